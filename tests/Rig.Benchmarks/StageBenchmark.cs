@@ -22,10 +22,25 @@ internal static class StageBenchmark
             stage.port = {{VirtualScreen.FreePort()}}
             acquisition.kind = "none"
             """));
-        Table.Head("Controller", "Frames", "Late and logged", "Intervals over 1.5 frames", "Controller's collections", "Stage's collections in epochs");
+        Table.Head("Controller", "Frames", "Late and logged", "Intervals over 1.5 frames", "Baseline: a bare timer's late ticks",
+            "Controller's collections", "Stage's collections in epochs");
         Measure(file, folder["quiet"], Math.Min(60, seconds), churn: false);
         Measure(file, folder["churn"], seconds, churn: true);
         TimeKill(file, folder["kill"], screen);
+    }
+
+    [Benchmark("timer", "How many ticks of a 60 Hz timer with the stage's priority, and no work, come half a frame late. Takes the seconds.")]
+    public static void Timer(string[] args)
+    {
+        Scheduling.RaiseThisThread();
+        var (clock, late) = (Stopwatch.StartNew(), 0);
+        for (var tick = 1; tick <= 60 * int.Parse(args.FirstOrDefault("60")); tick++)
+        {
+            StageWindow.SleepPrecisely((tick / 60.0) - clock.Elapsed.TotalSeconds);
+            var missed = (int)Math.Round((60 * clock.Elapsed.TotalSeconds) - tick);
+            (late, tick) = (late + Math.Sign(missed), tick + missed);
+        }
+        Console.WriteLine(late);
     }
 
     private static void Measure(RigFile file, string output, int seconds, bool churn)
@@ -33,6 +48,8 @@ internal static class StageBenchmark
         using var rig = OpenRig.Open(file, new DeviceOptions(1, AllowNoVsync: true), new Terminal(TextWriter.Null, TextWriter.Null, false, default));
         var noise = Procedure.Load("checkerboard-noise", [$"duration_s={seconds}", "update_hz=60"]);
         var (collections, live) = (GC.CollectionCount(0), new object[200_000]);
+        // The timer has a process of its own, which this one's collections cannot stop.
+        var timer = Task.Run(() => RigProcess.Output(Environment.ProcessPath!, "timer", $"{seconds}").Trim());
         using (var writer = rig.StartRecording(output, noise, 1, new Specimen()))
         using (var run = new Run(rig.Pipeline, 1))
         {
@@ -45,9 +62,9 @@ internal static class StageBenchmark
         }
         var frames = Recording.Open(output).Frames.Where(frame => frame.Epoch >= 0).ToList();
         var late = frames.Count(frame => frame.Marks.HasFlag(FrameMarks.Late));
-        Table.Row(churn ? "churning" : "quiet (baseline)", frames.Count, $"{late} ({100.0 * late / frames.Count:0.###}%)",
+        Table.Row(churn ? "churning" : "quiet", frames.Count, $"{late} ({100.0 * late / frames.Count:0.###}%)",
             frames.Zip(frames.Skip(1)).Count(pair => pair.Second.OnsetSample - pair.First.OnsetSample > 1.5 * 1000 / 60),
-            GC.CollectionCount(0) - collections, ((RemoteStage)rig.Pipeline.Stage).CollectionsInEpochs);
+            timer.Result, GC.CollectionCount(0) - collections, ((RemoteStage)rig.Pipeline.Stage).CollectionsInEpochs);
     }
 
     private static void TimeKill(RigFile file, string output, VirtualScreen screen)

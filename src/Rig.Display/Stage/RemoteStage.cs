@@ -42,7 +42,7 @@ public sealed class RemoteStage : IStage
     public string? VsyncProblem { get; }
 
     /// <summary>Garbage collections in the stage that fell during an epoch. There should be none.</summary>
-    public int CollectionsInEpochs { get; private set; }
+    internal int CollectionsInEpochs { get; private set; }
 
     /// <summary>Takes control of a running stage.</summary>
     /// <param name="giveUp">Asked while waiting; a reason ends the wait.</param>

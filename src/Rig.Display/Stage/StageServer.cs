@@ -38,7 +38,10 @@ public sealed class StageServer
     public static void Run(RigDescription rig, GammaTable gamma, Action<string> tell, CancellationToken cancel)
     {
         using var socket = Listen(rig.Stage);
+        Scheduling.RaiseDriver();
         using var loop = new StageLoop(rig.Stage.Monitor, rig.Display, gamma);
+        if (!Scheduling.RaiseThisThread())
+            tell("This user may not have real-time priority, so busy programs can make frames late. Allow rtprio 2 in /etc/security/limits.conf.");
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         tell($"The stage is on monitor {rig.Stage.Monitor} at {loop.Info.RefreshHz:0.###} Hz, drawn by {loop.Info.Renderer}, and listens on {rig.Stage.Address}:{rig.Stage.Port}."
             + (loop.VsyncProblem is { } problem ? $" There is NO VSYNC: {problem}." : ""));
