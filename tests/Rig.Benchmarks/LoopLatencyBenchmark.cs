@@ -34,7 +34,7 @@ internal static class LoopLatencyBenchmark
         List<double> Delays(int unheard) => [.. spikes.Skip(unheard).Take(changes[^1].Heard).Select((ms, i) => changes.Find(change => change.Heard > i).Ms - ms)];
         // Spikes may fall between the queueing and the script's first look. Skipping one too many would put some frame before its spike.
         var delays = Enumerable.Range(0, 10).Select(Delays).Last(each => each.Min() > 0);
-        spikes.RemoveAll(ms => ms >= frames.Values.Max());
+        spikes.RemoveAll(ms => ms < frames.Values.Min() || ms >= frames.Values.Max());
         var ideal = spikes.Select(ms => frames.Values.First(frame => frame > ms) - ms).ToList();
         Table.Head($"{delays.Count} spikes", "Least (ms)", "Median (ms)", "99th percentile (ms)");
         Table.Row("trough to the changed frame's submission", $"{delays.Min():0.0}", $"{delays.Median():0.0}", $"{delays.Percentile(99):0.0}");
@@ -47,7 +47,7 @@ internal static class LoopLatencyBenchmark
         var random = new SeededRandom(1);
         var features = Enumerable.Range(0, 200)
             .Select(_ => Enumerable.Range(0, 300).Select(_ => new ImageFeatures(0.3 * random.Gaussian(), random.Uniform(0.05, 0.5))).ToArray()).ToList();
-        var (chooser, times) = (new ImageChooser(features), new List<double>());
+        var (chooser, times) = (new ImageChooser(features).WarmUp(), new List<double>());
         for (var batch = 0; batch < 15; batch++)
         {
             var clock = Stopwatch.StartNew();

@@ -1,5 +1,8 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.Statistics;
+using Rig.Core;
+using Rig.Experiments;
+using Rig.Stimuli.Scenes;
 
 namespace Rig.Benchmarks;
 
@@ -23,17 +26,18 @@ internal static class SearchBenchmark
         string[] kinds = which == "duel" ? ["subtractive", "divisive"] : ["linear", "subunit"];
         var cells = Enumerable.Range(1, count).Select(seed =>
         {
-            using var cell = new PatchedCellRuns(seed, $"kinds = [\"{kinds[seed % 2]}\"]\n{flaws}");
+            using var cell = new PatchedCellRuns(seed, $"kinds = [\"{kinds[seed % 2]}\"]\n{flaws}", umPerPx: which == "duel" ? 24 : 6);
             cell.Run("health-check", "duration_s=0.1");
             var measured = compare(cell);
             Console.Error.WriteLine($"{seed} {kinds[seed % 2]}: {string.Join(", ", measured.Select(pair => $"{pair.Key} {pair.Value:0.###}"))}");
             return measured;
         }).ToList();
-        Table.Head($"{which}, {count} cells", "Answers", "Median", "Mean", "95th percentile", "Largest");
+        Table.Head($"{which}, {count} cells", "Answers", "Median", "Mean", "RMS", "95th percentile", "Largest");
         foreach (var key in cells[0].Keys)
         {
             var values = cells.Select(cell => cell[key]).Where(double.IsFinite).ToList();
-            Table.Row(key, values.Count, $"{values.Median():0.###}", $"{values.Mean():0.###}", $"{values.Percentile(95):0.###}", $"{values.Maximum():0.###}");
+            Table.Row(key, values.Count, $"{values.Median():0.###}", $"{values.Mean():0.###}", $"{values.RootMeanSquare():0.###}",
+                $"{values.Percentile(95):0.###}", $"{values.Maximum():0.###}");
         }
     }
 
@@ -43,11 +47,15 @@ internal static class SearchBenchmark
     {
         var found = cell.Run("centre-split-field");
         double x = Number(found["position"]?["x"]) - cell.Position.X, y = Number(found["position"]?["y"]) - cell.Position.Y;
+        var seconds = cell.Seconds;
+        var mapped = cell.Run("checkerboard-noise", "duration_s=40")["position"];
         return new()
         {
             ["error (µm)"] = double.Hypot(x, y),
+            ["error of 40 s of noise (µm)"] = cell.Position.DistanceTo(new PointUm(Number(mapped?["x"]), Number(mapped?["y"]))),
+            ["within 10 µm"] = double.Hypot(x, y) <= 10 ? 1 : 0,
             ["axes within 1.96 SE"] = new[] { x / Number(found["error_x_um"]), y / Number(found["error_y_um"]) }.Average(z => Math.Abs(z) < 1.96 ? 1 : 0),
-            ["time (s)"] = cell.Seconds,
+            ["time (s)"] = seconds,
         };
     }
 
@@ -75,12 +83,15 @@ internal static class SearchBenchmark
         {
             ["gain's SE"] = Number(found["gain"]?["standard_error"]),
             ["fixed gain's SE"] = Number(random["gain"]?["standard_error"]),
+            ["a linear cell's gain, off 0"] = Off(found),
+            ["fixed linear cell's gain, off 0"] = Off(random),
             ["names the kind"] = Names(found),
             ["fixed names the kind"] = Names(random),
             ["time (s)"] = seconds,
             ["fixed time (s)"] = cell.Seconds,
         };
 
+        double Off(JsonNode result) => cell.Truth.Kind == Simulation.Retina.CellKind.Linear ? Math.Abs(Number(result["gain"]?["value"])) : double.NaN;
         double Names(JsonNode result) => (Number(result["gain"]?["lower95"]) > 0) == (cell.Truth.Kind == Simulation.Retina.CellKind.Subunit) ? 1 : 0;
     }
 
@@ -88,14 +99,19 @@ internal static class SearchBenchmark
     {
         var (found, seconds) = (cell.Run("iso-response", cell.Centred), cell.Seconds);
         cell.Run("contrast-pairs", cell.Centred);
-        var errors = cell.Fit("contrast-integration").Errors;
+        var trials = RecordedTrials.Read(cell.Last).ToList();
+        var (rectification, convexity) = ContourTruth.OfGrid(trials, cell.Truth.Polarity == "on");
+        double Truth(double opposite) => ContourTruth.Rectification(cell.Truth, ((TilePattern)trials[0].Epoch.Scene.Layers[0].Pattern).TileUm, opposite);
+        (double Error, double Se) Off(string index, double expected) =>
+            (Math.Abs(Number(found[index]?["value"]) - expected), Number(found[index]?["standard_error"]));
+        (double Error, double Se)[] both = [Off("rectification", Truth(0.5)), Off("convexity", 0)];
         return new()
         {
-            ["rectification"] = Number(found["rectification"]?["value"]),
-            ["rectification's SE"] = Number(found["rectification"]?["standard_error"]),
-            ["fixed rectification's SE"] = errors.GetValueOrDefault("rectification", double.NaN),
-            ["convexity's SE"] = Number(found["convexity"]?["standard_error"]),
-            ["fixed convexity's SE"] = errors.GetValueOrDefault("convexity", double.NaN),
+            ["rectification's error"] = both[0].Error,
+            ["fixed rectification's error"] = Math.Abs(rectification - Truth(ContourTruth.GridOpposite)),
+            ["convexity's error"] = both[1].Error,
+            ["fixed convexity's error"] = Math.Abs(convexity),
+            ["indices within 1.96 SE"] = both.Average(index => index.Error < 1.96 * index.Se ? 1 : 0),
             ["time (s)"] = seconds,
             ["fixed time (s)"] = cell.Seconds,
         };
@@ -109,6 +125,7 @@ internal static class SearchBenchmark
         return new()
         {
             ["names the true model"] = (string?)found["winner"] == truth ? 1 : 0,
+            ["names the other"] = (string?)found["winner"] is { } winner && winner != truth ? 1 : 0,
             ["held-out noise names it"] = byNoise == truth ? 1 : 0,
             ["time (s)"] = Number(found["seconds"]),
         };

@@ -29,8 +29,9 @@ internal static class ScriptCompiler
                 typeof(System.Collections.Immutable.ImmutableArray), typeof(MathNet.Numerics.Fit) }.Select(type => type.Assembly))
         .AddImports(
             "System", "System.Collections.Generic", "System.IO", "System.Linq", "System.Math", "System.Threading.Tasks",
-            "Rig.Core", "Rig.Core.Generators", "Rig.Core.Settings", "Rig.Experiments", "Rig.Experiments.Protocols", "Rig.Models",
-            "Rig.Models.Fields", "Rig.Recordings.Figures", "Rig.Stimuli.EyeMovements", "Rig.Stimuli.Images",
+            "Rig.Core", "Rig.Core.Generators", "Rig.Core.Rigs", "Rig.Core.Settings", "Rig.Experiments", "Rig.Experiments.Electrodes",
+            "Rig.Experiments.Protocols", "Rig.Experiments.Searches", "Rig.Models", "Rig.Models.Fields", "Rig.Models.Flicker",
+            "Rig.Recordings.Figures", "Rig.Stimuli.EyeMovements", "Rig.Stimuli.Images",
             "Rig.Stimuli.Scenes", "Rig.Stimuli.Visuals")
         .WithLanguageVersion(LanguageVersion.Latest).WithEmitDebugInformation(true).WithFileEncoding(Encoding.UTF8);
 

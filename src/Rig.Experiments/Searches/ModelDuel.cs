@@ -51,7 +51,7 @@ public sealed record ModelDuel : Protocol<DuelFought>
             return new DuelFought(SearchOutcome.NoResponse, 0, null, null);
         }
         var (model, evidence) = (fit[FlickerKind.Subtractive].Model, new List<double>());
-        var (duel, hold) = (new Duel(fit), Math.Max(1, rig.Screen.FramesIn(model.BinSeconds.Seconds())));
+        var (duel, hold) = (await rig.Compute(cancel => new Duel(fit, cancel)), Math.Max(1, rig.Screen.FramesIn(model.BinSeconds.Seconds())));
         var bins = Math.Max(2, (int)(SequenceS / model.BinSeconds));
         double lowest = Math.Max(-Reach, -1 / model.Contrast), highest = Math.Min(Reach, ((1 / rig.Background) - 1) / model.Contrast);
         Estimate Mean() => new(evidence.Mean(), evidence.StandardDeviation() / Math.Sqrt(evidence.Count)) { DegreesOfFreedom = evidence.Count - 1 };

@@ -72,7 +72,8 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
             search.Conclude(SearchOutcome.NoResponse, false, "no unit has a field on the images; map the fields first");
             return new CellsSearched(SearchOutcome.NoResponse, 0, 0, 0);
         }
-        var chooser = await rig.Compute(_ => new ImageChooser(cells.ConvertAll(cell => images.Select(image => cell.Weights!.Features(image.Frame())).ToArray())));
+        var chooser = await rig.Compute(_ =>
+            new ImageChooser(cells.ConvertAll(cell => images.Select(image => cell.Weights!.Features(image.Frame())).ToArray())).WarmUp());
         var (settled, batches, trialSeconds) = (0, 0, (FlashMs + GreyMs) / 1000);
         SearchOutcome? outcome;
         while ((outcome = search.Outcome(

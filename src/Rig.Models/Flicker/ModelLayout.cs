@@ -13,13 +13,17 @@ internal sealed class ModelLayout
     private const int Middle = Tents / 2;
 
     private readonly FlickerData data;
+    private readonly bool rectifying;
 
-    public ModelLayout(FlickerKind kind, int lags, FlickerData data, double meanCount)
+    /// <param name="rectifying">Each rising nonlinearity starts from 0 and never grows flatter. Its steps are then those of its slope.</param>
+    public ModelLayout(FlickerKind kind, int lags, FlickerData data, double meanCount, bool rectifying = false)
     {
-        (Kind, Lags, this.data) = (kind, lags, data);
+        (Kind, Lags, this.data, this.rectifying) = (kind, lags, data, rectifying);
         Offset = SecondFilter + (kind == FlickerKind.Ln ? 0 : lags) + (HasSuppression ? Tents : 0);
         (Lower, Upper) = ([.. Enumerable.Repeat(double.NegativeInfinity, Size)], [.. Enumerable.Repeat(double.PositiveInfinity, Size)]);
         Lower.AsSpan(lags, Tents).Clear();
+        if (rectifying)
+            Upper[lags] = 0;
         if (HasSuppression)
             Lower.AsSpan(SecondFilter + lags, Tents).Clear();
         if (kind == FlickerKind.Divisive)
@@ -52,10 +56,10 @@ internal sealed class ModelLayout
         static IEnumerable<double> Rises(double[] weights) => weights.Select((weight, i) => weight - (i > 0 ? weights[i - 1] : 0));
         static IEnumerable<double> Falls(double[] weights) =>
             weights.Select((weight, i) => Math.Log(Math.Max(1e-16, weights[i + Math.Sign(Middle - i)]) / Math.Max(1e-16, weight)));
-        double[] second = model.Suppression is var (filter, tents)
-            ? [.. filter, .. Kind == FlickerKind.Divisive ? Falls(tents) : Rises(tents)] : model.Feedback;
+        IEnumerable<double> Steps(int start, double[] weights) => IsBump(start) ? Falls(weights) : rectifying ? Rises([.. Rises(weights)]) : Rises(weights);
+        double[] second = model.Suppression is var (filter, tents) ? [.. filter, .. Steps(SecondFilter, tents)] : model.Feedback;
         var (scale, offset, floor) = model.Rectifier;
-        return Constrain([.. model.Excitation.Filter, .. Rises(model.Excitation.Weights), .. second, offset, Math.Log(scale), floor]);
+        return Constrain([.. model.Excitation.Filter, .. Steps(0, model.Excitation.Weights), .. second, offset, Math.Log(scale), floor]);
     }
 
     /// <summary>Works in place.</summary>
@@ -78,7 +82,7 @@ internal sealed class ModelLayout
         {
             var sum = 0.0;
             for (var step = 0; step < Tents; step++)
-                sum += Reaches(start, step, tent) ? vector[start + Lags + step] : 0;
+                sum += Reach(start, step, tent) * vector[start + Lags + step];
             return IsBump(start) ? Math.Exp(-sum) : sum;
         })]);
         var rectifier = new Rectifier(Math.Exp(vector[Offset + 1]), vector[Offset], vector[Offset + 2]);
@@ -91,7 +95,10 @@ internal sealed class ModelLayout
 
     /// <summary>∂ weight / ∂ step, at [tent × 15 + step], for the branch whose filter begins at <paramref name="start"/>.</summary>
     public float[] WeightsBySteps(int start, Branch branch) => [.. Enumerable.Range(0, Tents * Tents)
-        .Select(i => !Reaches(start, i % Tents, i / Tents) ? 0 : IsBump(start) ? (float)-branch.Weights[i / Tents] : 1)];
+        .Select(i => Reach(start, i % Tents, i / Tents) * (IsBump(start) ? (float)-branch.Weights[i / Tents] : 1))];
+
+    /// <summary>How many times a step counts towards a weight.</summary>
+    private int Reach(int start, int step, int tent) => !Reaches(start, step, tent) ? 0 : rectifying && !IsBump(start) ? tent - step + 1 : 1;
 
     private bool IsBump(int start) => start > 0 && Kind == FlickerKind.Divisive;
 

@@ -23,7 +23,8 @@ public static class ImageModels
         var mean = images.Sum(image => image.Trials * image.Response) / images.Sum(image => image.Trials);
         var total = images.Sum(image => image.Trials * Math.Pow(image.Response - mean, 2));
         var (extra, freedom) = (sc.Parameters.Length - 1, images.Count - sc.Parameters.Length);
-        if (!((total - sc.SumOfSquares) / extra > sc.ResidualVariance * FisherSnedecor.InvCDF(extra, freedom, 0.999)))
+        var ratio = (total - sc.SumOfSquares) / extra / sc.ResidualVariance;
+        if (!(ratio > 0 && FisherSnedecor.CDF(extra, freedom, Math.Min(ratio, 1e12)) > 0.999))
             return Models.Fit.NoResponse<ImageModelPair>($"neither model explains the responses to {images.Count} images better than their mean");
         var pair = new ImageModelPair(Model(output, ParameterErrors.Of(problem, ln.Parameters)), Model(output, ParameterErrors.Of(problem, sc.Parameters)));
         return Models.Fit.Good(pair, $"{images.Count} images");

@@ -5,17 +5,31 @@ using Rig.Models.Flicker;
 namespace Rig.Models.Searches;
 
 /// <summary>Sets a cell's subtractive model, the first, against its divisive model, the second.</summary>
-public sealed class Duel(FlickerFit fit)
+/// <remarks>
+/// With free nonlinearities either form can become the other: dividing a large baseline is subtraction, and the difference of
+/// two sigmoids is a product. So both are refitted with rectifying branches, which allow neither.
+/// </remarks>
+public sealed class Duel
 {
     private const int Steps = 30;
     private const double StepSize = 0.15;
     private const double ToleranceNats = 0.5;
 
-    private readonly int lags = fit.Best.Model.Excitation.Filter.Length;
-    private readonly List<int> bins = [.. Enumerable.Range(0, fit.Data.Counts.Length).Skip(fit.Best.Model.Excitation.Filter.Length)];
-    private FlickerData data = fit.Data;
-    private FlickerModel first = fit[FlickerKind.Subtractive].Model;
-    private FlickerModel second = fit[FlickerKind.Divisive].Model;
+    private readonly int lags;
+    private readonly List<int> bins;
+    private FlickerData data;
+    private FlickerModel first;
+    private FlickerModel second;
+
+    public Duel(FlickerFit fit, CancellationToken cancel = default)
+    {
+        (data, lags) = (fit.Data, fit.Best.Model.Excitation.Filter.Length);
+        bins = [.. Enumerable.Range(0, data.Counts.Length).Skip(lags)];
+        var starts = new FlickerStarts(data, SpikeTriggered.Of(data, lags).Value!, data.Counts.Mean());
+        FlickerModel Contender(FlickerKind kind) =>
+            Refit(cancel, [.. starts.Published(kind), fit[kind].Model, starts.FromLn(fit[FlickerKind.Ln].Model, kind)]);
+        (first, second) = (Contender(FlickerKind.Subtractive), Contender(FlickerKind.Divisive));
+    }
 
     /// <summary>The log-likelihood ratio, first over second, to be expected from a sequence: 2 Σ (√r₁ − √r₂)², nearly.</summary>
     public double Separation(double[] sequence) =>
@@ -56,9 +70,14 @@ public sealed class Duel(FlickerFit fit)
             Stimulus = [.. data.Stimulus, .. new double[lags], .. sequence[..counts.Length]],
             Counts = [.. data.Counts, .. new double[lags], .. counts],
         };
-        FlickerModel Refit(FlickerModel model) => new FisherScoring(
-            new FlickerLikelihood(data, [.. bins], lags), new ModelLayout(model.Kind, lags, data, data.Counts.Mean()), cancel).Improve(model, ToleranceNats).Model;
-        (first, second) = (Refit(first), Refit(second));
+        (first, second) = (Refit(cancel, first), Refit(cancel, second));
+    }
+
+    private FlickerModel Refit(CancellationToken cancel, params FlickerModel[] starts)
+    {
+        var layout = new ModelLayout(starts[0].Kind, lags, data, data.Counts.Mean(), rectifying: true);
+        var scoring = new FisherScoring(new FlickerLikelihood(data, [.. bins], lags), layout, cancel);
+        return starts.Select(start => scoring.Improve(start, ToleranceNats)).MinBy(result => result.Cost).Model;
     }
 
     private static double[] Confine(double[] sequence, double lowest, double highest)

@@ -12,6 +12,17 @@ public sealed class ImageChooser(IReadOnlyList<ImageFeatures[]> features)
     /// <summary>By cell; null where no model fits yet.</summary>
     public IReadOnlyList<ImageModelPair?> Models => models;
 
+    /// <summary>Goes once through made-up responses, so that the first real choice does not wait for its code to be compiled.</summary>
+    public ImageChooser WarmUp()
+    {
+        var rehearsal = new ImageChooser([.. features.Take(1)]);
+        foreach (var (image, own) in features[0].Take(2 * ImageModels.FewestImages).Index())
+            rehearsal.Add(image, [Math.Max(0, own.Mean + own.SpatialContrast) + (0.01 * (image % 3))]);
+        rehearsal.Refit();
+        rehearsal.Choose(1);
+        return this;
+    }
+
     /// <param name="responses">By cell.</param>
     public void Add(int image, double[] responses) => shown[image] = shown.TryGetValue(image, out var old)
         ? ([.. old.Sums.Zip(responses, (a, b) => a + b)], old.Trials + 1)

@@ -10,6 +10,7 @@ public class SearchTests
     [InlineData(1, "cell-attached", "kinds = ['linear']")]
     [InlineData(2, "voltage-clamp", "")]
 
+
     [InlineData(4, "cell-attached", "offset = [-280, 0]\noff_centre_um = 25")]
     public void CentringFindsTheCell(int seed, string mode, string simulation)
     {
@@ -18,6 +19,19 @@ public class SearchTests
         Assert.InRange(cell.Position.DistanceTo(new PointUm((double)found["x"]!, (double)found["y"]!)), 0, 10);
         Assert.InRange(cell.Seconds, 5, 40);
         Assert.Equal(cell.Last.All<EpochQueued>().Count() + 1, cell.Last.All<Choice>().Count(choice => choice.Reason.Length > 0));
+    }
+
+    [Fact]
+    public void AScriptCallsTheSearches()
+    {
+        using var cell = new PatchedCellRuns(1, "kinds = ['linear']");
+        cell.Run(cell.Write("find.csx", """
+            var centre = await rig.Run(new CentreSplitField { ErrorUm = 8 });
+            var size = await rig.Run(new FindSize { LongestS = 15 });
+            await rig.Present(new Spot(size.CentreUm.Value.Value, 1).For(100.Ms()));
+            """));
+        var spot = cell.Last.All<EpochQueued>().Last().Scene.Layers[0];
+        Assert.InRange(cell.Position.DistanceTo(new PointUm(spot.XUm.At(0), spot.YUm.At(0))), 0, 25);
     }
 
     [Fact]
@@ -80,14 +94,16 @@ public class SearchTests
         Assert.Equal(expected, (double)cell.Run("iso-response", cell.Centred, "longest_s=150")["rectification"]!["value"]!, 0.55);
     }
 
-    [Fact]
-    public void ADuelKeepsTheNoisesContrastAndTheDisplaysRange()
+    [Theory]
+    [InlineData("subtractive")]
+    [InlineData("divisive")]
+    public void ADuelNamesTheTrueModelAtTheNoisesContrast(string kind)
     {
-        using var cell = new PatchedCellRuns(1, "kinds = ['divisive']");
-        var plan = cell.Write("duel.toml", "[[step]]\nprotocol = 'full-field-noise'\nrepeats = 4\n[[step]]\nprotocol = 'model-duel'\nlongest_s = 35");
-        Assert.NotNull(cell.Run(plan)["evidence"]);
+        using var cell = new PatchedCellRuns(1, $"kinds = ['{kind}']", umPerPx: 24);
+        var plan = cell.Write("duel.toml", "[[step]]\nprotocol = 'full-field-noise'\nrepeats = 6\n[[step]]\nprotocol = 'model-duel'");
+        Assert.Equal(kind, (string?)cell.Run(plan)["winner"]);
         var shown = cell.Last.All<EpochQueued>().Skip(1).Select(epoch => epoch.Scene.Layers[0].Contrast.Values).ToList();
-        Assert.Equal(4, shown.Count);
+        Assert.InRange(shown.Count, 8, 28);
         Assert.All(shown, values => Assert.Equal(0.3, Math.Sqrt(values.Average(value => value * value)), 0.003));
         Assert.All(shown, values => Assert.InRange(values.Max(Math.Abs), 0.5, 1));
     }

@@ -15,10 +15,10 @@ internal sealed class PatchedCellRuns : IDisposable
     private readonly string rig;
     private readonly int seed;
 
-    public PatchedCellRuns(int seed, string simulation = "", string mode = "cell-attached")
+    public PatchedCellRuns(int seed, string simulation = "", string mode = "cell-attached", int umPerPx = 6)
     {
         this.seed = seed;
-        rig = SmallPatchRig.Write(folder, mode, simulation);
+        rig = SmallPatchRig.Write(folder, mode, simulation, umPerPx: umPerPx);
     }
 
     public Recording Last { get; private set; } = null!;

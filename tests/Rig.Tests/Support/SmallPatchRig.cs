@@ -2,16 +2,16 @@ using Rig.Core.Files;
 
 namespace Rig.Tests.Support;
 
-/// <summary>A virtual patch rig small enough to run quickly: 160 × 120 pixels of 6 µm.</summary>
+/// <summary>A virtual patch rig small enough to run quickly: its display covers 960 × 720 µm.</summary>
 internal static class SmallPatchRig
 {
     /// <param name="amplifier">More keys for the amplifier, and then any further amplifier.</param>
-    public static string Write(TempFolder folder, string mode = "cell-attached", string simulation = "", string amplifier = "") =>
+    public static string Write(TempFolder folder, string mode = "cell-attached", string simulation = "", string amplifier = "", int umPerPx = 6) =>
         folder.Write(Path.GetFileName(OutputFile.FirstFree(folder["patch.toml"])), $$"""
             [display]
-            width_px = 160
-            height_px = 120
-            um_per_px = 6
+            width_px = {{960 / umPerPx}}
+            height_px = {{720 / umPerPx}}
+            um_per_px = {{umPerPx}}
             refresh_hz = 60
             gamma = '{{Path.Combine(AppContext.BaseDirectory, "calibration", "virtual-display.json")}}'
             marker = { width_px = 2, height_px = 2 }
