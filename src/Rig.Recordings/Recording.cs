@@ -110,17 +110,7 @@ public sealed class Recording
     {
         var (channels, first) = (Metadata.Acquisition.Channels.Count, Math.Max(0, fromSample - FirstSample));
         var steps = new short[Math.Max(0, Math.Min(SampleCount, toSample - FirstSample) - first)];
-        var rows = new short[channels * Math.Min(steps.Length, 1 + (65_536 / channels))];
-        using var stream = InputFile.Open(Files.Samples);
-        stream.Position = 2 * first * channels;
-        for (var done = 0; done < steps.Length;)
-        {
-            var count = Math.Min(rows.Length / channels, steps.Length - done);
-            stream.ReadExactly(System.Runtime.InteropServices.MemoryMarshal.AsBytes(rows.AsSpan(0, count * channels)));
-            for (var row = 0; row < count; row++)
-                steps[done++] = rows[(row * channels) + channel];
-        }
-        return steps;
+        return Raw.RawReader.Read(Files, channels, channel, 1, first, steps);
     }
 
     public LinearImage ReadImage(string hash) => ImageFiles.ReadSaved(Files.Image(hash)) is var image && image.Hash == hash ? image

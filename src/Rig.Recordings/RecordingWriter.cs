@@ -1,11 +1,9 @@
+using System.Diagnostics;
 using Rig.Core.Devices;
 using Rig.Core.Files;
 using Rig.Recordings.Log;
 using Rig.Recordings.Raw;
 using Rig.Stimuli.Images;
-using Serilog;
-using Serilog.Core;
-using Serilog.Events;
 
 namespace Rig.Recordings;
 
@@ -17,58 +15,76 @@ public sealed class RecordingWriter : IDisposable
 {
     private static readonly TimeSpan FlushEvery = TimeSpan.FromSeconds(0.5);
     private readonly Lock rawGate = new();
-    private readonly Lock logGate = new();
-    private readonly FileStream log;
+    private readonly SourceLayout layout;
+    private readonly LogWriter log;
     private readonly RawWriter raw;
-    private readonly Logger text;
     private readonly HashSet<string> storedImages = [];
     private readonly ManualResetEventSlim closing = new();
     private readonly Thread flusher;
-    private volatile Exception? flushFailure;
-    private volatile bool closed;
+    private volatile IOException? rawFailure;
+    private volatile bool nearlyFull;
+    private long flushedAt = Stopwatch.GetTimestamp();
+    private bool closed;
 
     /// <exception cref="Core.InputException">The folder has something in it, or cannot be made.</exception>
     public RecordingWriter(string folder, RecordingMetadata metadata)
     {
-        Files = new RecordingLayout(folder);
+        (Files, layout) = (new RecordingLayout(folder), metadata.Acquisition);
         OutputFile.CreateFolder(folder);
         // Created first: of two processes that race for one folder, this lets only one through.
-        log = OutputFile.Create(Files.Log);
+        log = new LogWriter(Files, metadata);
         JsonFile.Write(Files.Metadata, metadata);
-        raw = new RawWriter(Files, metadata.Acquisition);
-        text = new LoggerConfiguration().WriteTo.File(Files.TextLog).CreateLogger();
-        text.Information("Rig {Version:l} runs {What:l} on {Rig:l} with seed {Seed}", metadata.SoftwareVersion, metadata.What, metadata.RigName, metadata.Seed);
+        raw = new RawWriter(Files, layout);
         flusher = new Thread(FlushUntilClosed) { Name = "flush", IsBackground = true };
         flusher.Start();
     }
 
     public RecordingLayout Files { get; }
 
+    /// <summary>Since the disk last confirmed that it had everything; 0 once writing has failed.</summary>
+    public double UnflushedSeconds => rawFailure is null ? Stopwatch.GetElapsedTime(Volatile.Read(ref flushedAt)).TotalSeconds : 0;
+
+    /// <summary>What room is left is needed to end the recording properly.</summary>
+    public bool IsDiskNearlyFull => nearlyFull;
+
     /// <exception cref="IOException">The disk is full or has failed.</exception>
     public void Write(SampleBlock block)
     {
-        if (flushFailure is { } failure)
-            throw new IOException(failure.Message, failure);
         long lost;
         lock (rawGate)
-            lost = closed ? 0 : raw.Write(block);
+        {
+            // After a failed write the file's end is unknown, and later samples would land in the wrong place.
+            if (rawFailure is { } failure)
+                throw new IOException(failure.Message, failure);
+            try
+            {
+                lost = closed ? 0 : raw.Write(block);
+            }
+            catch (IOException error)
+            {
+                rawFailure = error;
+                throw;
+            }
+        }
         if (lost > 0)
             Append(new SampleGap(block.FirstSample - lost, lost) { Sample = block.FirstSample });
     }
 
+    /// <summary>Never waits for the disk.</summary>
     /// <exception cref="IOException">The disk is full or has failed.</exception>
-    public void Append(LogRecord record)
+    public void Append(LogRecord record) => log.Post(record);
+
+    /// <summary>Waits until the records appended so far would outlive this process.</summary>
+    /// <param name="patience">How long it waits for a stalled disk; for ever if null.</param>
+    /// <exception cref="IOException">The disk is full or has failed.</exception>
+    public void AwaitLog(TimeSpan? patience = null) => log.AwaitWritten(patience ?? Timeout.InfiniteTimeSpan);
+
+    /// <summary>A way to read each channel of a stretch back from the disk; null unless all of it is there.</summary>
+    public Func<int, short[]>? ReaderOf(long firstSample, int count)
     {
-        var bytes = LogFormat.Encode(record);
-        lock (logGate)
-        {
-            if (closed)
-                return;
-            log.Write(bytes);
-            log.Flush();
-            if (LogText.Describe(record) is { } line)
-                text.Write(LevelOf(record), "[sample {Sample}] {Line:l}", record.Sample, line);
-        }
+        if (raw.Readable is not var (first, end) || firstSample < first || firstSample + count > end)
+            return null;
+        return channel => RawReader.Read(Files, layout.Channels.Count, channel, 1, firstSample - first, new short[count]);
     }
 
     public void Store(LinearImage image)
@@ -81,49 +97,48 @@ public sealed class RecordingWriter : IDisposable
     public void StoreSource(string path, string content) =>
         OutputFile.WriteText(OutputFile.FirstFree(Path.Combine(Files.Sources, Path.GetFileName(path))), content);
 
+    /// <exception cref="IOException">The recording could not be ended; the message says what to do.</exception>
     public void Dispose()
     {
         if (closing.IsSet)
             return;
         closing.Set();
         flusher.Join();
-        lock (rawGate)
+        try
         {
-            lock (logGate)
+            lock (rawGate)
             {
                 closed = true;
-                using (text)
-                using (raw)
                 using (log)
-                    log.Flush(flushToDisk: true);
+                    raw.Dispose();
             }
+        }
+        catch (IOException error)
+        {
+            throw new IOException(
+                $"{Files.Folder}: the recording could not be ended ({error.Message}). Once the disk has room and works, run: rig recover \"{Files.Folder}\"", error);
         }
     }
 
-    private static LogEventLevel LevelOf(LogRecord record) => record switch
-    {
-        Note { Kind: NoteKind.Alarm } or SampleGap or RunEnded { Outcome: RunOutcome.Failed } => LogEventLevel.Error,
-        Note { Kind: NoteKind.Warning } => LogEventLevel.Warning,
-        _ => LogEventLevel.Information,
-    };
-
     private void FlushUntilClosed()
     {
-        var (samplesHandle, logHandle) = (raw.SampleFile.SafeFileHandle, log.SafeFileHandle);
+        var samplesHandle = raw.SampleFile.SafeFileHandle;
         try
         {
             while (!closing.Wait(FlushEvery))
             {
                 lock (rawGate)
                     raw.Flush();
-                // Outside the locks, so that writing goes on while the disk catches up.
+                // Outside the lock, so that writing goes on while the disk catches up.
                 RandomAccess.FlushToDisk(samplesHandle);
-                RandomAccess.FlushToDisk(logHandle);
+                RandomAccess.FlushToDisk(log.Handle);
+                Volatile.Write(ref flushedAt, Stopwatch.GetTimestamp());
+                nearlyFull = DiskSpace.SecondsLeft(Files.Folder, layout) <= 0;
             }
         }
         catch (IOException error)
         {
-            flushFailure = error;
+            rawFailure = error;
         }
     }
 }

@@ -29,6 +29,8 @@ internal sealed class EpochTracker(SourceLayout layout, int framesPerRefresh, bo
 
     private double BaselineSamples => Trial.BaselineSeconds * layout.SampleRateHz;
 
+    public void SaveTo(Recordings.RecordingWriter? writer) => inputs.Saved = writer;
+
     public EpochProgress Expect(EpochQueued epoch)
     {
         epochs.Add(new EpochProgress(epoch));

@@ -46,13 +46,13 @@ public sealed class LiveAnalysis
     public IReadOnlyList<Unit> Units { get; private set; } = [];
 
     /// <summary>The sorter is still listening, so spikes have no units yet.</summary>
-    public bool IsLearning { get; private set; } = true;
+    internal bool IsLearning { get; private set; } = true;
 
     /// <summary>Refreshes that showed a frame of an epoch, since the rig was opened.</summary>
     public long EpochRefreshes { get; private set; }
 
     /// <summary>From handing a frame to the display until the photodiode sees it.</summary>
-    public double LatencyMs => 1000 * timeline.LatencySamples / sampleRateHz;
+    internal double LatencyMs => 1000 * timeline.LatencySamples / sampleRateHz;
 
     /// <summary>What the stage last handed to the display.</summary>
     public SubmittedFrame NewestFrame

@@ -25,7 +25,7 @@ public sealed class PhotodiodeWatch
 
     public double RefreshHz => decoder.RefreshHz;
 
-    public double JitterSamples => decoder.JitterSamples;
+    internal double JitterSamples => decoder.JitterSamples;
 
     internal static PhotodiodeWatch? For(RigDescription rig, SourceLayout layout, double refreshHz, Action<LogRecord> log) =>
         rig.Display.Marker is { } marker && layout.IndexOf(rig.Ttl.MarkerLine is null ? ChannelRole.Photodiode : ChannelRole.Digital) is >= 0 and var channel

@@ -27,12 +27,14 @@ public sealed class Pipeline : IDisposable
     private readonly SampleRing? toAnalysis;
     private readonly AutoResetEvent analysed = new(false);
     private readonly List<Thread> threads = [];
+    private readonly DiskWatch diskWatch;
     private volatile RecordingWriter? recording;
     private volatile bool closing;
-    private volatile bool diskOverrun;
+    private Thread? recorder;
     private Exception? failure;
     private long acquiredSample;
     private long recordedSample;
+    private long recordingEnd;
     private long analysisOverruns;
     private bool started;
 
@@ -43,7 +45,7 @@ public sealed class Pipeline : IDisposable
         Screen = new Screen(rig.Display, stage.Info.RefreshHz);
         Analysis = new LiveAnalysis(rig, source, stage, Log);
         Ttl = new TtlLines(rig, source, Log);
-        acquired = NewBlock();
+        (acquired, diskWatch) = (NewBlock(), new DiskWatch(source.IsRealTime, Log));
         if (!source.IsRealTime)
             return;
         var rows = (int)Math.Min(RingSeconds * source.Layout.SampleRateHz, RingBytes / (2.0 * acquired.Channels));
@@ -81,7 +83,6 @@ public sealed class Pipeline : IDisposable
     /// <summary>How full the ring before the disk is, from 0 to 1.</summary>
     public double DiskBacklog => toDisk?.Fill ?? 0;
 
-    public double AnalysisBacklog => toAnalysis?.Fill ?? 0;
 
     internal TtlLines Ttl { get; }
 
@@ -96,7 +97,7 @@ public sealed class Pipeline : IDisposable
         Source.Start();
         if (toDisk is null || toAnalysis is null)
             return;
-        Spawn("record", ThreadPriority.AboveNormal, () => Drain(toDisk, Record));
+        recorder = Spawn("record", ThreadPriority.AboveNormal, () => Drain(toDisk, Record));
         Spawn("analyse", ThreadPriority.Normal, () => Drain(toAnalysis, Analyse));
         Spawn("acquire", ThreadPriority.Highest, () => Acquire(toDisk, toAnalysis));
     }
@@ -162,14 +163,21 @@ public sealed class Pipeline : IDisposable
         Stage.Enqueue(epoch.Epoch, epoch.Scene, images);
     }
 
-    internal void Attach(RecordingWriter? writer) => recording = writer;
+    internal void Attach(RecordingWriter? writer)
+    {
+        Volatile.Write(ref recordingEnd, long.MaxValue);
+        recording = writer;
+        Analysis.Epochs.SaveTo(writer);
+    }
 
-    /// <summary>Stops saving, once the disk has every sample that the log speaks of.</summary>
+    /// <summary>Stops saving, once the disk has every sample that the log speaks of. It outwaits a stalled disk, since there is no other copy.</summary>
     internal void Detach()
     {
-        var (target, waited) = (Analysis.Sample, Stopwatch.StartNew());
-        while (Volatile.Read(ref recordedSample) < target && DiskBacklog > 0 && waited.Elapsed.TotalSeconds < (Failure is null ? RingSeconds : 2))
+        Volatile.Write(ref recordingEnd, Analysis.Sample);
+        bool IsBehind() => Volatile.Read(ref recordedSample) < recordingEnd && DiskBacklog > 0 && recorder is { IsAlive: true };
+        while (!closing && (IsBehind() || recording?.UnflushedSeconds > DiskWatch.StallSeconds))
             Thread.Sleep(2);
+        Save(writer => writer.AwaitLog());
         recording = null;
     }
 
@@ -183,9 +191,8 @@ public sealed class Pipeline : IDisposable
                 continue;
             Volatile.Write(ref acquiredSample, acquired.EndSample);
             Analysis.Clock.Arrived(acquired.EndSample, Stopwatch.GetTimestamp());
-            // Reading goes on regardless, since that is what keeps the outputs served.
-            if (!disk.TryWrite(acquired))
-                diskOverrun = true;
+            // Reading goes on even if a ring is full, since that is what keeps the outputs served. The recording marks any gap.
+            _ = disk.TryWrite(acquired);
             if (!analysis.TryWrite(acquired))
                 Interlocked.Increment(ref analysisOverruns);
         }
@@ -204,15 +211,15 @@ public sealed class Pipeline : IDisposable
 
     private void Record(SampleBlock block)
     {
-        if (recording is not null)
+        if (recording is not null && block.FirstSample < Volatile.Read(ref recordingEnd))
             Save(writer => writer.Write(block));
         Volatile.Write(ref recordedSample, block.EndSample);
     }
 
     private void Analyse(SampleBlock block)
     {
-        if (diskOverrun && Failure is null)
-            Fail(new DeviceException("The disk has stalled or is too slow, and the buffer before it is full. What was saved so far can be read."));
+        if (Failure is null && recording is { } writer && diskWatch.Fault(writer, DiskBacklog) is { } fault)
+            Fail(fault);
         if (Analysis.Sample > 0 && block.FirstSample > Analysis.Sample)
         {
             var lostMs = 1000 * (block.FirstSample - Analysis.Sample) / Source.Layout.SampleRateHz;
@@ -228,10 +235,11 @@ public sealed class Pipeline : IDisposable
 
     private SampleBlock NewBlock() => new(Source.Layout.Channels.Count, (int)Math.Ceiling(BlockSeconds * Source.Layout.SampleRateHz));
 
-    private void Spawn(string name, ThreadPriority priority, Action work)
+    private Thread Spawn(string name, ThreadPriority priority, Action work)
     {
         threads.Add(new Thread(() => Guard(work)) { Name = name, Priority = priority, IsBackground = true });
         threads[^1].Start();
+        return threads[^1];
     }
 
     private void Guard(Action work)

@@ -31,6 +31,7 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
             foreach (var image in images.Values)
                 pipeline.Save(writer => writer.Store(image));
             pipeline.Log(epoch);
+            pipeline.Save(writer => writer.AwaitLog());
             ThrowIfOver();
             EpochProgress progress;
             lock (pipeline.Analysis.Gate)

@@ -58,10 +58,14 @@ internal sealed partial class Desk
 
     private void Keep(Annotation annotation)
     {
-        if (records is (_, { } open))
-            open.Append(annotation with { Sample = pipeline.Analysis.Sample });
-        else
+        if (records is not (_, { } open))
+        {
             Annotations.Append(records!.Value.Folder, annotation);
+            return;
+        }
+        open.Append(annotation with { Sample = pipeline.Analysis.Sample });
+        // Only briefly, since Stop needs the lock that is held here.
+        open.AwaitLog(TimeSpan.FromMilliseconds(200));
     }
 
     private void OpenRecords(Job job, RecordingWriter? writer)

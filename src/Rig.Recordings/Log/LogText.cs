@@ -1,6 +1,6 @@
 namespace Rig.Recordings.Log;
 
-public static class LogText
+internal static class LogText
 {
     /// <summary>A record as one line for people; null for bulk data.</summary>
     public static string? Describe(LogRecord record) => record switch

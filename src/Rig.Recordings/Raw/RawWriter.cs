@@ -28,6 +28,9 @@ internal sealed class RawWriter : IDisposable
 
     public FileStream SampleFile => samples;
 
+    /// <summary>The samples that a reader would find in the file.</summary>
+    public Flushed? Readable { get; private set; }
+
     /// <summary>Returns how many samples were missing before this block.</summary>
     public long Write(SampleBlock block)
     {
@@ -40,7 +43,11 @@ internal sealed class RawWriter : IDisposable
         AppendTimes(numbers, seconds, first, block.EndSample, sampleRateHz);
         // The first sample's index is the one thing that cannot be worked out again after a crash.
         if (nextSample is null)
+        {
             Flush();
+            Readable = new Flushed(first, block.EndSample);
+            numbers.Flush(toDisk: true);
+        }
         nextSample = block.EndSample;
         return block.FirstSample - first;
     }
@@ -50,6 +57,7 @@ internal sealed class RawWriter : IDisposable
         samples.Flush();
         numbers.Flush(toDisk: false);
         seconds.Flush(toDisk: false);
+        Readable = Readable is null ? null : Readable with { End = nextSample!.Value };
     }
 
     public void Dispose()
@@ -127,4 +135,6 @@ internal sealed class RawWriter : IDisposable
         }),
         ["spikes"] = new JsonArray(),
     };
+
+    internal sealed record Flushed(long First, long End);
 }

@@ -7,7 +7,6 @@ namespace Rig.Tests.Acquisition;
 /// <summary>The <c>rig</c> process, with a real stage and the stand-in for NI-DAQmx.</summary>
 public sealed class NiCommandTests : IDisposable
 {
-    private const string Safe = "left 0.000 1.250 0 with 0 tasks";
     private readonly NiStandIn standIn = new();
     private readonly VirtualScreen screen;
 
@@ -41,7 +40,7 @@ public sealed class NiCommandTests : IDisposable
         var (whole, recorded) = Run("whole", "", "spot", "--set", "repeats=1");
         Assert.True(whole.Status == 0, whole.Error);
         Assert.NotEmpty(recorded.Frames);
-        Assert.Equal(Safe, standIn.Log[^1]);
+        Assert.Equal(NiStandIn.Safe, standIn.Log[^1]);
 
         foreach (var (status, message) in new[] { (-200279, "overran"), (-200290, "underflowed"), (-88709, "unplugged") })
         {
@@ -50,7 +49,7 @@ public sealed class NiCommandTests : IDisposable
             Assert.Equal((1, RunOutcome.Failed), (result.Status, recording.End!.Outcome));
             Assert.Contains(message, result.Error);
             Assert.Equal(message == "unplugged", result.Error.Contains("could NOT be returned"));
-            Assert.Equal(Safe, standIn.Log[^1]);
+            Assert.Equal(NiStandIn.Safe, standIn.Log[^1]);
             Assert.DoesNotContain(standIn.Log, line => line.Contains("VIOLATION"));
         }
     }

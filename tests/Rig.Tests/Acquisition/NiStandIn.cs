@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Rig.Acquisition.Ni;
 
@@ -7,10 +6,13 @@ namespace Rig.Tests.Acquisition;
 /// <summary>One test's use of the stand-in for NI-DAQmx, whose options and wiring are at the top of NiStandIn.c.</summary>
 internal sealed class NiStandIn : IDisposable
 {
-    private static readonly Lazy<string> Library = new(Compile);
+    /// <summary>The log's last line if every output was left at its holding value.</summary>
+    public const string Safe = "left 0.000 1.250 0 with 0 tasks";
+
+    private static readonly Lazy<string> Library = new(() => CLibrary.Compile("Acquisition/NiStandIn.c"));
     private readonly int port = VirtualScreen.FreePort();
 
-    public NiStandIn() => Assert.SkipUnless(File.Exists("/usr/bin/cc"), "The stand-in for NI-DAQmx needs a C compiler at /usr/bin/cc.");
+    public NiStandIn() => CLibrary.RequireCompiler();
 
     public TempFolder Folder { get; } = new();
 
@@ -50,19 +52,6 @@ internal sealed class NiStandIn : IDisposable
         var log = Log;
         Folder.Dispose();
         Assert.DoesNotContain(log, line => line.StartsWith("VIOLATION", StringComparison.Ordinal));
-    }
-
-    private static string Compile()
-    {
-        var library = Path.Combine(AppContext.BaseDirectory, "libnistandin.so");
-        var source = TestData.InRepository("tests/Rig.Tests/Acquisition/NiStandIn.c");
-        using var cc = Process.Start(new ProcessStartInfo("/usr/bin/cc", ["-shared", "-fPIC", "-Wall", "-o", library, source, "-lm"])
-        {
-            RedirectStandardError = true,
-        })!;
-        Assert.Equal("", cc.StandardError.ReadToEnd());
-        cc.WaitForExit();
-        return library;
     }
 
     private string WithLog(string options) => $"{options} log={Folder["log"]}";

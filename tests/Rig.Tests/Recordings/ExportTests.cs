@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Rig.Recordings;
+using Rig.Recordings.Export;
 using Rig.Recordings.Log;
 using Rig.Stimuli.Noise;
 using Rig.Stimuli.Scenes;
@@ -34,9 +35,38 @@ public sealed class ExportTests : IDisposable
         Assert.Equal([recording.SampleCount, recording.SampleCount], Numbers("rows"));
         Assert.Equal([40, 80, 120, 160, 180, 200, 220, 240, 280, 320, 460, 600, 720], Numbers("diameters").Order());
         Assert.Equal(1.05, Numbers("onsets")[1] - Numbers("onsets")[0], 0.02);
-        Assert.Equal(recording.ReadSpikes().Count(spike => spike.Unit >= 0), (int)read["spikes"]!);
+        var byUnit = recording.ReadSpikes().ToLookup(spike => spike.Unit, spike => (spike.Sample - recording.FirstSample) / 10_000.0);
+        Assert.Equal(recording.Units.SelectMany(unit => byUnit[unit.Id]), Numbers("spikes"));
+        Assert.Equal(recording.Units.Select(unit => (double)byUnit[unit.Id].Count()), Numbers("spike_counts"));
+        var middle = new double[Numbers("spikes").Length / 2];
+        NwbFile.FillSpikeTimes(recording, 7, middle);
+        Assert.Equal(Numbers("spikes").Skip(7).Take(middle.Length), middle);
         Assert.Equal("=mouse µ", (string?)read["animal"]);
         Assert.Equal(14, File.ReadAllLines(folder["tables/trials.csv"]).Length);
+    }
+
+    [Fact]
+    public void NwbHoldsTheImagesCommandsAndLiveValues()
+    {
+        var python = Python.With("h5py");
+        var script = folder.Write("all.csx", """
+            await rig.Present(new Picture(new LinearImage("still", 3, 2, [1, 2, 3, 4, 5, 6]), 60).For(100.Ms()));
+            await rig.Present(new Picture(new LinearImage("movie", 2, 1, [7, 8, 9, 10, 11, 12]), 60).For(50.Ms()));
+            await rig.Amplifier().Play([-70, -50, -40]);
+            var opacity = rig.Live(0.25);
+            await rig.Follow(new Spot(100, 1).Faded(opacity).For(500.Ms()), now => opacity.Value = now.Seconds > 0.2 ? 0.5 : 0.25);
+            """);
+        var recording = SmallRig.Run(folder, script, SmallPatchRig.Write(folder, "voltage-clamp"));
+        RigCli.Succeed("export", recording.Files.Folder, "--nwb", folder["run.nwb"]);
+        var read = JsonNode.Parse(Python.Run(python, TestData.InRepository("tests/Rig.Tests/Recordings/read_nwb_stimulus.py"), folder["run.nwb"]));
+        Assert.True(JsonNode.DeepEquals(read, JsonNode.Parse("""
+            {
+              "GrayscaleImage": [[1, 2, 3], [4, 5, 6]],
+              "ImageSeries": [[[7, 8]], [[9, 10]], [[11, 12]]],
+              "VoltageClampStimulusSeries": [-0.07, -0.05, -0.04],
+              "live": [0.25, 0.5]
+            }
+            """)), $"{read}");
     }
 
     [Theory]

@@ -4,6 +4,7 @@ import sys
 
 import h5py
 import neo
+import numpy
 
 with h5py.File(sys.argv[2]) as nwb:
     series = nwb["acquisition"][sys.argv[3]]["data"]
@@ -17,6 +18,7 @@ with h5py.File(sys.argv[2]) as nwb:
         "rows": [len(signal), len(series)],
         "diameters": list(trials["condition_diameter_um"][:]),
         "onsets": list(trials["onset_time"][:]),
-        "spikes": len(nwb["units/spike_times"]),
+        "spikes": list(nwb["units/spike_times"][:]),
+        "spike_counts": numpy.diff(nwb["units/spike_times_index"][:].astype(int), prepend=0).tolist(),
         "animal": nwb["general/subject/subject_id"][()].decode(),
     }))
