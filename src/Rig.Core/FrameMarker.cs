@@ -38,7 +38,7 @@ public static class FrameMarker
     }
 
     /// <summary>Whether the frame is bright in the binary code.</summary>
-    public static bool Bit(long sequence) => Level(sequence, MarkerCode.Binary) > 0;
+    internal static bool Bit(long sequence) => Level(sequence, MarkerCode.Binary) > 0;
 
     /// <summary>The code's light levels, darkest first.</summary>
     public static ReadOnlySpan<float> Lights(MarkerCode code) => code == MarkerCode.Binary ? TwoLights : FourLights;

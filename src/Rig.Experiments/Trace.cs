@@ -4,8 +4,6 @@ namespace Rig.Experiments;
 /// <param name="StartSeconds">The time of the first value, from the trial's onset.</param>
 public sealed record Trace(float[] Values, string Units, double StartSeconds, double SampleRateHz)
 {
-    public double SecondsAt(int index) => StartSeconds + (index / SampleRateHz);
-
     /// <summary>The values from one time up to another, as far as the trace has them.</summary>
     public ReadOnlySpan<float> Between(TimeSpan from, TimeSpan to)
     {

@@ -3,7 +3,7 @@ using Rig.Core.Generators;
 namespace Rig.Simulation;
 
 /// <summary>A light sensor on the frame marker. Light changes between samples, at the exact onset of each refresh.</summary>
-public sealed class VirtualPhotodiode
+internal sealed class VirtualPhotodiode
 {
     private const double SwingVolts = 1.5;
     private const double DarkVolts = 0.2;

@@ -51,7 +51,7 @@ public sealed partial record NpyHeader(string Type, long[] Shape, bool BigEndian
         return header;
     }
 
-    public byte[] ToBytes()
+    internal byte[] ToBytes()
     {
         var shape = string.Join(", ", Shape) + (Shape.Length == 1 ? "," : "");
         var order = ItemBytes == 1 ? '|' : BigEndian ? '>' : '<';

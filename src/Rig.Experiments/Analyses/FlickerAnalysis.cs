@@ -12,7 +12,7 @@ public static class FlickerAnalysis
     public const double LowestRateHz = 5;
 
     /// <summary>The name under which a model's fit is kept.</summary>
-    public static string ModelName(FlickerKind kind) => $"flicker-{kind.ToString().ToLowerInvariant()}";
+    internal static string ModelName(FlickerKind kind) => $"flicker-{kind.ToString().ToLowerInvariant()}";
 
     /// <summary>Adds one unit's fits and figures.</summary>
     public static Fit<FlickerFit> Add(

@@ -14,7 +14,7 @@ public sealed class ImageModelFindings(Findings findings, ImageConvention conven
     private readonly List<(HeldOutImages Score, double? Sensitivity, double? CcNorm)> cells = [];
 
     /// <summary>Each image's features with its mean response.</summary>
-    public static ImageResponse[] Responses(IEnumerable<ImageFeatures> features, IEnumerable<double[]> trials) =>
+    internal static ImageResponse[] Responses(IEnumerable<ImageFeatures> features, IEnumerable<double[]> trials) =>
         [.. features.Zip(trials, (image, own) => new ImageResponse(image, own.Average(), own.Length))];
 
     /// <summary>Fits one cell, and returns its held-out scores.</summary>

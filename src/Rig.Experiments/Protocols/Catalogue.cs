@@ -29,6 +29,6 @@ public static class Catalogue
 
     public static CatalogueEntry? Find(string name) => All.FirstOrDefault(entry => entry.Name.Equals(name.Replace('_', '-'), StringComparison.OrdinalIgnoreCase));
 
-    public static CatalogueEntry Require(string name, string place) =>
+    internal static CatalogueEntry Require(string name, string place) =>
         Find(name) ?? throw new InputException(place, $"there is no protocol '{name}'; {Spelling.Suggest(name, All.Select(entry => entry.Name))}");
 }

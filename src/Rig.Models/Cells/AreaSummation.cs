@@ -96,7 +96,7 @@ public sealed record AreaSummation(
     public double At(double diameterUm) => Evaluate(Form, Parameters, diameterUm, stackalloc double[ParameterCount]);
 
     /// <summary>The derivatives of <see cref="At"/>, in the order of <see cref="ParameterCount"/>.</summary>
-    public double[] GradientAt(double diameterUm)
+    internal double[] GradientAt(double diameterUm)
     {
         var gradient = new double[ParameterCount];
         Evaluate(Form, Parameters, diameterUm, gradient);
@@ -104,7 +104,7 @@ public sealed record AreaSummation(
     }
 
     /// <summary>The variance of one trial's response.</summary>
-    public double VarianceAt(double diameterUm) => CurveFit.Variance(Noise.Kind, Noise.Dispersion, At(diameterUm));
+    internal double VarianceAt(double diameterUm) => CurveFit.Variance(Noise.Kind, Noise.Dispersion, At(diameterUm));
 
     internal static double Evaluate(SummationForm form, ReadOnlySpan<double> p, double diameterUm, Span<double> gradient)
     {

@@ -8,11 +8,11 @@ public readonly record struct CheckGrid(int Columns, int Rows, double CheckUm, P
     public int Count => Columns * Rows;
 
     /// <summary>Where a column and row lie; whole numbers are the centres of checks.</summary>
-    public PointUm PositionOf(double column, double row) =>
+    internal PointUm PositionOf(double column, double row) =>
         Centre + new PointUm((column - ((Columns - 1) / 2.0)) * CheckUm, (row - ((Rows - 1) / 2.0)) * CheckUm);
 
     /// <summary>The inverse of <see cref="PositionOf"/>.</summary>
-    public (double Column, double Row) Locate(PointUm point) =>
+    internal (double Column, double Row) Locate(PointUm point) =>
         (((point.X - Centre.X) / CheckUm) + ((Columns - 1) / 2.0), ((point.Y - Centre.Y) / CheckUm) + ((Rows - 1) / 2.0));
 
     internal CheckWindow Whole => new(0, 0, Columns, Rows);

@@ -42,11 +42,11 @@ public sealed class SpikeTriggeredAverages
     }
 
     /// <summary>Every unit that has fired or been focused, waiting or not.</summary>
-    public IReadOnlyCollection<int> Units => units.Keys;
+    internal IReadOnlyCollection<int> Units => units.Keys;
 
-    public int WaitingUnits => queue.Count;
+    internal int WaitingUnits => queue.Count;
 
-    public long BytesInUse { get; private set; }
+    internal long BytesInUse { get; private set; }
 
     public long Frames { get; private set; }
 
@@ -73,7 +73,7 @@ public sealed class SpikeTriggeredAverages
     public Sta Get(int unit) => units.GetValueOrDefault(unit)?.Sums?.Average(checkTotals, Frames)
         ?? new Sta(history.Grid with { Columns = 1, Rows = 1 }, history.Lags, new float[history.Lags], 0, 0);
 
-    public StaState StateOf(int unit) => units.GetValueOrDefault(unit) switch
+    internal StaState StateOf(int unit) => units.GetValueOrDefault(unit) switch
     {
         null or { Sums: null } => StaState.Waiting,
         { Focused: true } => StaState.Windowed,

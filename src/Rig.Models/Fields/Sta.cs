@@ -11,10 +11,10 @@ public sealed record Sta(CheckGrid Grid, int Lags, float[] Values, long Spikes, 
 {
     public float this[int lag, int row, int column] => Values[(((lag * Grid.Rows) + row) * Grid.Columns) + column];
 
-    public ReadOnlySpan<float> Frame(int lag) => Values.AsSpan(lag * Grid.Count, Grid.Count);
+    internal ReadOnlySpan<float> Frame(int lag) => Values.AsSpan(lag * Grid.Count, Grid.Count);
 
     /// <summary>The value furthest from zero, and its signed z score (0 with no spikes).</summary>
-    public (int Lag, int Row, int Column, double Z) Peak()
+    internal (int Lag, int Row, int Column, double Z) Peak()
     {
         var index = TensorPrimitives.IndexOfMaxMagnitude(Values);
         var (lag, check) = Math.DivRem(index, Grid.Count);

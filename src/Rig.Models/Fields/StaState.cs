@@ -1,7 +1,7 @@
 namespace Rig.Models.Fields;
 
 /// <summary>How much of the checkerboard is being averaged for a unit.</summary>
-public enum StaState
+internal enum StaState
 {
     /// <summary>None: the unit has not fired yet, or the memory budget has no room for it.</summary>
     Waiting,

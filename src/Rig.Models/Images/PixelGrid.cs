@@ -7,11 +7,11 @@ namespace Rig.Models.Images;
 public readonly record struct PixelGrid(int Width, int Height, double UmPerPixel, PointUm Centre = default)
 {
     /// <summary>Whole numbers are the centres of pixels.</summary>
-    public PointUm PositionOf(double column, double row) =>
+    internal PointUm PositionOf(double column, double row) =>
         Centre + new PointUm((column - ((Width - 1) / 2.0)) * UmPerPixel, (((Height - 1) / 2.0) - row) * UmPerPixel);
 
     /// <summary>The inverse of <see cref="PositionOf"/>.</summary>
-    public (double Column, double Row) Locate(PointUm point) =>
+    internal (double Column, double Row) Locate(PointUm point) =>
         (((point.X - Centre.X) / UmPerPixel) + ((Width - 1) / 2.0), ((Height - 1) / 2.0) - ((point.Y - Centre.Y) / UmPerPixel));
 
     /// <summary>A Gaussian that is given in pixels, as it lies on the retina.</summary>

@@ -28,7 +28,7 @@ public sealed class ContrastPlane
     });
 
     /// <summary>+A, +B, −A and −B at a contrast.</summary>
-    public HalfAxis[] HalfAxes(double contrast) => [Axis(0, -45, contrast), Axis(90, 45, contrast), Axis(180, -45, contrast), Axis(270, 45, contrast)];
+    internal HalfAxis[] HalfAxes(double contrast) => [Axis(0, -45, contrast), Axis(90, 45, contrast), Axis(180, -45, contrast), Axis(270, 45, contrast)];
 
     private HalfAxis Axis(double angleDeg, double toOppositeDeg, double contrast)
     {

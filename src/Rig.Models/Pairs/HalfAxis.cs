@@ -5,7 +5,7 @@ namespace Rig.Models.Pairs;
 /// <param name="Half">To (c, 0).</param>
 /// <param name="Opposite">To (c, −c).</param>
 /// <param name="Same">To (c/2, c/2).</param>
-public readonly record struct HalfAxis(double Weight, double Half, double Opposite, double Same)
+internal readonly record struct HalfAxis(double Weight, double Half, double Opposite, double Same)
 {
     /// <summary>0 if opposite contrasts cancel, and 1 if the non-preferred one is ignored.</summary>
     public static double Rectification(params IReadOnlyList<HalfAxis> axes) => axes.Sum(axis => axis.Weight * axis.Opposite) / Drive(axes);

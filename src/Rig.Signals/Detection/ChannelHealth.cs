@@ -1,7 +1,7 @@
 namespace Rig.Signals.Detection;
 
 /// <summary>A channel that is not good gives no spikes and stays out of the common reference, until it recovers.</summary>
-public enum ChannelHealth
+internal enum ChannelHealth
 {
     Good,
 

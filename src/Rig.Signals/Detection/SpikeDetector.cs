@@ -67,24 +67,24 @@ public sealed unsafe class SpikeDetector
     public long CompleteSample { get; private set; }
 
     /// <summary>The sample after the last for which <see cref="FilteredUv"/> is known.</summary>
-    public long FilteredEndSample => nextSample - delaySamples;
+    internal long FilteredEndSample => nextSample - delaySamples;
 
     /// <summary>The SD of the channel's filtered noise; 0 before the first estimate and while it is set aside.</summary>
-    public float NoiseUv(int channel) => monitor.NoiseUv(channel);
+    internal float NoiseUv(int channel) => monitor.NoiseUv(channel);
 
     /// <summary>How deep a trough must be, as a positive number; infinite while the channel gives no spikes.</summary>
     public float ThresholdUv(int channel) => -bank.LevelUv[..channels][channel];
 
     public int SaturatedChannels => Enumerable.Range(0, channels).Count(channel => Health(channel) == ChannelHealth.Saturated);
 
-    public ChannelHealth Health(int channel) => monitor.Health(channel);
+    internal ChannelHealth Health(int channel) => monitor.Health(channel);
 
     /// <summary>
     /// Every electrode's referenced, filtered voltage at a sample within <see cref="DetectorOptions.HistoryMs"/> of
     /// <see cref="FilteredEndSample"/>, on the same clock as <see cref="Spike.Sample"/>. It is zero on channels set
     /// aside, and before a gap.
     /// </summary>
-    public ReadOnlySpan<float> FilteredUv(long sample)
+    internal ReadOnlySpan<float> FilteredUv(long sample)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(sample, FilteredEndSample);
         ArgumentOutOfRangeException.ThrowIfLessThan(sample, FilteredEndSample - bank.RingRows);

@@ -17,7 +17,7 @@ public readonly record struct Refresh(double OnsetSample, double Step, bool IsFi
 /// the clock reports the refreshes that went by during the search.
 /// </para>
 /// </summary>
-public sealed class FrameClock
+internal sealed class FrameClock
 {
     private const int LookBackRefreshes = 112;
     private const int SearchEveryRefreshes = 8;

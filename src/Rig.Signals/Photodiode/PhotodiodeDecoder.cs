@@ -85,7 +85,7 @@ public sealed class PhotodiodeDecoder
     }
 
     /// <summary>Ends the trace: reports the frames still awaiting confirmation, up to the last complete refresh.</summary>
-    public void Flush(List<SeenFrame> seen)
+    internal void Flush(List<SeenFrame> seen)
     {
         if (State != PhotodiodeState.Locked)
             return;

@@ -28,7 +28,7 @@ public sealed class DriveLookup
     /// <summary>By channel and step: the drive level, and its rise to the next step.</summary>
     public float[] Entries { get; }
 
-    public byte Drive(double light, int channel)
+    internal byte Drive(double light, int channel)
     {
         var position = Math.Clamp(light, 0, 1) * Steps;
         var index = Index(channel, (int)position);

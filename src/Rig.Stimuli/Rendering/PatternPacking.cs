@@ -10,7 +10,7 @@ public sealed record PatternPacking(int BitDepth, int Patterns)
     public int TopLevel => (1 << BitDepth) - 1;
 
     /// <summary>The level nearest to a share of full light.</summary>
-    public int Level(float light) => (int)((Math.Clamp(light, 0, 1) * TopLevel) + 0.5f);
+    internal int Level(float light) => (int)((Math.Clamp(light, 0, 1) * TopLevel) + 0.5f);
 
     /// <summary>What a level is multiplied by to put it in these patterns of the word.</summary>
     public int Weight(int firstPattern, int count) => (((1 << (count * BitDepth)) - 1) / TopLevel) << (firstPattern * BitDepth);
@@ -25,5 +25,5 @@ public sealed record PatternPacking(int BitDepth, int Patterns)
         return (float)((word >> (pattern * BitDepth)) & TopLevel) / TopLevel;
     }
 
-    public static uint Pixel(int word) => DriveLookup.Pack(red: (byte)(word >> 8), green: (byte)word, blue: (byte)(word >> 16));
+    internal static uint Pixel(int word) => DriveLookup.Pack(red: (byte)(word >> 8), green: (byte)word, blue: (byte)(word >> 16));
 }

@@ -59,7 +59,7 @@ public sealed class PreparedScene
     }
 
     /// <summary>Goes to the refresh that starts with this frame. Returns false if it looks exactly like the one before.</summary>
-    public bool SeekRefresh(int frame, in LiveValues live)
+    internal bool SeekRefresh(int frame, in LiveValues live)
     {
         if (subFrames.Length == 0)
             return Seek(frame, live);

@@ -8,7 +8,7 @@ namespace Rig.Stimuli.Scenes;
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record Track(float[] Values, int Hold = 1, int LiveSlot = -1)
 {
-    public static Track Constant(double value) => new([(float)value]);
+    internal static Track Constant(double value) => new([(float)value]);
 
     public float At(int frame) => Values[Math.Min(frame / Hold, Values.Length - 1)];
 

@@ -75,6 +75,19 @@ public sealed class BadInputTests : IDisposable
         Assert.Equal(("µ rig", 7.5), (rig.Name, rig.Display.UmPerPx));
     }
 
+    [Fact]
+    public void Numbers_UnderAGermanLocale_AreReadAndWrittenTheSame()
+    {
+        var table = folder.Write("gamma.csv", string.Concat(Enumerable.Range(0, 18).Select(step => $"{15 * step},{0.125 * step * step}\n")));
+        var plan = folder.Write("plan.toml", "[[step]]\nprotocol = 'spot'\nrepeats = 1\nflash_ms = 250.0\ngrey_ms = 1.000");
+        string German(params string[] args) => RigCli.Finish(RigCli.Start(args, ("LC_ALL", "de_DE.UTF-8"), ("LANG", "de_DE.UTF-8"))).Out;
+
+        Assert.Equal(RigCli.Succeed("check", plan, "--set", "diameter_um=100.5").Out, German("check", plan, "--set", "diameter_um=100.5"));
+        // Light grows as the square of the drive, so a quarter of it needs half the drive.
+        var drive = System.Text.Json.Nodes.JsonNode.Parse(German("calibrate", "gamma", table, "--out", folder["gamma.json"], "--json"))!["drive"]!;
+        Assert.Equal(255 * Math.Sqrt(64 / 255.0), (double)drive[64]!, 1.0);
+    }
+
     private void AssertRefused(string place, string cause, params string[] args)
     {
         var result = RigCli.Run([.. args, "--out", folder["out"]]);

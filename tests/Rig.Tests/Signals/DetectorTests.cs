@@ -156,11 +156,12 @@ public class DetectorTests
     }
 
     [Theory]
-    [InlineData(0, ChannelHealth.Dead)]
-    [InlineData(-9000, ChannelHealth.Saturated)]
-    [InlineData(9000, ChannelHealth.Saturated)]
-    public void Health_StuckChannel_IsSetAsideAndRecovers(double stuckUv, ChannelHealth health)
+    [InlineData(0)]
+    [InlineData(-9000)]
+    [InlineData(9000)]
+    public void Health_StuckChannel_IsSetAsideAndRecovers(double stuckUv)
     {
+        var health = stuckUv == 0 ? ChannelHealth.Dead : ChannelHealth.Saturated;
         var trace = new DetectionTrace(36, 0.3);
         trace.Change(8, health == ChannelHealth.Dead ? 0 : 1013, 3000, (_, _) => stuckUv);
         (int, int)[] truth = [(1030, 30), (2500, 9), (5000, 8)];
