@@ -59,7 +59,7 @@ public sealed record OpenEphysAcquisition : IDeviceSettings, ICheckedSettings
         var link = new ZmqLink(IPAddress.Parse(Address), Port);
         try
         {
-            var stream = StreamSurvey.Listen(link, GiveUpS, cancel);
+            var stream = StreamSurvey.Listen(link, GiveUpS, tell, cancel);
             var (layout, wired) = Wire(stream);
             return new OpenEphysSource(link, stream, layout, wired, GiveUpS, tell);
         }

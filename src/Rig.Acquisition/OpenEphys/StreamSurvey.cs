@@ -8,16 +8,20 @@ internal sealed record StreamSurvey(double SampleRateHz, IReadOnlySet<int> Chann
 {
     // Enough that joining in mid-block, or a lost message, hides no channel.
     private const int Blocks = 6;
+    private const double QuietSeconds = 2;
     private const double LeastRateHz = 8000;
     private const double MostRateHz = 100_000;
 
-    public static StreamSurvey Listen(ZmqLink link, double giveUpSeconds, CancellationToken cancel)
+    public static StreamSurvey Listen(ZmqLink link, double giveUpSeconds, Action<string> tell, CancellationToken cancel)
     {
+        var told = false;
         var (channels, waited, blocks, sample, unreadable) = (new HashSet<int>(), Stopwatch.StartNew(), 0, -1L, false);
         while (waited.Elapsed.TotalSeconds < giveUpSeconds)
         {
             if (cancel.IsCancellationRequested)
                 throw new DeviceException("Stopped.");
+            if (!told && (told = blocks == 0 && waited.Elapsed.TotalSeconds > QuietSeconds))
+                tell($"Waiting up to {giveUpSeconds} s for Open Ephys at {link.Place} to start acquisition.");
             if (!link.TryReceive(out var message))
                 continue;
             unreadable |= message.Kind == WireKind.Unreadable;
