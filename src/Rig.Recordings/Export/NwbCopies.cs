@@ -1,5 +1,6 @@
 using PureHDF;
 using PureHDF.Selections;
+using PureHDF.VOL.Native;
 
 namespace Rig.Recordings.Export;
 
@@ -18,7 +19,8 @@ internal sealed class NwbCopies
         var (rows, rowValues) = (shape[0], (int)shape.Skip(1).Aggregate(1L, (product, length) => product * length));
         var chunkRows = (int)Math.Min(rows, Math.Max(1, ChunkValues / rowValues));
         ulong[] WithRows(long count) => [(ulong)count, .. shape.Skip(1).Select(length => (ulong)length)];
-        var dataset = new H5Dataset<T[]>(WithRows(rows), Array.ConvertAll(WithRows(chunkRows), length => (uint)length));
+        var cache = new LastChunk();
+        var dataset = new H5Dataset<T[]>(WithRows(rows), Array.ConvertAll(WithRows(chunkRows), length => (uint)length), new H5DatasetCreation(cache));
         copies.Add(writer =>
         {
             T[] piece = [];
@@ -28,9 +30,32 @@ internal sealed class NwbCopies
                 fill(done, piece = piece.Length == count * rowValues ? piece : new T[count * rowValues]);
                 writer.Write(dataset, piece, fileSelection: new HyperslabSelection(shape.Length, [(ulong)done, .. new ulong[shape.Length - 1]], WithRows(count)));
             }
+            cache.WriteOut();
         });
         return dataset;
     }
 
     public void Write(H5NativeWriter writer) => copies.ForEach(copy => copy(writer));
+
+    /// <summary>Writes each chunk when the next is begun. PureHDF's own cache keeps them all until the file is closed.</summary>
+    private sealed class LastChunk : IWritingChunkCache
+    {
+        private (ulong Index, Memory<byte> Bytes, Action<ulong, Memory<byte>> Write)? held;
+
+        public Memory<byte> GetChunk(ulong chunkIndex, Func<Memory<byte>> chunkAllocator, Action<ulong, Memory<byte>> chunkWriter)
+        {
+            if (held?.Index != chunkIndex)
+                WriteOut();
+            return (held ??= (chunkIndex, chunkAllocator(), chunkWriter)).Bytes;
+        }
+
+        public void Flush(Action<ulong, Memory<byte>> chunkWriter) => WriteOut();
+
+        public void WriteOut()
+        {
+            if (held is var (index, bytes, write))
+                write(index, bytes);
+            held = null;
+        }
+    }
 }

@@ -82,8 +82,9 @@ public sealed class OpenEphysSourceTests : IDisposable
     [Fact]
     public void Open_NothingPublished_SaysWhatToCheck()
     {
-        var settings = new OpenEphysAcquisition { Port = port, Probe = OpenEphysWire.WriteProbe(folder, 0), GiveUpS = 0.1 };
+        var settings = new OpenEphysAcquisition { Port = port, Probe = OpenEphysWire.WriteProbe(folder, 0), GiveUpS = 3 };
         Assert.Contains("start acquisition", Assert.Throws<DeviceException>(() => settings.Open(told.Enqueue, TestContext.Current.CancellationToken)).Message);
+        Assert.StartsWith("Waiting up to", Assert.Single(told));
     }
 
     [Fact]

@@ -46,6 +46,22 @@ public sealed class ExportTests : IDisposable
     }
 
     [Fact]
+    public void NwbOfMoreThanTheMemoryHasEverySample()
+    {
+        var python = Python.With("h5py");
+        var recording = SmallRig.Run(folder, "spot", SmallPatchRig.Write(folder), 1, "repeats=1");
+        var rows = new short[2 * 20_000_000];
+        for (var row = 0; row < rows.Length / 2; row++)
+            rows[2 * row] = (short)(row % 9973);
+        File.WriteAllBytes(recording.Files.Samples, System.Runtime.InteropServices.MemoryMarshal.AsBytes(rows.AsSpan()));
+
+        var export = RigCli.Finish(RigCli.Start(["export", recording.Files.Folder, "--nwb", folder["run.nwb"]], ("DOTNET_GCHeapHardLimit", $"{48 << 20:X}")));
+        Assert.True(export.Status == 0, export.Error);
+        const string Check = "import h5py, numpy, sys; print((h5py.File(sys.argv[1])['acquisition/input_0/data'][:] == numpy.arange(20_000_000) % 9973).all())";
+        Assert.Equal("True", Python.Run(python, "-c", Check, folder["run.nwb"]).Trim());
+    }
+
+    [Fact]
     public void NwbHoldsTheImagesCommandsAndLiveValues()
     {
         var python = Python.With("h5py");
