@@ -1,6 +1,7 @@
 using MathNet.Numerics;
 using Rig.Core;
 using Rig.Experiments;
+using Rig.Experiments.Searches;
 using Rig.Models.Searches;
 using Rig.Simulation;
 using Rig.Simulation.Retina;
@@ -40,8 +41,7 @@ internal static class ContourTruth
                        let spoke = Array.FindIndex(anglesDeg, angle => Math.Abs(double.RadiansToDegrees(Math.Atan2(b, a)) - angle) < 1)
                        where spoke >= 0 && Math.Max(a, b) > 0.1
                        select new SpokeFlash(spoke, Math.Max(a, b), trial.Response(0.Ms(), 250.Ms(), 0))).ToList();
-        var level = flashes.Where(flash => flash is { Spoke: 1 or 3, Radius: > 0.3 and < 0.6 }).Average(flash => flash.Response);
-        return IsoContour.Of(flashes, level).Value is { } contour
+        return IsoContour.Of(flashes, new IsoResponse().Contrast).Value is { } contour
             ? (1 - ((1 - contour.Rectification.Value) * 0.5 / GridOpposite), contour.Convexity.Value) : (double.NaN, double.NaN);
     }
 }

@@ -32,7 +32,9 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
     protected override async Task<ContoursFound> Run(Experiment rig)
     {
         var cells = AllCells ? rig.Fields.Select(field => (Unit: field.Key, field.Value.Centre)).ToList() : [(Begin(rig), Centre ?? rig.Centre)];
-        var tracers = cells.ConvertAll(cell => new ContourTracer(cell.Unit, cell.Centre, Contrast, rig.Random.Fork($"unit {cell.Unit}")));
+        var fields = rig.Fields;
+        var tracers = cells.ConvertAll(cell =>
+            new ContourTracer(cell.Unit, cell.Centre, fields.GetValueOrDefault(cell.Unit)?.Polarity, Contrast, rig.Random.Fork($"unit {cell.Unit}")));
         var search = new Search(rig, LongestS, [.. cells.Select(cell => cell.Unit)]);
         if (rig.IsPreview)
         {

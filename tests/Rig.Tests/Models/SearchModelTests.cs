@@ -15,7 +15,8 @@ public class SearchModelTests
         var flashes = from spoke in Enumerable.Range(0, 5)
                       from offset in new[] { -0.3, -0.1, 0.2, 0.4 }
                       select new SpokeFlash(spoke, radii[spoke] * Math.Exp(offset), 6 + (4 * offset));
-        var contour = IsoContour.Of([.. flashes], 6).Value!;
+        var contour = IsoContour.Of([.. flashes], 0.4).Value!;
+        Assert.Equal(6, contour.Response, 1e-9);
         Assert.Equal(rectification, contour.Rectification.Value, 1e-4);
         Assert.Equal(convexity, contour.Convexity.Value, 1e-4);
     }
