@@ -39,7 +39,8 @@ public static class RecordedTrials
             }
             var (from, to) = (frames[first].OnsetSample, frames[end].OnsetSample);
             var trial = new Trial(
-                epoch, [.. frames.Skip(first).Take(end - first + 1)], recording.Screen.FramesPerRefresh, null, within, layout.SampleRateHz, faulty.Contains(epoch.Epoch))
+                epoch, [.. frames.Skip(first).Take(end - first + 1)], recording.Screen.FramesPerRefresh, null, within,
+                layout.SampleRateHz, faulty.Contains(epoch.Epoch))
             {
                 Inputs = Between(from, to),
                 Amplifiers = [.. states.Select(unit => unit.LastOrDefault(state => state.Sample <= from, unit.First()))],
@@ -57,7 +58,8 @@ public static class RecordedTrials
         foreach (var step in recording.All<StepStarted>())
         {
             var word = JsonSerializer.Deserialize<Dictionary<string, JsonElement>>(step.ParametersJson)?.GetValueOrDefault("response").ToString();
-            kinds[step.Step] = Enum.TryParse(word, ignoreCase: true, out ResponseKind kind) && kind != ResponseKind.Auto ? kind : kinds.GetValueOrDefault(step.Parent);
+            kinds[step.Step] = Enum.TryParse(word, ignoreCase: true, out ResponseKind kind) && kind != ResponseKind.Auto ? kind
+                : kinds.GetValueOrDefault(step.Parent);
         }
         return kinds;
     }

@@ -62,7 +62,8 @@ public sealed partial class Trial
         {
             var current = Evoked(unit);
             for (var i = 0; i < bins.Length; i++)
-                bins[i] = current.Mean((start + (i * binSeconds)).Seconds(), (start + ((i + 1) * binSeconds)).Seconds()) is var mean && double.IsNaN(mean) ? 0 : -mean;
+                bins[i] = current.Mean((start + (i * binSeconds)).Seconds(), (start + ((i + 1) * binSeconds)).Seconds()) is var mean
+                    && double.IsNaN(mean) ? 0 : -mean;
             return bins;
         }
         foreach (var bin in SpikeTimes(unit).Select(time => (int)Math.Floor((time - start) / binSeconds)).Where(bin => bin >= 0 && bin < bins.Length))

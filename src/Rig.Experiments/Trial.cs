@@ -25,7 +25,8 @@ public sealed partial class Trial
             var start = refreshes[refresh].OnsetSample;
             onsetSamples[i] = part == 0 ? start : start + ((refreshes[refresh + 1].OnsetSample - start) * part / framesPerRefresh);
         }
-        OnsetSample = (uint)(epoch.OnsetFrame - FirstFrame) < onsetSamples.Length ? onsetSamples[epoch.OnsetFrame - FirstFrame] : onsetSample ?? onsetSamples[0];
+        OnsetSample = (uint)(epoch.OnsetFrame - FirstFrame) < onsetSamples.Length ? onsetSamples[epoch.OnsetFrame - FirstFrame]
+            : onsetSample ?? onsetSamples[0];
         Verified = refreshes.Count > 0 && refreshes.All(frame => (frame.Marks & (FrameMarks.Verified | FrameMarks.Skipped)) != 0);
         timesByUnit = new(() => spikes.GroupBy(spike => spike.Unit).ToDictionary(unit => unit.Key, unit => unit.Select(s => Seconds(s.Sample)).ToArray()));
     }

@@ -19,7 +19,8 @@ public sealed record PhyFolder(IReadOnlyList<Spike> Spikes, IReadOnlyList<Unit> 
         if (times.Length != clusters.Length)
             throw new InputException(clustersPath, $"it has {clusters.Length} values, and spike_times.npy has {times.Length}");
         if (times.Length > 0 && times.Max() >= recording.SampleCount + recording.Metadata.Acquisition.SampleRateHz)
-            throw new InputException(timesPath, $"it goes up to sample {times.Max()}, but the recording has only {recording.SampleCount}; sort this recording's continuous.dat alone");
+            throw new InputException(timesPath,
+                $"it goes up to sample {times.Max()}, but the recording has only {recording.SampleCount}; sort this recording's continuous.dat alone");
         Array.Sort(times, clusters);
         var labels = ReadLabels(folder);
         return new PhyFolder(
@@ -29,7 +30,8 @@ public sealed record PhyFolder(IReadOnlyList<Spike> Spikes, IReadOnlyList<Unit> 
 
     private static void RequireRate(string path, double rateHz)
     {
-        var line = TextFile.Read(path).Split('\n').Select(text => text.Split('#')[0].Split('=', StringSplitOptions.TrimEntries)).FirstOrDefault(parts => parts is ["sample_rate", _]);
+        var line = TextFile.Read(path).Split('\n').Select(text => text.Split('#')[0].Split('=', StringSplitOptions.TrimEntries)).FirstOrDefault(
+            parts => parts is ["sample_rate", _]);
         if (line is null || !double.TryParse(line[1], out var rate))
             throw new InputException(path, "it has no line 'sample_rate = …'");
         if (Math.Abs((rate / rateHz) - 1) > 0.01)

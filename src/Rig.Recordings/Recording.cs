@@ -101,7 +101,8 @@ public sealed class Recording
             _ => true,
         }), .. results];
         if (sorted is not null)
-            (view.Units, view.spikeCounts) = (sorted.Units, sorted.Spikes.CountBy(spike => spike.Unit).ToDictionary(pair => pair.Key, pair => (long)pair.Value));
+            (view.Units, view.spikeCounts) =
+                (sorted.Units, sorted.Spikes.CountBy(spike => spike.Unit).ToDictionary(pair => pair.Key, pair => (long)pair.Value));
         return view;
     }
 

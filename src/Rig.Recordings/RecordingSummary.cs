@@ -35,7 +35,8 @@ public sealed record RecordingSummary(
 public sealed record FrameCounts(int Shown, int Verified, int Late, int Skipped);
 
 public sealed record UnitSummary(
-    int Id, long Spikes, FieldSummary? Rf, double? Nli, bool Good, int Channel, PlaceSummary Position, double? Snr, double? RefractoryViolations, double? Stability);
+    int Id, long Spikes, FieldSummary? Rf, double? Nli, bool Good, int Channel, PlaceSummary Position, double? Snr,
+    double? RefractoryViolations, double? Stability);
 
 public sealed record FieldSummary(double XUm, double YUm, double DiameterUm);
 

@@ -116,7 +116,8 @@ public sealed class RecordingWriter : IDisposable
         catch (IOException error)
         {
             throw new IOException(
-                $"{Files.Folder}: the recording could not be ended ({error.Message}). Once the disk has room and works, run: rig recover \"{Files.Folder}\"", error);
+                $"{Files.Folder}: the recording could not be ended ({error.Message}). Once the disk has room and works, run: rig recover \"{Files.Folder}\"",
+                error);
         }
     }
 

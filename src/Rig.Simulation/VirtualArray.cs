@@ -83,7 +83,8 @@ internal sealed class VirtualArray : IVirtualAmplifier
             .Select(ms => (float)(peakUv / uvPerStep * ((rebound * Bump(ms, 3 * widthMs, 2 * widthMs)) - Bump(ms, 0, widthMs))))];
         var fallUm = random.Uniform(35, 50);
         int[] near = [.. Enumerable.Range(0, Channels.Count).Where(electrode => ElectrodePositions[electrode].DistanceTo(soma) < 130)];
-        return new Footprint(wave, near, [.. near.Select(electrode => (float)Math.Pow(1 + Math.Pow(ElectrodePositions[electrode].DistanceTo(soma) / fallUm, 2), -1.5))]);
+        return new Footprint(wave, near,
+            [.. near.Select(electrode => (float)Math.Pow(1 + Math.Pow(ElectrodePositions[electrode].DistanceTo(soma) / fallUm, 2), -1.5))]);
     }
 
     private sealed record Footprint(float[] Wave, int[] Electrodes, float[] Gains);

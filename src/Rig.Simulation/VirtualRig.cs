@@ -43,7 +43,8 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
         display = new VirtualDisplay(stage, renderer, screen, settings, retina.Mosaic, random.Fork("display"));
         photodiode = new VirtualPhotodiode(settings.Photodiode, acquisition.SampleRateHz, screen.RefreshHz, random.Fork("photodiode"));
         Layout = new SourceLayout(
-            acquisition.SampleRateHz, [.. amplifier.Channels, new Channel("photodiode", ChannelRole.Photodiode, VoltsPerStep, "V")], amplifier.ElectrodePositions);
+            acquisition.SampleRateHz, [.. amplifier.Channels, new Channel("photodiode", ChannelRole.Photodiode, VoltsPerStep, "V")],
+            amplifier.ElectrodePositions);
     }
 
     public SourceLayout Layout { get; }

@@ -25,7 +25,8 @@ internal static class ContourTruth
         var sigmaUm = Math.Sqrt(Math.Pow(cell.DiameterUm / 4, 2) - Math.Pow(BipolarMosaic.SigmaUm, 2));
         var axis = Generate.LinearSpaced(201, -3.3 * sigmaUm, 3.3 * sigmaUm).Select(x => (
             Weight: Math.Exp(-0.5 * x * x / (sigmaUm * sigmaUm)),
-            Square: Math.Round(x / tileUm) is var edge ? double.CosPi(edge) * SpecialFunctions.Erf((x - (edge * tileUm)) / (BipolarMosaic.SigmaUm * Constants.Sqrt2)) : 0)).ToList();
+            Square: Math.Round(x / tileUm) is var edge
+                ? double.CosPi(edge) * SpecialFunctions.Erf((x - (edge * tileUm)) / (BipolarMosaic.SigmaUm * Constants.Sqrt2)) : 0)).ToList();
         double Subunit(double square) => Math.Max(0, (1 - opposite + ((1 + opposite) * square)) / 2);
         var centre = axis.Sum(x => axis.Sum(y => x.Weight * y.Weight * Subunit(x.Square * y.Square))) / Math.Pow(axis.Sum(x => x.Weight), 2);
         return 1 - ((1 - ((centre - (0.15 * (1 - opposite))) / 0.35)) / opposite);

@@ -27,11 +27,13 @@ internal static class LoopLatencyBenchmark
         RigProcess.Json("run", script, "--rig", rig, "--out", folder["run"], "--seed", "1", "--realtime");
         var recording = Recording.Open(folder["run"]);
         var msPerSample = 1000 / recording.Metadata.Acquisition.SampleRateHz;
-        var frames = recording.Frames.Where(frame => frame.Epoch == 0).ToDictionary(frame => frame.Frame, frame => (frame.OnsetSample * msPerSample) - DisplayLatencyMs);
+        var frames = recording.Frames.Where(frame => frame.Epoch == 0).ToDictionary(frame => frame.Frame,
+            frame => (frame.OnsetSample * msPerSample) - DisplayLatencyMs);
         var changes = recording.All<LiveChange>().Select(change => (Ms: frames[change.Frame], Heard: (int)(change.Values[2] * 65536))).ToList();
         var startMs = recording.All<EpochQueued>().First().Sample * msPerSample;
         var spikes = recording.ReadSpikes().Select(spike => spike.Sample * msPerSample).Where(ms => ms >= startMs).ToList();
-        List<double> Delays(int unheard) => [.. spikes.Skip(unheard).Take(changes[^1].Heard).Select((ms, i) => changes.Find(change => change.Heard > i).Ms - ms)];
+        List<double> Delays(int unheard) =>
+            [.. spikes.Skip(unheard).Take(changes[^1].Heard).Select((ms, i) => changes.Find(change => change.Heard > i).Ms - ms)];
         // Spikes may fall between the queueing and the script's first look. Skipping one too many would put some frame before its spike.
         var delays = Enumerable.Range(0, 10).Select(Delays).Last(each => each.Min() > 0);
         spikes.RemoveAll(ms => ms < frames.Values.Min() || ms >= frames.Values.Max());
@@ -55,7 +57,8 @@ internal static class LoopLatencyBenchmark
             var picks = chooser.Choose(batch == 0 ? 40 : 20);
             times.Add(clock.Elapsed.TotalMilliseconds);
             foreach (var (image, _) in picks)
-                chooser.Add(image, [.. features.Select(own => (double)random.Poisson(2 + (20 * Math.Max(0, own[image].Mean + (0.5 * own[image].SpatialContrast)))))]);
+                chooser.Add(image,
+                    [.. features.Select(own => (double)random.Poisson(2 + (20 * Math.Max(0, own[image].Mean + (0.5 * own[image].SpatialContrast)))))]);
         }
         Table.Head("200 units, 300 images", "First (ms)", "Median (ms)", "Longest of the rest (ms)");
         Table.Row("refit both models and choose a batch", $"{times[1]:0}", $"{times.Skip(1).Median():0}", $"{times.Skip(2).Max():0}");

@@ -121,7 +121,8 @@ internal static class SearchBenchmark
     {
         var found = cell.Run(cell.Write("duel.toml", "[[step]]\nprotocol = 'full-field-noise'\nrepeats = 10\n[[step]]\nprotocol = 'model-duel'"));
         var truth = $"{cell.Truth.Kind}".ToLowerInvariant();
-        var byNoise = cell.Fit("flicker-subtractive").Values["bits_per_spike"] > cell.Fit("flicker-divisive").Values["bits_per_spike"] ? "subtractive" : "divisive";
+        var byNoise = cell.Fit("flicker-subtractive").Values["bits_per_spike"] > cell.Fit("flicker-divisive").Values["bits_per_spike"]
+            ? "subtractive" : "divisive";
         return new()
         {
             ["names the true model"] = (string?)found["winner"] == truth ? 1 : 0,

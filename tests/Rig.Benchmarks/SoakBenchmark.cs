@@ -17,10 +17,12 @@ internal static class SoakBenchmark
             : ["spot", "--set", $"repeats={seconds}", "--set", "flash_ms=200", "--set", "grey_ms=800", "--rig", "virtual-patch"];
         var (samples, clock) = (new FileInfo(new RecordingLayout(folder["run"]).Samples), Stopwatch.StartNew());
         // By the length of the file, so that the report at the end is not counted as part of the run.
-        var memory = Watch(["run", .. what, "--out", folder["run"], "--seed", "1"], () => new FileInfo(samples.FullName) is { Exists: true } file ? file.Length : 0);
+        var memory = Watch(["run", .. what, "--out", folder["run"], "--seed", "1"],
+            () => new FileInfo(samples.FullName) is { Exists: true } file ? file.Length : 0);
         var (wallSeconds, summary) = (clock.Elapsed.TotalSeconds, RecordingSummary.Of(Recording.Open(folder["run"])));
         var parts = memory.Where(each => each.Bytes < samples.Length).GroupBy(each => Parts * each.Bytes / samples.Length, each => each.Megabytes);
-        Table.Head("Recorded (s)", "Wall time (s)", "Samples lost", "Frames verified", "Alarms", "Most memory in each fifth (MB)", "With the report", "NWB export (MB)");
+        Table.Head("Recorded (s)", "Wall time (s)", "Samples lost", "Frames verified", "Alarms", "Most memory in each fifth (MB)",
+            "With the report", "NWB export (MB)");
         Table.Row($"{summary.Samples / summary.SampleRateHz:0}", $"{wallSeconds:0}", summary.LostSamples, $"{summary.Frames.Verified} of {summary.Frames.Shown}",
             summary.Alarms.Count, string.Join(", ", parts.Select(part => part.Max())), memory.Max(each => each.Megabytes),
             Watch(["export", folder["run"], "--nwb", folder["run.nwb"]], () => 0).Max(each => each.Megabytes));

@@ -81,7 +81,8 @@ internal sealed class BrwFile : SlabFile
         if (wells.Count > 1)
             listener.Tell($"{Path} has {wells.Count} wells; only {well.Name} is read.");
         var settings = JsonNode.Parse(file.Dataset("/ExperimentSettings").Read<string[]>()[0].TrimEnd('\0'));
-        double Setting(string table, string key) => (double?)settings?[table]?[key] ?? throw new InputException(Path, $"ExperimentSettings has no {table}.{key}");
+        double Setting(string table, string key) =>
+            (double?)settings?[table]?[key] ?? throw new InputException(Path, $"ExperimentSettings has no {table}.{key}");
         double Value(string key) => Setting("ValueConverter", key);
         var model = $"{settings?["MeaPlate"]?["Model"]}";
         bool Is(string name) => model.Contains(name, StringComparison.OrdinalIgnoreCase);

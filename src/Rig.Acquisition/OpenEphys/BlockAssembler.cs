@@ -141,7 +141,8 @@ internal sealed class BlockAssembler
     {
         FirstSample = clock.Place(blockSample, blockCount, nowSeconds, out var restartGap);
         if (restartGap > 0)
-            tell($"Open Ephys has restarted its sample numbers. Rig's clock goes on after a gap of {restartGap / layout.SampleRateHz:0.00} s, as the computer timed it.");
+            tell($"Open Ephys has restarted its sample numbers. Rig's clock goes on after a gap of {restartGap / layout.SampleRateHz:0.00} s, "
+                + "as the computer timed it.");
         else if (numbersSkipped && FirstSample == EndSample && EndSample > 0 && IsDue(ref nextEventSeconds, nowSeconds))
             tell("A message from Open Ephys was lost, though no samples were. A TTL edge may be missing.");
         (EndSample, numbersSkipped) = (FirstSample + blockCount, false);

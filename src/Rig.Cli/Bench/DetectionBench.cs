@@ -26,6 +26,7 @@ internal sealed record DetectionBench(int Channels, double MillionSamplesPerS, d
             detector.Process(block);
             return (double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency;
         }));
-        return new DetectionBench(block.Channels, blocks * (double)block.Buffer.Length / best / 1e6, Baselines.Run("detection", $"{block.Channels}", $"{layout.SampleRateHz}") / 1e6);
+        return new DetectionBench(block.Channels, blocks * (double)block.Buffer.Length / best / 1e6,
+            Baselines.Run("detection", $"{block.Channels}", $"{layout.SampleRateHz}") / 1e6);
     }
 }

@@ -16,7 +16,8 @@ namespace Rig.Cli.Bench;
 /// <param name="PeakMegabytes">Of the whole process.</param>
 /// <param name="WellSorted">The share of cells whose spikes one unit holds with an accuracy of 0.9, over ten seconds.</param>
 internal sealed record LoadBench(
-    int Channels, double SampleRateHz, int Cells, int Units, double Seconds, double LearningCores, double Cores, double LatencyMs, double PeakMegabytes, double WellSorted)
+    int Channels, double SampleRateHz, int Cells, int Units, double Seconds, double LearningCores, double Cores,
+    double LatencyMs, double PeakMegabytes, double WellSorted)
 {
     private const double UpdateHz = 30;
     private const double ScoredSeconds = 10;

@@ -37,7 +37,8 @@ internal static class CalibrateGammaCommand
             var date = Date(line.GetValue(measured));
             var (curves, source) = table switch
             {
-                null => Measure(RigFile.Load(line.GetRequiredValue(rig)), line.GetValue(meter), line.GetValue(perChannel), line.GetValue(seed) ?? 0, path, terminal),
+                null => Measure(RigFile.Load(line.GetRequiredValue(rig)), line.GetValue(meter), line.GetValue(perChannel),
+                    line.GetValue(seed) ?? 0, path, terminal),
                 _ when line.GetValue(ramp) => (GammaRamp.Read(table), $"the correction ramp {Path.GetFileName(table)}"),
                 _ => (GammaReadings.Read(table), $"the readings in {Path.GetFileName(table)}"),
             };
@@ -95,7 +96,8 @@ internal static class CalibrateGammaCommand
         if (json)
         {
             var byChannel = curves.Select(curve => curve.Inverse());
-            terminal.PrintJson(new { File = path, Plot = plot, table.Measured, table.CheckErrorPercent, Notes = notes, Drive = table.Inverse(), DriveByChannel = byChannel });
+            terminal.PrintJson(
+                new { File = path, Plot = plot, table.Measured, table.CheckErrorPercent, Notes = notes, Drive = table.Inverse(), DriveByChannel = byChannel });
             return;
         }
         terminal.Print($"Saved {path} and {plot}, from {source}.");

@@ -143,7 +143,8 @@ internal sealed class CalibrateLightCommand
         {
             var outside = calibration.MwPerM2.Where((_, band) => calibration.FirstNm + band < curve.FirstNm || calibration.FirstNm + band > curve.LastNm);
             if (outside.Sum() / calibration.MwPerM2.Sum() is > MostUncovered and var share)
-                terminal.Tell($"Note: {share:0%} of the light lies beyond the {curve.FirstNm} to {curve.LastNm} nm of {curve.Path}; its end values are used there.");
+                terminal.Tell(
+                    $"Note: {share:0%} of the light lies beyond the {curve.FirstNm} to {curve.LastNm} nm of {curve.Path}; its end values are used there.");
         }
     }
 }

@@ -42,7 +42,8 @@ internal static class CheckCommand
             terminal.PrintJson(new { What = what.Protocol.Name, Rig = rig.Description.Name, DurationS = preview.Seconds, preview.Frames, preview.Epochs, Exact = exact, preview.Warnings });
             return;
         }
-        terminal.Print($"{what.Protocol.Name} on {rig.Description.Name}: {preview.Seconds:0.##} s ({preview.Seconds / 60:0.#} min), {preview.Frames} frames in {preview.Epochs} epochs.");
+        terminal.Print($"{what.Protocol.Name} on {rig.Description.Name}: {preview.Seconds:0.##} s ({preview.Seconds / 60:0.#} min), "
+            + $"{preview.Frames} frames in {preview.Epochs} epochs.");
         if (!exact)
             terminal.Print("Its length depends on the responses; this is with one nominal cell that never answers.");
         foreach (var warning in preview.Warnings)

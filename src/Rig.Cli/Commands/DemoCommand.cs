@@ -14,11 +14,13 @@ internal static class DemoCommand
         var output = Options.Out("A new folder for the recording; by default recordings/demo.", required: false);
         var (seed, set, renderer, json) = (Options.Seed(), Options.Set(), Options.Renderer(), Options.Json());
         var images = new Option<string>("--images") { Description = "A folder of images; by default synthetic ones are made." };
-        var command = new Command("demo", "Runs the closed loop on a virtual retina, and scores it against the truth.") { output, seed, images, set, renderer, json };
+        var command = new Command("demo", "Runs the closed loop on a virtual retina, and scores it against the truth.")
+            { output, seed, images, set, renderer, json };
         command.SetAction(line =>
         {
             var folder = line.GetValue(output) ?? OutputFile.FirstFree(Path.Combine("recordings", "demo"));
-            string[] settings = [.. line.GetValue(set) ?? [], .. line.GetValue(images) is { } path ? [$"images={JsonSerializer.Serialize(path)}"] : Array.Empty<string>()];
+            string[] settings =
+                [.. line.GetValue(set) ?? [], .. line.GetValue(images) is { } path ? [$"images={JsonSerializer.Serialize(path)}"] : Array.Empty<string>()];
             var (status, recording) = RunCommand.Record(
                 RigFile.Load(Path.Combine(Shipped.Folder(Shipped.Rigs), "virtual-mea60.toml")),
                 Procedure.Load(Path.Combine(Shipped.Folder(Shipped.Stimuli), "demo.toml"), settings),

@@ -23,12 +23,23 @@ internal static class DetectCommand
         var channels = new Option<int?>("--channels") { Description = "How many channels are interleaved, for flat binary." };
         var gain = new Option<double?>("--uv-per-step") { Description = "What a stored 1 is worth, for flat binary, .npy and text. By default 1." };
         var probe = new Option<string>("--probe") { Description = "A probeinterface file, or mea60, mea252 or mea4096." };
-        var threshold = new Option<double?>("--threshold-sd") { Description = $"On an array, in SDs of the noise. By default {new DetectorOptions().ThresholdSd}." };
+        var threshold = new Option<double?>("--threshold-sd")
+        {
+            Description = $"On an array, in SDs of the noise. By default {new DetectorOptions().ThresholdSd}.",
+        };
         var cellAttached = new Option<bool>("--cell-attached") { Description = "Treats each channel as a pipette's trace, of either polarity." };
         var follow = new Option<bool>("--follow") { Description = "Keeps reading while another program writes the file." };
-        var silence = new Option<double>("--silence-s") { Description = "With --follow, ends once the file has not grown for this long.", DefaultValueFactory = _ => 5 };
+        var silence = new Option<double>("--silence-s")
+        {
+            Description = "With --follow, ends once the file has not grown for this long.",
+            DefaultValueFactory = _ => 5,
+        };
         var sort = new Option<bool>("--sort") { Description = "Adds each spike's unit, or −1 where it has none." };
-        var learn = new Option<double>("--learn-s") { Description = "With --sort, how much of the file's start templates are learnt from.", DefaultValueFactory = _ => 60 };
+        var learn = new Option<double>("--learn-s")
+        {
+            Description = "With --sort, how much of the file's start templates are learnt from.",
+            DefaultValueFactory = _ => 60,
+        };
         var (output, json) = (Options.Out("A new CSV file, with a row for each spike."), Options.Json());
         var command = new Command("detect", "Finds the spikes in a recorded file.")
             { file, output, rate, channels, gain, probe, threshold, cellAttached, sort, learn, follow, silence, json };
@@ -51,13 +62,15 @@ internal static class DetectCommand
                 ? DetectInSweeps(settings, method, line.GetRequiredValue(output))
                 : DetectInStream(settings, method, line.GetRequiredValue(output), terminal);
             Print(summary with { ElapsedS = Math.Round(clock.Elapsed.TotalSeconds, 3) }, line.GetValue(json), terminal);
-            return terminal.Interrupted.IsCancellationRequested ? terminal.Fail(Program.Failed, "Stopped. The table holds the spikes up to then.") : Program.Done;
+            return terminal.Interrupted.IsCancellationRequested ? terminal.Fail(Program.Failed, "Stopped. The table holds the spikes up to then.")
+                : Program.Done;
         });
         return command;
     }
 
     private static double? Within(Option option, double? value, double least, double most) =>
-        value is null || (value >= least && value <= most) ? value : throw new InputException(option.Name, $"it is {value}, but must be from {least} to {most}");
+        value is null || (value >= least && value <= most) ? value
+            : throw new InputException(option.Name, $"it is {value}, but must be from {least} to {most}");
 
     private static string FindProbe(string nameOrPath)
     {

@@ -19,7 +19,8 @@ internal static class FitCommand
             var recording = Recording.Open(line.GetRequiredValue(folder));
             var target = line.GetValue(output) ?? OutputFile.FirstFree(Path.Combine(recording.Files.Folder, "refit"));
             OutputFile.RequireFreeFolder(target);
-            var refitted = Reanalysis.Of(recording, line.GetValue(phy) is { } sorted ? PhyFolder.Read(sorted, recording) : null, terminal.Progress, terminal.Interrupted);
+            var refitted = Reanalysis.Of(recording, line.GetValue(phy) is { } sorted ? PhyFolder.Read(sorted, recording) : null,
+                terminal.Progress, terminal.Interrupted);
             FitFiles.Write(target, [.. refitted.Fits], refitted.Figures);
             OutputFile.WriteText(Path.Combine(target, "report.html"), Report.Of(refitted));
             if (line.GetValue(json))

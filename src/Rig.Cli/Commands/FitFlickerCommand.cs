@@ -94,7 +94,8 @@ internal static class FitFlickerCommand
         if (!(sd > 1e-9 * Math.Abs(mean) && double.IsFinite(sd)))
             throw new InputException(stimulusPath, "the stimulus must vary");
         if (times.Length - stimulus.Length is not (0 or 1))
-            throw new InputException(timesPath, $"has {times.Length} times for {stimulus.Length} stimulus values; give one for each, and at most one more for the end");
+            throw new InputException(timesPath,
+                $"has {times.Length} times for {stimulus.Length} stimulus values; give one for each, and at most one more for the end");
         if (Enumerable.Range(1, times.Length - 1).FirstOrDefault(i => times[i] <= times[i - 1]) is > 0 and var fall)
             throw new InputException(timesPath, $"times must rise, but value {fall + 1} is {times[fall]} after {times[fall - 1]}");
         // The median, since a pause between trials is no frame's length.

@@ -14,11 +14,17 @@ internal static class FitImagesCommand
     public static Command Create(Terminal terminal)
     {
         var images = Input("--images", "A .npy of [image, row, column]: linear light, or Weber contrast if any value is negative.");
-        var counts = Input("--counts", "A .npy of [cell, image, trial] or [cell, image]; or text with a row for each cell, or with columns cell, image and count.");
+        var counts = Input("--counts",
+            "A .npy of [cell, image, trial] or [cell, image]; or text with a row for each cell, or with columns cell, image and count.");
         var fields = Input("--fields", "A table of each cell's Gaussian in image pixels from 0: column, row, var_column, covariance, var_row.");
-        var convention = new Option<ImageConvention>("--convention") { Description = "Whose spatial contrast and output to use; liu by default.", HelpName = "liu|karamanlis" };
+        var convention = new Option<ImageConvention>("--convention")
+        {
+            Description = "Whose spatial contrast and output to use; liu by default.",
+            HelpName = "liu|karamanlis",
+        };
         var (output, json) = (Options.Out("A new folder for fits.json, fits.csv and the figures.", required: false), Options.Json());
-        var command = new Command("images", "Fits the LN and spatial contrast models to responses to flashed images.") { images, counts, fields, convention, output, json };
+        var command = new Command("images", "Fits the LN and spatial contrast models to responses to flashed images.")
+            { images, counts, fields, convention, output, json };
         command.SetAction(line =>
         {
             var (target, whose) = (line.GetValue(output), line.GetValue(convention));
@@ -109,7 +115,8 @@ internal static class FitImagesCommand
         {
             var known = cells.Select(cell => (double)cell).ToHashSet();
             var byKey = rows.ToLookup(
-                row => (table[row, cellAt], table[row, imageAt]) is var (cell, image) && known.Contains(cell) && image >= 0 && image < images && double.IsInteger(image)
+                row => (table[row, cellAt], table[row, imageAt]) is var (cell, image) && known.Contains(cell)
+                && image >= 0 && image < images && double.IsInteger(image)
                     ? ((int)cell, (int)image)
                     : throw new InputException($"{path}:{table.Line(row)}", $"there is no such cell or image; {expected}, counted from 0"),
                 row => table[row, countAt]);

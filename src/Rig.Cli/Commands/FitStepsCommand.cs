@@ -30,7 +30,8 @@ internal static class FitStepsCommand
 
             var steps = onsets.Index().ToLookup(onset => round[onset.Index % round.Length], onset => onset.Item);
             var slices = StepPreference.Slices(start, end).ToArray();
-            double[] Sliced(int cell, double onset) => Array.ConvertAll(slices, slice => SpikeTimeFits.Count(cells[cell], onset + slice.From, onset + slice.To));
+            double[] Sliced(int cell, double onset) =>
+                Array.ConvertAll(slices, slice => SpikeTimeFits.Count(cells[cell], onset + slice.From, onset + slice.To));
             var findings = StepAnalysis.Classify([.. Enumerable.Range(0, cells.Length)],
                 (cell, up) => [.. steps[up ? "on" : "off"].Select(onset => Sliced(cell, onset))], "spikes", terminal.Interrupted);
             foreach (var (cell, spikes) in cells.Index())

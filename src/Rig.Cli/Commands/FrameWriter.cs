@@ -65,7 +65,8 @@ internal sealed class FrameWriter(FrameReel reel, IRenderer renderer, FrameQuant
     }
 
     private uint[] Picture(PreparedScene scene) =>
-        quantity == FrameQuantity.Drive ? OnCanvas(Drive(scene)) : Array.ConvertAll(Contrast(scene), weber => FramePictures.ForMonitor(weber, scene.Scene.Background));
+        quantity == FrameQuantity.Drive ? OnCanvas(Drive(scene))
+            : Array.ConvertAll(Contrast(scene), weber => FramePictures.ForMonitor(weber, scene.Scene.Background));
 
     private uint[] Drive(PreparedScene scene)
     {

@@ -15,7 +15,8 @@ internal static class InitCommand
             var lab = line.GetRequiredValue(folder);
             var copies = (from collection in new[] { Shipped.Rigs, "calibration", Shipped.Stimuli }
                           from file in Directory.EnumerateFiles(Shipped.Folder(collection), "*", SearchOption.AllDirectories)
-                          select (From: file, To: Path.Combine(lab, Path.GetRelativePath(AppContext.BaseDirectory, file)))).ToLookup(copy => Path.Exists(copy.To));
+                          select (From: file, To: Path.Combine(lab, Path.GetRelativePath(AppContext.BaseDirectory, file)))).ToLookup(copy =>
+                              Path.Exists(copy.To));
             foreach (var (from, to) in copies[false])
                 OutputFile.WriteBytes(to, File.ReadAllBytes(from));
             terminal.Print($"Copied {copies[false].Count()} files to {Path.GetFullPath(lab)}, and left {copies[true].Count()} that were there.");

@@ -18,9 +18,11 @@ internal static class Options
 
     public static Option<long?> Seed() => new("--seed") { Description = "Fixes shuffles and noise; on a virtual rig it also draws the retina." };
 
-    public static Option<bool> AllowNoVsync() => new("--allow-no-vsync") { Description = "Goes on with a real display that has no working vsync; the recording says so." };
+    public static Option<bool> AllowNoVsync() =>
+        new("--allow-no-vsync") { Description = "Goes on with a real display that has no working vsync; the recording says so." };
 
     public static Option<bool> Json() => new("--json") { Description = "Prints one JSON document and nothing else." };
 
-    public static Option<RendererKind?> Renderer() => new("--renderer") { Description = "By default gl, or reference where there is no OpenGL.", HelpName = "gl|reference" };
+    public static Option<RendererKind?> Renderer() =>
+        new("--renderer") { Description = "By default gl, or reference where there is no OpenGL.", HelpName = "gl|reference" };
 }

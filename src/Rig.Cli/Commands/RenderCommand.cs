@@ -16,8 +16,16 @@ internal static class RenderCommand
         var (rig, output) = (Options.Rig(required: false), Options.Out("F.npy for an array, F.png for a contact sheet, or a folder for one PNG a frame."));
         var (seed, set, renderer) = (Options.Seed(), Options.Set(), Options.Renderer());
         var frames = new Option<string>("--frames") { Description = "Display frames A to B−1; needed for all but a contact sheet.", HelpName = "A:B" };
-        var quantity = new Option<FrameQuantity>("--as") { Description = "Weber contrast (float32; the default) or drive levels (uint8).", HelpName = "contrast|drive" };
-        var channel = new Option<ColourChannel>("--channel") { Description = "The colour channel that goes into an array.", DefaultValueFactory = _ => ColourChannel.Green };
+        var quantity = new Option<FrameQuantity>("--as")
+        {
+            Description = "Weber contrast (float32; the default) or drive levels (uint8).",
+            HelpName = "contrast|drive",
+        };
+        var channel = new Option<ColourChannel>("--channel")
+        {
+            Description = "The colour channel that goes into an array.",
+            DefaultValueFactory = _ => ColourChannel.Green,
+        };
         var tiles = new Option<int>("--tiles") { Description = "Frames on a contact sheet.", DefaultValueFactory = _ => 12 };
         var zoom = new Option<double?>("--width-um") { Description = "Shows only this much of the middle on a contact sheet." };
         var command = new Command("render", "Writes the frames of a stimulus or of a past recording, without the marker.")

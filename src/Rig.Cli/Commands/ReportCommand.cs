@@ -9,7 +9,8 @@ internal static class ReportCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var (folder, output) = (Options.Recording(), Options.Out("The page to write; by default report.html in the recording, or report-2.html if that is taken.", required: false));
+        var (folder, output) = (Options.Recording(),
+            Options.Out("The page to write; by default report.html in the recording, or report-2.html if that is taken.", required: false));
         var command = new Command("report", "Writes a recording's report as one self-contained page.") { folder, output };
         command.SetAction(line =>
         {

@@ -31,7 +31,8 @@ internal static class RunCommand
         {
             if (line.GetValue(hangLimit) is not (>= 0.1 and <= 86_400))
                 throw new InputException(hangLimit.Name, "it must be from 0.1 to 86400 s");
-            var devices = new DeviceOptions(line.GetValue(seed) ?? Random.Shared.Next(), line.GetValue(realTime), line.GetValue(renderer), AllowNoVsync: line.GetValue(noVsync));
+            var devices = new DeviceOptions(line.GetValue(seed) ?? Random.Shared.Next(), line.GetValue(realTime),
+                line.GetValue(renderer), AllowNoVsync: line.GetValue(noVsync));
             var specimen = new Specimen(line.GetValue(animal) ?? "", line.GetValue(species) ?? "", line.GetValue(preparation) ?? "", line.GetValue(cell) ?? "");
             var (status, recording) = Record(
                 RigFile.Load(line.GetRequiredValue(rig)), Procedure.Load(line.GetRequiredValue(what), line.GetValue(set) ?? []),
@@ -73,7 +74,8 @@ internal static class RunCommand
             using var interrupt = terminal.Interrupted.Register(run.Stop);
             var expected = preview is { IsClosedLoop: false } ? $" of {preview.Seconds:0}" : "";
             end = run.Execute(what.Protocol, writer, () => terminal.Progress(
-                $"{run.Experiment.StepName}: {rig.Pipeline.Analysis.EpochRefreshes / rig.Pipeline.Screen.RefreshHz:0}{expected} s of stimulus  {run.Experiment.Status}"));
+                $"{run.Experiment.StepName}: {rig.Pipeline.Analysis.EpochRefreshes / rig.Pipeline.Screen.RefreshHz:0}{expected} "
+                    + $"s of stimulus  {run.Experiment.Status}"));
             error = run.Error;
             rig.Dispose();
             rig.WriteTruth(folder);

@@ -16,7 +16,11 @@ internal static class ServeCommand
     {
         var (rig, seed, renderer, noVsync) = (Options.Rig(), Options.Seed(), Options.Renderer(), Options.AllowNoVsync());
         var port = new Option<int>("--port") { Description = "0 takes any that is free.", DefaultValueFactory = _ => 8750 };
-        var listen = new Option<string>("--listen") { Description = "The IP address to listen on. Any but loopback needs a token.", DefaultValueFactory = _ => "127.0.0.1" };
+        var listen = new Option<string>("--listen")
+        {
+            Description = "The IP address to listen on. Any but loopback needs a token.",
+            DefaultValueFactory = _ => "127.0.0.1",
+        };
         var tokenFile = new Option<string>("--token-file") { Description = "A text file with the token; beyond loopback, one is made if this is left out." };
         var folder = new Option<string>("--folder") { Description = "The lab's folder, with stimuli/ and images.", DefaultValueFactory = _ => "." };
         var output = Options.Out("Where recordings go; by default recordings/ in the lab's folder.", required: false);
@@ -26,10 +30,13 @@ internal static class ServeCommand
         {
             if (!IPAddress.TryParse(line.GetValue(listen), out var address) || line.GetValue(port) is < 0 or > 65535)
                 throw new InputException("--listen and --port", "they must be an IP address, and a number from 0 to 65535");
-            var root = Directory.Exists(line.GetValue(folder)) ? Path.GetFullPath(line.GetRequiredValue(folder)) : throw new InputException(line.GetRequiredValue(folder), "there is no such folder");
-            var token = line.GetValue(tokenFile) is { } path ? ReadToken(path) : IPAddress.IsLoopback(address) ? null : RandomNumberGenerator.GetHexString(32, lowercase: true);
+            var root = Directory.Exists(line.GetValue(folder)) ? Path.GetFullPath(line.GetRequiredValue(folder))
+                : throw new InputException(line.GetRequiredValue(folder), "there is no such folder");
+            var token = line.GetValue(tokenFile) is { } path ? ReadToken(path) : IPAddress.IsLoopback(address) ? null
+                : RandomNumberGenerator.GetHexString(32, lowercase: true);
             var lab = new Lab(root, Path.GetFullPath(line.GetValue(output) ?? Path.Combine(root, "recordings")), Shipped.Folder(Shipped.Stimuli));
-            var devices = new DeviceOptions(line.GetValue(seed) ?? Random.Shared.Next(), RealTime: true, line.GetValue(renderer), AllowNoVsync: line.GetValue(noVsync));
+            var devices = new DeviceOptions(line.GetValue(seed) ?? Random.Shared.Next(), RealTime: true,
+                line.GetValue(renderer), AllowNoVsync: line.GetValue(noVsync));
 
             terminal.HandlesInterrupt = true;
             using var open = OpenRig.Open(RigFile.Load(line.GetRequiredValue(rig)), devices, terminal);

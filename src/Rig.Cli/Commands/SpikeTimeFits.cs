@@ -55,7 +55,8 @@ internal sealed class SpikeTimeFits
             FitFiles.Write(folder, findings.Fits, findings.Figures);
         if (line.GetValue(json))
         {
-            terminal.PrintJson(new { Cells = findings.Fits.Select(fit => new { File = files[fit.Unit], fit.Unit, fit.Verdict, fit.Reason, fit.Values, fit.Errors }) });
+            terminal.PrintJson(
+                new { Cells = findings.Fits.Select(fit => new { File = files[fit.Unit], fit.Unit, fit.Verdict, fit.Reason, fit.Values, fit.Errors }) });
             return;
         }
         foreach (var fit in findings.Fits)

@@ -27,7 +27,8 @@ internal static partial class StageCommand
             if (line.GetValue(detached) && !OperatingSystem.IsWindows())
                 _ = LeaveTerminal();
             terminal.HandlesInterrupt = true;
-            StageServer.Run(description, description.Display.Gamma is { } gamma ? GammaTable.Read(gamma) : GammaTable.Linear, terminal.Print, terminal.Interrupted);
+            StageServer.Run(description, description.Display.Gamma is { } gamma ? GammaTable.Read(gamma) : GammaTable.Linear,
+                terminal.Print, terminal.Interrupted);
         });
         return command;
     }

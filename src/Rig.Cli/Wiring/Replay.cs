@@ -30,7 +30,8 @@ internal sealed class Replay(FileSource file, Presenter stage) : ISampleSource
         }
         // A frame takes its time from the block that follows it, so blocks end at refreshes.
         if (!file.Read(block, (int)(RefreshSample - nextSample)))
-            throw new EndOfStreamException($"The replayed file ended after {nextSample / Layout.SampleRateHz:0.###} s. The recording holds everything up to then.");
+            throw new EndOfStreamException(
+                $"The replayed file ended after {nextSample / Layout.SampleRateHz:0.###} s. The recording holds everything up to then.");
         nextSample = block.EndSample;
         return true;
     }

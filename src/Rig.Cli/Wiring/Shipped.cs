@@ -27,6 +27,7 @@ internal static class Shipped
         if (Files(collection).FirstOrDefault(file => Is(Path.GetFileNameWithoutExtension(file)) || Is(Path.GetFileName(file))) is { } found)
             return found;
         var names = Files(collection).Select(file => Path.GetFileNameWithoutExtension(file)).Concat(otherNames ?? []);
-        throw new InputException(nameOrPath, Path.HasExtension(nameOrPath) ? "there is no such file" : $"there is no such {what}; {Spelling.Suggest(nameOrPath, names)}");
+        throw new InputException(nameOrPath,
+            Path.HasExtension(nameOrPath) ? "there is no such file" : $"there is no such {what}; {Spelling.Suggest(nameOrPath, names)}");
     }
 }

@@ -58,7 +58,8 @@ internal static class StageLink
         var own = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig");
         var host = Path.Combine(System.Runtime.InteropServices.RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", "dotnet");
         string[] arguments = ["stage", "--rig", Path.GetFullPath(rigPath), "--detached"];
-        var start = File.Exists(own) ? new ProcessStartInfo(own, arguments) : new ProcessStartInfo(Path.GetFullPath(host), [typeof(StageLink).Assembly.Location, .. arguments]);
+        var start = File.Exists(own) ? new ProcessStartInfo(own, arguments)
+            : new ProcessStartInfo(Path.GetFullPath(host), [typeof(StageLink).Assembly.Location, .. arguments]);
         (start.RedirectStandardInput, start.RedirectStandardOutput, start.RedirectStandardError, start.CreateNoWindow) = (true, true, true, true);
         return Process.Start(start) ?? throw new DeviceException("The stage could not be started.");
     }

@@ -63,11 +63,13 @@ public static class SettingsBinder
         if (type == typeof(long))
             return Whole(setting) ?? throw Needs("a whole number");
         if (type == typeof(int))
-            return Whole(setting) is >= int.MinValue and <= int.MaxValue and var whole ? (int)whole : throw Needs($"a whole number {parameter.Range}".TrimEnd());
+            return Whole(setting) is >= int.MinValue and <= int.MaxValue and var whole ? (int)whole
+                : throw Needs($"a whole number {parameter.Range}".TrimEnd());
         if (type == typeof(bool))
             return bool.TryParse($"{setting.Value}", out var flag) ? flag : throw Needs("true or false");
         if (type == typeof(PointUm))
-            return setting.Value is IReadOnlyList<Setting> and [var a, var b] && (Number(a), Number(b)) is ({ } x, { } y) ? new PointUm(x, y) : throw Needs("[x, y] in µm");
+            return setting.Value is IReadOnlyList<Setting> and [var a, var b] && (Number(a), Number(b)) is ({ } x, { } y)
+                ? new PointUm(x, y) : throw Needs("[x, y] in µm");
         if (type == typeof(string) || type.IsEnum)
         {
             var text = setting.Value is SettingTable or IReadOnlyList<Setting> ? throw Needs("text") : $"{setting.Value}";

@@ -25,7 +25,8 @@ internal sealed class FramePacer
             return clock.Elapsed.TotalSeconds;
         }).ToList();
         var measuredHz = requested ? RefreshMeter.Measure(swaps[SettlingFrames..]) : null;
-        VsyncProblem = !requested ? "the graphics driver does not offer it" : measuredHz is null ? "the graphics driver accepts it, but swaps keep no steady beat" : null;
+        VsyncProblem = !requested ? "the graphics driver does not offer it"
+            : measuredHz is null ? "the graphics driver accepts it, but swaps keep no steady beat" : null;
         (RefreshHz, dueSeconds) = (measuredHz ?? nominalHz, swaps[^1]);
     }
 
@@ -36,7 +37,8 @@ internal sealed class FramePacer
 
     /// <summary>Why a rig that expects this rate cannot use the display; null if it can.</summary>
     public string? Mismatch(double nominalHz) => Math.Abs((RefreshHz / nominalHz) - 1) <= RateTolerance ? null
-        : $"The display refreshes at {RefreshHz:0.###} Hz, but the rig file says {nominalHz} Hz. Correct one of them; vsync may also be following another monitor.";
+        : $"The display refreshes at {RefreshHz:0.###} Hz, but the rig file says {nominalHz} Hz. Correct one of them; "
+        + "vsync may also be following another monitor.";
 
     /// <summary>Forgets the refreshes missed during a pause in drawing.</summary>
     public void Resume() => dueSeconds = clock.Elapsed.TotalSeconds;

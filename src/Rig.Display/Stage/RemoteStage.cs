@@ -48,7 +48,8 @@ public sealed class RemoteStage : IStage
     /// <param name="giveUp">Asked while waiting; a reason ends the wait.</param>
     public static RemoteStage Attach(RigDescription rig, GammaTable gamma, Func<TimeSpan, string?> giveUp)
     {
-        var request = new Attach(Stage.Attach.CurrentVersion, JsonSerializer.Serialize(rig.Display, Json.Compact), JsonSerializer.Serialize(gamma, Json.Compact));
+        var request = new Attach(Stage.Attach.CurrentVersion, JsonSerializer.Serialize(rig.Display, Json.Compact),
+            JsonSerializer.Serialize(gamma, Json.Compact));
         var socket = StageWire.Connect(rig.Stage);
         try
         {

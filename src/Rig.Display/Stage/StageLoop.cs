@@ -60,7 +60,8 @@ internal sealed class StageLoop : IDisposable
     public Presenter Begin(DisplayDescription display, GammaTable gamma)
     {
         if ((display.WidthPx, display.HeightPx) != (setUp.Display.WidthPx, setUp.Display.HeightPx))
-            throw new DeviceException($"The stage that is running has {setUp.Display.WidthPx} × {setUp.Display.HeightPx} pixels, and this rig has {display.WidthPx} × {display.HeightPx}.");
+            throw new DeviceException($"The stage that is running has {setUp.Display.WidthPx} × {setUp.Display.HeightPx} pixels, "
+                + $"and this rig has {display.WidthPx} × {display.HeightPx}.");
         if (pacer.Mismatch(display.RefreshHz) is { } mismatch)
             throw new DeviceException(mismatch);
         var begun = new TaskCompletionSource<Presenter>(TaskCreationOptions.RunContinuationsAsynchronously);

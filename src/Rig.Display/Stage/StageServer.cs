@@ -66,7 +66,8 @@ public sealed class StageServer
         }
         catch (Exception error) when (error is NetMQException or System.Net.Sockets.SocketException)
         {
-            throw new DeviceException($"The stage cannot listen on {stage.Address}:{stage.Port}. Another may be running, or that is not this computer's address.", error);
+            throw new DeviceException(
+                $"The stage cannot listen on {stage.Address}:{stage.Port}. Another may be running, or that is not this computer's address.", error);
         }
     }
 
@@ -119,7 +120,8 @@ public sealed class StageServer
             throw new DeviceException("The stage is from another release of Rig. End it with `rig stage --quit`.");
         Release(null);
         PutOffCollections();
-        var presenter = loop.Begin(JsonSerializer.Deserialize<DisplayDescription>(attach.DisplayJson, Json.Compact)!, JsonSerializer.Deserialize<GammaTable>(attach.GammaJson, Json.Compact)!);
+        var presenter = loop.Begin(JsonSerializer.Deserialize<DisplayDescription>(attach.DisplayJson, Json.Compact)!,
+            JsonSerializer.Deserialize<GammaTable>(attach.GammaJson, Json.Compact)!);
         controller = (peer, presenter, new ReceivedImages());
         Send(peer, new Attached(loop.Info.Renderer, loop.Info.RefreshHz, loop.VsyncProblem, Stopwatch.Frequency));
     }

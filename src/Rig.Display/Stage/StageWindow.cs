@@ -19,7 +19,8 @@ public sealed unsafe class StageWindow : IDisposable
             throw new DeviceException("This computer has no display that a window could be opened on.");
         GlSurface.StartVideo(driver: null);
         if (monitor >= monitors.Count)
-            throw new DeviceException($"There is no monitor {monitor}. This computer has: {string.Join("; ", monitors.Select(m => $"{m.Monitor} ({m.Name}, {m.WidthPx} × {m.HeightPx})"))}.");
+            throw new DeviceException($"There is no monitor {monitor}. "
+                + $"This computer has: {string.Join("; ", monitors.Select(m => $"{m.Monitor} ({m.Name}, {m.WidthPx} × {m.HeightPx})"))}.");
         using var ids = SDL_GetDisplays()!;
         SDL_Rect bounds;
         SDL_GetDisplayBounds(ids[monitor], &bounds);

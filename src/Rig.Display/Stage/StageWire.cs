@@ -106,7 +106,8 @@ internal static class StageWire
     {
         try
         {
-            return bytes.Span is [var kind, ..] && kind < Kinds.Length ? (IStageMessage?)MessagePackSerializer.Deserialize(Kinds[kind], bytes[1..], Options) : null;
+            return bytes.Span is [var kind, ..] && kind < Kinds.Length ? (IStageMessage?)MessagePackSerializer.Deserialize(Kinds[kind], bytes[1..], Options)
+                : null;
         }
         catch (MessagePackSerializationException)
         {

@@ -60,7 +60,8 @@ internal static class CentreSurroundAnalysis
     private static CentreSurroundTrial Binned(Trial trial, int unit, int frames, double binSeconds)
     {
         var (bins, layers, region) = (trial.Epoch.StimulusFrames / frames, trial.Epoch.Scene.Layers, trial.Word("region"));
-        double[] Contrasts(Layer layer) => [.. Enumerable.Range(0, bins * frames).Chunk(frames).Select(bin => bin.Average(frame => (double)layer.Contrast.At(frame)))];
+        double[] Contrasts(Layer layer) =>
+            [.. Enumerable.Range(0, bins * frames).Chunk(frames).Select(bin => bin.Average(frame => (double)layer.Contrast.At(frame)))];
         var responses = trial.ByFrames(Enumerable.Range(0, bins + 1).Select(bin => bin * frames), unit, lagSeconds: 0);
         return new(region == "surround" ? null : Contrasts(layers[0]), region == "centre" ? null : Contrasts(layers[^1]),
             Array.ConvertAll(responses, response => response / binSeconds));

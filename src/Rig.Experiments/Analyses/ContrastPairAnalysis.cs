@@ -70,7 +70,8 @@ internal static class ContrastPairAnalysis
     private static Figure Sections(ContrastPlane plane, string responseUnit)
     {
         Series Along(double angleDeg, double stretch, string label, int colour) =>
-            Series.Curve(c => plane.At(c < 0 ? angleDeg + 180 : angleDeg, Math.Abs(c) * stretch), -Math.Min(1, 1 / stretch), Math.Min(1, 1 / stretch), label, colour);
+            Series.Curve(c => plane.At(c < 0 ? angleDeg + 180 : angleDeg, Math.Abs(c) * stretch), -Math.Min(1, 1 / stretch),
+                Math.Min(1, 1 / stretch), label, colour);
         return new Figure("Responses to contrast pairs", "Weber contrast c", $"Response above background ({responseUnit})",
             [Along(0, 1, "(c, 0)", 0), Along(90, 1, "(0, c)", 1), Along(-45, Math.Sqrt(2), "(c, −c)", 2), Along(45, Math.Sqrt(0.5), "(c/2, c/2)", 3)]);
     }

@@ -48,7 +48,8 @@ public static class DirectionAnalysis
     internal static Findings Gratings(TrialSet set, double skipSeconds)
     {
         var trials = set.Trials.Where(trial => trial.StimulusEndSeconds > skipSeconds).ToList();
-        double Rate(Trial trial, int unit) => trial.Response(skipSeconds.Seconds(), trial.StimulusEndSeconds.Seconds(), unit) / (trial.StimulusEndSeconds - skipSeconds);
+        double Rate(Trial trial, int unit) =>
+            trial.Response(skipSeconds.Seconds(), trial.StimulusEndSeconds.Seconds(), unit) / (trial.StimulusEndSeconds - skipSeconds);
         return WithRasters(set, Tuning(set.Units, unit => trials.ConvertAll(trial => (trial.Condition(Key), Rate(trial, unit))),
             set.Trials[0].IsCharge() ? "pA" : "spikes/s", set.Cancel));
     }

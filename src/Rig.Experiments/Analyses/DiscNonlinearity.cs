@@ -59,14 +59,18 @@ internal static class DiscNonlinearity
                     indices.Add((contrast, fit.Value.Index.Value, fit.Value.Index.StandardError));
             }
             Series[] Means(bool image) => Charts.Means(
-                trials.Where(t => IsImage(t) == image).Select(t => (t.Condition("surround_contrast"), t.FlashResponse(unit))), image ? "Image" : "Disc", image ? 1 : 0);
-            findings.Show(unit, () => new Figure("Image and disc under a surround", X, $"Response ({trials[0].ResponseUnitOf(unit)})", [.. Means(true), .. Means(false)]));
+                trials.Where(t => IsImage(t) == image).Select(t => (t.Condition("surround_contrast"), t.FlashResponse(unit))),
+                image ? "Image" : "Disc", image ? 1 : 0);
+            findings.Show(unit,
+                () => new Figure("Image and disc under a surround", X, $"Response ({trials[0].ResponseUnitOf(unit)})", [.. Means(true), .. Means(false)]));
             if (indices.Count > 0)
-                findings.Show(unit, () => new Figure("NLI against surround contrast", X, "NLI", [Series.Line(indices.Select(i => (i.X, i.Y))), Series.WithErrors(indices)]));
+                findings.Show(unit,
+                    () => new Figure("NLI against surround contrast", X, "NLI", [Series.Line(indices.Select(i => (i.X, i.Y))), Series.WithErrors(indices)]));
             all.AddRange(indices.Select(index => (unit, index.X, index.Y)));
         }
         if (all.DistinctBy(index => index.Unit).Count() > 1)
-            findings.Show(new Figure("NLI of all units", X, "NLI", Charts.Means(all.Select(index => (index.X, index.Y)))) { Caption = "Mean ± SE over units." });
+            findings.Show(
+                new Figure("NLI of all units", X, "NLI", Charts.Means(all.Select(index => (index.X, index.Y)))) { Caption = "Mean ± SE over units." });
         return findings;
     }
 
@@ -101,10 +105,12 @@ internal static class DiscNonlinearity
             var indices = parts.Select((one, i) => (Number: i, NonlinearityIndex.Of(one.Image, one.Disc).Value?.Index)).Where(one => one.Index is not null)
                 .Select(one => ((double)one.Number, one.Index!.Value.Value, one.Index.Value.StandardError)).ToList();
             if (indices.Count > 0)
-                findings.Show(unit, () => new Figure($"NLI by {part}", Charts.AxisLabel(part), "NLI", [Series.WithErrors(indices)]) { Caption = "Bars are standard errors." });
+                findings.Show(unit,
+                    () => new Figure($"NLI by {part}", Charts.AxisLabel(part), "NLI", [Series.WithErrors(indices)]) { Caption = "Bars are standard errors." });
             findings.Show(unit, () => TrialOverview.Responses(trials, unit, ["shown"]).First());
         }
         if (overall.Count > 1)
-            findings.Show(Scatter("Image against disc, all units", set.Units[0], overall, "One point a unit. Cells that sum linearly over space lie on the diagonal."));
+            findings.Show(
+                Scatter("Image against disc, all units", set.Units[0], overall, "One point a unit. Cells that sum linearly over space lie on the diagonal."));
     }
 }

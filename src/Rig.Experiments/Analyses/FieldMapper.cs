@@ -34,7 +34,8 @@ internal sealed class FieldMapper
         (pattern, startFrame, endFrame) = ((NoisePattern)layer.Pattern, layer.StartFrame, layer.EndFrame);
         (noise, updateSeconds) = (new NoiseSequence(pattern), pattern.Hold / screen.FrameHz);
         var grid = new CheckGrid(pattern.Columns, pattern.Rows, pattern.CellUm, PreparedScene.DrawnPosition(layer, screen));
-        averages = new SpikeTriggeredAverages(grid, Math.Max(2, (int)Math.Round(windowSeconds / updateSeconds)), pattern.Distribution == NoiseDistribution.Binary);
+        averages = new SpikeTriggeredAverages(grid, Math.Max(2, (int)Math.Round(windowSeconds / updateSeconds)),
+            pattern.Distribution == NoiseDistribution.Binary);
     }
 
     public double Seconds => averages.Frames * updateSeconds;

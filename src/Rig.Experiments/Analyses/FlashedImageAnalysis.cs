@@ -27,7 +27,8 @@ internal sealed class FlashedImageAnalysis(TrialSet set, ImageConvention convent
         foreach (var (unit, byScale) in smooths ? features : [])
         {
             var responses = ImageModelFindings.Responses(byScale[0], Responses(images, unit));
-            var fit = SmoothingScale.Of(responses, SmoothingScalesUm, [.. byScale.Select(own => Array.ConvertAll(own, image => image.SpatialContrast))], set.Cancel);
+            var fit = SmoothingScale.Of(responses, SmoothingScalesUm, [.. byScale.Select(own => Array.ConvertAll(own, image => image.SpatialContrast))],
+                set.Cancel);
             findings.Add("smoothing-scale", unit, fit, found => new { found.ScaleUm, BestR2 = found.Curve.Max(point => point.R2) });
             if (fit.IsGood)
                 findings.Show(unit, () => Smoothing(fit.Value));
@@ -57,7 +58,8 @@ internal sealed class FlashedImageAnalysis(TrialSet set, ImageConvention convent
 
     private static double Index(Trial trial) => trial.Condition("image");
 
-    private static List<List<Trial>> ByImage(IEnumerable<Trial> trials) => [.. trials.GroupBy(Index).OrderBy(image => image.Key).Select(image => image.ToList())];
+    private static List<List<Trial>> ByImage(IEnumerable<Trial> trials) =>
+        [.. trials.GroupBy(Index).OrderBy(image => image.Key).Select(image => image.ToList())];
 
     private static Figure Smoothing(SmoothingScale found) => new("Prediction by smoothing", "Smoothing, 3σ (µm)", "Held-out R²",
         [.. Charts.Means(found.Curve, "Spatial contrast"), Series.Line([(0, found.LnR2), (found.Curve[^1].ScaleUm, found.LnR2)], "LN", -1)])
@@ -139,6 +141,7 @@ internal sealed class FlashedImageAnalysis(TrialSet set, ImageConvention convent
                       where found is not null && receptive is not null
                       select (receptive.DiameterUm.Value, scale(found).Value, scale(found).StandardError)).ToList();
         if (points.Count > 1)
-            findings.Show(new Figure(title, "Field diameter (µm)", label, [Series.WithErrors(points)]) { Caption = "One point a unit. Bars are standard errors." });
+            findings.Show(
+                new Figure(title, "Field diameter (µm)", label, [Series.WithErrors(points)]) { Caption = "One point a unit. Bars are standard errors." });
     }
 }

@@ -26,7 +26,8 @@ internal static class ImageDiscComparison
                 continue;
             var byKind = own.ToLookup(flash => flash.Disc);
             var fit = NonlinearityIndex.Of([.. byKind[false].Select(flash => flash.Count)], [.. byKind[true].Select(flash => flash.Count)]);
-            findings.Add(FitRecord.NonlinearityModel, unit, fit, nli => new { Nli = nli.Index, ImageSpikes = nli.ImageResponse, DiscSpikes = nli.DiscResponse });
+            findings.Add(FitRecord.NonlinearityModel, unit, fit,
+                nli => new { Nli = nli.Index, ImageSpikes = nli.ImageResponse, DiscSpikes = nli.DiscResponse });
             if (fit.IsGood)
                 indices.Add((unit, fit.Value));
             findings.Show(unit, () => Charts.Raster("Responses to image and disc", unit,

@@ -60,7 +60,8 @@ public sealed class ImageModelFindings(Findings findings, ImageConvention conven
             [Series.Points(cells.Select(cell => (cell.Score.LnR2.Value, cell.Score.ScR2.Value)))])
         {
             Diagonal = true,
-            Caption = $"Spatial contrast improves the prediction in {cells.Count(cell => cell.Score.ScR2.Value > cell.Score.LnR2.Value)} of {cells.Count} units.",
+            Caption = $"Spatial contrast improves the prediction in {cells.Count(cell => cell.Score.ScR2.Value > cell.Score.LnR2.Value)} "
+                + $"of {cells.Count} units.",
         });
         var judged = cells.Where(cell => cell is { Sensitivity: not null, CcNorm: not null }).Select(cell => (cell.Sensitivity!.Value, cell.CcNorm!.Value)).ToList();
         if (judged.Count > 1)
@@ -92,7 +93,8 @@ public sealed class ImageModelFindings(Findings findings, ImageConvention conven
         new("Pairs of images with the same mean", "Difference in spatial contrast", "Difference in response (share of largest)",
         [
             Series.Points(found.Pairs),
-            Series.Curve(x => found.Intercept + (found.Slope.Value * x), found.Pairs.Min(pair => pair.Contrast), found.Pairs.Max(pair => pair.Contrast), colour: 1),
+            Series.Curve(x => found.Intercept + (found.Slope.Value * x), found.Pairs.Min(pair => pair.Contrast),
+                found.Pairs.Max(pair => pair.Contrast), colour: 1),
         ])
         {
             Caption = $"The slope, {found.Slope}, is the spatial contrast sensitivity.",

@@ -12,7 +12,8 @@ internal sealed record Knowledge
         where T : class => (T?)Values.GetValueOrDefault((typeof(T), unit));
 
     /// <summary>By unit, in order.</summary>
-    public SortedDictionary<int, T> All<T>() => new(Values.Where(pair => pair.Key.Type == typeof(T)).ToDictionary(pair => pair.Key.Unit, pair => (T)pair.Value));
+    public SortedDictionary<int, T> All<T>() => new(
+        Values.Where(pair => pair.Key.Type == typeof(T)).ToDictionary(pair => pair.Key.Unit, pair => (T)pair.Value));
 
     public Knowledge With(int unit, object value) => new() { Values = Values.SetItem((value.GetType(), unit), value) };
 }

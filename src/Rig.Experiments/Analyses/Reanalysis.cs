@@ -38,7 +38,8 @@ public static class Reanalysis
                 continue;
             context = findings.Extend(context);
             redone.Add(step.Step);
-            records.AddRange([.. findings.Fits.Select(fit => fit with { Step = step.Step }), .. findings.Figures.Select(figure => figure with { Step = step.Step })]);
+            records.AddRange(
+                [.. findings.Fits.Select(fit => fit with { Step = step.Step }), .. findings.Figures.Select(figure => figure with { Step = step.Step })]);
         }
         return recording.With(step => sorted is not null || redone.Contains(step), records, sorted);
     }

@@ -24,7 +24,8 @@ internal static class RecurrenceAnalysis
             findings.Add("recurrence", unit, fit);
             Series Psth(int apart, string label, int colour) => Series.Line(
                 shifts.Where(shift => Math.Abs(shift.From - shift.To) == apart).SelectMany(shift => shift.Course.Take(shiftBins + (2 * EndBin)).Index())
-                    .GroupBy(bin => bin.Index, bin => bin.Item).Select(bin => ((1000 * BinSeconds * (bin.Key + 0.5)) - (1000 * shiftSeconds), bin.Average())), label, colour);
+                    .GroupBy(bin => bin.Index, bin => bin.Item).Select(bin => ((1000 * BinSeconds * (bin.Key + 0.5)) - (1000 * shiftSeconds), bin.Average())),
+                    label, colour);
             if (shifts.Count == 0)
                 continue;
             findings.Show(unit, () => new Figure("Response after a shift", "Time from fixation (ms)", $"Response ({UnitOf(set)})",
@@ -38,7 +39,8 @@ internal static class RecurrenceAnalysis
         var kinds = cells.GroupBy(cell => cell.RecurrenceSensitive).Select(kind =>
             Series.Points(kind.Select(cell => (cell.Index.Value, cell.PeakResponse.Value)), kind.Key ? "Sensitive" : "Others", kind.Key ? 0 : -1));
         if (cells.Count > 1)
-            findings.Show(new Figure("Recurrence sensitivity", "Index", $"Peak after a recurrence ({UnitOf(set)})", [.. kinds]) { Caption = "One point a unit." });
+            findings.Show(
+                new Figure("Recurrence sensitivity", "Index", $"Peak after a recurrence ({UnitOf(set)})", [.. kinds]) { Caption = "One point a unit." });
         return findings;
     }
 

@@ -33,7 +33,8 @@ internal static class RegionSums
                 var responses = trials.ToLookup(trial => trial.Word("region"), trial => trial.ByFrames(edges, unit));
                 double[] Means(string region) => [.. responses[region].Select(windows => windows.Average())];
                 double[] resting = [.. trials.Select(trial => trial.RestingRate(unit) / set.Screen.FrameHz).OfType<double>()];
-                var fit = Additivity.Of(Means("centre"), Means("surround"), Means("both"), [.. resting.Select(perFrame => perFrame * edges[^1] / (edges.Count - 1))]);
+                var fit = Additivity.Of(Means("centre"), Means("surround"), Means("both"),
+                    [.. resting.Select(perFrame => perFrame * edges[^1] / (edges.Count - 1))]);
                 findings.Add($"additivity-{name}".TrimEnd('-'), unit, fit);
                 if (fit.IsGood)
                 {
@@ -42,7 +43,8 @@ internal static class RegionSums
                 }
                 if (responses.Count < 3)
                     continue;
-                double Evoked(string region, int i) => responses[region].Average(windows => windows[i]) - (resting.DefaultIfEmpty().Average() * (edges[i + 1] - edges[i]));
+                double Evoked(string region, int i) =>
+                    responses[region].Average(windows => windows[i]) - (resting.DefaultIfEmpty().Average() * (edges[i + 1] - edges[i]));
                 series.Add(Series.Points(Enumerable.Range(0, edges.Count - 1).Select(i => (Evoked("both", i), Evoked("centre", i) + Evoked("surround", i))), name, index));
             }
             if (series.Count > 0)
@@ -51,7 +53,8 @@ internal static class RegionSums
         if (population.Exists(points => points.Count > 1))
         {
             findings.Show(Scatter("Linear sum against measured, all units", set.Trials[0].ResponseUnitOf(set.Units[0]),
-                [.. population.Select((points, index) => Series.Points(points, groups[index].Name, index))], "One point a unit. Above the diagonal is sublinear."));
+                [.. population.Select((points, index) => Series.Points(points, groups[index].Name, index))],
+                    "One point a unit. Above the diagonal is sublinear."));
         }
     }
 

@@ -60,7 +60,8 @@ public static class TrialOverview
         var words = trials.Select(trial => Value(trial, key)).OfType<string>().Distinct().Order().ToList();
         double X(Trial trial) => Value(trial, key) as double? ?? words.IndexOf((string)Value(trial, key));
         // Responses lag the light, so the count goes on a little past its end.
-        double PerSecond(Trial trial) => Math.Min(trial.EndSeconds, trial.StimulusEndSeconds + 0.05) is > 0 and var end ? trial.Response(0.Ms(), end.Seconds(), unit) / end : 0;
+        double PerSecond(Trial trial) => Math.Min(trial.EndSeconds, trial.StimulusEndSeconds + 0.05) is > 0 and var end
+            ? trial.Response(0.Ms(), end.Seconds(), unit) / end : 0;
         var label = trials[0].IsCharge(unit) ? "Inward current during the stimulus (pA)" : "Rate during the stimulus (spikes/s)";
         return new Figure($"Response by {key}", Charts.AxisLabel(key), label, Charts.Means(trials.Select(trial => (X(trial), PerSecond(trial)))))
         {

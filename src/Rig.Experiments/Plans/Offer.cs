@@ -9,14 +9,16 @@ namespace Rig.Experiments.Plans;
 /// <summary>One parameter, described for a list or a form.</summary>
 /// <param name="Type"><c>number</c>, <c>integer</c>, <c>flag</c>, <c>choice</c>, <c>point</c>, <c>path</c> or <c>text</c>.</param>
 /// <param name="Default">As it would be written in a plan; empty if it may be left out.</param>
-public sealed record OfferedParameter(string Key, string Type, bool IsList, string Default, string Unit, string Range, IReadOnlyList<string> Choices, string Description)
+public sealed record OfferedParameter(string Key, string Type, bool IsList, string Default, string Unit, string Range,
+    IReadOnlyList<string> Choices, string Description)
 {
     internal static OfferedParameter Of(Parameter parameter, string value, string prefix = "")
     {
         var type = parameter.ItemType ?? parameter.PlainType;
         var name = type == typeof(double) ? "number" : type == typeof(int) || type == typeof(long) ? "integer" : type == typeof(bool) ? "flag"
             : type.IsEnum ? "choice" : type == typeof(PointUm) ? "point" : parameter.Rules.IsPath ? "path" : "text";
-        return new(prefix + parameter.Key, name, parameter.ItemType is not null, value, parameter.Unit, parameter.Range, parameter.Choices, parameter.Rules.Description);
+        return new(prefix + parameter.Key, name, parameter.ItemType is not null, value, parameter.Unit, parameter.Range,
+            parameter.Choices, parameter.Rules.Description);
     }
 }
 

@@ -45,7 +45,8 @@ public sealed record Plan : Protocol<object?>
     private static List<PlanStep> Override(List<PlanStep> steps, string path, Setting setting)
     {
         var key = path[(path.LastIndexOf('.') + 1)..];
-        bool Applies(PlanStep step) => step.Accepts(key) && (key == path || path.Equals($"{step.Name.Replace('-', '_')}.{key}", StringComparison.OrdinalIgnoreCase));
+        bool Applies(PlanStep step) =>
+            step.Accepts(key) && (key == path || path.Equals($"{step.Name.Replace('-', '_')}.{key}", StringComparison.OrdinalIgnoreCase));
         if (steps.Exists(Applies))
             return steps.ConvertAll(step => Applies(step) ? step with { Settings = step.Settings.With(key, setting) } : step);
         var known = steps.SelectMany(step => step.Entry.Parameters.Select(p => key == path ? p.Key : $"{step.Name}.{p.Key}"));

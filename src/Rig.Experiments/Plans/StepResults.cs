@@ -10,7 +10,8 @@ internal sealed class StepResults
 {
     private readonly Dictionary<string, JsonNode?> results = new(StringComparer.OrdinalIgnoreCase);
 
-    public static bool IsReference(Setting setting) => setting.Value is IReadOnlyList<Setting> items ? items.Any(IsReference) : setting.Value is string and ['$', ..];
+    public static bool IsReference(Setting setting) => setting.Value is IReadOnlyList<Setting> items ? items.Any(IsReference)
+        : setting.Value is string and ['$', ..];
 
     public void Add(string step, object? result) => results[step] = JsonSerializer.SerializeToNode(result, Json.Compact);
 

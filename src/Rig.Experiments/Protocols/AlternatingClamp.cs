@@ -100,7 +100,8 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
             });
         var trials = await Alternate(0);
         await amplifiers[0].Pass();
-        return new AlternatingResult(rig.IsPreview ? [] : [.. amplifiers.Select((amplifier, i) => Extract(rig, amplifier, trials, alternation, starts[i], access[i]))]);
+        return new AlternatingResult(
+            rig.IsPreview ? [] : [.. amplifiers.Select((amplifier, i) => Extract(rig, amplifier, trials, alternation, starts[i], access[i]))]);
     }
 
     private static async Task<double> MeasureAccess(Experiment rig, Amplifier amplifier)
@@ -117,7 +118,8 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
             return new Spot(DiameterUm, Contrast).For(FlashMs.Ms());
         var (sin, cos) = double.SinCosPi(DirectionDeg / 180);
         Signal Along(double share) => Signal.Of(t => share * ((SpeedUmPerS * t) - BarReachUm));
-        return new Rectangle(BarLengthUm, BarWidthUm, Contrast).Rotated(DirectionDeg).Moving(Along(cos), Along(sin)).For((2 * BarReachUm / SpeedUmPerS).Seconds());
+        return new Rectangle(BarLengthUm, BarWidthUm, Contrast).Rotated(DirectionDeg).Moving(Along(cos), Along(sin)).For(
+            (2 * BarReachUm / SpeedUmPerS).Seconds());
     }
 
     private CellConductances Extract(Experiment rig, Amplifier amplifier, IReadOnlyList<Trial> trials, Alternation alternation, long start, double accessMohm)
@@ -129,7 +131,8 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
             var current = trial.Electrode(amplifier.Unit);
             double[] Evoked(Func<double, double> ns)
             {
-                double[] course = [.. Enumerable.Range(-before, before + after).Select(i => ns(((i * HoldMs / 1000) - current.StartSeconds) * current.SampleRateHz))];
+                double[] course =
+                    [.. Enumerable.Range(-before, before + after).Select(i => ns(((i * HoldMs / 1000) - current.StartSeconds) * current.SampleRateHz))];
                 var baseline = course[..before].Average();
                 return Array.ConvertAll(course, value => value - baseline);
             }

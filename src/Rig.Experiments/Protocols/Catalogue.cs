@@ -27,7 +27,8 @@ public static class Catalogue
            select new CatalogueEntry(about.Name, about.Description, type),
     ];
 
-    public static CatalogueEntry? Find(string name) => All.FirstOrDefault(entry => entry.Name.Equals(name.Replace('_', '-'), StringComparison.OrdinalIgnoreCase));
+    public static CatalogueEntry? Find(string name) =>
+        All.FirstOrDefault(entry => entry.Name.Equals(name.Replace('_', '-'), StringComparison.OrdinalIgnoreCase));
 
     internal static CatalogueEntry Require(string name, string place) =>
         Find(name) ?? throw new InputException(place, $"there is no protocol '{name}'; {Spelling.Suggest(name, All.Select(entry => entry.Name))}");

@@ -30,9 +30,11 @@ public sealed record CentreSurroundNoise : CentreSurroundProtocol
         {
             // The same sequences serve all three regions, so that their responses can be added and compared.
             double[] centre = [.. Enumerable.Range(0, updates).Select(_ => Contrast * random.Gaussian())];
-            double[] surround = [.. centre.Select(value => (correlation * value) + (Math.Sqrt(1 - (correlation * correlation)) * Contrast * random.Gaussian()))];
+            double[] surround =
+                [.. centre.Select(value => (correlation * value) + (Math.Sqrt(1 - (correlation * correlation)) * Contrast * random.Gaussian()))];
             foreach (var region in Enum.GetValues<Region>())
-                yield return Show(region, new Field(Signal.Steps(centre, each)), new Field(Signal.Steps(surround, each)), DurationS.Seconds()).Labelled("correlation", correlation);
+                yield return Show(region, new Field(Signal.Steps(centre, each)), new Field(Signal.Steps(surround, each)), DurationS.Seconds()).Labelled(
+                    "correlation", correlation);
         }
     }
 }

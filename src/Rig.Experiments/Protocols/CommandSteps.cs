@@ -48,10 +48,12 @@ public abstract record CommandSteps : AmplifierProtocol<StepResponses>
             rig.Show(new Figure("Latest sweeps", "Time (ms)", measured, [.. latest.Take(points.Count)]) { Shaded = [PreMs, PreMs + StepMs] }, amplifier.Unit);
             rig.Show(new Figure("Steady state", commanded, measured, Charts.Means(points.Select(point => (point.Level, point.Steady)))), amplifier.Unit);
             if (!mode.ClampsVoltage())
-                rig.Show(new Figure("Spikes", commanded, "Spikes in the step", Charts.Means(points.Select(point => (point.Level, point.Spikes)))), amplifier.Unit);
+                rig.Show(new Figure("Spikes", commanded, "Spikes in the step", Charts.Means(points.Select(point => (point.Level, point.Spikes)))),
+                    amplifier.Unit);
         }
         var byLevel = points.GroupBy(point => point.Level).ToList();
-        return new StepResponses(levels, [.. byLevel.Select(at => at.Average(point => point.Steady))], [.. byLevel.Select(at => at.Average(point => point.Spikes))]);
+        return new StepResponses(levels, [.. byLevel.Select(at => at.Average(point => point.Steady))],
+            [.. byLevel.Select(at => at.Average(point => point.Spikes))]);
     }
 }
 

@@ -113,7 +113,8 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
     {
         var findings = new Findings();
         foreach (var group in groups)
-            rig.Choose($"Stimulate units {string.Join(", ", group.Select(cell => cell.Unit).Order())} together", $"Their centres are at least {SeparationUm} µm apart.");
+            rig.Choose($"Stimulate units {string.Join(", ", group.Select(cell => cell.Unit).Order())} together",
+                $"Their centres are at least {SeparationUm} µm apart.");
         foreach (var cell in groups.SelectMany(group => group).OrderBy(cell => cell.Unit))
         {
             foreach (var (rank, patch) in cell.Patches.Index())

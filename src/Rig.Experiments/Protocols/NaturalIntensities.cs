@@ -38,7 +38,8 @@ public sealed record NaturalIntensities : CentreSurroundProtocol, IImageSettings
         }).ToList();
         Field Steps(IEnumerable<double> contrasts) => new(Signal.Steps(contrasts, StepMs.Ms()));
         var (centre, duration) = (Steps(pairs.Select(pair => pair.Centre)), (Places * rig.Screen.FramesIn(StepMs.Ms()) / rig.Screen.FrameHz).Seconds());
-        (string Pairing, Field Field)[] surrounds = [("intact", Steps(pairs.Select(pair => pair.Surround))), ("shuffled", Steps(random.Shuffled(pairs.Select(pair => pair.Surround))))];
+        (string Pairing, Field Field)[] surrounds =
+            [("intact", Steps(pairs.Select(pair => pair.Surround))), ("shuffled", Steps(random.Shuffled(pairs.Select(pair => pair.Surround))))];
         return from repeat in Enumerable.Range(0, Repeats)
                from surround in surrounds
                from region in Enum.GetValues<Region>()

@@ -39,7 +39,8 @@ public sealed class FrameReel
         var lastFrames = recording.Frames.Where(frame => frame.Epoch >= 0).AggregateBy(frame => frame.Epoch, 0, (_, frame) => frame.Frame).ToDictionary();
         var changes = recording.All<LiveChange>().ToLookup(change => change.Epoch);
         foreach (var epoch in recording.All<EpochQueued>().Where(epoch => lastFrames.ContainsKey(epoch.Epoch)))
-            reel.Add(epoch.Scene, Math.Min(epoch.Scene.Frames, lastFrames[epoch.Epoch] + recording.Screen.FramesPerRefresh), recording.ReadImage, [.. changes[epoch.Epoch]]);
+            reel.Add(epoch.Scene, Math.Min(epoch.Scene.Frames, lastFrames[epoch.Epoch] + recording.Screen.FramesPerRefresh),
+                recording.ReadImage, [.. changes[epoch.Epoch]]);
         return reel;
     }
 

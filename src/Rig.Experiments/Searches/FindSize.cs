@@ -71,7 +71,8 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
         if (outcome != SearchOutcome.CellLost && trials.Count > 0)
             rig.Report(await Analyse(rig, trials, unit));
         search.Conclude(outcome.Value, found is not null, found is null ? fit.Reason : $"the centre is {found.CentreDiameterUm} µm wide");
-        return new SizeFound(outcome.Value, search.Seconds, sign > 0 ? Polarity.On : Polarity.Off, found?.CentreDiameterUm, found?.BoundaryUm, found?.SurroundDiameterUm);
+        return new SizeFound(outcome.Value, search.Seconds, sign > 0 ? Polarity.On : Polarity.Off, found?.CentreDiameterUm,
+            found?.BoundaryUm, found?.SurroundDiameterUm);
     }
 
     private static Task<Findings> Analyse(Experiment rig, List<Trial> trials, int unit)
@@ -93,7 +94,8 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
 
     private double Next(Experiment rig, AreaSummation? fit, int shown)
     {
-        double[] Spread(int count) => [0, .. MathNet.Numerics.Generate.LogSpaced(count - 1, Math.Log10(SmallestUm), Math.Log10(LargestUm)).Select(size => Math.Round(size))];
+        double[] Spread(int count) =>
+            [0, .. MathNet.Numerics.Generate.LogSpaced(count - 1, Math.Log10(SmallestUm), Math.Log10(LargestUm)).Select(size => Math.Round(size))];
         if (fit is null)
         {
             // Small and large take turns, so that adaptation does not follow size.

@@ -65,7 +65,8 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
         }
         rig.Report(findings);
         var (first, found) = (lost ? null : tracers.FirstOrDefault()?.Fit.Value, lost ? 0 : tracers.Count(tracer => tracer.Fit.IsGood));
-        search.Conclude(outcome.Value, found > 0, tracers.Count == 0 ? "no unit has a field; map the fields first" : $"{found} of {tracers.Count} cells have a contour");
+        search.Conclude(outcome.Value, found > 0,
+            tracers.Count == 0 ? "no unit has a field; map the fields first" : $"{found} of {tracers.Count} cells have a contour");
         return new ContoursFound(outcome.Value, search.Seconds, tracers.Count, tracers.Count(IsSettled), first?.Rectification, first?.Convexity);
     }
 

@@ -81,7 +81,8 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
         {
             var (picks, fitted) = (chooser.Choose(batches++ == 0 ? 2 * Batch : Batch), chooser.Models.Count(pair => pair is not null));
             rig.Choose($"Show images {string.Join(", ", picks.Select(pick => pick.Image))}",
-                fitted == 0 ? "No cell has models yet." : $"They best separate the two models of {fitted} cells.", new { Separation = picks.Sum(pick => pick.Separation) });
+                fitted == 0 ? "No cell has models yet." : $"They best separate the two models of {fitted} cells.",
+                    new { Separation = picks.Sum(pick => pick.Separation) });
             await foreach (var trial in rig.PresentEach(rig.Random.Shuffled(picks).Select(pick => Flash(images, pick.Image))))
             {
                 chooser.Add((int)search.Count(trial).Condition("image"), [.. cells.Select(cell => trial.Response(0.Ms(), CountMs.Ms(), cell.Unit))]);

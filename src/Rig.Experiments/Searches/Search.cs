@@ -51,7 +51,8 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
         var known = rig.Units.Select(each => each.Id).Concat(rig.Amplifiers.Select(amplifier => amplifier.Unit)).ToList();
         if (unit is { } asked && !known.Contains(asked))
             throw new InputException(rig.Place, $"there is no good unit {asked}");
-        rig.Target = unit ?? rig.Target ?? rig.Fields.OrderByDescending(field => field.Value.PeakZ).Select(field => field.Key).Concat(known).Cast<int?>().FirstOrDefault();
+        rig.Target = unit ?? rig.Target
+            ?? rig.Fields.OrderByDescending(field => field.Value.PeakZ).Select(field => field.Key).Concat(known).Cast<int?>().FirstOrDefault();
         return rig.Target ?? throw new InvalidOperationException($"{rig.Place}: no unit has been found to work on.");
     }
 

@@ -158,7 +158,8 @@ public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, IC
                     orderby rough.Spread - smooth.Spread descending
                     select new Pair(library.Show(rough.Patch, apertureUm), library.Show(smooth.Patch, apertureUm), rough.Spread - smooth.Spread,
                         $"{rough.Patch} against {smooth.Patch}",
-                        $"Both have a mean of {alike.Key * MeanTolerance:0.00}; their spatial contrasts are {rough.Spread:0.00} and {smooth.Spread:0.00}.")).Take(Patches)];
+                        $"Both have a mean of {alike.Key * MeanTolerance:0.00}; their spatial contrasts are {rough.Spread:0.00} and {smooth.Spread:0.00}."))
+                            .Take(Patches)];
     }
 
     private sealed record Pair(Visual First, Visual Second, double Difference, string What, string Reason);

@@ -29,8 +29,10 @@ public sealed record CentreSurroundComparison(
         ArgumentOutOfRangeException.ThrowIfLessThan(lags, 1);
         var joint = trials.Where(trial => trial is { Centre: not null, Surround: not null }).ToList();
         double[] responses = [.. joint.SelectMany(trial => trial.Response)];
-        var centreFilter = ReverseCorrelation.Filter([.. from t in trials where t is { Centre: not null, Surround: null } select (t.Centre!, t.Response)], lags);
-        var surroundFilter = ReverseCorrelation.Filter([.. from t in trials where t is { Centre: null, Surround: not null } select (t.Surround!, t.Response)], lags);
+        var centreFilter =
+            ReverseCorrelation.Filter([.. from t in trials where t is { Centre: not null, Surround: null } select (t.Centre!, t.Response)], lags);
+        var surroundFilter =
+            ReverseCorrelation.Filter([.. from t in trials where t is { Centre: null, Surround: not null } select (t.Surround!, t.Response)], lags);
         if (centreFilter is null || surroundFilter is null || responses.Length < HoldOutEvery * FewestHeldOutBlocks * lags)
             return Fit.TooLittleData<CentreSurroundComparison>($"it needs each region alone, and both for {HoldOutEvery * FewestHeldOutBlocks} filter lengths");
         if (!trials.All(trial => trial.Response.All(double.IsFinite)))
@@ -55,7 +57,8 @@ public sealed record CentreSurroundComparison(
         CentreSurroundModel Model(CentreSurroundKind kind, Prior[] priors, params double[][] starts)
         {
             var fit = new CurveFit(
-                (p, i, gradient) => CentreSurroundModel.Evaluate(kind, p, centre[i], surround[i], gradient), responses, priors, ResponseNoise.Currents, cancellation);
+                (p, i, gradient) => CentreSurroundModel.Evaluate(kind, p, centre[i], surround[i], gradient), responses,
+                priors, ResponseNoise.Currents, cancellation);
             double[][] all = earlier is null ? starts : [.. starts, [.. earlier.Models[(int)kind].Parameters.Select(p => p.Value)]];
             var solution = fit.WithBlockErrors(fit.Solve(all, bin => !IsHeldOut(bin)), lags);
             var everywhere = fit.Predict(solution.Parameters);
@@ -65,7 +68,8 @@ public sealed record CentreSurroundComparison(
 
         Prior offset = new(mean, 10 * sd), height = new(0, 20 * sd, 0), inner = new(0, 10, 0), slope = new(0, 5), shift = new(0, 4);
         var shared = Model(CentreSurroundKind.Shared, [offset, height, slope, shift, new(0, 10)], [mean - sd, 4 * sd, 1, -0.7, 0.5]);
-        var independent = Model(CentreSurroundKind.Independent, [offset, height, slope, shift, height, slope, shift], [mean - sd, 3 * sd, 1, -0.7, sd, 1, -0.7]);
+        var independent = Model(CentreSurroundKind.Independent, [offset, height, slope, shift, height, slope, shift],
+            [mean - sd, 3 * sd, 1, -0.7, sd, 1, -0.7]);
         if (new[] { shared, independent }.Select(model => Gain(model.Predicted, constant)).All(gain => gain.Value <= 2 * gain.StandardError))
         {
             var verdict = held.Length < BlocksToCallSilent * lags ? Verdict.TooLittleData : Verdict.NoResponse;
@@ -82,7 +86,8 @@ public sealed record CentreSurroundComparison(
         var extra = Gain(stacked.Predicted, simple.Predicted);
         var best = extra.Value > Math.Max(LeastGain, 2 * extra.StandardError) ? stacked.Kind : simple.Kind;
         return Fit.Good(
-            new CentreSurroundComparison(centreFilter, surroundFilter, [independent, shared, stacked], best, Gain(shared.Predicted, independent.Predicted), measured),
+            new CentreSurroundComparison(centreFilter, surroundFilter, [independent, shared, stacked], best,
+            Gain(shared.Predicted, independent.Predicted), measured),
             $"{joint.Count} joint trials favour the {best.ToString().ToLowerInvariant()} model");
     }
 

@@ -200,7 +200,8 @@ internal sealed class FlickerLikelihood
             for (var lag = 0; lag < lags; lag++)
                 row[(start + lag) * BlockRows] = byInput * stimulus[bins[i] - lag];
             for (var step = 0; step < Tents; step++)
-                row[(start + lags + step) * BlockRows] = byOutput * float.Lerp(steps[(tent * Tents) + step], steps[((tent + 1) * Tents) + step], path.Place[i] - tent);
+                row[(start + lags + step) * BlockRows] =
+                    byOutput * float.Lerp(steps[(tent * Tents) + step], steps[((tent + 1) * Tents) + step], path.Place[i] - tent);
         }
         for (var lag = 0; layout.Kind == FlickerKind.Feedback && lag < lags; lag++)
             row[(layout.SecondFilter + lag) * BlockRows] = byDrive * spikes[bins[i] - lag - 1];

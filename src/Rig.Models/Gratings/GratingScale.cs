@@ -24,7 +24,8 @@ public sealed record GratingScale(Estimate ScaleUm, Estimate Rise, double Floor,
 
         // Floor, rise, midpoint, width. The bounds keep the curve from settling on a tail that the data do not reach.
         var range = peaks.Max() - peaks.Min();
-        double[] lower = [Math.Min(0, peaks.Min() - range), 0, barsUm[0], (barsUm[1] - barsUm[0]) / 4], upper = [peaks.Max(), 3 * range, barsUm[^1], barsUm[^1]];
+        double[] lower = [Math.Min(0, peaks.Min() - range), 0, barsUm[0], (barsUm[1] - barsUm[0]) / 4],
+            upper = [peaks.Max(), 3 * range, barsUm[^1], barsUm[^1]];
         LeastSquaresSolution Solve(double[] heights, double[] start) => LevenbergMarquardt.Minimise(new Logistic(barsUm, heights), start, lower, upper, cancel);
         var starts = barsUm[1..^1].Select(barUm => new[] { peaks.Min(), range, barUm, barUm / 4 }).ToList();
         if (earlier is not null)

@@ -29,7 +29,8 @@ public sealed record SmoothingScale(Estimate ScaleUm, double LnR2, IReadOnlyList
             return Fit.NoResponse<SmoothingScale>("spatial contrast does not improve the prediction at any scale");
         if (ReferenceEquals(best, scores[^1]))
             return Fit.TooLittleData<SmoothingScale>($"the prediction still improves at {scalesUm[^1]:0} µm");
-        var scale = OverImages.Bootstrap(images.Count, picks => Peak(scalesUm, [.. scores.Select(score => OverImages.R2(score.ScPredictions, measured, picks))]));
+        var scale = OverImages.Bootstrap(images.Count,
+            picks => Peak(scalesUm, [.. scores.Select(score => OverImages.R2(score.ScPredictions, measured, picks))]));
         return Fit.Good(new SmoothingScale(scale, best.LnR2.Value, [.. scalesUm.Zip(scores.Select(score => score.ScR2.Value))]), $"{images.Count} images");
     }
 

@@ -33,12 +33,14 @@ public sealed record ContrastIntegration(
         var indices = RepeatedTrials.Bootstrap(groups, means =>
         {
             var axes = PlaneOf(means).HalfAxes(contrast);
-            return [HalfAxis.Rectification(axes), HalfAxis.Convexity(axes), HalfAxis.RelativeSensitivity(axes[0], axes[1], axes[2], axes[3]), HalfAxis.Drive(axes)];
+            return [HalfAxis.Rectification(axes), HalfAxis.Convexity(axes), HalfAxis.RelativeSensitivity(axes[0], axes[1], axes[2], axes[3]),
+                HalfAxis.Drive(axes)];
         });
         if (!(indices[3].Value > 2 * indices[3].StandardError) || !double.IsFinite(indices[0].StandardError))
             return Fit.TooLittleData<ContrastIntegration>($"the response to one set of tiles at a contrast of {contrast:0.##} is lost in noise");
         var plane = PlaneOf([.. groups.Select(group => group.Average())]);
-        return Fit.Good(new ContrastIntegration(indices[0], indices[1], indices[2], Reliability(groups), plane), $"{groups.Sum(group => group.Length)} flashes");
+        return Fit.Good(new ContrastIntegration(indices[0], indices[1], indices[2], Reliability(groups), plane),
+            $"{groups.Sum(group => group.Length)} flashes");
     }
 
     /// <summary>Rounded, since scenes keep contrasts in single precision.</summary>

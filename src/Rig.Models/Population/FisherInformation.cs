@@ -29,7 +29,8 @@ public sealed record FisherInformation(Estimate InformationPerRad2, Estimate Ind
         // A jackknife, which leaves out one trial of every direction at a time.
         Estimate Measure(Func<List<double[][]>, double> information)
         {
-            double Without(int left) => information([.. responses.Select(cell => Array.ConvertAll(cell, r => r.Take(trials).Where((_, i) => i != left).ToArray()))]);
+            double Without(int left) =>
+                information([.. responses.Select(cell => Array.ConvertAll(cell, r => r.Take(trials).Where((_, i) => i != left).ToArray()))]);
             var variance = (trials - 1) * Enumerable.Range(0, trials).Select(Without).PopulationVariance();
             return new Estimate(Without(-1), Math.Sqrt(variance)) { DegreesOfFreedom = trials - 1 };
         }

@@ -50,7 +50,8 @@ public sealed record IsoContour(double Response, IReadOnlyList<Estimate> LogRadi
         return !(slope > 3 * Math.Sqrt(variance / spread)) ? null : (response, [.. means.Select((mean, i) =>
         {
             var shift = (response - mean.Y) / slope;
-            return new Estimate(Math.Min(mean.X + shift, Math.Log(LargestRadius)), Math.Sqrt(variance * ((1.0 / spokes[i].Count) + (shift * shift / spread))) / slope);
+            return new Estimate(Math.Min(mean.X + shift, Math.Log(LargestRadius)),
+                Math.Sqrt(variance * ((1.0 / spokes[i].Count) + (shift * shift / spread))) / slope);
         })]);
     }
 

@@ -42,7 +42,8 @@ public sealed class ConsoleServer : IDisposable
         new Routes(app, desk, lab).Map();
         app.MapGet("/{file?}", SendPage);
         app.MapGet("/api/live", async context => await feed.Serve(
-            context.WebSockets.IsWebSocketRequest ? await context.WebSockets.AcceptWebSocketAsync() : throw new RequestRefused(400, "This is a WebSocket."), stop.Token));
+            context.WebSockets.IsWebSocketRequest ? await context.WebSockets.AcceptWebSocketAsync() : throw new RequestRefused(400, "This is a WebSocket."),
+            stop.Token));
         app.StartAsync().GetAwaiter().GetResult();
         pipeline.Start();
         feeding = new Thread(() => feed.Run(stop.Token)) { Name = "console feed", IsBackground = true };
@@ -93,7 +94,8 @@ public sealed class ConsoleServer : IDisposable
         var text = await reader.ReadToEndAsync();
         context.Response.ContentType = $"text/{Path.GetExtension(file) switch { ".js" => "javascript", ".css" => "css", _ => "html" }}; charset=utf-8";
         // Red from the first byte: a script could change it only after other colours had been on the screen.
-        await context.Response.WriteAsync(file == "index.html" && context.Request.Cookies["theme"] == "red" ? text.Replace("data-theme=\"dark\"", "data-theme=\"red\"") : text);
+        await context.Response.WriteAsync(
+            file == "index.html" && context.Request.Cookies["theme"] == "red" ? text.Replace("data-theme=\"dark\"", "data-theme=\"red\"") : text);
     }
 
     /// <summary>Leaves Ctrl+C to the command line, which has a recording to close first.</summary>

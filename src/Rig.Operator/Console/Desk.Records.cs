@@ -83,7 +83,8 @@ internal sealed partial class Desk
     {
         if (end.Outcome == RunOutcome.Failed && pipeline.Failure is null)
             Raise($"{job.Order.Name} failed. {end.Reason}");
-        Tell($"{job.Order.Name}: {end.Outcome.ToString().ToLowerInvariant()}{(job.Folder is null ? ", not saved" : " and saved")}.", Path.GetFileName(job.Folder));
+        Tell($"{job.Order.Name}: {end.Outcome.ToString().ToLowerInvariant()}{(job.Folder is null ? ", not saved" : " and saved")}.",
+            Path.GetFileName(job.Folder));
         if (records is not (var folder, { } writer))
             return;
         records = (folder, null);

@@ -48,7 +48,8 @@ internal sealed partial class Desk
                 Centre = experiment.Centre + offset,
                 experiment.Target,
                 Tap.Channel,
-                Units = pipeline.Analysis.Units.Select(unit => new { unit.Id, unit.Channel, XUm = Math.Round(unit.XUm), YUm = Math.Round(unit.YUm), unit.Good }),
+                Units = pipeline.Analysis.Units.Select(
+                    unit => new { unit.Id, unit.Channel, XUm = Math.Round(unit.XUm), YUm = Math.Round(unit.YUm), unit.Good }),
                 Fields = experiment.Fields.Select(field => Outline(field.Key, field.Value)).ToList(),
                 experiment.Background,
                 experiment.Filters,
@@ -72,7 +73,8 @@ internal sealed partial class Desk
             alarms.RemoveAll(alarm => alarm.Id == id);
     }
 
-    public static object Describe(Job job) => new { job.Id, job.Order.Name, Settings = job.Order.Settings ?? new Dictionary<string, string>(), job.Order.Record };
+    public static object Describe(Job job) =>
+        new { job.Id, job.Order.Name, Settings = job.Order.Settings ?? new Dictionary<string, string>(), job.Order.Record };
 
     private static object Outline(int unit, ReceptiveField field) => new
     {

@@ -142,7 +142,8 @@ internal sealed partial class Desk : IDisposable
     public Job Find(int id)
     {
         lock (gate)
-            return queue.Concat(past).FirstOrDefault(job => job.Id == id) ?? throw new RequestRefused(404, $"There is no run {id} among the last {JobsRemembered}.");
+            return queue.Concat(past).FirstOrDefault(job => job.Id == id)
+                ?? throw new RequestRefused(404, $"There is no run {id} among the last {JobsRemembered}.");
     }
 
     public void Dispose()
@@ -158,7 +159,8 @@ internal sealed partial class Desk : IDisposable
         reporting.Wait();
     }
 
-    private bool RequireIdle() => pipeline.Failure is { } failure ? throw new RequestRefused(409, $"{failure.Message} Start the console again once that is mended.")
+    private bool RequireIdle() =>
+        pipeline.Failure is { } failure ? throw new RequestRefused(409, $"{failure.Message} Start the console again once that is mended.")
         : active is { Job.Order.Name: var name } ? throw new RequestRefused(409, $"{name} is running. Stop it, or add to the queue.") : true;
 
     private Job Prepare(Order order, CancellationToken cancel)

@@ -94,7 +94,8 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
     private Dictionary<string, Dictionary<string, Dictionary<string, string>>> AllPresets() =>
         File.Exists(PresetsPath) ? JsonFile.Read<Dictionary<string, Dictionary<string, Dictionary<string, string>>>>(PresetsPath) : [];
 
-    private IEnumerable<string> Stimuli() => new[] { Path.Combine(folder, "stimuli"), shippedStimuli }.Where(Directory.Exists).SelectMany(Directory.EnumerateFiles)
+    private IEnumerable<string> Stimuli() =>
+        new[] { Path.Combine(folder, "stimuli"), shippedStimuli }.Where(Directory.Exists).SelectMany(Directory.EnumerateFiles)
         .Where(file => InputFile.HasExtension(file, ".toml", ".csx") && !Path.GetFileName(file).StartsWith('.') && new FileInfo(file).LinkTarget is null)
         .DistinctBy(Path.GetFileNameWithoutExtension).OrderBy(Path.GetFileName, StringComparer.Ordinal);
 

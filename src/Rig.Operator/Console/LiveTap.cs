@@ -35,7 +35,8 @@ internal sealed class LiveTap
     public int Channel
     {
         get => Volatile.Read(ref channel) is >= 0 and var chosen ? chosen : pipeline.Analysis.Units is [var first, ..] ? first.Channel : 0;
-        set => Volatile.Write(ref channel, (uint)value < pipeline.Source.Layout.Channels.Count ? value : throw new InputException("channel", $"There is no channel {value}."));
+        set => Volatile.Write(ref channel,
+            (uint)value < pipeline.Source.Layout.Channels.Count ? value : throw new InputException("channel", $"There is no channel {value}."));
     }
 
     /// <summary>Call it from one thread.</summary>

@@ -40,7 +40,8 @@ internal static class RecordingViews
             {
                 epoch.Epoch,
                 Group = annotations.GroupOf(epoch.Epoch),
-                Conditions = string.Join(", ", epoch.Conditions.Select(pair => $"{pair.Key} {(pair.Value is double number ? $"{number:G4}" : Parameter.Format(pair.Value))}")),
+                Conditions = string.Join(", ",
+                    epoch.Conditions.Select(pair => $"{pair.Key} {(pair.Value is double number ? $"{number:G4}" : Parameter.Format(pair.Value))}")),
                 TimingFault = ends.GetValueOrDefault(epoch.Epoch)?.TimingFault == true,
                 Kept = !annotations.IsRejected(epoch.Epoch),
             }),

@@ -85,7 +85,8 @@ internal sealed class Routes(WebApplication app, Desk desk, Lab lab)
             end.Reason,
             Recording = Path.GetFileName(job.Folder),
             Result = JsonSerializer.Deserialize<JsonElement>(job.ResultJson ?? "null"),
-            Trials = trials.Select(trial => new { trial.Epoch.Epoch, trial.Epoch.Conditions, trial.Verified, trial.TimingFault, SpikeTimesS = trial.SpikeTimes() }),
+            Trials = trials.Select(
+                trial => new { trial.Epoch.Epoch, trial.Epoch.Conditions, trial.Verified, trial.TimingFault, SpikeTimesS = trial.SpikeTimes() }),
         };
     }
 

@@ -108,7 +108,8 @@ public static class FigurePainter
         plot.Axes.Top.FrameLineStyle.Width = plot.Axes.Right.FrameLineStyle.Width = 0;
         (plot.Legend.BackgroundColor, plot.Legend.FontColor, plot.Legend.OutlineColor) = (theme.Paper.WithAlpha(0.8), theme.Ink, theme.Faint);
         (plot.Legend.FontSize, plot.Legend.Alignment, plot.Legend.ShadowColor) = (11, Alignment.UpperRight, Colors.Transparent);
-        (plot.Legend.Orientation, plot.Legend.SymbolWidth, plot.Legend.Margin, plot.Legend.Padding) = (Orientation.Horizontal, 12, new PixelPadding(0), new PixelPadding(3));
+        (plot.Legend.Orientation, plot.Legend.SymbolWidth, plot.Legend.Margin, plot.Legend.Padding) =
+            (Orientation.Horizontal, 12, new PixelPadding(0), new PixelPadding(3));
         if (figure.Categories is not { } names)
             return;
         var every = ((names.Count - 1) / MostCategoryLabels) + 1;
@@ -121,7 +122,8 @@ public static class FigurePainter
     {
         var margin = figure.Map is null ? 0.05 : 0;
         var legendRows = (figure.Series.Count(series => series.Label.Length > 0) + 3) / 4;
-        plot.Axes.Margins(margin, margin, figure.Series.Any(series => series.Kind == SeriesKind.Bars) ? 0 : margin, margin + (figure.Map is null ? 0.12 * legendRows : 0));
+        plot.Axes.Margins(margin, margin, figure.Series.Any(series => series.Kind == SeriesKind.Bars) ? 0 : margin,
+            margin + (figure.Map is null ? 0.12 * legendRows : 0));
         plot.Axes.AutoScale();
         var limits = plot.Axes.GetLimits();
         if (figure.Diagonal)

@@ -55,5 +55,6 @@ public static class FramePictures
     }
 
     private static SKImage ToImage(uint[] pixels, int width) => SKImage.FromPixelCopy(
-        new SKImageInfo(width, pixels.Length / width, SKColorType.Rgba8888, SKAlphaType.Opaque), System.Runtime.InteropServices.MemoryMarshal.AsBytes(pixels.AsSpan()));
+        new SKImageInfo(width, pixels.Length / width, SKColorType.Rgba8888, SKAlphaType.Opaque),
+        System.Runtime.InteropServices.MemoryMarshal.AsBytes(pixels.AsSpan()));
 }

@@ -15,7 +15,8 @@ public static class FitFiles
         WriteCsv(Path.Combine(folder, "fits.csv"), fits);
         foreach (var (step, unit, figure) in figures)
         {
-            var title = string.Concat(figure.Title.Take(80).Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToLowerInvariant(letter) : '-')).Trim('-');
+            var title = string.Concat(figure.Title.Take(80).Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToLowerInvariant(letter) : '-')).Trim(
+                '-');
             var name = $"{(step >= 0 ? $"step{step}-" : "")}{(unit >= 0 ? $"unit{unit}-" : "")}{title}.png";
             OutputFile.WriteBytes(OutputFile.FirstFree(Path.Combine(folder, "figures", name)), FigurePainter.Png(figure, FigureTheme.Light, scale: 2));
         }

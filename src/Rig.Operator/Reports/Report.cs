@@ -169,8 +169,10 @@ public sealed class Report
     {
         static string Text(JsonElement value) => value.ValueKind switch
         {
-            JsonValueKind.Number => value.TryGetInt64(out var whole) ? $"{whole}" : Math.Abs(value.GetDouble()) < 100 ? $"{value.GetDouble():G4}" : Rounded(value.GetDouble()),
-            JsonValueKind.Object => $"({string.Join(", ", value.EnumerateObject().Where(m => m.Value.ValueKind != JsonValueKind.Null).Select(m => $"{m.Name} {Text(m.Value)}"))})",
+            JsonValueKind.Number => value.TryGetInt64(out var whole) ? $"{whole}" : Math.Abs(value.GetDouble()) < 100 ? $"{value.GetDouble():G4}" : Rounded(
+                value.GetDouble()),
+            JsonValueKind.Object =>
+                $"({string.Join(", ", value.EnumerateObject().Where(m => m.Value.ValueKind != JsonValueKind.Null).Select(m => $"{m.Name} {Text(m.Value)}"))})",
             JsonValueKind.Array => $"[{string.Join(", ", value.EnumerateArray().Select(Text))}]",
             _ => value.ToString(),
         };

@@ -28,7 +28,8 @@ internal sealed class NwbCopies
             {
                 count = Math.Min(chunkRows * chunksAtOnce, rows - done);
                 fill(done, piece = piece.Length == count * rowValues ? piece : new T[count * rowValues]);
-                writer.Write(dataset, piece, fileSelection: new HyperslabSelection(shape.Length, [(ulong)done, .. new ulong[shape.Length - 1]], WithRows(count)));
+                writer.Write(dataset, piece,
+                    fileSelection: new HyperslabSelection(shape.Length, [(ulong)done, .. new ulong[shape.Length - 1]], WithRows(count)));
             }
             cache.WriteOut();
         });

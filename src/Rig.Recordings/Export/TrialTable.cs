@@ -18,7 +18,8 @@ internal static class TrialTable
         var steps = recording.All<StepStarted>().ToDictionary(step => step.Step);
         var faulty = recording.All<EpochEnded>().Where(end => end.TimingFault).Select(end => end.Epoch).ToHashSet();
         Column Of<T>(string name, string description, Func<EpochQueued, T> value) => new(name, description, epochs.Select(value).ToArray());
-        double Onset(EpochQueued epoch) => frames[epoch.Epoch].Last(frame => frame.Frame <= Math.Max(epoch.OnsetFrame, frames[epoch.Epoch].First().Frame)).OnsetSample;
+        double Onset(EpochQueued epoch) =>
+            frames[epoch.Epoch].Last(frame => frame.Frame <= Math.Max(epoch.OnsetFrame, frames[epoch.Epoch].First().Frame)).OnsetSample;
         var conditions = epochs.SelectMany(epoch => epoch.Conditions).GroupBy(pair => pair.Key, pair => pair.Value).Select(values =>
         {
             var name = $"condition_{string.Concat(values.Key.Select(letter => char.IsLetterOrDigit(letter) ? letter : '_'))}";
@@ -29,7 +30,8 @@ internal static class TrialTable
         return
         [
             Of("start_time", "When its first frame reached the retina, in s.", epoch => recording.Seconds(frames[epoch.Epoch].First().OnsetSample)),
-            Of("stop_time", "When its last frame ended, in s.", epoch => recording.Seconds(frames[epoch.Epoch].Last().OnsetSample) + (1 / recording.Screen.RefreshHz)),
+            Of("stop_time", "When its last frame ended, in s.",
+                epoch => recording.Seconds(frames[epoch.Epoch].Last().OnsetSample) + (1 / recording.Screen.RefreshHz)),
             Of("onset_time", "When its stimulus began, in s.", epoch => recording.Seconds(Onset(epoch))),
             Of("epoch", "Its number in the recording.", epoch => (double)epoch.Epoch),
             Of("step", "The step that showed it.", epoch => (double)epoch.Step),

@@ -5,7 +5,7 @@ namespace Rig.Recordings.Raw;
 
 internal static class RawReader
 {
-    /// <summary>Fills <paramref name="steps"/> with rows of <paramref name="width"/> neighbouring channels, out of the file's <paramref name="channels"/>.</summary>
+    /// <summary>Fills the steps with rows of so many neighbouring channels, out of all those in the file.</summary>
     public static short[] Read(RecordingLayout files, int channels, int firstChannel, int width, long firstRow, short[] steps)
     {
         var total = steps.Length / width;

@@ -38,7 +38,8 @@ public sealed class PatchSpikeDetector
     {
         if (!(sampleRateHz is >= 2000 and <= 1e6))
             throw new InputException("sample rate", $"it is {sampleRateHz} Hz, but spikes need from 2,000 to 1,000,000 Hz");
-        (this.sampleRateHz, eventSamples, ringingDecay) = (sampleRateHz, (int)Math.Ceiling(EventSeconds * sampleRateHz), Math.Exp(-1 / (RingingSeconds * sampleRateHz)));
+        (this.sampleRateHz, eventSamples, ringingDecay) =
+            (sampleRateHz, (int)Math.Ceiling(EventSeconds * sampleRateHz), Math.Exp(-1 / (RingingSeconds * sampleRateHz)));
         // A Butterworth high-pass at 300 Hz, and a gentle low-pass that matters only above 10 kHz.
         var k = Math.Tan(Math.PI * 300 / sampleRateHz);
         var scale = 1 / (1 + (Math.Sqrt(2) * k) + (k * k));

@@ -95,7 +95,8 @@ internal sealed class Matcher(Patches patches, TemplateLibrary library)
                 own = Refine(own, channel, left, first, variance);
             }
             TensorPrimitives.MultiplyAdd(Lay(own, channel, first), -own.Scale, left, left);
-            var cost = TensorPrimitives.SumOfSquares(left) - TensorPrimitives.SumOfSquares(patch) + Likeness.Prior(own.Scale, variance) + Likeness.Prior(other.Scale, variance)
+            var cost = TensorPrimitives.SumOfSquares(left) - TensorPrimitives.SumOfSquares(patch)
+                + Likeness.Prior(own.Scale, variance) + Likeness.Prior(other.Scale, variance)
                 + Likeness.DistinctEnergy(variance);
             if (!(cost >= best?.Cost))
                 best = (cost, own, other);

@@ -44,10 +44,12 @@ public sealed class SpikeSorter
     private int clustered;
 
     /// <param name="learnSeconds">How long it listens before it labels.</param>
-    public SpikeSorter(double sampleRateHz, double uvPerStep, IReadOnlyList<PointUm> electrodePositions, double learnSeconds = 60, DetectorOptions? options = null)
+    public SpikeSorter(double sampleRateHz, double uvPerStep, IReadOnlyList<PointUm> electrodePositions,
+        double learnSeconds = 60, DetectorOptions? options = null)
     {
         PointUm[] positions = [.. electrodePositions];
-        newDetector = () => new SpikeDetector(sampleRateHz, uvPerStep, positions, (options ?? new()) with { HistoryMs = (Patches.Points * Patches.PointMs) + SliceMs + 0.4 + (8000 / sampleRateHz) });
+        newDetector = () => new SpikeDetector(sampleRateHz, uvPerStep, positions,
+            (options ?? new()) with { HistoryMs = (Patches.Points * Patches.PointMs) + SliceMs + 0.4 + (8000 / sampleRateHz) });
         (Detector, samplesPerMs, learnSamples) = (newDetector(), sampleRateHz / 1000, Math.Max(1, (long)(learnSeconds * sampleRateHz)));
         patches = new Patches(positions, sampleRateHz);
         library = new TemplateLibrary(patches, positions);
@@ -145,7 +147,8 @@ public sealed class SpikeSorter
             var laterPoints = (latest[near].Sample - sample) / patches.SamplesPerPoint;
             if (laterPoints < 1 - Patches.Points)
                 continue;
-            TensorPrimitives.MultiplyAdd(matcher.Lay(latest[near].Match with { LaterPoints = laterPoints }, channel, scratch), -latest[near].Match.Scale, values, values);
+            TensorPrimitives.MultiplyAdd(matcher.Lay(latest[near].Match with { LaterPoints = laterPoints }, channel, scratch),
+                -latest[near].Match.Scale, values, values);
             any = true;
         }
         return any;

@@ -71,10 +71,12 @@ internal sealed class TemplateLibrary(Patches patches, PointUm[] positions)
         var sizes = patches.Channels(main.Channel).ToArray().Select((channel, k) => (At: positions[channel], Weight: Math.Pow(Patches.Trough(main.Values, k).Uv, 2))).ToList();
         var total = sizes.Sum(size => size.Weight);
         return new SortedUnit(unit.Id, main.Channel, new PointUm(sizes.Sum(s => s.At.X * s.Weight) / total, sizes.Sum(s => s.At.Y * s.Weight) / total),
-            unit.Spikes, noiseUv(main.Channel) is > 0 and var noise ? -main.TroughUv / noise : 0, unit.Violations / Math.Max(50.0, unit.Spikes), unit.Stability);
+            unit.Spikes, noiseUv(main.Channel) is > 0 and var noise ? -main.TroughUv / noise : 0,
+                unit.Violations / Math.Max(50.0, unit.Spikes), unit.Stability);
     })];
 
-    private static Template Main(UnitRecord unit) => unit.Templates.MaxBy(template => -template.TroughUv * Math.Min(1, template.Weight / (4.0 * DerivedWeight)))!;
+    private static Template Main(UnitRecord unit) =>
+        unit.Templates.MaxBy(template => -template.TroughUv * Math.Min(1, template.Weight / (4.0 * DerivedWeight)))!;
 
     private void Attach(Template template, UnitRecord unit)
     {

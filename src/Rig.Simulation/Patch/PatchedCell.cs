@@ -93,7 +93,8 @@ internal sealed class PatchedCell
         if (mode == AmplifierMode.VoltageClamp)
             return accessNs * (command - Relax(accessNs, accessNs * command));
         if (ms - lastSpikeMs is < SpikeMs and var since)
-            return membraneMv = since < SpikeRiseMs ? double.Lerp(ThresholdMv, PeakMv, since / SpikeRiseMs) : ResetMv + ((PeakMv - ResetMv) * Math.Exp((SpikeRiseMs - since) / 0.3));
+            return membraneMv = since < SpikeRiseMs ? double.Lerp(ThresholdMv, PeakMv, since / SpikeRiseMs)
+                : ResetMv + ((PeakMv - ResetMv) * Math.Exp((SpikeRiseMs - since) / 0.3));
         Relax(0, mode == AmplifierMode.IZero ? 0 : command);
         if (membraneMv >= ThresholdMv)
             Fire(ms);

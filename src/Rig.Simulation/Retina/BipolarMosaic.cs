@@ -67,7 +67,8 @@ internal sealed class BipolarMosaic
             for (var i = 0; i < weights.Length; i++)
                 TensorPrimitives.MultiplyAdd(pixelLight.Slice((first + i) * line.Length, line.Length), weights[i], line, line);
             for (var column = 0; column < Columns; column++)
-                pooled[(row * Columns) + column] = TensorPrimitives.Dot(line.AsSpan(columnTaps[column].First, columnTaps[column].Weights.Length), columnTaps[column].Weights);
+                pooled[(row * Columns) + column] =
+                    TensorPrimitives.Dot(line.AsSpan(columnTaps[column].First, columnTaps[column].Weights.Length), columnTaps[column].Weights);
         }
     }
 
@@ -93,6 +94,7 @@ internal sealed class BipolarMosaic
         double centre = (index + 0.5) * spacingPx, sigma = SigmaUm / screen.UmPerPx;
         int first = (int)Math.Max(0, centre - (3.5 * sigma)), end = (int)Math.Min(pixels, Math.Ceiling(centre + (3.5 * sigma)));
         double Below(double pixel) => MathNet.Numerics.Distributions.Normal.CDF(centre, sigma, pixel);
-        return (first, Enumerable.Range(first, end - first).Select(pixel => (float)((Below(pixel + 1) - Below(pixel)) / (Below(end) - Below(first)))).ToArray());
+        return (first,
+            Enumerable.Range(first, end - first).Select(pixel => (float)((Below(pixel + 1) - Below(pixel)) / (Below(end) - Below(first)))).ToArray());
     })];
 }

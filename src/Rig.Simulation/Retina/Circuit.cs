@@ -70,7 +70,8 @@ internal sealed class Circuit(CellKind kind, int sign, Pooling centre, (double C
             memory[i] += (float)((bipolars[at] - memory[i]) * VirtualRetina.StepSeconds / MotionMemorySeconds) + 1e-20f;
             if (at < centre.Stride || at + centre.Stride >= bipolars.Length)
                 continue;
-            var slope = (preferred.Columns * (bipolars[at + 1] - bipolars[at - 1])) + (preferred.Rows * (bipolars[at + centre.Stride] - bipolars[at - centre.Stride]));
+            var slope = (preferred.Columns * (bipolars[at + 1] - bipolars[at - 1]))
+                + (preferred.Rows * (bipolars[at + centre.Stride] - bipolars[at - centre.Stride]));
             along += centre.Weights[i] * (memory[i] - bipolars[at]) * slope;
             power += centre.Weights[i] * bipolars[at] * bipolars[at];
         }

@@ -37,7 +37,8 @@ internal sealed class GanglionCell
         var centre = new Pooling(mosaic, position, 3.3 * sigmaUm * stretch,
             p => Gaussian(p, Narrowed(sigmaUm * stretch), Narrowed(sigmaUm / stretch)) * Math.Exp(settings.Unevenness * uneven.Gaussian()));
         double Along(PointUm step) => ((step.X * cos) + (step.Y * sin)) / step.DistanceTo(default);
-        circuit = new Circuit(kind, isOn ? 1 : -1, centre, (Along(mosaic.PositionOf(1, 0) - mosaic.PositionOf(0, 0)), Along(mosaic.PositionOf(0, 1) - mosaic.PositionOf(0, 0))));
+        circuit = new Circuit(kind, isOn ? 1 : -1, centre,
+            (Along(mosaic.PositionOf(1, 0) - mosaic.PositionOf(0, 0)), Along(mosaic.PositionOf(0, 1) - mosaic.PositionOf(0, 0))));
         flaws = (settings.Adaptation, settings.RateDrift, uneven.Uniform(0, 2), settings.CellsLostAtS ?? double.PositiveInfinity);
         surround = new Pooling(mosaic, position, ReachUm(diameterUm), p => Gaussian(p, SurroundScale * sigmaUm, SurroundScale * sigmaUm));
         gainHz = random.Uniform(130, 190);

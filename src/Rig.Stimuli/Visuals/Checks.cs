@@ -45,7 +45,8 @@ public sealed record Checks : Visual
         var screen = scene.Screen;
         var hold = screen.FramesPerUpdate(grid.UpdateHz);
         if (Math.Abs((screen.FrameHz / hold / grid.UpdateHz) - 1) > 1e-4)
-            scene.Warn($"Noise updates at {screen.FrameHz / hold:0.###} Hz, not {grid.UpdateHz} Hz: each update lasts {hold} frames at {screen.FrameHz:0.###} Hz.");
+            scene.Warn($"Noise updates at {screen.FrameHz / hold:0.###} Hz, "
+                + $"not {grid.UpdateHz} Hz: each update lasts {hold} frames at {screen.FrameHz:0.###} Hz.");
         // A full-field check is made large enough to cover the display wherever it is moved.
         var cellUm = double.IsFinite(grid.CheckUm) ? scene.WholePixels(grid.CheckUm / Shifts, Shifts > 1 ? "A shift" : "A check")
             : screen.WholePixelsUm(4 * (screen.WidthUm + screen.HeightUm));

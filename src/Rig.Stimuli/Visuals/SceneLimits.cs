@@ -72,7 +72,8 @@ internal static class SceneLimits
         return Enumerable.Range(0, FramesThatDiffer(layer, [layer.XUm, layer.YUm, layer.AngleDeg, aperture.WidthUm, aperture.HeightUm])).Any(frame =>
         {
             var (width, height) = wholeUm ?? (aperture.WidthUm.At(frame), aperture.HeightUm.At(frame));
-            var angleDeg = aperture.Shape != ApertureShape.Rectangle && wholeUm is null && width == height ? screen.Display.RotationDeg : layer.AngleDeg.At(frame);
+            var angleDeg = aperture.Shape != ApertureShape.Rectangle && wholeUm is null && width == height
+                ? screen.Display.RotationDeg : layer.AngleDeg.At(frame);
             return !screen.Cover(new PointUm(layer.XUm.At(frame), layer.YUm.At(frame)), width, height, angleDeg).Whole;
         });
     }

@@ -78,7 +78,8 @@ public class FileSourceTests(FileSamples samples) : IClassFixture<FileSamples>
     {
         var read = ReadAll(Sample("open-ephys"));
         Assert.Equal(4, read.Layout.IndexOf(ChannelRole.Digital));
-        Assert.Equal(read.Indices.Select(i => i switch { < 10 => 4, < 20 => 0, < 1050 => 1, < 2000 => 0, _ => 2 }), read.Steps.Chunk(5).Select(row => (int)row[4]));
+        Assert.Equal(read.Indices.Select(i => i switch { < 10 => 4, < 20 => 0, < 1050 => 1, < 2000 => 0, _ => 2 }),
+            read.Steps.Chunk(5).Select(row => (int)row[4]));
     }
 
     [Theory]

@@ -44,7 +44,8 @@ public sealed class NiSourceTests : IDisposable
     public void Layout_HasTheCoercedRateAndRangeWithElectrodesFirst()
     {
         standIn.Folder.Write("probe.json", """{ "probes": [{ "si_units": "um", "contact_positions": [[10, 20]] }] }""");
-        using var source = Open("sample_rate_hz = 30000\nprobe = 'probe.json'", inputs: ", { name = 'e', channel = 'ai2', role = 'electrode', gain = 1000 }").Source;
+        using var source =
+            Open("sample_rate_hz = 30000\nprobe = 'probe.json'", inputs: ", { name = 'e', channel = 'ai2', role = 'electrode', gain = 1000 }").Source;
         Assert.Equal(20e6 / 666, source.Layout.SampleRateHz, 1e-6);
         Assert.Equal(["e", "cell", "echo", "digital"], source.Layout.Channels.Select(channel => channel.Name));
         Assert.Equal(5.0 / 32767, source.Layout.Channels[2].UnitsPerStep);

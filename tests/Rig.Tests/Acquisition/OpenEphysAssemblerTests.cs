@@ -20,7 +20,8 @@ public sealed class OpenEphysAssemblerTests
     public OpenEphysAssemblerTests()
     {
         using var folder = new TempFolder();
-        (layout, wired) = new OpenEphysAcquisition { Probe = WriteProbe(folder, 1, 3), UvPerStep = 0.5, Adc = [new() { Name = "photodiode", Channel = 0 }] }.Wire(stream);
+        (layout, wired) =
+            new OpenEphysAcquisition { Probe = WriteProbe(folder, 1, 3), UvPerStep = 0.5, Adc = [new() { Name = "photodiode", Channel = 0 }] }.Wire(stream);
         assembler = new BlockAssembler(stream, layout, wired, told.Add);
     }
 

@@ -51,7 +51,8 @@ public sealed class BadInputTests : IDisposable
     [InlineData("--set size=3", "no step of the plan has 'size'", "demo", "--set", "size=3")]
     [InlineData("nothing.toml", "no such file", "nothing.toml")]
     [InlineData("--seed", "Cannot parse", "demo", "--seed", "x")]
-    public void Run_BadCommandLine_IsRefused(string place, string cause, params string[] args) => AssertRefused(place, cause, ["run", .. args, "--rig", "virtual-mea60"]);
+    public void Run_BadCommandLine_IsRefused(string place, string cause, params string[] args) =>
+        AssertRefused(place, cause, ["run", .. args, "--rig", "virtual-mea60"]);
 
     [Fact]
     public void Run_IntoAFolderInUse_OverwritesNothing()

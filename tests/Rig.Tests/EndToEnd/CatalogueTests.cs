@@ -17,7 +17,8 @@ public sealed class CatalogueTests : IDisposable
 
     private readonly TempFolder folder = new();
 
-    public static TheoryData<string> Stimuli => [.. Catalogue.All.Where(entry => entry.Defaults is TrialProtocol or CheckerboardNoise).Select(entry => entry.Name)];
+    public static TheoryData<string> Stimuli =>
+        [.. Catalogue.All.Where(entry => entry.Defaults is TrialProtocol or CheckerboardNoise).Select(entry => entry.Name)];
 
     public void Dispose() => folder.Dispose();
 
@@ -74,5 +75,6 @@ public sealed class CatalogueTests : IDisposable
         Assert.DoesNotContain("Note", RigCli.Succeed("check", "spot").Out);
     }
 
-    private static string[] Shortened(string name) => [.. Brief.Where(setting => Catalogue.Find(name)!.Parameters.Any(p => setting.StartsWith($"{p.Key}=", StringComparison.Ordinal)))];
+    private static string[] Shortened(string name) =>
+        [.. Brief.Where(setting => Catalogue.Find(name)!.Parameters.Any(p => setting.StartsWith($"{p.Key}=", StringComparison.Ordinal)))];
 }

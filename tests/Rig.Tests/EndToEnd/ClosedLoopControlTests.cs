@@ -9,7 +9,8 @@ namespace Rig.Tests.EndToEnd;
 /// <summary>Experiments that would come out otherwise if any link of the loop were faked.</summary>
 public sealed class ClosedLoopControlTests : IDisposable
 {
-    private static readonly string[] Brief = ["duration_s=40", "converged_share=1", "centre_error_um=0.1", "patches=2", "repeats=1", "candidates=200", "image_count=1"];
+    private static readonly string[] Brief =
+        ["duration_s=40", "converged_share=1", "centre_error_um=0.1", "patches=2", "repeats=1", "candidates=200", "image_count=1"];
     private readonly TempFolder folder = new();
 
     public void Dispose() => folder.Dispose();

@@ -72,7 +72,8 @@ public sealed class DetectTests : IDisposable
             [detection]
             sort = false
             """);
-        var result = RigCli.Run(["run", "chirp", "--rig", rig, "--out", folder["run"], "--renderer", "reference", .. flag.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        var result = RigCli.Run(
+            ["run", "chirp", "--rig", rig, "--out", folder["run"], "--renderer", "reference", .. flag.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
         Assert.Contains("file ended after 2 s", result.Error);
         var recording = Recording.Open(folder["run"]);
         Assert.InRange(recording.Frames.Count, 110, 121);

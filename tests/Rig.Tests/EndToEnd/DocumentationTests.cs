@@ -9,7 +9,8 @@ namespace Rig.Tests.EndToEnd;
 /// </summary>
 public partial class DocumentationTests
 {
-    public static TheoryData<string> Pages => [.. Directory.EnumerateFiles(TestData.InRepository("docs"), "*.md").Select(page => $"docs/{Path.GetFileName(page)}"), "README.md"];
+    public static TheoryData<string> Pages =>
+        [.. Directory.EnumerateFiles(TestData.InRepository("docs"), "*.md").Select(page => $"docs/{Path.GetFileName(page)}"), "README.md"];
 
     [Theory]
     [MemberData(nameof(Pages))]

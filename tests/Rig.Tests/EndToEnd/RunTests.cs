@@ -35,7 +35,8 @@ public sealed class RunTests : IDisposable
     public void Run_WithoutOpenGl_UsesTheReferenceRasteriserAndSaysSo()
     {
         using var rig = RigCli.Start(
-            ["run", "checkerboard-noise", "--rig", SmallRig.Write(folder), "--out", folder["run"], "--set", "duration_s=1", "--json"], ("SDL_VIDEO_DRIVER", "dummy"));
+            ["run", "checkerboard-noise", "--rig", SmallRig.Write(folder), "--out", folder["run"], "--set", "duration_s=1", "--json"],
+            ("SDL_VIDEO_DRIVER", "dummy"));
         var result = RigCli.Finish(rig);
         Assert.Equal((0, "reference"), (result.Status, (string)result.Json["renderer"]!));
         Assert.Contains("no OpenGL", result.Error);
@@ -68,7 +69,8 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void Report_OfUsersText_KeepsItText()
     {
-        RigCli.Succeed("run", "checkerboard-noise", "--rig", SmallRig.Write(folder), "--out", folder["run"], "--set", "duration_s=1", "--cell", "<script>\"c1\"");
+        RigCli.Succeed("run", "checkerboard-noise", "--rig", SmallRig.Write(folder), "--out", folder["run"], "--set",
+            "duration_s=1", "--cell", "<script>\"c1\"");
         var page = RigCli.Succeed("report", folder["run"]).Out.Trim();
         Assert.EndsWith("report-2.html", page);
         Assert.Contains("&lt;script&gt;&quot;c1&quot;", File.ReadAllText(page));

@@ -87,7 +87,8 @@ public sealed class StageTests : IDisposable
         Assert.False(Path.Exists(folder["refused"]));
         AwaitBackground();
 
-        var script = folder.Write("throws.csx", "await foreach (var part in rig.Stream(new Field(1).For(500.Seconds()), 300.Ms()))\n    throw new Exception(\"oops\");");
+        var script = folder.Write("throws.csx",
+            "await foreach (var part in rig.Stream(new Field(1).For(500.Seconds()), 300.Ms()))\n    throw new Exception(\"oops\");");
         var failed = Run("run", script, "--out", folder["failed"], "--allow-no-vsync");
         Assert.Contains("oops", failed.Error);
         Assert.DoesNotContain("Starting the stage", failed.Error);
@@ -96,7 +97,8 @@ public sealed class StageTests : IDisposable
         Assert.Equal((false, 0), (summary.Vsync, summary.Frames.Verified));
         Assert.InRange(summary.Frames.Shown, 18, 600);
 
-        using var killed = RigCli.Start(["run", "light-steps", "--set", "step_ms=500000", "--out", folder["killed"], "--allow-no-vsync", "--rig", rig], screen.Environment);
+        using var killed =
+            RigCli.Start(["run", "light-steps", "--set", "step_ms=500000", "--out", folder["killed"], "--allow-no-vsync", "--rig", rig], screen.Environment);
         AwaitPicture(Uniform(255), "the step");
         killed.Kill();
         AwaitBackground();
@@ -114,7 +116,8 @@ public sealed class StageTests : IDisposable
     {
         var rig = WriteRig();
         using var stage = StartStage(rig);
-        using var run = RigCli.Start(["run", "light-steps", "--set", "step_ms=500000", "--out", folder["run"], "--allow-no-vsync", "--rig", rig], screen.Environment);
+        using var run =
+            RigCli.Start(["run", "light-steps", "--set", "step_ms=500000", "--out", folder["run"], "--allow-no-vsync", "--rig", rig], screen.Environment);
         AwaitPicture(Uniform(255), "the step");
         stage.Kill();
         var result = RigCli.Finish(run);
@@ -129,7 +132,8 @@ public sealed class StageTests : IDisposable
         var file = RigFile.Load(WriteRig(stage: "secret_file = 'secret.txt'"));
         using var process = StartStage(file.Path);
         Assert.All([null, folder.Write("other.txt", "not the same sixteen letters")], secret => Assert.Throws<DeviceException>(() => RemoteStage.Attach(
-            file.Description with { Stage = file.Description.Stage with { SecretFile = secret } }, file.Gamma, waited => waited.TotalSeconds > 2 ? "no answer" : null)));
+            file.Description with { Stage = file.Description.Stage with { SecretFile = secret } }, file.Gamma,
+            waited => waited.TotalSeconds > 2 ? "no answer" : null)));
         RemoteStage.Attach(file.Description, file.Gamma, waited => waited.TotalSeconds > 100 ? "no answer" : null).Dispose();
     }
 
@@ -150,7 +154,8 @@ public sealed class StageTests : IDisposable
 
     private static byte[] Reference(CompiledStimulus compiled, RigFile file, float offsetUm)
     {
-        var (scene, live, pixels) = (new PreparedScene(compiled.Scene, file.Screen, hash => compiled.Images[hash]), default(LiveValues), new uint[Width * Height]);
+        var (scene, live, pixels) = (new PreparedScene(compiled.Scene, file.Screen, hash => compiled.Images[hash]),
+            default(LiveValues), new uint[Width * Height]);
         live[LiveValues.OffsetX] = offsetUm;
         scene.Seek(0, live);
         using var rasteriser = new ReferenceRasteriser(file.Screen, file.Gamma);

@@ -84,7 +84,8 @@ public sealed class TtlTests : IDisposable
 
         public List<long> RisingSamples { get; } = [];
 
-        public SourceLayout Layout { get; } = inner.Layout with { Channels = [.. inner.Layout.Channels.SkipLast(1), new Channel("digital", ChannelRole.Digital, 1, "")] };
+        public SourceLayout Layout { get; } =
+            inner.Layout with { Channels = [.. inner.Layout.Channels.SkipLast(1), new Channel("digital", ChannelRole.Digital, 1, "")] };
 
         public OutputSchedule Outputs { get; } = new([], closesLoop: false);
 

@@ -12,7 +12,8 @@ public class CataloguePixelTests
     {
         // The seed's first uniforms are 0.19, 0.65, 0.42 and 0.65, and its millionth, 0.34, is check (66, 99) of update 33.
         var noise = new Shown("checkerboard-noise", "check_um=30", "generator=ran1", "noise_seed=-10000", "duration_s=2");
-        Assert.Equal([-1, -1, 1, -1, 1], new[] { noise[0, -2999, -2249], noise[1, -2971, -2221], noise[0, -2999, -2219], noise[1, -2999, -2189], noise[0, -2999, -2159] });
+        Assert.Equal([-1, -1, 1, -1, 1],
+            new[] { noise[0, -2999, -2249], noise[1, -2971, -2221], noise[0, -2999, -2219], noise[1, -2999, -2189], noise[0, -2999, -2159] });
         Assert.Equal(-1, noise[66, -3000 + (66.5 * 30), -2250 + (99.5 * 30)]);
         Assert.Equal(0, Correlation.Pearson(noise.Square(1, 1500).Select(p => p.Contrast), noise.Square(2, 1500).Select(p => p.Contrast)), 0.07);
     }
@@ -71,7 +72,8 @@ public class CataloguePixelTests
         Assert.Equal(241 * 60, pairs.FrameCount);
         var shown = Enumerable.Range(0, 241).Select(i => (A: pairs[60 * i, 104, 104], B: pairs[(60 * i) + 11, 106, 104], Grey: pairs[(60 * i) + 12])).ToList();
         Assert.All(shown, flash => Assert.Equal(0, flash.Grey));
-        Assert.Equal([0, 0.03, 0.138, 0.246, 0.353, 0.461, 0.569, 0.677, 0.784, 0.892, 1], shown.Select(f => Math.Round(double.Hypot(f.A, f.B), 3)).Distinct().Order());
+        Assert.Equal([0, 0.03, 0.138, 0.246, 0.353, 0.461, 0.569, 0.677, 0.784, 0.892, 1],
+            shown.Select(f => Math.Round(double.Hypot(f.A, f.B), 3)).Distinct().Order());
         Assert.Equal(Enumerable.Range(0, 24).Select(i => 15.0 * i),
             shown.Where(f => double.Hypot(f.A, f.B) > 0.99).Select(f => (Math.Round(double.RadiansToDegrees(Math.Atan2(f.B, f.A))) + 360) % 360).Order());
     }
@@ -137,7 +139,8 @@ public class CataloguePixelTests
         var grating = new Shown("shifting-grating", "repeats=1");
         int Position(long frame) => Enumerable.Range(0, 4).Single(p => grating[frame, (60 * p) + 4] > 0.59 && grating[frame, (60 * p) - 4] < -0.59);
         Assert.Equal(48 + (16 * 54), grating.FrameCount);
-        var transitions = Enumerable.Range(0, 16).Select(i => (From: Position(47 + (54 * i)), Early: Position(54 + (54 * i)), To: Position(101 + (54 * i)))).ToList();
+        var transitions =
+            Enumerable.Range(0, 16).Select(i => (From: Position(47 + (54 * i)), Early: Position(54 + (54 * i)), To: Position(101 + (54 * i)))).ToList();
         Assert.Equal(16, transitions.Distinct().Count());
         Assert.All(transitions, transition => Assert.Equal(transition.To, transition.Early));
         // Two periods in six frames is 80 µm a frame.
@@ -195,7 +198,8 @@ public class CataloguePixelTests
     {
         var steps = new Shown("surround-steps", "surround_contrasts=0.9", "repeats=1");
         var (grating, disc) = Math.Abs(steps[0, 20]) > 0.5 ? (0, 72) : (72, 0);
-        Assert.Equal([0.9, -0.9, 0.9, 0, 0, 0.9], new[] { steps[grating, 20], steps[grating, 70], steps[grating, 0, 200], steps[grating, 310], steps[disc, 20], steps[disc, 200] }.Select(Rounded));
+        Assert.Equal([0.9, -0.9, 0.9, 0, 0, 0.9],
+            new[] { steps[grating, 20], steps[grating, 70], steps[grating, 0, 200], steps[grating, 310], steps[disc, 20], steps[disc, 200] }.Select(Rounded));
         Assert.Equal(0.9, steps[grating, 26, 94], 0.005);
     }
 

@@ -20,7 +20,8 @@ public sealed class ImagePixelTests : IDisposable
         // Dark on the left and bright on the right, so each half is one SD from the mean.
         var images = new Shown("flashed-images", Image(600, (column, _) => column < 300 ? 10 : 70), $"convention={convention}");
         var edge = (sideUm / 2) - 1;
-        Assert.Equal([-sd, sd, 0, 0, sd], new[] { images[0, -edge, edge], images[11, edge, -edge], images[0, edge + 2], images[12, edge], images[60, edge] }.Select(Rounded));
+        Assert.Equal([-sd, sd, 0, 0, sd],
+            new[] { images[0, -edge, edge], images[11, edge, -edge], images[0, edge + 2], images[12, edge], images[60, edge] }.Select(Rounded));
     }
 
     [Fact]
@@ -47,7 +48,8 @@ public sealed class ImagePixelTests : IDisposable
         var screen = new Screen(Frames.Display with { WidthPx = 200, HeightPx = 200, UmPerPx = 1.2 }, 60);
         var flashes = new Shown(screen, "equivalent-discs", "patches=1", "repeats=1");
         var (first, second) = (flashes.Square(300, 204), flashes.Square(360, 204));
-        var (disc, image) = first.Where(Inside).Select(p => p.Contrast).Variance() < second.Where(Inside).Select(p => p.Contrast).Variance() ? (first, second) : (second, first);
+        var (disc, image) = first.Where(Inside).Select(p => p.Contrast).Variance() < second.Where(Inside).Select(p => p.Contrast).Variance()
+            ? (first, second) : (second, first);
         Assert.InRange(image.Where(Inside).Select(p => p.Contrast).StandardDeviation(), 0.1, 2);
         Assert.Equal(WeightedMean(image), disc[disc.Count / 2 + 85].Contrast, 0.002);
     }

@@ -68,11 +68,13 @@ public sealed class CellModelsTests
     {
         var random = new SeededRandom(3);
         Verdict[] Both(List<(double, double)> trials) =>
-            [AreaSummation.Of(trials, ResponseNoise.Counts, cancellation: Cancel).Verdict, ContrastResponse.Of(trials, ResponseNoise.Counts, cancellation: Cancel).Verdict];
+            [AreaSummation.Of(trials, ResponseNoise.Counts, cancellation: Cancel).Verdict,
+                ContrastResponse.Of(trials, ResponseNoise.Counts, cancellation: Cancel).Verdict];
         Assert.Equal([Verdict.NoResponse, Verdict.NoResponse], Both(Trials(Diameters, 3, _ => 0)));
         Assert.Equal([Verdict.TooLittleData, Verdict.TooLittleData], Both(Trials([100, 200], 9, Radial)));
         Assert.Equal([Verdict.TooLittleData, Verdict.TooLittleData], Both(Trials(Diameters, 3, _ => double.NaN)));
-        Assert.InRange(Enumerable.Range(0, 40).SelectMany(i => Both(Trials(Diameters, 3, _ => random.Poisson(i % 2 == 0 ? 4 : 0.1)))).Count(v => v == Verdict.Good), 0, 2);
+        Assert.InRange(
+            Enumerable.Range(0, 40).SelectMany(i => Both(Trials(Diameters, 3, _ => random.Poisson(i % 2 == 0 ? 4 : 0.1)))).Count(v => v == Verdict.Good), 0, 2);
     }
 
     [Fact]
@@ -122,7 +124,8 @@ public sealed class CellModelsTests
     {
         var trials = NoiseTrials((_, _) => 0);
         Assert.Equal(Verdict.NoResponse, CentreSurroundComparison.Of(trials, 8, cancellation: Cancel).Verdict);
-        Assert.Equal(Verdict.NoResponse, CentreSurroundComparison.Of([.. trials.Select(t => t with { Response = new double[t.Response.Length] })], 8, cancellation: Cancel).Verdict);
+        Assert.Equal(Verdict.NoResponse,
+            CentreSurroundComparison.Of([.. trials.Select(t => t with { Response = new double[t.Response.Length] })], 8, cancellation: Cancel).Verdict);
         Assert.Equal(Verdict.TooLittleData, CentreSurroundComparison.Of(trials[..1], 8, cancellation: Cancel).Verdict);
     }
 

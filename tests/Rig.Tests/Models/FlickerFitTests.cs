@@ -160,7 +160,8 @@ public class FlickerFitTests
     private static FlickerModel Cell(FlickerKind kind)
     {
         static Branch Shaped(double[] filter, Func<double, double> shape) => new(filter, [.. Enumerable.Range(0, 15).Select(i => shape(Branch.Knot(i)))]);
-        return new FlickerModel(kind, Shaped(Fast, x => 3 * Math.Max(0, x + 0.43)), new Rectifier(0.3, kind == FlickerKind.Subtractive ? 0 : -2, 0.005), 1 / 60.0, 0.3)
+        return new FlickerModel(kind, Shaped(Fast, x => 3 * Math.Max(0, x + 0.43)),
+            new Rectifier(0.3, kind == FlickerKind.Subtractive ? 0 : -2, 0.005), 1 / 60.0, 0.3)
         {
             Suppression = kind switch
             {

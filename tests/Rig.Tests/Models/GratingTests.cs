@@ -85,14 +85,16 @@ public class GratingTests
         Assert.All(directional, cell => Assert.True(cell.DirectionSelective));
         Assert.InRange(directional.Count(cell => Covers(cell.Dsi, 0.4)), 89, 99);
         Assert.InRange(directional.Count(cell => Covers(cell.DirectionDeg!.Value, 200)), 89, 99);
-        Assert.All(Cells(deg => 20 + (16 * double.CosPi((deg - 30) / 90))), cell => Assert.True(cell is { OrientationSelective: true, OrientationDeg.Value: > 110 and < 130 }));
+        Assert.All(Cells(deg => 20 + (16 * double.CosPi((deg - 30) / 90))),
+            cell => Assert.True(cell is { OrientationSelective: true, OrientationDeg.Value: > 110 and < 130 }));
         Assert.InRange(Cells(_ => 20).Count(cell => cell.DsiP < 0.1), 3, 18);
     }
 
     [Fact]
     public void Tuning_SilentOrIncomplete_GivesVerdicts()
     {
-        static Verdict Of(int trials, double stepDeg, double gain) => DirectionTuning.Of([.. Enumerable.Range(0, trials).Select(i => (stepDeg * (i % 8), gain * i))]).Verdict;
+        static Verdict Of(int trials, double stepDeg, double gain) =>
+            DirectionTuning.Of([.. Enumerable.Range(0, trials).Select(i => (stepDeg * (i % 8), gain * i))]).Verdict;
         Assert.Equal(Verdict.NoResponse, Of(32, 45, 0));
         Assert.Equal(Verdict.TooLittleData, Of(9, 45, 1));
         Assert.Equal(Verdict.TooLittleData, Of(32, 20, 1));

@@ -47,7 +47,8 @@ public class ImageModelsTests
     [InlineData(ImageOutput.BiLogistic)]
     public void CrossValidate_EitherKindOfCell_GainsOnlyWhereContrastMatters(ImageOutput output)
     {
-        var (linear, sensitive) = (ImageModels.CrossValidate(Cell(1, output, 0), output).Value!, ImageModels.CrossValidate(Cell(1, output, -0.8), output).Value!);
+        var (linear, sensitive) =
+            (ImageModels.CrossValidate(Cell(1, output, 0), output).Value!, ImageModels.CrossValidate(Cell(1, output, -0.8), output).Value!);
         Assert.Equal(linear.LnR2.Value, linear.ScR2.Value, 0.005);
         Assert.True(sensitive.ScR2.Value > sensitive.LnR2.Value + 0.05);
     }

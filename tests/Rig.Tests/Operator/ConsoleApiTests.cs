@@ -29,7 +29,8 @@ public class ConsoleApiTests
         var script = outside.Write("elsewhere.csx", "rig.Note(\"ran\");");
         await Refused(HttpStatusCode.NotFound, "no protocol", rig.Post("start", new { name = script }));
         await Refused(HttpStatusCode.NotFound, "no recording", rig.Get($"recordings/{Uri.EscapeDataString("../..")}"));
-        await Refused(HttpStatusCode.BadRequest, "inside its own folder", rig.Post("check", new { name = "flashed-images", settings = new { images = outside["."] } }));
+        await Refused(HttpStatusCode.BadRequest, "inside its own folder",
+            rig.Post("check", new { name = "flashed-images", settings = new { images = outside["."] } }));
         await Refused(HttpStatusCode.BadRequest, "recrod", rig.Post("start", new { name = "health-check", recrod = true }));
 
         Directory.CreateDirectory(rig.Folder["stimuli"]);

@@ -94,7 +94,8 @@ public sealed class ExportTests : IDisposable
         var recording = SmallRig.Run(folder, "checkerboard-noise", SmallPatchRig.Write(folder), 1, "duration_s=1", "noise_seed=-9007199254740993");
         RigCli.Succeed("export", recording.Files.Folder, "--tables", folder["tables"]);
         string[] call = ["--norc", "--path", TestData.InRepository("examples"), "--eval", $"load_recording('{recording.Files.Folder}', '{folder["tables"]}')"];
-        var output = language == "python" ? Python.Run(Python.With("numpy", "msgpack"), TestData.InRepository("examples/load_recording.py"), recording.Files.Folder)
+        var output = language == "python"
+            ? Python.Run(Python.With("numpy", "msgpack"), TestData.InRepository("examples/load_recording.py"), recording.Files.Folder)
             : RigCli.Finish(Process.Start(new ProcessStartInfo(Octave, call) { RedirectStandardOutput = true, RedirectStandardError = true })!).Out;
         var noise = new NoiseSequence((NoisePattern)recording.All<EpochQueued>().First().Scene.Layers[0].Pattern);
         Assert.Equal($"{recording.SampleCount} {recording.ReadSpikes().Count()}\n{string.Join(' ', noise.At(3).ToArray())}\n", output.ReplaceLineEndings("\n"));

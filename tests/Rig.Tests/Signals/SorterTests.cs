@@ -20,7 +20,8 @@ public class SorterTests
 
         Assert.All(units, unit => Assert.InRange(unit.Accuracy, 0.95, 1));
         Assert.Equal(units.Select(unit => unit.Id).Order(), sorter.Units().Where(unit => unit.IsGood).Select(unit => unit.Id).Order());
-        Assert.All(cells.Zip(units), pair => Assert.InRange(sorter.Units().Single(unit => unit.Id == pair.Second.Id).Position.DistanceTo(pair.First.At), 0, 18));
+        Assert.All(cells.Zip(units),
+            pair => Assert.InRange(sorter.Units().Single(unit => unit.Id == pair.Second.Id).Position.DistanceTo(pair.First.At), 0, 18));
         Assert.All(spikes.Where(spike => spike.Sample < 0.8 * LearnSeconds * RateHz), spike => Assert.Equal(Spike.Unassigned, spike.Unit));
         Assert.Equal(spikes.OrderBy(spike => spike.Sample), spikes);
         Assert.Equal(spikes, Sort(cells, 14, blockSamples: 333).Spikes);
@@ -55,7 +56,8 @@ public class SorterTests
     [Fact]
     public void Units_TwoCellsWithOneWaveform_AreNotGood()
     {
-        var unit = Assert.Single(Sort([new(new(60, 50), 200, 0.15) { RateHz = 60 }, new(new(60, 50), 200, 0.15) { RateHz = 60 }], 14).Sorter.Units(), unit => unit.Spikes > 100);
+        var unit = Assert.Single(Sort([new(new(60, 50), 200, 0.15) { RateHz = 60 }, new(new(60, 50), 200, 0.15) { RateHz = 60 }], 14).Sorter.Units(),
+            unit => unit.Spikes > 100);
         Assert.InRange(unit.RefractoryViolations, 0.02, 0.2);
         Assert.False(unit.IsGood);
     }
@@ -81,7 +83,8 @@ public class SorterTests
             truth[index] = [];
             for (var t = cell.StartS + 0.1; t < Math.Min(seconds - 0.1, cell.FollowsFirstFromS); t += 0.003 + (random.Exponential() / cell.RateHz))
                 truth[index].Add(t * RateHz);
-            truth[index].AddRange([.. truth[0].Where(sample => sample > cell.FollowsFirstFromS * RateHz).Select(sample => sample + (random.Uniform(-0.6e-3, 0.6e-3) * RateHz))]);
+            truth[index].AddRange(
+                [.. truth[0].Where(sample => sample > cell.FollowsFirstFromS * RateHz).Select(sample => sample + (random.Uniform(-0.6e-3, 0.6e-3) * RateHz))]);
             foreach (var trough in truth[index])
             {
                 var size = cell.PeakUv * double.Lerp(1, cell.FinalScale, trough / RateHz / seconds) * random.Uniform(0.88, 1.05);

@@ -56,7 +56,8 @@ public sealed class GammaFileTests : IDisposable
     public void Calibrate_EachLayout_InvertsACurveThatIsNoPowerLaw(string header, string row, int every)
     {
         static double Light(int level) => (level / 255.0) - (0.04 * double.SinPi(2 * level / 255.0));
-        var rows = Enumerable.Range(0, 256).Where(level => level % every == 0).Select(level => string.Format(row, level, level / 255.0, 3 + (70 * Light(level))));
+        var rows = Enumerable.Range(0, 256).Where(level => level % every == 0).Select(
+            level => string.Format(row, level, level / 255.0, 3 + (70 * Light(level))));
         var json = RigCli.Succeed("calibrate", "gamma", folder.Write("t.txt", header + string.Join('\n', rows)), "--out", folder["g.json"], "--json").Json;
         Assert.InRange(WorstError(json, Light), 0, 0.005);
     }
@@ -72,7 +73,8 @@ public sealed class GammaFileTests : IDisposable
     [Fact]
     public void Read_SweepsThatDisagree_SaysByHowMuch()
     {
-        var rows = ((double[])[0, 0.03]).SelectMany(bow => Enumerable.Range(0, 256).Select(level => $"{level} {(level / 255.0) + (bow * double.SinPi(level / 255.0))}"));
+        var rows = ((double[])[0, 0.03]).SelectMany(
+            bow => Enumerable.Range(0, 256).Select(level => $"{level} {(level / 255.0) + (bow * double.SinPi(level / 255.0))}"));
         Assert.Equal(3, GammaReadings.Read(folder.Write("t.txt", string.Join('\n', rows)))[0].CheckErrorPercent!.Value, 0.05);
     }
 

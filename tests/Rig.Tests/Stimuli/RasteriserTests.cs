@@ -61,7 +61,8 @@ public class RasteriserTests
         var image = new LinearImage("four", 2, 2, [0.1f, 0.2f, 0.3f, 1f]);
         Assert.Equal(0.4, Frames.Contrast(new Picture(image, 5) { Scaling = ImageContrast.AsIs }.At(5, 5))[29, 40], 1e-6);
         var coarse = Frames.Contrast(new Picture(image, 100) { Scaling = ImageContrast.AsIs });
-        Assert.Equal([0.1, 0.2, 0.3, 1, 0], new[] { coarse[25, 35], coarse[25, 45], coarse[35, 35], coarse[35, 45], coarse[35, 55] }.Select(c => Math.Round(c, 5)));
+        Assert.Equal([0.1, 0.2, 0.3, 1, 0],
+            new[] { coarse[25, 35], coarse[25, 45], coarse[35, 35], coarse[35, 45], coarse[35, 55] }.Select(c => Math.Round(c, 5)));
     }
 
     [Fact]

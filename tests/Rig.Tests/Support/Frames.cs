@@ -18,7 +18,8 @@ internal static class Frames
 
     public static GammaTable Gamma { get; } = GammaTable.Read(TestData.InRepository("calibration/virtual-display.json"));
 
-    public static CompiledStimulus Compile(Stimulus stimulus, Screen? screen = null) => stimulus.Compile(screen ?? Screen, default, 0.5, new SeededRandom(1), "test");
+    public static CompiledStimulus Compile(Stimulus stimulus, Screen? screen = null) =>
+        stimulus.Compile(screen ?? Screen, default, 0.5, new SeededRandom(1), "test");
 
     public static PreparedScene Prepare(Stimulus stimulus, Screen? screen = null)
     {

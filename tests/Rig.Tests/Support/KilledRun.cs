@@ -26,7 +26,8 @@ internal sealed record KilledRun(string Folder, double SamplesLostS, double Fram
         Recovery.Run(files.Folder);
         var recording = Recording.Open(files.Folder);
         var rateHz = recording.Metadata.Acquisition.SampleRateHz;
-        return recording.End?.Outcome != RunOutcome.Failed || Recovery.Run(files.Folder).Count > 0 ? throw new InvalidOperationException("It was not recovered.")
+        return recording.End?.Outcome != RunOutcome.Failed || Recovery.Run(files.Folder).Count > 0
+            ? throw new InvalidOperationException("It was not recovered.")
             : new(files.Folder, ranSeconds - (recording.SampleCount / rateHz), ranSeconds - (recording.Frames.Select(frame => frame.OnsetSample).LastOrDefault() / rateHz));
     }
 }
