@@ -20,6 +20,8 @@ public sealed class RecoveryTests : IDisposable
         var run = KilledRun.Of(folder, afterSeconds);
         var recording = Recording.Open(run.Folder);
         Assert.True(recording.SampleCount > 10_000 * Math.Min(afterSeconds, 1));
+        // By the rig's own clock, since a busy computer would spoil any other.
+        Assert.All(recording.Frames, frame => Assert.InRange(frame.OnsetSample, -10_000, recording.SampleCount + 10_000));
         var shape = Python.Run(Python.With("numpy"), "-c", "import numpy, sys; print(len(numpy.load(sys.argv[1])))", recording.Files.Timestamps);
         Assert.Equal(recording.SampleCount, long.Parse(shape));
         RigCli.Succeed("export", run.Folder, "--nwb", folder["run.nwb"], "--tables", folder["tables"]);

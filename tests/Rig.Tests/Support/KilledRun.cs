@@ -6,8 +6,12 @@ using Rig.Recordings.Log;
 namespace Rig.Tests.Support;
 
 /// <summary>What was missing after a real-time run was killed and recovered, by the wall clock.</summary>
+/// <param name="FramesLostS">0 if no stimulus had begun, since until then the photodiode may still be finding its place.</param>
 internal sealed record KilledRun(string Folder, double SamplesLostS, double FramesLostS)
 {
+    private const double RateHz = 10_000;
+    private const double BytesPerS = 2 * sizeof(short) * RateHz;
+
     public static KilledRun Of(TempFolder folder, double afterSeconds)
     {
         var files = new RecordingLayout(OutputFile.FirstFree(folder["run"]));
@@ -15,19 +19,28 @@ internal sealed record KilledRun(string Folder, double SamplesLostS, double Fram
             Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
             ["run", "expanding-spots", "--rig", SmallPatchRig.Write(folder), "--out", files.Folder, "--realtime"])
         { RedirectStandardError = true })!;
-        // The first block is flushed at once, so the clock starts with the samples.
-        while (!File.Exists(files.Samples) || new FileInfo(files.Samples).Length == 0)
-            Thread.Sleep(process.HasExited ? throw new InvalidOperationException(process.StandardError.ReadToEnd()) : 2);
-        var clock = Stopwatch.StartNew();
-        Thread.Sleep(TimeSpan.FromSeconds(afterSeconds));
+        double SavedSeconds() => process.HasExited ? throw new InvalidOperationException(process.StandardError.ReadToEnd())
+            : File.Exists(files.Samples) ? new FileInfo(files.Samples).Length / BytesPerS : 0;
+        while (SavedSeconds() == 0)
+            Thread.Sleep(2);
+        // The rig's clock is read off the file at the moment when that is least behind.
+        var (clock, aheadSeconds) = (Stopwatch.StartNew(), 0.0);
+        do
+        {
+            aheadSeconds = Math.Max(aheadSeconds, SavedSeconds() - clock.Elapsed.TotalSeconds);
+            Thread.Sleep(2);
+        }
+        while (clock.Elapsed.TotalSeconds < afterSeconds);
         process.Kill();
-        var ranSeconds = clock.Elapsed.TotalSeconds;
+        var ranSeconds = clock.Elapsed.TotalSeconds + aheadSeconds;
         process.WaitForExit();
+
         Recovery.Run(files.Folder);
         var recording = Recording.Open(files.Folder);
-        var rateHz = recording.Metadata.Acquisition.SampleRateHz;
-        return recording.End?.Outcome != RunOutcome.Failed || Recovery.Run(files.Folder).Count > 0
-            ? throw new InvalidOperationException("It was not recovered.")
-            : new(files.Folder, ranSeconds - (recording.SampleCount / rateHz), ranSeconds - (recording.Frames.Select(frame => frame.OnsetSample).LastOrDefault() / rateHz));
+        if (recording.End?.Outcome != RunOutcome.Failed || Recovery.Run(files.Folder).Count > 0)
+            throw new InvalidOperationException("It was not recovered.");
+        var framesLostS = recording.All<EpochQueued>().FirstOrDefault() is not { } first ? 0
+            : ranSeconds - (recording.Frames.Select(frame => frame.OnsetSample).Append(first.Sample).Max() / RateHz);
+        return new(files.Folder, ranSeconds - (recording.SampleCount / RateHz), framesLostS);
     }
 }
