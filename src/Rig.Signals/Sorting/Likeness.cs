@@ -5,6 +5,9 @@ namespace Rig.Signals.Sorting;
 /// <summary>When waveforms count as the same. Energies are sums of squares over a patch, in µV².</summary>
 internal static class Likeness
 {
+    /// <summary>A template is large where it passes this share of its trough.</summary>
+    public const float LargeShare = 0.2f;
+
     /// <summary>Band-passed noise is alike on neighbouring points, so along a spike-like direction its variance is this much larger.</summary>
     private const float NoiseCorrelation = 2.3f;
 
@@ -47,5 +50,16 @@ internal static class Likeness
         var scale = Math.Clamp(ab / Math.Max(bb, 1e-9f), LeastRatio, 1);
         var apart = aa - (2 * scale * ab) + (scale * scale * bb) - (a.Length * noiseVariance * ((1f / countA) + (scale * scale / countB)));
         return apart / (DistinctEnergy(noiseVariance) + (Tolerance * aa));
+    }
+
+    /// <summary>
+    /// Whether a cluster is a known template wherever that is large. It then differs only by some other cell's spike, too small to
+    /// have a unit. Such coincidences recur for as long as the recording lasts, and would keep making new units.
+    /// </summary>
+    public static bool IsWithBystander(Template known, Template cluster, float noiseUv)
+    {
+        var large = Enumerable.Range(0, known.Values.Length).Where(i => Math.Abs(known.Values[i]) > -LargeShare * known.TroughUv).ToArray();
+        float[] Part(Template template) => Array.ConvertAll(large, i => template.Values[i]);
+        return Distance(Part(known), known.Weight, Part(cluster), cluster.Weight, noiseUv * noiseUv) < 1;
     }
 }

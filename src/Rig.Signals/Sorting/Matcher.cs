@@ -63,7 +63,7 @@ internal sealed class Matcher(Patches patches, TemplateLibrary library)
 
     private static bool FitsWhereLarge(ReadOnlySpan<float> model, ReadOnlySpan<float> left, float noiseVariance)
     {
-        float large = 0.2f * model[Patches.TroughPoint], energy = 0, wrong = 0;
+        float large = Likeness.LargeShare * model[Patches.TroughPoint], energy = 0, wrong = 0;
         for (var i = 0; i < model.Length; i++)
         {
             if (Math.Abs(model[i]) > Math.Abs(large))

@@ -172,7 +172,10 @@ public sealed class SpikeSorter
         if (!pool.IsFull)
             return;
         foreach (var template in clustering.Find(pool, channel, values.Length, noiseUv, LeastLateSpikes))
-            library.Add(template, noiseUv);
+        {
+            if (!library.On(channel).Exists(known => Likeness.IsWithBystander(known, template, noiseUv)))
+                library.Add(template, noiseUv);
+        }
         library.Announce(Detector.NoiseUv);
     }
 
