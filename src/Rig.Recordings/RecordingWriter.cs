@@ -13,7 +13,7 @@ namespace Rig.Recordings;
 /// </summary>
 public sealed class RecordingWriter : IDisposable
 {
-    private static readonly TimeSpan FlushEvery = TimeSpan.FromSeconds(0.5);
+    private const int FlushEveryMs = 500;
     private readonly Lock rawGate = new();
     private readonly SourceLayout layout;
     private readonly LogWriter log;
@@ -126,8 +126,10 @@ public sealed class RecordingWriter : IDisposable
         var samplesHandle = raw.SampleFile.SafeFileHandle;
         try
         {
-            while (!closing.Wait(FlushEvery))
+            // The time that a flush takes counts towards the wait for the next.
+            for (var sinceBegun = Stopwatch.StartNew(); !closing.Wait(Math.Max(0, FlushEveryMs - (int)sinceBegun.ElapsedMilliseconds));)
             {
+                sinceBegun.Restart();
                 lock (rawGate)
                     raw.Flush();
                 // Outside the lock, so that writing goes on while the disk catches up.
