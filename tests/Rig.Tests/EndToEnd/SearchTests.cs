@@ -83,15 +83,16 @@ public class SearchTests
         Assert.True(Z(cell.Run("tailored-images", cell.Centred, $"polarity={cell.Truth.Polarity}", "choice=pairs", "longest_s=48")["gain"]!) > 3);
     }
 
-    // The surround is subtracted after the subunits' rectifier, which by hand gives 1 / (1 − 0.3).
+    // Tiles (1, −½), blurred by the subunits' 12 µm and rectified, give this cell's centre a mean of 0.38, and its surround takes
+    // 0.075 off. Tiles (1, 0) give 0.5 − 0.15. So a subunit cell's index is 2 × 0.305 / 0.35 − 1.
     [Theory]
     [InlineData("linear", 0)]
-    [InlineData("subunit", 1.43)]
+    [InlineData("subunit", 0.74)]
     public void ContoursGiveTheRectification(string kind, double expected)
     {
         using var cell = new PatchedCellRuns(3, $"kinds = ['{kind}']");
         cell.Run("health-check", "duration_s=0.1");
-        Assert.Equal(expected, (double)cell.Run("iso-response", cell.Centred, "longest_s=150")["rectification"]!["value"]!, 0.55);
+        Assert.Equal(expected, (double)cell.Run("iso-response", cell.Centred, "longest_s=150")["rectification"]!["value"]!, 0.35);
     }
 
     [Theory]
