@@ -83,11 +83,11 @@ public class SearchTests
         Assert.True(Z(cell.Run("tailored-images", cell.Centred, $"polarity={cell.Truth.Polarity}", "choice=pairs", "longest_s=48")["gain"]!) > 3);
     }
 
-    // Tiles (1, −½), blurred by the subunits' 12 µm and rectified, give this cell's centre a mean of 0.38, and its surround takes
-    // 0.075 off. Tiles (1, 0) give 0.5 − 0.15. So a subunit cell's index is 2 × 0.305 / 0.35 − 1.
+    // Tiles (1, −½), blurred by the subunits' 12 µm and rectified, give this cell's centre a mean of 0.39, and its surround takes
+    // 0.075 off. Tiles (1, 0) give 0.5 − 0.15. So a subunit cell's index is 2 × 0.315 / 0.35 − 1.
     [Theory]
     [InlineData("linear", 0)]
-    [InlineData("subunit", 0.74)]
+    [InlineData("subunit", 0.8)]
     public void ContoursGiveTheRectification(string kind, double expected)
     {
         using var cell = new PatchedCellRuns(3, $"kinds = ['{kind}']");
