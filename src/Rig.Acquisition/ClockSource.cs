@@ -25,7 +25,10 @@ internal sealed class ClockSource : ISampleSource
     {
         if (clock.ElapsedMilliseconds - nextSample < block.Capacity)
             Thread.Sleep(5);
-        (block.FirstSample, block.Count) = (nextSample, (int)Math.Min(block.Capacity, clock.ElapsedMilliseconds - nextSample));
+        (block.FirstSample, block.Count) = (
+            nextSample,
+            (int)Math.Min(block.Capacity, clock.ElapsedMilliseconds - nextSample)
+        );
         block.Samples.Clear();
         nextSample = block.EndSample;
         return true;

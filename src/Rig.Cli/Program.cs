@@ -33,12 +33,26 @@ internal static class Program
             BenchCommand.Create(terminal),
             StageCommand.Create(terminal),
         };
-        var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(
+            args.Length == 0 ? ["--help"] : args,
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         if (parsed.Errors.Count > 0)
-            return terminal.Fail(BadInput, $"{string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct())} See --help.");
+            return terminal.Fail(
+                BadInput,
+                $"{string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct())} See --help."
+            );
         try
         {
-            return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null, Output = terminal.Out, Error = terminal.Error });
+            return parsed.Invoke(
+                new InvocationConfiguration
+                {
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                    Output = terminal.Out,
+                    Error = terminal.Error,
+                }
+            );
         }
         catch (InputException error)
         {

@@ -40,7 +40,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
     {
         var all = rows.ToList();
         foreach (var row in all)
-            Print(string.Concat(row.Select((cell, i) => cell.PadRight(i == row.Length - 1 ? 0 : all.Max(other => other[i].Length) + 2))).TrimEnd());
+            Print(
+                string.Concat(
+                        row.Select(
+                            (cell, i) => cell.PadRight(i == row.Length - 1 ? 0 : all.Max(other => other[i].Length) + 2)
+                        )
+                    )
+                    .TrimEnd()
+            );
     }
 
     public int Fail(int status, string message)

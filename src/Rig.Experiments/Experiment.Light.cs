@@ -25,5 +25,6 @@ public sealed partial class Experiment
     }
 
     /// <summary>Sets the background in isomerisations a second, as in <c>rig.SetBackground(1000, "rod")</c>.</summary>
-    public void SetBackground(double rstarPerS, string photoreceptor) => SetBackground(lightPath.ShareFor(photoreceptor, rstarPerS, Place));
+    public void SetBackground(double rstarPerS, string photoreceptor) =>
+        SetBackground(lightPath.ShareFor(photoreceptor, rstarPerS, Place));
 }

@@ -14,9 +14,17 @@ public sealed partial class Experiment
     /// <param name="tail">Background after it, during which the response still counts.</param>
     /// <param name="rest">Further background, which goes on while the script chooses what comes next.</param>
     /// <param name="repeatFaults">Shows it again, up to three times, if its timing was faulty.</param>
-    public async Task<Trial> Present(Stimulus stimulus, TimeSpan? tail = null, TimeSpan? rest = null, bool repeatFaults = false)
+    public async Task<Trial> Present(
+        Stimulus stimulus,
+        TimeSpan? tail = null,
+        TimeSpan? rest = null,
+        bool repeatFaults = false
+    )
     {
-        var trials = await Present([stimulus with { Tail = tail ?? stimulus.Tail, Rest = rest ?? stimulus.Rest }], repeatFaults);
+        var trials = await Present(
+            [stimulus with { Tail = tail ?? stimulus.Tail, Rest = rest ?? stimulus.Rest }],
+            repeatFaults
+        );
         return trials[0];
     }
 
@@ -37,7 +45,10 @@ public sealed partial class Experiment
         {
             while (true)
             {
-                while (queued.Skip(1).Sum(next => (double)next.Compiled.Scene.Frames) < QueueAheadSeconds * Screen.FrameHz && (held || source.MoveNext()))
+                while (
+                    queued.Skip(1).Sum(next => (double)next.Compiled.Scene.Frames) < QueueAheadSeconds * Screen.FrameHz
+                    && (held || source.MoveNext())
+                )
                 {
                     // A trigger or a pause counts only once the epochs before it are over.
                     if (held = (source.Current.AwaitsTrigger || paused) && queued.Count > 0)
@@ -76,8 +87,11 @@ public sealed partial class Experiment
         var total = compiled.Scene.Frames - compiled.RestFrames;
         try
         {
-            while (epoch.TakenFrames < total
-                && await Take(epoch, Math.Min(total - epoch.TakenFrames, Math.Max(1, Screen.FramesIn(every)))) is { FrameCount: > 0 } stretch)
+            while (
+                epoch.TakenFrames < total
+                && await Take(epoch, Math.Min(total - epoch.TakenFrames, Math.Max(1, Screen.FramesIn(every))))
+                    is { FrameCount: > 0 } stretch
+            )
             {
                 yield return stretch;
             }
@@ -101,12 +115,22 @@ public sealed partial class Experiment
         return compiled;
     }
 
-    private EpochProgress Queue(CompiledStimulus compiled, IReadOnlyDictionary<string, object> conditions) => player.Queue(
-        new EpochQueued(0, step.Id, compiled.Scene, compiled.OnsetFrame, compiled.StimulusFrames, compiled.RestFrames, conditions.ToDictionary())
-        {
-            Light = lightPath.Full?.Times(compiled.Scene.Background),
-        },
-        compiled.Images);
+    private EpochProgress Queue(CompiledStimulus compiled, IReadOnlyDictionary<string, object> conditions) =>
+        player.Queue(
+            new EpochQueued(
+                0,
+                step.Id,
+                compiled.Scene,
+                compiled.OnsetFrame,
+                compiled.StimulusFrames,
+                compiled.RestFrames,
+                conditions.ToDictionary()
+            )
+            {
+                Light = lightPath.Full?.Times(compiled.Scene.Background),
+            },
+            compiled.Images
+        );
 
     private async Task<Trial> Take(EpochProgress epoch, int frames)
     {

@@ -40,8 +40,18 @@ public sealed partial class Experiment
     {
         step.Plotted.TryAdd((title, series), []);
         step.Plotted[(title, series)].Add((x, y));
-        Show(new Figure(title, xLabel, yLabel,
-            [.. step.Plotted.Where(plot => plot.Key.Title == title).SelectMany((plot, colour) => Charts.Means(plot.Value, plot.Key.Series, colour))]));
+        Show(
+            new Figure(
+                title,
+                xLabel,
+                yLabel,
+                [
+                    .. step
+                        .Plotted.Where(plot => plot.Key.Title == title)
+                        .SelectMany((plot, colour) => Charts.Means(plot.Value, plot.Key.Series, colour)),
+                ]
+            )
+        );
     }
 
     /// <summary>Puts a figure in the report, in place of an earlier one of this step with the same title and unit.</summary>

@@ -31,7 +31,13 @@ public sealed partial class Experiment
 
     /// <summary>Takes over the centre, target, light and fits with which an earlier run on this rig ended.</summary>
     public void ContinueFrom(Experiment earlier) =>
-        (Centre, Target, Background, lightPath, Known) = (earlier.Centre, earlier.Target, earlier.Background, earlier.lightPath, earlier.Known);
+        (Centre, Target, Background, lightPath, Known) = (
+            earlier.Centre,
+            earlier.Target,
+            earlier.Background,
+            earlier.lightPath,
+            earlier.Known
+        );
 
     /// <summary>Marks the step as a search, and gives the count that a later <see cref="Accept"/> changes.</summary>
     internal int BeginSearch()

@@ -72,7 +72,9 @@ public sealed partial class Experiment
         SettingsBinder.Validate(protocol, place);
         step = new StepState(id, protocol.Name, place, seeds.Fork($"step {id}")) { Response = outer.Response };
         Status = "";
-        player.Log(new StepStarted(id, outer.Id, protocol.Name, JsonSerializer.Serialize(protocol.Settings, Json.Compact)));
+        player.Log(
+            new StepStarted(id, outer.Id, protocol.Name, JsonSerializer.Serialize(protocol.Settings, Json.Compact))
+        );
         try
         {
             var result = await protocol.RunBoxed(this);
@@ -102,7 +104,14 @@ public sealed partial class Experiment
     {
         var images = step.Images;
         var units = Units.Select(unit => unit.Id);
-        return new TrialSet([.. trials], [.. Target is { } target ? units.Prepend(target).Distinct() : units], Screen, Known, hash => images[hash], default);
+        return new TrialSet(
+            [.. trials],
+            [.. Target is { } target ? units.Prepend(target).Distinct() : units],
+            Screen,
+            Known,
+            hash => images[hash],
+            default
+        );
     }
 
     private sealed record StepState(int Id, string Name, string Place, SeededRandom Random)

@@ -49,9 +49,14 @@ public sealed class Moment
     public int NewSpikes(int? unit = null) => Count(fresh, unit);
 
     /// <summary>The mean rate over the last <paramref name="window"/>, which may be up to 10 s.</summary>
-    public double RateHz(TimeSpan window, int? unit = null) => window.TotalSeconds is > 0 and <= 10
-        ? Count(spikesWithin(window.TotalSeconds), unit) / window.TotalSeconds
-        : throw new ArgumentOutOfRangeException(nameof(window), "The window of a rate must be above 0 and at most 10 s.");
+    public double RateHz(TimeSpan window, int? unit = null) =>
+        window.TotalSeconds is > 0 and <= 10
+            ? Count(spikesWithin(window.TotalSeconds), unit) / window.TotalSeconds
+            : throw new ArgumentOutOfRangeException(
+                nameof(window),
+                "The window of a rate must be above 0 and at most 10 s."
+            );
 
-    private int Count(IEnumerable<Spike> spikes, int? unit) => spikes.Count(spike => spike.Unit == (unit ?? target ?? spike.Unit));
+    private int Count(IEnumerable<Spike> spikes, int? unit) =>
+        spikes.Count(spike => spike.Unit == (unit ?? target ?? spike.Unit));
 }

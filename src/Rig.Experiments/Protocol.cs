@@ -15,11 +15,10 @@ public sealed class ProtocolAttribute(string name, string description) : Attribu
 /// <summary>Anything that can be run: a protocol, a plan or a script. To write one, derive from <see cref="Protocol{TResult}"/>.</summary>
 public abstract record Protocol
 {
-    private protected Protocol()
-    {
-    }
+    private protected Protocol() { }
 
-    public virtual string Name => GetType().GetCustomAttribute<ProtocolAttribute>()?.Name ?? Parameter.Word(GetType().Name);
+    public virtual string Name =>
+        GetType().GetCustomAttribute<ProtocolAttribute>()?.Name ?? Parameter.Word(GetType().Name);
 
     /// <summary>The line of the plan that asked for it, for errors.</summary>
     internal string? Place { get; init; }

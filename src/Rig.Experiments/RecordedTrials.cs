@@ -20,7 +20,9 @@ public static class RecordedTrials
         Live.Inputs Between(double from, double to)
         {
             var start = Math.Max(recording.FirstSample, (long)Math.Ceiling(from));
-            return new Live.Inputs(layout, start, channel => recording.ReadChannel(channel, start, (long)Math.Ceiling(to)));
+            return new Live.Inputs(layout, start, channel =>
+                recording.ReadChannel(channel, start, (long)Math.Ceiling(to))
+            );
         }
         using var train = (spikes ?? recording.ReadSpikes()).GetEnumerator();
         var more = train.MoveNext();
@@ -29,7 +31,11 @@ public static class RecordedTrials
             if (!epochs.Remove(frames[first].Epoch, out var epoch))
                 continue;
             var end = first;
-            while (end < frames.Count - 1 && frames[end].Epoch == epoch.Epoch && frames[end].Frame < epoch.Scene.Frames - epoch.RestFrames)
+            while (
+                end < frames.Count - 1
+                && frames[end].Epoch == epoch.Epoch
+                && frames[end].Frame < epoch.Scene.Frames - epoch.RestFrames
+            )
                 end++;
             var within = new List<Spike>();
             for (; more && train.Current.Sample < frames[end].OnsetSample; more = train.MoveNext())
@@ -39,14 +45,26 @@ public static class RecordedTrials
             }
             var (from, to) = (frames[first].OnsetSample, frames[end].OnsetSample);
             var trial = new Trial(
-                epoch, [.. frames.Skip(first).Take(end - first + 1)], recording.Screen.FramesPerRefresh, null, within,
-                layout.SampleRateHz, faulty.Contains(epoch.Epoch))
+                epoch,
+                [.. frames.Skip(first).Take(end - first + 1)],
+                recording.Screen.FramesPerRefresh,
+                null,
+                within,
+                layout.SampleRateHz,
+                faulty.Contains(epoch.Epoch)
+            )
             {
                 Inputs = Between(from, to),
-                Amplifiers = [.. states.Select(unit => unit.LastOrDefault(state => state.Sample <= from, unit.First()))],
+                Amplifiers =
+                [
+                    .. states.Select(unit => unit.LastOrDefault(state => state.Sample <= from, unit.First())),
+                ],
                 Kind = kinds.GetValueOrDefault(epoch.Step),
             };
-            trial.Baseline = Between(trial.OnsetSample - (Trial.BaselineSeconds * layout.SampleRateHz), trial.OnsetSample);
+            trial.Baseline = Between(
+                trial.OnsetSample - (Trial.BaselineSeconds * layout.SampleRateHz),
+                trial.OnsetSample
+            );
             yield return trial;
         }
     }
@@ -57,9 +75,14 @@ public static class RecordedTrials
         var kinds = new Dictionary<int, ResponseKind>();
         foreach (var step in recording.All<StepStarted>())
         {
-            var word = JsonSerializer.Deserialize<Dictionary<string, JsonElement>>(step.ParametersJson)?.GetValueOrDefault("response").ToString();
-            kinds[step.Step] = Enum.TryParse(word, ignoreCase: true, out ResponseKind kind) && kind != ResponseKind.Auto ? kind
-                : kinds.GetValueOrDefault(step.Parent);
+            var word = JsonSerializer
+                .Deserialize<Dictionary<string, JsonElement>>(step.ParametersJson)
+                ?.GetValueOrDefault("response")
+                .ToString();
+            kinds[step.Step] =
+                Enum.TryParse(word, ignoreCase: true, out ResponseKind kind) && kind != ResponseKind.Auto
+                    ? kind
+                    : kinds.GetValueOrDefault(step.Parent);
         }
         return kinds;
     }

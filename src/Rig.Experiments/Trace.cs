@@ -7,7 +7,8 @@ public sealed record Trace(float[] Values, string Units, double StartSeconds, do
     /// <summary>The values from one time up to another, as far as the trace has them.</summary>
     public ReadOnlySpan<float> Between(TimeSpan from, TimeSpan to)
     {
-        int Index(TimeSpan time) => (int)Math.Clamp(Math.Ceiling((time.TotalSeconds - StartSeconds) * SampleRateHz), 0, Values.Length);
+        int Index(TimeSpan time) =>
+            (int)Math.Clamp(Math.Ceiling((time.TotalSeconds - StartSeconds) * SampleRateHz), 0, Values.Length);
         return Values.AsSpan(Index(from), Math.Max(0, Index(to) - Index(from)));
     }
 

@@ -32,7 +32,8 @@ public sealed partial class Trial
 
     /// <summary>Whether the response is a current, not spikes.</summary>
     public bool IsCharge(int? unit = null) =>
-        Kind == ResponseKind.Charge || (Kind == ResponseKind.Auto && AmplifierOf(unit)?.Mode == AmplifierMode.VoltageClamp);
+        Kind == ResponseKind.Charge
+        || (Kind == ResponseKind.Auto && AmplifierOf(unit)?.Mode == AmplifierMode.VoltageClamp);
 
     public string ResponseUnitOf(int? unit) => IsCharge(unit) ? "pC" : "spikes";
 
@@ -62,17 +63,26 @@ public sealed partial class Trial
         {
             var current = Evoked(unit);
             for (var i = 0; i < bins.Length; i++)
-                bins[i] = current.Mean((start + (i * binSeconds)).Seconds(), (start + ((i + 1) * binSeconds)).Seconds()) is var mean
-                    && double.IsNaN(mean) ? 0 : -mean;
+                bins[i] =
+                    current.Mean((start + (i * binSeconds)).Seconds(), (start + ((i + 1) * binSeconds)).Seconds())
+                        is var mean
+                    && double.IsNaN(mean)
+                        ? 0
+                        : -mean;
             return bins;
         }
-        foreach (var bin in SpikeTimes(unit).Select(time => (int)Math.Floor((time - start) / binSeconds)).Where(bin => bin >= 0 && bin < bins.Length))
+        foreach (
+            var bin in SpikeTimes(unit)
+                .Select(time => (int)Math.Floor((time - start) / binSeconds))
+                .Where(bin => bin >= 0 && bin < bins.Length)
+        )
             bins[bin] += 1 / binSeconds;
         return bins;
     }
 
     /// <summary>What a patched cell's amplifier measured, in pA or mV. Empty in a preview.</summary>
-    public Trace Electrode(int? unit = null) => Inputs is null ? new Trace([], "", StartSeconds, SampleRateHz) : Scaled(Inputs, unit);
+    public Trace Electrode(int? unit = null) =>
+        Inputs is null ? new Trace([], "", StartSeconds, SampleRateHz) : Scaled(Inputs, unit);
 
     /// <summary><see cref="Electrode"/> less its mean over the 100 ms before the onset.</summary>
     public Trace Evoked(int? unit = null)
@@ -85,7 +95,11 @@ public sealed partial class Trial
 
     private AmplifierState? AmplifierOf(int? unit) => Amplifiers.ElementAtOrDefault(unit ?? Target ?? 0);
 
-    private Trace Scaled(Inputs inputs, int? unit) => AmplifierOf(unit) is { Mode: not null } state
-        ? inputs.Measured(state, Seconds(inputs.FirstSample))
-        : throw new ArgumentException($"Unit {unit ?? Target ?? 0} has no amplifier in a known mode.", nameof(unit));
+    private Trace Scaled(Inputs inputs, int? unit) =>
+        AmplifierOf(unit) is { Mode: not null } state
+            ? inputs.Measured(state, Seconds(inputs.FirstSample))
+            : throw new ArgumentException(
+                $"Unit {unit ?? Target ?? 0} has no amplifier in a known mode.",
+                nameof(unit)
+            );
 }

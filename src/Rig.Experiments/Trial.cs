@@ -13,22 +13,39 @@ public sealed partial class Trial
 
     /// <param name="refreshes">The refreshes of the stretch, and then the one after it.</param>
     internal Trial(
-        EpochQueued epoch, IReadOnlyList<ShownFrame> refreshes, int framesPerRefresh, double? onsetSample, IReadOnlyList<Spike> spikes,
-        double sampleRateHz, bool timingFault)
+        EpochQueued epoch,
+        IReadOnlyList<ShownFrame> refreshes,
+        int framesPerRefresh,
+        double? onsetSample,
+        IReadOnlyList<Spike> spikes,
+        double sampleRateHz,
+        bool timingFault
+    )
     {
         (Epoch, Spikes, SampleRateHz, TimingFault) = (epoch, spikes, sampleRateHz, timingFault);
         FirstFrame = refreshes is [var first, ..] ? first.Frame : 0;
-        onsetSamples = new double[Math.Clamp((refreshes.Count - 1) * framesPerRefresh, 0, epoch.Scene.Frames - FirstFrame) + 1];
+        onsetSamples = new double[
+            Math.Clamp((refreshes.Count - 1) * framesPerRefresh, 0, epoch.Scene.Frames - FirstFrame) + 1
+        ];
         for (var i = 0; i < onsetSamples.Length && refreshes.Count > 0; i++)
         {
             var (refresh, part) = Math.DivRem(i, framesPerRefresh);
             var start = refreshes[refresh].OnsetSample;
-            onsetSamples[i] = part == 0 ? start : start + ((refreshes[refresh + 1].OnsetSample - start) * part / framesPerRefresh);
+            onsetSamples[i] =
+                part == 0 ? start : start + ((refreshes[refresh + 1].OnsetSample - start) * part / framesPerRefresh);
         }
-        OnsetSample = (uint)(epoch.OnsetFrame - FirstFrame) < onsetSamples.Length ? onsetSamples[epoch.OnsetFrame - FirstFrame]
-            : onsetSample ?? onsetSamples[0];
-        Verified = refreshes.Count > 0 && refreshes.All(frame => (frame.Marks & (FrameMarks.Verified | FrameMarks.Skipped)) != 0);
-        timesByUnit = new(() => spikes.GroupBy(spike => spike.Unit).ToDictionary(unit => unit.Key, unit => unit.Select(s => Seconds(s.Sample)).ToArray()));
+        OnsetSample =
+            (uint)(epoch.OnsetFrame - FirstFrame) < onsetSamples.Length
+                ? onsetSamples[epoch.OnsetFrame - FirstFrame]
+                : onsetSample ?? onsetSamples[0];
+        Verified =
+            refreshes.Count > 0
+            && refreshes.All(frame => (frame.Marks & (FrameMarks.Verified | FrameMarks.Skipped)) != 0);
+        timesByUnit = new(() =>
+            spikes
+                .GroupBy(spike => spike.Unit)
+                .ToDictionary(unit => unit.Key, unit => unit.Select(s => Seconds(s.Sample)).ToArray())
+        );
     }
 
     public EpochQueued Epoch { get; }
@@ -60,7 +77,8 @@ public sealed partial class Trial
     public double EndSeconds => Seconds(onsetSamples[^1]);
 
     /// <summary>When the visuals go off.</summary>
-    public double StimulusEndSeconds => FrameSeconds(Math.Clamp(Epoch.OnsetFrame + Epoch.StimulusFrames, FirstFrame, FirstFrame + FrameCount));
+    public double StimulusEndSeconds =>
+        FrameSeconds(Math.Clamp(Epoch.OnsetFrame + Epoch.StimulusFrames, FirstFrame, FirstFrame + FrameCount));
 
     internal Inputs? Inputs { get; init; }
 
@@ -68,12 +86,15 @@ public sealed partial class Trial
     public double FrameSeconds(int frame) => Seconds(onsetSamples[frame - FirstFrame]);
 
     /// <summary>A numeric condition, as given to <see cref="Stimuli.Visuals.Stimulus.Labelled"/>.</summary>
-    public double Condition(string key) => Epoch.Conditions.GetValueOrDefault(key) as double?
+    public double Condition(string key) =>
+        Epoch.Conditions.GetValueOrDefault(key) as double?
         ?? throw new ArgumentException($"The trial has no numeric condition '{key}'.", nameof(key));
 
     /// <summary>In seconds, rising.</summary>
     public IReadOnlyList<double> SpikeTimes(int? unit = null) =>
-        (unit ?? Target) is { } id ? timesByUnit.Value.GetValueOrDefault(id, []) : [.. Spikes.Select(spike => Seconds(spike.Sample))];
+        (unit ?? Target) is { } id
+            ? timesByUnit.Value.GetValueOrDefault(id, [])
+            : [.. Spikes.Select(spike => Seconds(spike.Sample))];
 
     public int SpikeCount(TimeSpan from, TimeSpan to, int? unit = null)
     {
@@ -89,8 +110,16 @@ public sealed partial class Trial
         var others = layout.Channels.Index().Skip(layout.ElectrodePositions.Count).ToList();
         var (index, found) = others.Find(other => other.Item.Name.Equals(channel, StringComparison.OrdinalIgnoreCase));
         return found is null
-            ? throw new ArgumentException($"The rig has no channel '{channel}'; {Spelling.Suggest(channel, others.Select(other => other.Item.Name))}", nameof(channel))
-            : new Trace(Array.ConvertAll(read(index), step => (float)(step * found.UnitsPerStep)), found.Units, Seconds(firstSample), SampleRateHz);
+            ? throw new ArgumentException(
+                $"The rig has no channel '{channel}'; {Spelling.Suggest(channel, others.Select(other => other.Item.Name))}",
+                nameof(channel)
+            )
+            : new Trace(
+                Array.ConvertAll(read(index), step => (float)(step * found.UnitsPerStep)),
+                found.Units,
+                Seconds(firstSample),
+                SampleRateHz
+            );
     }
 
     /// <summary>Whether a frame spoils its epoch. One that is late during the background changes no light that matters.</summary>
@@ -99,7 +128,10 @@ public sealed partial class Trial
         var sinceOnset = frame.Frame - epoch.OnsetFrame;
         if (frame.Marks.HasFlag(FrameMarks.Late) && sinceOnset > 0 && sinceOnset <= epoch.StimulusFrames)
             return true;
-        return expectsPhotodiode && !frame.Marks.HasFlag(FrameMarks.Verified) && sinceOnset >= 0 && sinceOnset < epoch.StimulusFrames;
+        return expectsPhotodiode
+            && !frame.Marks.HasFlag(FrameMarks.Verified)
+            && sinceOnset >= 0
+            && sinceOnset < epoch.StimulusFrames;
     }
 
     private void RequireWithin(TimeSpan from, TimeSpan to)
@@ -108,8 +140,10 @@ public sealed partial class Trial
         var slack = 3 * (EndSeconds - StartSeconds) / Math.Max(1, FrameCount);
         if (from.TotalSeconds < StartSeconds - slack || to.TotalSeconds > EndSeconds + slack)
         {
-            throw new ArgumentException($"The window from {from.TotalMilliseconds:0} to {to.TotalMilliseconds:0} ms reaches beyond the trial, "
-                + $"which runs from {1000 * StartSeconds:0} to {1000 * EndSeconds:0} ms. Give the stimulus a longer tail.");
+            throw new ArgumentException(
+                $"The window from {from.TotalMilliseconds:0} to {to.TotalMilliseconds:0} ms reaches beyond the trial, "
+                    + $"which runs from {1000 * StartSeconds:0} to {1000 * EndSeconds:0} ms. Give the stimulus a longer tail."
+            );
         }
     }
 

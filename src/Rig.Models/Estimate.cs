@@ -12,7 +12,8 @@ public readonly record struct Estimate(double Value, double StandardError)
 
     public double Upper95 => Value + HalfWidth95;
 
-    private double HalfWidth95 => StandardError * (DegreesOfFreedom is { } n ? StudentT.InvCDF(0, 1, n, 0.975) : 1.959964);
+    private double HalfWidth95 =>
+        StandardError * (DegreesOfFreedom is { } n ? StudentT.InvCDF(0, 1, n, 0.975) : 1.959964);
 
     public override string ToString() => $"{Value:0.###} ± {StandardError:0.###}";
 }

@@ -43,16 +43,30 @@ public sealed partial class Annotations
     public static Annotation Make(string subject, string text)
     {
         if (!Labels.Contains(subject) && !OtherSubjects().IsMatch(subject))
-            throw new InputException("subject", $"The subject must be {string.Join(", ", Labels)}, note, note N, group from N or epoch N.");
-        if (text.Length > LongestText || (subject.StartsWith("epoch", StringComparison.Ordinal) && text is not ("keep" or "reject")))
-            throw new InputException("text", $"The text must be at most {LongestText} characters long, and for an epoch be keep or reject.");
+            throw new InputException(
+                "subject",
+                $"The subject must be {string.Join(", ", Labels)}, note, note N, group from N or epoch N."
+            );
+        if (
+            text.Length > LongestText
+            || (subject.StartsWith("epoch", StringComparison.Ordinal) && text is not ("keep" or "reject"))
+        )
+            throw new InputException(
+                "text",
+                $"The text must be at most {LongestText} characters long, and for an epoch be keep or reject."
+            );
         return new Annotation(subject, text, DateTime.UtcNow);
     }
 
     /// <summary>Adds to a recording that is no longer being written.</summary>
     public static void Append(string folder, Annotation annotation)
     {
-        using var log = new FileStream(new RecordingLayout(folder).Log, FileMode.Append, FileAccess.Write, FileShare.Read);
+        using var log = new FileStream(
+            new RecordingLayout(folder).Log,
+            FileMode.Append,
+            FileAccess.Write,
+            FileShare.Read
+        );
         log.Write(LogFormat.Encode(annotation));
         log.Flush(flushToDisk: true);
     }
@@ -60,9 +74,14 @@ public sealed partial class Annotations
     public string Label(string subject) => latest.GetValueOrDefault(subject, "");
 
     /// <summary>Such as control, drug or wash.</summary>
-    public string GroupOf(int epoch) => latest.Where(pair => pair.Key.StartsWith("group from ", StringComparison.Ordinal))
-        .Select(pair => (From: int.Parse(pair.Key["group from ".Length..]), pair.Value)).Where(group => group.From <= epoch)
-        .DefaultIfEmpty((From: 0, Value: Label("group"))).MaxBy(group => group.From).Value;
+    public string GroupOf(int epoch) =>
+        latest
+            .Where(pair => pair.Key.StartsWith("group from ", StringComparison.Ordinal))
+            .Select(pair => (From: int.Parse(pair.Key["group from ".Length..]), pair.Value))
+            .Where(group => group.From <= epoch)
+            .DefaultIfEmpty((From: 0, Value: Label("group")))
+            .MaxBy(group => group.From)
+            .Value;
 
     public bool IsRejected(int epoch) => Label($"epoch {epoch}") == "reject";
 

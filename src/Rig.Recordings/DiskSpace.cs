@@ -17,13 +17,18 @@ public static class DiskSpace
     {
         var neededBytes = (1.1 * (seconds ?? 60) * BytesPerSecond(layout)) + Reserve(layout);
         if (FreeBytes(folder) is var freeBytes && freeBytes < neededBytes)
-            throw new Core.InputException(folder, $"the run needs {neededBytes / 1e9:0.##} GB, and the disk has {freeBytes / 1e9:0.##} GB free");
+            throw new Core.InputException(
+                folder,
+                $"the run needs {neededBytes / 1e9:0.##} GB, and the disk has {freeBytes / 1e9:0.##} GB free"
+            );
     }
 
     /// <summary>How long a recording into this folder, which need not exist yet, could go on.</summary>
-    public static double SecondsLeft(string folder, SourceLayout layout) => Math.Max(0, FreeBytes(folder) - Reserve(layout)) / BytesPerSecond(layout);
+    public static double SecondsLeft(string folder, SourceLayout layout) =>
+        Math.Max(0, FreeBytes(folder) - Reserve(layout)) / BytesPerSecond(layout);
 
-    private static double BytesPerSecond(SourceLayout layout) => BytesPerSecond(layout.Channels.Count, layout.SampleRateHz);
+    private static double BytesPerSecond(SourceLayout layout) =>
+        BytesPerSecond(layout.Channels.Count, layout.SampleRateHz);
 
     private static double Reserve(SourceLayout layout) => ReserveBytes + (ReserveSeconds * BytesPerSecond(layout));
 
@@ -33,6 +38,8 @@ public static class DiskSpace
         while (!Directory.Exists(existing) && Path.GetDirectoryName(existing) is { } parent)
             existing = parent;
         // Windows has no drive for a network path, and so no answer.
-        return existing.StartsWith(@"\\", StringComparison.Ordinal) ? double.PositiveInfinity : new DriveInfo(existing).AvailableFreeSpace;
+        return existing.StartsWith(@"\\", StringComparison.Ordinal)
+            ? double.PositiveInfinity
+            : new DriveInfo(existing).AvailableFreeSpace;
     }
 }

@@ -31,7 +31,9 @@ public sealed class Recording
             else
                 records.Add(record);
         }
-        spikeCounts = spikeCounts.AggregateBy(pair => FinalUnit(pair.Key), 0L, (sum, pair) => sum + pair.Value).ToDictionary();
+        spikeCounts = spikeCounts
+            .AggregateBy(pair => FinalUnit(pair.Key), 0L, (sum, pair) => sum + pair.Value)
+            .ToDictionary();
     }
 
     public RecordingLayout Files { get; }
@@ -57,16 +59,21 @@ public sealed class Recording
     public RunEnded? End => All<RunEnded>().LastOrDefault();
 
     /// <summary>Whole samples of each channel on disk.</summary>
-    public long SampleCount => File.Exists(Files.Samples) ? new FileInfo(Files.Samples).Length / (2 * Math.Max(1, Metadata.Acquisition.Channels.Count)) : 0;
+    public long SampleCount =>
+        File.Exists(Files.Samples)
+            ? new FileInfo(Files.Samples).Length / (2 * Math.Max(1, Metadata.Acquisition.Channels.Count))
+            : 0;
 
     /// <summary>The device's index of the first sample on disk.</summary>
     public long FirstSample => firstSample ??= Raw.RawWriter.ReadFirstSample(Files);
 
     /// <summary>The final version of each fit, in the order made.</summary>
-    public IEnumerable<FitRecord> Fits => All<FitRecord>().GroupBy(fit => (fit.Step, fit.Model, fit.Unit)).Select(versions => versions.Last());
+    public IEnumerable<FitRecord> Fits =>
+        All<FitRecord>().GroupBy(fit => (fit.Step, fit.Model, fit.Unit)).Select(versions => versions.Last());
 
     /// <summary>The final version of each figure, in the order made.</summary>
-    public IEnumerable<FigureRecord> Figures => All<FigureRecord>().GroupBy(f => (f.Step, f.Unit, f.Figure.Title)).Select(versions => versions.Last());
+    public IEnumerable<FigureRecord> Figures =>
+        All<FigureRecord>().GroupBy(f => (f.Step, f.Unit, f.Figure.Title)).Select(versions => versions.Last());
 
     public static bool IsAt(string folder) => File.Exists(new RecordingLayout(folder).Metadata);
 
@@ -74,10 +81,19 @@ public sealed class Recording
     {
         var files = new RecordingLayout(folder);
         if (!IsAt(folder))
-            throw new InputException(folder, Directory.Exists(folder) ? "this is not a recording: it has no recording.json" : "there is no such folder");
+            throw new InputException(
+                folder,
+                Directory.Exists(folder)
+                    ? "this is not a recording: it has no recording.json"
+                    : "there is no such folder"
+            );
         var version = JsonFile.Read<Versioned>(files.Metadata).FormatVersion;
-        return version <= RecordingMetadata.CurrentVersion ? new Recording(files, JsonFile.Read<RecordingMetadata>(files.Metadata))
-            : throw new InputException(files.Metadata, $"it has format version {version}; this Rig reads up to {RecordingMetadata.CurrentVersion}, so update Rig");
+        return version <= RecordingMetadata.CurrentVersion
+            ? new Recording(files, JsonFile.Read<RecordingMetadata>(files.Metadata))
+            : throw new InputException(
+                files.Metadata,
+                $"it has format version {version}; this Rig reads up to {RecordingMetadata.CurrentVersion}, so update Rig"
+            );
     }
 
     /// <summary>The records of one kind, in order. Frames, spikes and units have members of their own.</summary>
@@ -86,7 +102,10 @@ public sealed class Recording
 
     /// <summary>Streams the spikes from disk in order of time, with duplicate units merged.</summary>
     public IEnumerable<Spike> ReadSpikes() =>
-        ReadLog().OfType<SpikeBatch>().SelectMany(batch => batch.Unpack()).Select(spike => spike with { Unit = FinalUnit(spike.Unit) });
+        ReadLog()
+            .OfType<SpikeBatch>()
+            .SelectMany(batch => batch.Unpack())
+            .Select(spike => spike with { Unit = FinalUnit(spike.Unit) });
 
     /// <summary>A view with other fits and figures in place of those of some steps.</summary>
     /// <param name="sorted">The spikes that they come from, if not the recording's own.</param>
@@ -94,15 +113,23 @@ public sealed class Recording
     {
         var view = (Recording)MemberwiseClone();
         // Figures that an analysis does not make, such as those of a choice, stay as long as their units do.
-        view.records = [.. records.Where(record => record switch
-        {
-            FitRecord fit => !isReplaced(fit.Step),
-            FigureRecord or Choice { Unit: >= 0 } => sorted is null,
-            _ => true,
-        }), .. results];
+        view.records =
+        [
+            .. records.Where(record =>
+                record switch
+                {
+                    FitRecord fit => !isReplaced(fit.Step),
+                    FigureRecord or Choice { Unit: >= 0 } => sorted is null,
+                    _ => true,
+                }
+            ),
+            .. results,
+        ];
         if (sorted is not null)
-            (view.Units, view.spikeCounts) =
-                (sorted.Units, sorted.Spikes.CountBy(spike => spike.Unit).ToDictionary(pair => pair.Key, pair => (long)pair.Value));
+            (view.Units, view.spikeCounts) = (
+                sorted.Units,
+                sorted.Spikes.CountBy(spike => spike.Unit).ToDictionary(pair => pair.Key, pair => (long)pair.Value)
+            );
         return view;
     }
 
@@ -114,11 +141,17 @@ public sealed class Recording
         return Raw.RawReader.Read(Files, channels, channel, 1, first, steps);
     }
 
-    public LinearImage ReadImage(string hash) => ImageFiles.ReadSaved(Files.Image(hash)) is var image && image.Hash == hash ? image
-        : throw new InputException(Files.Image(hash), "its content no longer matches its name, so it is not the image that was shown");
+    public LinearImage ReadImage(string hash) =>
+        ImageFiles.ReadSaved(Files.Image(hash)) is var image && image.Hash == hash
+            ? image
+            : throw new InputException(
+                Files.Image(hash),
+                "its content no longer matches its name, so it is not the image that was shown"
+            );
 
     // A unit is only ever merged into an older one, so this ends.
-    private int FinalUnit(int unit) => mergedInto.TryGetValue(unit, out var older) && older < unit ? FinalUnit(older) : unit;
+    private int FinalUnit(int unit) =>
+        mergedInto.TryGetValue(unit, out var older) && older < unit ? FinalUnit(older) : unit;
 
     private IEnumerable<LogRecord> ReadLog(Action<LogDamage>? damaged = null)
     {

@@ -26,5 +26,6 @@ public sealed record RecordingLayout(string Folder)
 
     public string Image(string hash) => Path.Combine(Folder, "images", Path.GetFileName(hash) + ".npy");
 
-    private string InStream(string file) => Path.Combine(Folder, "experiment1", "recording1", "continuous", StreamName, file);
+    private string InStream(string file) =>
+        Path.Combine(Folder, "experiment1", "recording1", "continuous", StreamName, file);
 }

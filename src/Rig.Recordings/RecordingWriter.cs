@@ -42,7 +42,8 @@ public sealed class RecordingWriter : IDisposable
     public RecordingLayout Files { get; }
 
     /// <summary>Since the disk last confirmed that it had everything; 0 once writing has failed.</summary>
-    public double UnflushedSeconds => rawFailure is null ? Stopwatch.GetElapsedTime(Volatile.Read(ref flushedAt)).TotalSeconds : 0;
+    public double UnflushedSeconds =>
+        rawFailure is null ? Stopwatch.GetElapsedTime(Volatile.Read(ref flushedAt)).TotalSeconds : 0;
 
     /// <summary>What room is left is needed to end the recording properly.</summary>
     public bool IsDiskNearlyFull => nearlyFull;
@@ -84,7 +85,8 @@ public sealed class RecordingWriter : IDisposable
     {
         if (raw.Readable is not var (first, end) || firstSample < first || firstSample + count > end)
             return null;
-        return channel => RawReader.Read(Files, layout.Channels.Count, channel, 1, firstSample - first, new short[count]);
+        return channel =>
+            RawReader.Read(Files, layout.Channels.Count, channel, 1, firstSample - first, new short[count]);
     }
 
     public void Store(LinearImage image)
@@ -117,7 +119,8 @@ public sealed class RecordingWriter : IDisposable
         {
             throw new IOException(
                 $"{Files.Folder}: the recording could not be ended ({error.Message}). Once the disk has room and works, run: rig recover \"{Files.Folder}\"",
-                error);
+                error
+            );
         }
     }
 
@@ -127,7 +130,11 @@ public sealed class RecordingWriter : IDisposable
         try
         {
             // The time that a flush takes counts towards the wait for the next.
-            for (var sinceBegun = Stopwatch.StartNew(); !closing.Wait(Math.Max(0, FlushEveryMs - (int)sinceBegun.ElapsedMilliseconds));)
+            for (
+                var sinceBegun = Stopwatch.StartNew();
+                !closing.Wait(Math.Max(0, FlushEveryMs - (int)sinceBegun.ElapsedMilliseconds));
+
+            )
             {
                 sinceBegun.Restart();
                 lock (rawGate)

@@ -12,7 +12,12 @@ public static class Recovery
     public static IReadOnlyList<string> Run(string folder)
     {
         var recording = Recording.Open(folder);
-        var (files, layout, first, count) = (recording.Files, recording.Metadata.Acquisition, recording.FirstSample, recording.SampleCount);
+        var (files, layout, first, count) = (
+            recording.Files,
+            recording.Metadata.Acquisition,
+            recording.FirstSample,
+            recording.SampleCount
+        );
         var mended = new List<string>();
         using var log = Claim(files);
         if (!File.Exists(files.Structure) || new FileInfo(files.Structure).Length == 0)
@@ -38,7 +43,14 @@ public static class Recovery
         if (recording.End is null)
         {
             log.Seek(0, SeekOrigin.End);
-            log.Write(LogFormat.Encode(new RunEnded(RunOutcome.Failed, "It was cut off, and has been recovered.") { Sample = first + count }));
+            log.Write(
+                LogFormat.Encode(
+                    new RunEnded(RunOutcome.Failed, "It was cut off, and has been recovered.")
+                    {
+                        Sample = first + count,
+                    }
+                )
+            );
             log.Flush(flushToDisk: true);
             mended.Add("The log was given its end.");
         }
@@ -57,7 +69,8 @@ public static class Recovery
         }
     }
 
-    private static bool Holds(string path, long count) => File.Exists(path) && new FileInfo(path).Length == NpyHeader.WrittenBytes + (8 * count);
+    private static bool Holds(string path, long count) =>
+        File.Exists(path) && new FileInfo(path).Length == NpyHeader.WrittenBytes + (8 * count);
 
     /// <summary>Beside the old files and then over them, since the old ones alone know the first sample's number.</summary>
     private static void WriteTimes(RecordingLayout files, long first, long count, double sampleRateHz)

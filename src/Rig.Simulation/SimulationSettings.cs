@@ -10,7 +10,9 @@ public sealed record SimulationSettings
     [Parameter("Ganglion cells on an array; a patch rig has one for each amplifier.", 0, 20_000)]
     public int Cells { get; init; } = 20;
 
-    [Parameter("The kinds of cell, dealt out in turn; by default linear and subunit on an array, and subunit under a pipette.")]
+    [Parameter(
+        "The kinds of cell, dealt out in turn; by default linear and subunit on an array, and subunit under a pipette."
+    )]
     public IReadOnlyList<CellKind>? Kinds { get; init; }
 
     [Parameter("Electrodes that have two of the cells, not one.", 0, 20_000)]

@@ -16,8 +16,13 @@ public sealed class SyntheticArray
     public SyntheticArray(IReadOnlyList<PointUm> electrodes, double sampleRateHz, int cells, double meanHz, long seed)
     {
         (random, this.meanHz) = (new SeededRandom(seed), meanHz);
-        array = new VirtualArray([.. electrodes.Select((place, channel) => new Contact(channel, place, null))],
-            sampleRateHz, 0.25, new SimulationSettings { Cells = cells }, random);
+        array = new VirtualArray(
+            [.. electrodes.Select((place, channel) => new Contact(channel, place, null))],
+            sampleRateHz,
+            0.25,
+            new SimulationSettings { Cells = cells },
+            random
+        );
         Layout = new SourceLayout(sampleRateHz, array.Channels, array.ElectrodePositions);
         nextSpikes.EnqueueRange(Enumerable.Range(0, cells).Select(cell => (cell, 0.05 + Interval())));
     }

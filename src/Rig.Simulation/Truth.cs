@@ -4,7 +4,11 @@ namespace Rig.Simulation;
 
 /// <summary>The contents of <c>truth.json</c>: what the virtual rig really did. No experiment can see it.</summary>
 /// <param name="LateFrames">Sequence numbers of the frames that were held back.</param>
-public sealed record Truth(IReadOnlyList<TrueCell> Cells, IReadOnlyList<long> LateFrames, IReadOnlyList<long> SkippedFrames)
+public sealed record Truth(
+    IReadOnlyList<TrueCell> Cells,
+    IReadOnlyList<long> LateFrames,
+    IReadOnlyList<long> SkippedFrames
+)
 {
     public const string FileName = "truth.json";
 }
@@ -24,4 +28,10 @@ public sealed record TrueCell(double XUm, double YUm, CellKind Kind, string Pola
 /// <param name="InputMohm">Of the resting membrane and the seal together.</param>
 /// <param name="PeakExcitationNs">The most that light added to the resting conductance during the run, without the noise.</param>
 public sealed record TruePatch(
-    double SealMohm, double AccessMohm, double InputMohm, double CapacitancePf, double PeakExcitationNs, double PeakInhibitionNs);
+    double SealMohm,
+    double AccessMohm,
+    double InputMohm,
+    double CapacitancePf,
+    double PeakExcitationNs,
+    double PeakInhibitionNs
+);

@@ -31,17 +31,45 @@ internal sealed class VirtualDisplay
     private int missed;
     private double markerLight;
 
-    public VirtualDisplay(Presenter stage, IRenderer renderer, Screen screen, SimulationSettings settings, BipolarMosaic mosaic, SeededRandom random)
+    public VirtualDisplay(
+        Presenter stage,
+        IRenderer renderer,
+        Screen screen,
+        SimulationSettings settings,
+        BipolarMosaic mosaic,
+        SeededRandom random
+    )
     {
-        (this.stage, this.renderer, this.screen, this.settings, this.mosaic, this.random) = (stage, renderer, screen, settings, mosaic, random);
-        response = [.. Enumerable.Range(0, 256).Select(level => Math.Pow(level / 255.0, settings.DisplayGamma))
-            .Select(power => (float)(power * (1 + settings.DisplaySaturation) / (1 + (settings.DisplaySaturation * power))))];
+        (this.stage, this.renderer, this.screen, this.settings, this.mosaic, this.random) = (
+            stage,
+            renderer,
+            screen,
+            settings,
+            mosaic,
+            random
+        );
+        response =
+        [
+            .. Enumerable
+                .Range(0, 256)
+                .Select(level => Math.Pow(level / 255.0, settings.DisplayGamma))
+                .Select(power =>
+                    (float)(power * (1 + settings.DisplaySaturation) / (1 + (settings.DisplaySaturation * power)))
+                ),
+        ];
         seen = mosaic.Pixels;
         if (screen.IsDiamond)
             seen = seen with { Left = seen.Left / 2, Width = ((seen.Left + seen.Width + 1) / 2) - (seen.Left / 2) };
         (drive, pixelLight) = (new uint[Math.Max(1, seen.Area)], new float[mosaic.Pixels.Area]);
-        patterns = [.. Enumerable.Range(0, screen.FramesPerRefresh).Select(_ => new float[mosaic.Columns * mosaic.Rows])];
-        for (var i = 0; i < (3 * patterns.Length) + (settings.LatencyMs * screen.FrameHz / 1000) + (0.02 * screen.FrameHz); i++)
+        patterns =
+        [
+            .. Enumerable.Range(0, screen.FramesPerRefresh).Select(_ => new float[mosaic.Columns * mosaic.Rows]),
+        ];
+        for (
+            var i = 0;
+            i < (3 * patterns.Length) + (settings.LatencyMs * screen.FrameHz / 1000) + (0.02 * screen.FrameHz);
+            i++
+        )
             spare.Push(new float[mosaic.Columns * mosaic.Rows]);
         underWay = new(spare.Count);
     }
@@ -90,7 +118,10 @@ internal sealed class VirtualDisplay
     {
         if (screen.Marker is { } marker)
         {
-            renderer.ReadDrive(new PixelRect(marker.Left + (marker.Width / 2), marker.Top + (marker.Height / 2), 1, 1), drive);
+            renderer.ReadDrive(
+                new PixelRect(marker.Left + (marker.Width / 2), marker.Top + (marker.Height / 2), 1, 1),
+                drive
+            );
             markerLight = Light(drive[0], 0);
         }
         if (!undrawn || pixelLight.Length == 0)
@@ -136,13 +167,16 @@ internal sealed class VirtualDisplay
             var fromFirst = canvas.Left - screen.CanvasColumn(seen.Left, canvas.Top + row);
             for (var column = 0; column < canvas.Width; column++, fromFirst++)
             {
-                uint left = mirrors[Math.Max(0, fromFirst) / 2], right = mirrors[Math.Min(seen.Width - 1, (fromFirst + 1) / 2)];
+                uint left = mirrors[Math.Max(0, fromFirst) / 2],
+                    right = mirrors[Math.Min(seen.Width - 1, (fromFirst + 1) / 2)];
                 pixelLight[(row * canvas.Width) + column] = (Light(left, pattern) + Light(right, pattern)) / 2;
             }
         }
     }
 
     // Patterns are made of on-time, so are linear.
-    private float Light(uint pixel, int pattern) => screen.Packing is { } packing ? packing.Light(pixel, pattern)
-        : (response[(byte)pixel] + response[(byte)(pixel >> 8)] + response[(byte)(pixel >> 16)]) * (1f / 3);
+    private float Light(uint pixel, int pattern) =>
+        screen.Packing is { } packing
+            ? packing.Light(pixel, pattern)
+            : (response[(byte)pixel] + response[(byte)(pixel >> 8)] + response[(byte)(pixel >> 16)]) * (1f / 3);
 }

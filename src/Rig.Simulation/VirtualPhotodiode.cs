@@ -90,18 +90,20 @@ internal sealed class VirtualPhotodiode
         while (time < end)
         {
             var nextRefresh = coming.TryPeek(out var next) ? next.Onset : double.PositiveInfinity;
-            var nextPulseEdge = kind == PhotodiodeKind.Pulsed
-                ? refresh.Onset + (pulseSamples * ((pulseEdges / 2) + (pulseEdges % 2 == 0 ? PulseDuty : 1)))
-                : double.PositiveInfinity;
+            var nextPulseEdge =
+                kind == PhotodiodeKind.Pulsed
+                    ? refresh.Onset + (pulseSamples * ((pulseEdges / 2) + (pulseEdges % 2 == 0 ? PulseDuty : 1)))
+                    : double.PositiveInfinity;
             if (pulseEdges == (2 * PulsesPerRefresh) - 1)
                 nextPulseEdge = double.PositiveInfinity;
 
             var until = Math.Max(time, Math.Min(end, Math.Min(nextRefresh, nextPulseEdge)));
             var light = pulseEdges % 2 == 0 ? refresh.Light : 0;
             var remaining = response - light;
-            response = Math.Abs(remaining) < 1e-9
-                ? light
-                : light + (remaining * Math.Exp((time - until) / (remaining < 0 ? riseSamples : fallSamples)));
+            response =
+                Math.Abs(remaining) < 1e-9
+                    ? light
+                    : light + (remaining * Math.Exp((time - until) / (remaining < 0 ? riseSamples : fallSamples)));
             time = until;
 
             if (nextRefresh <= time)

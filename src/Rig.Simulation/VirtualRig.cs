@@ -28,23 +28,46 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
     /// <param name="seed">Draws the retina, its spikes, the noise and the late frames.</param>
     /// <param name="amplifiers">With any, it is a patch rig and not an array.</param>
     public VirtualRig(
-        VirtualAcquisition acquisition, SimulationSettings settings, Presenter stage, IRenderer renderer, Screen screen, long seed, bool realTime,
-        IReadOnlyList<AmplifierDescription>? amplifiers = null)
+        VirtualAcquisition acquisition,
+        SimulationSettings settings,
+        Presenter stage,
+        IRenderer renderer,
+        Screen screen,
+        long seed,
+        bool realTime,
+        IReadOnlyList<AmplifierDescription>? amplifiers = null
+    )
     {
         (this.settings, IsRealTime) = (settings, realTime);
         var random = new SeededRandom(seed).Fork("virtual rig");
-        patch = amplifiers is [_, ..] ? new VirtualPatch(amplifiers, acquisition.SampleRateHz, settings, random.Fork("amplifier")) : null;
+        patch = amplifiers is [_, ..]
+            ? new VirtualPatch(amplifiers, acquisition.SampleRateHz, settings, random.Fork("amplifier"))
+            : null;
         Outputs = patch?.Outputs ?? new OutputSchedule([], closesLoop: false);
         var kinds = settings.Kinds ?? (patch is null ? [CellKind.Linear, CellKind.Subunit] : [CellKind.Subunit]);
-        amplifier = (IVirtualAmplifier?)patch ?? new VirtualArray(
-            ProbeFile.Read(acquisition.Probe ?? throw new ArgumentException("An array needs a probe.", nameof(acquisition))),
-            acquisition.SampleRateHz, acquisition.UvPerStep, settings, random.Fork("amplifier"));
+        amplifier = (IVirtualAmplifier?)patch
+            ?? new VirtualArray(
+                ProbeFile.Read(
+                    acquisition.Probe ?? throw new ArgumentException("An array needs a probe.", nameof(acquisition))
+                ),
+                acquisition.SampleRateHz,
+                acquisition.UvPerStep,
+                settings,
+                random.Fork("amplifier")
+            );
         retina = new VirtualRetina(screen, settings, kinds, amplifier.Somata, random.Fork("retina"));
         display = new VirtualDisplay(stage, renderer, screen, settings, retina.Mosaic, random.Fork("display"));
-        photodiode = new VirtualPhotodiode(settings.Photodiode, acquisition.SampleRateHz, screen.RefreshHz, random.Fork("photodiode"));
+        photodiode = new VirtualPhotodiode(
+            settings.Photodiode,
+            acquisition.SampleRateHz,
+            screen.RefreshHz,
+            random.Fork("photodiode")
+        );
         Layout = new SourceLayout(
-            acquisition.SampleRateHz, [.. amplifier.Channels, new Channel("photodiode", ChannelRole.Photodiode, VoltsPerStep, "V")],
-            amplifier.ElectrodePositions);
+            acquisition.SampleRateHz,
+            [.. amplifier.Channels, new Channel("photodiode", ChannelRole.Photodiode, VoltsPerStep, "V")],
+            amplifier.ElectrodePositions
+        );
     }
 
     public SourceLayout Layout { get; }
@@ -54,14 +77,28 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
     public OutputSchedule Outputs { get; }
 
     /// <summary>For <c>truth.json</c>, once the rig has stopped.</summary>
-    public Truth Truth => new(
-        [.. retina.Cells.Select((cell, i) => new TrueCell(
-            cell.Position.X, cell.Position.Y, cell.Kind, cell.IsOn ? "on" : "off", cell.DiameterUm, patch?.Cells[i].Spikes ?? cell.Spikes)
-        {
-            AngleDeg = cell.AngleDeg,
-            Patch = patch?.Cells[i].Truth,
-        })],
-        display.LateFrames, display.SkippedFrames);
+    public Truth Truth =>
+        new(
+            [
+                .. retina.Cells.Select(
+                    (cell, i) =>
+                        new TrueCell(
+                            cell.Position.X,
+                            cell.Position.Y,
+                            cell.Kind,
+                            cell.IsOn ? "on" : "off",
+                            cell.DiameterUm,
+                            patch?.Cells[i].Spikes ?? cell.Spikes
+                        )
+                        {
+                            AngleDeg = cell.AngleDeg,
+                            Patch = patch?.Cells[i].Truth,
+                        }
+                ),
+            ],
+            display.LateFrames,
+            display.SkippedFrames
+        );
 
     public void Start() => clock.Start();
 

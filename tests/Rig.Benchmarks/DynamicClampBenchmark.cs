@@ -8,7 +8,10 @@ internal static class DynamicClampBenchmark
 {
     private const int Ticks = 600_000;
 
-    [Benchmark("dynamic-clamp", "Rig's own work in each tick of a dynamic clamp, without the board's reading and writing.")]
+    [Benchmark(
+        "dynamic-clamp",
+        "Rig's own work in each tick of a dynamic clamp, without the board's reading and writing."
+    )]
     public static void Run(string[] args)
     {
         double[] ns = [.. Enumerable.Range(0, Ticks).Select(tick => 10 + (10 * Math.Sin(tick / 500.0)))];
@@ -33,7 +36,8 @@ internal static class DynamicClampBenchmark
         outputs.Hold(0, 0, -5, 5);
         if (signal is not null)
             outputs.Play(0, signal);
-        double[] input = [0], volts = [0];
+        double[] input = [0],
+            volts = [0];
         // A collection left over from making the signal would count its unused allocation buffer against this thread.
         GC.Collect();
         var bytes = GC.GetAllocatedBytesForCurrentThread();

@@ -16,9 +16,18 @@ internal static class FlickerBenchmark
             return;
         }
         double[] Read(string name) => NumberTable.Read(Path.Combine(root, "flicker", $"{name}.txt")).Column(0);
-        double[] stimulus = Read("stimulus"), times = Read("frame-times");
-        Table.Head("Cell", "Baseline: STA and STC (CPU s)", "All starts (CPU s)", "From the last fit (CPU s)",
-            "LN (bits/spike)", "Subtractive", "Divisive", "Feedback");
+        double[] stimulus = Read("stimulus"),
+            times = Read("frame-times");
+        Table.Head(
+            "Cell",
+            "Baseline: STA and STC (CPU s)",
+            "All starts (CPU s)",
+            "From the last fit (CPU s)",
+            "LN (bits/spike)",
+            "Subtractive",
+            "Divisive",
+            "Feedback"
+        );
         for (var cell = 1; cell <= 4; cell++)
         {
             var counts = FlickerData.Count([.. times, times[^1] + (1 / 75.0)], Read($"cell{cell}"));
@@ -26,7 +35,13 @@ internal static class FlickerBenchmark
             var (_, baseline) = Timed(() => SpikeTriggered.Of(data, Lags));
             var (fit, cold) = Timed(() => FlickerFit.Of(data, Lags).Value!);
             var (_, warm) = Timed(() => FlickerFit.Of(data, Lags, fit));
-            Table.Row([cell, baseline, cold, warm, .. fit.Models.Select(scored => $"{scored.BitsPerSpike.Value:0.000}")]);
+            Table.Row([
+                cell,
+                baseline,
+                cold,
+                warm,
+                .. fit.Models.Select(scored => $"{scored.BitsPerSpike.Value:0.000}"),
+            ]);
         }
     }
 

@@ -8,12 +8,19 @@ internal static class KillBenchmark
     public static void Run(string[] args)
     {
         var random = new SeededRandom(1);
-        var moments = Enumerable.Range(0, int.Parse(args.FirstOrDefault("200"))).Select(_ => random.Uniform(0, 5)).ToList();
-        var runs = moments.AsParallel().WithDegreeOfParallelism(2).Select(seconds =>
-        {
-            using var folder = new TempFolder();
-            return KilledRun.Of(folder, seconds);
-        }).ToList();
+        var moments = Enumerable
+            .Range(0, int.Parse(args.FirstOrDefault("200")))
+            .Select(_ => random.Uniform(0, 5))
+            .ToList();
+        var runs = moments
+            .AsParallel()
+            .WithDegreeOfParallelism(2)
+            .Select(seconds =>
+            {
+                using var folder = new TempFolder();
+                return KilledRun.Of(folder, seconds);
+            })
+            .ToList();
         Table.Head("Kills recovered", "Most samples lost (s)", "Most frame times lost (s)");
         Table.Row(runs.Count, $"{runs.Max(run => run.SamplesLostS):0.00}", $"{runs.Max(run => run.FramesLostS):0.00}");
     }

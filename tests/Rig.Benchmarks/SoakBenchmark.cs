@@ -7,31 +7,72 @@ internal static class SoakBenchmark
 {
     private const int Parts = 5;
 
-    [Benchmark("soak", "Lost samples and memory in a long run, and in its export: soak array [minutes, in real time] | soak patch [minutes, simulated]")]
+    [Benchmark(
+        "soak",
+        "Lost samples and memory in a long run, and in its export: soak array [minutes, in real time] | soak patch [minutes, simulated]"
+    )]
     public static void Run(string[] args)
     {
         var isArray = args.FirstOrDefault("array") == "array";
-        var seconds = 60 * (args.Length > 1 ? int.Parse(args[1]) : isArray ? 20 : 120);
+        var seconds =
+            60
+            * (
+                args.Length > 1 ? int.Parse(args[1])
+                : isArray ? 20
+                : 120
+            );
         using var folder = new TempFolder();
-        string[] what = isArray ? ["checkerboard-noise", "--set", $"duration_s={seconds}", "--rig", "virtual-mea252", "--realtime"]
-            : ["spot", "--set", $"repeats={seconds}", "--set", "flash_ms=200", "--set", "grey_ms=800", "--rig", "virtual-patch"];
+        string[] what = isArray
+            ? ["checkerboard-noise", "--set", $"duration_s={seconds}", "--rig", "virtual-mea252", "--realtime"]
+            :
+            [
+                "spot",
+                "--set",
+                $"repeats={seconds}",
+                "--set",
+                "flash_ms=200",
+                "--set",
+                "grey_ms=800",
+                "--rig",
+                "virtual-patch",
+            ];
         var (samples, clock) = (new FileInfo(new RecordingLayout(folder["run"]).Samples), Stopwatch.StartNew());
         // By the length of the file, so that the report at the end is not counted as part of the run.
-        var memory = Watch(["run", .. what, "--out", folder["run"], "--seed", "1"],
-            () => new FileInfo(samples.FullName) is { Exists: true } file ? file.Length : 0);
+        var memory = Watch(["run", .. what, "--out", folder["run"], "--seed", "1"], () =>
+            new FileInfo(samples.FullName) is { Exists: true } file ? file.Length : 0
+        );
         var (wallSeconds, summary) = (clock.Elapsed.TotalSeconds, RecordingSummary.Of(Recording.Open(folder["run"])));
-        var parts = memory.Where(each => each.Bytes < samples.Length).GroupBy(each => Parts * each.Bytes / samples.Length, each => each.Megabytes);
-        Table.Head("Recorded (s)", "Wall time (s)", "Samples lost", "Frames verified", "Alarms", "Most memory in each fifth (MB)",
-            "With the report", "NWB export (MB)");
-        Table.Row($"{summary.Samples / summary.SampleRateHz:0}", $"{wallSeconds:0}", summary.LostSamples, $"{summary.Frames.Verified} of {summary.Frames.Shown}",
-            summary.Alarms.Count, string.Join(", ", parts.Select(part => part.Max())), memory.Max(each => each.Megabytes),
-            Watch(["export", folder["run"], "--nwb", folder["run.nwb"]], () => 0).Max(each => each.Megabytes));
+        var parts = memory
+            .Where(each => each.Bytes < samples.Length)
+            .GroupBy(each => Parts * each.Bytes / samples.Length, each => each.Megabytes);
+        Table.Head(
+            "Recorded (s)",
+            "Wall time (s)",
+            "Samples lost",
+            "Frames verified",
+            "Alarms",
+            "Most memory in each fifth (MB)",
+            "With the report",
+            "NWB export (MB)"
+        );
+        Table.Row(
+            $"{summary.Samples / summary.SampleRateHz:0}",
+            $"{wallSeconds:0}",
+            summary.LostSamples,
+            $"{summary.Frames.Verified} of {summary.Frames.Shown}",
+            summary.Alarms.Count,
+            string.Join(", ", parts.Select(part => part.Max())),
+            memory.Max(each => each.Megabytes),
+            Watch(["export", folder["run"], "--nwb", folder["run.nwb"]], () => 0).Max(each => each.Megabytes)
+        );
         summary.Alarms.ToList().ForEach(Console.WriteLine);
     }
 
     private static List<(long Bytes, long Megabytes)> Watch(string[] args, Func<long> bytesWritten)
     {
-        using var rig = Process.Start(new ProcessStartInfo(RigProcess.Executable, args) { RedirectStandardOutput = true })!;
+        using var rig = Process.Start(
+            new ProcessStartInfo(RigProcess.Executable, args) { RedirectStandardOutput = true }
+        )!;
         var (output, memory) = (rig.StandardOutput.ReadToEndAsync(), new List<(long, long)>());
         for (; !rig.WaitForExit(250); rig.Refresh())
         {
@@ -44,6 +85,8 @@ internal static class SoakBenchmark
                 // It has just ended.
             }
         }
-        return rig.ExitCode == 0 ? memory : throw new InvalidOperationException($"rig {args[0]} failed. {output.Result}");
+        return rig.ExitCode == 0
+            ? memory
+            : throw new InvalidOperationException($"rig {args[0]} failed. {output.Result}");
     }
 }

@@ -8,7 +8,11 @@ public sealed record FileAcquisition
     [Parameter("The file, or the folder of an Open Ephys or Rig recording.", IsPath = true)]
     public required string Path { get; init; }
 
-    [Parameter("Samples a second on each channel, for flat binary, .npy and text.", SampleFile.LeastRateHz, SampleFile.MostRateHz)]
+    [Parameter(
+        "Samples a second on each channel, for flat binary, .npy and text.",
+        SampleFile.LeastRateHz,
+        SampleFile.MostRateHz
+    )]
     public double? SampleRateHz { get; init; }
 
     [Parameter("How many channels are interleaved, for flat binary.", 1, SampleFile.MostChannels)]

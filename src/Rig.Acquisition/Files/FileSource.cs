@@ -16,8 +16,11 @@ public sealed class FileSource : ISampleSource
     private readonly double? silenceS;
     private readonly int[] order;
     private readonly short[]? rowBuffer;
-    private readonly Stopwatch clock = new(), sinceGrowth = new();
-    private long row, knownRows, nextSample;
+    private readonly Stopwatch clock = new(),
+        sinceGrowth = new();
+    private long row,
+        knownRows,
+        nextSample;
 
     private FileSource(SampleFile file, FileAcquisition settings, bool realTime, FileListener listener)
     {
@@ -27,8 +30,15 @@ public sealed class FileSource : ISampleSource
         order = [.. electrodes.Select(contact => contact.Channel).Union(all)];
         rowBuffer = order.SequenceEqual(all) ? null : new short[order.Length];
         // A recorded photodiode saw other frames than those of a replay.
-        var channels = order.Select((channel, i) => i < electrodes.Count || file.Channels[channel].Role == ChannelRole.Digital
-            ? file.Channels[channel] : file.Channels[channel] with { Role = ChannelRole.Auxiliary });
+        var channels = order.Select(
+            (channel, i) =>
+                i < electrodes.Count || file.Channels[channel].Role == ChannelRole.Digital
+                    ? file.Channels[channel]
+                    : file.Channels[channel] with
+                    {
+                        Role = ChannelRole.Auxiliary,
+                    }
+        );
         Layout = new SourceLayout(file.RateHz, [.. channels], [.. electrodes.Select(contact => contact.Position)]);
     }
 
@@ -50,7 +60,12 @@ public sealed class FileSource : ISampleSource
     /// <param name="realTime">Delivers samples no faster than they were recorded.</param>
     /// <param name="tell">Takes lines about what was assumed, rounded or left out.</param>
     /// <exception cref="InputException">The file is damaged, unsupported or not as described. Reading may throw it too.</exception>
-    public static FileSource Open(FileAcquisition settings, bool realTime, Action<string> tell, CancellationToken cancel)
+    public static FileSource Open(
+        FileAcquisition settings,
+        bool realTime,
+        Action<string> tell,
+        CancellationToken cancel
+    )
     {
         var listener = new FileListener(tell, cancel);
         var file = FileFormats.Open(settings, listener);
@@ -82,8 +97,15 @@ public sealed class FileSource : ISampleSource
         var (sample, rows) = file.Locate(row, (int)Math.Min(Math.Min(most, block.Capacity), knownRows - row));
         if (sample < nextSample || sample - nextSample > LimitGapSeconds * file.RateHz)
         {
-            throw new InputException(file.Path, $"after {row:N0} samples its clock "
-                + (sample < nextSample ? "runs backwards" : $"jumps by more than {LimitGapSeconds} s, which is the limit"));
+            throw new InputException(
+                file.Path,
+                $"after {row:N0} samples its clock "
+                    + (
+                        sample < nextSample
+                            ? "runs backwards"
+                            : $"jumps by more than {LimitGapSeconds} s, which is the limit"
+                    )
+            );
         }
         if (IsRealTime && clock.Elapsed.TotalSeconds * file.RateHz < sample + rows)
         {
@@ -117,7 +139,9 @@ public sealed class FileSource : ISampleSource
             return true;
         }
         if (silenceS is not null && file is FlatFile { SpareBytes: > 0 } flat)
-            listener.Tell($"{file.Path} ends {flat.SpareBytes} bytes into a sample; it is cut short, or the number of channels is wrong.");
+            listener.Tell(
+                $"{file.Path} ends {flat.SpareBytes} bytes into a sample; it is cut short, or the number of channels is wrong."
+            );
         return false;
     }
 

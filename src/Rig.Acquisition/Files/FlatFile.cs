@@ -14,7 +14,14 @@ internal class FlatFile : SampleFile
     private readonly int rowBytes;
 
     /// <param name="growing">Another program is still writing it, so its last row may be incomplete.</param>
-    public FlatFile(FileStream stream, string path, string format, double rateHz, IReadOnlyList<Channel> channels, bool growing)
+    public FlatFile(
+        FileStream stream,
+        string path,
+        string format,
+        double rateHz,
+        IReadOnlyList<Channel> channels,
+        bool growing
+    )
         : base(path, format)
     {
         (this.stream, offset, RateHz, Channels) = (stream, stream.Position, rateHz, channels);
@@ -22,8 +29,11 @@ internal class FlatFile : SampleFile
         fixedRows = growing ? null : Rows;
         if (!growing && SpareBytes != 0)
         {
-            throw new InputException(path, $"{SpareBytes} bytes are left over after {Rows:N0} samples of {channels.Count} channels; "
-                + "the file is cut short, or the number of channels is wrong");
+            throw new InputException(
+                path,
+                $"{SpareBytes} bytes are left over after {Rows:N0} samples of {channels.Count} channels; "
+                    + "the file is cut short, or the number of channels is wrong"
+            );
         }
     }
 
@@ -32,8 +42,15 @@ internal class FlatFile : SampleFile
     /// <summary>Bytes after the last whole row.</summary>
     public long SpareBytes => (stream.Length - offset) % rowBytes;
 
-    public static FlatFile Headerless(FileStream stream, string path, string format, double rateHz, int channels, double uvPerStep, bool growing) =>
-        new(stream, path, format, rateHz, Electrodes(RequireChannels(path, channels), uvPerStep), growing);
+    public static FlatFile Headerless(
+        FileStream stream,
+        string path,
+        string format,
+        double rateHz,
+        int channels,
+        double uvPerStep,
+        bool growing
+    ) => new(stream, path, format, rateHz, Electrodes(RequireChannels(path, channels), uvPerStep), growing);
 
     /// <summary>Turns unsigned samples into signed ones about their zero. Returns false if one does not fit.</summary>
     public static bool SubtractZero(Span<short> samples, int zero)

@@ -23,22 +23,33 @@ internal sealed class Hdf5 : IDisposable
 
     public IH5Group Root => root;
 
-    public static SampleFile Open(FileStream stream, string path, FileListener listener) => Guard<SampleFile>(path, () =>
-    {
-        RequireWhole(stream, path);
-        var file = new Hdf5(stream, path);
-        if (file.Root.AttributeExists("McsHdf5ProtocolType"))
-            return new McsHdf5File(file, listener);
-        if (file.Root.LinkExists("3BRecInfo") || file.Root.Children().Any(child => child.Name.StartsWith("Well_", StringComparison.Ordinal)))
-            return new BrwFile(file, listener);
-        throw new InputException(path, "this HDF5 file is neither Multi Channel Systems raw data nor a 3Brain .brw");
-    });
+    public static SampleFile Open(FileStream stream, string path, FileListener listener) =>
+        Guard<SampleFile>(path, () =>
+        {
+            RequireWhole(stream, path);
+            var file = new Hdf5(stream, path);
+            if (file.Root.AttributeExists("McsHdf5ProtocolType"))
+                return new McsHdf5File(file, listener);
+            if (
+                file.Root.LinkExists("3BRecInfo")
+                || file.Root.Children().Any(child => child.Name.StartsWith("Well_", StringComparison.Ordinal))
+            )
+                return new BrwFile(file, listener);
+            throw new InputException(
+                path,
+                "this HDF5 file is neither Multi Channel Systems raw data nor a 3Brain .brw"
+            );
+        });
 
     public static string Text(IH5Object owner, string attribute) =>
-        owner.AttributeExists(attribute) ? owner.Attribute(attribute).Read<string[]>()[0].Trim('\0', ' ', '\r', '\n') : "";
+        owner.AttributeExists(attribute)
+            ? owner.Attribute(attribute).Read<string[]>()[0].Trim('\0', ' ', '\r', '\n')
+            : "";
 
     public NativeDataset Dataset(string name) =>
-        root.LinkExists(name) && root.Get(name) is NativeDataset dataset ? dataset : throw new InputException(Path, $"it has no dataset {name}");
+        root.LinkExists(name) && root.Get(name) is NativeDataset dataset
+            ? dataset
+            : throw new InputException(Path, $"it has no dataset {name}");
 
     public Dictionary<string, object>[] Records(string name) => Table(name).Read<Dictionary<string, object>[]>();
 
@@ -66,10 +77,18 @@ internal sealed class Hdf5 : IDisposable
         var bytes = memory.Memory.Span[..(values.Length * type.Size)];
         switch (type.Size)
         {
-            case 1: ReadStored(dataset, selection, bytes); break;
-            case 2: ReadStored(dataset, selection, MemoryMarshal.Cast<byte, short>(bytes)); break;
-            case 4: ReadStored(dataset, selection, MemoryMarshal.Cast<byte, int>(bytes)); break;
-            default: ReadStored(dataset, selection, MemoryMarshal.Cast<byte, long>(bytes)); break;
+            case 1:
+                ReadStored(dataset, selection, bytes);
+                break;
+            case 2:
+                ReadStored(dataset, selection, MemoryMarshal.Cast<byte, short>(bytes));
+                break;
+            case 4:
+                ReadStored(dataset, selection, MemoryMarshal.Cast<byte, int>(bytes));
+                break;
+            default:
+                ReadStored(dataset, selection, MemoryMarshal.Cast<byte, long>(bytes));
+                break;
         }
         Npy.Convert($"{kind}{type.Size}", bytes, values);
     }
@@ -90,7 +109,8 @@ internal sealed class Hdf5 : IDisposable
 
     public void Dispose() => root.Dispose();
 
-    private static ulong Count(NativeDataset dataset) => dataset.Space.Dimensions.Aggregate(1UL, (product, side) => checked(product * side));
+    private static ulong Count(NativeDataset dataset) =>
+        dataset.Space.Dimensions.Aggregate(1UL, (product, side) => checked(product * side));
 
     // The library reports a damaged file with exceptions of every kind.
     private static T Guard<T>(string path, Func<T> read)
@@ -106,7 +126,11 @@ internal sealed class Hdf5 : IDisposable
     }
 
     private static InputException Damaged(string path, Exception error) =>
-        new(path, $"the HDF5 file is damaged, or laid out in a way that Rig does not read ({error.GetBaseException().Message})", error);
+        new(
+            path,
+            $"the HDF5 file is damaged, or laid out in a way that Rig does not read ({error.GetBaseException().Message})",
+            error
+        );
 
     /// <summary>The superblock holds the address of the file's end.</summary>
     private static void RequireWhole(FileStream stream, string path)
@@ -115,11 +139,21 @@ internal sealed class Hdf5 : IDisposable
         if (stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) < start.Length)
             throw new InputException(path, "the file is cut short within its HDF5 header");
         stream.Position = 0;
-        var (addressBytes, at) = start[8] switch { 0 => (start[13], 40), 1 => (start[13], 44), _ => (start[9], 28) };
+        var (addressBytes, at) = start[8] switch
+        {
+            0 => (start[13], 40),
+            1 => (start[13], 44),
+            _ => (start[9], 28),
+        };
         if (addressBytes == 8 && BinaryPrimitives.ReadInt64LittleEndian(start[at..]) is var end && end > stream.Length)
-            throw new InputException(path, $"the file is cut short: it should have {end:N0} bytes and it has {stream.Length:N0}");
+            throw new InputException(
+                path,
+                $"the file is cut short: it should have {end:N0} bytes and it has {stream.Length:N0}"
+            );
     }
 
-    private NativeDataset Table(string name) => Dataset(name) is var dataset && Count(dataset) <= LimitTableValues
-        ? dataset : throw new InputException(Path, $"{name} has more than {LimitTableValues:N0} entries, which is the limit");
+    private NativeDataset Table(string name) =>
+        Dataset(name) is var dataset && Count(dataset) <= LimitTableValues
+            ? dataset
+            : throw new InputException(Path, $"{name} has more than {LimitTableValues:N0} entries, which is the limit");
 }

@@ -22,8 +22,11 @@ internal sealed class McsHdf5File : SlabFile
         var stream = ElectrodeStream(listener);
         data = file.Dataset($"{stream}/ChannelData");
         var infos = file.Records($"{stream}/InfoChannel").OrderBy(info => Number(info, "RowIndex")).ToArray();
-        if (data.Space.Dimensions is not [var channels, var rows] || RequireChannels(Path, channels) != infos.Length
-            || infos.Where((info, row) => Number(info, "RowIndex") != row).Any())
+        if (
+            data.Space.Dimensions is not [var channels, var rows]
+            || RequireChannels(Path, channels) != infos.Length
+            || infos.Where((info, row) => Number(info, "RowIndex") != row).Any()
+        )
             throw new InputException(Path, $"InfoChannel does not describe each row of ChannelData in {stream}");
         var tickUs = Number(infos[0], "Tick");
         if (infos.Any(info => Number(info, "Tick") != tickUs || $"{info["Unit"]}" != "V"))
@@ -33,7 +36,15 @@ internal sealed class McsHdf5File : SlabFile
         zeros = [.. infos.Select(info => Number(info, "ADZero"))];
         Segments = ToSegments(file.Numbers($"{stream}/ChannelDataTimeStamps"), tickUs);
         step = FindStep(infos.Length, ReadValues, UvPerUnit(infos[0]), listener);
-        Channels = [.. infos.Select(info => new Channel($"{info["Label"]}".Trim(), ChannelRole.Electrode, step * UvPerUnit(info), "uV"))];
+        Channels =
+        [
+            .. infos.Select(info => new Channel(
+                $"{info["Label"]}".Trim(),
+                ChannelRole.Electrode,
+                step * UvPerUnit(info),
+                "uV"
+            )),
+        ];
     }
 
     public override long Rows { get; }
@@ -45,7 +56,8 @@ internal sealed class McsHdf5File : SlabFile
 
     private static double Number(Dictionary<string, object> info, string field) => Convert.ToDouble(info[field], null);
 
-    private static double UvPerUnit(Dictionary<string, object> info) => Number(info, "ConversionFactor") * Math.Pow(10, Number(info, "Exponent") + 6);
+    private static double UvPerUnit(Dictionary<string, object> info) =>
+        Number(info, "ConversionFactor") * Math.Pow(10, Number(info, "Exponent") + 6);
 
     private string ElectrodeStream(FileListener listener)
     {
@@ -56,25 +68,39 @@ internal sealed class McsHdf5File : SlabFile
             where recording.LinkExists("AnalogStream")
             from stream in InOrder(recording.Group("AnalogStream"))
             where Hdf5.Text(stream, "DataSubType") == "Electrode"
-            select $"/Data/{recording.Name}/AnalogStream/{stream.Name}").ToList();
+            select $"/Data/{recording.Name}/AnalogStream/{stream.Name}"
+        ).ToList();
         if (streams.Count > 1)
             listener.Tell($"{Path} has {streams.Count} electrode streams; only {streams[0]} is read.");
-        return streams.FirstOrDefault() ?? throw new InputException(Path, "it has no analog stream of electrodes; export the raw data too");
+        return streams.FirstOrDefault()
+            ?? throw new InputException(Path, "it has no analog stream of electrodes; export the raw data too");
     }
 
     /// <param name="stamps">For each segment: its start in µs, its first column and its last.</param>
     private (long EndRow, long Shift)[] ToSegments(double[] stamps, double tickUs)
     {
-        var found = stamps.Chunk(3).Select(stamp => (EndRow: (long)stamp[2] + 1, Shift: (long)Math.Round(((stamp[0] - stamps[0]) / tickUs) - stamp[1])));
+        var found = stamps
+            .Chunk(3)
+            .Select(stamp =>
+                (EndRow: (long)stamp[2] + 1, Shift: (long)Math.Round(((stamp[0] - stamps[0]) / tickUs) - stamp[1]))
+            );
         return found.Last().EndRow == Rows
-            ? [.. found] : throw new InputException(Path, $"its time stamps cover {found.Last().EndRow:N0} samples, and its data has {Rows:N0}");
+            ? [.. found]
+            : throw new InputException(
+                Path,
+                $"its time stamps cover {found.Last().EndRow:N0} samples, and its data has {Rows:N0}"
+            );
     }
 
     private ReadOnlyMemory<double> ReadValues(long row, int rows)
     {
         if (values.Length < rows * zeros.Length)
             values = new double[rows * zeros.Length];
-        file.Read(data, new HyperslabSelection(2, [0, (ulong)row], [(ulong)zeros.Length, (ulong)rows]), values.AsSpan(0, rows * zeros.Length));
+        file.Read(
+            data,
+            new HyperslabSelection(2, [0, (ulong)row], [(ulong)zeros.Length, (ulong)rows]),
+            values.AsSpan(0, rows * zeros.Length)
+        );
         for (var channel = 0; channel < zeros.Length; channel++)
         {
             foreach (ref var value in values.AsSpan(channel * rows, rows))

@@ -14,7 +14,14 @@ internal sealed class NpyFile : SlabFile
     private readonly double step;
     private double[] values = [];
 
-    private NpyFile(FileStream stream, FileAcquisition file, NpyHeader header, int channels, bool channelMajor, FileListener listener)
+    private NpyFile(
+        FileStream stream,
+        FileAcquisition file,
+        NpyHeader header,
+        int channels,
+        bool channelMajor,
+        FileListener listener
+    )
         : base(file.Path, Name)
     {
         (this.stream, this.header, this.channels, this.channelMajor) = (stream, header, channels, channelMajor);
@@ -34,14 +41,27 @@ internal sealed class NpyFile : SlabFile
         {
             [var length] => (length, 1),
             [var rows, var columns] => (rows, columns),
-            _ => throw new InputException(file.Path, $"the array has {header.Shape.Length} dimensions; samples need one or two"),
+            _ => throw new InputException(
+                file.Path,
+                $"the array has {header.Shape.Length} dimensions; samples need one or two"
+            ),
         };
-        var channelsFirst = first != second && (file.Channels is { } given && (given == first || given == second) ? given == first : first < second);
+        var channelsFirst =
+            first != second
+            && (file.Channels is { } given && (given == first || given == second) ? given == first : first < second);
         var channels = RequireChannels(file.Path, channelsFirst ? first : second);
         var channelMajor = channels > 1 && channelsFirst != header.FortranOrder;
         var exact = stream.Length == header.DataOffset + (header.Count * header.ItemBytes);
         return header is { Type: "i2", BigEndian: false } && !channelMajor && exact
-            ? FlatFile.Headerless(stream, file.Path, Name, file.SampleRateHz!.Value, channels, file.UvPerStep ?? 1, growing: false)
+            ? FlatFile.Headerless(
+                stream,
+                file.Path,
+                Name,
+                file.SampleRateHz!.Value,
+                channels,
+                file.UvPerStep ?? 1,
+                growing: false
+            )
             : new NpyFile(stream, file, header, channels, channelMajor, listener);
     }
 
@@ -57,7 +77,8 @@ internal sealed class NpyFile : SlabFile
         var (lanes, length) = channelMajor ? (channels, rows) : (1, rows * channels);
         for (var lane = 0; lane < lanes; lane++)
         {
-            stream.Position = header.DataOffset + (header.ItemBytes * (channelMajor ? (lane * Rows) + row : row * channels));
+            stream.Position =
+                header.DataOffset + (header.ItemBytes * (channelMajor ? (lane * Rows) + row : row * channels));
             Npy.ReadItems(stream, header, values.AsSpan(lane * length, length));
         }
         return values.AsMemory(0, rows * channels);

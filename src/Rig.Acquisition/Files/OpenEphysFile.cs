@@ -14,7 +14,8 @@ internal sealed class OpenEphysFile : SampleFile
     private readonly NpyHeader numberHeader;
     private readonly TtlEvents? events;
     private readonly long[] numbers = new long[NumbersAtOnce];
-    private long firstNumber, locatedNumber;
+    private long firstNumber,
+        locatedNumber;
 
     private OpenEphysFile(string path, string folder, Oebin structure, Continuous stream, FileListener listener)
         : base(path, "Open Ephys binary")
@@ -23,9 +24,13 @@ internal sealed class OpenEphysFile : SampleFile
         var own = RigLayout(folder) is { } layout && layout.Channels.Count == stream.Channels.Length ? layout : null;
         IReadOnlyList<Channel> channels = own?.Channels ?? [.. stream.Channels.Select(ToChannel)];
         (RateHz, Positions) = (stream.SampleRate, own?.ElectrodePositions);
-        events = TtlEvents.Read((structure.Events ?? []).Select(entry => entry.FolderName)
-            .Where(name => name.StartsWith(stream.FolderName.TrimEnd('/') + "/", StringComparison.Ordinal))
-            .Select(name => System.IO.Path.Combine(folder, "events", name)), listener);
+        events = TtlEvents.Read(
+            (structure.Events ?? [])
+                .Select(entry => entry.FolderName)
+                .Where(name => name.StartsWith(stream.FolderName.TrimEnd('/') + "/", StringComparison.Ordinal))
+                .Select(name => System.IO.Path.Combine(folder, "events", name)),
+            listener
+        );
         Channels = events is null ? channels : [.. channels, new Channel("TTL", ChannelRole.Digital, 1, "")];
 
         var (samplesPath, numbersPath) = (System.IO.Path.Combine(place, "continuous.dat"), NumbersIn(place));
@@ -34,13 +39,22 @@ internal sealed class OpenEphysFile : SampleFile
         try
         {
             numberHeader = NpyHeader.Read(numberStream, numbersPath);
-            data = new FlatFile(samples = InputFile.Open(samplesPath), samplesPath, Format, RateHz, channels, growing: false);
+            data = new FlatFile(
+                samples = InputFile.Open(samplesPath),
+                samplesPath,
+                Format,
+                RateHz,
+                channels,
+                growing: false
+            );
             if (numberHeader.Type[0] == 'f')
                 throw new InputException(numbersPath, "it holds times, and sample_numbers.npy is missing");
             if (numberHeader.Count != Rows)
             {
-                throw new InputException(Rows < numberHeader.Count ? samplesPath : numbersPath,
-                    $"the file is cut short: there are {Rows:N0} samples and {numberHeader.Count:N0} sample numbers");
+                throw new InputException(
+                    Rows < numberHeader.Count ? samplesPath : numbersPath,
+                    $"the file is cut short: there are {Rows:N0} samples and {numberHeader.Count:N0} sample numbers"
+                );
             }
         }
         catch
@@ -63,19 +77,30 @@ internal sealed class OpenEphysFile : SampleFile
         var structurePath = Directory.Exists(path) ? OnlyStructure(path) : named ?? path;
         var structure = JsonFile.Read<Oebin>(structurePath);
         var streams = structure.Continuous ?? [];
-        if (streams.Any(stream => stream?.FolderName is null || stream.Channels?.All(channel => channel is not null) != true)
-            || structure.Events?.Any(entry => entry?.FolderName is null) == true)
+        if (
+            streams.Any(stream =>
+                stream?.FolderName is null || stream.Channels?.All(channel => channel is not null) != true
+            )
+            || structure.Events?.Any(entry => entry?.FolderName is null) == true
+        )
             throw new InputException(structurePath, "an entry has no folder_name or no channels");
-        var chosen = streams.Where(stream => named is null || stream.FolderName.TrimEnd('/') == new FileInfo(path).Directory!.Name)
-            .MaxBy(stream => stream.Channels.Length) ?? throw new InputException(structurePath, "it lists no such continuous stream");
+        var chosen = streams
+            .Where(stream => named is null || stream.FolderName.TrimEnd('/') == new FileInfo(path).Directory!.Name)
+            .MaxBy(stream => stream.Channels.Length)
+            ?? throw new InputException(structurePath, "it lists no such continuous stream");
         if (named is null && streams.Length > 1)
-            listener.Tell($"{path} has {streams.Length} streams; only {chosen.FolderName} is read. For another, name its continuous.dat.");
+            listener.Tell(
+                $"{path} has {streams.Length} streams; only {chosen.FolderName} is read. For another, name its continuous.dat."
+            );
         return new OpenEphysFile(path, new FileInfo(structurePath).DirectoryName!, structure, chosen, listener);
     }
 
     /// <summary>Version 0.5 keeps sample numbers under the name that 0.6 uses for seconds.</summary>
     public static string NumbersIn(string folder) =>
-        System.IO.Path.Combine(folder, File.Exists(System.IO.Path.Combine(folder, "sample_numbers.npy")) ? "sample_numbers.npy" : "timestamps.npy");
+        System.IO.Path.Combine(
+            folder,
+            File.Exists(System.IO.Path.Combine(folder, "sample_numbers.npy")) ? "sample_numbers.npy" : "timestamps.npy"
+        );
 
     public override (long Sample, int Rows) Locate(long row, int most)
     {
@@ -109,27 +134,47 @@ internal sealed class OpenEphysFile : SampleFile
         numberStream.Dispose();
     }
 
-    private static string? StructureAbove(string path) => System.IO.Path.GetFileName(path) == "continuous.dat"
-        ? System.IO.Path.GetFullPath(System.IO.Path.Combine(path, "..", "..", "..", Structure)) : null;
+    private static string? StructureAbove(string path) =>
+        System.IO.Path.GetFileName(path) == "continuous.dat"
+            ? System.IO.Path.GetFullPath(System.IO.Path.Combine(path, "..", "..", "..", Structure))
+            : null;
 
     private static string OnlyStructure(string folder) =>
-        Directory.GetFiles(folder, Structure, new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 3 }) switch
+        Directory.GetFiles(
+            folder,
+            Structure,
+            new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 3 }
+        ) switch
         {
             [var only] => only,
-            [] => throw new InputException(folder, $"there is no {Structure} in this folder, so it is not an Open Ephys binary recording"),
-            var many => throw new InputException(folder, $"it holds {many.Length} recordings; name one, such as {System.IO.Path.GetDirectoryName(many.Min())}"),
+            [] => throw new InputException(
+                folder,
+                $"there is no {Structure} in this folder, so it is not an Open Ephys binary recording"
+            ),
+            var many => throw new InputException(
+                folder,
+                $"it holds {many.Length} recordings; name one, such as {System.IO.Path.GetDirectoryName(many.Min())}"
+            ),
         };
 
     /// <summary>A recording made by Rig also knows its channels' roles and its electrodes' places.</summary>
     private static SourceLayout? RigLayout(string folder) =>
-        System.IO.Path.Combine(folder, "..", "..", "recording.json") is var path && File.Exists(path) ? JsonFile.Read<RigMetadata>(path).Acquisition : null;
+        System.IO.Path.Combine(folder, "..", "..", "recording.json") is var path && File.Exists(path)
+            ? JsonFile.Read<RigMetadata>(path).Acquisition
+            : null;
 
     private static Channel ToChannel(Column column)
     {
         var name = column.ChannelName ?? "";
         var input = name.Contains("ADC", StringComparison.Ordinal) || name.Contains("AUX", StringComparison.Ordinal);
         return name.EndsWith("SYNC", StringComparison.Ordinal) ? new Channel(name, ChannelRole.Digital, 1, "")
-            : input || column.Units == "V" ? new Channel(name, ChannelRole.Auxiliary, column.BitVolts, column.Units is null or "" ? "V" : column.Units)
+            : input || column.Units == "V"
+                ? new Channel(
+                    name,
+                    ChannelRole.Auxiliary,
+                    column.BitVolts,
+                    column.Units is null or "" ? "V" : column.Units
+                )
             : new Channel(name, ChannelRole.Electrode, column.BitVolts * (column.Units == "mV" ? 1000 : 1), "uV");
     }
 

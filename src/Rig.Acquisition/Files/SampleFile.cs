@@ -7,7 +7,8 @@ namespace Rig.Acquisition.Files;
 internal abstract class SampleFile(string path, string format) : IDisposable
 {
     public const int MostChannels = 16_384;
-    public const double LeastRateHz = 100, MostRateHz = 1e6;
+    public const double LeastRateHz = 100,
+        MostRateHz = 1e6;
 
     public string Path => path;
 
@@ -36,9 +37,15 @@ internal abstract class SampleFile(string path, string format) : IDisposable
 
     public abstract void Dispose();
 
-    public static int RequireChannels(string path, double count) => count is >= 1 and <= MostChannels
-        ? (int)count : throw new InputException(path, $"it has {count:N0} channels; Rig reads from 1 to {MostChannels:N0}");
+    public static int RequireChannels(string path, double count) =>
+        count is >= 1 and <= MostChannels
+            ? (int)count
+            : throw new InputException(path, $"it has {count:N0} channels; Rig reads from 1 to {MostChannels:N0}");
 
     protected static Channel[] Electrodes(int count, double uvPerStep) =>
-        [.. Enumerable.Range(0, count).Select(channel => new Channel($"{channel}", ChannelRole.Electrode, uvPerStep, "uV"))];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(channel => new Channel($"{channel}", ChannelRole.Electrode, uvPerStep, "uV")),
+        ];
 }

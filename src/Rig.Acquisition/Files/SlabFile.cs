@@ -48,15 +48,24 @@ internal abstract class SlabFile(string path, string format) : SampleFile(path, 
     /// <summary>Rows that are stored together, and best read together.</summary>
     protected long ChunkRows { get; init; } = 1;
 
-    protected int SlabRows(int channels) => (int)(ChunkRows > 16 * SlabValues / channels
-        ? 16 * SlabValues / channels : Math.Max(1, SlabValues / channels / ChunkRows) * ChunkRows);
+    protected int SlabRows(int channels) =>
+        (int)(
+            ChunkRows > 16 * SlabValues / channels
+                ? 16 * SlabValues / channels
+                : Math.Max(1, SlabValues / channels / ChunkRows) * ChunkRows
+        );
 
     protected abstract void Decode(long row, Span<short> samples);
 
     /// <summary>
     /// Reads every value once, and returns how many of the file's units one step of int16 must be worth: 1 if they fit as they are.
     /// </summary>
-    protected double FindStep(int channels, Func<long, int, ReadOnlyMemory<double>> read, double uvPerUnit, FileListener listener)
+    protected double FindStep(
+        int channels,
+        Func<long, int, ReadOnlyMemory<double>> read,
+        double uvPerUnit,
+        FileListener listener
+    )
     {
         var (least, most, whole) = (0.0, 0.0, true);
         for (long row = 0; row < Rows; row += SlabRows(channels))
@@ -65,15 +74,24 @@ internal abstract class SlabFile(string path, string format) : SampleFile(path, 
             foreach (var value in read(row, (int)Math.Min(SlabRows(channels), Rows - row)).Span)
             {
                 if (!double.IsFinite(value))
-                    throw new InputException(Path, $"it holds {value} at or after sample {row:N0}; every sample must be a finite number");
-                (least, most, whole) = (double.MinNative(least, value), double.MaxNative(most, value), whole & (value == Math.Floor(value)));
+                    throw new InputException(
+                        Path,
+                        $"it holds {value} at or after sample {row:N0}; every sample must be a finite number"
+                    );
+                (least, most, whole) = (
+                    double.MinNative(least, value),
+                    double.MaxNative(most, value),
+                    whole & (value == Math.Floor(value))
+                );
             }
         }
         if (whole && least >= short.MinValue && most <= short.MaxValue)
             return 1;
         var peak = Math.Max(-least, most);
         var step = whole ? Math.Ceiling(peak / PeakSteps) : peak / PeakSteps;
-        listener.Tell($"{Path} reaches {peak * uvPerUnit:G4} µV, so to fit 16 bits its values are rounded to steps of {step * uvPerUnit:G3} µV.");
+        listener.Tell(
+            $"{Path} reaches {peak * uvPerUnit:G4} µV, so to fit 16 bits its values are rounded to steps of {step * uvPerUnit:G3} µV."
+        );
         return step;
     }
 

@@ -13,7 +13,8 @@ public static class TextSweeps
     {
         var table = NumberTable.Read(path);
         return table.Columns == 1
-            ? [table.Column(0)] : [.. Enumerable.Range(0, SampleFile.RequireChannels(path, table.Rows)).Select(table.Row)];
+            ? [table.Column(0)]
+            : [.. Enumerable.Range(0, SampleFile.RequireChannels(path, table.Rows)).Select(table.Row)];
     }
 }
 
@@ -33,12 +34,11 @@ internal sealed class TextSweepsFile : SlabFile
 
     public override long Rows => sweeps[0].Length;
 
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() { }
 
     protected override void Decode(long row, Span<short> samples) =>
         ToSteps(ReadValues(row, samples.Length / sweeps.Length).Span, channelMajor: true, step, samples);
 
-    private ReadOnlyMemory<double> ReadValues(long row, int rows) => sweeps.SelectMany(sweep => sweep.Skip((int)row).Take(rows)).ToArray();
+    private ReadOnlyMemory<double> ReadValues(long row, int rows) =>
+        sweeps.SelectMany(sweep => sweep.Skip((int)row).Take(rows)).ToArray();
 }

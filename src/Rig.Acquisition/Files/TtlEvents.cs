@@ -8,14 +8,18 @@ internal sealed class TtlEvents
 {
     private const int Lines = 16;
     private readonly (long Number, int State)[] edges;
-    private int next, word;
+    private int next,
+        word;
 
     /// <param name="edges">In order. A state of +n is a rise of line n, counted from 1, and −n its fall.</param>
     private TtlEvents((long Number, int State)[] edges)
     {
         this.edges = edges;
         // A line whose first edge is a fall was high from the start.
-        word = edges.DistinctBy(edge => Math.Abs(edge.State)).Where(edge => edge.State < 0).Sum(edge => Bit(edge.State));
+        word = edges
+            .DistinctBy(edge => Math.Abs(edge.State))
+            .Where(edge => edge.State < 0)
+            .Sum(edge => Bit(edge.State));
     }
 
     /// <summary>Null if none of the folders holds TTL events.</summary>
@@ -24,11 +28,23 @@ internal sealed class TtlEvents
         List<(long Number, int State)>? edges = null;
         foreach (var folder in folders)
         {
-            if (Array.Find([Path.Combine(folder, "states.npy"), Path.Combine(folder, "channel_states.npy")], File.Exists) is not { } path)
+            if (
+                Array.Find(
+                    [Path.Combine(folder, "states.npy"), Path.Combine(folder, "channel_states.npy")],
+                    File.Exists
+                )
+                is not { } path
+            )
                 continue;
-            var (states, numbers) = (Npy.Read<int>(path).Values, Npy.Read<long>(OpenEphysFile.NumbersIn(folder)).Values);
+            var (states, numbers) = (
+                Npy.Read<int>(path).Values,
+                Npy.Read<long>(OpenEphysFile.NumbersIn(folder)).Values
+            );
             if (states.Length != numbers.Length)
-                throw new InputException(path, $"it has {states.Length:N0} events, but {numbers.Length:N0} sample numbers go with it");
+                throw new InputException(
+                    path,
+                    $"it has {states.Length:N0} events, but {numbers.Length:N0} sample numbers go with it"
+                );
             (edges ??= []).AddRange(numbers.Zip(states));
         }
         if (edges?.RemoveAll(edge => edge.State is 0 or < -Lines or > Lines) is > 0 and var beyond)

@@ -39,20 +39,42 @@ internal sealed class BufferedSource : NiSource
     protected override void Fill(SampleBlock block)
     {
         var wanted = Math.Min(mostSamples, block.Capacity);
-        var status = DAQmxReadAnalogF64(Tasks.AnalogIn, wanted, PatienceS, Interleaved, inputVolts, (uint)inputVolts.Length, out var count, 0);
+        var status = DAQmxReadAnalogF64(
+            Tasks.AnalogIn,
+            wanted,
+            PatienceS,
+            Interleaved,
+            inputVolts,
+            (uint)inputVolts.Length,
+            out var count,
+            0
+        );
         if (status != NiErrors.ReadTimedOut)
             Tasks.Check(status);
         (block.FirstSample, block.Count) = (read, count);
         if (count == 0)
         {
             if ((read > 0 || Tasks.Settings.StartTrigger is null) && ++emptyReads >= MostEmptyReads)
-                throw new DeviceException($"{Tasks.Settings.Device} has stopped sending samples. Check its cable, and reset it in NI MAX.");
+                throw new DeviceException(
+                    $"{Tasks.Settings.Device} has stopped sending samples. Check its cable, and reset it in NI MAX."
+                );
             return;
         }
         (read, emptyReads) = (read + count, 0);
         Write(count);
         if (Tasks.DigitalIn != 0)
-            Tasks.Check(DAQmxReadDigitalU32(Tasks.DigitalIn, count, NiTasks.TimeoutS, Interleaved, words, (uint)words.Length, out _, 0));
+            Tasks.Check(
+                DAQmxReadDigitalU32(
+                    Tasks.DigitalIn,
+                    count,
+                    NiTasks.TimeoutS,
+                    Interleaved,
+                    words,
+                    (uint)words.Length,
+                    out _,
+                    0
+                )
+            );
         for (var i = 0; i < count; i++)
             Store(inputVolts.AsSpan(i * Tasks.VoltsPerStep.Length), words[i], block.Buffer.AsSpan(i * block.Channels));
     }
@@ -63,8 +85,12 @@ internal sealed class BufferedSource : NiSource
         for (var i = 0; i < count; i++)
             words[i] = Driven(Outputs.Next(written++, default, outputVolts.AsSpan(i * outputs, outputs)));
         if (Tasks.AnalogOut != 0)
-            Tasks.Check(DAQmxWriteAnalogF64(Tasks.AnalogOut, count, 0, NiTasks.TimeoutS, Interleaved, outputVolts, out _, 0));
+            Tasks.Check(
+                DAQmxWriteAnalogF64(Tasks.AnalogOut, count, 0, NiTasks.TimeoutS, Interleaved, outputVolts, out _, 0)
+            );
         if (Tasks.DigitalOut != 0)
-            Tasks.Check(DAQmxWriteDigitalU32(Tasks.DigitalOut, count, 0, NiTasks.TimeoutS, Interleaved, words, out _, 0));
+            Tasks.Check(
+                DAQmxWriteDigitalU32(Tasks.DigitalOut, count, 0, NiTasks.TimeoutS, Interleaved, words, out _, 0)
+            );
     }
 }

@@ -22,26 +22,34 @@ internal static partial class Daqmx
     private const StringMarshalling Utf8 = StringMarshalling.Utf8;
     private static nint loaded;
 
-    static Daqmx() => NativeLibrary.SetDllImportResolver(typeof(Daqmx).Assembly, (name, _, _) => name == Library ? loaded : 0);
+    static Daqmx() =>
+        NativeLibrary.SetDllImportResolver(typeof(Daqmx).Assembly, (name, _, _) => name == Library ? loaded : 0);
 
     /// <summary>Comes before any other call. A process keeps the first library that it loads.</summary>
     public static void Load(string? path = null)
     {
         path ??= Environment.GetEnvironmentVariable(LibraryVariable);
-        string[] names = !string.IsNullOrEmpty(path) ? [path]
-            : OperatingSystem.IsWindows() ? ["nicai_utf8.dll", "nicaiu.dll"] : ["libnidaqmx.so.1", "libnidaqmx.so"];
+        string[] names =
+            !string.IsNullOrEmpty(path) ? [path]
+            : OperatingSystem.IsWindows() ? ["nicai_utf8.dll", "nicaiu.dll"]
+            : ["libnidaqmx.so.1", "libnidaqmx.so"];
         if (loaded != 0)
             return;
         foreach (var name in names)
         {
-            if (NativeLibrary.TryLoad(name, out var library) && NativeLibrary.TryGetExport(library, nameof(DAQmxCreateTask), out _))
+            if (
+                NativeLibrary.TryLoad(name, out var library)
+                && NativeLibrary.TryGetExport(library, nameof(DAQmxCreateTask), out _)
+            )
             {
                 loaded = library;
                 return;
             }
         }
-        throw new DeviceException($"The NI-DAQmx driver is not installed ({string.Join(" or ", names)} cannot be loaded). "
-            + $"Install it from ni.com, or name its library in {LibraryVariable}.");
+        throw new DeviceException(
+            $"The NI-DAQmx driver is not installed ({string.Join(" or ", names)} cannot be loaded). "
+                + $"Install it from ni.com, or name its library in {LibraryVariable}."
+        );
     }
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
@@ -58,11 +66,26 @@ internal static partial class Daqmx
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
     public static partial int DAQmxCreateAIVoltageChan(
-        nint task, string physical, string name, int terminals, double min, double max, int units, string? scale);
+        nint task,
+        string physical,
+        string name,
+        int terminals,
+        double min,
+        double max,
+        int units,
+        string? scale
+    );
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
     public static partial int DAQmxCreateAOVoltageChan(
-        nint task, string physical, string name, double min, double max, int units, string? scale);
+        nint task,
+        string physical,
+        string name,
+        double min,
+        double max,
+        int units,
+        string? scale
+    );
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
     public static partial int DAQmxCreateDIChan(nint task, string lines, string name, int grouping);
@@ -71,13 +94,27 @@ internal static partial class Daqmx
     public static partial int DAQmxCreateDOChan(nint task, string lines, string name, int grouping);
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
-    public static partial int DAQmxCreateCICountEdgesChan(nint task, string counter, string name, int edge, uint initial, int direction);
+    public static partial int DAQmxCreateCICountEdgesChan(
+        nint task,
+        string counter,
+        string name,
+        int edge,
+        uint initial,
+        int direction
+    );
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
     public static partial int DAQmxSetCICountEdgesTerm(nint task, string channel, string terminal);
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
-    public static partial int DAQmxCfgSampClkTiming(nint task, string source, double rateHz, int edge, int mode, ulong samples);
+    public static partial int DAQmxCfgSampClkTiming(
+        nint task,
+        string source,
+        double rateHz,
+        int edge,
+        int mode,
+        ulong samples
+    );
 
     [LibraryImport(Library, StringMarshalling = Utf8)]
     public static partial int DAQmxCfgDigEdgeStartTrig(nint task, string source, int edge);
@@ -108,22 +145,54 @@ internal static partial class Daqmx
 
     [LibraryImport(Library)]
     public static partial int DAQmxReadAnalogF64(
-        nint task, int samples, double timeoutS, uint layout, Span<double> volts, uint size, out int read, nint reserved);
+        nint task,
+        int samples,
+        double timeoutS,
+        uint layout,
+        Span<double> volts,
+        uint size,
+        out int read,
+        nint reserved
+    );
 
     [LibraryImport(Library)]
     public static partial int DAQmxReadDigitalU32(
-        nint task, int samples, double timeoutS, uint layout, Span<uint> words, uint size, out int read, nint reserved);
+        nint task,
+        int samples,
+        double timeoutS,
+        uint layout,
+        Span<uint> words,
+        uint size,
+        out int read,
+        nint reserved
+    );
 
     [LibraryImport(Library)]
     public static partial int DAQmxReadCounterScalarU32(nint task, double timeoutS, out uint count, nint reserved);
 
     [LibraryImport(Library)]
     public static partial int DAQmxWriteAnalogF64(
-        nint task, int samples, uint autoStart, double timeoutS, uint layout, ReadOnlySpan<double> volts, out int written, nint reserved);
+        nint task,
+        int samples,
+        uint autoStart,
+        double timeoutS,
+        uint layout,
+        ReadOnlySpan<double> volts,
+        out int written,
+        nint reserved
+    );
 
     [LibraryImport(Library)]
     public static partial int DAQmxWriteDigitalU32(
-        nint task, int samples, uint autoStart, double timeoutS, uint layout, ReadOnlySpan<uint> words, out int written, nint reserved);
+        nint task,
+        int samples,
+        uint autoStart,
+        double timeoutS,
+        uint layout,
+        ReadOnlySpan<uint> words,
+        out int written,
+        nint reserved
+    );
 
     [LibraryImport(Library)]
     public static partial int DAQmxGetExtendedErrorInfo(Span<byte> text, uint size);

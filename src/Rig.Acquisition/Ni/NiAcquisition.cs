@@ -93,14 +93,25 @@ public sealed record NiAcquisition : IDeviceSettings, ICheckedSettings
     public NiLoopback? Loopback { get; init; }
 
     /// <summary>The same board with nothing but its loopback pair; null if it has none.</summary>
-    public NiAcquisition? LoopbackOnly() => Loopback is null ? null : new NiAcquisition
-    {
-        Device = Device,
-        SampleRateHz = SampleRateHz,
-        LeadMs = LeadMs,
-        Inputs = [new NiInput { Name = "loopback", Channel = Loopback.Input }],
-        Outputs = [new NiOutput { Name = "loopback", Channel = Loopback.Output, RangeV = 5 }],
-    };
+    public NiAcquisition? LoopbackOnly() =>
+        Loopback is null
+            ? null
+            : new NiAcquisition
+            {
+                Device = Device,
+                SampleRateHz = SampleRateHz,
+                LeadMs = LeadMs,
+                Inputs = [new NiInput { Name = "loopback", Channel = Loopback.Input }],
+                Outputs =
+                [
+                    new NiOutput
+                    {
+                        Name = "loopback",
+                        Channel = Loopback.Output,
+                        RangeV = 5,
+                    },
+                ],
+            };
 
     public ISampleSource Open(Action<string> tell, CancellationToken cancel)
     {
@@ -113,8 +124,11 @@ public sealed record NiAcquisition : IDeviceSettings, ICheckedSettings
     {
         // Lists and ranges are refused, since the driver would expand them into more channels than there are names.
         static bool IsOne(string channel, string prefix) =>
-            channel.StartsWith(prefix, StringComparison.Ordinal) && byte.TryParse(channel.AsSpan(2), out var n) && channel == $"{prefix}{n}";
-        static IEnumerable<T> Repeated<T>(IEnumerable<T> items) => items.GroupBy(item => item).Where(same => same.Count() > 1).Select(same => same.Key);
+            channel.StartsWith(prefix, StringComparison.Ordinal)
+            && byte.TryParse(channel.AsSpan(2), out var n)
+            && channel == $"{prefix}{n}";
+        static IEnumerable<T> Repeated<T>(IEnumerable<T> items) =>
+            items.GroupBy(item => item).Where(same => same.Count() > 1).Select(same => same.Key);
 
         foreach (var input in Inputs)
         {
@@ -123,26 +137,51 @@ public sealed record NiAcquisition : IDeviceSettings, ICheckedSettings
             if (input.Role == ChannelRole.Digital || input.Name == NiTasks.DigitalName)
                 yield return (nameof(Inputs), "an analog input cannot be \"digital\"; TTL lines go in digital_inputs");
             if (input.Role == ChannelRole.Photodiode != (input.Name == "photodiode"))
-                yield return (nameof(Inputs), "the photodiode's input, and no other, has both the name and the role \"photodiode\"");
+                yield return (
+                    nameof(Inputs),
+                    "the photodiode's input, and no other, has both the name and the role \"photodiode\""
+                );
             if (input.Role == ChannelRole.Electrode != input.Gain.HasValue)
                 yield return (nameof(Inputs), $"\"{input.Name}\": every electrode has a gain, and no other input has");
         }
         foreach (var output in Outputs.Where(output => !IsOne(output.Channel, "ao")))
             yield return (nameof(Outputs), $"\"{output.Channel}\" must be one output channel, such as ao0");
-        foreach (var name in Repeated(Inputs.Select(input => input.Name)).Concat(Repeated(Inputs.Select(input => input.Channel))))
+        foreach (
+            var name in Repeated(Inputs.Select(input => input.Name))
+                .Concat(Repeated(Inputs.Select(input => input.Channel)))
+        )
             yield return (nameof(Inputs), $"two inputs share \"{name}\"");
-        foreach (var name in Repeated(Outputs.Select(output => output.Name)).Concat(Repeated(Outputs.Select(output => output.Channel))))
+        foreach (
+            var name in Repeated(Outputs.Select(output => output.Name))
+                .Concat(Repeated(Outputs.Select(output => output.Channel)))
+        )
             yield return (nameof(Outputs), $"two outputs share \"{name}\"");
         foreach (var line in Repeated(DigitalInputs.Concat(DigitalOutputs)))
-            yield return (nameof(DigitalOutputs), $"line {line} is listed twice among digital_inputs and digital_outputs");
+            yield return (
+                nameof(DigitalOutputs),
+                $"line {line} is listed twice among digital_inputs and digital_outputs"
+            );
         if (Loopback is { } pair && !(IsOne(pair.Output, "ao") && IsOne(pair.Input, "ai")))
-            yield return (nameof(Loopback), "loopback names two of the board's channels, such as output = \"ao1\" and input = \"ai7\"");
+            yield return (
+                nameof(Loopback),
+                "loopback names two of the board's channels, such as output = \"ao1\" and input = \"ai7\""
+            );
         if (Outputs.FirstOrDefault(output => output.Channel == Loopback?.Output) is { } used)
-            yield return (nameof(Loopback), $"loopback needs a spare output, but {used.Channel} is \"{used.Name}\" and may drive a cell");
+            yield return (
+                nameof(Loopback),
+                $"loopback needs a spare output, but {used.Channel} is \"{used.Name}\" and may drive a cell"
+            );
         if (SinglePoint && StartTrigger is not null)
             yield return (nameof(StartTrigger), "start_trigger cannot be used with single_point");
         var electrodes = Inputs.Count(input => input.Role == ChannelRole.Electrode);
-        if (!(Probe is null ? [] : ProbeFile.Read(Probe)).Select(contact => contact.Channel).SequenceEqual(Enumerable.Range(0, electrodes)))
-            yield return (nameof(Probe), $"probe must have one contact for each of the {electrodes} electrode inputs, on channels from 0");
+        if (
+            !(Probe is null ? [] : ProbeFile.Read(Probe))
+                .Select(contact => contact.Channel)
+                .SequenceEqual(Enumerable.Range(0, electrodes))
+        )
+            yield return (
+                nameof(Probe),
+                $"probe must have one contact for each of the {electrodes} electrode inputs, on channels from 0"
+            );
     }
 }

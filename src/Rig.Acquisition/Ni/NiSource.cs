@@ -16,7 +16,8 @@ internal abstract class NiSource(NiTasks tasks, Action<string> tell) : ISampleSo
 
     public bool IsRealTime => true;
 
-    public OutputSchedule Outputs { get; } = new([.. tasks.Settings.Outputs.Select(output => output.Name)], tasks.Settings.SinglePoint);
+    public OutputSchedule Outputs { get; } =
+        new([.. tasks.Settings.Outputs.Select(output => output.Name)], tasks.Settings.SinglePoint);
 
     protected NiTasks Tasks => tasks;
 
@@ -68,12 +69,17 @@ internal abstract class NiSource(NiTasks tasks, Action<string> tell) : ISampleSo
             row[steps.Length] = (short)(lines & inputLines);
     }
 
-    protected uint Driven(uint lines) => (lines & ~outputLines) == 0 ? lines : throw new DeviceException(
-        $"TTL line {uint.TrailingZeroCount(lines & ~outputLines)} is not an output. Add it to digital_outputs in the rig file.");
+    protected uint Driven(uint lines) =>
+        (lines & ~outputLines) == 0
+            ? lines
+            : throw new DeviceException(
+                $"TTL line {uint.TrailingZeroCount(lines & ~outputLines)} is not an output. Add it to digital_outputs in the rig file."
+            );
 
     private static uint Mask(IEnumerable<int> lines) => lines.Aggregate(0u, (mask, line) => mask | (1u << line));
 
-    private DeviceException Failed(DeviceException error) => Stop() is { } warning ? new($"{error.Message} {warning}", error) : error;
+    private DeviceException Failed(DeviceException error) =>
+        Stop() is { } warning ? new($"{error.Message} {warning}", error) : error;
 
     /// <summary>Returns a warning if the outputs could not be made safe.</summary>
     private string? Stop()

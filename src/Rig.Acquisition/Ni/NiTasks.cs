@@ -103,28 +103,49 @@ internal sealed class NiTasks
 
     private SourceLayout Describe(NiInput[] inputs, double rateHz)
     {
-        var channels = inputs.Zip(VoltsPerStep, (input, step) => input.Gain is { } gain
-            ? new Channel(input.Name, input.Role, 1e6 * step / gain, "uV")
-            : new Channel(input.Name, input.Role, step, "V"));
+        var channels = inputs.Zip(VoltsPerStep, (input, step) =>
+            input.Gain is { } gain
+                ? new Channel(input.Name, input.Role, 1e6 * step / gain, "uV")
+                : new Channel(input.Name, input.Role, step, "V")
+        );
         if (Settings.DigitalInputs.Count > 0)
             channels = channels.Append(new Channel(DigitalName, ChannelRole.Digital, 1, ""));
-        return new SourceLayout(rateHz, [.. channels], Settings.Probe is { } probe ? [.. ProbeFile.Read(probe).Select(c => c.Position)] : []);
+        return new SourceLayout(
+            rateHz,
+            [.. channels],
+            Settings.Probe is { } probe ? [.. ProbeFile.Read(probe).Select(c => c.Position)] : []
+        );
     }
 
     private double CoercedStep(NiInput input)
     {
         Check(DAQmxGetAIMax(AnalogIn, Physical(input.Channel), out var rangeV));
-        return rangeV > 0 ? rangeV / short.MaxValue : throw new DeviceException($"{Physical(input.Channel)} reports no range. Run the board's self-test.");
+        return rangeV > 0
+            ? rangeV / short.MaxValue
+            : throw new DeviceException($"{Physical(input.Channel)} reports no range. Run the board's self-test.");
     }
 
     private nint NewAnalogInput(NiInput[] inputs)
     {
         var task = NewTask();
         foreach (var input in inputs)
-            Check(DAQmxCreateAIVoltageChan(task, Physical(input.Channel), "", (int)input.Terminals, -input.RangeV, input.RangeV, Volts, null));
+            Check(
+                DAQmxCreateAIVoltageChan(
+                    task,
+                    Physical(input.Channel),
+                    "",
+                    (int)input.Terminals,
+                    -input.RangeV,
+                    input.RangeV,
+                    Volts,
+                    null
+                )
+            );
         Clock(task, "", Settings.SampleRateHz);
         if (Settings.StartTrigger is { } terminal)
-            Check(DAQmxCfgDigEdgeStartTrig(task, terminal.StartsWith('/') ? terminal : $"/{Physical(terminal)}", Rising));
+            Check(
+                DAQmxCfgDigEdgeStartTrig(task, terminal.StartsWith('/') ? terminal : $"/{Physical(terminal)}", Rising)
+            );
         return task;
     }
 
@@ -132,7 +153,9 @@ internal sealed class NiTasks
     {
         var task = Settings.Outputs.Count > 0 ? NewTask() : 0;
         foreach (var output in Settings.Outputs)
-            Check(DAQmxCreateAOVoltageChan(task, Physical(output.Channel), "", -output.RangeV, output.RangeV, Volts, null));
+            Check(
+                DAQmxCreateAOVoltageChan(task, Physical(output.Channel), "", -output.RangeV, output.RangeV, Volts, null)
+            );
         return task;
     }
 
@@ -145,7 +168,14 @@ internal sealed class NiTasks
         if (lines.Count == 0)
             return 0;
         var task = NewTask();
-        Check(create(task, string.Join(',', lines.Order().Select(line => Physical($"port0/line{line}"))), "", AllLinesInOneChannel));
+        Check(
+            create(
+                task,
+                string.Join(',', lines.Order().Select(line => Physical($"port0/line{line}"))),
+                "",
+                AllLinesInOneChannel
+            )
+        );
         return task;
     }
 
@@ -178,9 +208,12 @@ internal sealed class NiTasks
         return counter;
     }
 
-    private void Clock(nint task, string source, double rateHz) => Check(Settings.SinglePoint
-        ? DAQmxCfgSampClkTiming(task, source, rateHz, Rising, SinglePoint, 1)
-        : DAQmxCfgSampClkTiming(task, source, rateHz, Rising, Continuous, (ulong)(InputBufferS * rateHz)));
+    private void Clock(nint task, string source, double rateHz) =>
+        Check(
+            Settings.SinglePoint
+                ? DAQmxCfgSampClkTiming(task, source, rateHz, Rising, SinglePoint, 1)
+                : DAQmxCfgSampClkTiming(task, source, rateHz, Rising, Continuous, (ulong)(InputBufferS * rateHz))
+        );
 
     private nint NewTask()
     {

@@ -46,20 +46,44 @@ internal sealed class SinglePointSource(NiTasks tasks, Action<string> tell) : Ni
         for (var tries = 0; tries < 3; tries++)
         {
             Tasks.Check(DAQmxWaitForNextSampleClock(Tasks.AnalogIn, NiTasks.TimeoutS, out isLate));
-            Tasks.Check(DAQmxReadAnalogF64(Tasks.AnalogIn, 1, NiTasks.TimeoutS, Interleaved, inputVolts, (uint)inputVolts.Length, out _, 0));
+            Tasks.Check(
+                DAQmxReadAnalogF64(
+                    Tasks.AnalogIn,
+                    1,
+                    NiTasks.TimeoutS,
+                    Interleaved,
+                    inputVolts,
+                    (uint)inputVolts.Length,
+                    out _,
+                    0
+                )
+            );
             Tasks.Check(DAQmxReadCounterScalarU32(Tasks.Ticks, NiTasks.TimeoutS, out var edges, 0));
             // The difference is right even once the counter has wrapped.
             if (unchecked((int)(edges - (uint)(sample + 2))) is >= 0 and var missed)
                 return missed;
         }
-        throw new DeviceException($"Counter 0 of {Tasks.Settings.Device} does not count the sample clock. Reset the board in NI MAX.");
+        throw new DeviceException(
+            $"Counter 0 of {Tasks.Settings.Device} does not count the sample clock. Reset the board in NI MAX."
+        );
     }
 
     private void Tick()
     {
         var missed = Await(out var isLate);
         if (Tasks.DigitalIn != 0)
-            Tasks.Check(DAQmxReadDigitalU32(Tasks.DigitalIn, 1, NiTasks.TimeoutS, Interleaved, new Span<uint>(ref linesIn), 1, out _, 0));
+            Tasks.Check(
+                DAQmxReadDigitalU32(
+                    Tasks.DigitalIn,
+                    1,
+                    NiTasks.TimeoutS,
+                    Interleaved,
+                    new Span<uint>(ref linesIn),
+                    1,
+                    out _,
+                    0
+                )
+            );
         if (missed == 0 && isLate != 0)
             Outputs.LateTick();
         for (sample++; missed > 0; missed--)
@@ -74,9 +98,22 @@ internal sealed class SinglePointSource(NiTasks tasks, Action<string> tell) : Ni
     private void Write(uint lines)
     {
         if (Tasks.AnalogOut != 0)
-            Tasks.Check(DAQmxWriteAnalogF64(Tasks.AnalogOut, 1, 0, NiTasks.TimeoutS, Interleaved, outputVolts, out _, 0));
+            Tasks.Check(
+                DAQmxWriteAnalogF64(Tasks.AnalogOut, 1, 0, NiTasks.TimeoutS, Interleaved, outputVolts, out _, 0)
+            );
         if (Tasks.DigitalOut != 0 && lines != linesOut)
-            Tasks.Check(DAQmxWriteDigitalU32(Tasks.DigitalOut, 1, 0, NiTasks.TimeoutS, Interleaved, new ReadOnlySpan<uint>(in lines), out _, 0));
+            Tasks.Check(
+                DAQmxWriteDigitalU32(
+                    Tasks.DigitalOut,
+                    1,
+                    0,
+                    NiTasks.TimeoutS,
+                    Interleaved,
+                    new ReadOnlySpan<uint>(in lines),
+                    out _,
+                    0
+                )
+            );
         linesOut = lines;
     }
 }

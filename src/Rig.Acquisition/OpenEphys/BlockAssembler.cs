@@ -89,7 +89,9 @@ internal sealed class BlockAssembler
     }
 
     private static DeviceException Changed(string how) =>
-        new($"The Open Ephys stream has changed: {how}. A recording has one rate and one set of channels, so start a new run.");
+        new(
+            $"The Open Ephys stream has changed: {how}. A recording has one rate and one set of channels, so start a new run."
+        );
 
     private bool Fill(in WireMessage message, double nowSeconds)
     {
@@ -97,7 +99,9 @@ internal sealed class BlockAssembler
             throw Changed($"its rate was {layout.SampleRateHz} Hz and is now {message.SampleRateHz} Hz");
         var column = columns[message.Channel];
         if (column == Unknown)
-            throw Changed($"it had {streamChannels.Length} channels, and now also has channel {message.Channel} (from 0)");
+            throw Changed(
+                $"it had {streamChannels.Length} channels, and now also has channel {message.Channel} (from 0)"
+            );
         if (message.Sample != blockSample || message.Values.Length != blockCount)
             Begin(message.Sample, message.Values.Length);
         if (lastBlocks[message.Channel] == block)
@@ -106,8 +110,13 @@ internal sealed class BlockAssembler
         if (column == Unused)
             return false;
         var channel = layout.Channels[column];
-        if (!Quantise(message.Values, (float)(1 / channel.UnitsPerStep), column) && IsDue(ref nextClipSeconds, nowSeconds))
-            tell($"{channel.Name} is beyond ±{short.MaxValue * channel.UnitsPerStep:0.##} {channel.Units} or not a number, and is clipped.");
+        if (
+            !Quantise(message.Values, (float)(1 / channel.UnitsPerStep), column)
+            && IsDue(ref nextClipSeconds, nowSeconds)
+        )
+            tell(
+                $"{channel.Name} is beyond ±{short.MaxValue * channel.UnitsPerStep:0.##} {channel.Units} or not a number, and is clipped."
+            );
         return ++filled == width - 1;
     }
 
@@ -116,7 +125,9 @@ internal sealed class BlockAssembler
         foreach (var channel in streamChannels)
         {
             if (block - lastBlocks[channel] >= AbsentBlocks)
-                throw Changed($"it had {streamChannels.Length} channels, and channel {channel} (from 0) no longer comes");
+                throw Changed(
+                    $"it had {streamChannels.Length} channels, and channel {channel} (from 0) no longer comes"
+                );
         }
         (block, blockSample, blockCount, filled) = (block + 1, sample, count, 0);
         if (rows.Length < count * width)
@@ -141,8 +152,10 @@ internal sealed class BlockAssembler
     {
         FirstSample = clock.Place(blockSample, blockCount, nowSeconds, out var restartGap);
         if (restartGap > 0)
-            tell($"Open Ephys has restarted its sample numbers. Rig's clock goes on after a gap of {restartGap / layout.SampleRateHz:0.00} s, "
-                + "as the computer timed it.");
+            tell(
+                $"Open Ephys has restarted its sample numbers. Rig's clock goes on after a gap of {restartGap / layout.SampleRateHz:0.00} s, "
+                    + "as the computer timed it."
+            );
         else if (numbersSkipped && FirstSample == EndSample && EndSample > 0 && IsDue(ref nextEventSeconds, nowSeconds))
             tell("A message from Open Ephys was lost, though no samples were. A TTL edge may be missing.");
         (EndSample, numbersSkipped) = (FirstSample + blockCount, false);

@@ -48,7 +48,10 @@ public sealed record OpenEphysAcquisition : IDeviceSettings, ICheckedSettings
         foreach (var adc in Adc)
         {
             if (!taken.Add(adc.Channel))
-                yield return (nameof(Adc), $"\"{adc.Name}\" is on channel {adc.Channel}, which an electrode or another adc already has");
+                yield return (
+                    nameof(Adc),
+                    $"\"{adc.Name}\" is on channel {adc.Channel}, which an electrode or another adc already has"
+                );
             if (!names.Add(adc.Name))
                 yield return (nameof(Adc), $"two adc channels are named \"{adc.Name}\"");
         }
@@ -78,11 +81,23 @@ public sealed record OpenEphysAcquisition : IDeviceSettings, ICheckedSettings
         stream.Require(wired);
         Channel[] channels =
         [
-            .. contacts.Select(contact => new Channel($"CH{contact.Channel + 1}", ChannelRole.Electrode, UvPerStep, "uV")),
+            .. contacts.Select(contact => new Channel(
+                $"CH{contact.Channel + 1}",
+                ChannelRole.Electrode,
+                UvPerStep,
+                "uV"
+            )),
             .. Adc.Select(adc => new Channel(
-                adc.Name, adc.Name == "photodiode" ? ChannelRole.Photodiode : ChannelRole.Auxiliary, adc.RangeVolts / 32768, "V")),
+                adc.Name,
+                adc.Name == "photodiode" ? ChannelRole.Photodiode : ChannelRole.Auxiliary,
+                adc.RangeVolts / 32768,
+                "V"
+            )),
             new Channel("ttl", ChannelRole.Digital, 1, ""),
         ];
-        return (new SourceLayout(stream.SampleRateHz, channels, [.. contacts.Select(contact => contact.Position)]), wired);
+        return (
+            new SourceLayout(stream.SampleRateHz, channels, [.. contacts.Select(contact => contact.Position)]),
+            wired
+        );
     }
 }

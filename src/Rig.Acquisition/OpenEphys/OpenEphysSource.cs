@@ -28,13 +28,25 @@ internal sealed class OpenEphysSource : ISampleSource
     private int readRows;
 
     /// <summary>Takes over the link.</summary>
-    public OpenEphysSource(ZmqLink link, StreamSurvey stream, SourceLayout layout, int[] wired, double giveUpSeconds, Action<string> tell)
+    public OpenEphysSource(
+        ZmqLink link,
+        StreamSurvey stream,
+        SourceLayout layout,
+        int[] wired,
+        double giveUpSeconds,
+        Action<string> tell
+    )
     {
         (this.link, Layout, this.giveUpSeconds, this.tell) = (link, layout, giveUpSeconds, tell);
         assembler = new BlockAssembler(stream, layout, wired, tell);
         for (var i = 0; i < Pieces; i++)
             free.TryAdd(new SampleBlock(layout.Channels.Count, PieceRows));
-        receiver = new Thread(Receive) { Name = "open-ephys", Priority = ThreadPriority.AboveNormal, IsBackground = true };
+        receiver = new Thread(Receive)
+        {
+            Name = "open-ephys",
+            Priority = ThreadPriority.AboveNormal,
+            IsBackground = true,
+        };
         receiver.Start();
     }
 
@@ -62,7 +74,9 @@ internal sealed class OpenEphysSource : ISampleSource
             else if (reading.FirstSample + readRows != block.EndSample)
                 break;
             var count = Math.Min(reading.Count - readRows, block.Capacity - block.Count);
-            reading.Samples.Slice(readRows * block.Channels, count * block.Channels).CopyTo(block.Buffer.AsSpan(block.Count * block.Channels));
+            reading
+                .Samples.Slice(readRows * block.Channels, count * block.Channels)
+                .CopyTo(block.Buffer.AsSpan(block.Count * block.Channels));
             (block.Count, readRows) = (block.Count + count, readRows + count);
             if (readRows < reading.Count)
                 break;
@@ -112,8 +126,10 @@ internal sealed class OpenEphysSource : ISampleSource
             }
             else if (now - heardSeconds > giveUpSeconds)
             {
-                throw new DeviceException($"No samples have come from Open Ephys at {link.Place} for {giveUpSeconds} s. "
-                    + "Check that it is acquiring, and the network. What was saved so far can be read.");
+                throw new DeviceException(
+                    $"No samples have come from Open Ephys at {link.Place} for {giveUpSeconds} s. "
+                        + "Check that it is acquiring, and the network. What was saved so far can be read."
+                );
             }
             else if (!quiet && now - heardSeconds > QuietSeconds)
             {

@@ -28,7 +28,11 @@ internal sealed class StreamClock(double sampleRateHz)
         {
             (offset, wallSample) = (-sampleNumber, 0);
         }
-        else if (renumbered || sampleNumber + offset < endSample || sampleNumber + offset > wallSample + (AheadSeconds * sampleRateHz))
+        else if (
+            renumbered
+            || sampleNumber + offset < endSample
+            || sampleNumber + offset > wallSample + (AheadSeconds * sampleRateHz)
+        )
         {
             restartGap = Math.Max(1, (long)wallSample - count - endSample);
             offset = endSample + restartGap - sampleNumber;

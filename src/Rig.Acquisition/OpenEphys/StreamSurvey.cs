@@ -31,22 +31,29 @@ internal sealed record StreamSurvey(double SampleRateHz, IReadOnlySet<int> Chann
             (blocks, sample) = (blocks + (message.Sample == sample ? 0 : 1), message.Sample);
             if (blocks <= Blocks)
                 continue;
-            return message.SampleRateHz is >= LeastRateHz and <= MostRateHz ? new StreamSurvey(message.SampleRateHz, channels)
-                : throw new DeviceException($"The Open Ephys stream runs at {message.SampleRateHz} Hz, but spikes need "
-                    + $"{LeastRateHz} to {MostRateHz} Hz. Choose another stream in the ZMQ Interface.");
+            return message.SampleRateHz is >= LeastRateHz and <= MostRateHz
+                ? new StreamSurvey(message.SampleRateHz, channels)
+                : throw new DeviceException(
+                    $"The Open Ephys stream runs at {message.SampleRateHz} Hz, but spikes need "
+                        + $"{LeastRateHz} to {MostRateHz} Hz. Choose another stream in the ZMQ Interface."
+                );
         }
-        throw new DeviceException(unreadable
-            ? $"What {link.Place} sends is not the wire of the Open Ephys ZMQ Interface. A plugin from before June 2022 needs updating."
-            : $"No samples came from Open Ephys at {link.Place} in {giveUpSeconds} s. "
-                + "Put a ZMQ Interface in the signal chain, check its port, and start acquisition.");
+        throw new DeviceException(
+            unreadable
+                ? $"What {link.Place} sends is not the wire of the Open Ephys ZMQ Interface. A plugin from before June 2022 needs updating."
+                : $"No samples came from Open Ephys at {link.Place} in {giveUpSeconds} s. "
+                    + "Put a ZMQ Interface in the signal chain, check its port, and start acquisition."
+        );
     }
 
     public void Require(IEnumerable<int> wanted)
     {
         if (wanted.Where(channel => !Channels.Contains(channel)).ToList() is [var first, ..] missing)
         {
-            throw new DeviceException($"The Open Ephys stream has {Channels.Count} channels, and lacks {missing.Count} that the rig file "
-                + $"names, such as channel {first} (from 0). Select them in the ZMQ Interface, or correct the probe and adc keys.");
+            throw new DeviceException(
+                $"The Open Ephys stream has {Channels.Count} channels, and lacks {missing.Count} that the rig file "
+                    + $"names, such as channel {first} (from 0). Select them in the ZMQ Interface, or correct the probe and adc keys."
+            );
         }
     }
 }

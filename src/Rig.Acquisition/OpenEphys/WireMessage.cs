@@ -54,7 +54,11 @@ internal readonly ref struct WireMessage
 
     private static WireMessage Read(ReadOnlySpan<byte> header, ReadOnlySpan<byte> payload)
     {
-        long number = -1, sample = -1, channel = -1, count = -1, eventType = -1;
+        long number = -1,
+            sample = -1,
+            channel = -1,
+            count = -1,
+            eventType = -1;
         var (rateHz, isData, isEvent, inContent) = (0.0, false, false, false);
         var json = new Utf8JsonReader(header);
         while (json.Read())
@@ -90,8 +94,21 @@ internal readonly ref struct WireMessage
         if (sample < 0)
             return default;
         if (!isData)
-            return payload.Length >= TtlBytes ? new WireMessage { Kind = WireKind.Ttl, Number = number, Sample = sample, Lines = Word(payload) } : default;
-        if (channel is < 0 or >= MostChannels || count is < 0 or > MostSamples || payload.Length != sizeof(float) * count || !(rateHz > 0))
+            return payload.Length >= TtlBytes
+                ? new WireMessage
+                {
+                    Kind = WireKind.Ttl,
+                    Number = number,
+                    Sample = sample,
+                    Lines = Word(payload),
+                }
+                : default;
+        if (
+            channel is < 0 or >= MostChannels
+            || count is < 0 or > MostSamples
+            || payload.Length != sizeof(float) * count
+            || !(rateHz > 0)
+        )
             return default;
         return new WireMessage
         {
@@ -107,7 +124,10 @@ internal readonly ref struct WireMessage
     // The word also mends lines whose own events were lost.
     private static ushort Word(ReadOnlySpan<byte> payload)
     {
-        var (word, bit) = (BinaryPrimitives.ReadUInt16LittleEndian(payload[2..]), payload[0] < 16 ? 1 << payload[0] : 0);
+        var (word, bit) = (
+            BinaryPrimitives.ReadUInt16LittleEndian(payload[2..]),
+            payload[0] < 16 ? 1 << payload[0] : 0
+        );
         return (ushort)(payload[1] != 0 ? word | bit : word & ~bit);
     }
 

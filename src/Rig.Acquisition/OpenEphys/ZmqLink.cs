@@ -19,7 +19,9 @@ internal sealed class ZmqLink : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(50);
 
     private readonly string heartbeatEndpoint;
-    private readonly byte[] heartbeat = Encoding.UTF8.GetBytes($$"""{"application":"Rig","uuid":"{{Guid.NewGuid()}}","type":"heartbeat"}""");
+    private readonly byte[] heartbeat = Encoding.UTF8.GetBytes(
+        $$"""{"application":"Rig","uuid":"{{Guid.NewGuid()}}","type":"heartbeat"}"""
+    );
     private readonly Stopwatch sinceHeartbeat = new();
     private readonly Stopwatch sinceHeard = new();
     private SubscriberSocket data;
@@ -59,7 +61,7 @@ internal sealed class ZmqLink : IDisposable
         sinceHeard.Restart();
         var hasHeader = unused.HasMore && data.TryReceive(ref header, Patience);
         var hasPayload = hasHeader && header.HasMore && data.TryReceive(ref payload, Patience);
-        for (var more = hasPayload && payload.HasMore; more;)
+        for (var more = hasPayload && payload.HasMore; more; )
             more = data.TryReceive(ref unused, Patience) && unused.HasMore;
         message = hasHeader ? WireMessage.Parse(header.Slice(), hasPayload ? payload.Slice() : []) : default;
         return true;

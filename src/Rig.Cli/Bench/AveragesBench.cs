@@ -19,9 +19,31 @@ internal sealed record AveragesBench(double Seconds, double? NumpySeconds, doubl
     public static AveragesBench Run()
     {
         var (grid, random) = (new CheckGrid(80, 60, 60, default), new SeededRandom(1));
-        var noise = new NoiseSequence(new NoisePattern(grid.Columns, grid.Rows, 60, 1, 2, NoiseDistribution.Binary, NoiseGenerator.Counter, 1, 0, 0, 0));
+        var noise = new NoiseSequence(
+            new NoisePattern(
+                grid.Columns,
+                grid.Rows,
+                60,
+                1,
+                2,
+                NoiseDistribution.Binary,
+                NoiseGenerator.Counter,
+                1,
+                0,
+                0,
+                0
+            )
+        );
         var counts = Enumerable.Range(0, Cells * Frames).Select(_ => (float)random.Poisson(10 / 30.0)).ToArray();
-        var fired = Enumerable.Range(0, Frames).Select(frame => Enumerable.Range(0, Cells).SelectMany(cell => Enumerable.Repeat(cell, (int)counts[(cell * Frames) + frame])).ToArray()).ToList();
+        var fired = Enumerable
+            .Range(0, Frames)
+            .Select(frame =>
+                Enumerable
+                    .Range(0, Cells)
+                    .SelectMany(cell => Enumerable.Repeat(cell, (int)counts[(cell * Frames) + frame]))
+                    .ToArray()
+            )
+            .ToList();
 
         var clock = Stopwatch.StartNew();
         var averages = new SpikeTriggeredAverages(grid, Lags, binary: true);
@@ -40,7 +62,10 @@ internal sealed record AveragesBench(double Seconds, double? NumpySeconds, doubl
                 for (var frame = 0; frame < Frames; frame++)
                     stimulus.Append(Array.ConvertAll(noise.At(frame).ToArray(), check => (sbyte)check));
             }
-            if (Baselines.Run("averages", Temp("stimulus"), Temp("counts"), $"{Lags}", Temp("averages")) is not { } numpySeconds)
+            if (
+                Baselines.Run("averages", Temp("stimulus"), Temp("counts"), $"{Lags}", Temp("averages"))
+                is not { } numpySeconds
+            )
                 return new AveragesBench(seconds, null, null);
             var difference = Npy.Read<float>(Temp("averages")).Values;
             TensorPrimitives.Subtract(difference, ours.SelectMany(sta => sta.Values).ToArray(), difference);

@@ -16,17 +16,30 @@ internal sealed record DetectionBench(int Channels, double MillionSamplesPerS, d
     public static DetectionBench Run(SyntheticArray array)
     {
         var layout = array.Layout;
-        var detector = new SpikeDetector(layout.SampleRateHz, layout.Channels[0].UnitsPerStep, layout.ElectrodePositions);
+        var detector = new SpikeDetector(
+            layout.SampleRateHz,
+            layout.Channels[0].UnitsPerStep,
+            layout.ElectrodePositions
+        );
         var block = new SampleBlock(layout.Channels.Count, (int)(layout.SampleRateHz / 1000));
         var blocks = (int)Math.Min(2000, Samples / Passes / block.Buffer.Length);
-        var best = Enumerable.Range(0, Passes).Min(_ => Enumerable.Range(0, blocks).Sum(_ =>
-        {
-            array.Next(block);
-            var start = Stopwatch.GetTimestamp();
-            detector.Process(block);
-            return (double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency;
-        }));
-        return new DetectionBench(block.Channels, blocks * (double)block.Buffer.Length / best / 1e6,
-            Baselines.Run("detection", $"{block.Channels}", $"{layout.SampleRateHz}") / 1e6);
+        var best = Enumerable
+            .Range(0, Passes)
+            .Min(_ =>
+                Enumerable
+                    .Range(0, blocks)
+                    .Sum(_ =>
+                    {
+                        array.Next(block);
+                        var start = Stopwatch.GetTimestamp();
+                        detector.Process(block);
+                        return (double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency;
+                    })
+            );
+        return new DetectionBench(
+            block.Channels,
+            blocks * (double)block.Buffer.Length / best / 1e6,
+            Baselines.Run("detection", $"{block.Channels}", $"{layout.SampleRateHz}") / 1e6
+        );
     }
 }

@@ -10,8 +10,14 @@ internal sealed record DiskBench(double MegabytesPerS, double NeededMegabytesPer
         var chunk = new byte[1 << 20];
         Random.Shared.NextBytes(chunk);
         var (clock, chunksPerFlush) = (Stopwatch.StartNew(), (int)Math.Max(16, neededBytesPerS / 2 / chunk.Length));
-        using var file = new FileStream(Path.Combine(folder, $"rig-bench-{Guid.NewGuid():N}"), FileMode.CreateNew,
-            FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+        using var file = new FileStream(
+            Path.Combine(folder, $"rig-bench-{Guid.NewGuid():N}"),
+            FileMode.CreateNew,
+            FileAccess.Write,
+            FileShare.None,
+            0,
+            FileOptions.DeleteOnClose
+        );
         while (clock.Elapsed.TotalSeconds < 3 && file.Length < 8 * chunksPerFlush * (long)chunk.Length)
         {
             for (var i = 0; i < chunksPerFlush; i++)

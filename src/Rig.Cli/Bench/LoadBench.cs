@@ -16,8 +16,17 @@ namespace Rig.Cli.Bench;
 /// <param name="PeakMegabytes">Of the whole process.</param>
 /// <param name="WellSorted">The share of cells whose spikes one unit holds with an accuracy of 0.9, over ten seconds.</param>
 internal sealed record LoadBench(
-    int Channels, double SampleRateHz, int Cells, int Units, double Seconds, double LearningCores, double Cores,
-    double LatencyMs, double PeakMegabytes, double WellSorted)
+    int Channels,
+    double SampleRateHz,
+    int Cells,
+    int Units,
+    double Seconds,
+    double LearningCores,
+    double Cores,
+    double LatencyMs,
+    double PeakMegabytes,
+    double WellSorted
+)
 {
     private const double UpdateHz = 30;
     private const double ScoredSeconds = 10;
@@ -27,19 +36,26 @@ internal sealed record LoadBench(
     {
         var (layout, rate) = (array.Layout, array.Layout.SampleRateHz);
         var sorter = new SpikeSorter(rate, layout.Channels[0].UnitsPerStep, layout.ElectrodePositions, learnSeconds);
-        var noise = new NoiseSequence(new NoisePattern(200, 150, 30, 1, 2, NoiseDistribution.Binary, NoiseGenerator.Counter, 1, 0, 0, 0));
+        var noise = new NoiseSequence(
+            new NoisePattern(200, 150, 30, 1, 2, NoiseDistribution.Binary, NoiseGenerator.Counter, 1, 0, 0, 0)
+        );
         var averages = new SpikeTriggeredAverages(new CheckGrid(200, 150, 30, default), 20, binary: true);
         var block = new SampleBlock(layout.Channels.Count, (int)(rate / 1000));
         var (fired, latencies, score) = (new List<int>(), new long[10_000], new SortingScore(array.Somata.Count, rate));
         var (busy, sortedAt, update) = (new double[2], 0.0, 0);
         while (block.EndSample < (learnSeconds + seconds) * rate)
         {
-            var (learning, scored) = (sorter.IsLearning, !sorter.IsLearning && block.EndSample < (learnSeconds + ScoredSeconds) * rate);
+            var (learning, scored) = (
+                sorter.IsLearning,
+                !sorter.IsLearning && block.EndSample < (learnSeconds + ScoredSeconds) * rate
+            );
             array.Next(block, scored ? score.AddTrue : null);
             var start = Stopwatch.GetTimestamp();
             var spikes = sorter.Process(block);
             // Sorting has a thread of its own, so a block waits only for the sorting of those before it.
-            sortedAt = Math.Max(learning ? 0 : sortedAt, block.EndSample / rate) + (learning ? 0 : Stopwatch.GetElapsedTime(start).TotalSeconds);
+            sortedAt =
+                Math.Max(learning ? 0 : sortedAt, block.EndSample / rate)
+                + (learning ? 0 : Stopwatch.GetElapsedTime(start).TotalSeconds);
             foreach (var spike in spikes)
             {
                 if (spike.Unit < 0)
@@ -61,8 +77,17 @@ internal sealed record LoadBench(
             progress(block.EndSample / rate / (learnSeconds + seconds));
         }
         var (late, allowed) = (0L, latencies.Sum() / 100);
-        return new LoadBench(block.Channels, rate, array.Somata.Count, sorter.Units().Count, seconds, busy[0] / learnSeconds, busy[1] / seconds,
-            (Array.FindLastIndex(latencies, count => (late += count) > allowed) + 1) / 100.0, Process.GetCurrentProcess().PeakWorkingSet64 / 1e6,
-            score.WellSorted(array.Somata, sorter.Units()));
+        return new LoadBench(
+            block.Channels,
+            rate,
+            array.Somata.Count,
+            sorter.Units().Count,
+            seconds,
+            busy[0] / learnSeconds,
+            busy[1] / seconds,
+            (Array.FindLastIndex(latencies, count => (late += count) > allowed) + 1) / 100.0,
+            Process.GetCurrentProcess().PeakWorkingSet64 / 1e6,
+            score.WellSorted(array.Somata, sorter.Units())
+        );
     }
 }

@@ -14,31 +14,82 @@ internal static class CalibrateGammaCommand
 
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string?>("file") { Description = "A table of drive levels and readings.", Arity = ArgumentArity.ZeroOrOne };
-        var (rig, output) = (Options.Rig(required: false), Options.Out("A new file for the calibration; its plot goes beside it."));
+        var file = new Argument<string?>("file")
+        {
+            Description = "A table of drive levels and readings.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var (rig, output) = (
+            Options.Rig(required: false),
+            Options.Out("A new file for the calibration; its plot goes beside it.")
+        );
         var (seed, json) = (Options.Seed(), Options.Json());
-        var ramp = new Option<bool>("--ramp") { Description = "The file is a correction ramp: the drive for evenly spaced light levels." };
-        var meter = new Option<bool>("--meter") { Description = "Fills the rig's display with each level, and asks for a meter's reading." };
-        var perChannel = new Option<bool>("--per-channel") { Description = "Sweeps the rig's red, green and blue apart, instead of grey." };
-        var measured = new Option<string>("--measured") { Description = "When the file was measured; by default, now.", HelpName = "yyyy-mm-dd" };
-        var command = new Command("gamma", "Makes a display's light linear: from a table, the rig's photodiode or a meter.")
-            { file, rig, output, ramp, meter, perChannel, measured, seed, json };
+        var ramp = new Option<bool>("--ramp")
+        {
+            Description = "The file is a correction ramp: the drive for evenly spaced light levels.",
+        };
+        var meter = new Option<bool>("--meter")
+        {
+            Description = "Fills the rig's display with each level, and asks for a meter's reading.",
+        };
+        var perChannel = new Option<bool>("--per-channel")
+        {
+            Description = "Sweeps the rig's red, green and blue apart, instead of grey.",
+        };
+        var measured = new Option<string>("--measured")
+        {
+            Description = "When the file was measured; by default, now.",
+            HelpName = "yyyy-mm-dd",
+        };
+        var command = new Command(
+            "gamma",
+            "Makes a display's light linear: from a table, the rig's photodiode or a meter."
+        )
+        {
+            file,
+            rig,
+            output,
+            ramp,
+            meter,
+            perChannel,
+            measured,
+            seed,
+            json,
+        };
         command.SetAction(line =>
         {
             var (table, path) = (line.GetValue(file), line.GetRequiredValue(output));
             if (table is null == line.GetValue(rig) is null)
-                throw new InputException("calibrate gamma", "give either a file of readings, or --rig to measure a display");
+                throw new InputException(
+                    "calibrate gamma",
+                    "give either a file of readings, or --rig to measure a display"
+                );
             Option[] misplaced = table is null ? [ramp, measured] : [meter, perChannel];
             foreach (var option in misplaced.Where(option => line.GetResult(option) is { Implicit: false }))
-                throw new InputException(option.Name, $"it goes with {(table is null ? "a file, not with --rig" : "--rig, not with a file")}");
-            if (string.IsNullOrWhiteSpace(path) || Path.GetExtension(path).Equals(".png", StringComparison.OrdinalIgnoreCase))
-                throw new InputException(output.Name, "it names the calibration, such as gamma.json; the plot goes beside it");
+                throw new InputException(
+                    option.Name,
+                    $"it goes with {(table is null ? "a file, not with --rig" : "--rig, not with a file")}"
+                );
+            if (
+                string.IsNullOrWhiteSpace(path)
+                || Path.GetExtension(path).Equals(".png", StringComparison.OrdinalIgnoreCase)
+            )
+                throw new InputException(
+                    output.Name,
+                    "it names the calibration, such as gamma.json; the plot goes beside it"
+                );
             OutputFile.RequireFree(path);
             var date = Date(line.GetValue(measured));
             var (curves, source) = table switch
             {
-                null => Measure(RigFile.Load(line.GetRequiredValue(rig)), line.GetValue(meter), line.GetValue(perChannel),
-                    line.GetValue(seed) ?? 0, path, terminal),
+                null => Measure(
+                    RigFile.Load(line.GetRequiredValue(rig)),
+                    line.GetValue(meter),
+                    line.GetValue(perChannel),
+                    line.GetValue(seed) ?? 0,
+                    path,
+                    terminal
+                ),
                 _ when line.GetValue(ramp) => (GammaRamp.Read(table), $"the correction ramp {Path.GetFileName(table)}"),
                 _ => (GammaReadings.Read(table), $"the readings in {Path.GetFileName(table)}"),
             };
@@ -47,34 +98,58 @@ internal static class CalibrateGammaCommand
         return command;
     }
 
-    private static DateTimeOffset Date(string? text) => text is null ? DateTimeOffset.Now
-        : DateTimeOffset.TryParseExact(text, "yyyy-MM-dd", null, default, out var date) && date <= DateTimeOffset.Now ? date
+    private static DateTimeOffset Date(string? text) =>
+        text is null ? DateTimeOffset.Now
+        : DateTimeOffset.TryParseExact(text, "yyyy-MM-dd", null, default, out var date) && date <= DateTimeOffset.Now
+            ? date
         : throw new InputException("--measured", $"'{text}' is not a past date such as 2025-03-31");
 
-    private static (IReadOnlyList<GammaCurve>, string) Measure(RigFile file, bool meter, bool perChannel, long seed, string path, Terminal terminal)
+    private static (IReadOnlyList<GammaCurve>, string) Measure(
+        RigFile file,
+        bool meter,
+        bool perChannel,
+        long seed,
+        string path,
+        Terminal terminal
+    )
     {
         var display = file.Description.Display;
         if (!meter && display.Marker is null)
-            throw new InputException(file.Path, "it has no [display.marker], so no photodiode to measure with; add one, or use --meter");
+            throw new InputException(
+                file.Path,
+                "it has no [display.marker], so no photodiode to measure with; add one, or use --meter"
+            );
         // Raw drive levels, on a background that gives the same light as it does through the rig's calibration.
         var background = Math.Max(1, file.Gamma.DriveFor(display.Background)) / 255;
-        var raw = file with { Gamma = GammaTable.Linear, Description = file.Description with { Display = display with { Background = background } } };
+        var raw = file with
+        {
+            Gamma = GammaTable.Linear,
+            Description = file.Description with { Display = display with { Background = background } },
+        };
         terminal.HandlesInterrupt = true;
         using var rig = OpenRig.Open(raw, new DeviceOptions(seed) { HideMarker = true }, terminal);
         if (meter)
         {
             var readings = OutputFile.FirstFree(Path.ChangeExtension(path, ".readings.txt"));
-            terminal.Tell($"The whole display goes from dark to full light. Type each reading, or b to go back. They are kept in {readings}.");
+            terminal.Tell(
+                $"The whole display goes from dark to full light. Type each reading, or b to go back. They are kept in {readings}."
+            );
             string? Ask(string prompt)
             {
                 terminal.Error.Write(prompt);
                 return Console.In.ReadLine();
             }
-            return (new MeterSweep(rig.Pipeline, Ask, readings, terminal.Interrupted).Calibrate(perChannel), $"a meter on {file.Description.Name}");
+            return (
+                new MeterSweep(rig.Pipeline, Ask, readings, terminal.Interrupted).Calibrate(perChannel),
+                $"a meter on {file.Description.Name}"
+            );
         }
         try
         {
-            var sweep = new PhotodiodeSweep(rig.Pipeline, display.Marker!, terminal.Interrupted) { Progress = terminal.Tell };
+            var sweep = new PhotodiodeSweep(rig.Pipeline, display.Marker!, terminal.Interrupted)
+            {
+                Progress = terminal.Tell,
+            };
             int?[] channels = perChannel ? [0, 1, 2] : [null];
             return ([.. channels.Select(sweep.Calibrate)], $"the photodiode of {file.Description.Name}");
         }
@@ -84,10 +159,23 @@ internal static class CalibrateGammaCommand
         }
     }
 
-    private static void Save(IReadOnlyList<GammaCurve> curves, string source, DateTimeOffset date, string path, bool json, Terminal terminal)
+    private static void Save(
+        IReadOnlyList<GammaCurve> curves,
+        string source,
+        DateTimeOffset date,
+        string path,
+        bool json,
+        Terminal terminal
+    )
     {
         var error = curves.Max(curve => curve.CheckErrorPercent);
-        var table = new GammaTable { Measured = date, Source = source, CheckErrorPercent = error, Light = [.. curves.Select(curve => curve.Light)] };
+        var table = new GammaTable
+        {
+            Measured = date,
+            Source = source,
+            CheckErrorPercent = error,
+            Light = [.. curves.Select(curve => curve.Light)],
+        };
         JsonFile.Write(path, table);
         var plot = OutputFile.FirstFree(Path.ChangeExtension(path, ".png"));
         OutputFile.WriteBytes(plot, FigurePainter.Png(GammaFigures.Of(curves), FigureTheme.Light, scale: 2));
@@ -97,11 +185,25 @@ internal static class CalibrateGammaCommand
         {
             var byChannel = curves.Select(curve => curve.Inverse());
             terminal.PrintJson(
-                new { File = path, Plot = plot, table.Measured, table.CheckErrorPercent, Notes = notes, Drive = table.Inverse(), DriveByChannel = byChannel });
+                new
+                {
+                    File = path,
+                    Plot = plot,
+                    table.Measured,
+                    table.CheckErrorPercent,
+                    Notes = notes,
+                    Drive = table.Inverse(),
+                    DriveByChannel = byChannel,
+                }
+            );
             return;
         }
         terminal.Print($"Saved {path} and {plot}, from {source}.");
-        terminal.Print(error is null ? "There is no second sweep to check it with." : $"A second sweep finds it linear within {error:0.00}% of full light.");
+        terminal.Print(
+            error is null
+                ? "There is no second sweep to check it with."
+                : $"A second sweep finds it linear within {error:0.00}% of full light."
+        );
         foreach (var note in notes)
             terminal.Print($"Note: {note}");
         terminal.Print("To use it, name it as gamma under [display] in the rig file.");

@@ -14,7 +14,6 @@ internal interface IDetectStep
 
     SpikeSorter? Sorter => null;
 
-
     ReadOnlySpan<Spike> Process(SampleBlock block);
 
     ReadOnlySpan<Spike> Flush();
@@ -29,19 +28,33 @@ internal sealed record DetectMethod(double? ThresholdSd, bool CellAttached, doub
     public IDetectStep For(FileSource source, FileAcquisition settings)
     {
         var layout = source.Layout;
-        if (CellAttached || (layout.Channels.Count(channel => channel.Role != ChannelRole.Digital) == 1 && settings.Probe is null && LearnSeconds is null))
+        if (
+            CellAttached
+            || (
+                layout.Channels.Count(channel => channel.Role != ChannelRole.Digital) == 1
+                && settings.Probe is null
+                && LearnSeconds is null
+            )
+        )
         {
             RequireNoThreshold();
             return new PipetteStep(layout);
         }
         if (layout.ElectrodePositions.Count == 0)
-            throw new InputException(settings.Path, "none of its channels is an electrode; for a pipette's trace, add --cell-attached");
+            throw new InputException(
+                settings.Path,
+                "none of its channels is an electrode; for a pipette's trace, add --cell-attached"
+            );
         var defaults = new DetectorOptions();
-        return new ArrayStep(layout, LearnSeconds, defaults with
-        {
-            ThresholdSd = ThresholdSd ?? defaults.ThresholdSd,
-            SaturationSteps = source.SaturationSteps ?? defaults.SaturationSteps,
-        });
+        return new ArrayStep(
+            layout,
+            LearnSeconds,
+            defaults with
+            {
+                ThresholdSd = ThresholdSd ?? defaults.ThresholdSd,
+                SaturationSteps = source.SaturationSteps ?? defaults.SaturationSteps,
+            }
+        );
     }
 
     public void RequireNoThreshold()
@@ -49,21 +62,35 @@ internal sealed record DetectMethod(double? ThresholdSd, bool CellAttached, doub
         if (LearnSeconds is not null)
             throw new InputException("--sort", "a pipette records one cell, so there is nothing to sort");
         if (ThresholdSd is not null)
-            throw new InputException("--threshold-sd", "the cell-attached detector finds its own threshold; for an extracellular electrode, give --probe");
+            throw new InputException(
+                "--threshold-sd",
+                "the cell-attached detector finds its own threshold; for an extracellular electrode, give --probe"
+            );
     }
 
     private sealed class ArrayStep(SourceLayout layout, double? learnSeconds, DetectorOptions options) : IDetectStep
     {
-        private readonly SpikeDetector detector = new(layout.SampleRateHz, layout.Channels[0].UnitsPerStep, layout.ElectrodePositions, options);
-        private readonly float[] gains = [.. layout.Channels.Select(channel => (float)(channel.UnitsPerStep / layout.Channels[0].UnitsPerStep))];
+        private readonly SpikeDetector detector = new(
+            layout.SampleRateHz,
+            layout.Channels[0].UnitsPerStep,
+            layout.ElectrodePositions,
+            options
+        );
+        private readonly float[] gains =
+        [
+            .. layout.Channels.Select(channel => (float)(channel.UnitsPerStep / layout.Channels[0].UnitsPerStep)),
+        ];
         private readonly List<Spike> scaled = [];
 
         public string Name => "array";
 
         public SpikeSorter? Sorter { get; } =
-            learnSeconds is { } seconds ? new(layout.SampleRateHz, layout.Channels[0].UnitsPerStep, layout.ElectrodePositions, seconds, options) : null;
+            learnSeconds is { } seconds
+                ? new(layout.SampleRateHz, layout.Channels[0].UnitsPerStep, layout.ElectrodePositions, seconds, options)
+                : null;
 
-        public ReadOnlySpan<Spike> Process(SampleBlock block) => Scale(Sorter is null ? detector.Process(block) : Sorter.Process(block));
+        public ReadOnlySpan<Spike> Process(SampleBlock block) =>
+            Scale(Sorter is null ? detector.Process(block) : Sorter.Process(block));
 
         public ReadOnlySpan<Spike> Flush() => Scale(Sorter is null ? detector.Flush() : Sorter.Flush());
 
@@ -80,9 +107,16 @@ internal sealed record DetectMethod(double? ThresholdSd, bool CellAttached, doub
     /// <summary>A detector for each electrode or, where there are none, for each analog channel.</summary>
     private sealed class PipetteStep(SourceLayout layout) : IDetectStep
     {
-        private readonly (int Channel, PatchSpikeDetector Detector)[] pipettes = [.. layout.Channels.Index()
-            .Where(pair => pair.Item.Role == (layout.ElectrodePositions.Count > 0 ? ChannelRole.Electrode : ChannelRole.Auxiliary))
-            .Select(pair => (pair.Index, new PatchSpikeDetector(layout.SampleRateHz)))];
+        private readonly (int Channel, PatchSpikeDetector Detector)[] pipettes =
+        [
+            .. layout
+                .Channels.Index()
+                .Where(pair =>
+                    pair.Item.Role
+                    == (layout.ElectrodePositions.Count > 0 ? ChannelRole.Electrode : ChannelRole.Auxiliary)
+                )
+                .Select(pair => (pair.Index, new PatchSpikeDetector(layout.SampleRateHz))),
+        ];
         private readonly List<Spike> found = [];
         private float[] trace = [];
 
@@ -95,7 +129,9 @@ internal sealed record DetectMethod(double? ThresholdSd, bool CellAttached, doub
                 trace = new float[block.Capacity];
             foreach (var (channel, detector) in pipettes)
             {
-                var uvPerStep = (float)(layout.Channels[channel].UnitsPerStep * (layout.Channels[channel].Units == "V" ? 1e6 : 1));
+                var uvPerStep = (float)(
+                    layout.Channels[channel].UnitsPerStep * (layout.Channels[channel].Units == "V" ? 1e6 : 1)
+                );
                 for (var row = 0; row < block.Count; row++)
                     trace[row] = block.Buffer[(row * block.Channels) + channel] * uvPerStep;
                 Collect(channel, detector.Process(trace.AsSpan(0, block.Count), block.FirstSample));

@@ -14,21 +14,41 @@ internal static class DevicesCommand
         command.SetAction(line =>
         {
             var (boards, noBoards) = Find(NiBoard.All, "NI-DAQmx is installed, but finds no board.");
-            var (displays, noDisplays) = Find(StageWindow.Monitors, "This computer has no display that a window could be opened on.");
+            var (displays, noDisplays) = Find(
+                StageWindow.Monitors,
+                "This computer has no display that a window could be opened on."
+            );
             if (line.GetValue(json))
             {
-                terminal.PrintJson(new { Boards = boards, BoardsProblem = noBoards, Displays = displays, DisplaysProblem = noDisplays });
+                terminal.PrintJson(
+                    new
+                    {
+                        Boards = boards,
+                        BoardsProblem = noBoards,
+                        Displays = displays,
+                        DisplaysProblem = noDisplays,
+                    }
+                );
                 return;
             }
             terminal.Print(noBoards ?? "Boards, for [acquisition] device:");
-            terminal.PrintTable(boards.Select(board => new[] { $"  {board.Device}", board.Product, Span(board.AnalogInputs), Span(board.AnalogOutputs) }));
+            terminal.PrintTable(
+                boards.Select(board =>
+                    new[] { $"  {board.Device}", board.Product, Span(board.AnalogInputs), Span(board.AnalogOutputs) }
+                )
+            );
             terminal.Print(noDisplays ?? "Displays, for [stage] monitor:");
-            terminal.PrintTable(displays.Select(d => new[] { $"  {d.Monitor}", d.Name, $"{d.WidthPx} × {d.HeightPx}", $"{d.RefreshHz:0.##} Hz" }));
+            terminal.PrintTable(
+                displays.Select(d =>
+                    new[] { $"  {d.Monitor}", d.Name, $"{d.WidthPx} × {d.HeightPx}", $"{d.RefreshHz:0.##} Hz" }
+                )
+            );
         });
         return command;
     }
 
-    private static string Span(IReadOnlyList<string> channels) => channels.Count > 1 ? $"{channels[0]} to {channels[^1]}" : string.Concat(channels);
+    private static string Span(IReadOnlyList<string> channels) =>
+        channels.Count > 1 ? $"{channels[0]} to {channels[^1]}" : string.Concat(channels);
 
     private static (IReadOnlyList<T> Found, string? Problem) Find<T>(Func<IReadOnlyList<T>> list, string none)
     {

@@ -13,8 +13,16 @@ internal static class ExportCommand
     {
         var folder = Options.Recording();
         var nwb = new Option<string>("--nwb") { Description = "A new NWB 2 file." };
-        var tables = new Option<string>("--tables") { Description = "A new folder for CSV and .npy tables of trials, spikes, frames, noise and fits." };
-        var command = new Command("export", "Writes a recording in formats that other programs read.") { folder, nwb, tables };
+        var tables = new Option<string>("--tables")
+        {
+            Description = "A new folder for CSV and .npy tables of trials, spikes, frames, noise and fits.",
+        };
+        var command = new Command("export", "Writes a recording in formats that other programs read.")
+        {
+            folder,
+            nwb,
+            tables,
+        };
         command.SetAction(line =>
         {
             var (file, into) = (line.GetValue(nwb), line.GetValue(tables));

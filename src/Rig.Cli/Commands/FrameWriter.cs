@@ -30,12 +30,20 @@ internal sealed class FrameWriter(FrameReel reel, IRenderer renderer, FrameQuant
         if (quantity == FrameQuantity.Drive)
             Write(scene => Array.ConvertAll(Drive(scene), pixel => (byte)(pixel >> (8 * (int)channel))));
         else
-            Write(scene => Array.ConvertAll(Contrast(scene), weber => Math.Clamp(weber[(int)channel], -1, (1 / scene.Scene.Background) - 1)));
+            Write(scene =>
+                Array.ConvertAll(Contrast(scene), weber =>
+                    Math.Clamp(weber[(int)channel], -1, (1 / scene.Scene.Background) - 1)
+                )
+            );
 
         void Write<T>(Func<PreparedScene, T[]> values)
             where T : unmanaged, INumber<T>
         {
-            using var file = new NpyWriter<T>(path, all.Height, quantity == FrameQuantity.Drive ? all.Width : canvas.Width);
+            using var file = new NpyWriter<T>(
+                path,
+                all.Height,
+                quantity == FrameQuantity.Drive ? all.Width : canvas.Width
+            );
             foreach (var (_, scene) in reel.Seek(Range(first, end), renderer))
                 file.Append(values(scene));
         }
@@ -45,13 +53,20 @@ internal sealed class FrameWriter(FrameReel reel, IRenderer renderer, FrameQuant
     {
         OutputFile.CreateFolder(folder);
         foreach (var (frame, scene) in reel.Seek(Range(first, end), renderer))
-            OutputFile.WriteBytes(Path.Combine(folder, $"frame-{frame:000000}.png"), FramePictures.Png(Picture(scene), canvas.Width));
+            OutputFile.WriteBytes(
+                Path.Combine(folder, $"frame-{frame:000000}.png"),
+                FramePictures.Png(Picture(scene), canvas.Width)
+            );
     }
 
     public void WriteSheet(string path, IReadOnlyList<long> frames, double? widthUm)
     {
-        var shown = widthUm is { } width && reel.Screen.Cover(default, width, 0.75 * width).Pixels is { Area: > 0 } middle ? middle : canvas;
-        var tiles = reel.Seek(frames, renderer).Select(at => (Picture(at.Scene), $"frame {at.Frame}, {at.Frame / reel.Screen.FrameHz:0.00} s"));
+        var shown =
+            widthUm is { } width && reel.Screen.Cover(default, width, 0.75 * width).Pixels is { Area: > 0 } middle
+                ? middle
+                : canvas;
+        var tiles = reel.Seek(frames, renderer)
+            .Select(at => (Picture(at.Scene), $"frame {at.Frame}, {at.Frame / reel.Screen.FrameHz:0.00} s"));
         OutputFile.WriteBytes(path, FramePictures.ContactSheet(tiles, frames.Count, canvas.Width, shown));
     }
 
@@ -65,7 +80,8 @@ internal sealed class FrameWriter(FrameReel reel, IRenderer renderer, FrameQuant
     }
 
     private uint[] Picture(PreparedScene scene) =>
-        quantity == FrameQuantity.Drive ? OnCanvas(Drive(scene))
+        quantity == FrameQuantity.Drive
+            ? OnCanvas(Drive(scene))
             : Array.ConvertAll(Contrast(scene), weber => FramePictures.ForMonitor(weber, scene.Scene.Background));
 
     private uint[] Drive(PreparedScene scene)
@@ -83,7 +99,8 @@ internal sealed class FrameWriter(FrameReel reel, IRenderer renderer, FrameQuant
         });
     }
 
-    private uint[] OnCanvas(uint[] drive) => reel.Screen.IsDiamond ? [.. Enumerable.Range(0, canvas.Area).Select(i => drive[i / 2])] : drive;
+    private uint[] OnCanvas(uint[] drive) =>
+        reel.Screen.IsDiamond ? [.. Enumerable.Range(0, canvas.Area).Select(i => drive[i / 2])] : drive;
 
     private Vector3[] Contrast(PreparedScene scene)
     {

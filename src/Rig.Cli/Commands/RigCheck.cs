@@ -17,11 +17,21 @@ internal static class RigCheck
             .. Timing(file, devices, terminal),
             Linearity(file, devices, terminal),
             .. LoopbackChecks(file, terminal),
-            MorningChecks.CalibrationAge(file.Description.Display.Gamma is null ? null : file.Gamma, DateTimeOffset.Now),
+            MorningChecks.CalibrationAge(
+                file.Description.Display.Gamma is null ? null : file.Gamma,
+                DateTimeOffset.Now
+            ),
         ];
         var passed = Array.TrueForAll(checks, check => check.Verdict != CheckVerdict.Fail);
         if (json)
-            terminal.PrintJson(new { Rig = file.Description.Name, Passed = passed, Checks = checks });
+            terminal.PrintJson(
+                new
+                {
+                    Rig = file.Description.Name,
+                    Passed = passed,
+                    Checks = checks,
+                }
+            );
         else
             Print(checks, terminal);
         return passed ? Program.Done : Program.Failed;
@@ -31,7 +41,10 @@ internal static class RigCheck
     {
         terminal.Tell("Timing frames.");
         using var rig = OpenRig.Open(file, devices, terminal);
-        return MorningChecks.Timing(FrameTiming.Measure(rig.Pipeline, terminal.Interrupted), file.Description.Display.RefreshHz);
+        return MorningChecks.Timing(
+            FrameTiming.Measure(rig.Pipeline, terminal.Interrupted),
+            file.Description.Display.RefreshHz
+        );
     }
 
     private static CheckResult Linearity(RigFile file, DeviceOptions devices, Terminal terminal)
@@ -40,7 +53,9 @@ internal static class RigCheck
             return MorningChecks.Linearity(null);
         terminal.Tell("Measuring light.");
         using var rig = OpenRig.Open(file, devices with { HideMarker = true }, terminal);
-        return MorningChecks.Linearity(new PhotodiodeSweep(rig.Pipeline, marker, terminal.Interrupted).MeasureLinearity);
+        return MorningChecks.Linearity(
+            new PhotodiodeSweep(rig.Pipeline, marker, terminal.Interrupted).MeasureLinearity
+        );
     }
 
     private static IEnumerable<CheckResult> LoopbackChecks(RigFile file, Terminal terminal)
@@ -48,7 +63,15 @@ internal static class RigCheck
         if (file.Acquisition is not NiAcquisition ni)
             return [];
         if (ni.LoopbackOnly() is not { } pair)
-            return [CheckResult.NotMeasured("loopback", "", "no spare pair", "Wire a spare output to an input, and name them as loopback under [acquisition].")];
+            return
+            [
+                CheckResult.NotMeasured(
+                    "loopback",
+                    "",
+                    "no spare pair",
+                    "Wire a spare output to an input, and name them as loopback under [acquisition]."
+                ),
+            ];
         terminal.Tell("Testing the loopback.");
         using var board = pair.Open(terminal.Tell, terminal.Interrupted);
         return Loopback.Measure(board, ((IOutputDevice)board).Outputs, terminal.Interrupted).Checks();
@@ -56,13 +79,26 @@ internal static class RigCheck
 
     private static void Print(CheckResult[] checks, Terminal terminal)
     {
-        terminal.PrintTable(checks.Select(check => new[]
-        {
-            check.Name,
-            check.Verdict switch { CheckVerdict.Pass => "pass", CheckVerdict.Fail => "FAIL", _ => "not measured" },
-            check.Detail,
-        }));
-        foreach (var remedy in checks.Where(check => check.Remedy.Length > 0).GroupBy(check => check.Remedy, check => check.Name))
+        terminal.PrintTable(
+            checks.Select(check =>
+                new[]
+                {
+                    check.Name,
+                    check.Verdict switch
+                    {
+                        CheckVerdict.Pass => "pass",
+                        CheckVerdict.Fail => "FAIL",
+                        _ => "not measured",
+                    },
+                    check.Detail,
+                }
+            )
+        );
+        foreach (
+            var remedy in checks
+                .Where(check => check.Remedy.Length > 0)
+                .GroupBy(check => check.Remedy, check => check.Name)
+        )
             terminal.Print($"For {string.Join(", ", remedy)}: {remedy.Key}");
     }
 }

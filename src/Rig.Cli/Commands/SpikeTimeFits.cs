@@ -17,7 +17,10 @@ internal sealed class SpikeTimeFits
     };
 
     private readonly Option<string> onsets;
-    private readonly Option<string> output = Options.Out("A new folder for fits.json, fits.csv and the figures.", required: false);
+    private readonly Option<string> output = Options.Out(
+        "A new folder for fits.json, fits.csv and the figures.",
+        required: false
+    );
     private readonly Option<bool> json = Options.Json();
 
     public SpikeTimeFits(Command command, string onsetsDescription)
@@ -56,16 +59,33 @@ internal sealed class SpikeTimeFits
         if (line.GetValue(json))
         {
             terminal.PrintJson(
-                new { Cells = findings.Fits.Select(fit => new { File = files[fit.Unit], fit.Unit, fit.Verdict, fit.Reason, fit.Values, fit.Errors }) });
+                new
+                {
+                    Cells = findings.Fits.Select(fit => new
+                    {
+                        File = files[fit.Unit],
+                        fit.Unit,
+                        fit.Verdict,
+                        fit.Reason,
+                        fit.Values,
+                        fit.Errors,
+                    }),
+                }
+            );
             return;
         }
         foreach (var fit in findings.Fits)
         {
             terminal.Print($"{files[fit.Unit]}: {fit.Verdict} ({fit.Reason})");
-            terminal.PrintTable(fit.Values.Select(number => new[]
-            {
-                $"  {number.Key}", $"{number.Value:0.####}{(fit.Errors.TryGetValue(number.Key, out var error) ? $" ± {error:0.####}" : "")}",
-            }));
+            terminal.PrintTable(
+                fit.Values.Select(number =>
+                    new[]
+                    {
+                        $"  {number.Key}",
+                        $"{number.Value:0.####}{(fit.Errors.TryGetValue(number.Key, out var error) ? $" ± {error:0.####}" : "")}",
+                    }
+                )
+            );
         }
     }
 
@@ -74,7 +94,9 @@ internal sealed class SpikeTimeFits
         if (!path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase))
         {
             // A silent cell's file is empty.
-            return new FileInfo(path) is { Exists: true, Length: 0 } ? [] : NumberTable.Read(path, maxColumns: 1).Column(0);
+            return new FileInfo(path) is { Exists: true, Length: 0 }
+                ? []
+                : NumberTable.Read(path, maxColumns: 1).Column(0);
         }
         var (values, shape) = Npy.Read<double>(path);
         if (shape.Count(length => length > 1) > 1)

@@ -13,8 +13,20 @@ internal static partial class StageCommand
     {
         var rig = Options.Rig();
         var quit = new Option<bool>("--quit") { Description = "Ends the rig's stage, if no run is using it." };
-        var detached = new Option<bool>("--detached") { Description = "Outlives the terminal and its Ctrl+C.", Hidden = true };
-        var command = new Command("stage", "Opens the full-screen window, holds the background, and shows what runs send it.") { rig, quit, detached };
+        var detached = new Option<bool>("--detached")
+        {
+            Description = "Outlives the terminal and its Ctrl+C.",
+            Hidden = true,
+        };
+        var command = new Command(
+            "stage",
+            "Opens the full-screen window, holds the background, and shows what runs send it."
+        )
+        {
+            rig,
+            quit,
+            detached,
+        };
         command.SetAction(line =>
         {
             // The computer with the display need not have the acquisition device's files.
@@ -27,8 +39,12 @@ internal static partial class StageCommand
             if (line.GetValue(detached) && !OperatingSystem.IsWindows())
                 _ = LeaveTerminal();
             terminal.HandlesInterrupt = true;
-            StageServer.Run(description, description.Display.Gamma is { } gamma ? GammaTable.Read(gamma) : GammaTable.Linear,
-                terminal.Print, terminal.Interrupted);
+            StageServer.Run(
+                description,
+                description.Display.Gamma is { } gamma ? GammaTable.Read(gamma) : GammaTable.Linear,
+                terminal.Print,
+                terminal.Interrupted
+            );
         });
         return command;
     }

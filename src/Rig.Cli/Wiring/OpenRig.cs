@@ -23,7 +23,13 @@ internal enum RendererKind
 /// <param name="Renderer">Null for OpenGL if there is any, and else the reference rasteriser.</param>
 /// <param name="HideMarker">Leaves the marker undrawn, so that the photodiode measures whatever a scene puts there.</param>
 /// <param name="AllowNoVsync">Goes on with a real display whose frames are not locked to its refresh.</param>
-internal sealed record DeviceOptions(long Seed, bool RealTime = false, RendererKind? Renderer = null, bool HideMarker = false, bool AllowNoVsync = false);
+internal sealed record DeviceOptions(
+    long Seed,
+    bool RealTime = false,
+    RendererKind? Renderer = null,
+    bool HideMarker = false,
+    bool AllowNoVsync = false
+);
 
 /// <summary>The devices of a rig file, opened and joined to a pipeline. This is the only place that knows them all.</summary>
 internal sealed class OpenRig(RigFile file, Pipeline pipeline, IDisposable? claim = null) : IDisposable
@@ -38,12 +44,24 @@ internal sealed class OpenRig(RigFile file, Pipeline pipeline, IDisposable? clai
             return OpenReplay(file, recorded, options, terminal);
         var optics = file.Screen;
         if (options.HideMarker)
-            file = file with { Description = file.Description with { Display = file.Description.Display with { Marker = null } } };
+            file = file with
+            {
+                Description = file.Description with { Display = file.Description.Display with { Marker = null } },
+            };
         if (file.Acquisition is not VirtualAcquisition simulated)
             return OpenReal(file, options, terminal);
         var renderer = OffscreenRenderer(options.Renderer, file.Screen, file.Gamma, terminal);
         var stage = new Presenter(renderer, file.Screen);
-        var source = new VirtualRig(simulated, file.Simulation, stage, renderer, optics, options.Seed, options.RealTime, file.Description.Amplifier);
+        var source = new VirtualRig(
+            simulated,
+            file.Simulation,
+            stage,
+            renderer,
+            optics,
+            options.Seed,
+            options.RealTime,
+            file.Description.Amplifier
+        );
         return new OpenRig(file, new Pipeline(file.Description, source, stage));
     }
 
@@ -51,7 +69,9 @@ internal sealed class OpenRig(RigFile file, Pipeline pipeline, IDisposable? clai
     {
         try
         {
-            return kind == RendererKind.Reference ? new ReferenceRasteriser(screen, gamma) : GlRenderer.Offscreen(screen, gamma);
+            return kind == RendererKind.Reference
+                ? new ReferenceRasteriser(screen, gamma)
+                : GlRenderer.Offscreen(screen, gamma);
         }
         catch (DeviceException error) when (kind is null)
         {
@@ -62,21 +82,24 @@ internal sealed class OpenRig(RigFile file, Pipeline pipeline, IDisposable? clai
 
     public RecordingWriter StartRecording(string folder, Procedure what, long seed, Specimen specimen)
     {
-        var writer = new RecordingWriter(folder, new RecordingMetadata
-        {
-            SoftwareVersion = Shipped.Version,
-            Started = DateTimeOffset.Now,
-            What = what.Protocol.Name,
-            Seed = seed,
-            RigName = file.Description.Name,
-            Simulated = pipeline.Source is VirtualRig,
-            Specimen = specimen,
-            Display = file.Description.Display,
-            Stage = pipeline.Stage.Info,
-            Acquisition = pipeline.Source.Layout,
-            Gamma = file.Gamma,
-            Light = file.Light.Calibration,
-        });
+        var writer = new RecordingWriter(
+            folder,
+            new RecordingMetadata
+            {
+                SoftwareVersion = Shipped.Version,
+                Started = DateTimeOffset.Now,
+                What = what.Protocol.Name,
+                Seed = seed,
+                RigName = file.Description.Name,
+                Simulated = pipeline.Source is VirtualRig,
+                Specimen = specimen,
+                Display = file.Description.Display,
+                Stage = pipeline.Stage.Info,
+                Acquisition = pipeline.Source.Layout,
+                Gamma = file.Gamma,
+                Light = file.Light.Calibration,
+            }
+        );
         foreach (var path in what.Files.Prepend(file.Path))
             writer.StoreSource(path, TextFile.Read(path));
         foreach (var (path, text) in (what.Protocol as Script)?.Sources.AsEnumerable() ?? [])
@@ -99,11 +122,22 @@ internal sealed class OpenRig(RigFile file, Pipeline pipeline, IDisposable? clai
     private static OpenRig OpenReplay(RigFile file, FileAcquisition recorded, DeviceOptions options, Terminal terminal)
     {
         // Any marker in the file belongs to other frames.
-        file = file with { Description = file.Description with { Display = file.Description.Display with { Marker = null } } };
-        var source = FileSource.Open(recorded, options.RealTime, line => terminal.Tell($"Note: {line}"), terminal.Interrupted);
+        file = file with
+        {
+            Description = file.Description with { Display = file.Description.Display with { Marker = null } },
+        };
+        var source = FileSource.Open(
+            recorded,
+            options.RealTime,
+            line => terminal.Tell($"Note: {line}"),
+            terminal.Interrupted
+        );
         try
         {
-            var stage = new Presenter(OffscreenRenderer(options.Renderer, file.Screen, file.Gamma, terminal), file.Screen);
+            var stage = new Presenter(
+                OffscreenRenderer(options.Renderer, file.Screen, file.Gamma, terminal),
+                file.Screen
+            );
             return new OpenRig(file, new Pipeline(file.Description, new Replay(source, stage), stage));
         }
         catch
@@ -128,7 +162,15 @@ internal sealed class OpenRig(RigFile file, Pipeline pipeline, IDisposable? clai
         try
         {
             source = ((IDeviceSettings)file.Acquisition).Open(Tell, terminal.Interrupted);
-            return new OpenRig(file, pipeline = new Pipeline(file.Description, source, StageLink.Attach(file, options.AllowNoVsync, terminal)), claim);
+            return new OpenRig(
+                file,
+                pipeline = new Pipeline(
+                    file.Description,
+                    source,
+                    StageLink.Attach(file, options.AllowNoVsync, terminal)
+                ),
+                claim
+            );
         }
         catch
         {

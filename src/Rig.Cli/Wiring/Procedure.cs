@@ -16,7 +16,12 @@ internal sealed record Procedure(Protocol Protocol, IReadOnlyList<string> Files)
         var settings = Toml.ReadAssignments(assignments);
         if (!File.Exists(what) && Catalogue.Find(what) is { } entry)
             return new Procedure(entry.Create(settings), []);
-        var path = Shipped.Find(Shipped.Stimuli, what, "protocol, plan or script", Catalogue.All.Select(known => known.Name));
+        var path = Shipped.Find(
+            Shipped.Stimuli,
+            what,
+            "protocol, plan or script",
+            Catalogue.All.Select(known => known.Name)
+        );
         if (!InputFile.HasExtension(path, ".csx"))
             return new Procedure(Plan.Read(path, settings), [path]);
         // Standard output is for results, which the terminal writes through the writer that it already holds.

@@ -8,7 +8,8 @@ namespace Rig.Cli.Wiring;
 internal sealed class Replay(FileSource file, Presenter stage) : ISampleSource
 {
     private readonly double samplesPerRefresh = file.Layout.SampleRateHz / stage.Info.RefreshHz;
-    private long nextSample, nextRefresh;
+    private long nextSample,
+        nextRefresh;
 
     public SourceLayout Layout => file.Layout;
 
@@ -31,7 +32,8 @@ internal sealed class Replay(FileSource file, Presenter stage) : ISampleSource
         // A frame takes its time from the block that follows it, so blocks end at refreshes.
         if (!file.Read(block, (int)(RefreshSample - nextSample)))
             throw new EndOfStreamException(
-                $"The replayed file ended after {nextSample / Layout.SampleRateHz:0.###} s. The recording holds everything up to then.");
+                $"The replayed file ended after {nextSample / Layout.SampleRateHz:0.###} s. The recording holds everything up to then."
+            );
         nextSample = block.EndSample;
         return true;
     }

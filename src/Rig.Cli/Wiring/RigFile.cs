@@ -10,7 +10,13 @@ namespace Rig.Cli.Wiring;
 
 /// <summary>A rig file with every table checked and every file that it names read. No device has been touched.</summary>
 /// <param name="Acquisition">The settings record of the device's driver.</param>
-internal sealed record RigFile(string Path, RigDescription Description, GammaTable Gamma, object Acquisition, SimulationSettings Simulation)
+internal sealed record RigFile(
+    string Path,
+    RigDescription Description,
+    GammaTable Gamma,
+    object Acquisition,
+    SimulationSettings Simulation
+)
 {
     private static readonly Dictionary<string, Type> Kinds = new()
     {
@@ -32,17 +38,29 @@ internal sealed record RigFile(string Path, RigDescription Description, GammaTab
     {
         var path = Shipped.Find(Shipped.Rigs, nameOrPath, "rig");
         var rig = RigDescription.Read(path);
-        var kind = rig.Acquisition["kind"] ?? throw new InputException(rig.Acquisition.Place, $"'kind' is missing: {string.Join(", ", Kinds.Keys)}");
+        var kind = rig.Acquisition["kind"]
+            ?? throw new InputException(rig.Acquisition.Place, $"'kind' is missing: {string.Join(", ", Kinds.Keys)}");
         if (!Kinds.TryGetValue($"{kind.Value}".ToLowerInvariant(), out var type))
             throw kind.Error($"kind cannot be {kind}; {Spelling.Suggest($"{kind.Value}", Kinds.Keys)}");
         var acquisition = SettingsBinder.Bind(type, rig.Acquisition.With("kind", null));
         if (acquisition is VirtualAcquisition simulated && simulated.Probe is null == (rig.Amplifier.Count == 0))
-            throw new InputException(rig.Acquisition.Place, "a virtual rig needs either a 'probe' or an [[amplifier]] table, and not both");
+            throw new InputException(
+                rig.Acquisition.Place,
+                "a virtual rig needs either a 'probe' or an [[amplifier]] table, and not both"
+            );
         if (acquisition is VirtualAcquisition { Probe: { } probe })
             ProbeFile.Read(probe);
         if (acquisition is not VirtualAcquisition && rig.Simulation is { } unused)
-            throw new InputException(unused.Place, "[simulation] belongs only in a rig whose acquisition kind is \"virtual\"");
-        return new RigFile(path, rig, rig.Display.Gamma is { } gamma ? GammaTable.Read(gamma) : GammaTable.Linear, acquisition,
-            SettingsBinder.Bind<SimulationSettings>(rig.Simulation));
+            throw new InputException(
+                unused.Place,
+                "[simulation] belongs only in a rig whose acquisition kind is \"virtual\""
+            );
+        return new RigFile(
+            path,
+            rig,
+            rig.Display.Gamma is { } gamma ? GammaTable.Read(gamma) : GammaTable.Linear,
+            acquisition,
+            SettingsBinder.Bind<SimulationSettings>(rig.Simulation)
+        );
     }
 }

@@ -18,15 +18,21 @@ internal static class StageLink
         using var started = place.IsLoopback && !IsListening(place) ? Start(file.Path) : null;
         if (started is not null)
             terminal.Tell("Starting the stage. It will hold the background after this run, until `rig stage --quit`.");
-        var stage = RemoteStage.Attach(file.Description, file.Gamma, waited =>
-            terminal.Interrupted.IsCancellationRequested ? "Stopped."
-            : started is { HasExited: true } ? $"The stage could not start. {started.StandardError.ReadToEnd().Replace("rig: ", "").Trim()}"
-            : waited > (started is null ? AnswerWithin : StartWithin) ? NoAnswer(place) : null);
+        var stage = RemoteStage.Attach(file.Description, file.Gamma, waited => terminal
+                .Interrupted
+                .IsCancellationRequested
+                ? "Stopped."
+            : started is { HasExited: true }
+                ? $"The stage could not start. {started.StandardError.ReadToEnd().Replace("rig: ", "").Trim()}"
+            : waited > (started is null ? AnswerWithin : StartWithin) ? NoAnswer(place)
+            : null);
         if (stage.VsyncProblem is not { } problem || allowNoVsync)
             return stage;
         stage.Dispose();
-        throw new DeviceException($"The display has no working vsync ({problem}), so frames would tear and drift. "
-            + "Turn vsync on in the graphics driver and turn the compositor off, or go on with --allow-no-vsync.");
+        throw new DeviceException(
+            $"The display has no working vsync ({problem}), so frames would tear and drift. "
+                + "Turn vsync on in the graphics driver and turn the compositor off, or go on with --allow-no-vsync."
+        );
     }
 
     public static void Quit(StageDescription place)
@@ -56,11 +62,19 @@ internal static class StageLink
     {
         // A .NET tool has no executable of its own beside its assembly.
         var own = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig");
-        var host = Path.Combine(System.Runtime.InteropServices.RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", "dotnet");
+        var host = Path.Combine(
+            System.Runtime.InteropServices.RuntimeEnvironment.GetRuntimeDirectory(),
+            "..",
+            "..",
+            "..",
+            "dotnet"
+        );
         string[] arguments = ["stage", "--rig", Path.GetFullPath(rigPath), "--detached"];
-        var start = File.Exists(own) ? new ProcessStartInfo(own, arguments)
+        var start = File.Exists(own)
+            ? new ProcessStartInfo(own, arguments)
             : new ProcessStartInfo(Path.GetFullPath(host), [typeof(StageLink).Assembly.Location, .. arguments]);
-        (start.RedirectStandardInput, start.RedirectStandardOutput, start.RedirectStandardError, start.CreateNoWindow) = (true, true, true, true);
+        (start.RedirectStandardInput, start.RedirectStandardOutput, start.RedirectStandardError, start.CreateNoWindow) =
+            (true, true, true, true);
         return Process.Start(start) ?? throw new DeviceException("The stage could not be started.");
     }
 }

@@ -23,9 +23,15 @@ public sealed class OutputSchedule(IReadOnlyList<string> names, bool closesLoop)
     public bool ClosesLoop => closesLoop;
 
     /// <summary>Sets the value between signals, and the range to which every value is clamped.</summary>
-    public void Hold(int output, double volts, double lowVolts, double highVolts) => outputs[output].Rest = lowVolts <= volts && volts <= highVolts
-        ? new Rest(volts, lowVolts, highVolts)
-        : throw new ArgumentOutOfRangeException(nameof(volts), volts, "The holding value lies outside the output's limits.");
+    public void Hold(int output, double volts, double lowVolts, double highVolts) =>
+        outputs[output].Rest =
+            lowVolts <= volts && volts <= highVolts
+                ? new Rest(volts, lowVolts, highVolts)
+                : throw new ArgumentOutOfRangeException(
+                    nameof(volts),
+                    volts,
+                    "The holding value lies outside the output's limits."
+                );
 
     /// <summary>Queues a signal, to start as soon as the one before it ends.</summary>
     public void Play(int output, OutputSignal signal)
@@ -35,7 +41,8 @@ public sealed class OutputSchedule(IReadOnlyList<string> names, bool closesLoop)
         outputs[output].Waiting.Enqueue((signal, Volatile.Read(ref outputs[output].Aborts)));
     }
 
-    public void SetLine(int line, bool high) => _ = high ? Interlocked.Or(ref wantedLines, 1 << line) : Interlocked.And(ref wantedLines, ~(1 << line));
+    public void SetLine(int line, bool high) =>
+        _ = high ? Interlocked.Or(ref wantedLines, 1 << line) : Interlocked.And(ref wantedLines, ~(1 << line));
 
     /// <summary>Ends every signal queued so far, and lowers every line.</summary>
     public void Abort()

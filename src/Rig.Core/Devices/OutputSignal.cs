@@ -41,5 +41,6 @@ public abstract class OutputSignal(long samples)
 /// <summary>Fixed values in volts, one a sample, repeated if the signal is longer than they are.</summary>
 public sealed class Waveform(double[] volts, long? samples = null) : OutputSignal(samples ?? volts.Length)
 {
-    protected internal override double Volts(long index, ReadOnlySpan<double> inputVolts) => volts[index % volts.Length];
+    protected internal override double Volts(long index, ReadOnlySpan<double> inputVolts) =>
+        volts[index % volts.Length];
 }

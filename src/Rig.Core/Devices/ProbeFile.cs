@@ -22,13 +22,16 @@ public static class ProbeFile
             foreach (var probe in probes)
                 AddContacts(probe, contacts, path);
         }
-        catch (Exception error) when (error is InvalidOperationException or FormatException or ArgumentException or JsonException)
+        catch (Exception error)
+            when (error is InvalidOperationException or FormatException or ArgumentException or JsonException)
         {
             throw new InputException(path, $"it does not follow the probeinterface format ({error.Message})", error);
         }
         if (contacts.Count == 0)
             throw new InputException(path, "no contact is connected to a channel");
-        if (contacts.CountBy(contact => contact.Channel).FirstOrDefault(pair => pair.Value > 1) is { Value: > 1 } shared)
+        if (
+            contacts.CountBy(contact => contact.Channel).FirstOrDefault(pair => pair.Value > 1) is { Value: > 1 } shared
+        )
             throw new InputException(path, $"{shared.Value} contacts are wired to channel {shared.Key}");
         return [.. contacts.OrderBy(contact => contact.Channel)];
     }
@@ -43,16 +46,26 @@ public static class ProbeFile
         };
         var positions = probe["contact_positions"].Deserialize<double[]?[]>()
             ?? throw new InputException(path, "a probe has no contact_positions");
-        var channels = probe["device_channel_indices"].Deserialize<int[]>() ?? [.. Enumerable.Range(contacts.Count, positions.Length)];
+        var channels = probe["device_channel_indices"].Deserialize<int[]>()
+            ?? [.. Enumerable.Range(contacts.Count, positions.Length)];
         if (channels.Length != positions.Length)
-            throw new InputException(path, $"{positions.Length} contact_positions but {channels.Length} device_channel_indices");
+            throw new InputException(
+                path,
+                $"{positions.Length} contact_positions but {channels.Length} device_channel_indices"
+            );
         var labels = probe["contact_ids"] as JsonArray;
         for (var i = 0; i < positions.Length; i++)
         {
             if (positions[i] is not [var x, var y, ..])
                 throw new InputException(path, $"contact {i} needs an x and a y");
             if (channels[i] >= 0)
-                contacts.Add(new Contact(channels[i], new PointUm(x * umPerUnit, y * umPerUnit), labels?.ElementAtOrDefault(i)?.ToString()));
+                contacts.Add(
+                    new Contact(
+                        channels[i],
+                        new PointUm(x * umPerUnit, y * umPerUnit),
+                        labels?.ElementAtOrDefault(i)?.ToString()
+                    )
+                );
         }
     }
 }

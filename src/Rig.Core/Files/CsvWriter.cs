@@ -21,7 +21,12 @@ public sealed class CsvWriter : IDisposable
     private static string Cell(object? value)
     {
         if (value is not string text)
-            return value switch { double.NaN => "", bool flag => flag ? "1" : "0", _ => $"{value}" };
+            return value switch
+            {
+                double.NaN => "",
+                bool flag => flag ? "1" : "0",
+                _ => $"{value}",
+            };
         // A spreadsheet would run it as a formula.
         if (text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..])
             text = $"'{text}";

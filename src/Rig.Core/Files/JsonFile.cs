@@ -15,13 +15,19 @@ public static class JsonFile
     {
         try
         {
-            return JsonSerializer.Deserialize<T>(TextFile.Read(path, limitBytes), Lenient) ?? throw new InputException(path, "the file is empty");
+            return JsonSerializer.Deserialize<T>(TextFile.Read(path, limitBytes), Lenient)
+                ?? throw new InputException(path, "the file is empty");
         }
         catch (JsonException error)
         {
-            throw new InputException($"{path}:{error.LineNumber + 1}", $"the JSON cannot be read ({error.Message.Split(" LineNumber")[0]})", error);
+            throw new InputException(
+                $"{path}:{error.LineNumber + 1}",
+                $"the JSON cannot be read ({error.Message.Split(" LineNumber")[0]})",
+                error
+            );
         }
     }
 
-    public static void Write<T>(string path, T value) => OutputFile.WriteText(path, JsonSerializer.Serialize(value, Json.Indented) + "\n");
+    public static void Write<T>(string path, T value) =>
+        OutputFile.WriteText(path, JsonSerializer.Serialize(value, Json.Indented) + "\n");
 }

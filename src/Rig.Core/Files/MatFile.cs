@@ -24,18 +24,42 @@ public sealed class MatFile
 
     private enum Stored
     {
-        Int8 = 1, UInt8, Int16, UInt16, Int32, UInt32, Single, Double = 9, Int64 = 12, UInt64,
-        Matrix, Compressed, Utf8, Utf16, Utf32,
+        Int8 = 1,
+        UInt8,
+        Int16,
+        UInt16,
+        Int32,
+        UInt32,
+        Single,
+        Double = 9,
+        Int64 = 12,
+        UInt64,
+        Matrix,
+        Compressed,
+        Utf8,
+        Utf16,
+        Utf32,
     }
 
-    private enum ArrayClass { Cell = 1, Struct, Char = 4, Double = 6, UInt64 = 15, Opaque = 17 }
+    private enum ArrayClass
+    {
+        Cell = 1,
+        Struct,
+        Char = 4,
+        Double = 6,
+        UInt64 = 15,
+        Opaque = 17,
+    }
 
     /// <summary>The file's variables by name.</summary>
     public static IReadOnlyDictionary<string, MatValue> Read(string path)
     {
         using var stream = InputFile.Open(path);
         if (stream.Length > LimitBytes)
-            throw new InputException(path, $"the file has {stream.Length:N0} bytes; the limit for a MAT-file is {LimitBytes:N0}");
+            throw new InputException(
+                path,
+                $"the file has {stream.Length:N0} bytes; the limit for a MAT-file is {LimitBytes:N0}"
+            );
         var bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
         return Read(bytes, path);
@@ -48,7 +72,10 @@ public sealed class MatFile
         {
             [0, 1, (byte)'I', (byte)'M'] => new MatFile(path, bigEndian: false),
             [1, 0, (byte)'M', (byte)'I'] => new MatFile(path, bigEndian: true),
-            [0, 2, (byte)'I', (byte)'M'] => throw new InputException(path, $"this is a v7.3 (HDF5) MAT-file, which Rig does not read; {Fix}"),
+            [0, 2, (byte)'I', (byte)'M'] => throw new InputException(
+                path,
+                $"this is a v7.3 (HDF5) MAT-file, which Rig does not read; {Fix}"
+            ),
             _ => throw new InputException(path, $"this is not a MAT-file of version 5 to 7; {Fix}"),
         };
         return file.Variables(bytes[HeaderBytes..]);
@@ -114,7 +141,10 @@ public sealed class MatFile
     {
         Require(type == Stored.Matrix, "an array is missing");
         if (depth > LimitNesting)
-            throw new InputException(path, $"cells and structs are nested more than {LimitNesting} deep, which is the limit");
+            throw new InputException(
+                path,
+                $"cells and structs are nested more than {LimitNesting} deep, which is the limit"
+            );
         Spend(BytesPerObject);
         name = "";
         if (rest.IsEmpty)
@@ -122,7 +152,8 @@ public sealed class MatFile
         var flags = Next(ref rest, out _);
         Require(flags.Length == 8, "an array has no class");
         var kind = (ArrayClass)(Word(flags) & 0xFF);
-        int[] shape = kind == ArrayClass.Opaque ? [1, 1] : [.. Numbers(Next(ref rest, out type), type).Select(side => (int)side)];
+        int[] shape =
+            kind == ArrayClass.Opaque ? [1, 1] : [.. Numbers(Next(ref rest, out type), type).Select(side => (int)side)];
         var size = shape.Aggregate(1.0, (product, side) => product * side);
         Require(shape.All(side => side >= 0), "an array has a negative size");
         name = Name(Next(ref rest, out _));
@@ -190,20 +221,21 @@ public sealed class MatFile
     }
 
     // MATLAB stores numbers in the narrowest type that holds them, whatever the array's class.
-    private double[] Numbers(ReadOnlySpan<byte> bytes, Stored type) => type switch
-    {
-        Stored.Int8 => Widen<sbyte>(bytes),
-        Stored.UInt8 => Widen<byte>(bytes),
-        Stored.Int16 => Widen<short>(bytes),
-        Stored.UInt16 => Widen<ushort>(bytes),
-        Stored.Int32 => Widen<int>(bytes),
-        Stored.UInt32 => Widen<uint>(bytes),
-        Stored.Int64 => Widen<long>(bytes),
-        Stored.UInt64 => Widen<ulong>(bytes),
-        Stored.Single => Widen<float>(bytes),
-        Stored.Double => Widen<double>(bytes),
-        _ => throw Damaged("numbers have an unknown type"),
-    };
+    private double[] Numbers(ReadOnlySpan<byte> bytes, Stored type) =>
+        type switch
+        {
+            Stored.Int8 => Widen<sbyte>(bytes),
+            Stored.UInt8 => Widen<byte>(bytes),
+            Stored.Int16 => Widen<short>(bytes),
+            Stored.UInt16 => Widen<ushort>(bytes),
+            Stored.Int32 => Widen<int>(bytes),
+            Stored.UInt32 => Widen<uint>(bytes),
+            Stored.Int64 => Widen<long>(bytes),
+            Stored.UInt64 => Widen<ulong>(bytes),
+            Stored.Single => Widen<float>(bytes),
+            Stored.Double => Widen<double>(bytes),
+            _ => throw Damaged("numbers have an unknown type"),
+        };
 
     private double[] Widen<T>(ReadOnlySpan<byte> bytes)
         where T : unmanaged, System.Numerics.INumberBase<T>
@@ -228,7 +260,10 @@ public sealed class MatFile
     private void Spend(double bytes)
     {
         if (!(bytes <= budgetBytes))
-            throw new InputException(path, $"its content takes more than {LimitBytes >> 20} MiB, which is the limit; save fewer variables");
+            throw new InputException(
+                path,
+                $"its content takes more than {LimitBytes >> 20} MiB, which is the limit; save fewer variables"
+            );
         budgetBytes -= (long)bytes;
     }
 

@@ -10,7 +10,8 @@ public sealed record MatText(IReadOnlyList<int> Shape, string Text) : MatValue(S
 
 public sealed record MatCells(IReadOnlyList<int> Shape, IReadOnlyList<MatValue> Cells) : MatValue(Shape);
 
-public sealed record MatStructs(IReadOnlyList<int> Shape, IReadOnlyList<IReadOnlyDictionary<string, MatValue>> Items) : MatValue(Shape);
+public sealed record MatStructs(IReadOnlyList<int> Shape, IReadOnlyList<IReadOnlyDictionary<string, MatValue>> Items)
+    : MatValue(Shape);
 
 /// <summary>A complex or sparse array, an object or a function handle, whose content is not read.</summary>
 public sealed record MatUnread(IReadOnlyList<int> Shape) : MatValue(Shape);

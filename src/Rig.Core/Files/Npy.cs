@@ -45,18 +45,41 @@ public static class Npy
     {
         switch (type)
         {
-            case "b1" or "u1": Convert<byte, T>(bytes, values); break;
-            case "i1": Convert<sbyte, T>(bytes, values); break;
-            case "u2": Convert<ushort, T>(bytes, values); break;
-            case "i2": Convert<short, T>(bytes, values); break;
-            case "u4": Convert<uint, T>(bytes, values); break;
-            case "i4": Convert<int, T>(bytes, values); break;
-            case "u8": Convert<ulong, T>(bytes, values); break;
-            case "i8": Convert<long, T>(bytes, values); break;
-            case "f2": Convert<Half, T>(bytes, values); break;
-            case "f4": Convert<float, T>(bytes, values); break;
-            case "f8": Convert<double, T>(bytes, values); break;
-            default: throw new ArgumentOutOfRangeException(nameof(type), type, "Not a numeric NumPy type.");
+            case "b1" or "u1":
+                Convert<byte, T>(bytes, values);
+                break;
+            case "i1":
+                Convert<sbyte, T>(bytes, values);
+                break;
+            case "u2":
+                Convert<ushort, T>(bytes, values);
+                break;
+            case "i2":
+                Convert<short, T>(bytes, values);
+                break;
+            case "u4":
+                Convert<uint, T>(bytes, values);
+                break;
+            case "i4":
+                Convert<int, T>(bytes, values);
+                break;
+            case "u8":
+                Convert<ulong, T>(bytes, values);
+                break;
+            case "i8":
+                Convert<long, T>(bytes, values);
+                break;
+            case "f2":
+                Convert<Half, T>(bytes, values);
+                break;
+            case "f4":
+                Convert<float, T>(bytes, values);
+                break;
+            case "f8":
+                Convert<double, T>(bytes, values);
+                break;
+            default:
+                throw new ArgumentOutOfRangeException(nameof(type), type, "Not a numeric NumPy type.");
         }
     }
 
@@ -82,7 +105,8 @@ public static class Npy
         var ordered = new T[values.Length];
         for (var i = 0; i < values.Length; i++)
         {
-            int rest = i, target = 0;
+            int rest = i,
+                target = 0;
             foreach (var length in shape)
                 (target, rest) = ((target * length) + (rest % length), rest / length);
             ordered[target] = values[i];

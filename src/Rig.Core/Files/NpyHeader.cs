@@ -26,10 +26,16 @@ public sealed partial record NpyHeader(string Type, long[] Shape, bool BigEndian
     public static NpyHeader Read(Stream stream, string name)
     {
         Span<byte> start = stackalloc byte[12];
-        if (stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) < start.Length || !start.StartsWith(Magic))
+        if (
+            stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) < start.Length
+            || !start.StartsWith(Magic)
+        )
             throw new InputException(name, "this is not a NumPy .npy file");
         stream.Position = start[6] == 1 ? 10 : 12;
-        long length = start[6] == 1 ? BinaryPrimitives.ReadUInt16LittleEndian(start[8..]) : BinaryPrimitives.ReadUInt32LittleEndian(start[8..]);
+        long length =
+            start[6] == 1
+                ? BinaryPrimitives.ReadUInt16LittleEndian(start[8..])
+                : BinaryPrimitives.ReadUInt32LittleEndian(start[8..]);
         if (length > Math.Min(LimitBytes, stream.Length - stream.Position))
             throw new InputException(name, "the .npy header is cut short or too long");
         var bytes = new byte[length];
@@ -38,25 +44,49 @@ public sealed partial record NpyHeader(string Type, long[] Shape, bool BigEndian
 
         var type = TypePattern().Match(text);
         if (!type.Success || !Types.Contains(type.Groups[2].Value))
-            throw new InputException(name, "the array must hold plain integers or floats, not objects, text or records");
+            throw new InputException(
+                name,
+                "the array must hold plain integers or floats, not objects, text or records"
+            );
         var shape = ShapePattern().Match(text);
         if (!shape.Success)
             throw new InputException(name, "the .npy header has no readable shape");
-        var header = new NpyHeader(type.Groups[2].Value, [.. shape.Groups[1].Captures.Select(c => long.Parse(c.Value))],
-            type.Groups[1].Value == ">", FortranPattern().IsMatch(text))
-        { DataOffset = stream.Position };
+        var header = new NpyHeader(
+            type.Groups[2].Value,
+            [.. shape.Groups[1].Captures.Select(c => long.Parse(c.Value))],
+            type.Groups[1].Value == ">",
+            FortranPattern().IsMatch(text)
+        )
+        {
+            DataOffset = stream.Position,
+        };
         var needed = header.Shape.Aggregate((double)header.ItemBytes, (product, n) => product * n);
         if (needed > stream.Length - stream.Position)
-            throw new InputException(name, $"the file is cut short: its shape needs {needed:N0} bytes and it has {stream.Length - stream.Position:N0}");
+            throw new InputException(
+                name,
+                $"the file is cut short: its shape needs {needed:N0} bytes and it has {stream.Length - stream.Position:N0}"
+            );
         return header;
     }
 
     internal byte[] ToBytes()
     {
         var shape = string.Join(", ", Shape) + (Shape.Length == 1 ? "," : "");
-        var order = ItemBytes == 1 ? '|' : BigEndian ? '>' : '<';
+        var order =
+            ItemBytes == 1 ? '|'
+            : BigEndian ? '>'
+            : '<';
         var text = $"{{'descr': '{order}{Type}', 'fortran_order': {FortranOrder}, 'shape': ({shape}), }}";
-        return [.. Magic, 1, 0, WrittenBytes - 10, 0, .. Encoding.ASCII.GetBytes(text.PadRight(WrittenBytes - 11)), (byte)'\n'];
+        return
+        [
+            .. Magic,
+            1,
+            0,
+            WrittenBytes - 10,
+            0,
+            .. Encoding.ASCII.GetBytes(text.PadRight(WrittenBytes - 11)),
+            (byte)'\n',
+        ];
     }
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"]([<>|=]?)(\w+)['"]""")]

@@ -41,7 +41,10 @@ public sealed class NpyWriter<T> : IDisposable
 
     private unsafe byte[] Header()
     {
-        var kind = T.CreateSaturating(0.5) != T.Zero ? 'f' : T.IsNegative(T.CreateSaturating(-1)) ? 'i' : 'u';
+        var kind =
+            T.CreateSaturating(0.5) != T.Zero ? 'f'
+            : T.IsNegative(T.CreateSaturating(-1)) ? 'i'
+            : 'u';
         var rowItems = Math.Max(1, rowShape.Aggregate(1L, (product, length) => product * length));
         return new NpyHeader($"{kind}{sizeof(T)}", [items / rowItems, .. rowShape]).ToBytes();
     }

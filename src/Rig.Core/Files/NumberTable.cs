@@ -19,11 +19,17 @@ public sealed class NumberTable
     public IReadOnlyList<string>? Names { get; }
 
     public double this[int row, int column] =>
-        (uint)column < Columns ? values[(row * Columns) + column] : throw new ArgumentOutOfRangeException(nameof(column));
+        (uint)column < Columns
+            ? values[(row * Columns) + column]
+            : throw new ArgumentOutOfRangeException(nameof(column));
 
     /// <summary>Reads at least one row. The limits on columns also decide whether "1,5" is one number or two.</summary>
-    public static NumberTable Read(string path, int minColumns = 1, int maxColumns = int.MaxValue, long limitBytes = DefaultLimitBytes) =>
-        new NumberTableParser(path, TextFile.Read(path, limitBytes), minColumns, maxColumns).Parse();
+    public static NumberTable Read(
+        string path,
+        int minColumns = 1,
+        int maxColumns = int.MaxValue,
+        long limitBytes = DefaultLimitBytes
+    ) => new NumberTableParser(path, TextFile.Read(path, limitBytes), minColumns, maxColumns).Parse();
 
     public double[] Column(int column) => [.. Enumerable.Range(0, Rows).Select(row => this[row, column])];
 

@@ -11,10 +11,17 @@ internal sealed partial class NumberTableParser(string path, string text, int mi
 
     public NumberTable Parse()
     {
-        if (Lines().Take(1).Select(line => Declaration().Match(line.Text)).FirstOrDefault() is { Success: true } declared)
+        if (
+            Lines().Take(1).Select(line => Declaration().Match(line.Text)).FirstOrDefault() is
+            { Success: true } declared
+        )
             return Parse(declared.Groups[1].Value[0]);
-        var sample = Lines().Select(line => line.Text).Where(line => MeantAsValue().IsMatch(line.TrimStart().TrimStart('"', ';')))
-            .Take(SampledLines).Select(line => Quoted().Replace(line, "0")).ToList();
+        var sample = Lines()
+            .Select(line => line.Text)
+            .Where(line => MeantAsValue().IsMatch(line.TrimStart().TrimStart('"', ';')))
+            .Take(SampledLines)
+            .Select(line => Quoted().Replace(line, "0"))
+            .ToList();
         foreach (var separator in ";\t|")
         {
             if (sample.Count(line => line.Trim().Contains(separator)) * 2 > sample.Count)
@@ -27,7 +34,8 @@ internal sealed partial class NumberTableParser(string path, string text, int mi
     {
         if (sample.Any(line => SeparatingComma().IsMatch(line)))
             return Parse(',');
-        NumberTable decimals, columns;
+        NumberTable decimals,
+            columns;
         try
         {
             decimals = Parse(Blank);
@@ -49,12 +57,18 @@ internal sealed partial class NumberTableParser(string path, string text, int mi
         // Nobody writes the whole number 5 as "05".
         if (sample.Any(line => ZeroAfterComma().IsMatch(line)))
             return decimals;
-        throw At(columns.Line(0), $"'{Short(sample[0])}' may be one number with a decimal comma, or two; "
-            + "use decimal points, or make the first line sep=, if commas separate columns");
+        throw At(
+            columns.Line(0),
+            $"'{Short(sample[0])}' may be one number with a decimal comma, or two; "
+                + "use decimal points, or make the first line sep=, if commas separate columns"
+        );
     }
 
     private static bool IsCommaHeader(string line) =>
-        !IsComment(line) && !line.Trim().Contains(Blank) && Split(line, ',') is { Count: > 1 } cells && !cells.Any(MeantAsValue().IsMatch);
+        !IsComment(line)
+        && !line.Trim().Contains(Blank)
+        && Split(line, ',') is { Count: > 1 } cells
+        && !cells.Any(MeantAsValue().IsMatch);
 
     private NumberTable Parse(char separator)
     {
@@ -86,8 +100,11 @@ internal sealed partial class NumberTableParser(string path, string text, int mi
             }
             if (cells.Count != units.Length)
             {
-                throw At(number, $"'{Short(line)}' has {cells.Count} values, and line {lines[0]} has {units.Length}; "
-                    + "give every row the same columns, or start the line with # to leave it out");
+                throw At(
+                    number,
+                    $"'{Short(line)}' has {cells.Count} values, and line {lines[0]} has {units.Length}; "
+                        + "give every row the same columns, or start the line with # to leave it out"
+                );
             }
             for (var column = 0; column < cells.Count; column++)
             {
@@ -107,13 +124,19 @@ internal sealed partial class NumberTableParser(string path, string text, int mi
     {
         if (!TryRead(cell, out var value, out var unit))
         {
-            throw At(line, $"column {column + 1} {(cell == "" ? "is empty" : $"has '{Short(cell)}', which is not a number")}; "
-                + "write a number such as -1234.5, delete the column, or start the line with # to leave it out");
+            throw At(
+                line,
+                $"column {column + 1} {(cell == "" ? "is empty" : $"has '{Short(cell)}', which is not a number")}; "
+                    + "write a number such as -1234.5, delete the column, or start the line with # to leave it out"
+            );
         }
         if (unit != (columnUnit ??= unit))
         {
-            throw At(line, $"column {column + 1} has '{Short(cell)}', and the rows above have "
-                + $"{(columnUnit == "" ? "no unit" : $"the unit {Short(columnUnit)}")}; use one unit for the whole column");
+            throw At(
+                line,
+                $"column {column + 1} has '{Short(cell)}', and the rows above have "
+                    + $"{(columnUnit == "" ? "no unit" : $"the unit {Short(columnUnit)}")}; use one unit for the whole column"
+            );
         }
         return value;
     }
@@ -121,16 +144,31 @@ internal sealed partial class NumberTableParser(string path, string text, int mi
     private string[]? Header(List<(int Number, List<string> Cells, bool Comment)> above, string[] units, char separator)
     {
         // A header may go on over columns that hold no values.
-        above.RemoveAll(line => line.Cells.Count < units.Length || (line.Cells.Count > units.Length && separator == Blank));
+        above.RemoveAll(line =>
+            line.Cells.Count < units.Length || (line.Cells.Count > units.Length && separator == Blank)
+        );
         if (above.Find(line => !line.Comment && line.Cells.Any(IsPlainNumber)) is (var number, { } broken, _))
-            throw At(number, $"column 1 has '{Short(broken[0])}', which is not a number; if the line is a title, start it with #");
+            throw At(
+                number,
+                $"column 1 has '{Short(broken[0])}', which is not a number; if the line is a title, start it with #"
+            );
         if (above.Exists(line => !line.Comment))
             above.RemoveAll(line => line.Comment);
         if (above.Count == 0)
             return null;
         var lastIsUnits = above.Count > 1 && above[^1].Cells.All(UnitHeading().IsMatch);
-        var headings = above[lastIsUnits ? ^2 : ^1].Cells.Take(units.Length).Select(Heading)
-            .Select((heading, column) => lastIsUnits ? heading with { Unit = above[^1].Cells[column].Trim('(', ')', '[', ']', '-') } : heading)
+        var headings = above[lastIsUnits ? ^2 : ^1]
+            .Cells.Take(units.Length)
+            .Select(Heading)
+            .Select(
+                (heading, column) =>
+                    lastIsUnits
+                        ? heading with
+                        {
+                            Unit = above[^1].Cells[column].Trim('(', ')', '[', ']', '-'),
+                        }
+                        : heading
+            )
             .ToArray();
         for (var column = 0; column < units.Length; column++)
             units[column] = units[column] == "" ? headings[column].Unit : units[column];
@@ -145,19 +183,28 @@ internal sealed partial class NumberTableParser(string path, string text, int mi
             return;
         if (marks.Point is var (other, otherLine))
         {
-            throw At(line, $"'{Short(cell)}' has a comma, and '{Short(other)}' on line {otherLine} has a point; "
-                + "use one decimal mark and no thousands separators");
+            throw At(
+                line,
+                $"'{Short(cell)}' has a comma, and '{Short(other)}' on line {otherLine} has a point; "
+                    + "use one decimal mark and no thousands separators"
+            );
         }
         // Semicolons are what spreadsheets write where the comma is the decimal mark.
         if (!marks.CommaIsDecimal && separator != ';')
-            throw At(line, $"the comma in '{Short(cell)}' may mark decimals or thousands; use decimal points and no thousands separators");
+            throw At(
+                line,
+                $"the comma in '{Short(cell)}' may mark decimals or thousands; use decimal points and no thousands separators"
+            );
     }
 
     private void RequireColumns(int columns, int line)
     {
         if (columns >= minColumns && columns <= maxColumns)
             return;
-        var wanted = minColumns == maxColumns ? $"{minColumns}" : columns < minColumns ? $"at least {minColumns}" : $"at most {maxColumns}";
+        var wanted =
+            minColumns == maxColumns ? $"{minColumns}"
+            : columns < minColumns ? $"at least {minColumns}"
+            : $"at most {maxColumns}";
         throw At(line, $"the table has {columns} column{(columns == 1 ? "" : "s")}; it must have {wanted}");
     }
 

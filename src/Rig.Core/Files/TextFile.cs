@@ -12,7 +12,10 @@ public static class TextFile
     {
         using var stream = InputFile.Open(path);
         if (stream.Length > limitBytes)
-            throw new InputException(path, $"the file has {stream.Length:N0} bytes; the limit for this kind is {limitBytes:N0}");
+            throw new InputException(
+                path,
+                $"the file has {stream.Length:N0} bytes; the limit for this kind is {limitBytes:N0}"
+            );
         var bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
         var text = Decode(bytes).TrimStart('\uFEFF').TrimEnd('\u001A', '\0');

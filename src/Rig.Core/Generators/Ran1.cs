@@ -50,7 +50,9 @@ public sealed class Ran1
         }
         while (true)
         {
-            double a = (2 * Uniform()) - 1, b = (2 * Uniform()) - 1, r = (a * a) + (b * b);
+            double a = (2 * Uniform()) - 1,
+                b = (2 * Uniform()) - 1,
+                r = (a * a) + (b * b);
             if (r is >= 1 or 0)
                 continue;
             var scale = Math.Sqrt(-2 * Math.Log(r) / r);
@@ -77,14 +79,18 @@ public sealed class Ran1
             target[0] = (float)Gaussian();
             target = target[1..];
         }
-        Span<double> a = stackalloc double[batch], b = stackalloc double[batch], scale = stackalloc double[batch];
+        Span<double> a = stackalloc double[batch],
+            b = stackalloc double[batch],
+            scale = stackalloc double[batch];
         var draws = new Draws(this);
         while (target.Length >= 2)
         {
             var pairs = Math.Min(batch, target.Length / 2);
-            for (var i = 0; i < pairs;)
+            for (var i = 0; i < pairs; )
             {
-                double x = (2 * ToUniform(draws.Next())) - 1, y = (2 * ToUniform(draws.Next())) - 1, r = (x * x) + (y * y);
+                double x = (2 * ToUniform(draws.Next())) - 1,
+                    y = (2 * ToUniform(draws.Next())) - 1,
+                    r = (x * x) + (y * y);
                 (a[i], b[i], scale[i]) = (x, y, r);
                 i += (r < 1 ? 1 : 0) & (r > 0 ? 1 : 0);
             }

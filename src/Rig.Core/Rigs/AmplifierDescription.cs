@@ -49,7 +49,11 @@ public sealed record AmplifierDescription : ICheckedSettings
     [Parameter("Command sensitivity in current clamp, in place of the preset's 400 at 500 MΩ.", 0.1, 1e6)]
     public double? CommandPaPerVolt { get; init; }
 
-    [Parameter("The command between protocols in voltage clamp. It adds to any holding set on the amplifier.", -1000, 1000)]
+    [Parameter(
+        "The command between protocols in voltage clamp. It adds to any holding set on the amplifier.",
+        -1000,
+        1000
+    )]
     public double HoldingMv { get; init; }
 
     [Parameter("The command between protocols in current clamp.", -100_000, 100_000)]
@@ -62,25 +66,31 @@ public sealed record AmplifierDescription : ICheckedSettings
     public double LimitPa { get; init; } = 2000;
 
     /// <summary>The pA or mV that one volt at the board's input means.</summary>
-    public double InputPerVolt(AmplifierMode mode) => mode.ClampsVoltage()
-        ? InputPaPerVolt ?? (PresetPaPerVolt * PresetMohm / VoltageClampFeedbackMohm / VoltageClampGain)
-        : InputMvPerVolt ?? (PresetMvPerVolt / CurrentClampGain);
+    public double InputPerVolt(AmplifierMode mode) =>
+        mode.ClampsVoltage()
+            ? InputPaPerVolt ?? (PresetPaPerVolt * PresetMohm / VoltageClampFeedbackMohm / VoltageClampGain)
+            : InputMvPerVolt ?? (PresetMvPerVolt / CurrentClampGain);
 
     /// <summary>The mV or pA that one volt at the board's output commands.</summary>
     public double CommandPerVolt(AmplifierMode mode) =>
-        mode.ClampsVoltage() ? CommandMvPerVolt : CommandPaPerVolt ?? (PresetCommandPaPerVolt * PresetMohm / CurrentClampFeedbackMohm);
+        mode.ClampsVoltage()
+            ? CommandMvPerVolt
+            : CommandPaPerVolt ?? (PresetCommandPaPerVolt * PresetMohm / CurrentClampFeedbackMohm);
 
     /// <summary>The largest command either way, in mV or pA: the rig file's limit, or what 10 V can ask for if that is less.</summary>
     public double Limit(AmplifierMode mode) =>
-        mode == AmplifierMode.IZero ? 0 : Math.Min(mode.ClampsVoltage() ? LimitMv : LimitPa, MostCommandVolts * CommandPerVolt(mode));
+        mode == AmplifierMode.IZero
+            ? 0
+            : Math.Min(mode.ClampsVoltage() ? LimitMv : LimitPa, MostCommandVolts * CommandPerVolt(mode));
 
     /// <summary>The command on entering a mode, in mV or pA.</summary>
-    public double Holding(AmplifierMode mode) => mode switch
-    {
-        AmplifierMode.VoltageClamp => HoldingMv,
-        AmplifierMode.CurrentClamp => HoldingPa,
-        _ => 0,
-    };
+    public double Holding(AmplifierMode mode) =>
+        mode switch
+        {
+            AmplifierMode.VoltageClamp => HoldingMv,
+            AmplifierMode.CurrentClamp => HoldingPa,
+            _ => 0,
+        };
 
     public IEnumerable<(string Property, string Cause)> Problems()
     {
@@ -88,23 +98,33 @@ public sealed record AmplifierDescription : ICheckedSettings
             yield return (nameof(VoltageClampFeedbackMohm), "the feedback resistor must be 50, 500, 5000 or 50000 MΩ");
         if (CurrentClampFeedbackMohm is not (50 or 500 or 5000))
             yield return (nameof(CurrentClampFeedbackMohm), "the feedback resistor must be 50, 500 or 5000 MΩ");
-        foreach (var (property, mode) in new[] { (nameof(HoldingMv), AmplifierMode.VoltageClamp), (nameof(HoldingPa), AmplifierMode.CurrentClamp) })
+        foreach (
+            var (property, mode) in new[]
+            {
+                (nameof(HoldingMv), AmplifierMode.VoltageClamp),
+                (nameof(HoldingPa), AmplifierMode.CurrentClamp),
+            }
+        )
         {
             if (Math.Abs(Holding(mode)) > Limit(mode))
-                yield return (property, $"a holding value of {Holding(mode)} is beyond the limit of ±{Limit(mode)} {mode.CommandUnits()}");
+                yield return (
+                    property,
+                    $"a holding value of {Holding(mode)} is beyond the limit of ±{Limit(mode)} {mode.CommandUnits()}"
+                );
             if (Holding(mode) != 0 && Output is null)
                 yield return (property, "a holding value needs an output");
         }
     }
 
     /// <summary>What is wrong with a rig's amplifiers taken together, or null.</summary>
-    internal static string? Problem(IReadOnlyList<AmplifierDescription> all) => all switch
-    {
-        { Count: > 2 } => $"there are {all.Count} amplifiers, but a rig has at most 2",
-        [var a, var b] when Same(a.Name, b.Name) || Same(a.Input, b.Input) || Same(a.Output, b.Output) =>
-            "each amplifier needs a name, an input and an output of its own",
-        _ => null,
-    };
+    internal static string? Problem(IReadOnlyList<AmplifierDescription> all) =>
+        all switch
+        {
+            { Count: > 2 } => $"there are {all.Count} amplifiers, but a rig has at most 2",
+            [var a, var b] when Same(a.Name, b.Name) || Same(a.Input, b.Input) || Same(a.Output, b.Output) =>
+                "each amplifier needs a name, an input and an output of its own",
+            _ => null,
+        };
 
     private static bool Same(string? a, string? b) => a is not null && a.Equals(b, StringComparison.OrdinalIgnoreCase);
 }

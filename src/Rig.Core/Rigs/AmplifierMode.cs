@@ -15,7 +15,8 @@ public enum AmplifierMode
 public static class AmplifierModes
 {
     /// <summary>It is commanded in mV and measures pA; otherwise it is the other way round.</summary>
-    public static bool ClampsVoltage(this AmplifierMode mode) => mode is AmplifierMode.CellAttached or AmplifierMode.VoltageClamp;
+    public static bool ClampsVoltage(this AmplifierMode mode) =>
+        mode is AmplifierMode.CellAttached or AmplifierMode.VoltageClamp;
 
     public static string InputUnits(this AmplifierMode mode) => mode.ClampsVoltage() ? "pA" : "mV";
 

@@ -49,7 +49,10 @@ public sealed record DisplayDescription : ICheckedSettings
 
     public IEnumerable<(string Property, string Cause)> Problems()
     {
-        if (Marker is { } marker && (marker.LeftPx + marker.WidthPx > WidthPx || marker.TopPx + marker.HeightPx > HeightPx))
+        if (
+            Marker is { } marker
+            && (marker.LeftPx + marker.WidthPx > WidthPx || marker.TopPx + marker.HeightPx > HeightPx)
+        )
             yield return (nameof(Marker), $"the marker does not fit on a display of {WidthPx} × {HeightPx} pixels");
         foreach (var problem in Lightcrafter?.Problems(this) ?? [])
             yield return problem;

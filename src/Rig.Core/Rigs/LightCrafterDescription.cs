@@ -31,18 +31,34 @@ public sealed record LightCrafterDescription
         const string table = nameof(display.Lightcrafter);
         var most = MostPatterns(display.RefreshHz);
         if (BitDepth is 5 or 7)
-            yield return (table, $"at {BitDepth} bits the projector skips bit planes between patterns; use 1, 2, 3, 4, 6 or 8");
+            yield return (
+                table,
+                $"at {BitDepth} bits the projector skips bit planes between patterns; use 1, 2, 3, 4, 6 or 8"
+            );
         else if (most == 0)
-            yield return (table, $"a pattern of {BitDepth} bits lasts longer than a refresh at {display.RefreshHz} Hz; use fewer bits");
+            yield return (
+                table,
+                $"a pattern of {BitDepth} bits lasts longer than a refresh at {display.RefreshHz} Hz; use fewer bits"
+            );
         else if (PatternsPerFrame > most)
-            yield return (table, $"at most {most} patterns of {BitDepth} bits fit in a frame at {display.RefreshHz} Hz");
+            yield return (
+                table,
+                $"at most {most} patterns of {BitDepth} bits fit in a frame at {display.RefreshHz} Hz"
+            );
         if ((display.WidthPx, display.HeightPx) != (Columns, Rows))
             yield return (nameof(display.WidthPx), $"pattern mode takes exactly {Columns} × {Rows} pixels");
         if (display.Gamma is not null)
-            yield return (nameof(display.Gamma), "pattern mode is linear, and gamma would corrupt the packed patterns; remove it");
+            yield return (
+                nameof(display.Gamma),
+                "pattern mode is linear, and gamma would corrupt the packed patterns; remove it"
+            );
         if (BitDepth == 1 && display.Marker is { Code: MarkerCode.Levels })
-            yield return (nameof(display.Marker), "1 bit cannot show the marker's four levels; set code = \"binary\", or use 2 bits");
+            yield return (
+                nameof(display.Marker),
+                "1 bit cannot show the marker's four levels; set code = \"binary\", or use 2 bits"
+            );
     }
 
-    private int MostPatterns(double refreshHz) => (int)Math.Min(BitsPerPixel / BitDepth, 1e6 / refreshHz / ShortestExposureUs[BitDepth - 1]);
+    private int MostPatterns(double refreshHz) =>
+        (int)Math.Min(BitsPerPixel / BitDepth, 1e6 / refreshHz / ShortestExposureUs[BitDepth - 1]);
 }

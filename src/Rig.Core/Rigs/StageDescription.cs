@@ -18,17 +18,26 @@ public sealed record StageDescription : ICheckedSettings
     [Parameter("The TCP port on which the stage listens.", 1, 65535)]
     public int Port { get; init; } = 5599;
 
-    [Parameter("A text file with a secret that both computers have; needed for any address but loopback.", IsPath = true)]
+    [Parameter(
+        "A text file with a secret that both computers have; needed for any address but loopback.",
+        IsPath = true
+    )]
     public string? SecretFile { get; init; }
 
     public bool IsLoopback => IPAddress.TryParse(Address, out var address) && IPAddress.IsLoopback(address);
 
     public IEnumerable<(string Property, string Cause)> Problems()
     {
-        if (!IPAddress.TryParse(Address, out var address) || address.AddressFamily != System.Net.Sockets.AddressFamily.InterNetwork)
+        if (
+            !IPAddress.TryParse(Address, out var address)
+            || address.AddressFamily != System.Net.Sockets.AddressFamily.InterNetwork
+        )
             yield return (nameof(Address), $"address is \"{Address}\", but must be an IPv4 address such as 127.0.0.1");
         else if (!IsLoopback && SecretFile is null)
-            yield return (nameof(Address), "a stage beyond loopback needs a secret_file, or anyone on the network could show light");
+            yield return (
+                nameof(Address),
+                "a stage beyond loopback needs a secret_file, or anyone on the network could show light"
+            );
         if (ReadSecret() is { Length: < ShortestSecret })
             yield return (nameof(SecretFile), $"the secret must be at least {ShortestSecret} characters long");
     }

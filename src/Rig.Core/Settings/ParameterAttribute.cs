@@ -5,7 +5,11 @@ namespace Rig.Core.Settings;
 /// and its unit is the name's last word: <c>CheckUm</c> is <c>check_um</c>, in µm.
 /// </summary>
 [AttributeUsage(AttributeTargets.Property)]
-public sealed class ParameterAttribute(string description, double min = double.NegativeInfinity, double max = double.PositiveInfinity) : Attribute
+public sealed class ParameterAttribute(
+    string description,
+    double min = double.NegativeInfinity,
+    double max = double.PositiveInfinity
+) : Attribute
 {
     public string Description { get; } = description;
 

@@ -7,12 +7,13 @@ public sealed record Setting(object Value, string Place, string Folder)
 {
     public InputException Error(string cause) => new(Place, cause);
 
-    public override string ToString() => Value switch
-    {
-        string text => $"\"{text}\"",
-        bool flag => flag ? "true" : "false",
-        IReadOnlyList<Setting> items => $"[{string.Join(", ", items)}]",
-        SettingTable => "a table",
-        _ => $"{Value}",
-    };
+    public override string ToString() =>
+        Value switch
+        {
+            string text => $"\"{text}\"",
+            bool flag => flag ? "true" : "false",
+            IReadOnlyList<Setting> items => $"[{string.Join(", ", items)}]",
+            SettingTable => "a table",
+            _ => $"{Value}",
+        };
 }

@@ -34,7 +34,10 @@ public static class SettingsBinder
     /// <summary>Applies the same rules to a record that a script has built.</summary>
     public static void Validate(object settings, string place)
     {
-        var cause = Parameter.Of(settings.GetType()).Select(p => p.Problem(p.ValueIn(settings))).FirstOrDefault(c => c is not null)
+        var cause = Parameter
+            .Of(settings.GetType())
+            .Select(p => p.Problem(p.ValueIn(settings)))
+            .FirstOrDefault(c => c is not null)
             ?? (settings as ICheckedSettings)?.Problems().FirstOrDefault().Cause;
         if (cause is not null)
             throw new InputException(place, cause);
@@ -59,48 +62,64 @@ public static class SettingsBinder
             return items.Count > 0 ? array : throw Needs("a list with something in it");
         }
         if (type == typeof(double))
-            return Number(setting) ?? throw Needs($"a number{(parameter.Unit.Length > 0 ? $", in {parameter.Unit}" : "")}");
+            return Number(setting)
+                ?? throw Needs($"a number{(parameter.Unit.Length > 0 ? $", in {parameter.Unit}" : "")}");
         if (type == typeof(long))
             return Whole(setting) ?? throw Needs("a whole number");
         if (type == typeof(int))
-            return Whole(setting) is >= int.MinValue and <= int.MaxValue and var whole ? (int)whole
+            return Whole(setting) is >= int.MinValue and <= int.MaxValue and var whole
+                ? (int)whole
                 : throw Needs($"a whole number {parameter.Range}".TrimEnd());
         if (type == typeof(bool))
             return bool.TryParse($"{setting.Value}", out var flag) ? flag : throw Needs("true or false");
         if (type == typeof(PointUm))
-            return setting.Value is IReadOnlyList<Setting> and [var a, var b] && (Number(a), Number(b)) is ({ } x, { } y)
-                ? new PointUm(x, y) : throw Needs("[x, y] in µm");
+            return
+                setting.Value is IReadOnlyList<Setting> and [var a, var b] && (Number(a), Number(b)) is ({ } x, { } y)
+                ? new PointUm(x, y)
+                : throw Needs("[x, y] in µm");
         if (type == typeof(string) || type.IsEnum)
         {
-            var text = setting.Value is SettingTable or IReadOnlyList<Setting> ? throw Needs("text") : $"{setting.Value}";
-            return type.IsEnum ? Choice(parameter, type, setting, text) : parameter.Rules.IsPath ? ExistingPath(parameter, setting, text) : text;
+            var text = setting.Value is SettingTable or IReadOnlyList<Setting>
+                ? throw Needs("text")
+                : $"{setting.Value}";
+            return type.IsEnum ? Choice(parameter, type, setting, text)
+                : parameter.Rules.IsPath ? ExistingPath(parameter, setting, text)
+                : text;
         }
         var table = setting.Value as SettingTable ?? throw Needs("a table");
         return type == typeof(SettingTable) ? table : Bind(type, table);
     }
 
-    private static double? Number(Setting setting) => setting.Value switch
-    {
-        double real => real,
-        long whole => whole,
-        string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed) => parsed,
-        _ => null,
-    };
+    private static double? Number(Setting setting) =>
+        setting.Value switch
+        {
+            double real => real,
+            long whole => whole,
+            string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed) =>
+                parsed,
+            _ => null,
+        };
 
     private static long? Whole(Setting setting) =>
-        setting.Value as long? ?? (Number(setting) is { } real && double.IsInteger(real) && Math.Abs(real) < 9e15 ? (long)real : null);
+        setting.Value as long?
+        ?? (Number(setting) is { } real && double.IsInteger(real) && Math.Abs(real) < 9e15 ? (long)real : null);
 
     private static object Choice(Parameter parameter, Type type, Setting setting, string text)
     {
         var letters = SettingTable.Normalise(text).Replace("_", "").Replace(" ", "");
-        return Enum.GetNames(type).FirstOrDefault(name => name.Equals(letters, StringComparison.OrdinalIgnoreCase)) is { } known
+        return
+            Enum.GetNames(type).FirstOrDefault(name => name.Equals(letters, StringComparison.OrdinalIgnoreCase))
+                is { } known
             ? Enum.Parse(type, known)
             : throw setting.Error($"{parameter.Key} cannot be {setting}; {Spelling.Suggest(text, parameter.Choices)}");
     }
 
     private static string ExistingPath(Parameter parameter, Setting setting, string text)
     {
-        var path = text.Length == 0 || text.Contains('\0') ? "" : Path.GetFullPath(text.Replace('\\', '/'), setting.Folder);
-        return Path.Exists(path) ? path : throw setting.Error($"{parameter.Key} names {setting}, but there is no such file or folder ({path})");
+        var path =
+            text.Length == 0 || text.Contains('\0') ? "" : Path.GetFullPath(text.Replace('\\', '/'), setting.Folder);
+        return Path.Exists(path)
+            ? path
+            : throw setting.Error($"{parameter.Key} names {setting}, but there is no such file or folder ({path})");
     }
 }

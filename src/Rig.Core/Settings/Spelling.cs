@@ -13,7 +13,9 @@ public static class Spelling
         var nearest = words.MinBy(word => Distance(typed, word));
         if (nearest is null)
             return "there are none to choose from";
-        return Distance(typed, nearest) <= Math.Max(2, typed.Length / 3) ? $"did you mean '{nearest}'?" : $"choose from {string.Join(", ", words)}";
+        return Distance(typed, nearest) <= Math.Max(2, typed.Length / 3)
+            ? $"did you mean '{nearest}'?"
+            : $"choose from {string.Join(", ", words)}";
     }
 
     private static int Distance(string a, string b)
@@ -23,7 +25,10 @@ public static class Spelling
         {
             var diagonal = row[0]++;
             for (var j = 1; j <= b.Length; j++)
-                (diagonal, row[j]) = (row[j], Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == b[j - 1] ? 0 : 1)));
+                (diagonal, row[j]) = (
+                    row[j],
+                    Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == b[j - 1] ? 0 : 1))
+                );
         }
         return row[^1];
     }

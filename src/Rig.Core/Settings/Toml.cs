@@ -11,7 +11,8 @@ public static partial class Toml
 {
     private const int LimitDepth = 16;
 
-    public static SettingTable Read(string path) => Parse(TextFile.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
+    public static SettingTable Read(string path) =>
+        Parse(TextFile.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
 
     /// <summary>Reads <c>key=value</c> pairs from the command line. A value that is not TOML is taken as text.</summary>
     public static SettingTable ReadAssignments(IEnumerable<string> assignments)
@@ -40,7 +41,11 @@ public static partial class Toml
         }
 
         Setting At(Setting setting) =>
-            setting with { Place = place, Value = setting.Value is List<Setting> items ? items.ConvertAll(At) : setting.Value };
+            setting with
+            {
+                Place = place,
+                Value = setting.Value is List<Setting> items ? items.ConvertAll(At) : setting.Value,
+            };
     }
 
     internal static SettingTable Parse(string text, string name, string folder)
@@ -60,7 +65,10 @@ public static partial class Toml
         {
             var document = SyntaxParser.Parse(text, new TomlSerializerOptions { MaxDepth = LimitDepth }, name);
             if (document.Diagnostics.FirstOrDefault(d => d.Kind == DiagnosticMessageKind.Error) is { } problem)
-                throw new InputException($"{name}:{problem.Span.Start.Line + 1}", $"this is not valid TOML: {problem.Message}");
+                throw new InputException(
+                    $"{name}:{problem.Span.Start.Line + 1}",
+                    $"this is not valid TOML: {problem.Message}"
+                );
             return document;
         }
         catch (TomlException error)
@@ -70,7 +78,10 @@ public static partial class Toml
     }
 
     // "um_per_px = 7,5" can only mean 7.5. Three digits after the comma could be thousands, and stay an error.
-    [GeneratedRegex(@"^([ \t]*[\w.-]+[ \t]*=[ \t]*[+-]?(?:0|[1-9]\d*(?!,\d{3}\b))),(\d+(?:[eE][+-]?\d+)?[ \t]*(?:#.*)?)$", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^([ \t]*[\w.-]+[ \t]*=[ \t]*[+-]?(?:0|[1-9]\d*(?!,\d{3}\b))),(\d+(?:[eE][+-]?\d+)?[ \t]*(?:#.*)?)$",
+        RegexOptions.Multiline
+    )]
     private static partial Regex DecimalComma();
 
     private sealed class Builder(string name, string folder)
@@ -93,7 +104,9 @@ public static partial class Toml
             if (parent[keys[^1]] is null)
                 parent.Add(keys[^1], At(header.Name!, new List<Setting>()));
             var table = new SettingTable(Place(header.Name!));
-            var list = parent[keys[^1]]!.Value as List<Setting> ?? throw new InputException(table.Place, $"'{keys[^1]}' is given twice");
+            var list =
+                parent[keys[^1]]!.Value as List<Setting>
+                ?? throw new InputException(table.Place, $"'{keys[^1]}' is given twice");
             list.Add(At(header.Name!, table));
             return table;
         }
@@ -136,8 +149,12 @@ public static partial class Toml
         }
 
         private static string[] Keys(KeySyntax key) =>
-            [.. key.DotKeys.Select(part => part.Key).Prepend(key.Key)
-                .Select(part => (part as BareKeySyntax)?.Key?.Text ?? (part as StringValueSyntax)?.Value ?? "")];
+            [
+                .. key
+                    .DotKeys.Select(part => part.Key)
+                    .Prepend(key.Key)
+                    .Select(part => (part as BareKeySyntax)?.Key?.Text ?? (part as StringValueSyntax)?.Value ?? ""),
+            ];
 
         private Setting At(SyntaxNode node, object value) => new(value, Place(node), folder);
 

@@ -39,11 +39,18 @@ public sealed unsafe class GlRenderer : IRenderer
         textures = new TextureCache(gl);
         defines =
         [
-            $"WIDTH {screen.Canvas.Width}.0", $"HEIGHT {screen.All.Height}.0", $"LOOKUP_STEPS {DriveLookup.Steps}.0",
+            $"WIDTH {screen.Canvas.Width}.0",
+            $"HEIGHT {screen.All.Height}.0",
+            $"LOOKUP_STEPS {DriveLookup.Steps}.0",
             lookup.IsShared ? "SHARED_CURVE" : "THREE_CURVES",
-            $"DIAMOND {(screen.IsDiamond ? 1 : 0)}", $"TOP_ROW_SHIFT {screen.CanvasColumn(0, 0)}", $"TOP_LEVEL {screen.Packing?.TopLevel ?? 0}",
+            $"DIAMOND {(screen.IsDiamond ? 1 : 0)}",
+            $"TOP_ROW_SHIFT {screen.CanvasColumn(0, 0)}",
+            $"TOP_LEVEL {screen.Packing?.TopLevel ?? 0}",
         ];
-        (resolve, enlarge) = (new ShaderProgram(gl, "resolve.frag", defines), new ShaderProgram(gl, "enlarge.frag", defines));
+        (resolve, enlarge) = (
+            new ShaderProgram(gl, "resolve.frag", defines),
+            new ShaderProgram(gl, "enlarge.frag", defines)
+        );
 
         gl.ActiveTexture(TextureUnit.Texture1);
         fixed (float* entries = lookup.Entries)
@@ -80,7 +87,9 @@ public sealed unsafe class GlRenderer : IRenderer
         using var turn = surface.Turn.EnterScope();
         surface.Claim();
         var layers = scene.Visible;
-        var isGrey = layers is [] || (layers is [var only] && only.Contrast.X == only.Contrast.Y && only.Contrast.Y == only.Contrast.Z);
+        var isGrey =
+            layers is []
+            || (layers is [var only] && only.Contrast.X == only.Contrast.Y && only.Contrast.Y == only.Contrast.Z);
         if (screen.Packing is { } packing)
         {
             DrawPatterns(scene.Patterns, packing);
@@ -130,15 +139,26 @@ public sealed unsafe class GlRenderer : IRenderer
             var texture = TextureCache.Create(gl, InternalFormat.R32f, 3, 3, PixelFormat.Red, null);
             (direct ? (Action<EnableCap>)gl.Disable : gl.Enable)(EnableCap.Blend);
             Scissor(corner);
-            foreach (var (kind, everywhere) in Enum.GetValues<PatternKind>().SelectMany(kind => new[] { (kind, false), (kind, true) }))
+            foreach (
+                var (kind, everywhere) in Enum.GetValues<PatternKind>()
+                    .SelectMany(kind => new[] { (kind, false), (kind, true) })
+            )
                 Program(kind, everywhere, direct).Draw(new LayerState { Values = Vector3.One }, 0);
             gl.DeleteTexture(texture);
         }
-        Visual[][] scenes = [[new Checks(4 * screen.UmPerPx, 1)], [new Field(0), new Field(0)]];
+        Visual[][] scenes =
+        [
+            [new Checks(4 * screen.UmPerPx, 1)],
+            [new Field(0), new Field(0)],
+        ];
         foreach (var visuals in scenes)
         {
-            var scene = new Stimulus(TimeSpan.FromSeconds(1), visuals).Compile(screen, default, 0.5, new Core.Generators.SeededRandom(0), "warm-up").Scene;
-            var prepared = new PreparedScene(scene, screen, _ => throw new InvalidOperationException("These scenes have no images."));
+            var scene = new Stimulus(TimeSpan.FromSeconds(1), visuals)
+                .Compile(screen, default, 0.5, new Core.Generators.SeededRandom(0), "warm-up")
+                .Scene;
+            var prepared = new PreparedScene(scene, screen, _ =>
+                throw new InvalidOperationException("These scenes have no images.")
+            );
             prepared.Seek(0, default);
             Draw(prepared);
         }
@@ -157,7 +177,9 @@ public sealed unsafe class GlRenderer : IRenderer
         Fill(screen.All, 0);
         for (int first = 0, end = 0; first < patterns.Length; first = end)
         {
-            while (end < patterns.Length && (end == first || patterns[end].Visible.SequenceEqual(patterns[first].Visible)))
+            while (
+                end < patterns.Length && (end == first || patterns[end].Visible.SequenceEqual(patterns[first].Visible))
+            )
                 end++;
             Blend(patterns[first]);
             gl.Enable(EnableCap.Blend);
@@ -181,8 +203,12 @@ public sealed unsafe class GlRenderer : IRenderer
         {
             Fill(screen.All, lookup.Pixel(scene.Scene.Background * (1 + (layer.Contrast.Y * layer.Opacity))));
         }
-        else if (layer is { Kind: PatternKind.Noise, IsEverywhere: true, Values.X: >= 2 and <= LargestEnlargedCheckPx } && layer.ToX.X * layer.ToX.Y == 0
-            && layer.Values.Y + 2 <= screen.All.Width && layer.Values.Z + 2 <= screen.All.Height)
+        else if (
+            layer is { Kind: PatternKind.Noise, IsEverywhere: true, Values.X: >= 2 and <= LargestEnlargedCheckPx }
+            && layer.ToX.X * layer.ToX.Y == 0
+            && layer.Values.Y + 2 <= screen.All.Width
+            && layer.Values.Z + 2 <= screen.All.Height
+        )
         {
             DrawChecks(scene, layer);
         }
@@ -201,7 +227,12 @@ public sealed unsafe class GlRenderer : IRenderer
         var (width, height) = (screen.All.Width, screen.All.Height);
         gl.BindFramebuffer(FramebufferTarget.Framebuffer, checksTarget);
         textures.Bind(scene, layer.Layer, layer.Content);
-        var small = layer with { ToX = new(1, 0, -1 - (columns / 2f)), ToY = new(0, -1, height - 1 - (rows / 2f)), Values = new(1, columns, rows) };
+        var small = layer with
+        {
+            ToX = new(1, 0, -1 - (columns / 2f)),
+            ToY = new(0, -1, height - 1 - (rows / 2f)),
+            Values = new(1, columns, rows),
+        };
         // Beyond the rim too, since a moved layer is sampled there.
         Fill(screen.All, lookup.Pixel(scene.Scene.Background));
         Scissor(new PixelRect(1, height - 1 - rows, columns, rows));
@@ -210,8 +241,16 @@ public sealed unsafe class GlRenderer : IRenderer
         gl.BindFramebuffer(FramebufferTarget.Framebuffer, driveTarget);
         gl.BindTexture(TextureTarget.Texture2D, checksTexture);
         Scissor(screen.All);
-        Vector3 ToTexture(Vector3 axis, int checks, int size) => ((axis / checkPx) + new Vector3(0, 0, 1 + (checks / 2f))) / size;
-        enlarge.Draw(layer with { ToX = ToTexture(layer.ToX, columns, width), ToY = ToTexture(layer.ToY, rows, height) }, 0);
+        Vector3 ToTexture(Vector3 axis, int checks, int size) =>
+            ((axis / checkPx) + new Vector3(0, 0, 1 + (checks / 2f))) / size;
+        enlarge.Draw(
+            layer with
+            {
+                ToX = ToTexture(layer.ToX, columns, width),
+                ToY = ToTexture(layer.ToY, rows, height),
+            },
+            0
+        );
     }
 
     private void Blend(PreparedScene scene)
@@ -235,8 +274,16 @@ public sealed unsafe class GlRenderer : IRenderer
     }
 
     private ShaderProgram Program(PatternKind kind, bool everywhere, bool direct) =>
-        programs[(4 * (int)kind) + (everywhere ? 2 : 0) + (direct ? 1 : 0)] ??= new ShaderProgram(gl, "layer.frag",
-            [.. defines, kind.ToString().ToUpperInvariant(), everywhere ? "EVERYWHERE" : "APERTURE", direct ? "DIRECT" : "BLENDED"]);
+        programs[(4 * (int)kind) + (everywhere ? 2 : 0) + (direct ? 1 : 0)] ??= new ShaderProgram(
+            gl,
+            "layer.frag",
+            [
+                .. defines,
+                kind.ToString().ToUpperInvariant(),
+                everywhere ? "EVERYWHERE" : "APERTURE",
+                direct ? "DIRECT" : "BLENDED",
+            ]
+        );
 
     private void Fill(PixelRect pixels, uint colour)
     {
@@ -245,7 +292,8 @@ public sealed unsafe class GlRenderer : IRenderer
         gl.Clear(ClearBufferMask.ColorBufferBit);
     }
 
-    private void Scissor(PixelRect pixels) => gl.Scissor(pixels.Left, Bottom(pixels), (uint)pixels.Width, (uint)pixels.Height);
+    private void Scissor(PixelRect pixels) =>
+        gl.Scissor(pixels.Left, Bottom(pixels), (uint)pixels.Width, (uint)pixels.Height);
 
     private int Bottom(PixelRect pixels) => screen.All.Height - pixels.Top - pixels.Height;
 
@@ -258,7 +306,8 @@ public sealed unsafe class GlRenderer : IRenderer
         Span<T> spare = stackalloc T[pixels.Width];
         for (var row = 0; row < pixels.Height / 2; row++)
         {
-            Span<T> upper = target.Slice(row * pixels.Width, pixels.Width), lower = target.Slice(pixels.Area - ((row + 1) * pixels.Width), pixels.Width);
+            Span<T> upper = target.Slice(row * pixels.Width, pixels.Width),
+                lower = target.Slice(pixels.Area - ((row + 1) * pixels.Width), pixels.Width);
             upper.CopyTo(spare);
             lower.CopyTo(upper);
             spare.CopyTo(lower);
@@ -270,8 +319,17 @@ public sealed unsafe class GlRenderer : IRenderer
         var texture = TextureCache.Create(gl, format, size.Width, size.Height, PixelFormat.Rgba, null);
         var target = gl.GenFramebuffer();
         gl.BindFramebuffer(FramebufferTarget.Framebuffer, target);
-        gl.FramebufferTexture2D(FramebufferTarget.Framebuffer, FramebufferAttachment.ColorAttachment0, TextureTarget.Texture2D, texture, 0);
-        return gl.CheckFramebufferStatus(FramebufferTarget.Framebuffer) == GLEnum.FramebufferComplete ? (target, texture)
-            : throw new Core.DeviceException($"The graphics driver cannot draw into {format} at {size.Width} × {size.Height}.");
+        gl.FramebufferTexture2D(
+            FramebufferTarget.Framebuffer,
+            FramebufferAttachment.ColorAttachment0,
+            TextureTarget.Texture2D,
+            texture,
+            0
+        );
+        return gl.CheckFramebufferStatus(FramebufferTarget.Framebuffer) == GLEnum.FramebufferComplete
+            ? (target, texture)
+            : throw new Core.DeviceException(
+                $"The graphics driver cannot draw into {format} at {size.Width} × {size.Height}."
+            );
     }
 }

@@ -49,7 +49,15 @@ internal sealed unsafe class GlSurface : IDisposable
         {
             // The offscreen driver needs EGL, which Windows and macOS lack; a hidden window does as well there.
             StartVideo(OperatingSystem.IsLinux() ? "offscreen" : null);
-            return new GlSurface(SDL_CreateWindow("Rig"u8, 16, 16, SDL_WindowFlags.SDL_WINDOW_OPENGL | SDL_WindowFlags.SDL_WINDOW_HIDDEN), isWindow: false);
+            return new GlSurface(
+                SDL_CreateWindow(
+                    "Rig"u8,
+                    16,
+                    16,
+                    SDL_WindowFlags.SDL_WINDOW_OPENGL | SDL_WindowFlags.SDL_WINDOW_HIDDEN
+                ),
+                isWindow: false
+            );
         }
     }
 
@@ -91,7 +99,9 @@ internal sealed unsafe class GlSurface : IDisposable
         if (claimed == this)
             return;
         lock (Gate)
-            claimed = SDL_GL_MakeCurrent(Window, context) ? this : throw Failure("The OpenGL context is in use on another thread");
+            claimed = SDL_GL_MakeCurrent(Window, context)
+                ? this
+                : throw Failure("The OpenGL context is in use on another thread");
     }
 
     /// <summary>Frees everything on the card by starting a new context. The window keeps its picture.</summary>

@@ -10,7 +10,17 @@ internal sealed class ShaderProgram
 {
     private readonly GL gl;
     private readonly uint handle;
-    private readonly int toX, toY, halfSize, contrast, values, scaling, shape, inverted, adds, opacity, background;
+    private readonly int toX,
+        toY,
+        halfSize,
+        contrast,
+        values,
+        scaling,
+        shape,
+        inverted,
+        adds,
+        opacity,
+        background;
 
     public ShaderProgram(GL gl, string fragmentFile, IEnumerable<string> defines)
     {
@@ -63,7 +73,9 @@ internal sealed class ShaderProgram
 
     private static string Source(string file)
     {
-        using var reader = new StreamReader(typeof(ShaderProgram).Assembly.GetManifestResourceStream($"Rig.Display.Gl.{file}")!);
+        using var reader = new StreamReader(
+            typeof(ShaderProgram).Assembly.GetManifestResourceStream($"Rig.Display.Gl.{file}")!
+        );
         return reader.ReadToEnd();
     }
 }

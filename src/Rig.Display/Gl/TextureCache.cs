@@ -18,7 +18,17 @@ internal sealed unsafe class TextureCache(GL gl)
         gl.TexParameter(TextureTarget.Texture2D, TextureParameterName.TextureMagFilter, (int)TextureMagFilter.Nearest);
         gl.TexParameter(TextureTarget.Texture2D, TextureParameterName.TextureWrapS, (int)TextureWrapMode.ClampToEdge);
         gl.TexParameter(TextureTarget.Texture2D, TextureParameterName.TextureWrapT, (int)TextureWrapMode.ClampToEdge);
-        gl.TexImage2D(TextureTarget.Texture2D, 0, format, (uint)width, (uint)height, 0, layout, PixelType.Float, floats);
+        gl.TexImage2D(
+            TextureTarget.Texture2D,
+            0,
+            format,
+            (uint)width,
+            (uint)height,
+            0,
+            layout,
+            PixelType.Float,
+            floats
+        );
         return texture;
     }
 
@@ -47,10 +57,27 @@ internal sealed unsafe class TextureCache(GL gl)
         fixed (float* texels = scene.Texels(layer, content, out var width, out var height))
         {
             if (index == entries.Count)
-                entries.Add(new Entry(source, Create(gl, InternalFormat.R32f, width, height, PixelFormat.Red, texels), content, 0));
+                entries.Add(
+                    new Entry(
+                        source,
+                        Create(gl, InternalFormat.R32f, width, height, PixelFormat.Red, texels),
+                        content,
+                        0
+                    )
+                );
             gl.BindTexture(TextureTarget.Texture2D, entries[index].Texture);
             if (entries[index].Content != content)
-                gl.TexSubImage2D(TextureTarget.Texture2D, 0, 0, 0, (uint)width, (uint)height, PixelFormat.Red, PixelType.Float, texels);
+                gl.TexSubImage2D(
+                    TextureTarget.Texture2D,
+                    0,
+                    0,
+                    0,
+                    (uint)width,
+                    (uint)height,
+                    PixelFormat.Red,
+                    PixelType.Float,
+                    texels
+                );
         }
         entries[index] = entries[index] with { Content = content, LastUsed = scenesLoaded };
     }

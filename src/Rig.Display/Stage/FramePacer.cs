@@ -18,15 +18,20 @@ internal sealed class FramePacer
     {
         this.window = window;
         var requested = StageWindow.RequestVsync();
-        var swaps = Enumerable.Range(0, SettlingFrames + MeasuredFrames).Select(_ =>
-        {
-            draw();
-            window.Swap();
-            return clock.Elapsed.TotalSeconds;
-        }).ToList();
+        var swaps = Enumerable
+            .Range(0, SettlingFrames + MeasuredFrames)
+            .Select(_ =>
+            {
+                draw();
+                window.Swap();
+                return clock.Elapsed.TotalSeconds;
+            })
+            .ToList();
         var measuredHz = requested ? RefreshMeter.Measure(swaps[SettlingFrames..]) : null;
-        VsyncProblem = !requested ? "the graphics driver does not offer it"
-            : measuredHz is null ? "the graphics driver accepts it, but swaps keep no steady beat" : null;
+        VsyncProblem =
+            !requested ? "the graphics driver does not offer it"
+            : measuredHz is null ? "the graphics driver accepts it, but swaps keep no steady beat"
+            : null;
         (RefreshHz, dueSeconds) = (measuredHz ?? nominalHz, swaps[^1]);
     }
 
@@ -36,9 +41,11 @@ internal sealed class FramePacer
     public string? VsyncProblem { get; }
 
     /// <summary>Why a rig that expects this rate cannot use the display; null if it can.</summary>
-    public string? Mismatch(double nominalHz) => Math.Abs((RefreshHz / nominalHz) - 1) <= RateTolerance ? null
-        : $"The display refreshes at {RefreshHz:0.###} Hz, but the rig file says {nominalHz} Hz. Correct one of them; "
-        + "vsync may also be following another monitor.";
+    public string? Mismatch(double nominalHz) =>
+        Math.Abs((RefreshHz / nominalHz) - 1) <= RateTolerance
+            ? null
+            : $"The display refreshes at {RefreshHz:0.###} Hz, but the rig file says {nominalHz} Hz. Correct one of them; "
+                + "vsync may also be following another monitor.";
 
     /// <summary>Forgets the refreshes missed during a pause in drawing.</summary>
     public void Resume() => dueSeconds = clock.Elapsed.TotalSeconds;

@@ -12,7 +12,14 @@ internal sealed class ReceivedImages : IDisposable
 
     public void Add(ImagePart part)
     {
-        arriving ??= new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
+        arriving ??= new FileStream(
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            0,
+            FileOptions.DeleteOnClose
+        );
         arriving.Write(part.Bytes.Span);
         if (arriving.Length < (long)sizeof(float) * part.Width * part.Height * part.Frames)
             return;

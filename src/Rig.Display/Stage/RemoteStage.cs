@@ -30,9 +30,18 @@ public sealed class RemoteStage : IStage
 
     private RemoteStage(ClientSocket socket, Attached attached)
     {
-        (this.socket, ticksPerStageTick, VsyncProblem) = (socket, (double)Stopwatch.Frequency / attached.TicksPerSecond, attached.VsyncProblem);
+        (this.socket, ticksPerStageTick, VsyncProblem) = (
+            socket,
+            (double)Stopwatch.Frequency / attached.TicksPerSecond,
+            attached.VsyncProblem
+        );
         Info = new StageInfo(attached.Renderer, attached.RefreshHz, attached.VsyncProblem is null);
-        listener = new Thread(Listen) { Name = "stage link", IsBackground = true, Priority = ThreadPriority.AboveNormal };
+        listener = new Thread(Listen)
+        {
+            Name = "stage link",
+            IsBackground = true,
+            Priority = ThreadPriority.AboveNormal,
+        };
         listener.Start();
     }
 
@@ -48,8 +57,11 @@ public sealed class RemoteStage : IStage
     /// <param name="giveUp">Asked while waiting; a reason ends the wait.</param>
     public static RemoteStage Attach(RigDescription rig, GammaTable gamma, Func<TimeSpan, string?> giveUp)
     {
-        var request = new Attach(Stage.Attach.CurrentVersion, JsonSerializer.Serialize(rig.Display, Json.Compact),
-            JsonSerializer.Serialize(gamma, Json.Compact));
+        var request = new Attach(
+            Stage.Attach.CurrentVersion,
+            JsonSerializer.Serialize(rig.Display, Json.Compact),
+            JsonSerializer.Serialize(gamma, Json.Compact)
+        );
         var socket = StageWire.Connect(rig.Stage);
         try
         {
@@ -76,11 +88,23 @@ public sealed class RemoteStage : IStage
             var part = new byte[ImagePartBytes];
             for (var frame = 0; frame < image.Frames; frame++)
             {
-                for (var rest = MemoryMarshal.AsBytes(image.Frame(frame)); !rest.IsEmpty && failure is null; rest = rest[Math.Min(part.Length, rest.Length)..])
+                for (
+                    var rest = MemoryMarshal.AsBytes(image.Frame(frame));
+                    !rest.IsEmpty && failure is null;
+                    rest = rest[Math.Min(part.Length, rest.Length)..]
+                )
                 {
                     var bytes = rest[..Math.Min(part.Length, rest.Length)];
                     bytes.CopyTo(part);
-                    Send(new ImagePart(image.Hash, image.Width, image.Height, image.Frames, part.AsMemory(0, bytes.Length)));
+                    Send(
+                        new ImagePart(
+                            image.Hash,
+                            image.Width,
+                            image.Height,
+                            image.Frames,
+                            part.AsMemory(0, bytes.Length)
+                        )
+                    );
                 }
             }
         }
@@ -91,7 +115,8 @@ public sealed class RemoteStage : IStage
 
     public void SetLive(int slot, float value) => Send(new SetLive(slot, value));
 
-    public bool TryTake(out SubmittedFrame frame) => reports.TryDequeue(out frame) || (failure is null ? false : throw new DeviceException(failure));
+    public bool TryTake(out SubmittedFrame frame) =>
+        reports.TryDequeue(out frame) || (failure is null ? false : throw new DeviceException(failure));
 
     public void Dispose()
     {
@@ -107,7 +132,11 @@ public sealed class RemoteStage : IStage
     {
         IStageMessage? answer = null;
         var sent = false;
-        for (var waited = Stopwatch.StartNew(); answer is null; StageWire.TryReceive(socket, HeartbeatEvery, (_, message) => answer = message))
+        for (
+            var waited = Stopwatch.StartNew();
+            answer is null;
+            StageWire.TryReceive(socket, HeartbeatEvery, (_, message) => answer = message)
+        )
         {
             sent = sent || StageWire.TrySend(socket, question, HeartbeatEvery);
             if (giveUp(waited.Elapsed) is { } reason)
@@ -125,16 +154,21 @@ public sealed class RemoteStage : IStage
 
     private void Listen()
     {
-        long lastHeard = Stopwatch.GetTimestamp(), lastBeat = 0;
+        long lastHeard = Stopwatch.GetTimestamp(),
+            lastBeat = 0;
         var handle = Handle;
         while (!closing && failure is null)
         {
-            if (Stopwatch.GetElapsedTime(lastBeat) >= HeartbeatEvery && StageWire.TrySend(socket, new Heartbeat(), TimeSpan.Zero))
+            if (
+                Stopwatch.GetElapsedTime(lastBeat) >= HeartbeatEvery
+                && StageWire.TrySend(socket, new Heartbeat(), TimeSpan.Zero)
+            )
                 lastBeat = Stopwatch.GetTimestamp();
             if (StageWire.TryReceive(socket, HeartbeatEvery / 2, handle))
                 lastHeard = Stopwatch.GetTimestamp();
             else if (Stopwatch.GetElapsedTime(lastHeard) > StageSilence)
-                failure = "The stage has died or stopped drawing. Check the display: it may no longer show the background.";
+                failure =
+                    "The stage has died or stopped drawing. Check the display: it may no longer show the background.";
         }
     }
 

@@ -19,7 +19,8 @@ internal static partial class Scheduling
     }
 
     /// <summary>For the calling thread, and none that it starts later. Returns false if Linux does not allow this user real-time priority.</summary>
-    public static bool RaiseThisThread() => !OperatingSystem.IsLinux() || SetScheduler(0, RoundRobin | NotInherited, 2) == 0;
+    public static bool RaiseThisThread() =>
+        !OperatingSystem.IsLinux() || SetScheduler(0, RoundRobin | NotInherited, 2) == 0;
 
     [LibraryImport("libc", EntryPoint = "sched_setscheduler")]
     private static partial int SetScheduler(int thread, int policy, in int priority);

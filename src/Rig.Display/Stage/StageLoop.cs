@@ -43,7 +43,7 @@ internal sealed class StageLoop : IDisposable
 
     public void Run(CancellationToken stop)
     {
-        for (var collections = GC.CollectionCount(0); !stop.IsCancellationRequested;)
+        for (var collections = GC.CollectionCount(0); !stop.IsCancellationRequested; )
         {
             while (requests.TryDequeue(out var request))
                 request();
@@ -60,8 +60,10 @@ internal sealed class StageLoop : IDisposable
     public Presenter Begin(DisplayDescription display, GammaTable gamma)
     {
         if ((display.WidthPx, display.HeightPx) != (setUp.Display.WidthPx, setUp.Display.HeightPx))
-            throw new DeviceException($"The stage that is running has {setUp.Display.WidthPx} × {setUp.Display.HeightPx} pixels, "
-                + $"and this rig has {display.WidthPx} × {display.HeightPx}.");
+            throw new DeviceException(
+                $"The stage that is running has {setUp.Display.WidthPx} × {setUp.Display.HeightPx} pixels, "
+                    + $"and this rig has {display.WidthPx} × {display.HeightPx}."
+            );
         if (pacer.Mismatch(display.RefreshHz) is { } mismatch)
             throw new DeviceException(mismatch);
         var begun = new TaskCompletionSource<Presenter>(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -78,7 +80,11 @@ internal sealed class StageLoop : IDisposable
                 renderer.WarmUp();
                 StageWindow.RequestVsync();
             }
-            (presenter, controlled, collectionsInEpochs) = (new Presenter(renderer, screen, Info.Vsync, background), true, 0);
+            (presenter, controlled, collectionsInEpochs) = (
+                new Presenter(renderer, screen, Info.Vsync, background),
+                true,
+                0
+            );
             pacer.Resume();
             begun.SetResult(presenter);
         });

@@ -13,14 +13,16 @@ internal sealed record Attach(int Version, string DisplayJson, string GammaJson)
 
 /// <param name="VsyncProblem">Why frames are paced by a timer; null if they are locked to the display.</param>
 /// <param name="TicksPerSecond">Of the timestamps in its reports.</param>
-internal sealed record Attached(string Renderer, double RefreshHz, string? VsyncProblem, long TicksPerSecond) : IStageMessage;
+internal sealed record Attached(string Renderer, double RefreshHz, string? VsyncProblem, long TicksPerSecond)
+    : IStageMessage;
 
 internal sealed record Refusal(string Reason) : IStageMessage;
 
 internal sealed record Heartbeat : IStageMessage;
 
 /// <summary>Consecutive float32 values of an image. The stage knows from the shape when it has them all.</summary>
-internal sealed record ImagePart(string Hash, int Width, int Height, int Frames, ReadOnlyMemory<byte> Bytes) : IStageMessage;
+internal sealed record ImagePart(string Hash, int Width, int Height, int Frames, ReadOnlyMemory<byte> Bytes)
+    : IStageMessage;
 
 internal sealed record Enqueue(int Epoch, Scene Scene) : IStageMessage;
 

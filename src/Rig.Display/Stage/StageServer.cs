@@ -32,7 +32,13 @@ public sealed class StageServer
     private long budgetStart;
 
     private StageServer(ServerSocket socket, StageLoop loop, Action<string> tell, CancellationTokenSource stop) =>
-        (this.socket, this.loop, this.tell, this.stop, reportBytes) = (socket, loop, tell, stop, new byte[MemoryMarshal.AsBytes(reports.AsSpan()).Length]);
+        (this.socket, this.loop, this.tell, this.stop, reportBytes) = (
+            socket,
+            loop,
+            tell,
+            stop,
+            new byte[MemoryMarshal.AsBytes(reports.AsSpan()).Length]
+        );
 
     /// <summary>Runs until cancelled or told to quit. Call it on the main thread, which some systems need for windows.</summary>
     public static void Run(RigDescription rig, GammaTable gamma, Action<string> tell, CancellationToken cancel)
@@ -41,11 +47,19 @@ public sealed class StageServer
         Scheduling.RaiseDriver();
         using var loop = new StageLoop(rig.Stage.Monitor, rig.Display, gamma);
         if (!Scheduling.RaiseThisThread())
-            tell("This user may not have real-time priority, so busy programs can make frames late. Allow rtprio 2 in /etc/security/limits.conf.");
+            tell(
+                "This user may not have real-time priority, so busy programs can make frames late. Allow rtprio 2 in /etc/security/limits.conf."
+            );
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        tell($"The stage is on monitor {rig.Stage.Monitor} at {loop.Info.RefreshHz:0.###} Hz, drawn by {loop.Info.Renderer}, and listens on {rig.Stage.Address}:{rig.Stage.Port}."
-            + (loop.VsyncProblem is { } problem ? $" There is NO VSYNC: {problem}." : ""));
-        var network = new Thread(new StageServer(socket, loop, tell, stop).Serve) { Name = "stage network", IsBackground = true };
+        tell(
+            $"The stage is on monitor {rig.Stage.Monitor} at {loop.Info.RefreshHz:0.###} Hz, drawn by {loop.Info.Renderer}, and listens on {rig.Stage.Address}:{rig.Stage.Port}."
+                + (loop.VsyncProblem is { } problem ? $" There is NO VSYNC: {problem}." : "")
+        );
+        var network = new Thread(new StageServer(socket, loop, tell, stop).Serve)
+        {
+            Name = "stage network",
+            IsBackground = true,
+        };
         network.Start();
         try
         {
@@ -67,7 +81,9 @@ public sealed class StageServer
         catch (Exception error) when (error is NetMQException or System.Net.Sockets.SocketException)
         {
             throw new DeviceException(
-                $"The stage cannot listen on {stage.Address}:{stage.Port}. Another may be running, or that is not this computer's address.", error);
+                $"The stage cannot listen on {stage.Address}:{stage.Port}. Another may be running, or that is not this computer's address.",
+                error
+            );
         }
     }
 
@@ -94,7 +110,11 @@ public sealed class StageServer
         {
             if (peer == controller?.Peer)
                 Obey(message, controller.Value.Presenter, controller.Value.Images);
-            else if (controller is not null && message is Attach or Quit && Stopwatch.GetElapsedTime(lastHeard) <= ControllerSilence)
+            else if (
+                controller is not null
+                && message is Attach or Quit
+                && Stopwatch.GetElapsedTime(lastHeard) <= ControllerSilence
+            )
                 Send(peer, new Refusal("Another process is using the stage."));
             else if (message is Attach attach)
                 Admit(peer, attach);
@@ -120,8 +140,10 @@ public sealed class StageServer
             throw new DeviceException("The stage is from another release of Rig. End it with `rig stage --quit`.");
         Release(null);
         PutOffCollections();
-        var presenter = loop.Begin(JsonSerializer.Deserialize<DisplayDescription>(attach.DisplayJson, Json.Compact)!,
-            JsonSerializer.Deserialize<GammaTable>(attach.GammaJson, Json.Compact)!);
+        var presenter = loop.Begin(
+            JsonSerializer.Deserialize<DisplayDescription>(attach.DisplayJson, Json.Compact)!,
+            JsonSerializer.Deserialize<GammaTable>(attach.GammaJson, Json.Compact)!
+        );
         controller = (peer, presenter, new ReceivedImages());
         Send(peer, new Attached(loop.Info.Renderer, loop.Info.RefreshHz, loop.VsyncProblem, Stopwatch.Frequency));
     }
@@ -130,11 +152,21 @@ public sealed class StageServer
     {
         switch (message)
         {
-            case ImagePart part: images.Add(part); break;
-            case Enqueue next: presenter.Enqueue(next.Epoch, next.Scene, images.ByHash); break;
-            case StopThrough through: presenter.StopThrough(through.Epoch); break;
-            case SetLive live: presenter.SetLive(live.Slot, live.Value); break;
-            case Detach: Release(null); break;
+            case ImagePart part:
+                images.Add(part);
+                break;
+            case Enqueue next:
+                presenter.Enqueue(next.Epoch, next.Scene, images.ByHash);
+                break;
+            case StopThrough through:
+                presenter.StopThrough(through.Epoch);
+                break;
+            case SetLive live:
+                presenter.SetLive(live.Slot, live.Value);
+                break;
+            case Detach:
+                Release(null);
+                break;
         }
     }
 

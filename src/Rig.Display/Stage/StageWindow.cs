@@ -19,21 +19,29 @@ public sealed unsafe class StageWindow : IDisposable
             throw new DeviceException("This computer has no display that a window could be opened on.");
         GlSurface.StartVideo(driver: null);
         if (monitor >= monitors.Count)
-            throw new DeviceException($"There is no monitor {monitor}. "
-                + $"This computer has: {string.Join("; ", monitors.Select(m => $"{m.Monitor} ({m.Name}, {m.WidthPx} × {m.HeightPx})"))}.");
+            throw new DeviceException(
+                $"There is no monitor {monitor}. "
+                    + $"This computer has: {string.Join("; ", monitors.Select(m => $"{m.Monitor} ({m.Name}, {m.WidthPx} × {m.HeightPx})"))}."
+            );
         using var ids = SDL_GetDisplays()!;
         SDL_Rect bounds;
         SDL_GetDisplayBounds(ids[monitor], &bounds);
         SDL_GL_SetAttribute(SDL_GLAttr.SDL_GL_FRAMEBUFFER_SRGB_CAPABLE, 0);
-        const SDL_WindowFlags flags = SDL_WindowFlags.SDL_WINDOW_OPENGL | SDL_WindowFlags.SDL_WINDOW_BORDERLESS | SDL_WindowFlags.SDL_WINDOW_HIDDEN
-            | SDL_WindowFlags.SDL_WINDOW_HIGH_PIXEL_DENSITY | SDL_WindowFlags.SDL_WINDOW_ALWAYS_ON_TOP;
+        const SDL_WindowFlags flags =
+            SDL_WindowFlags.SDL_WINDOW_OPENGL
+            | SDL_WindowFlags.SDL_WINDOW_BORDERLESS
+            | SDL_WindowFlags.SDL_WINDOW_HIDDEN
+            | SDL_WindowFlags.SDL_WINDOW_HIGH_PIXEL_DENSITY
+            | SDL_WindowFlags.SDL_WINDOW_ALWAYS_ON_TOP;
         Surface = new GlSurface(SDL_CreateWindow("Rig stage"u8, bounds.w, bounds.h, flags), isWindow: true);
         SDL_SetWindowPosition(Surface.Window, bounds.x, bounds.y);
         if ((monitors[monitor].WidthPx, monitors[monitor].HeightPx) != (display.WidthPx, display.HeightPx))
         {
             Dispose();
-            throw new DeviceException($"Monitor {monitor} ({monitors[monitor].Name}) has {monitors[monitor].WidthPx} × {monitors[monitor].HeightPx} pixels, but the rig "
-                + $"file says {display.WidthPx} × {display.HeightPx}. Choose another with [stage] monitor, or set the display to its native mode.");
+            throw new DeviceException(
+                $"Monitor {monitor} ({monitors[monitor].Name}) has {monitors[monitor].WidthPx} × {monitors[monitor].HeightPx} pixels, but the rig "
+                    + $"file says {display.WidthPx} × {display.HeightPx}. Choose another with [stage] monitor, or set the display to its native mode."
+            );
         }
     }
 
@@ -51,7 +59,15 @@ public sealed unsafe class StageWindow : IDisposable
         for (var i = 0; i < ids.Count; i++)
         {
             var mode = SDL_GetDesktopDisplayMode(ids[i]);
-            monitors.Add(new MonitorInfo(i, SDL_GetDisplayName(ids[i]) ?? "", (int)Math.Round(mode->w * mode->pixel_density), (int)Math.Round(mode->h * mode->pixel_density), mode->refresh_rate));
+            monitors.Add(
+                new MonitorInfo(
+                    i,
+                    SDL_GetDisplayName(ids[i]) ?? "",
+                    (int)Math.Round(mode->w * mode->pixel_density),
+                    (int)Math.Round(mode->h * mode->pixel_density),
+                    mode->refresh_rate
+                )
+            );
         }
         return monitors;
     }

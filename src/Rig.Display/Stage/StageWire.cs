@@ -16,14 +16,26 @@ internal static class StageWire
 {
     private const int LimitBytes = 256 << 20;
 
-    private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions.Standard.WithSecurity(MessagePackSecurity.UntrustedData)
-        .WithResolver(CompositeResolver.Create([new BorrowedBytes()], [ContractlessStandardResolverAllowPrivate.Instance]));
+    private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions
+        .Standard.WithSecurity(MessagePackSecurity.UntrustedData)
+        .WithResolver(
+            CompositeResolver.Create([new BorrowedBytes()], [ContractlessStandardResolverAllowPrivate.Instance])
+        );
 
     // A message is its kind's place in this list, as one byte, then a MessagePack map.
     private static readonly Type[] Kinds =
     [
-        typeof(Attach), typeof(Attached), typeof(Refusal), typeof(Quit), typeof(Detach), typeof(Heartbeat), typeof(ImagePart), typeof(Enqueue),
-        typeof(StopThrough), typeof(SetLive), typeof(FramesSubmitted),
+        typeof(Attach),
+        typeof(Attached),
+        typeof(Refusal),
+        typeof(Quit),
+        typeof(Detach),
+        typeof(Heartbeat),
+        typeof(ImagePart),
+        typeof(Enqueue),
+        typeof(StopThrough),
+        typeof(SetLive),
+        typeof(FramesSubmitted),
     ];
 
     [ThreadStatic]
@@ -33,14 +45,24 @@ internal static class StageWire
     {
         BufferPool.SetCustomBufferPool(new SharedPool());
         // MessagePack builds each type's code on first use, which would otherwise stall the link for long enough to look dead.
-        foreach (var type in Kinds.Concat(typeof(Scene).Assembly.GetExportedTypes().Where(type => type.IsDefined(typeof(MessagePackObjectAttribute), false))))
+        foreach (
+            var type in Kinds.Concat(
+                typeof(Scene)
+                    .Assembly.GetExportedTypes()
+                    .Where(type => type.IsDefined(typeof(MessagePackObjectAttribute), false))
+            )
+        )
             MessagePackSerializer.Serialize(type, obj: null, Options);
     }
 
     public static ServerSocket Listen(StageDescription stage)
     {
         var socket = new ServerSocket();
-        (socket.Options.MaxMsgSize, socket.Options.Linger, socket.Options.ReceiveHighWatermark) = (LimitBytes, TimeSpan.FromSeconds(0.2), 16);
+        (socket.Options.MaxMsgSize, socket.Options.Linger, socket.Options.ReceiveHighWatermark) = (
+            LimitBytes,
+            TimeSpan.FromSeconds(0.2),
+            16
+        );
         if (stage.ReadSecret() is { } secret)
             (socket.Options.CurveServer, socket.Options.CurveCertificate) = (true, KeysFrom(secret));
         socket.Bind(Endpoint(stage));
@@ -51,10 +73,17 @@ internal static class StageWire
     {
         var socket = new ClientSocket();
         // A short queue, so that a stop never waits behind much of an image.
-        (socket.Options.MaxMsgSize, socket.Options.Linger, socket.Options.SendHighWatermark) = (LimitBytes, TimeSpan.FromSeconds(0.2), 16);
+        (socket.Options.MaxMsgSize, socket.Options.Linger, socket.Options.SendHighWatermark) = (
+            LimitBytes,
+            TimeSpan.FromSeconds(0.2),
+            16
+        );
         // CURVE's handshake needs the server's public key, which only the secret gives.
         if (stage.ReadSecret() is { } secret)
-            (socket.Options.CurveServerKey, socket.Options.CurveCertificate) = (KeysFrom(secret).PublicKey, new NetMQCertificate());
+            (socket.Options.CurveServerKey, socket.Options.CurveCertificate) = (
+                KeysFrom(secret).PublicKey,
+                new NetMQCertificate()
+            );
         socket.Connect(Endpoint(stage));
         return socket;
     }
@@ -106,7 +135,8 @@ internal static class StageWire
     {
         try
         {
-            return bytes.Span is [var kind, ..] && kind < Kinds.Length ? (IStageMessage?)MessagePackSerializer.Deserialize(Kinds[kind], bytes[1..], Options)
+            return bytes.Span is [var kind, ..] && kind < Kinds.Length
+                ? (IStageMessage?)MessagePackSerializer.Deserialize(Kinds[kind], bytes[1..], Options)
                 : null;
         }
         catch (MessagePackSerializationException)
@@ -118,14 +148,21 @@ internal static class StageWire
     private static string Endpoint(StageDescription stage) => $"tcp://{stage.Address}:{stage.Port}";
 
     private static NetMQCertificate KeysFrom(string secret) =>
-        NetMQCertificate.CreateFromSecretKey(HKDF.DeriveKey(HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(secret), 32, info: "Rig stage"u8.ToArray()));
+        NetMQCertificate.CreateFromSecretKey(
+            HKDF.DeriveKey(HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(secret), 32, info: "Rig stage"u8.ToArray())
+        );
 
     /// <summary>Reads bytes as a view of the message, not as a copy.</summary>
     private sealed class BorrowedBytes : IMessagePackFormatter<ReadOnlyMemory<byte>>
     {
-        public void Serialize(ref MessagePackWriter writer, ReadOnlyMemory<byte> value, MessagePackSerializerOptions options) => writer.Write(value.Span);
+        public void Serialize(
+            ref MessagePackWriter writer,
+            ReadOnlyMemory<byte> value,
+            MessagePackSerializerOptions options
+        ) => writer.Write(value.Span);
 
-        public ReadOnlyMemory<byte> Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) => reader.ReadBytes()?.First ?? default;
+        public ReadOnlyMemory<byte> Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) =>
+            reader.ReadBytes()?.First ?? default;
     }
 
     private sealed class SharedPool : IBufferPool

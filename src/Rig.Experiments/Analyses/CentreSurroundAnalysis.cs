@@ -19,8 +19,12 @@ internal static class CentreSurroundAnalysis
         foreach (var unit in trials.Count > 0 ? set.Units : [])
         {
             set.Cancel.ThrowIfCancellationRequested();
-            var fit = CentreSurroundComparison.Of([.. trials.Select(trial => Binned(trial, unit, frames, binSeconds))],
-                (int)Math.Ceiling(FilterSeconds / binSeconds), set.Known.Of<CentreSurroundComparison>(unit), set.Cancel);
+            var fit = CentreSurroundComparison.Of(
+                [.. trials.Select(trial => Binned(trial, unit, frames, binSeconds))],
+                (int)Math.Ceiling(FilterSeconds / binSeconds),
+                set.Known.Of<CentreSurroundComparison>(unit),
+                set.Cancel
+            );
             findings.Add("centre-surround", unit, fit, cell => new
             {
                 IndependentR2 = cell.Models[0].HeldOutR2,
@@ -37,33 +41,73 @@ internal static class CentreSurroundAnalysis
             scores.Add((found.Models[0].HeldOutR2, found.Models[1].HeldOutR2));
             var units = trials[0].IsCharge(unit) ? "pA inward" : "spikes/s";
             Series Course(IEnumerable<double> values, string label, int colour) =>
-                Series.Line(values.Take(BinsDrawn).Select((value, bin) => (1000 * bin * binSeconds, value)), label, colour);
-            findings.Show(unit, () => new Figure("Linear filters", "Lag (ms)", $"Gain ({units} per contrast)",
-                [Course(found.CentreFilter, "Centre", 0), Course(found.SurroundFilter, "Surround", 1)]));
-            findings.Show(unit, () => new Figure("Held-out response and models", "Held-out stretches, joined (ms)", $"Response ({units})",
-                [Course(found.HeldOut, "Measured", -1), .. found.Models.Select(model => Course(model.Predicted, $"{model.Kind}, R² {model.HeldOutR2:0.00}", (int)model.Kind))])
-            {
-                Caption = $"{fit.Reason}.",
-            });
+                Series.Line(
+                    values.Take(BinsDrawn).Select((value, bin) => (1000 * bin * binSeconds, value)),
+                    label,
+                    colour
+                );
+            findings.Show(unit, () =>
+                new Figure(
+                    "Linear filters",
+                    "Lag (ms)",
+                    $"Gain ({units} per contrast)",
+                    [Course(found.CentreFilter, "Centre", 0), Course(found.SurroundFilter, "Surround", 1)]
+                )
+            );
+            findings.Show(unit, () =>
+                new Figure(
+                    "Held-out response and models",
+                    "Held-out stretches, joined (ms)",
+                    $"Response ({units})",
+                    [
+                        Course(found.HeldOut, "Measured", -1),
+                        .. found.Models.Select(model =>
+                            Course(model.Predicted, $"{model.Kind}, R² {model.HeldOutR2:0.00}", (int)model.Kind)
+                        ),
+                    ]
+                )
+                {
+                    Caption = $"{fit.Reason}.",
+                }
+            );
         }
         if (scores.Count > 1)
         {
-            findings.Show(new Figure("Shared against independent", "Independent model (held-out R²)", "Shared model (held-out R²)", [Series.Points(scores)])
-            {
-                Diagonal = true,
-                Caption = "One point a unit.",
-            });
+            findings.Show(
+                new Figure(
+                    "Shared against independent",
+                    "Independent model (held-out R²)",
+                    "Shared model (held-out R²)",
+                    [Series.Points(scores)]
+                )
+                {
+                    Diagonal = true,
+                    Caption = "One point a unit.",
+                }
+            );
         }
         return findings;
     }
 
     private static CentreSurroundTrial Binned(Trial trial, int unit, int frames, double binSeconds)
     {
-        var (bins, layers, region) = (trial.Epoch.StimulusFrames / frames, trial.Epoch.Scene.Layers, trial.Word("region"));
+        var (bins, layers, region) = (
+            trial.Epoch.StimulusFrames / frames,
+            trial.Epoch.Scene.Layers,
+            trial.Word("region")
+        );
         double[] Contrasts(Layer layer) =>
-            [.. Enumerable.Range(0, bins * frames).Chunk(frames).Select(bin => bin.Average(frame => (double)layer.Contrast.At(frame)))];
+            [
+                .. Enumerable
+                    .Range(0, bins * frames)
+                    .Chunk(frames)
+                    .Select(bin => bin.Average(frame => (double)layer.Contrast.At(frame))),
+            ];
         var responses = trial.ByFrames(Enumerable.Range(0, bins + 1).Select(bin => bin * frames), unit, lagSeconds: 0);
-        return new(region == "surround" ? null : Contrasts(layers[0]), region == "centre" ? null : Contrasts(layers[^1]),
-            Array.ConvertAll(responses, response => response / binSeconds));
+        return new(
+            region == "surround" ? null : Contrasts(layers[0]),
+            region == "centre" ? null : Contrasts(layers[^1]),
+            Array.ConvertAll(responses, response => response / binSeconds)
+        );
     }
 }

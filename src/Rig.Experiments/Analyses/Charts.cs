@@ -19,26 +19,55 @@ internal static class Charts
     /// <summary>The mean and its standard error at each x, joined by a line.</summary>
     public static Series[] Means(IEnumerable<(double X, double Y)> points, string label = "", int colour = 0)
     {
-        var means = points.GroupBy(point => point.X, point => point.Y).OrderBy(group => group.Key)
-            .Select(group => (X: group.Key, Y: group.Average(), Error: group.Count() > 1 ? group.StandardDeviation() / Math.Sqrt(group.Count()) : 0)).ToList();
-        return [Series.Line(means.Select(mean => (mean.X, mean.Y)), "", colour), Series.WithErrors(means, label, colour)];
+        var means = points
+            .GroupBy(point => point.X, point => point.Y)
+            .OrderBy(group => group.Key)
+            .Select(group =>
+                (
+                    X: group.Key,
+                    Y: group.Average(),
+                    Error: group.Count() > 1 ? group.StandardDeviation() / Math.Sqrt(group.Count()) : 0
+                )
+            )
+            .ToList();
+        return
+        [
+            Series.Line(means.Select(mean => (mean.X, mean.Y)), "", colour),
+            Series.WithErrors(means, label, colour),
+        ];
     }
 
     /// <summary>The 2σ contour, ending in a break so that outlines can be joined into one series.</summary>
     public static IEnumerable<(double X, double Y)> Outline(Gaussian2D field)
     {
         var (sin, cos) = double.SinCosPi(field.AngleDeg / 180);
-        return Enumerable.Range(0, 41).Select(step => double.SinCosPi(step / 20.0))
+        return Enumerable
+            .Range(0, 41)
+            .Select(step => double.SinCosPi(step / 20.0))
             .Select(turn => (Along: 2 * field.SigmaMajorUm * turn.CosPi, Across: 2 * field.SigmaMinorUm * turn.SinPi))
-            .Select(p => (field.Centre.X + (p.Along * cos) - (p.Across * sin), field.Centre.Y + (p.Along * sin) + (p.Across * cos)))
+            .Select(p =>
+                (
+                    field.Centre.X + (p.Along * cos) - (p.Across * sin),
+                    field.Centre.Y + (p.Along * sin) + (p.Across * cos)
+                )
+            )
             .Append((double.NaN, double.NaN));
     }
 
     /// <summary>Values, bottom row first, on square cells about a point.</summary>
     public static HeatMap Map(float[] values, int columns, double cellUm, PointUm centre, bool diverging)
     {
-        double halfWidth = columns * cellUm / 2, halfHeight = values.Length / columns * cellUm / 2;
-        return new HeatMap(values, columns, centre.X - halfWidth, centre.X + halfWidth, centre.Y - halfHeight, centre.Y + halfHeight, diverging);
+        double halfWidth = columns * cellUm / 2,
+            halfHeight = values.Length / columns * cellUm / 2;
+        return new HeatMap(
+            values,
+            columns,
+            centre.X - halfWidth,
+            centre.X + halfWidth,
+            centre.Y - halfHeight,
+            centre.Y + halfHeight,
+            diverging
+        );
     }
 
     /// <summary>One row a trial, with each group of trials in its own colour, the first at the bottom.</summary>

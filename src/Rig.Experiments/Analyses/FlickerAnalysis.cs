@@ -16,11 +16,22 @@ public static class FlickerAnalysis
 
     /// <summary>Adds one unit's fits and figures.</summary>
     public static Fit<FlickerFit> Add(
-        Findings findings, int unit, FlickerData data, int lags, double lowestRateHz, FlickerFit? earlier, CancellationToken cancel)
+        Findings findings,
+        int unit,
+        FlickerData data,
+        int lags,
+        double lowestRateHz,
+        FlickerFit? earlier,
+        CancellationToken cancel
+    )
     {
         var triggered = SpikeTriggered.Of(data, lags);
-        findings.Add("spike-triggered-covariance", unit, triggered,
-            found => new { found.Spikes, LargestVariance = found.Variances[0], SmallestVariance = found.Variances[^1] });
+        findings.Add("spike-triggered-covariance", unit, triggered, found => new
+        {
+            found.Spikes,
+            LargestVariance = found.Variances[0],
+            SmallestVariance = found.Variances[^1],
+        });
         if (triggered.IsGood)
             findings.Show(unit, () => FlickerFigures.Triggered(triggered.Value, data.BinSeconds));
 
@@ -44,15 +55,20 @@ public static class FlickerAnalysis
         }
         var selection = UnitSelection.Of(data, fit.Value);
         var failures = selection.Failures(lowestRateHz).ToList();
-        findings.Add("unit-selection", unit, Fit.Good(selection, failures.Count == 0 ? "selected" : $"left out: {string.Join(", ", failures)}"), _ => new
-        {
-            Selected = failures.Count == 0,
-            selection.RateHz,
-            selection.Reliability,
-            selection.Drift,
-            selection.OnOff,
-            selection.HeldOutShare,
-        });
+        findings.Add(
+            "unit-selection",
+            unit,
+            Fit.Good(selection, failures.Count == 0 ? "selected" : $"left out: {string.Join(", ", failures)}"),
+            _ => new
+            {
+                Selected = failures.Count == 0,
+                selection.RateHz,
+                selection.Reliability,
+                selection.Drift,
+                selection.OnOff,
+                selection.HeldOutShare,
+            }
+        );
         foreach (var figure in FlickerFigures.OfUnit(fit.Value, data))
             findings.Show(unit, () => figure);
         return fit;
@@ -77,14 +93,32 @@ public static class FlickerAnalysis
             set.Cancel.ThrowIfCancellationRequested();
             if (trial.IsCharge(unit))
             {
-                findings.Add("flicker-comparison", unit, Fit.TooLittleData<FlickerFit>("the models need spikes, and the response is a current"));
+                findings.Add(
+                    "flicker-comparison",
+                    unit,
+                    Fit.TooLittleData<FlickerFit>("the models need spikes, and the response is a current")
+                );
                 continue;
             }
-            var data = new FlickerData(stimulus, counts[i], binSeconds, layer.Contrast.At(0), pattern.RunningUpdates, pattern.FrozenUpdates);
-            if (Add(findings, unit, data, lags, lowestRateHz, set.Known.Of<FlickerFit>(unit), set.Cancel).Value is { } fit)
+            var data = new FlickerData(
+                stimulus,
+                counts[i],
+                binSeconds,
+                layer.Contrast.At(0),
+                pattern.RunningUpdates,
+                pattern.FrozenUpdates
+            );
+            if (
+                Add(findings, unit, data, lags, lowestRateHz, set.Known.Of<FlickerFit>(unit), set.Cancel).Value is
+                { } fit
+            )
                 fits.Add((fit, !findings.Of<UnitSelection>(unit)!.Failures(lowestRateHz).Any()));
             if (kept[i] != i)
-                findings.Add("duplicate-unit", unit, Fit.Good(new { OfUnit = set.Units[kept[i]] }, $"responds much as unit {set.Units[kept[i]]} does"));
+                findings.Add(
+                    "duplicate-unit",
+                    unit,
+                    Fit.Good(new { OfUnit = set.Units[kept[i]] }, $"responds much as unit {set.Units[kept[i]]} does")
+                );
         }
         if (fits.Count > 1)
             findings.Show(FlickerFigures.AgainstLn(fits));
@@ -92,6 +126,11 @@ public static class FlickerAnalysis
     }
 
     /// <summary>Spikes in bins of whole frames, as the photodiode saw them.</summary>
-    internal static double[] Counts(Trial trial, int unit, int startFrame, int hold, int bins) => bins == 0 ? []
-        : FlickerData.Count([.. Enumerable.Range(0, bins + 1).Select(bin => trial.FrameSeconds(startFrame + (bin * hold)))], trial.SpikeTimes(unit));
+    internal static double[] Counts(Trial trial, int unit, int startFrame, int hold, int bins) =>
+        bins == 0
+            ? []
+            : FlickerData.Count(
+                [.. Enumerable.Range(0, bins + 1).Select(bin => trial.FrameSeconds(startFrame + (bin * hold)))],
+                trial.SpikeTimes(unit)
+            );
 }

@@ -8,5 +8,10 @@ namespace Rig.Experiments.Analyses;
 /// <param name="Known">What earlier steps found, such as receptive fields.</param>
 /// <param name="Image">Gives an image of the trials' scenes by its hash.</param>
 internal sealed record TrialSet(
-    IReadOnlyList<Trial> Trials, IReadOnlyList<int> Units, Screen Screen, Knowledge Known,
-    Func<string, LinearImage> Image, CancellationToken Cancel);
+    IReadOnlyList<Trial> Trials,
+    IReadOnlyList<int> Units,
+    Screen Screen,
+    Knowledge Known,
+    Func<string, LinearImage> Image,
+    CancellationToken Cancel
+);

@@ -24,7 +24,8 @@ public sealed record FrameTiming(StageInfo Stage, int Frames, int Late, int? See
     public static FrameTiming Measure(Pipeline pipeline, CancellationToken stop)
     {
         var frames = new List<ShownFrame>();
-        void Collect(LogRecord record) => frames.AddRange((record as FrameBatch)?.Unpack().Where(frame => frame.Epoch >= 0) ?? []);
+        void Collect(LogRecord record) =>
+            frames.AddRange((record as FrameBatch)?.Unpack().Where(frame => frame.Epoch >= 0) ?? []);
         var photodiode = pipeline.Analysis.Photodiode;
         pipeline.Logged += Collect;
         try
@@ -43,11 +44,23 @@ public sealed record FrameTiming(StageInfo Stage, int Frames, int Late, int? See
         }
 
         int Count(FrameMarks marks) => frames.Count(frame => (frame.Marks & marks) != 0);
-        var timing = new FrameTiming(pipeline.Stage.Info, frames.Count, Count(FrameMarks.Late | FrameMarks.Skipped),
-            photodiode is null ? null : Count(FrameMarks.Verified | FrameMarks.Skipped));
-        double[] intervalsMs = [.. frames.Zip(frames.Skip(1))
-            .Where(pair => pair.First.Marks.HasFlag(FrameMarks.Verified) && pair.Second.Marks == FrameMarks.Verified)
-            .Select(pair => 1000 * (pair.Second.OnsetSample - pair.First.OnsetSample) / pipeline.Source.Layout.SampleRateHz)];
+        var timing = new FrameTiming(
+            pipeline.Stage.Info,
+            frames.Count,
+            Count(FrameMarks.Late | FrameMarks.Skipped),
+            photodiode is null ? null : Count(FrameMarks.Verified | FrameMarks.Skipped)
+        );
+        double[] intervalsMs =
+        [
+            .. frames
+                .Zip(frames.Skip(1))
+                .Where(pair =>
+                    pair.First.Marks.HasFlag(FrameMarks.Verified) && pair.Second.Marks == FrameMarks.Verified
+                )
+                .Select(pair =>
+                    1000 * (pair.Second.OnsetSample - pair.First.OnsetSample) / pipeline.Source.Layout.SampleRateHz
+                ),
+        ];
         if (intervalsMs.Length < frames.Count / 4)
             return timing;
         // An interval has the jitter of both its ends.

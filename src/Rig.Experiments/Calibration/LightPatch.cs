@@ -14,8 +14,9 @@ internal static class LightPatch
         return new Field(1).Coloured(On(0), On(1), On(2));
     }
 
-    public static Visual WithinMarker(this Visual visual, Experiment rig, MarkerDescription marker) => visual
-        .WithinRectangle(marker.WidthPx * rig.Screen.UmPerPx, marker.HeightPx * rig.Screen.UmPerPx)
-        .At(rig.Screen.ToRetina(marker.LeftPx + (marker.WidthPx / 2.0), marker.TopPx + (marker.HeightPx / 2.0)))
-        .Rotated(rig.Screen.Display.RotationDeg);
+    public static Visual WithinMarker(this Visual visual, Experiment rig, MarkerDescription marker) =>
+        visual
+            .WithinRectangle(marker.WidthPx * rig.Screen.UmPerPx, marker.HeightPx * rig.Screen.UmPerPx)
+            .At(rig.Screen.ToRetina(marker.LeftPx + (marker.WidthPx / 2.0), marker.TopPx + (marker.HeightPx / 2.0)))
+            .Rotated(rig.Screen.Display.RotationDeg);
 }

@@ -11,34 +11,68 @@ namespace Rig.Experiments.Calibration;
 /// <param name="pipeline">A rig opened with a linear gamma table and its marker hidden.</param>
 /// <param name="ask">Prompts, and returns the line typed, or null at the end of input.</param>
 /// <param name="readingsPath">A new file, which holds every reading as soon as it is typed.</param>
-public sealed partial class MeterSweep(Pipeline pipeline, Func<string, string?> ask, string readingsPath, CancellationToken stop)
+public sealed partial class MeterSweep(
+    Pipeline pipeline,
+    Func<string, string?> ask,
+    string readingsPath,
+    CancellationToken stop
+)
 {
     private static readonly int[] Levels = [.. Enumerable.Range(0, 33).Select(step => Math.Min(255, 8 * step))];
     private static readonly int[] CheckSteps = [0, 64, 128, 191, 255];
     private static readonly string[] Colours = ["red", "green", "blue"];
 
     /// <summary>One curve for grey, or one for each channel. They are unchecked if input ends during the second sweep.</summary>
-    public IReadOnlyList<GammaCurve> Calibrate(bool perChannel) => Measurement.Take(pipeline, async rig =>
-    {
-        int?[] channels = perChannel ? [0, 1, 2] : [null];
-        using var file = OutputFile.Create(readingsPath);
-        var first = await Collect(rig, "Sweep", [.. Levels.SelectMany(level => channels.Select(channel => (level, channel)))],
-            readings => Keep(file, readings, channels.Length, []));
-        if (first.Count < Levels.Length * channels.Length)
-            throw new InputException(readingsPath, $"input ended after {first.Count} readings, which this file keeps");
-        file.Close();
+    public IReadOnlyList<GammaCurve> Calibrate(bool perChannel) =>
+        Measurement.Take(
+            pipeline,
+            async rig =>
+            {
+                int?[] channels = perChannel ? [0, 1, 2] : [null];
+                using var file = OutputFile.Create(readingsPath);
+                var first = await Collect(
+                    rig,
+                    "Sweep",
+                    [.. Levels.SelectMany(level => channels.Select(channel => (level, channel)))],
+                    readings => Keep(file, readings, channels.Length, [])
+                );
+                if (first.Count < Levels.Length * channels.Length)
+                    throw new InputException(
+                        readingsPath,
+                        $"input ended after {first.Count} readings, which this file keeps"
+                    );
+                file.Close();
 
-        var curves = GammaReadings.Read(readingsPath);
-        using var reopened = new FileStream(readingsPath, FileMode.Open, FileAccess.Write, FileShare.Read);
-        (int, int?)[] checks = [.. curves.Zip(channels).SelectMany(pair => CheckSteps.Select(step => (pair.First.Inverse()[step], pair.Second)))];
-        var second = await Collect(rig, "Check", checks, readings => Keep(reopened, first, channels.Length, readings));
-        return second.Count < checks.Length ? curves : [.. curves.Zip(second.Chunk(CheckSteps.Length), Checked)];
-    }, stop);
+                var curves = GammaReadings.Read(readingsPath);
+                using var reopened = new FileStream(readingsPath, FileMode.Open, FileAccess.Write, FileShare.Read);
+                (int, int?)[] checks =
+                [
+                    .. curves
+                        .Zip(channels)
+                        .SelectMany(pair => CheckSteps.Select(step => (pair.First.Inverse()[step], pair.Second))),
+                ];
+                var second = await Collect(rig, "Check", checks, readings =>
+                    Keep(reopened, first, channels.Length, readings)
+                );
+                return second.Count < checks.Length
+                    ? curves
+                    : [.. curves.Zip(second.Chunk(CheckSteps.Length), Checked)];
+            },
+            stop
+        );
 
-    private static GammaCurve Checked(GammaCurve curve, double[] readings) => readings[^1] == readings[0] ? curve : curve with
-    {
-        Check = [.. CheckSteps.Zip(readings, (step, reading) => (step / 255.0, (reading - readings[0]) / (readings[^1] - readings[0])))],
-    };
+    private static GammaCurve Checked(GammaCurve curve, double[] readings) =>
+        readings[^1] == readings[0]
+            ? curve
+            : curve with
+            {
+                Check =
+                [
+                    .. CheckSteps.Zip(readings, (step, reading) =>
+                        (step / 255.0, (reading - readings[0]) / (readings[^1] - readings[0]))
+                    ),
+                ],
+            };
 
     /// <summary>Writes a table that can be corrected by hand and read as any other.</summary>
     private static void Keep(FileStream file, List<double> readings, int channels, List<double> checks)
@@ -54,7 +88,9 @@ public sealed partial class MeterSweep(Pipeline pipeline, Func<string, string?> 
         file.Flush(flushToDisk: true);
     }
 
-    [GeneratedRegex(@"^(?<number>[-+]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?)\s*(?<unit>\p{L}[\p{L}/²^2]*)?$")]
+    [GeneratedRegex(
+        @"^(?<number>[-+]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?)\s*(?<unit>\p{L}[\p{L}/²^2]*)?$"
+    )]
     private static partial Regex Reading();
 
     /// <summary>The number typed, with any SI prefix of a current, power or voltage applied, since meters change range.</summary>
@@ -64,7 +100,14 @@ public sealed partial class MeterSweep(Pipeline pipeline, Func<string, string?> 
         if (Reading().Match(line) is not { Success: true } match || AmbiguousComma().IsMatch(line))
             return null;
         var exponent = match.Groups["unit"].Value is [var prefix, 'A' or 'W' or 'V', ..]
-            ? prefix switch { 'p' => -12, 'n' => -9, 'u' or 'µ' or 'μ' => -6, 'm' => -3, _ => 0 }
+            ? prefix switch
+            {
+                'p' => -12,
+                'n' => -9,
+                'u' or 'µ' or 'μ' => -6,
+                'm' => -3,
+                _ => 0,
+            }
             : 0;
         return double.Parse(match.Groups["number"].Value.Replace(',', '.')) / Math.Pow(10, -exponent);
     }
@@ -72,14 +115,24 @@ public sealed partial class MeterSweep(Pipeline pipeline, Func<string, string?> 
     [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")]
     private static partial Regex AmbiguousComma();
 
-    private async Task<List<double>> Collect(Experiment rig, string name, (int Level, int? Channel)[] wanted, Action<List<double>> keep)
+    private async Task<List<double>> Collect(
+        Experiment rig,
+        string name,
+        (int Level, int? Channel)[] wanted,
+        Action<List<double>> keep
+    )
     {
         var (readings, hint) = (new List<double>(), "");
         while (readings.Count < wanted.Length)
         {
             var (level, channel) = wanted[readings.Count];
             var colour = channel is { } index ? Colours[index] : "grey";
-            var line = await ShowAndAsk(rig, level, channel, $"{hint}{name} {readings.Count + 1}/{wanted.Length}, {colour} at level {level}: ");
+            var line = await ShowAndAsk(
+                rig,
+                level,
+                channel,
+                $"{hint}{name} {readings.Count + 1}/{wanted.Length}, {colour} at level {level}: "
+            );
             if (line is null)
                 break;
             hint = "";
@@ -99,7 +152,9 @@ public sealed partial class MeterSweep(Pipeline pipeline, Func<string, string?> 
         var field = LightPatch.Field(rig, [level / 255.0], Measurement.Patience, channel).For(Measurement.Patience);
         // The first stretch shows that the level is on the display, where it stays until the loop is left.
         await foreach (var _ in rig.Stream(field, 50.Ms()))
-            return await rig.Compute(stopped => Task.Run(() => ask(prompt), stopped).WaitAsync(stopped).GetAwaiter().GetResult());
+            return await rig.Compute(stopped =>
+                Task.Run(() => ask(prompt), stopped).WaitAsync(stopped).GetAwaiter().GetResult()
+            );
         return null;
     }
 }

@@ -54,13 +54,21 @@ internal sealed class SweepTrace
     public double[] Read(Trial trial, Trace trace)
     {
         var frames = trial.Epoch.StimulusFrames / steps.Count;
-        double[] starts = [.. Enumerable.Range(0, steps.Count + 1).Select(step => trial.FrameSeconds(trial.Epoch.OnsetFrame + (step * frames)))];
+        double[] starts =
+        [
+            .. Enumerable
+                .Range(0, steps.Count + 1)
+                .Select(step => trial.FrameSeconds(trial.Epoch.OnsetFrame + (step * frames))),
+        ];
         var lag = Lag(trace, starts);
         // Windows hang from the end of a step, which a late frame cannot bring forward.
         double[] from = [.. starts.Skip(1).Select(end => end + lag - GuardSeconds - windowSeconds)];
         double Level(int step) => TaperedMean(trace, from[step]);
         CubicSpline Through(List<int> references) =>
-            CubicSpline.InterpolateNaturalSorted([.. references.Select(step => from[step])], [.. references.Select(Level)]);
+            CubicSpline.InterpolateNaturalSorted(
+                [.. references.Select(step => from[step])],
+                [.. references.Select(Level)]
+            );
 
         var (dark, bright) = (Through(darkSteps), Through(brightSteps));
         double[] swings = [.. lightSteps.Select(step => bright.Interpolate(from[step]) - dark.Interpolate(from[step]))];
@@ -78,8 +86,16 @@ internal sealed class SweepTrace
     private double Lag(Trace trace, double[] starts)
     {
         double Edge(double at) => RefreshMean(trace, at) - RefreshMean(trace, at - refreshSeconds);
-        return Enumerable.Range(0, (int)(1000 * (LongestLagSeconds + refreshSeconds))).Select(ms => (ms / 1000.0) - refreshSeconds).MaxBy(lag =>
-            Math.Abs(Enumerable.Range(1, Opening.Length - 1).Sum(step => (Opening[step] - Opening[step - 1]) * Edge(starts[step] + lag))));
+        return Enumerable
+            .Range(0, (int)(1000 * (LongestLagSeconds + refreshSeconds)))
+            .Select(ms => (ms / 1000.0) - refreshSeconds)
+            .MaxBy(lag =>
+                Math.Abs(
+                    Enumerable
+                        .Range(1, Opening.Length - 1)
+                        .Sum(step => (Opening[step] - Opening[step - 1]) * Edge(starts[step] + lag))
+                )
+            );
     }
 
     private void RequireSound(Trace trace, double[] from, double[] swings)
@@ -87,8 +103,10 @@ internal sealed class SweepTrace
         var swing = swings.Median();
         if (!Array.TrueForAll(swings, local => local / swing > 0.25))
         {
-            throw new SensorException("The photodiode is dark, or lost the light during the sweep.",
-                "Check its cable, its power and its place over the marker.");
+            throw new SensorException(
+                "The photodiode is dark, or lost the light during the sweep.",
+                "Check its cable, its power and its place over the marker."
+            );
         }
 
         var rail = swing > 0 ? trace.Values.Max() : trace.Values.Min();
@@ -99,21 +117,28 @@ internal sealed class SweepTrace
         }
         if (brightSteps.Average(ShareAtRail) > 0.1)
         {
-            throw new SensorException($"The photodiode is saturated: at full light it stays at {rail:0.###} {trace.Units}.",
-                "Lower its gain or put a neutral-density filter before it. A TTL output cannot measure light; use --meter.");
+            throw new SensorException(
+                $"The photodiode is saturated: at full light it stays at {rail:0.###} {trace.Units}.",
+                "Lower its gain or put a neutral-density filter before it. A TTL output cannot measure light; use --meter."
+            );
         }
 
-        double Fall(int step) => RefreshMean(trace, from[step]) - RefreshMean(trace, from[step] + windowSeconds - refreshSeconds);
+        double Fall(int step) =>
+            RefreshMean(trace, from[step]) - RefreshMean(trace, from[step] + windowSeconds - refreshSeconds);
         var droop = (brightSteps.Average(Fall) - darkSteps.Average(Fall)) / swing;
         if (Math.Abs(droop) > MostDroop)
         {
             throw new SensorException(
-                droop > 0 ? "The photodiode is AC-coupled: its signal sags under steady light." : "The photodiode or the display settles too slowly.",
-                "Use a fast sensor on a DC-coupled input, or calibrate with --meter.");
+                droop > 0
+                    ? "The photodiode is AC-coupled: its signal sags under steady light."
+                    : "The photodiode or the display settles too slowly.",
+                "Use a fast sensor on a DC-coupled input, or calibrate with --meter."
+            );
         }
     }
 
-    private double RefreshMean(Trace trace, double from) => trace.Mean(from.Seconds(), (from + refreshSeconds).Seconds());
+    private double RefreshMean(Trace trace, double from) =>
+        trace.Mean(from.Seconds(), (from + refreshSeconds).Seconds());
 
     /// <summary>A Hann window, which shuts out mains hum and forgives a small error in the delay.</summary>
     private double TaperedMean(Trace trace, double from)

@@ -49,8 +49,10 @@ public sealed class Amplifier
     {
         if (Mode is not { } mode || !modes.Contains(mode))
         {
-            throw Error($"must be in {string.Join(" or ", modes.Select(word => Parameter.Format(word)))} mode, but is in "
-                + $"{(Mode is null ? "no known" : Parameter.Format(Mode))} mode; put a set-amplifier step before this one, or change the rig file");
+            throw Error(
+                $"must be in {string.Join(" or ", modes.Select(word => Parameter.Format(word)))} mode, but is in "
+                    + $"{(Mode is null ? "no known" : Parameter.Format(Mode))} mode; put a set-amplifier step before this one, or change the rig file"
+            );
         }
         return Description.Output is null ? throw Error("needs an output in the rig file") : this;
     }
@@ -58,7 +60,8 @@ public sealed class Amplifier
     /// <summary>Changes the command between signals, for this step and those after it.</summary>
     public Task Hold(double value)
     {
-        Require(AmplifierMode.CellAttached, AmplifierMode.VoltageClamp, AmplifierMode.CurrentClamp).RequireWithinLimits([value]);
+        Require(AmplifierMode.CellAttached, AmplifierMode.VoltageClamp, AmplifierMode.CurrentClamp)
+            .RequireWithinLimits([value]);
         player.Amplifiers.Set(Unit, Mode, value);
         return Pass(SettleSeconds);
     }
@@ -77,7 +80,9 @@ public sealed class Amplifier
             player.Amplifiers.Set(Unit, null, 0);
             await Pass(0);
             if (!await player.Compute(cancel => player.Amplifiers.Switch(Unit, mode, cancel)))
-                throw new DeviceException($"Nobody confirmed that amplifier '{Name}' is in {Parameter.Format(mode)} mode, so its command stays at 0 V.");
+                throw new DeviceException(
+                    $"Nobody confirmed that amplifier '{Name}' is in {Parameter.Format(mode)} mode, so its command stays at 0 V."
+                );
             await Pass(0);
         }
         player.Amplifiers.Set(Unit, mode, holding.Value);
@@ -85,16 +90,19 @@ public sealed class Amplifier
     }
 
     /// <summary>Plays a command, one value a sample, in place of the holding value. The retina sees whatever else is being shown.</summary>
-    public Task<ElectrodeSweep> Play(IReadOnlyList<double> command) => command.Count > 0
-        ? Play(ToWaveform(command, command.Count), () => [.. command.Select(value => (float)value)])
-        : throw Error("cannot play an empty command");
+    public Task<ElectrodeSweep> Play(IReadOnlyList<double> command) =>
+        command.Count > 0
+            ? Play(ToWaveform(command, command.Count), () => [.. command.Select(value => (float)value)])
+            : throw Error("cannot play an empty command");
 
     internal void RequireWithinLimits(IEnumerable<double> command, AmplifierMode? mode = null)
     {
         var known = mode ?? Mode!.Value;
         var limit = Description.Limit(known);
         foreach (var value in command.Where(value => !(Math.Abs(value) <= limit)))
-            throw Error($"is limited to ±{limit} {known.CommandUnits()} in {Parameter.Format(known)} mode, so {value} {known.CommandUnits()} is refused");
+            throw Error(
+                $"is limited to ±{limit} {known.CommandUnits()} in {Parameter.Format(known)} mode, so {value} {known.CommandUnits()} is refused"
+            );
     }
 
     /// <param name="played">Gives the signal's values in mV or pA, once it is over.</param>
@@ -116,15 +124,24 @@ public sealed class Amplifier
         try
         {
             player.Amplifiers.Play(Unit, signal);
-            await live.Until(() => signal.Ended && (signal.Fault is not null || analysis.Epochs.CompleteSample >= signal.StartSample + signal.Samples));
+            await live.Until(() =>
+                signal.Ended
+                && (signal.Fault is not null || analysis.Epochs.CompleteSample >= signal.StartSample + signal.Samples)
+            );
             if (signal.Fault is not null || signal.StartSample is not { } start)
-                throw new DeviceException($"The command of amplifier '{Name}' went back to its holding value early, because {signal.Fault}.");
+                throw new DeviceException(
+                    $"The command of amplifier '{Name}' went back to its holding value early, because {signal.Fault}."
+                );
             lock (analysis.Gate)
             {
-                return new ElectrodeSweep(analysis.Epochs.InputsBetween(start, start + signal.Samples).Measured(state, 0),
-                    [.. from spike in analysis.Epochs.SpikesSince(start)
+                return new ElectrodeSweep(
+                    analysis.Epochs.InputsBetween(start, start + signal.Samples).Measured(state, 0),
+                    [
+                        .. from spike in analysis.Epochs.SpikesSince(start)
                         where spike.Unit == Unit && spike.Sample < start + signal.Samples
-                        select (spike.Sample - start) / SampleRateHz]);
+                        select (spike.Sample - start) / SampleRateHz,
+                    ]
+                );
             }
         }
         finally
@@ -145,7 +162,12 @@ public sealed class Amplifier
         {
             player.Amplifiers.Play(Unit, signal);
             await live.Until(() => signal.Ended || live.Pipeline.Analysis.Sample > signal.StartSample);
-            return await work(signal.StartSample ?? throw new DeviceException($"The command of amplifier '{Name}' did not start, because {signal.Fault}."));
+            return await work(
+                signal.StartSample
+                    ?? throw new DeviceException(
+                        $"The command of amplifier '{Name}' did not start, because {signal.Fault}."
+                    )
+            );
         }
         finally
         {
@@ -167,14 +189,18 @@ public sealed class Amplifier
             var marker = new Waveform([Mode is { } mode ? Holding / Description.CommandPerVolt(mode) : 0]);
             player.Amplifiers.Play(Unit, marker);
             await live.Until(() => marker.Ended);
-            from = marker.StartSample ?? throw new DeviceException($"The command of amplifier '{Name}' was not sent, because {marker.Fault}.");
+            from = marker.StartSample
+                ?? throw new DeviceException(
+                    $"The command of amplifier '{Name}' was not sent, because {marker.Fault}."
+                );
         }
         await live.Until(() => live.Pipeline.Analysis.Sample > from + 1 + (seconds * SampleRateHz));
     }
 
     private Waveform ToWaveform(IReadOnlyList<double> command, long samples)
     {
-        Require(AmplifierMode.CellAttached, AmplifierMode.VoltageClamp, AmplifierMode.CurrentClamp).RequireWithinLimits(command);
+        Require(AmplifierMode.CellAttached, AmplifierMode.VoltageClamp, AmplifierMode.CurrentClamp)
+            .RequireWithinLimits(command);
         var perVolt = Description.CommandPerVolt(Mode!.Value);
         return new Waveform([.. command.Select(value => value / perVolt)], samples);
     }
@@ -184,7 +210,9 @@ public sealed class Amplifier
         if (!signal.Ended)
             player.Amplifiers.Outputs?.Abort();
         if (signal.StartSample is { } start)
-            player.Log(new CommandPlayed(Unit, start, signal is { Ended: true, Fault: null } ? signal.Samples : null, values));
+            player.Log(
+                new CommandPlayed(Unit, start, signal is { Ended: true, Fault: null } ? signal.Samples : null, values)
+            );
     }
 
     private InputException Error(string cause) => new(rig.Place, $"amplifier '{Name}' {cause}");

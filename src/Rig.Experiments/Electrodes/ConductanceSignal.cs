@@ -6,7 +6,15 @@ namespace Rig.Experiments.Electrodes;
 /// <param name="Channel">The input that carries the membrane potential.</param>
 /// <param name="LateTicks">It stops at the first late tick beyond this many.</param>
 internal sealed record ClampLoop(
-    int Channel, double InputMvPerVolt, double CommandPaPerVolt, double ExcitationMv, double InhibitionMv, double HoldingPa, double LimitPa, int LateTicks);
+    int Channel,
+    double InputMvPerVolt,
+    double CommandPaPerVolt,
+    double ExcitationMv,
+    double InhibitionMv,
+    double HoldingPa,
+    double LimitPa,
+    int LateTicks
+);
 
 /// <summary>The current that two conductances would pass at the voltage just read.</summary>
 internal sealed class ConductanceSignal : OutputSignal
@@ -20,7 +28,12 @@ internal sealed class ConductanceSignal : OutputSignal
     public ConductanceSignal(double[] excitationNs, double[] inhibitionNs, ClampLoop loop)
         : base(excitationNs.Length)
     {
-        (this.excitationNs, this.inhibitionNs, this.loop, injectedPa) = (excitationNs, inhibitionNs, loop, new float[excitationNs.Length]);
+        (this.excitationNs, this.inhibitionNs, this.loop, injectedPa) = (
+            excitationNs,
+            inhibitionNs,
+            loop,
+            new float[excitationNs.Length]
+        );
         // Touched now, so that no page faults in the real-time thread.
         Array.Clear(injectedPa);
     }
@@ -39,7 +52,10 @@ internal sealed class ConductanceSignal : OutputSignal
     {
         var mv = inputVolts[loop.Channel] * loop.InputMvPerVolt;
         // g(V − E) flows out through a real conductance, so the pipette injects its opposite.
-        var wantedPa = loop.HoldingPa + (excitationNs[index] * (loop.ExcitationMv - mv)) + (inhibitionNs[index] * (loop.InhibitionMv - mv));
+        var wantedPa =
+            loop.HoldingPa
+            + (excitationNs[index] * (loop.ExcitationMv - mv))
+            + (inhibitionNs[index] * (loop.InhibitionMv - mv));
         var pa = Math.Clamp(wantedPa, -loop.LimitPa, loop.LimitPa);
         LimitedTicks += pa == wantedPa ? 0 : 1;
         injectedPa[ticks++] = (float)pa;

@@ -22,17 +22,27 @@ internal sealed class DiskWatch(bool isRealTime, Action<LogRecord> log)
     public DeviceException? Fault(RecordingWriter writer, double backlog)
     {
         if (writer.IsDiskNearlyFull)
-            return new DeviceException("The disk is nearly full, so the run is stopped. The recording is whole up to here.");
+            return new DeviceException(
+                "The disk is nearly full, so the run is stopped. The recording is whole up to here."
+            );
         var waitedSeconds = isRealTime ? writer.UnflushedSeconds : 0;
         if (waitedSeconds > LongestStallSeconds || backlog > FullestBuffer)
         {
-            return new DeviceException("The disk has stalled or is too slow, so the run is stopped. Rig holds the rest of the recording "
-                + "and waits for the disk. If you end Rig before that, use rig recover.");
+            return new DeviceException(
+                "The disk has stalled or is too slow, so the run is stopped. Rig holds the rest of the recording "
+                    + "and waits for the disk. If you end Rig before that, use rig recover."
+            );
         }
         if (stalled != waitedSeconds > StallSeconds)
         {
-            log((stalled = !stalled) ? new Note(NoteKind.Alarm, $"The disk has taken nothing for {StallSeconds} s. Samples are waiting in memory.")
-                : new Note(NoteKind.Note, "The disk works again, and nothing was lost."));
+            log(
+                (stalled = !stalled)
+                    ? new Note(
+                        NoteKind.Alarm,
+                        $"The disk has taken nothing for {StallSeconds} s. Samples are waiting in memory."
+                    )
+                    : new Note(NoteKind.Note, "The disk works again, and nothing was lost.")
+            );
         }
         return null;
     }

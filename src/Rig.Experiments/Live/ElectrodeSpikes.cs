@@ -13,7 +13,12 @@ internal sealed class ElectrodeSpikes(SourceLayout layout, DetectionDescription 
     private const double ActiveHz = 0.5;
     private const int LeastSpikes = 5;
 
-    private readonly SpikeDetector detector = new(layout.SampleRateHz, layout.Channels[0].UnitsPerStep, layout.ElectrodePositions, OptionsFor(detection));
+    private readonly SpikeDetector detector = new(
+        layout.SampleRateHz,
+        layout.Channels[0].UnitsPerStep,
+        layout.ElectrodePositions,
+        OptionsFor(detection)
+    );
     private readonly long[] counts = new long[layout.ElectrodePositions.Count];
     private readonly bool[] active = new bool[layout.ElectrodePositions.Count];
     private readonly List<Spike> labelled = [];
@@ -43,12 +48,17 @@ internal sealed class ElectrodeSpikes(SourceLayout layout, DetectionDescription 
         samples += block.Count;
         foreach (var spike in detector.Process(block))
         {
-            active[spike.Channel] |= ++counts[spike.Channel] >= LeastSpikes + (ActiveHz * samples / layout.SampleRateHz);
+            active[spike.Channel] |=
+                ++counts[spike.Channel] >= LeastSpikes + (ActiveHz * samples / layout.SampleRateHz);
             labelled.Add(spike with { Unit = spike.Channel });
         }
         return System.Runtime.InteropServices.CollectionsMarshal.AsSpan(labelled);
     }
 
     public IReadOnlyList<Unit> Units() =>
-        [.. layout.ElectrodePositions.Select((place, channel) => new Unit(channel, channel, place.X, place.Y, Good: true)).Where(unit => active[unit.Id])];
+        [
+            .. layout
+                .ElectrodePositions.Select((place, channel) => new Unit(channel, channel, place.X, place.Y, Good: true))
+                .Where(unit => active[unit.Id]),
+        ];
 }

@@ -7,7 +7,12 @@ using Rig.Stimuli.Staging;
 namespace Rig.Experiments.Live;
 
 /// <summary>Follows queued epochs frame by frame, and keeps the spikes that their trials will need.</summary>
-internal sealed class EpochTracker(SourceLayout layout, int framesPerRefresh, bool expectsPhotodiode, Action<LogRecord> log)
+internal sealed class EpochTracker(
+    SourceLayout layout,
+    int framesPerRefresh,
+    bool expectsPhotodiode,
+    Action<LogRecord> log
+)
 {
     private readonly List<EpochProgress> epochs = [];
     private readonly List<Spike> spikes = [];
@@ -22,7 +27,8 @@ internal sealed class EpochTracker(SourceLayout layout, int framesPerRefresh, bo
     public long CompleteSample { get; private set; }
 
     /// <summary>The first sample that a trial may still ask for, if any may.</summary>
-    public double? OldestNeeded => epochs.Find(epoch => !epoch.Released && epoch.Frames.Count > 0)?.Frames[0].OnsetSample;
+    public double? OldestNeeded =>
+        epochs.Find(epoch => !epoch.Released && epoch.Frames.Count > 0)?.Frames[0].OnsetSample;
 
     /// <summary>The samples from which commands under way still need the inputs and spikes.</summary>
     public List<long> Sweeps { get; } = [];
@@ -95,9 +101,17 @@ internal sealed class EpochTracker(SourceLayout layout, int framesPerRefresh, bo
         var taken = epoch.Frames[..Math.Min(refreshes + 1, epoch.Frames.Count)];
         if (taken.Count > 0 && CompleteSample < taken[^1].OnsetSample)
             return null;
-        var (from, to) = taken.Count == 0 ? (0, 0) : (taken[0].OnsetSample, Math.Max(taken[0].OnsetSample, taken[^1].OnsetSample));
+        var (from, to) =
+            taken.Count == 0 ? (0, 0) : (taken[0].OnsetSample, Math.Max(taken[0].OnsetSample, taken[^1].OnsetSample));
         var trial = new Trial(
-            epoch.Epoch, taken, framesPerRefresh, epoch.OnsetSample, spikes[FirstAtOrAfter(from)..FirstAtOrAfter(to)], layout.SampleRateHz, epoch.TimingFault)
+            epoch.Epoch,
+            taken,
+            framesPerRefresh,
+            epoch.OnsetSample,
+            spikes[FirstAtOrAfter(from)..FirstAtOrAfter(to)],
+            layout.SampleRateHz,
+            epoch.TimingFault
+        )
         {
             Inputs = inputs.Copy(from, to),
         };
@@ -129,9 +143,14 @@ internal sealed class EpochTracker(SourceLayout layout, int framesPerRefresh, bo
         if (frame.Frame <= onset)
             epoch.OnsetSample = frame.OnsetSample;
         else if (frame.Frame - onset < framesPerRefresh)
-            epoch.OnsetSample += (frame.OnsetSample - epoch.OnsetSample) * (onset % framesPerRefresh) / framesPerRefresh;
+            epoch.OnsetSample +=
+                (frame.OnsetSample - epoch.OnsetSample) * (onset % framesPerRefresh) / framesPerRefresh;
         // The stimulus may start or end within a refresh, which is then judged as if it did so at that edge.
-        var nearest = Math.Clamp(Math.Clamp(frame.Frame, onset, end), frame.Frame - framesPerRefresh + 1, frame.Frame + framesPerRefresh - 1);
+        var nearest = Math.Clamp(
+            Math.Clamp(frame.Frame, onset, end),
+            frame.Frame - framesPerRefresh + 1,
+            frame.Frame + framesPerRefresh - 1
+        );
         epoch.TimingFault |= Trial.IsFault(epoch.Epoch, frame with { Frame = nearest }, expectsPhotodiode);
     }
 
@@ -143,7 +162,8 @@ internal sealed class EpochTracker(SourceLayout layout, int framesPerRefresh, bo
 
     private int FirstAtOrAfter(double sample)
     {
-        int low = 0, high = spikes.Count;
+        int low = 0,
+            high = spikes.Count;
         while (low < high)
         {
             var middle = (low + high) / 2;

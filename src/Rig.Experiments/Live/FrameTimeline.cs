@@ -65,7 +65,8 @@ internal sealed class FrameTimeline(double refreshSamples, Action<SubmittedFrame
     private void Estimate(double latestSample)
     {
         var (frame, sample) = submitted.Peek();
-        double onset = sample + latencySamples, onSchedule = lastOnset + (samplesPerRefresh * (1 + frame.MissedRefreshes));
+        double onset = sample + latencySamples,
+            onSchedule = lastOnset + (samplesPerRefresh * (1 + frame.MissedRefreshes));
         // The display's own clock is steadier than the moments at which frames are handed to it.
         if (Math.Abs(onset - onSchedule) < samplesPerRefresh)
             onset = onSchedule + (0.05 * (onset - onSchedule));

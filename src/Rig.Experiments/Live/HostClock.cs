@@ -19,7 +19,8 @@ internal sealed class HostClock(double sampleRateHz)
     }
 
     /// <summary>Null in simulated time, where the computer's clock means nothing.</summary>
-    public double? SampleAt(long timestamp) => Volatile.Read(ref offsetSamples) is var offset && double.IsFinite(offset) ? offset + Samples(timestamp) : null;
+    public double? SampleAt(long timestamp) =>
+        Volatile.Read(ref offsetSamples) is var offset && double.IsFinite(offset) ? offset + Samples(timestamp) : null;
 
     private double Samples(long ticks) => ticks * sampleRateHz / Stopwatch.Frequency;
 }

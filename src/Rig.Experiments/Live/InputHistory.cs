@@ -14,7 +14,11 @@ internal sealed record Inputs(SourceLayout Layout, long FirstSample, Func<int, s
     {
         var perStep = Layout.Channels[amplifier.Channel].UnitsPerStep * amplifier.InputPerVolt;
         return new Trace(
-            Array.ConvertAll(Read(amplifier.Channel), step => (float)(step * perStep)), amplifier.Mode?.InputUnits() ?? "", startSeconds, Layout.SampleRateHz);
+            Array.ConvertAll(Read(amplifier.Channel), step => (float)(step * perStep)),
+            amplifier.Mode?.InputUnits() ?? "",
+            startSeconds,
+            Layout.SampleRateHz
+        );
     }
 }
 
@@ -25,7 +29,10 @@ internal sealed class InputHistory(SourceLayout layout)
 
     private readonly Queue<Loan> loans = new();
     private readonly int firstChannel = layout.ElectrodePositions.Count;
-    private readonly List<short>[] channels = [.. layout.Channels.Skip(layout.ElectrodePositions.Count).Select(_ => new List<short>())];
+    private readonly List<short>[] channels =
+    [
+        .. layout.Channels.Skip(layout.ElectrodePositions.Count).Select(_ => new List<short>()),
+    ];
     private long firstSample;
     private long lentBytes;
 

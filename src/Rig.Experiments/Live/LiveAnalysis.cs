@@ -30,13 +30,25 @@ public sealed class LiveAnalysis
 
     internal LiveAnalysis(RigDescription rig, ISampleSource source, IStage stage, Action<LogRecord> log)
     {
-        (this.stage, this.log, sampleRateHz, channels) = (stage, log, source.Layout.SampleRateHz, source.Layout.Channels);
+        (this.stage, this.log, sampleRateHz, channels) = (
+            stage,
+            log,
+            source.Layout.SampleRateHz,
+            source.Layout.Channels
+        );
         Clock = new HostClock(sampleRateHz);
         Amplifiers = new AmplifierBank(rig.Amplifier, source, log);
-        finder = rig.Amplifier.Count > 0 ? new PatchSpikes(source.Layout, Amplifiers)
-            : source.Layout.ElectrodePositions.Count > 0 ? ArraySpikes(source.Layout, rig.Detection) : null;
+        finder =
+            rig.Amplifier.Count > 0 ? new PatchSpikes(source.Layout, Amplifiers)
+            : source.Layout.ElectrodePositions.Count > 0 ? ArraySpikes(source.Layout, rig.Detection)
+            : null;
         Photodiode = PhotodiodeWatch.For(rig, source.Layout, stage.Info.RefreshHz, log);
-        Epochs = new EpochTracker(source.Layout, new Screen(rig.Display, stage.Info.RefreshHz).FramesPerRefresh, Photodiode is not null, log);
+        Epochs = new EpochTracker(
+            source.Layout,
+            new Screen(rig.Display, stage.Info.RefreshHz).FramesPerRefresh,
+            Photodiode is not null,
+            log
+        );
         timeline = new FrameTimeline(sampleRateHz / stage.Info.RefreshHz, OnFrame);
     }
 
@@ -86,9 +98,10 @@ public sealed class LiveAnalysis
     internal int NewestEpoch => timeline.Newest.Epoch;
 
     /// <summary>What one step of a channel's samples means; for an amplifier, in its present mode.</summary>
-    public (double PerStep, string Units) ScaleOf(int channel) => Amplifiers.States.FirstOrDefault(state => state.Channel == channel) is { Mode: { } mode } amplifier
-        ? (channels[channel].UnitsPerStep * amplifier.InputPerVolt, mode.ClampsVoltage() ? "pA" : "mV")
-        : (channels[channel].UnitsPerStep, channels[channel].Units);
+    public (double PerStep, string Units) ScaleOf(int channel) =>
+        Amplifiers.States.FirstOrDefault(state => state.Channel == channel) is { Mode: { } mode } amplifier
+            ? (channels[channel].UnitsPerStep * amplifier.InputPerVolt, mode.ClampsVoltage() ? "pA" : "mV")
+            : (channels[channel].UnitsPerStep, channels[channel].Units);
 
     /// <summary>The signed level that a channel's filtered spikes must pass, in the units of <see cref="ScaleOf"/>; null if it has none.</summary>
     public double? ThresholdOf(int channel) => finder?.Threshold(channel);

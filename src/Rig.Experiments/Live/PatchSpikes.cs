@@ -14,7 +14,10 @@ internal sealed class PatchSpikes(SourceLayout layout, AmplifierBank amplifiers)
     // A whole-cell voltage is so clean that the corner of a current step clears the noise too.
     private const double LeastSpikeMv = 5;
 
-    private readonly (AmplifierMode? Mode, PatchSpikeDetector? Detector)[] cells = new (AmplifierMode?, PatchSpikeDetector?)[amplifiers.States.Count];
+    private readonly (AmplifierMode? Mode, PatchSpikeDetector? Detector)[] cells = new (
+        AmplifierMode?,
+        PatchSpikeDetector?
+    )[amplifiers.States.Count];
     private readonly long[] clippedUntil = new long[amplifiers.States.Count];
     private readonly List<Spike> found = [];
     private int handedOver;
@@ -25,7 +28,9 @@ internal sealed class PatchSpikes(SourceLayout layout, AmplifierBank amplifiers)
     public int ClippingChannels => clippedUntil.Count(sample => sample > CompleteSample);
 
     public double? Threshold(int channel) =>
-        amplifiers.States.FirstOrDefault(state => state.Channel == channel) is { } state ? cells[state.Unit].Detector?.Level : null;
+        amplifiers.States.FirstOrDefault(state => state.Channel == channel) is { } state
+            ? cells[state.Unit].Detector?.Level
+            : null;
 
     public ReadOnlySpan<Spike> Process(SampleBlock block)
     {
@@ -41,7 +46,12 @@ internal sealed class PatchSpikes(SourceLayout layout, AmplifierBank amplifiers)
 
             // Spikes have another size and sign in another mode, so what was learnt of them is dropped.
             if (cells[state.Unit].Mode != state.Mode)
-                cells[state.Unit] = (state.Mode, state.Mode is null or AmplifierMode.VoltageClamp ? null : new PatchSpikeDetector(layout.SampleRateHz));
+                cells[state.Unit] = (
+                    state.Mode,
+                    state.Mode is null or AmplifierMode.VoltageClamp
+                        ? null
+                        : new PatchSpikeDetector(layout.SampleRateHz)
+                );
             if (cells[state.Unit].Detector is not { } detector)
                 continue;
             foreach (var spike in detector.Process(Scaled(block, state), block.FirstSample))
@@ -57,7 +67,8 @@ internal sealed class PatchSpikes(SourceLayout layout, AmplifierBank amplifiers)
         return CollectionsMarshal.AsSpan(found)[..handedOver];
     }
 
-    public IReadOnlyList<Unit> Units() => [.. amplifiers.States.Select(state => new Unit(state.Unit, state.Channel, 0, 0, Good: true))];
+    public IReadOnlyList<Unit> Units() =>
+        [.. amplifiers.States.Select(state => new Unit(state.Unit, state.Channel, 0, 0, Good: true))];
 
     private ReadOnlySpan<float> Scaled(SampleBlock block, AmplifierState state)
     {

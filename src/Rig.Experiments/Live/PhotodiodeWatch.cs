@@ -27,9 +27,22 @@ public sealed class PhotodiodeWatch
 
     internal double JitterSamples => decoder.JitterSamples;
 
-    internal static PhotodiodeWatch? For(RigDescription rig, SourceLayout layout, double refreshHz, Action<LogRecord> log) =>
-        rig.Display.Marker is { } marker && layout.IndexOf(rig.Ttl.MarkerLine is null ? ChannelRole.Photodiode : ChannelRole.Digital) is >= 0 and var channel
-            ? new PhotodiodeWatch(new PhotodiodeDecoder(layout.SampleRateHz, refreshHz, marker.Code), channel, rig.Ttl.MarkerLine, log)
+    internal static PhotodiodeWatch? For(
+        RigDescription rig,
+        SourceLayout layout,
+        double refreshHz,
+        Action<LogRecord> log
+    ) =>
+        rig.Display.Marker is { } marker
+        && layout.IndexOf(rig.Ttl.MarkerLine is null ? ChannelRole.Photodiode : ChannelRole.Digital)
+            is >= 0
+                and var channel
+            ? new PhotodiodeWatch(
+                new PhotodiodeDecoder(layout.SampleRateHz, refreshHz, marker.Code),
+                channel,
+                rig.Ttl.MarkerLine,
+                log
+            )
             : null;
 
     internal List<SeenFrame> Process(SampleBlock block, long newestSequence)
@@ -46,7 +59,12 @@ public sealed class PhotodiodeWatch
         decoder.Process(trace.AsSpan(0, block.Count), block.FirstSample, newestSequence, seen);
         var locked = decoder.State == PhotodiodeState.Locked;
         if (IsLocked && !locked)
-            log(new Note(NoteKind.Alarm, "The photodiode no longer sees the frame marker. Frame times are estimates until it does."));
+            log(
+                new Note(
+                    NoteKind.Alarm,
+                    "The photodiode no longer sees the frame marker. Frame times are estimates until it does."
+                )
+            );
         else if (wasLost && locked)
             log(new Note(NoteKind.Note, "The photodiode sees the frame marker again."));
         IsLocked = locked;

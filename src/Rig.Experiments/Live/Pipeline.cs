@@ -67,7 +67,8 @@ public sealed class Pipeline : IDisposable
     public LightPath Light => field ??= LightPath.Of(Description, Description.Name);
 
     /// <summary>How far the analysis is behind the samples.</summary>
-    public double AnalysisLagMs => 1000 * Math.Max(0, Volatile.Read(ref acquiredSample) - Analysis.Sample) / Source.Layout.SampleRateHz;
+    public double AnalysisLagMs =>
+        1000 * Math.Max(0, Volatile.Read(ref acquiredSample) - Analysis.Sample) / Source.Layout.SampleRateHz;
 
     public ISampleSource Source { get; }
 
@@ -82,7 +83,6 @@ public sealed class Pipeline : IDisposable
 
     /// <summary>How full the ring before the disk is, from 0 to 1.</summary>
     public double DiskBacklog => toDisk?.Fill ?? 0;
-
 
     internal TtlLines Ttl { get; }
 
@@ -153,7 +153,12 @@ public sealed class Pipeline : IDisposable
         }
         catch (IOException error)
         {
-            Fail(new DeviceException($"The recording cannot be written: {error.Message.TrimEnd('.')}. What was saved so far can be read.", error));
+            Fail(
+                new DeviceException(
+                    $"The recording cannot be written: {error.Message.TrimEnd('.')}. What was saved so far can be read.",
+                    error
+                )
+            );
         }
     }
 
@@ -174,14 +179,16 @@ public sealed class Pipeline : IDisposable
     internal void Detach()
     {
         Volatile.Write(ref recordingEnd, Analysis.Sample);
-        bool IsBehind() => Volatile.Read(ref recordedSample) < recordingEnd && DiskBacklog > 0 && recorder is { IsAlive: true };
+        bool IsBehind() =>
+            Volatile.Read(ref recordedSample) < recordingEnd && DiskBacklog > 0 && recorder is { IsAlive: true };
         while (!closing && (IsBehind() || recording?.UnflushedSeconds > DiskWatch.StallSeconds))
             Thread.Sleep(2);
         Save(writer => writer.AwaitLog());
         recording = null;
     }
 
-    private bool Read() => Source.Read(acquired) ? acquired.Count > 0 : throw new DeviceException("The source of samples has ended.");
+    private bool Read() =>
+        Source.Read(acquired) ? acquired.Count > 0 : throw new DeviceException("The source of samples has ended.");
 
     private void Acquire(SampleRing disk, SampleRing analysis)
     {
@@ -223,9 +230,14 @@ public sealed class Pipeline : IDisposable
         if (Analysis.Sample > 0 && block.FirstSample > Analysis.Sample)
         {
             var lostMs = 1000 * (block.FirstSample - Analysis.Sample) / Source.Layout.SampleRateHz;
-            Log(new Note(NoteKind.Alarm, Interlocked.Exchange(ref analysisOverruns, 0) > 0
-                ? $"The analysis fell behind and left out {lostMs:0.#} ms. The samples themselves are recorded."
-                : $"{lostMs:0.#} ms of samples were lost before they reached Rig."));
+            Log(
+                new Note(
+                    NoteKind.Alarm,
+                    Interlocked.Exchange(ref analysisOverruns, 0) > 0
+                        ? $"The analysis fell behind and left out {lostMs:0.#} ms. The samples themselves are recorded."
+                        : $"{lostMs:0.#} ms of samples were lost before they reached Rig."
+                )
+            );
         }
         Analysis.Process(block);
         Ttl.Process(block, Analysis.NewestEpoch);
@@ -233,11 +245,19 @@ public sealed class Pipeline : IDisposable
         BlockAnalysed?.Invoke(block);
     }
 
-    private SampleBlock NewBlock() => new(Source.Layout.Channels.Count, (int)Math.Ceiling(BlockSeconds * Source.Layout.SampleRateHz));
+    private SampleBlock NewBlock() =>
+        new(Source.Layout.Channels.Count, (int)Math.Ceiling(BlockSeconds * Source.Layout.SampleRateHz));
 
     private Thread Spawn(string name, ThreadPriority priority, Action work)
     {
-        threads.Add(new Thread(() => Guard(work)) { Name = name, Priority = priority, IsBackground = true });
+        threads.Add(
+            new Thread(() => Guard(work))
+            {
+                Name = name,
+                Priority = priority,
+                IsBackground = true,
+            }
+        );
         threads[^1].Start();
         return threads[^1];
     }

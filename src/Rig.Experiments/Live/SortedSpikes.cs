@@ -10,7 +10,12 @@ namespace Rig.Experiments.Live;
 internal sealed class SortedSpikes(SourceLayout layout, DetectionDescription detection) : ISpikeFinder
 {
     private readonly SpikeSorter sorter = new(
-        layout.SampleRateHz, layout.Channels[0].UnitsPerStep, layout.ElectrodePositions, detection.LearnS, ElectrodeSpikes.OptionsFor(detection));
+        layout.SampleRateHz,
+        layout.Channels[0].UnitsPerStep,
+        layout.ElectrodePositions,
+        detection.LearnS,
+        ElectrodeSpikes.OptionsFor(detection)
+    );
 
     public long CompleteSample => sorter.CompleteSample;
 
@@ -20,17 +25,20 @@ internal sealed class SortedSpikes(SourceLayout layout, DetectionDescription det
 
     public int ClippingChannels => sorter.Detector.SaturatedChannels;
 
-    public double? Threshold(int channel) => channel < layout.ElectrodePositions.Count ? -sorter.Detector.ThresholdUv(channel) : null;
+    public double? Threshold(int channel) =>
+        channel < layout.ElectrodePositions.Count ? -sorter.Detector.ThresholdUv(channel) : null;
 
     public ReadOnlySpan<Spike> Process(SampleBlock block) => sorter.Process(block);
 
     public IReadOnlyList<Unit> Units() =>
-    [
-        .. sorter.Units().Select(unit => new Unit(unit.Id, unit.Channel, unit.Position.X, unit.Position.Y, unit.IsGood)
-        {
-            Snr = unit.Snr,
-            RefractoryViolations = unit.RefractoryViolations,
-            Stability = unit.Stability,
-        }),
-    ];
+        [
+            .. sorter
+                .Units()
+                .Select(unit => new Unit(unit.Id, unit.Channel, unit.Position.X, unit.Position.Y, unit.IsGood)
+                {
+                    Snr = unit.Snr,
+                    RefractoryViolations = unit.RefractoryViolations,
+                    Stability = unit.Stability,
+                }),
+        ];
 }

@@ -20,9 +20,17 @@ internal sealed class TtlLines
 
     public TtlLines(RigDescription rig, ISampleSource source, Action<LogRecord> log)
     {
-        (ttl, outputs, channel, this.log) = (rig.Ttl, (source as IOutputDevice)?.Outputs, source.Layout.IndexOf(ChannelRole.Digital), log);
+        (ttl, outputs, channel, this.log) = (
+            rig.Ttl,
+            (source as IOutputDevice)?.Outputs,
+            source.Layout.IndexOf(ChannelRole.Digital),
+            log
+        );
         if ((ttl.MarkerLine ?? ttl.TriggerLine) is not null && channel < 0)
-            throw new InputException(rig.Name, "[ttl] names an input line, but the acquisition device has no digital input");
+            throw new InputException(
+                rig.Name,
+                "[ttl] names an input line, but the acquisition device has no digital input"
+            );
         if (ttl.EpochLine is not null && outputs is null)
             throw new InputException(rig.Name, "[ttl] names an output line, but the acquisition device has no outputs");
     }

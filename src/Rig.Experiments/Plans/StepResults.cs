@@ -10,10 +10,11 @@ internal sealed class StepResults
 {
     private readonly Dictionary<string, JsonNode?> results = new(StringComparer.OrdinalIgnoreCase);
 
-    public static bool IsReference(Setting setting) => setting.Value is IReadOnlyList<Setting> items ? items.Any(IsReference)
-        : setting.Value is string and ['$', ..];
+    public static bool IsReference(Setting setting) =>
+        setting.Value is IReadOnlyList<Setting> items ? items.Any(IsReference) : setting.Value is string and ['$', ..];
 
-    public void Add(string step, object? result) => results[step] = JsonSerializer.SerializeToNode(result, Json.Compact);
+    public void Add(string step, object? result) =>
+        results[step] = JsonSerializer.SerializeToNode(result, Json.Compact);
 
     public Setting Resolve(Setting setting)
     {
@@ -29,18 +30,26 @@ internal sealed class StepResults
         if (!members.TryGetValue(member, out var value))
             throw setting.Error($"step '{step}' gives no '{member}'; {Spelling.Suggest(member, members.Keys)}");
         // Not bad input: the plan is sound, and the cell gave no answer to steer by.
-        return value is null ? throw new InvalidOperationException($"{setting.Place}: step '{step}' did not find its {member}, so the plan cannot go on.")
+        return value is null
+            ? throw new InvalidOperationException(
+                $"{setting.Place}: step '{step}' did not find its {member}, so the plan cannot go on."
+            )
             : ToSetting(value, setting);
     }
 
-    private static Setting ToSetting(JsonNode value, Setting at) => at with
-    {
-        Value = value switch
+    private static Setting ToSetting(JsonNode value, Setting at) =>
+        at with
         {
-            JsonObject point when point.ContainsKey("x") => new List<Setting> { ToSetting(point["x"]!, at), ToSetting(point["y"]!, at) },
-            JsonObject estimate when estimate.ContainsKey("value") => (double)estimate["value"]!,
-            JsonValue number when number.GetValueKind() == JsonValueKind.Number => number.Deserialize<double>(),
-            _ => value.ToString(),
-        },
-    };
+            Value = value switch
+            {
+                JsonObject point when point.ContainsKey("x") => new List<Setting>
+                {
+                    ToSetting(point["x"]!, at),
+                    ToSetting(point["y"]!, at),
+                },
+                JsonObject estimate when estimate.ContainsKey("value") => (double)estimate["value"]!,
+                JsonValue number when number.GetValueKind() == JsonValueKind.Number => number.Deserialize<double>(),
+                _ => value.ToString(),
+            },
+        };
 }

@@ -18,11 +18,20 @@ public enum ClampStimulus
 }
 
 /// <summary>What light added to one cell's conductances: a row for each trial, and a value every <paramref name="StepMs"/> from the onset.</summary>
-public sealed record CellConductances(string Amplifier, double AccessMohm, double StepMs, double[][] ExcitationNs, double[][] InhibitionNs);
+public sealed record CellConductances(
+    string Amplifier,
+    double AccessMohm,
+    double StepMs,
+    double[][] ExcitationNs,
+    double[][] InhibitionNs
+);
 
 public sealed record AlternatingResult(IReadOnlyList<CellConductances> Cells);
 
-[Protocol("alternating-clamp", "Follows excitation and inhibition together, by alternating between their reversal potentials (Turner 2017).")]
+[Protocol(
+    "alternating-clamp",
+    "Follows excitation and inhibition together, by alternating between their reversal potentials (Turner 2017)."
+)]
 public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSettings
 {
     private const double PreMs = 400;
@@ -44,7 +53,11 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
     [Parameter("Time at each potential.", 1, 50)]
     public double HoldMs { get; init; } = 5;
 
-    [Parameter("Series resistance that the amplifier does not compensate; measured by a seal test if left out.", 0, 200)]
+    [Parameter(
+        "Series resistance that the amplifier does not compensate; measured by a seal test if left out.",
+        0,
+        200
+    )]
     public double? AccessMohm { get; init; }
 
     [Parameter("A moving bar of 150 × 700 µm, or a flashed spot.")]
@@ -91,22 +104,41 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
 
         var alternation = new Alternation(InhibitionMv, ExcitationMv, amplifiers[0].SamplesIn(HoldMs.Ms()));
         var starts = new long[amplifiers.Count];
-        Task<IReadOnlyList<Trial>> Alternate(int cell) => cell == amplifiers.Count
-            ? rig.Present(Enumerable.Repeat(Light() with { Pre = PreMs.Ms(), Tail = GreyMs.Ms(), Centre = Centre }, Repeats))
-            : amplifiers[cell].Repeating(alternation.CommandMv(), start =>
-            {
-                starts[cell] = start;
-                return Alternate(cell + 1);
-            });
+        Task<IReadOnlyList<Trial>> Alternate(int cell) =>
+            cell == amplifiers.Count
+                ? rig.Present(
+                    Enumerable.Repeat(Light() with { Pre = PreMs.Ms(), Tail = GreyMs.Ms(), Centre = Centre }, Repeats)
+                )
+                : amplifiers[cell]
+                    .Repeating(alternation.CommandMv(), start =>
+                    {
+                        starts[cell] = start;
+                        return Alternate(cell + 1);
+                    });
         var trials = await Alternate(0);
         await amplifiers[0].Pass();
         return new AlternatingResult(
-            rig.IsPreview ? [] : [.. amplifiers.Select((amplifier, i) => Extract(rig, amplifier, trials, alternation, starts[i], access[i]))]);
+            rig.IsPreview
+                ? []
+                :
+                [
+                    .. amplifiers.Select(
+                        (amplifier, i) => Extract(rig, amplifier, trials, alternation, starts[i], access[i])
+                    ),
+                ]
+        );
     }
 
     private static async Task<double> MeasureAccess(Experiment rig, Amplifier amplifier)
     {
-        var seal = await rig.Run(new SealTest { Amplifier = amplifier.Name, DurationS = 0, Place = rig.Place });
+        var seal = await rig.Run(
+            new SealTest
+            {
+                Amplifier = amplifier.Name,
+                DurationS = 0,
+                Place = rig.Place,
+            }
+        );
         if (seal.AccessMohm is null && !rig.IsPreview)
             rig.Warn($"The conductances of '{amplifier.Name}' are not corrected for access resistance: {seal.Reason}.");
         return seal.AccessMohm ?? 0;
@@ -118,13 +150,25 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
             return new Spot(DiameterUm, Contrast).For(FlashMs.Ms());
         var (sin, cos) = double.SinCosPi(DirectionDeg / 180);
         Signal Along(double share) => Signal.Of(t => share * ((SpeedUmPerS * t) - BarReachUm));
-        return new Rectangle(BarLengthUm, BarWidthUm, Contrast).Rotated(DirectionDeg).Moving(Along(cos), Along(sin)).For(
-            (2 * BarReachUm / SpeedUmPerS).Seconds());
+        return new Rectangle(BarLengthUm, BarWidthUm, Contrast)
+            .Rotated(DirectionDeg)
+            .Moving(Along(cos), Along(sin))
+            .For((2 * BarReachUm / SpeedUmPerS).Seconds());
     }
 
-    private CellConductances Extract(Experiment rig, Amplifier amplifier, IReadOnlyList<Trial> trials, Alternation alternation, long start, double accessMohm)
+    private CellConductances Extract(
+        Experiment rig,
+        Amplifier amplifier,
+        IReadOnlyList<Trial> trials,
+        Alternation alternation,
+        long start,
+        double accessMohm
+    )
     {
-        var (before, after) = ((int)(BaselineMs / HoldMs), (int)(1000 * trials.Min(trial => trial.EndSeconds) / HoldMs));
+        var (before, after) = (
+            (int)(BaselineMs / HoldMs),
+            (int)(1000 * trials.Min(trial => trial.EndSeconds) / HoldMs)
+        );
         var (excitation, inhibition) = (new List<double[]>(), new List<double[]>());
         foreach (var trial in trials)
         {
@@ -132,7 +176,11 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
             double[] Evoked(Func<double, double> ns)
             {
                 double[] course =
-                    [.. Enumerable.Range(-before, before + after).Select(i => ns(((i * HoldMs / 1000) - current.StartSeconds) * current.SampleRateHz))];
+                [
+                    .. Enumerable
+                        .Range(-before, before + after)
+                        .Select(i => ns(((i * HoldMs / 1000) - current.StartSeconds) * current.SampleRateHz)),
+                ];
                 var baseline = course[..before].Average();
                 return Array.ConvertAll(course, value => value - baseline);
             }
@@ -145,20 +193,49 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
         {
             double[] mean = [.. Enumerable.Range(0, before + after).Select(i => rows.Average(row => row[i]))];
             var top = Array.IndexOf(mean, mean.Max());
-            return (Series.Line(mean.Select((ns, i) => ((i - before) * HoldMs, ns)), label, colour),
-                new Estimate(mean[top], rows.Select(row => row[top]).StandardDeviation() / Math.Sqrt(rows.Count)) { DegreesOfFreedom = rows.Count - 1 },
-                mean[top] > ClearSd * mean[..before].StandardDeviation());
+            return (
+                Series.Line(mean.Select((ns, i) => ((i - before) * HoldMs, ns)), label, colour),
+                new Estimate(mean[top], rows.Select(row => row[top]).StandardDeviation() / Math.Sqrt(rows.Count))
+                {
+                    DegreesOfFreedom = rows.Count - 1,
+                },
+                mean[top] > ClearSd * mean[..before].StandardDeviation()
+            );
         }
-        var (excited, inhibited, findings) = (Summary(excitation, "excitation", 0), Summary(inhibition, "inhibition", 1), new Findings());
-        findings.Add("conductances", amplifier.Unit, excited.Clear || inhibited.Clear
-            ? Fit.Good<object>(new { PeakExcitationNs = excited.Peak, PeakInhibitionNs = inhibited.Peak, AccessMohm = accessMohm }, $"{trials.Count} trials")
-            : Fit.NoResponse<object>("neither conductance rises clear of its noise"));
-        findings.Show(amplifier.Unit, () => new Figure("Conductances", "Time from onset (ms)", "Conductance from baseline (nS)", [excited.Line, inhibited.Line])
-        {
-            Shaded = [0, 1000 * trials[0].StimulusEndSeconds],
-        });
+        var (excited, inhibited, findings) = (
+            Summary(excitation, "excitation", 0),
+            Summary(inhibition, "inhibition", 1),
+            new Findings()
+        );
+        findings.Add(
+            "conductances",
+            amplifier.Unit,
+            excited.Clear || inhibited.Clear
+                ? Fit.Good<object>(
+                    new
+                    {
+                        PeakExcitationNs = excited.Peak,
+                        PeakInhibitionNs = inhibited.Peak,
+                        AccessMohm = accessMohm,
+                    },
+                    $"{trials.Count} trials"
+                )
+                : Fit.NoResponse<object>("neither conductance rises clear of its noise")
+        );
+        findings.Show(amplifier.Unit, () =>
+            new Figure(
+                "Conductances",
+                "Time from onset (ms)",
+                "Conductance from baseline (nS)",
+                [excited.Line, inhibited.Line]
+            )
+            {
+                Shaded = [0, 1000 * trials[0].StimulusEndSeconds],
+            }
+        );
         rig.Report(findings);
-        double[][] FromOnset(List<double[]> rows) => [.. rows.Select(row => row[before..].Select(ns => Math.Round(ns, 3)).ToArray())];
+        double[][] FromOnset(List<double[]> rows) =>
+            [.. rows.Select(row => row[before..].Select(ns => Math.Round(ns, 3)).ToArray())];
         return new CellConductances(amplifier.Name, accessMohm, HoldMs, FromOnset(excitation), FromOnset(inhibition));
     }
 }

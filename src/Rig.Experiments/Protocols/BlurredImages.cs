@@ -5,7 +5,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("blurred-images", "Flashes images sharp and blurred, for the scale on which a cell sees detail (Karamanlis and Gollisch 2021).")]
+[Protocol(
+    "blurred-images",
+    "Flashes images sharp and blurred, for the scale on which a cell sees detail (Karamanlis and Gollisch 2021)."
+)]
 public sealed record BlurredImages : FlashedImages
 {
     public BlurredImages() => (Convention, ImageCount) = (ImageConvention.Karamanlis, 30);
@@ -15,6 +18,12 @@ public sealed record BlurredImages : FlashedImages
 
     internal override Findings Analyse(TrialSet set) => Analysis(set).Blurred();
 
-    protected override IEnumerable<Stimulus> Flashes(Experiment rig) => InContrast(rig)
-        .SelectMany((image, index) => ScalesUm.Select(scale => Flash(image.Blurred(scale / 4 / ImageUmPerPx), index).Labelled("blur_um", scale)));
+    protected override IEnumerable<Stimulus> Flashes(Experiment rig) =>
+        InContrast(rig)
+            .SelectMany(
+                (image, index) =>
+                    ScalesUm.Select(scale =>
+                        Flash(image.Blurred(scale / 4 / ImageUmPerPx), index).Labelled("blur_um", scale)
+                    )
+            );
 }

@@ -21,15 +21,19 @@ public static class Catalogue
     public static IReadOnlyList<CatalogueEntry> All { get; } =
     [
         .. from type in typeof(Catalogue).Assembly.GetExportedTypes()
-           let about = type.GetCustomAttribute<ProtocolAttribute>()
-           where about is not null
-           orderby about.Name
-           select new CatalogueEntry(about.Name, about.Description, type),
+        let about = type.GetCustomAttribute<ProtocolAttribute>()
+        where about is not null
+        orderby about.Name
+        select new CatalogueEntry(about.Name, about.Description, type),
     ];
 
     public static CatalogueEntry? Find(string name) =>
         All.FirstOrDefault(entry => entry.Name.Equals(name.Replace('_', '-'), StringComparison.OrdinalIgnoreCase));
 
     internal static CatalogueEntry Require(string name, string place) =>
-        Find(name) ?? throw new InputException(place, $"there is no protocol '{name}'; {Spelling.Suggest(name, All.Select(entry => entry.Name))}");
+        Find(name)
+        ?? throw new InputException(
+            place,
+            $"there is no protocol '{name}'; {Spelling.Suggest(name, All.Select(entry => entry.Name))}"
+        );
 }

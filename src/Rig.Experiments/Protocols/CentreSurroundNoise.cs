@@ -5,7 +5,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("centre-surround-noise", "Gaussian noise on the centre, the surround and both, with a chosen correlation (Turner 2017).")]
+[Protocol(
+    "centre-surround-noise",
+    "Gaussian noise on the centre, the surround and both, with a chosen correlation (Turner 2017)."
+)]
 public sealed record CentreSurroundNoise : CentreSurroundProtocol
 {
     [Parameter("Correlations between centre and surround.", -1, 1)]
@@ -31,10 +34,19 @@ public sealed record CentreSurroundNoise : CentreSurroundProtocol
             // The same sequences serve all three regions, so that their responses can be added and compared.
             double[] centre = [.. Enumerable.Range(0, updates).Select(_ => Contrast * random.Gaussian())];
             double[] surround =
-                [.. centre.Select(value => (correlation * value) + (Math.Sqrt(1 - (correlation * correlation)) * Contrast * random.Gaussian()))];
+            [
+                .. centre.Select(value =>
+                    (correlation * value) + (Math.Sqrt(1 - (correlation * correlation)) * Contrast * random.Gaussian())
+                ),
+            ];
             foreach (var region in Enum.GetValues<Region>())
-                yield return Show(region, new Field(Signal.Steps(centre, each)), new Field(Signal.Steps(surround, each)), DurationS.Seconds()).Labelled(
-                    "correlation", correlation);
+                yield return Show(
+                        region,
+                        new Field(Signal.Steps(centre, each)),
+                        new Field(Signal.Steps(surround, each)),
+                        DurationS.Seconds()
+                    )
+                    .Labelled("correlation", correlation);
         }
     }
 }

@@ -38,8 +38,14 @@ public abstract record CentreSurroundProtocol : TrialProtocol, ICheckedSettings
     private protected Stimulus Show(Region region, Visual centre, Visual surround, TimeSpan duration)
     {
         // Added, so that pixels on a shared edge get their part of each.
-        Visual disc = centre.Within(CentreUm), ring = surround.WithinAnnulus(InnerUm ?? CentreUm, OuterUm).Added();
-        Visual[] visuals = region switch { Region.Centre => [disc], Region.Surround => [ring], _ => [disc, ring] };
+        Visual disc = centre.Within(CentreUm),
+            ring = surround.WithinAnnulus(InnerUm ?? CentreUm, OuterUm).Added();
+        Visual[] visuals = region switch
+        {
+            Region.Centre => [disc],
+            Region.Surround => [ring],
+            _ => [disc, ring],
+        };
         return new Stimulus(duration, visuals) { Tail = TimeSpan.FromMilliseconds(GreyMs) }.Labelled("region", region);
     }
 }

@@ -9,7 +9,14 @@ namespace Rig.Experiments.Protocols;
 /// <summary>What mapping with noise found. The fields themselves are in <see cref="Experiment.Fields"/>.</summary>
 /// <param name="Position">The centre of the target's field, or else of the clearest field.</param>
 /// <param name="DiameterUm">That field's 2σ diameter.</param>
-public sealed record FieldMap(int Units, int Fields, double NoiseSeconds, bool Converged, PointUm? Position, double? DiameterUm)
+public sealed record FieldMap(
+    int Units,
+    int Fields,
+    double NoiseSeconds,
+    bool Converged,
+    PointUm? Position,
+    double? DiameterUm
+)
 {
     /// <summary>A strong contrast that drives that field's centre: 0.9 for ON, and −0.9 for OFF.</summary>
     public double? PreferredContrast { get; init; }
@@ -95,7 +102,12 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalyse
             SizeUm = SizeUm,
         };
         rig.IsSteered |= ConvergedShare is not null;
-        var (mapper, converged, nextFitSeconds, accepts) = ((FieldMapper?)null, false, FirstFitSeconds, rig.BeginSearch());
+        var (mapper, converged, nextFitSeconds, accepts) = (
+            (FieldMapper?)null,
+            false,
+            FirstFitSeconds,
+            rig.BeginSearch()
+        );
         await foreach (var stretch in rig.Stream(checks.For(DurationS.Seconds()), every: 1.Seconds()))
         {
             if (rig.IsPreview)
@@ -123,9 +135,11 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalyse
         rig.Status = $"{settled} of {units.Count} fields have converged";
         if (ConvergedShare is not { } share || settled == 0 || settled < share * units.Count)
             return false;
-        rig.Choose($"Stop the noise after {mapper.Seconds:0} s",
+        rig.Choose(
+            $"Stop the noise after {mapper.Seconds:0} s",
             $"{settled} of {units.Count} units have their centre to within {CentreErrorUm} µm (standard error); {100 * share:0}% was asked for.",
-            new { Converged = settled, Units = units.Count });
+            new { Converged = settled, Units = units.Count }
+        );
         return true;
     }
 
@@ -133,20 +147,38 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalyse
     {
         var units = rig.Units.Select(unit => unit.Id).ToList();
         rig.Report(await rig.Compute(cancel => mapper.Conclude(units, Classes, cancel)));
-        var good = units.Where(unit => mapper.Fits[unit].IsGood).ToDictionary(unit => unit, unit => mapper.Fits[unit].Value!);
+        var good = units
+            .Where(unit => mapper.Fits[unit].IsGood)
+            .ToDictionary(unit => unit, unit => mapper.Fits[unit].Value!);
         var why = accepted ? "The operator ended it" : "Its time is spent";
         if (accepted || (ConvergedShare is not null && !converged))
-            rig.Choose($"Stop the noise after {mapper.Seconds:0} s", $"{why}, with fields for {good.Count} of {units.Count} units.");
-        var clearest = rig.Target is { } target ? good.GetValueOrDefault(target) : good.Values.MaxBy(field => field.PeakZ);
-        return new FieldMap(units.Count, good.Count, mapper.Seconds, converged, clearest?.Centre, clearest?.DiameterUm.Value)
+            rig.Choose(
+                $"Stop the noise after {mapper.Seconds:0} s",
+                $"{why}, with fields for {good.Count} of {units.Count} units."
+            );
+        var clearest = rig.Target is { } target
+            ? good.GetValueOrDefault(target)
+            : good.Values.MaxBy(field => field.PeakZ);
+        return new FieldMap(
+            units.Count,
+            good.Count,
+            mapper.Seconds,
+            converged,
+            clearest?.Centre,
+            clearest?.DiameterUm.Value
+        )
         {
-            PreferredContrast = clearest is null ? null : clearest.Polarity == Models.Fields.Polarity.On ? 0.9 : -0.9,
+            PreferredContrast =
+                clearest is null ? null
+                : clearest.Polarity == Models.Fields.Polarity.On ? 0.9
+                : -0.9,
         };
     }
 
-    private static Task<Findings> Refit(Experiment rig, FieldMapper mapper, List<int> units) => rig.Compute(cancel =>
-    {
-        mapper.Refit(units, cancel);
-        return mapper.Findings();
-    });
+    private static Task<Findings> Refit(Experiment rig, FieldMapper mapper, List<int> units) =>
+        rig.Compute(cancel =>
+        {
+            mapper.Refit(units, cancel);
+            return mapper.Findings();
+        });
 }

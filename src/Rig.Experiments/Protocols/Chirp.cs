@@ -33,12 +33,18 @@ public sealed record Chirp : TrialProtocol
 
     protected override IEnumerable<Stimulus> Stimuli(Experiment rig)
     {
-        static Visual Part(Signal contrast, double startS, double lengthS) => new Field(contrast).During(startS.Seconds(), (startS + lengthS).Seconds());
-        return Enumerable.Repeat(new Stimulus((RampStartS + SweepS + StepS).Seconds(),
-            Part(Contrast, 2 * StepS, StepS),
-            Part(-Contrast, 3 * StepS, StepS),
-            // The phase is the integral of the frequency.
-            Part(Signal.Of(t => Contrast * double.SinPi(TopHz * t * t / SweepS)), SweepStartS, SweepS),
-            Part(Signal.Of(t => Contrast * t / SweepS * double.SinPi(2 * RampHz * t)), RampStartS, SweepS)), Repeats);
+        static Visual Part(Signal contrast, double startS, double lengthS) =>
+            new Field(contrast).During(startS.Seconds(), (startS + lengthS).Seconds());
+        return Enumerable.Repeat(
+            new Stimulus(
+                (RampStartS + SweepS + StepS).Seconds(),
+                Part(Contrast, 2 * StepS, StepS),
+                Part(-Contrast, 3 * StepS, StepS),
+                // The phase is the integral of the frequency.
+                Part(Signal.Of(t => Contrast * double.SinPi(TopHz * t * t / SweepS)), SweepStartS, SweepS),
+                Part(Signal.Of(t => Contrast * t / SweepS * double.SinPi(2 * RampHz * t)), RampStartS, SweepS)
+            ),
+            Repeats
+        );
     }
 }

@@ -11,7 +11,11 @@ namespace Rig.Experiments.Protocols;
 /// <param name="Levels">In mV or pA.</param>
 /// <param name="Steady">The current in pA, or the voltage in mV, over the last quarter of the step.</param>
 /// <param name="Spikes">During the step.</param>
-public sealed record StepResponses(IReadOnlyList<double> Levels, IReadOnlyList<double> Steady, IReadOnlyList<double> Spikes);
+public sealed record StepResponses(
+    IReadOnlyList<double> Levels,
+    IReadOnlyList<double> Steady,
+    IReadOnlyList<double> Spikes
+);
 
 /// <summary>Steps from the holding value to each of several levels.</summary>
 public abstract record CommandSteps : AmplifierProtocol<StepResponses>
@@ -35,25 +39,60 @@ public abstract record CommandSteps : AmplifierProtocol<StepResponses>
         double[] levels = [.. given.Distinct()];
         IEnumerable<double> Level(double value, double ms) => Enumerable.Repeat(value, amplifier.SamplesIn(ms.Ms()));
         var (points, latest) = (new List<(double Level, double Steady, double Spikes)>(), new Series[levels.Length]);
-        var (commanded, measured) = mode.ClampsVoltage() ? ("Voltage (mV)", "Current (pA)") : ("Current (pA)", "Voltage (mV)");
+        var (commanded, measured) = mode.ClampsVoltage()
+            ? ("Voltage (mV)", "Current (pA)")
+            : ("Current (pA)", "Voltage (mV)");
         foreach (var (i, level) in Enumerable.Repeat(levels.Index(), Repeats).SelectMany(series => series))
         {
             rig.Status = $"{level} {mode.CommandUnits()}";
-            var sweep = await amplifier.Play([.. Level(amplifier.Holding, PreMs), .. Level(level, StepMs), .. Level(amplifier.Holding, TailMs)]);
+            var sweep = await amplifier.Play([
+                .. Level(amplifier.Holding, PreMs),
+                .. Level(level, StepMs),
+                .. Level(amplifier.Holding, TailMs),
+            ]);
             if (rig.IsPreview)
                 continue;
-            points.Add((level, sweep.Trace.Mean((PreMs + (0.75 * StepMs)).Ms(), (PreMs + StepMs).Ms()),
-                sweep.SpikeTimes.Count(seconds => 1000 * seconds >= PreMs && 1000 * seconds < PreMs + StepMs)));
+            points.Add(
+                (
+                    level,
+                    sweep.Trace.Mean((PreMs + (0.75 * StepMs)).Ms(), (PreMs + StepMs).Ms()),
+                    sweep.SpikeTimes.Count(seconds => 1000 * seconds >= PreMs && 1000 * seconds < PreMs + StepMs)
+                )
+            );
             latest[i] = SweepCharts.Line(sweep.Trace.Values, amplifier.SampleRateHz, rig.Status, i);
-            rig.Show(new Figure("Latest sweeps", "Time (ms)", measured, [.. latest.Take(points.Count)]) { Shaded = [PreMs, PreMs + StepMs] }, amplifier.Unit);
-            rig.Show(new Figure("Steady state", commanded, measured, Charts.Means(points.Select(point => (point.Level, point.Steady)))), amplifier.Unit);
+            rig.Show(
+                new Figure("Latest sweeps", "Time (ms)", measured, [.. latest.Take(points.Count)])
+                {
+                    Shaded = [PreMs, PreMs + StepMs],
+                },
+                amplifier.Unit
+            );
+            rig.Show(
+                new Figure(
+                    "Steady state",
+                    commanded,
+                    measured,
+                    Charts.Means(points.Select(point => (point.Level, point.Steady)))
+                ),
+                amplifier.Unit
+            );
             if (!mode.ClampsVoltage())
-                rig.Show(new Figure("Spikes", commanded, "Spikes in the step", Charts.Means(points.Select(point => (point.Level, point.Spikes)))),
-                    amplifier.Unit);
+                rig.Show(
+                    new Figure(
+                        "Spikes",
+                        commanded,
+                        "Spikes in the step",
+                        Charts.Means(points.Select(point => (point.Level, point.Spikes)))
+                    ),
+                    amplifier.Unit
+                );
         }
         var byLevel = points.GroupBy(point => point.Level).ToList();
-        return new StepResponses(levels, [.. byLevel.Select(at => at.Average(point => point.Steady))],
-            [.. byLevel.Select(at => at.Average(point => point.Spikes))]);
+        return new StepResponses(
+            levels,
+            [.. byLevel.Select(at => at.Average(point => point.Steady))],
+            [.. byLevel.Select(at => at.Average(point => point.Spikes))]
+        );
     }
 }
 

@@ -4,7 +4,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("contrast-pairs", "Flashes a checkerboard with every pair of two contrasts, for iso-response contours (Karamanlis and Gollisch 2021).")]
+[Protocol(
+    "contrast-pairs",
+    "Flashes a checkerboard with every pair of two contrasts, for iso-response contours (Karamanlis and Gollisch 2021)."
+)]
 public sealed record ContrastPairs : FlashProtocol
 {
     public ContrastPairs() => Repeats = 4;
@@ -29,6 +32,10 @@ public sealed record ContrastPairs : FlashProtocol
 
     internal override Findings Analyse(TrialSet set) => ContrastPairAnalysis.FullField(set);
 
-    protected override IEnumerable<Stimulus> Flashes(Experiment rig) => Polar(Angles, Radii, LeastRadius).Append((A: 0, B: 0))
-        .Select(pair => Flash(new Tiles(TileUm, pair.A, pair.B)).Labelled("contrast_a", pair.A).Labelled("contrast_b", pair.B));
+    protected override IEnumerable<Stimulus> Flashes(Experiment rig) =>
+        Polar(Angles, Radii, LeastRadius)
+            .Append((A: 0, B: 0))
+            .Select(pair =>
+                Flash(new Tiles(TileUm, pair.A, pair.B)).Labelled("contrast_a", pair.A).Labelled("contrast_b", pair.B)
+            );
 }

@@ -10,7 +10,8 @@ public sealed record ContrastSeries : FlashProtocol
     public ContrastSeries() => FlashMs = 500;
 
     [Parameter("Weber contrasts.", -1, 1000)]
-    public IReadOnlyList<double> Contrasts { get; init; } = [-0.9, -0.75, -0.5, -0.25, -0.125, 0, 0.125, 0.25, 0.5, 0.75, 0.9];
+    public IReadOnlyList<double> Contrasts { get; init; } =
+    [-0.9, -0.75, -0.5, -0.25, -0.125, 0, 0.125, 0.25, 0.5, 0.75, 0.9];
 
     [Parameter("Diameter of the spot.", 0.1, 100_000)]
     public double DiameterUm { get; init; } = 600;

@@ -5,7 +5,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("drifting-gratings", "Sine gratings that drift in each direction in turn, for direction selectivity (Karamanlis and Gollisch 2021).")]
+[Protocol(
+    "drifting-gratings",
+    "Sine gratings that drift in each direction in turn, for direction selectivity (Karamanlis and Gollisch 2021)."
+)]
 public record DriftingGratings : TrialProtocol
 {
     public DriftingGratings() => Repeats = 4;
@@ -31,16 +34,25 @@ public record DriftingGratings : TrialProtocol
     [Parameter("Background between directions.", 0, 600_000)]
     public double GreyMs { get; init; } = 5000;
 
-    internal override Findings Analyse(TrialSet set) => DirectionAnalysis.Gratings(set, skipSeconds: Cycles > 1 ? 1 / FrequencyHz : 0);
+    internal override Findings Analyse(TrialSet set) =>
+        DirectionAnalysis.Gratings(set, skipSeconds: Cycles > 1 ? 1 / FrequencyHz : 0);
 
     protected override IEnumerable<Stimulus> Stimuli(Experiment rig) =>
         from repeat in Enumerable.Range(0, Repeats)
         from directionDeg in Enumerable.Range(0, Directions).Select(step => 360.0 * step / Directions)
-        let grating = new Grating(PeriodUm, Contrast) { Square = Square }.Drifting(FrequencyHz).Rotated(directionDeg)
-        select grating.For((Cycles / FrequencyHz).Seconds()).Labelled("direction_deg", directionDeg) with { Tail = GreyMs.Ms() };
+        let grating = new Grating(PeriodUm, Contrast) { Square = Square }
+            .Drifting(FrequencyHz)
+            .Rotated(directionDeg)
+        select grating.For((Cycles / FrequencyHz).Seconds()).Labelled("direction_deg", directionDeg) with
+        {
+            Tail = GreyMs.Ms(),
+        };
 }
 
-[Protocol("drifting-square-gratings", "Fast square gratings in each direction, for orientation selectivity (Karamanlis and Gollisch 2021).")]
+[Protocol(
+    "drifting-square-gratings",
+    "Fast square gratings in each direction, for orientation selectivity (Karamanlis and Gollisch 2021)."
+)]
 public sealed record DriftingSquareGratings : DriftingGratings
 {
     public DriftingSquareGratings() => (Square, PeriodUm, FrequencyHz, Cycles, GreyMs) = (true, 225, 4, 12, 2000);

@@ -12,7 +12,10 @@ namespace Rig.Experiments.Protocols;
 /// <param name="LimitedTicks">Ticks at which the current was cut down to the limit.</param>
 public sealed record DynamicClampResult(IReadOnlyList<int> Spikes, int LimitedTicks, int LateTicks);
 
-[Protocol("dynamic-clamp", "Injects the current that excitatory and inhibitory conductances would pass, tick by tick (Turner 2017).")]
+[Protocol(
+    "dynamic-clamp",
+    "Injects the current that excitatory and inhibitory conductances would pass, tick by tick (Turner 2017)."
+)]
 public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
 {
     private const double LeastRateHz = 9_900;
@@ -20,7 +23,10 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
     private const double OnsetMs = 100;
     private static readonly string[] ColumnUnits = ["s", "nS", "nS"];
 
-    [Parameter("A table of time in s, excitation in nS and inhibition in nS. Without one, each is an alpha function from 100 ms.", IsPath = true)]
+    [Parameter(
+        "A table of time in s, excitation in nS and inhibition in nS. Without one, each is an alpha function from 100 ms.",
+        IsPath = true
+    )]
     public string? Conductances { get; init; }
 
     [Parameter("Peak of the excitatory alpha function.", 0, MostNs)]
@@ -50,7 +56,11 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
     [Parameter("The most current injected either way; the amplifier's limit if left out.", 0, 100_000)]
     public double? LimitPa { get; init; }
 
-    [Parameter("Late ticks that a sweep may have. At the next, the current goes back to holding and the run fails.", 0, 1000)]
+    [Parameter(
+        "Late ticks that a sweep may have. At the next, the current goes back to holding and the run fails.",
+        0,
+        1000
+    )]
     public int LateTicks { get; init; } = 2;
 
     [Parameter("Holding after each sweep.", 0, 600_000)]
@@ -66,11 +76,21 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
         var (rateHz, limitPa) = (amplifier.SampleRateHz, LimitPa ?? amplifier.Description.Limit(mode));
         amplifier.RequireWithinLimits([limitPa]);
         if (rateHz < LeastRateHz)
-            throw new InputException(rig.Place, $"a dynamic clamp needs 10,000 ticks a second to be stable, but the rig samples at {rateHz} Hz");
+            throw new InputException(
+                rig.Place,
+                $"a dynamic clamp needs 10,000 ticks a second to be stable, but the rig samples at {rateHz} Hz"
+            );
         var (excitation, inhibition) = Conductances is null ? AlphaFunctions(rateHz) : Read(Conductances, rateHz);
         var loop = new ClampLoop(
-            amplifier.State.Channel, amplifier.State.InputPerVolt, amplifier.Description.CommandPerVolt(mode),
-            ExcitationMv, InhibitionMv, amplifier.Holding, limitPa, LateTicks);
+            amplifier.State.Channel,
+            amplifier.State.InputPerVolt,
+            amplifier.Description.CommandPerVolt(mode),
+            ExcitationMv,
+            InhibitionMv,
+            amplifier.Holding,
+            limitPa,
+            LateTicks
+        );
 
         var (counts, ticks, limited, late) = (new List<int>(), new List<(double, double)>(), 0, 0);
         for (var repeat = 1; repeat <= Repeats; repeat++)
@@ -82,13 +102,31 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
             counts.Add(sweep.SpikeTimes.Count);
             foreach (var seconds in sweep.SpikeTimes)
                 ticks.Add((1000 * seconds, repeat));
-            rig.Show(new Figure("Latest voltage", "Time (ms)", "Voltage (mV)", [SweepCharts.Line(sweep.Trace.Values, rateHz)]), amplifier.Unit);
-            rig.Show(new Figure("Latest current", "Time (ms)", "Injected current (pA)", [SweepCharts.Line(signal.InjectedPa(), rateHz)]), amplifier.Unit);
+            rig.Show(
+                new Figure(
+                    "Latest voltage",
+                    "Time (ms)",
+                    "Voltage (mV)",
+                    [SweepCharts.Line(sweep.Trace.Values, rateHz)]
+                ),
+                amplifier.Unit
+            );
+            rig.Show(
+                new Figure(
+                    "Latest current",
+                    "Time (ms)",
+                    "Injected current (pA)",
+                    [SweepCharts.Line(signal.InjectedPa(), rateHz)]
+                ),
+                amplifier.Unit
+            );
             rig.Show(new Figure("Raster", "Time (ms)", "Sweep", [Series.Of(SeriesKind.Ticks, ticks)]), amplifier.Unit);
             await amplifier.Pass(PauseMs / 1000);
         }
         if (limited > 0)
-            rig.Warn($"The current was cut down to ±{limitPa} pA at {limited} ticks, so the cell got less conductance than was asked for.");
+            rig.Warn(
+                $"The current was cut down to ±{limitPa} pA at {limited} ticks, so the cell got less conductance than was asked for."
+            );
         if (late > 0)
             rig.Warn($"{late} ticks were late.");
         return new DynamicClampResult(counts, limited, late);
@@ -96,8 +134,13 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
 
     private (double[], double[]) AlphaFunctions(double rateHz)
     {
-        double[] Alpha(double peakNs, double fromMs) => [.. Enumerable.Range(0, (int)(SweepS * rateHz))
-            .Select(tick => Math.Max(0, ((1000 * tick / rateHz) - fromMs) / RiseMs)).Select(x => Scale * peakNs * x * Math.Exp(1 - x))];
+        double[] Alpha(double peakNs, double fromMs) =>
+            [
+                .. Enumerable
+                    .Range(0, (int)(SweepS * rateHz))
+                    .Select(tick => Math.Max(0, ((1000 * tick / rateHz) - fromMs) / RiseMs))
+                    .Select(x => Scale * peakNs * x * Math.Exp(1 - x)),
+            ];
         return (Alpha(ExcitationNs, OnsetMs), Alpha(InhibitionNs, OnsetMs + InhibitionDelayMs));
     }
 
@@ -108,7 +151,10 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
         foreach (var (column, unit) in ColumnUnits.Index())
         {
             if (table.Unit(column).Length > 0 && !table.Unit(column).Equals(unit, StringComparison.OrdinalIgnoreCase))
-                throw new InputException(path, $"column {column + 1} is in {table.Unit(column)}, but must be in {unit}");
+                throw new InputException(
+                    path,
+                    $"column {column + 1} is in {table.Unit(column)}, but must be in {unit}"
+                );
         }
         for (var row = 0; row < table.Rows; row++)
         {
@@ -119,11 +165,19 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
                 throw new InputException($"{path}:{table.Line(row)}", $"a conductance must be from 0 to {MostNs} nS");
         }
         if (seconds[^1] - seconds[0] is < 0.001 or > Electrodes.Amplifier.LongestSeconds)
-            throw new InputException(path, $"it spans {seconds[^1] - seconds[0]} s, but must span from 0.001 to {Electrodes.Amplifier.LongestSeconds} s");
+            throw new InputException(
+                path,
+                $"it spans {seconds[^1] - seconds[0]} s, but must span from 0.001 to {Electrodes.Amplifier.LongestSeconds} s"
+            );
         double[] Resampled(int column)
         {
             var line = LinearSpline.InterpolateSorted(seconds, table.Column(column));
-            return [.. Enumerable.Range(0, (int)((seconds[^1] - seconds[0]) * rateHz)).Select(tick => Scale * line.Interpolate(seconds[0] + (tick / rateHz)))];
+            return
+            [
+                .. Enumerable
+                    .Range(0, (int)((seconds[^1] - seconds[0]) * rateHz))
+                    .Select(tick => Scale * line.Interpolate(seconds[0] + (tick / rateHz))),
+            ];
         }
         return (Resampled(1), Resampled(2));
     }

@@ -5,7 +5,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("equivalent-discs", "Flashes random patches of an image, and each one's linear equivalent disc (Turner 2017).")]
+[Protocol(
+    "equivalent-discs",
+    "Flashes random patches of an image, and each one's linear equivalent disc (Turner 2017)."
+)]
 public sealed record EquivalentDiscs : FlashProtocol, IImageSettings
 {
     [Parameter(ImageSettings.ImagesHelp, IsPath = true)]
@@ -31,9 +34,16 @@ public sealed record EquivalentDiscs : FlashProtocol, IImageSettings
         for (var patch = 0; patch < Patches; patch++)
         {
             var (column, row) = image.RandomPlace((int)(ApertureUm / 2 / ImageUmPerPx) + 1, rig.Random);
-            var picture = new Picture(image, ImageUmPerPx) { Column = column + 0.5, Row = row + 0.5 }.Within(ApertureUm);
-            foreach (var (shown, visual) in new[] { ("image", picture), ("disc", new EquivalentDisc(picture, ApertureUm)) })
-                yield return Flash(visual).Labelled("shown", shown).Labelled("patch", patch) with { Background = ImageContrast.BackgroundForFullRange(image) };
+            var picture = new Picture(image, ImageUmPerPx) { Column = column + 0.5, Row = row + 0.5 }.Within(
+                ApertureUm
+            );
+            foreach (
+                var (shown, visual) in new[] { ("image", picture), ("disc", new EquivalentDisc(picture, ApertureUm)) }
+            )
+                yield return Flash(visual).Labelled("shown", shown).Labelled("patch", patch) with
+                {
+                    Background = ImageContrast.BackgroundForFullRange(image),
+                };
         }
     }
 }

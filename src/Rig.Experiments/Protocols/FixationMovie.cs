@@ -7,12 +7,18 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("fixation-movie", "Moves an image as an observer's eye did, in the centre, the surround or both, with its equivalent disc (Turner 2017).")]
+[Protocol(
+    "fixation-movie",
+    "Moves an image as an observer's eye did, in the centre, the surround or both, with its equivalent disc (Turner 2017)."
+)]
 public sealed record FixationMovie : CentreSurroundProtocol, IImageSettings
 {
     private static readonly TimeSpan SyntheticLength = TimeSpan.FromSeconds(5);
 
-    [Parameter("The image, or a folder that holds the one the trace was recorded on; a synthetic image if left out.", IsPath = true)]
+    [Parameter(
+        "The image, or a folder that holds the one the trace was recorded on; a synthetic image if left out.",
+        IsPath = true
+    )]
     public string? Images { get; init; }
 
     [Parameter(ImageSettings.EncodingHelp)]
@@ -24,7 +30,11 @@ public sealed record FixationMovie : CentreSurroundProtocol, IImageSettings
     [Parameter("Which trace of the file, from 0.", 0, 1_000_000)]
     public int Trace { get; init; }
 
-    [Parameter("Joins the fixations that last at least this long and leaves out the rest; the whole trace if left out.", 0, 60_000)]
+    [Parameter(
+        "Joins the fixations that last at least this long and leaves out the rest; the whole trace if left out.",
+        0,
+        60_000
+    )]
     public double? ShortestFixationMs { get; init; }
 
     [Parameter("Size of an image's pixel on the retina.", 0.1, 1000)]
@@ -49,14 +59,28 @@ public sealed record FixationMovie : CentreSurroundProtocol, IImageSettings
             Row = Signal.Of(t => (image.Height / 2.0) + trace.At(t).DownPx),
         };
         var reachPx = (Regions.All(region => region == Region.Centre) ? CentreUm : OuterUm) / 2 / ImageUmPerPx;
-        if (trace.Samples.Any(gaze => Math.Abs(gaze.RightPx) + reachPx > image.Width / 2.0 || Math.Abs(gaze.DownPx) + reachPx > image.Height / 2.0))
+        if (
+            trace.Samples.Any(gaze =>
+                Math.Abs(gaze.RightPx) + reachPx > image.Width / 2.0
+                || Math.Abs(gaze.DownPx) + reachPx > image.Height / 2.0
+            )
+        )
             rig.Warn("The gaze comes so near the image's edge that the background shows beyond it.");
         var duration = (rig.Screen.FramesIn(trace.Seconds.Seconds()) / rig.Screen.FrameHz).Seconds();
         var trials = Regions.Select(region => Show(region, movie, movie, duration).Labelled("shown", "image")).ToList();
         if (EquivalentDisc)
-            trials.Add(Show(Region.Centre, new EquivalentDisc(movie, CentreUm), movie, duration).Labelled("shown", "disc"));
-        return Enumerable.Repeat(trials, Repeats).SelectMany(round => round)
-            .Select(trial => trial.Labelled("trace", trace.Name) with { Background = ImageContrast.BackgroundForFullRange(image) });
+            trials.Add(
+                Show(Region.Centre, new EquivalentDisc(movie, CentreUm), movie, duration).Labelled("shown", "disc")
+            );
+        return Enumerable
+            .Repeat(trials, Repeats)
+            .SelectMany(round => round)
+            .Select(trial =>
+                trial.Labelled("trace", trace.Name) with
+                {
+                    Background = ImageContrast.BackgroundForFullRange(image),
+                }
+            );
     }
 
     private EyeTrace ReadTrace(Experiment rig)
@@ -64,10 +88,22 @@ public sealed record FixationMovie : CentreSurroundProtocol, IImageSettings
         if (EyeTraces is null)
             rig.Warn("No eye traces were given, so this one is synthetic.");
         IReadOnlyList<EyeTrace> traces = EyeTraces is null
-            ? [Rig.Stimuli.EyeMovements.EyeTraces.Synthetic(SyntheticLength, rig.Random.Fork($"trace {Trace}"), reachPx: 180)]
+            ?
+            [
+                Rig.Stimuli.EyeMovements.EyeTraces.Synthetic(
+                    SyntheticLength,
+                    rig.Random.Fork($"trace {Trace}"),
+                    reachPx: 180
+                ),
+            ]
             : Rig.Stimuli.EyeMovements.EyeTraces.Read(EyeTraces);
-        var trace = EyeTraces is null ? traces[0] : traces.ElementAtOrDefault(Trace)
-            ?? throw new InputException(EyeTraces, $"it has {traces.Count} traces, counted from 0, so there is no trace {Trace}");
+        var trace = EyeTraces is null
+            ? traces[0]
+            : traces.ElementAtOrDefault(Trace)
+                ?? throw new InputException(
+                    EyeTraces,
+                    $"it has {traces.Count} traces, counted from 0, so there is no trace {Trace}"
+                );
         return ShortestFixationMs is { } shortest ? trace.JoinFixations(shortest.Ms()) : trace;
     }
 
@@ -76,7 +112,17 @@ public sealed record FixationMovie : CentreSurroundProtocol, IImageSettings
         if (!Directory.Exists(Images) || trace.ImageName is null)
             return this.Load(rig, 1, EyeTraces is null ? 512 : 1536, EyeTraces is null ? 512 : 1024).First();
         var wanted = Path.GetFileNameWithoutExtension(trace.ImageName);
-        return ImageFiles.Read(ImageFiles.List(Images).FirstOrDefault(file => Path.GetFileNameWithoutExtension(file).Equals(wanted, StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException(Images, $"the trace was recorded on {trace.ImageName}, which is not in this folder"), Encoding);
+        return ImageFiles.Read(
+            ImageFiles
+                .List(Images)
+                .FirstOrDefault(file =>
+                    Path.GetFileNameWithoutExtension(file).Equals(wanted, StringComparison.OrdinalIgnoreCase)
+                )
+                ?? throw new InputException(
+                    Images,
+                    $"the trace was recorded on {trace.ImageName}, which is not in this folder"
+                ),
+            Encoding
+        );
     }
 }

@@ -6,7 +6,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("full-field-noise", "Gaussian flicker of the whole display, in running and frozen blocks (Shahidi et al. 2025).")]
+[Protocol(
+    "full-field-noise",
+    "Gaussian flicker of the whole display, in running and frozen blocks (Shahidi et al. 2025)."
+)]
 public sealed record FullFieldNoise : TrialProtocol
 {
     public FullFieldNoise() => Repeats = 20;
@@ -32,7 +35,11 @@ public sealed record FullFieldNoise : TrialProtocol
     [Parameter("Seed of the frozen values; drawn from the run's seed if left out.")]
     public long? FrozenSeed { get; init; }
 
-    [Parameter("Length of the fitted filters; the paper has 0.42 for mouse, 0.25 for marmoset and 1 for axolotl.", 0.01, 10)]
+    [Parameter(
+        "Length of the fitted filters; the paper has 0.42 for mouse, 0.25 for marmoset and 1 for axolotl.",
+        0.01,
+        10
+    )]
     public double FilterS { get; init; } = 0.42;
 
     [Parameter("A unit that fires more slowly is not selected; the paper has 2 for axolotl.", 0, 1000)]

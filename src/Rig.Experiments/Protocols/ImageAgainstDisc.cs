@@ -12,7 +12,10 @@ namespace Rig.Experiments.Protocols;
 /// <param name="Groups">Sets of cells that shared their trials.</param>
 public sealed record CellsTested(int Cells, int Groups);
 
-[Protocol("image-against-disc", "Flashes, on each mapped cell, the patches that best tell subunits from linear summation, and their equivalent discs.")]
+[Protocol(
+    "image-against-disc",
+    "Flashes, on each mapped cell, the patches that best tell subunits from linear summation, and their equivalent discs."
+)]
 public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, ICheckedSettings, IAnalysed
 {
     [Parameter(ImageSettings.ImagesHelp, IsPath = true)]
@@ -63,26 +66,47 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
 
     protected override async Task<CellsTested> Run(Experiment rig)
     {
-        var fields = rig.IsPreview ? [(0, new Gaussian2D(rig.Centre, 50, 50, 0), Polarity.On)]
+        var fields = rig.IsPreview
+            ? [(0, new Gaussian2D(rig.Centre, 50, 50, 0), Polarity.On)]
             : rig.Fields.Select(field => (Unit: field.Key, field.Value.Shape, field.Value.Polarity)).ToList();
         if (fields.Count == 0)
         {
-            rig.Choose("Show no patches", "No unit has a good receptive field. Map the fields first, with checkerboard-noise.");
+            rig.Choose(
+                "Show no patches",
+                "No unit has a good receptive field. Map the fields first, with checkerboard-noise."
+            );
             return new CellsTested(0, 0);
         }
         var (images, random) = (this.Load(rig, ImageCount), rig.Random);
-        var library = await rig.Compute(_ => new PatchLibrary(images, image => ImageContrast.WithSd(image, Contrast), ImageUmPerPx));
-        var cells = await rig.Compute(_ => fields.ConvertAll(field =>
-        {
-            var apertureUm = 4 * field.Shape.SigmaUm;
-            var candidates = library.Draw(new PatchModel(field.Shape, apertureUm, ImageUmPerPx, field.Polarity), Candidates, random.Fork($"unit {field.Unit}"));
-            return new Cell(field.Unit, field.Shape.Centre, apertureUm, [.. candidates.OrderByDescending(patch => patch.Difference).Take(Patches)]);
-        }));
+        var library = await rig.Compute(_ => new PatchLibrary(
+            images,
+            image => ImageContrast.WithSd(image, Contrast),
+            ImageUmPerPx
+        ));
+        var cells = await rig.Compute(_ =>
+            fields.ConvertAll(field =>
+            {
+                var apertureUm = 4 * field.Shape.SigmaUm;
+                var candidates = library.Draw(
+                    new PatchModel(field.Shape, apertureUm, ImageUmPerPx, field.Polarity),
+                    Candidates,
+                    random.Fork($"unit {field.Unit}")
+                );
+                return new Cell(
+                    field.Unit,
+                    field.Shape.Centre,
+                    apertureUm,
+                    [.. candidates.OrderByDescending(patch => patch.Difference).Take(Patches)]
+                );
+            })
+        );
         var groups = Group(cells);
         Explain(rig, library, groups);
 
         // Groups take turns within each repeat, so that a slow drift touches them all alike.
-        var flashes = Enumerable.Range(0, Repeats).SelectMany(_ => groups.SelectMany(group => Flashes(rig, library, group)));
+        var flashes = Enumerable
+            .Range(0, Repeats)
+            .SelectMany(_ => groups.SelectMany(group => Flashes(rig, library, group)));
         var trials = new List<Trial>();
         await foreach (var trial in rig.PresentEach(flashes, repeatFaults: true))
         {
@@ -96,7 +120,8 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
 
     private List<List<Cell>> Group(List<Cell> cells)
     {
-        bool Clash(Cell a, Cell b) => a.Centre.DistanceTo(b.Centre) < Math.Max(SeparationUm, (a.ApertureUm + b.ApertureUm) / 2);
+        bool Clash(Cell a, Cell b) =>
+            a.Centre.DistanceTo(b.Centre) < Math.Max(SeparationUm, (a.ApertureUm + b.ApertureUm) / 2);
         var groups = new List<List<Cell>>();
         // Placing the most crowded cells first needs the fewest groups.
         foreach (var cell in cells.OrderByDescending(cell => cells.Count(other => Clash(cell, other))))
@@ -113,23 +138,35 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
     {
         var findings = new Findings();
         foreach (var group in groups)
-            rig.Choose($"Stimulate units {string.Join(", ", group.Select(cell => cell.Unit).Order())} together",
-                $"Their centres are at least {SeparationUm} µm apart.");
+            rig.Choose(
+                $"Stimulate units {string.Join(", ", group.Select(cell => cell.Unit).Order())} together",
+                $"Their centres are at least {SeparationUm} µm apart."
+            );
         foreach (var cell in groups.SelectMany(group => group).OrderBy(cell => cell.Unit))
         {
             foreach (var (rank, patch) in cell.Patches.Index())
             {
                 var (subunit, linear, disc) = patch.Prediction;
-                rig.Choose($"Flash patch {rank} ({patch}) on {cell.Centre}, {cell.ApertureUm:0} µm wide, and a disc of contrast {disc:0.00}",
+                rig.Choose(
+                    $"Flash patch {rank} ({patch}) on {cell.Centre}, {cell.ApertureUm:0} µm wide, and a disc of contrast {disc:0.00}",
                     $"It ranks {rank + 1} of {Candidates} by how much the models differ: subunits predict {subunit:0.000}, linear summation {linear:0.000}.",
-                    new { cell.Centre, cell.ApertureUm, Subunit = subunit, Linear = linear, DiscContrast = disc }, cell.Unit);
+                    new
+                    {
+                        cell.Centre,
+                        cell.ApertureUm,
+                        Subunit = subunit,
+                        Linear = linear,
+                        DiscContrast = disc,
+                    },
+                    cell.Unit
+                );
             }
             findings.Show(cell.Unit, () => new Figure("The most telling patch", "x (µm)", "y (µm)", [])
-            {
-                Map = library.Map(cell.Patches[0], cell.ApertureUm, cell.Centre),
-                EqualScales = true,
-                Caption = $"From {cell.Patches[0]}.",
-            });
+                {
+                    Map = library.Map(cell.Patches[0], cell.ApertureUm, cell.Centre),
+                    EqualScales = true,
+                    Caption = $"From {cell.Patches[0]}.",
+                });
         }
         rig.Report(findings);
     }
@@ -144,7 +181,9 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
             foreach (var (cell, order) in group.Zip(orders))
             {
                 var (index, disc) = (order[turn] / 2, order[turn] % 2 == 1);
-                var visual = disc ? new Spot(cell.ApertureUm, cell.Patches[index].Prediction.DiscContrast) : library.Show(cell.Patches[index], cell.ApertureUm);
+                var visual = disc
+                    ? new Spot(cell.ApertureUm, cell.Patches[index].Prediction.DiscContrast)
+                    : library.Show(cell.Patches[index], cell.ApertureUm);
                 flash = ImageDiscComparison.Label(flash.And(visual.At(cell.Centre)), cell.Unit, index, disc);
             }
             yield return flash;

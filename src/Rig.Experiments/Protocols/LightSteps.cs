@@ -24,5 +24,8 @@ public sealed record LightSteps : TrialProtocol
     protected override IEnumerable<Stimulus> Stimuli(Experiment rig) =>
         from repeat in Enumerable.Range(0, Repeats)
         from contrast in new[] { Contrast, -Contrast }
-        select new Field(contrast).For(StepMs.Ms()).Labelled("contrast", contrast) with { Tail = GreyMs.Ms() };
+        select new Field(contrast).For(StepMs.Ms()).Labelled("contrast", contrast) with
+        {
+            Tail = GreyMs.Ms(),
+        };
 }

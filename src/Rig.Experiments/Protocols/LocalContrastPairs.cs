@@ -5,7 +5,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("local-contrast-pairs", "Flashes small patches of 2 × 2 tiles all over the display, each with its own pair of contrasts (Karamanlis and Gollisch 2021).")]
+[Protocol(
+    "local-contrast-pairs",
+    "Flashes small patches of 2 × 2 tiles all over the display, each with its own pair of contrasts (Karamanlis and Gollisch 2021)."
+)]
 public sealed record LocalContrastPairs : TrialProtocol
 {
     public LocalContrastPairs() => Repeats = 100;
@@ -40,33 +43,51 @@ public sealed record LocalContrastPairs : TrialProtocol
         // Patches sit on a grid of whole patches, so their tiles are those of the full-field checkerboard.
         var sideUm = 2 * screen.WholePixelsUm(TileUm);
         var reach = (int)Math.Ceiling((screen.WidthUm + screen.HeightUm) / sideUm);
-        var places = (from x in Enumerable.Range(-reach, 2 * reach)
-                      from y in Enumerable.Range(-reach, 2 * reach)
-                      let place = new PointUm(x * sideUm, y * sideUm)
-                      where screen.Cover(centre + place, sideUm, sideUm).Whole
-                      select place).ToList();
+        var places = (
+            from x in Enumerable.Range(-reach, 2 * reach)
+            from y in Enumerable.Range(-reach, 2 * reach)
+            let place = new PointUm(x * sideUm, y * sideUm)
+            where screen.Cover(centre + place, sideUm, sideUm).Whole
+            select place
+        ).ToList();
         if (places.Count == 0)
             throw new InputException(rig.Place, $"a patch of {sideUm:0} µm does not fit on the display");
         for (var repeat = 0; repeat < Repeats; repeat++)
         {
-            var flashes = Enumerable.Range(0, Flashes)
-                .Select(_ => Scatter(random.Shuffled(places), Math.Max(SeparationUm, sideUm)).ConvertAll(place => (Place: place, Pair: pairs[random.Below(pairs.Count)]))).ToList();
+            var flashes = Enumerable
+                .Range(0, Flashes)
+                .Select(_ =>
+                    Scatter(random.Shuffled(places), Math.Max(SeparationUm, sideUm))
+                        .ConvertAll(place => (Place: place, Pair: pairs[random.Below(pairs.Count)]))
+                )
+                .ToList();
             // One layer serves one patch of every flash, and is clear in flashes that have fewer.
-            var layers = Enumerable.Range(0, flashes.Max(flash => flash.Count)).Select(slot =>
-            {
-                Signal Steps(Func<(PointUm Place, (double A, double B) Pair), double> part) =>
-                    Signal.Steps(flashes.Select(flash => slot < flash.Count ? part(flash[slot]) : 0), FlashMs.Ms());
-                return new Tiles(TileUm, Steps(p => p.Pair.A), Steps(p => p.Pair.B)).WithinRectangle(sideUm, sideUm)
-                    .Moving(Steps(p => p.Place.X), Steps(p => p.Place.Y)).Faded(Steps(_ => 1));
-            });
-            yield return new Stimulus((Flashes * Math.Max(1, screen.FramesIn(FlashMs.Ms())) / screen.FrameHz).Seconds(), layers);
+            var layers = Enumerable
+                .Range(0, flashes.Max(flash => flash.Count))
+                .Select(slot =>
+                {
+                    Signal Steps(Func<(PointUm Place, (double A, double B) Pair), double> part) =>
+                        Signal.Steps(flashes.Select(flash => slot < flash.Count ? part(flash[slot]) : 0), FlashMs.Ms());
+                    return new Tiles(TileUm, Steps(p => p.Pair.A), Steps(p => p.Pair.B))
+                        .WithinRectangle(sideUm, sideUm)
+                        .Moving(Steps(p => p.Place.X), Steps(p => p.Place.Y))
+                        .Faded(Steps(_ => 1));
+                });
+            yield return new Stimulus(
+                (Flashes * Math.Max(1, screen.FramesIn(FlashMs.Ms())) / screen.FrameHz).Seconds(),
+                layers
+            );
         }
     }
 
     private static List<PointUm> Scatter(PointUm[] candidates, double separationUm)
     {
         var taken = new List<PointUm>();
-        foreach (var place in candidates.Where(place => taken.TrueForAll(other => other.DistanceTo(place) > separationUm - 1e-6)))
+        foreach (
+            var place in candidates.Where(place =>
+                taken.TrueForAll(other => other.DistanceTo(place) > separationUm - 1e-6)
+            )
+        )
             taken.Add(place);
         return taken;
     }

@@ -32,11 +32,17 @@ public sealed record MovingBar : TrialProtocol
     internal override Findings Analyse(TrialSet set) => DirectionAnalysis.Bar(set);
 
     protected override IEnumerable<Stimulus> Stimuli(Experiment rig) =>
-        rig.Shuffled(Enumerable.Range(0, Directions).Select(step => 360.0 * step / Directions), Repeats).Select(directionDeg =>
-        {
-            var (reachUm, (sin, cos)) = (ClearanceUm + (LengthUm / 2), double.SinCosPi(directionDeg / 180));
-            Signal Along(double share) => Signal.Of(t => share * ((SpeedUmPerS * t) - reachUm));
-            var bar = new Rectangle(LengthUm, WidthUm, Contrast).Rotated(directionDeg).Moving(Along(cos), Along(sin));
-            return bar.For((2 * reachUm / SpeedUmPerS).Seconds()).Labelled("direction_deg", directionDeg) with { Tail = GreyMs.Ms() };
-        });
+        rig.Shuffled(Enumerable.Range(0, Directions).Select(step => 360.0 * step / Directions), Repeats)
+            .Select(directionDeg =>
+            {
+                var (reachUm, (sin, cos)) = (ClearanceUm + (LengthUm / 2), double.SinCosPi(directionDeg / 180));
+                Signal Along(double share) => Signal.Of(t => share * ((SpeedUmPerS * t) - reachUm));
+                var bar = new Rectangle(LengthUm, WidthUm, Contrast)
+                    .Rotated(directionDeg)
+                    .Moving(Along(cos), Along(sin));
+                return bar.For((2 * reachUm / SpeedUmPerS).Seconds()).Labelled("direction_deg", directionDeg) with
+                {
+                    Tail = GreyMs.Ms(),
+                };
+            });
 }

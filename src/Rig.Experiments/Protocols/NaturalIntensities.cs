@@ -6,7 +6,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("natural-intensities", "Centre and surround take the mean intensities of places in an image, paired as they were or shuffled (Turner 2017).")]
+[Protocol(
+    "natural-intensities",
+    "Centre and surround take the mean intensities of places in an image, paired as they were or shuffled (Turner 2017)."
+)]
 public sealed record NaturalIntensities : CentreSurroundProtocol, IImageSettings
 {
     [Parameter(ImageSettings.ImagesHelp, IsPath = true)]
@@ -30,19 +33,39 @@ public sealed record NaturalIntensities : CentreSurroundProtocol, IImageSettings
     {
         var (image, random) = (this.Load(rig, 1).First(), rig.Random);
         var margin = (int)(OuterUm / 2 / ImageUmPerPx);
-        var pairs = Enumerable.Range(0, Places).Select(_ => image.RandomPlace(margin, random)).Select(place =>
-        {
-            double Contrast(double innerUm, double outerUm) =>
-                (image.MeanOfRing(place.Column, place.Row, innerUm / 2 / ImageUmPerPx, outerUm / 2 / ImageUmPerPx) / image.Statistics.Mean) - 1;
-            return (Centre: Contrast(0, CentreUm), Surround: Contrast(InnerUm ?? CentreUm, OuterUm));
-        }).ToList();
+        var pairs = Enumerable
+            .Range(0, Places)
+            .Select(_ => image.RandomPlace(margin, random))
+            .Select(place =>
+            {
+                double Contrast(double innerUm, double outerUm) =>
+                    (
+                        image.MeanOfRing(
+                            place.Column,
+                            place.Row,
+                            innerUm / 2 / ImageUmPerPx,
+                            outerUm / 2 / ImageUmPerPx
+                        ) / image.Statistics.Mean
+                    ) - 1;
+                return (Centre: Contrast(0, CentreUm), Surround: Contrast(InnerUm ?? CentreUm, OuterUm));
+            })
+            .ToList();
         Field Steps(IEnumerable<double> contrasts) => new(Signal.Steps(contrasts, StepMs.Ms()));
-        var (centre, duration) = (Steps(pairs.Select(pair => pair.Centre)), (Places * rig.Screen.FramesIn(StepMs.Ms()) / rig.Screen.FrameHz).Seconds());
+        var (centre, duration) = (
+            Steps(pairs.Select(pair => pair.Centre)),
+            (Places * rig.Screen.FramesIn(StepMs.Ms()) / rig.Screen.FrameHz).Seconds()
+        );
         (string Pairing, Field Field)[] surrounds =
-            [("intact", Steps(pairs.Select(pair => pair.Surround))), ("shuffled", Steps(random.Shuffled(pairs.Select(pair => pair.Surround))))];
+        [
+            ("intact", Steps(pairs.Select(pair => pair.Surround))),
+            ("shuffled", Steps(random.Shuffled(pairs.Select(pair => pair.Surround)))),
+        ];
         return from repeat in Enumerable.Range(0, Repeats)
-               from surround in surrounds
-               from region in Enum.GetValues<Region>()
-               select Show(region, centre, surround.Field, duration).Labelled("surround", surround.Pairing) with { Background = ImageContrast.BackgroundForFullRange(image) };
+            from surround in surrounds
+            from region in Enum.GetValues<Region>()
+            select Show(region, centre, surround.Field, duration).Labelled("surround", surround.Pairing) with
+            {
+                Background = ImageContrast.BackgroundForFullRange(image),
+            };
     }
 }

@@ -10,7 +10,10 @@ public sealed record PlayMovie : TrialProtocol
 {
     public PlayMovie() => Repeats = 1;
 
-    [Parameter("The movie; eight synthetic images if left out. A long one is read from disk as it plays.", IsPath = true)]
+    [Parameter(
+        "The movie; eight synthetic images if left out. A long one is read from disk as it plays.",
+        IsPath = true
+    )]
     public string? Movie { get; init; }
 
     [Parameter(ImageSettings.EncodingHelp)]
@@ -27,10 +30,25 @@ public sealed record PlayMovie : TrialProtocol
         const int side = 128;
         if (Movie is null)
             rig.Warn("No movie was given, so this one is synthetic (dead leaves).");
-        var movie = Movie is not null ? ImageFiles.Read(Movie, Encoding)
-            : new LinearImage("synthetic dead leaves", side, side, [.. Enumerable.Range(0, 8).SelectMany(i => DeadLeaves.Make(i, rig.Random, side, side).Frame().ToArray())]);
+        var movie = Movie is not null
+            ? ImageFiles.Read(Movie, Encoding)
+            : new LinearImage(
+                "synthetic dead leaves",
+                side,
+                side,
+                [
+                    .. Enumerable
+                        .Range(0, 8)
+                        .SelectMany(i => DeadLeaves.Make(i, rig.Random, side, side).Frame().ToArray()),
+                ]
+            );
         if (Math.Abs((rig.Screen.FramesPerUpdate(MovieHz) * MovieHz / rig.Screen.FrameHz) - 1) > 1e-4)
-            rig.Warn($"{MovieHz} Hz does not divide the display's {rig.Screen.FrameHz:0.###} Hz, so the movie's frames last unevenly or are left out.");
-        return Enumerable.Repeat(new Picture(movie, ImageUmPerPx) { MovieHz = MovieHz }.For((movie.Frames / MovieHz).Seconds()), Repeats);
+            rig.Warn(
+                $"{MovieHz} Hz does not divide the display's {rig.Screen.FrameHz:0.###} Hz, so the movie's frames last unevenly or are left out."
+            );
+        return Enumerable.Repeat(
+            new Picture(movie, ImageUmPerPx) { MovieHz = MovieHz }.For((movie.Frames / MovieHz).Seconds()),
+            Repeats
+        );
     }
 }

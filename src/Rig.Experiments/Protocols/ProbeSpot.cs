@@ -18,5 +18,8 @@ public sealed record ProbeSpot : TrialProtocol
     internal override bool NeedsUnits => false;
 
     protected override IEnumerable<Stimulus> Stimuli(Experiment rig) =>
-        Enumerable.Repeat(new Spot(DiameterUm, Signal.Steps([Contrast, -Contrast], 500.Ms())).For(1.Seconds()), Repeats);
+        Enumerable.Repeat(
+            new Spot(DiameterUm, Signal.Steps([Contrast, -Contrast], 500.Ms())).For(1.Seconds()),
+            Repeats
+        );
 }

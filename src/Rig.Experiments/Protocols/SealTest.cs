@@ -10,9 +10,19 @@ using Rig.Recordings.Figures;
 namespace Rig.Experiments.Protocols;
 
 /// <summary>From the last five readings together. A value is null if the mode does not give it, or the fit failed.</summary>
-public sealed record SealResult(Verdict Verdict, string Reason, double? SealMohm, double? AccessMohm, double? InputMohm, double? CapacitancePf);
+public sealed record SealResult(
+    Verdict Verdict,
+    string Reason,
+    double? SealMohm,
+    double? AccessMohm,
+    double? InputMohm,
+    double? CapacitancePf
+);
 
-[Protocol("seal-test", "Voltage pulses that give the seal when cell-attached, and access and input resistance and capacitance in voltage clamp.")]
+[Protocol(
+    "seal-test",
+    "Voltage pulses that give the seal when cell-attached, and access and input resistance and capacitance in voltage clamp."
+)]
 public sealed record SealTest : AmplifierProtocol<SealResult>, ICheckedSettings
 {
     // A gigaseal passes only a few pA, too little for one reading to measure well.
@@ -41,10 +51,18 @@ public sealed record SealTest : AmplifierProtocol<SealResult>, ICheckedSettings
         var amplifier = rig.Amplifier(Amplifier).Require(AmplifierMode.CellAttached, AmplifierMode.VoltageClamp);
         var (samples, wholeCell) = (amplifier.SamplesIn(PulseMs.Ms()), amplifier.Mode == AmplifierMode.VoltageClamp);
         // The first cycle starts from rest, unlike the others, and is left out.
-        double[] command = [.. Enumerable.Range(0, 2 * samples * (Pulses + 1)).Select(i => amplifier.Holding + (i / samples % 2 == 0 ? PulseMv : 0))];
+        double[] command =
+        [
+            .. Enumerable
+                .Range(0, 2 * samples * (Pulses + 1))
+                .Select(i => amplifier.Holding + (i / samples % 2 == 0 ? PulseMv : 0)),
+        ];
         var readingSeconds = command.Length / amplifier.SampleRateHz;
         var readings = Math.Max(1, (int)Math.Round(DurationS / readingSeconds));
-        var (fit, history) = (Fit.TooLittleData<Seal>("nothing was measured"), new List<(double Seconds, double Mohm)>());
+        var (fit, history) = (
+            Fit.TooLittleData<Seal>("nothing was measured"),
+            new List<(double Seconds, double Mohm)>()
+        );
         var recent = new List<float[]>();
         for (var reading = 1; reading <= readings; reading++)
         {
@@ -53,20 +71,48 @@ public sealed record SealTest : AmplifierProtocol<SealResult>, ICheckedSettings
                 continue;
             recent = [.. recent.TakeLast(PooledReadings - 1), current[(2 * samples)..]];
             var latest = SealFit.Of(recent[^1], samples, PulseMv, amplifier.SampleRateHz, wholeCell);
-            fit = SealFit.Of(recent.SelectMany(pulses => pulses).ToArray(), samples, PulseMv, amplifier.SampleRateHz, wholeCell);
+            fit = SealFit.Of(
+                recent.SelectMany(pulses => pulses).ToArray(),
+                samples,
+                PulseMv,
+                amplifier.SampleRateHz,
+                wholeCell
+            );
             rig.Status = latest.Reason;
             if ((latest.Value?.AccessMohm ?? latest.Value?.TotalMohm) is { } resistance)
                 history.Add((reading * readingSeconds, resistance.Value));
             var findings = new Findings();
             findings.Add("seal-test", amplifier.Unit, fit);
-            findings.Show(amplifier.Unit, () => new Figure("Test pulse", "Time (ms)", "Current (pA)",
-                [SweepCharts.Line(SweepCharts.Mean([.. current.Chunk(2 * samples).Skip(1)]), amplifier.SampleRateHz)])
-            { Caption = $"The last reading: {latest.Reason}.", Shaded = [0, PulseMs] });
-            findings.Show(amplifier.Unit, () => new Figure("Resistance", "Time (s)", wholeCell ? "Access (MΩ)" : "Seal (MΩ)", [Series.Points(history)]));
+            findings.Show(amplifier.Unit, () =>
+                new Figure(
+                    "Test pulse",
+                    "Time (ms)",
+                    "Current (pA)",
+                    [
+                        SweepCharts.Line(
+                            SweepCharts.Mean([.. current.Chunk(2 * samples).Skip(1)]),
+                            amplifier.SampleRateHz
+                        ),
+                    ]
+                )
+                {
+                    Caption = $"The last reading: {latest.Reason}.",
+                    Shaded = [0, PulseMs],
+                }
+            );
+            findings.Show(amplifier.Unit, () =>
+                new Figure("Resistance", "Time (s)", wholeCell ? "Access (MΩ)" : "Seal (MΩ)", [Series.Points(history)])
+            );
             rig.Report(findings);
         }
         var seal = fit.Value;
         return new SealResult(
-            fit.Verdict, fit.Reason, wholeCell ? null : seal?.TotalMohm.Value, seal?.AccessMohm?.Value, seal?.InputMohm?.Value, seal?.CapacitancePf?.Value);
+            fit.Verdict,
+            fit.Reason,
+            wholeCell ? null : seal?.TotalMohm.Value,
+            seal?.AccessMohm?.Value,
+            seal?.InputMohm?.Value,
+            seal?.CapacitancePf?.Value
+        );
     }
 }

@@ -7,7 +7,10 @@ namespace Rig.Experiments.Protocols;
 /// <param name="Holding">In mV in voltage clamp, and in pA in current clamp.</param>
 public sealed record AmplifierSet(AmplifierMode Mode, double Holding);
 
-[Protocol("set-amplifier", "Changes an amplifier's mode or holding value for the steps that follow. The command is 0 V while the mode changes.")]
+[Protocol(
+    "set-amplifier",
+    "Changes an amplifier's mode or holding value for the steps that follow. The command is 0 V while the mode changes."
+)]
 public sealed record SetAmplifier : AmplifierProtocol<AmplifierSet>
 {
     [Parameter("The new mode; unchanged if left out.")]
@@ -22,9 +25,14 @@ public sealed record SetAmplifier : AmplifierProtocol<AmplifierSet>
     protected override async Task<AmplifierSet> Run(Experiment rig)
     {
         var amplifier = rig.Amplifier(Amplifier);
-        var mode = Mode ?? amplifier.Mode ?? throw new InputException(rig.Place, "the amplifier's mode is not known, so give one");
+        var mode = Mode
+            ?? amplifier.Mode
+            ?? throw new InputException(rig.Place, "the amplifier's mode is not known, so give one");
         if ((mode.ClampsVoltage() ? HoldingPa : HoldingMv) is not null)
-            throw new InputException(rig.Place, $"the holding value in {Parameter.Format(mode)} mode is in {mode.CommandUnits()}");
+            throw new InputException(
+                rig.Place,
+                $"the holding value in {Parameter.Format(mode)} mode is in {mode.CommandUnits()}"
+            );
         await amplifier.SetMode(mode, HoldingMv ?? HoldingPa);
         return new AmplifierSet(mode, amplifier.Holding);
     }

@@ -5,7 +5,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("shifting-grating", "A grating that jumps between four positions as in saccades, for recurrence sensitivity (Karamanlis and Gollisch 2021).")]
+[Protocol(
+    "shifting-grating",
+    "A grating that jumps between four positions as in saccades, for recurrence sensitivity (Karamanlis and Gollisch 2021)."
+)]
 public sealed record ShiftingGrating : TrialProtocol
 {
     internal const int Positions = 4;
@@ -48,9 +51,12 @@ public sealed record ShiftingGrating : TrialProtocol
     {
         while (true)
         {
-            var exits = Enumerable.Range(0, Positions).Select(_ => new Queue<int>(rig.Random.Shuffled(Enumerable.Range(0, Positions)))).ToList();
+            var exits = Enumerable
+                .Range(0, Positions)
+                .Select(_ => new Queue<int>(rig.Random.Shuffled(Enumerable.Range(0, Positions))))
+                .ToList();
             var tour = new List<int>();
-            for (var at = 0; exits[at].TryDequeue(out at);)
+            for (var at = 0; exits[at].TryDequeue(out at); )
                 tour.Add(at);
             if (tour.Count == Positions * Positions)
                 return tour;

@@ -5,7 +5,10 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-[Protocol("sinusoidal-reversal", "Square gratings in an aperture whose contrast swings as a sine, for F1 and F2 (Turner 2017).")]
+[Protocol(
+    "sinusoidal-reversal",
+    "Square gratings in an aperture whose contrast swings as a sine, for F1 and F2 (Turner 2017)."
+)]
 public record SinusoidalReversal : TrialProtocol
 {
     public SinusoidalReversal() => Repeats = 3;
@@ -33,10 +36,18 @@ public record SinusoidalReversal : TrialProtocol
 
     internal override Findings Analyse(TrialSet set) => ReversalAnalysis.Gratings(set, FrequencyHz);
 
-    protected override IEnumerable<Stimulus> Stimuli(Experiment rig) => rig.Shuffled(BarsUm, Repeats).Select(barUm =>
-        new Grating(2 * barUm, Signal.Sine(FrequencyHz, Contrast)) { Square = true }.Within(ApertureUm).Rotated(AngleDeg)
-            .For(DurationS.Seconds()).Labelled("bar_um", barUm) with
-        { Tail = GreyMs.Ms() });
+    protected override IEnumerable<Stimulus> Stimuli(Experiment rig) =>
+        rig.Shuffled(BarsUm, Repeats)
+            .Select(barUm =>
+                new Grating(2 * barUm, Signal.Sine(FrequencyHz, Contrast)) { Square = true }
+                    .Within(ApertureUm)
+                    .Rotated(AngleDeg)
+                    .For(DurationS.Seconds())
+                    .Labelled("bar_um", barUm) with
+                {
+                    Tail = GreyMs.Ms(),
+                }
+            );
 }
 
 [Protocol("split-field", "Two half-fields that swing against each other; a centred cell has no F1 (Turner 2017).")]

@@ -13,7 +13,10 @@ public enum CentreDetail
     Patch,
 }
 
-[Protocol("surround-steps", "A grating or a patch in the centre, and its equivalent disc, under steps of the surround (Turner 2017).")]
+[Protocol(
+    "surround-steps",
+    "A grating or a patch in the centre, and its equivalent disc, under steps of the surround (Turner 2017)."
+)]
 public sealed record SurroundSteps : CentreSurroundProtocol, IImageSettings
 {
     [Parameter("What the centre shows.")]
@@ -48,11 +51,20 @@ public sealed record SurroundSteps : CentreSurroundProtocol, IImageSettings
         var detail = image?.RandomPlace((int)(CentreUm / 2 / ImageUmPerPx) + 1, rig.Random) is var (column, row)
             ? new Picture(image, ImageUmPerPx) { Column = column + 0.5, Row = row + 0.5 }
             : (Visual)new Grating(2 * BarUm, Contrast) { Square = true };
-        var flashes = from contrast in SurroundContrasts
-                      from disc in (bool[])[false, true]
-                      select Show(Region.Both, disc ? new EquivalentDisc(detail, CentreUm) : detail, new Field(contrast), FlashMs.Ms())
-                          .Labelled("surround_contrast", contrast).Labelled("shown", disc ? "disc" : "image") with
-                      { Background = image is null ? null : ImageContrast.BackgroundForFullRange(image) };
+        var flashes =
+            from contrast in SurroundContrasts
+            from disc in (bool[])[false, true]
+            select Show(
+                    Region.Both,
+                    disc ? new EquivalentDisc(detail, CentreUm) : detail,
+                    new Field(contrast),
+                    FlashMs.Ms()
+                )
+                .Labelled("surround_contrast", contrast)
+                .Labelled("shown", disc ? "disc" : "image") with
+            {
+                Background = image is null ? null : ImageContrast.BackgroundForFullRange(image),
+            };
         return rig.Shuffled(flashes, Repeats);
     }
 }

@@ -30,7 +30,14 @@ public abstract record TrialProtocol : Protocol<TrialResults>, IAnalysed
 
     /// <summary>The stimuli with this protocol's centre in force while each is placed.</summary>
     internal IEnumerable<Stimulus> CentredStimuli(Experiment rig) =>
-        Stimuli(rig).Select(stimulus => stimulus with { Centre = stimulus.Centre ?? Centre, AwaitsTrigger = stimulus.AwaitsTrigger || AwaitTrigger });
+        Stimuli(rig)
+            .Select(stimulus =>
+                stimulus with
+                {
+                    Centre = stimulus.Centre ?? Centre,
+                    AwaitsTrigger = stimulus.AwaitsTrigger || AwaitTrigger,
+                }
+            );
 
     /// <summary>Every stimulus in the order shown, repeats included.</summary>
     protected abstract IEnumerable<Stimulus> Stimuli(Experiment rig);

@@ -8,7 +8,12 @@ namespace Rig.Experiments.Protocols;
 
 /// <summary>What a series of trials gave.</summary>
 /// <param name="Faulty">Trials with a timing fault.</param>
-public sealed record TrialResults(int Shown, int Faulty, [property: JsonIgnore] IReadOnlyList<Trial> Trials, [property: JsonIgnore] Findings Findings);
+public sealed record TrialResults(
+    int Shown,
+    int Faulty,
+    [property: JsonIgnore] IReadOnlyList<Trial> Trials,
+    [property: JsonIgnore] Findings Findings
+);
 
 /// <summary>Shows a list of stimuli, keeping its analysis up to date meanwhile.</summary>
 internal static class TrialSeries
@@ -16,7 +21,12 @@ internal static class TrialSeries
     private static readonly TimeSpan AdaptFor = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan AnalyseEvery = TimeSpan.FromSeconds(1);
 
-    public static async Task<TrialResults> Run(Experiment rig, IEnumerable<Stimulus> stimuli, bool repeatFaults, Func<TrialSet, Findings> analyse)
+    public static async Task<TrialResults> Run(
+        Experiment rig,
+        IEnumerable<Stimulus> stimuli,
+        bool repeatFaults,
+        Func<TrialSet, Findings> analyse
+    )
     {
         var (trials, sinceAnalysis) = (new List<Trial>(), Stopwatch.StartNew());
         using var outdated = new CancellationTokenSource();
@@ -44,7 +54,8 @@ internal static class TrialSeries
             await outdated.CancelAsync();
         }
         var all = rig.Gather(trials);
-        var findings = trials.Count == 0 ? new Findings() : await rig.Compute(cancel => analyse(all with { Cancel = cancel }));
+        var findings =
+            trials.Count == 0 ? new Findings() : await rig.Compute(cancel => analyse(all with { Cancel = cancel }));
         rig.Report(findings);
         return new TrialResults(trials.Count, trials.Count(trial => trial.TimingFault), trials, findings);
     }
@@ -56,7 +67,10 @@ internal static class TrialSeries
         foreach (var stimulus in stimuli)
         {
             if (stimulus.Background != background)
-                yield return new Stimulus((rig.Screen.FramesIn(AdaptFor) / rig.Screen.FrameHz).Seconds()) { Background = background = stimulus.Background };
+                yield return new Stimulus((rig.Screen.FramesIn(AdaptFor) / rig.Screen.FrameHz).Seconds())
+                {
+                    Background = background = stimulus.Background,
+                };
             yield return stimulus;
         }
         if (background is not null)

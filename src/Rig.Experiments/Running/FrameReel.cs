@@ -21,14 +21,27 @@ public sealed class FrameReel
 
     /// <summary>What a protocol would show, as far as frame <paramref name="endFrame"/>.</summary>
     public static FrameReel Of(
-        Protocol what, Screen screen, long seed, long endFrame = long.MaxValue, LightPath? light = null, IReadOnlyList<AmplifierDescription>? amplifiers = null)
+        Protocol what,
+        Screen screen,
+        long seed,
+        long endFrame = long.MaxValue,
+        LightPath? light = null,
+        IReadOnlyList<AmplifierDescription>? amplifiers = null
+    )
     {
         var reel = new FrameReel(screen);
-        Preview.Of(what, screen, seed, epoch =>
-        {
-            reel.Add(epoch.Scene, epoch.Scene.Frames, hash => epoch.Images[hash], []);
-            return reel.Frames < endFrame;
-        }, light: light, amplifiers: amplifiers);
+        Preview.Of(
+            what,
+            screen,
+            seed,
+            epoch =>
+            {
+                reel.Add(epoch.Scene, epoch.Scene.Frames, hash => epoch.Images[hash], []);
+                return reel.Frames < endFrame;
+            },
+            light: light,
+            amplifiers: amplifiers
+        );
         return reel;
     }
 
@@ -36,23 +49,34 @@ public sealed class FrameReel
     public static FrameReel Of(Recording recording)
     {
         var reel = new FrameReel(recording.Screen);
-        var lastFrames = recording.Frames.Where(frame => frame.Epoch >= 0).AggregateBy(frame => frame.Epoch, 0, (_, frame) => frame.Frame).ToDictionary();
+        var lastFrames = recording
+            .Frames.Where(frame => frame.Epoch >= 0)
+            .AggregateBy(frame => frame.Epoch, 0, (_, frame) => frame.Frame)
+            .ToDictionary();
         var changes = recording.All<LiveChange>().ToLookup(change => change.Epoch);
         foreach (var epoch in recording.All<EpochQueued>().Where(epoch => lastFrames.ContainsKey(epoch.Epoch)))
-            reel.Add(epoch.Scene, Math.Min(epoch.Scene.Frames, lastFrames[epoch.Epoch] + recording.Screen.FramesPerRefresh),
-                recording.ReadImage, [.. changes[epoch.Epoch]]);
+            reel.Add(
+                epoch.Scene,
+                Math.Min(epoch.Scene.Frames, lastFrames[epoch.Epoch] + recording.Screen.FramesPerRefresh),
+                recording.ReadImage,
+                [.. changes[epoch.Epoch]]
+            );
         return reel;
     }
 
     /// <summary>Evenly spaced frames from a range, preferring those that show more than the background.</summary>
     public IReadOnlyList<long> Highlights(long first, long end, int count)
     {
-        var lit = (from part in parts
-                   where part.Scene.Layers.Count > 0
-                   let start = Math.Max(first, part.Start + part.Scene.Layers.Min(layer => layer.StartFrame))
-                   let stop = Math.Min(end, part.Start + Math.Min(part.Frames, part.Scene.Layers.Max(layer => layer.EndFrame)))
-                   where stop > start
-                   select (Start: start, Length: stop - start)).DefaultIfEmpty((Start: first, Length: end - first)).ToList();
+        var lit = (
+            from part in parts
+            where part.Scene.Layers.Count > 0
+            let start = Math.Max(first, part.Start + part.Scene.Layers.Min(layer => layer.StartFrame))
+            let stop = Math.Min(end, part.Start + Math.Min(part.Frames, part.Scene.Layers.Max(layer => layer.EndFrame)))
+            where stop > start
+            select (Start: start, Length: stop - start)
+        )
+            .DefaultIfEmpty((Start: first, Length: end - first))
+            .ToList();
         var total = lit.Sum(span => span.Length);
         long Nth(long index)
         {
@@ -62,7 +86,13 @@ public sealed class FrameReel
             return lit[span].Start + index;
         }
         // The uneven offsets keep the samples from falling on the same phase of a periodic stimulus.
-        return [.. Enumerable.Range(0, count).Select(i => Nth((long)((i + ((0.3 + (i * 0.618)) % 1)) * total / count))).Distinct()];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(i => Nth((long)((i + ((0.3 + (i * 0.618)) % 1)) * total / count)))
+                .Distinct(),
+        ];
     }
 
     /// <summary>Goes to each of these frames, which must rise, with its images loaded into the renderer.</summary>
@@ -92,5 +122,11 @@ public sealed class FrameReel
         Frames += frames;
     }
 
-    private sealed record Part(long Start, int Frames, Scene Scene, Func<string, LinearImage> FindImage, List<LiveChange> Changes);
+    private sealed record Part(
+        long Start,
+        int Frames,
+        Scene Scene,
+        Func<string, LinearImage> FindImage,
+        List<LiveChange> Changes
+    );
 }

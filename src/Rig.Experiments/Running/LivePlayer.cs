@@ -41,11 +41,13 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
         }
     }
 
-    public Task<Trial> Take(EpochProgress epoch, int frames) => Until(() => pipeline.Analysis.Epochs.TryTake(epoch, frames));
+    public Task<Trial> Take(EpochProgress epoch, int frames) =>
+        Until(() => pipeline.Analysis.Epochs.TryTake(epoch, frames));
 
     /// <summary>Polls under the analysis's lock as time passes, until there is a result or the run is over.</summary>
     public Task<T> Until<T>(Func<T?> poll)
-        where T : class => loop.Until(() =>
+        where T : class =>
+        loop.Until(() =>
         {
             ThrowIfOver();
             lock (pipeline.Analysis.Gate)

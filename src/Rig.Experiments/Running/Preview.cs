@@ -24,6 +24,7 @@ public sealed record PreviewedEpoch(Scene Scene, IReadOnlyDictionary<string, Lin
 public sealed class Preview : IPlayer
 {
     private const int MostEpochs = 100_000;
+
     // No cell answers here, so a script that waits for one would go on for ever.
     private const int MostScriptEpochs = 3000;
     private const double MostScriptSeconds = 12 * 3600;
@@ -38,8 +39,20 @@ public sealed class Preview : IPlayer
     private double commandSeconds;
     private bool needsSinglePoint;
 
-    private Preview(Screen screen, LightPath light, Func<PreviewedEpoch, bool>? visit, bool isScript, AmplifierBank amplifiers) =>
-        (this.screen, this.light, this.visit, this.isScript, this.amplifiers) = (screen, light, visit, isScript, amplifiers);
+    private Preview(
+        Screen screen,
+        LightPath light,
+        Func<PreviewedEpoch, bool>? visit,
+        bool isScript,
+        AmplifierBank amplifiers
+    ) =>
+        (this.screen, this.light, this.visit, this.isScript, this.amplifiers) = (
+            screen,
+            light,
+            visit,
+            isScript,
+            amplifiers
+        );
 
     public int Epochs { get; private set; }
 
@@ -67,10 +80,22 @@ public sealed class Preview : IPlayer
     /// <param name="hangLimit">By default, a minute.</param>
     /// <param name="light">By default, a linear display with no light calibration.</param>
     public static Preview Of(
-        Protocol what, Screen screen, long seed, Func<PreviewedEpoch, bool>? visit = null, TimeSpan? hangLimit = null, LightPath? light = null,
-        IReadOnlyList<AmplifierDescription>? amplifiers = null)
+        Protocol what,
+        Screen screen,
+        long seed,
+        Func<PreviewedEpoch, bool>? visit = null,
+        TimeSpan? hangLimit = null,
+        LightPath? light = null,
+        IReadOnlyList<AmplifierDescription>? amplifiers = null
+    )
     {
-        var preview = new Preview(screen, light ?? LightPath.Unknown, visit, what is Script, new AmplifierBank(amplifiers ?? [], null, _ => { }));
+        var preview = new Preview(
+            screen,
+            light ?? LightPath.Unknown,
+            visit,
+            what is Script,
+            new AmplifierBank(amplifiers ?? [], null, _ => { })
+        );
         return preview.Rehearse(what, new Experiment(preview, seed), hangLimit);
     }
 
@@ -91,11 +116,21 @@ public sealed class Preview : IPlayer
     {
         if (what is Script && experiment.Fields.Count == 0)
             experiment.Known = experiment.Known.With(0, NominalField(screen));
-        var run = Task.Factory.StartNew(() => experiment.Run(what), default, TaskCreationOptions.LongRunning, TaskScheduler.Default).Unwrap();
+        var run = Task
+            .Factory.StartNew(
+                () => experiment.Run(what),
+                default,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            )
+            .Unwrap();
         for (var before = 0; Task.WaitAny([run], hangLimit ?? Run.DefaultHangLimit) < 0; before = Epochs)
         {
             if (!visiting && Epochs == before)
-                throw new InputException((what as Script)?.LastPlace ?? what.Name, "it hangs: it has stopped presenting stimuli, and does not end");
+                throw new InputException(
+                    (what as Script)?.LastPlace ?? what.Name,
+                    "it hangs: it has stopped presenting stimuli, and does not end"
+                );
         }
         try
         {
@@ -134,15 +169,24 @@ public sealed class Preview : IPlayer
         visiting = true;
         var goOn = visit?.Invoke(new PreviewedEpoch(epoch.Scene, images)) ?? true;
         visiting = false;
-        return goOn && Epochs < MostEpochs ? new EpochProgress(epoch with { Epoch = Epochs++ }) : throw new OperationCanceledException();
+        return goOn && Epochs < MostEpochs
+            ? new EpochProgress(epoch with { Epoch = Epochs++ })
+            : throw new OperationCanceledException();
     }
 
     Task<Trial> IPlayer.Take(EpochProgress epoch, int frames)
     {
         var first = epoch.TakenFrames;
         epoch.TakenFrames += frames;
-        ShownFrame[] shown = [.. Enumerable.Range(first, frames + 1).Select(frame => new ShownFrame(frame, epoch.Epoch.Epoch, frame, frame, FrameMarks.None))];
-        return Task.FromResult(new Trial(epoch.Epoch, shown, 1, epoch.Epoch.OnsetFrame, [], screen.FrameHz, timingFault: false));
+        ShownFrame[] shown =
+        [
+            .. Enumerable
+                .Range(first, frames + 1)
+                .Select(frame => new ShownFrame(frame, epoch.Epoch.Epoch, frame, frame, FrameMarks.None)),
+        ];
+        return Task.FromResult(
+            new Trial(epoch.Epoch, shown, 1, epoch.Epoch.OnsetFrame, [], screen.FrameHz, timingFault: false)
+        );
     }
 
     void IPlayer.Release(EpochProgress epoch, bool stop)
@@ -159,17 +203,18 @@ public sealed class Preview : IPlayer
     }
 
     /// <summary>Stands in for a mapped cell, so that a script that picks one needs no special case.</summary>
-    private static ReceptiveField NominalField(Screen screen) => new()
-    {
-        Shape = new Gaussian2D(default, 50, 50, 0),
-        DiameterUm = new Estimate(200, 0),
-        CentreErrorUm = 0,
-        Polarity = Polarity.On,
-        PeakLagSeconds = 0,
-        PeakZ = 0,
-        MapGrid = new CheckGrid(1, 1, 200, default),
-        Map = [1],
-        TimeCourse = [1],
-        FrameSeconds = 1 / screen.FrameHz,
-    };
+    private static ReceptiveField NominalField(Screen screen) =>
+        new()
+        {
+            Shape = new Gaussian2D(default, 50, 50, 0),
+            DiameterUm = new Estimate(200, 0),
+            CentreErrorUm = 0,
+            Polarity = Polarity.On,
+            PeakLagSeconds = 0,
+            PeakZ = 0,
+            MapGrid = new CheckGrid(1, 1, 200, default),
+            Map = [1],
+            TimeCourse = [1],
+            FrameSeconds = 1 / screen.FrameHz,
+        };
 }

@@ -16,7 +16,8 @@ internal sealed class ProtocolLoop(Action<Func<bool>> passTime) : Synchronizatio
     private int computing;
 
     /// <summary>How long the protocol has gone without using the rig.</summary>
-    public TimeSpan Silence => Volatile.Read(ref computing) > 0 ? TimeSpan.Zero : Stopwatch.GetElapsedTime(Volatile.Read(ref lastHeard));
+    public TimeSpan Silence =>
+        Volatile.Read(ref computing) > 0 ? TimeSpan.Zero : Stopwatch.GetElapsedTime(Volatile.Read(ref lastHeard));
 
     /// <summary>How many things the protocol has started that have yet to finish.</summary>
     public int Unfinished => waiters.Count + posted.Count + Volatile.Read(ref computing);
@@ -49,7 +50,9 @@ internal sealed class ProtocolLoop(Action<Func<bool>> passTime) : Synchronizatio
         where T : class
     {
         if (Current != this)
-            throw new InvalidOperationException("The rig can be used only from the script itself, not from inside Task.Run or a thread.");
+            throw new InvalidOperationException(
+                "The rig can be used only from the script itself, not from inside Task.Run or a thread."
+            );
         var result = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
         waiters.Add(() =>
         {

@@ -56,7 +56,11 @@ public sealed class Run : IDisposable
         pipeline.Analysis.BeginRun(() => pipeline.Attach(recording));
         RunEnded? end = null;
         // A thread of its own, so that a script that hangs can be left behind.
-        var thread = new Thread(() => Interlocked.CompareExchange(ref end, Perform(what), null)) { Name = "protocol", IsBackground = true };
+        var thread = new Thread(() => Interlocked.CompareExchange(ref end, Perform(what), null))
+        {
+            Name = "protocol",
+            IsBackground = true,
+        };
         thread.Start();
         while (!thread.Join(100))
         {
@@ -87,19 +91,24 @@ public sealed class Run : IDisposable
 
     private void AdvanceUntil(Func<bool> isOver)
     {
-        do
-            pipeline.Advance();
+        do pipeline.Advance();
         while (!isOver());
     }
 
-    private RunEnded? Hang(Protocol what) => loop.Silence switch
-    {
-        _ when sinceStop.Elapsed > StopGrace => new RunEnded(RunOutcome.Stopped, ""),
-        var silence when pipeline.Failure is { } failure && silence > StopGrace => new RunEnded(RunOutcome.Failed, failure.Message),
-        var silence when silence > HangLimit => new RunEnded(RunOutcome.Failed,
-            $"{(what as Script)?.LastPlace ?? what.Name}: it did not use the rig for {HangLimit.TotalSeconds} s, so it counts as hung."),
-        _ => null,
-    };
+    private RunEnded? Hang(Protocol what) =>
+        loop.Silence switch
+        {
+            _ when sinceStop.Elapsed > StopGrace => new RunEnded(RunOutcome.Stopped, ""),
+            var silence when pipeline.Failure is { } failure && silence > StopGrace => new RunEnded(
+                RunOutcome.Failed,
+                failure.Message
+            ),
+            var silence when silence > HangLimit => new RunEnded(
+                RunOutcome.Failed,
+                $"{(what as Script)?.LastPlace ?? what.Name}: it did not use the rig for {HangLimit.TotalSeconds} s, so it counts as hung."
+            ),
+            _ => null,
+        };
 
     private RunEnded Perform(Protocol what)
     {
@@ -113,7 +122,9 @@ public sealed class Run : IDisposable
                     await AwaitUnits();
                 await Experiment.Run(what);
                 if (loop.Unfinished > 0)
-                    Experiment.Warn("The script ended without awaiting something that it had started. The run goes on until that is over.");
+                    Experiment.Warn(
+                        "The script ended without awaiting something that it had started. The run goes on until that is over."
+                    );
                 // This wait is itself the one that is left.
                 await player.Until(() => loop.Unfinished <= 1 && pipeline.Analysis.Epochs.AllEnded);
             });
@@ -149,14 +160,17 @@ public sealed class Run : IDisposable
         await player.Until(() => photodiode.IsLocked || pipeline.Analysis.Sample > deadline);
         if (!photodiode.IsLocked)
         {
-            throw new DeviceException("The photodiode does not see the frame marker, so nothing was shown. Check its cable, its channel "
-                + "and its place over the marker; or remove [display.marker] from the rig file to go on with unverified frame times.");
+            throw new DeviceException(
+                "The photodiode does not see the frame marker, so nothing was shown. Check its cable, its channel "
+                    + "and its place over the marker; or remove [display.marker] from the rig file to go on with unverified frame times."
+            );
         }
     }
 
     private async Task AwaitUnits()
     {
-        Experiment.Status = $"the sorter is learning its units, for {pipeline.Description.Detection.LearnS:0} s from the start";
+        Experiment.Status =
+            $"the sorter is learning its units, for {pipeline.Description.Detection.LearnS:0} s from the start";
         await player.Until(() => !pipeline.Analysis.IsLearning);
     }
 
@@ -164,7 +178,11 @@ public sealed class Run : IDisposable
     private void Settle()
     {
         var (deadline, waited) = (SampleAfter(SettleSeconds), Stopwatch.StartNew());
-        while (pipeline.Failure is null && pipeline.Analysis.Sample < deadline && waited.Elapsed.TotalSeconds < 2 * SettleSeconds)
+        while (
+            pipeline.Failure is null
+            && pipeline.Analysis.Sample < deadline
+            && waited.Elapsed.TotalSeconds < 2 * SettleSeconds
+        )
         {
             lock (pipeline.Analysis.Gate)
             {
@@ -175,5 +193,6 @@ public sealed class Run : IDisposable
         }
     }
 
-    private double SampleAfter(double seconds) => pipeline.Analysis.Sample + (seconds * pipeline.Source.Layout.SampleRateHz);
+    private double SampleAfter(double seconds) =>
+        pipeline.Analysis.Sample + (seconds * pipeline.Source.Layout.SampleRateHz);
 }

@@ -24,7 +24,8 @@ public sealed record Script : Protocol<object?>
     public IReadOnlyList<Parameter> Parameters => [.. compiled.Parameters.Select(declared => declared.Parameter)];
 
     /// <summary>By key.</summary>
-    public IReadOnlyDictionary<string, object?> Defaults => compiled.Parameters.ToDictionary(p => p.Parameter.Key, p => p.Default);
+    public IReadOnlyDictionary<string, object?> Defaults =>
+        compiled.Parameters.ToDictionary(p => p.Parameter.Key, p => p.Default);
 
     /// <summary>The text that was compiled, by path: the script, then each file that it loads.</summary>
     public IReadOnlyDictionary<string, string> Sources => compiled.Sources;
@@ -38,9 +39,17 @@ public sealed record Script : Protocol<object?>
     {
         var compiled = ScriptCompiler.Compile(path);
         SettingsBinder.RequireKnownKeys(overrides, [.. compiled.Parameters.Select(declared => declared.Parameter.Key)]);
-        return new Script(path, compiled, compiled.Parameters.ToDictionary(
-            declared => declared.Parameter.Key,
-            declared => overrides[declared.Parameter.Key] is { } setting ? SettingsBinder.Convert(declared.Parameter, setting) : declared.Default));
+        return new Script(
+            path,
+            compiled,
+            compiled.Parameters.ToDictionary(
+                declared => declared.Parameter.Key,
+                declared =>
+                    overrides[declared.Parameter.Key] is { } setting
+                        ? SettingsBinder.Convert(declared.Parameter, setting)
+                        : declared.Default
+            )
+        );
     }
 
     protected override async Task<object?> Run(Experiment rig)
@@ -60,11 +69,16 @@ public sealed record Script : Protocol<object?>
         {
             var (place, cause) = (PlaceOf(error), $"{error.Message} ({error.GetType().Name})");
             // In a preview nothing has run yet, so the script is simply bad input.
-            throw rig.IsPreview ? new InputException(place, cause, error) : new InvalidOperationException($"{place}: {cause}", error);
+            throw rig.IsPreview
+                ? new InputException(place, cause, error)
+                : new InvalidOperationException($"{place}: {cause}", error);
         }
     }
 
-    private string PlaceOf(Exception error) => new StackTrace(error, fNeedFileInfo: true).GetFrames()
-        .Where(frame => frame.GetFileLineNumber() > 0 && Sources.ContainsKey(frame.GetFileName() ?? ""))
-        .Select(frame => $"{frame.GetFileName()}:{frame.GetFileLineNumber()}").FirstOrDefault(LastPlace);
+    private string PlaceOf(Exception error) =>
+        new StackTrace(error, fNeedFileInfo: true)
+            .GetFrames()
+            .Where(frame => frame.GetFileLineNumber() > 0 && Sources.ContainsKey(frame.GetFileName() ?? ""))
+            .Select(frame => $"{frame.GetFileName()}:{frame.GetFileLineNumber()}")
+            .FirstOrDefault(LastPlace);
 }

@@ -10,7 +10,8 @@ public sealed class ScriptGlobals
     private readonly IReadOnlyDictionary<string, object?> values;
     private volatile string lastPlace;
 
-    internal ScriptGlobals(IReadOnlyDictionary<string, object?> values, string path) => (this.values, lastPlace) = (values, path);
+    internal ScriptGlobals(IReadOnlyDictionary<string, object?> values, string path) =>
+        (this.values, lastPlace) = (values, path);
 
     public Experiment rig { get; private set; } = null!;
 

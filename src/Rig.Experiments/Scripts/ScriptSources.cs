@@ -29,7 +29,8 @@ internal sealed class ScriptSources : SourceReferenceResolver
         }
     }
 
-    public override Stream OpenRead(string resolvedPath) => new MemoryStream(Encoding.UTF8.GetBytes(ReadText(resolvedPath).ToString()));
+    public override Stream OpenRead(string resolvedPath) =>
+        new MemoryStream(Encoding.UTF8.GetBytes(ReadText(resolvedPath).ToString()));
 
     public override string NormalizePath(string path, string? baseFilePath) => path;
 

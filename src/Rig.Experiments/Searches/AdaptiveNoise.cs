@@ -7,9 +7,20 @@ namespace Rig.Experiments.Searches;
 
 /// <param name="CheckUm">The size that it chose; null if the first noise found no field.</param>
 /// <param name="Position">The centre of the target's field, or else of the clearest field.</param>
-public sealed record NoiseAdapted(SearchOutcome Outcome, double Seconds, double? CheckUm, int Units, int Fields, PointUm? Position, double? DiameterUm);
+public sealed record NoiseAdapted(
+    SearchOutcome Outcome,
+    double Seconds,
+    double? CheckUm,
+    int Units,
+    int Fields,
+    PointUm? Position,
+    double? DiameterUm
+);
 
-[Protocol("adaptive-noise", "Maps fields roughly, picks a check size to suit them, and refines them with shifted noise until they have converged.")]
+[Protocol(
+    "adaptive-noise",
+    "Maps fields roughly, picks a check size to suit them, and refines them with shifted noise until they have converged."
+)]
 public sealed record AdaptiveNoise : Protocol<NoiseAdapted>
 {
     private const int Shifts = 4;
@@ -28,37 +39,58 @@ public sealed record AdaptiveNoise : Protocol<NoiseAdapted>
 
     protected override async Task<NoiseAdapted> Run(Experiment rig)
     {
-        var rough = await rig.Run(new CheckerboardNoise
-        {
-            CheckUm = FirstCheckUm,
-            DurationS = LongestS / 3,
-            ConvergedShare = ConvergedShare / 2,
-            CentreErrorUm = Math.Max(CentreErrorUm, FirstCheckUm / 6),
-        });
+        var rough = await rig.Run(
+            new CheckerboardNoise
+            {
+                CheckUm = FirstCheckUm,
+                DurationS = LongestS / 3,
+                ConvergedShare = ConvergedShare / 2,
+                CentreErrorUm = Math.Max(CentreErrorUm, FirstCheckUm / 6),
+            }
+        );
         if (rough.Fields == 0 && !rig.IsPreview)
         {
-            rig.Choose("Show no more noise", $"None of {rough.Units} units has a field after {rough.NoiseSeconds:0} s.");
+            rig.Choose(
+                "Show no more noise",
+                $"None of {rough.Units} units has a field after {rough.NoiseSeconds:0} s."
+            );
             rig.Warn("No unit responded to the noise.");
             return new NoiseAdapted(SearchOutcome.NoResponse, rough.NoiseSeconds, null, rough.Units, 0, null, null);
         }
         // Whole pixels for each shift, so that the finer grid is even.
         var medianUm = rig.Fields.Values.Select(field => field.DiameterUm.Value).DefaultIfEmpty(200).Median();
         var checkUm = Shifts * rig.Screen.UmPerPx * Math.Max(1, Math.Round(medianUm / 2 / Shifts / rig.Screen.UmPerPx));
-        rig.Choose($"Refine with checks of {checkUm:0.#} µm, shifted in steps of {checkUm / Shifts:0.#} µm",
-            $"The median of {rough.Fields} fields is {medianUm:0} µm wide; checks of half that drive them well.", new { MedianDiameterUm = medianUm });
+        rig.Choose(
+            $"Refine with checks of {checkUm:0.#} µm, shifted in steps of {checkUm / Shifts:0.#} µm",
+            $"The median of {rough.Fields} fields is {medianUm:0} µm wide; checks of half that drive them well.",
+            new { MedianDiameterUm = medianUm }
+        );
         var accepts = rig.Accepts;
-        var fine = await rig.Run(new ShiftedNoise
-        {
-            CheckUm = checkUm,
-            Shifts = Shifts,
-            DurationS = LongestS - rough.NoiseSeconds,
-            ConvergedShare = ConvergedShare,
-            CentreErrorUm = CentreErrorUm,
-        });
-        var outcome = fine.Converged ? SearchOutcome.Precise : rig.Accepts != accepts ? SearchOutcome.Accepted
-            : fine.Fields == 0 && !rig.IsPreview ? SearchOutcome.CellLost : SearchOutcome.TimeSpent;
+        var fine = await rig.Run(
+            new ShiftedNoise
+            {
+                CheckUm = checkUm,
+                Shifts = Shifts,
+                DurationS = LongestS - rough.NoiseSeconds,
+                ConvergedShare = ConvergedShare,
+                CentreErrorUm = CentreErrorUm,
+            }
+        );
+        var outcome =
+            fine.Converged ? SearchOutcome.Precise
+            : rig.Accepts != accepts ? SearchOutcome.Accepted
+            : fine.Fields == 0 && !rig.IsPreview ? SearchOutcome.CellLost
+            : SearchOutcome.TimeSpent;
         if (outcome == SearchOutcome.CellLost)
             rig.Warn("The units that responded to the first noise did not respond to the second.");
-        return new NoiseAdapted(outcome, rough.NoiseSeconds + fine.NoiseSeconds, checkUm, fine.Units, fine.Fields, fine.Position, fine.DiameterUm);
+        return new NoiseAdapted(
+            outcome,
+            rough.NoiseSeconds + fine.NoiseSeconds,
+            checkUm,
+            fine.Units,
+            fine.Fields,
+            fine.Position,
+            fine.DiameterUm
+        );
     }
 }

@@ -41,7 +41,13 @@ public abstract record FlashSearch<TResult> : CellSearch<TResult>
     private protected double TrialSeconds => (FlashMs + GreyMs) / 1000;
 
     private protected Stimulus Flash(params IEnumerable<Visual> visuals) =>
-        new(FlashMs.Ms(), visuals) { Tail = LatencyMs.Ms(), Rest = (GreyMs - LatencyMs).Ms(), Centre = Centre };
+        new(FlashMs.Ms(), visuals)
+        {
+            Tail = LatencyMs.Ms(),
+            Rest = (GreyMs - LatencyMs).Ms(),
+            Centre = Centre,
+        };
 
-    private protected double ResponseOf(Trial trial, int unit) => trial.Response(0.Ms(), (FlashMs + LatencyMs).Ms(), unit);
+    private protected double ResponseOf(Trial trial, int unit) =>
+        trial.Response(0.Ms(), (FlashMs + LatencyMs).Ms(), unit);
 }

@@ -13,9 +13,18 @@ namespace Rig.Experiments.Searches;
 /// <param name="BoundaryUm">Where the centre gives way to the surround.</param>
 /// <param name="SurroundUm">The surround's 2σ diameter.</param>
 public sealed record SizeFound(
-    SearchOutcome Outcome, double Seconds, Polarity Polarity, Estimate? CentreUm, Estimate? BoundaryUm, Estimate? SurroundUm);
+    SearchOutcome Outcome,
+    double Seconds,
+    Polarity Polarity,
+    Estimate? CentreUm,
+    Estimate? BoundaryUm,
+    Estimate? SurroundUm
+);
 
-[Protocol("find-size", "Flashes the spots that tell most about a cell's centre and surround, and hands on their sizes.")]
+[Protocol(
+    "find-size",
+    "Flashes the spots that tell most about a cell's centre and surround, and hands on their sizes."
+)]
 public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
 {
     private const int Openers = 6;
@@ -53,26 +62,48 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
         var trials = search.Trials.FindAll(trial => trial.Condition("contrast") * sign > 0);
         var fit = Fit.TooLittleData<AreaSummation>("too few spots were shown");
         SearchOutcome? outcome;
-        while ((outcome = search.Outcome(
-            fit.Value?.CentreSigmaUm is { } sigma && sigma.StandardError <= ErrorShare * sigma.Value, TrialSeconds,
-            fit.Verdict == Verdict.NoResponse && trials.Count >= 5 * Openers)) is null)
+        while (
+            (
+                outcome = search.Outcome(
+                    fit.Value?.CentreSigmaUm is { } sigma && sigma.StandardError <= ErrorShare * sigma.Value,
+                    TrialSeconds,
+                    fit.Verdict == Verdict.NoResponse && trials.Count >= 5 * Openers
+                )
+            )
+                is null
+        )
         {
             trials.Add(await search.Show(Spot(Next(rig, fit.Value, trials.Count), sign * Contrast)));
             if (trials.Count < 2 * Openers)
                 continue;
-            var (noise, earlier) = (trials[0].IsCharge(unit) ? ResponseNoise.Currents : ResponseNoise.Counts, fit.Value);
+            var (noise, earlier) = (
+                trials[0].IsCharge(unit) ? ResponseNoise.Currents : ResponseNoise.Counts,
+                fit.Value
+            );
             var points = trials.ConvertAll(trial => (trial.Condition("diameter_um"), ResponseOf(trial, unit)));
             fit = await rig.Compute(cancel => AreaSummation.Of(points, noise, earlier: earlier, cancellation: cancel));
-            rig.Status = fit.IsGood ? $"centre {fit.Value.CentreDiameterUm.Value:0} ± {fit.Value.CentreDiameterUm.StandardError:0} µm" : fit.Reason;
+            rig.Status = fit.IsGood
+                ? $"centre {fit.Value.CentreDiameterUm.Value:0} ± {fit.Value.CentreDiameterUm.StandardError:0} µm"
+                : fit.Reason;
             if (rig.IsWatched && trials.Count % Openers == 0)
                 rig.Report(await Analyse(rig, trials, unit), final: false);
         }
         var found = outcome == SearchOutcome.CellLost ? null : fit.Value;
         if (outcome != SearchOutcome.CellLost && trials.Count > 0)
             rig.Report(await Analyse(rig, trials, unit));
-        search.Conclude(outcome.Value, found is not null, found is null ? fit.Reason : $"the centre is {found.CentreDiameterUm} µm wide");
-        return new SizeFound(outcome.Value, search.Seconds, sign > 0 ? Polarity.On : Polarity.Off, found?.CentreDiameterUm,
-            found?.BoundaryUm, found?.SurroundDiameterUm);
+        search.Conclude(
+            outcome.Value,
+            found is not null,
+            found is null ? fit.Reason : $"the centre is {found.CentreDiameterUm} µm wide"
+        );
+        return new SizeFound(
+            outcome.Value,
+            search.Seconds,
+            sign > 0 ? Polarity.On : Polarity.Off,
+            found?.CentreDiameterUm,
+            found?.BoundaryUm,
+            found?.SurroundDiameterUm
+        );
     }
 
     private static Task<Findings> Analyse(Experiment rig, List<Trial> trials, int unit)
@@ -87,25 +118,54 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
             return field.Polarity == Polarity.On ? 1 : -1;
         var preference = 0.0;
         foreach (var sign in new[] { 1, -1, -1, 1 })
-            preference += sign * ResponseOf(await search.Show(Spot(Math.Round(Math.Sqrt(SmallestUm * LargestUm)), sign * Contrast)), unit);
-        rig.Choose($"Use {(preference >= 0 ? "bright" : "dark")} spots", "They drew the larger response.", new { BrightLessDark = preference / 2 }, unit);
+            preference +=
+                sign
+                * ResponseOf(
+                    await search.Show(Spot(Math.Round(Math.Sqrt(SmallestUm * LargestUm)), sign * Contrast)),
+                    unit
+                );
+        rig.Choose(
+            $"Use {(preference >= 0 ? "bright" : "dark")} spots",
+            "They drew the larger response.",
+            new { BrightLessDark = preference / 2 },
+            unit
+        );
         return preference >= 0 ? 1 : -1;
     }
 
     private double Next(Experiment rig, AreaSummation? fit, int shown)
     {
         double[] Spread(int count) =>
-            [0, .. MathNet.Numerics.Generate.LogSpaced(count - 1, Math.Log10(SmallestUm), Math.Log10(LargestUm)).Select(size => Math.Round(size))];
+            [
+                0,
+                .. MathNet
+                    .Numerics.Generate.LogSpaced(count - 1, Math.Log10(SmallestUm), Math.Log10(LargestUm))
+                    .Select(size => Math.Round(size)),
+            ];
         if (fit is null)
         {
             // Small and large take turns, so that adaptation does not follow size.
             var opener = Spread(Openers)[(shown % 2 * (Openers / 2)) + (shown / 2 % (Openers / 2))];
-            rig.Choose($"Flash a spot of {opener} µm", "There is no fit yet, so sizes are spread evenly.", unit: rig.Target);
+            rig.Choose(
+                $"Flash a spot of {opener} µm",
+                "There is no fit yet, so sizes are spread evenly.",
+                unit: rig.Target
+            );
             return opener;
         }
         var best = Spread(17).MaxBy(diameter => SpotDesign.Gain(fit, diameter));
-        rig.Choose($"Flash a spot of {best} µm", "It lowers the variance of the fitted sizes most.",
-            new { fit.CentreSigmaUm, fit.SurroundSigmaUm, fit.SurroundWeight, Gain = SpotDesign.Gain(fit, best) }, rig.Target);
+        rig.Choose(
+            $"Flash a spot of {best} µm",
+            "It lowers the variance of the fitted sizes most.",
+            new
+            {
+                fit.CentreSigmaUm,
+                fit.SurroundSigmaUm,
+                fit.SurroundWeight,
+                Gain = SpotDesign.Gain(fit, best),
+            },
+            rig.Target
+        );
         return best;
     }
 

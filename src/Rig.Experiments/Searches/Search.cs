@@ -36,9 +36,14 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
     {
         get
         {
-            var recent = history.ToLookup(trial => trial.EndSeconds > Seconds - SilenceSeconds, trial => trial.Activity);
+            var recent = history.ToLookup(
+                trial => trial.EndSeconds > Seconds - SilenceSeconds,
+                trial => trial.Activity
+            );
             var before = recent[false].DefaultIfEmpty().Average();
-            return isCharge ? recent[true].Any() && recent[true].Max() < 0.1 * before : before >= LeastRateHz && recent[true].Sum() == 0;
+            return isCharge
+                ? recent[true].Any() && recent[true].Max() < 0.1 * before
+                : before >= LeastRateHz && recent[true].Sum() == 0;
         }
     }
 
@@ -48,11 +53,19 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
         rig.IsSteered = true;
         if (rig.IsPreview)
             return (rig.Target = unit ?? rig.Target ?? 0).Value;
-        var known = rig.Units.Select(each => each.Id).Concat(rig.Amplifiers.Select(amplifier => amplifier.Unit)).ToList();
+        var known = rig
+            .Units.Select(each => each.Id)
+            .Concat(rig.Amplifiers.Select(amplifier => amplifier.Unit))
+            .ToList();
         if (unit is { } asked && !known.Contains(asked))
             throw new InputException(rig.Place, $"there is no good unit {asked}");
-        rig.Target = unit ?? rig.Target
-            ?? rig.Fields.OrderByDescending(field => field.Value.PeakZ).Select(field => field.Key).Concat(known).Cast<int?>().FirstOrDefault();
+        rig.Target = unit
+            ?? rig.Target
+            ?? rig.Fields.OrderByDescending(field => field.Value.PeakZ)
+                .Select(field => field.Key)
+                .Concat(known)
+                .Cast<int?>()
+                .FirstOrDefault();
         return rig.Target ?? throw new InvalidOperationException($"{rig.Place}: no unit has been found to work on.");
     }
 
@@ -71,8 +84,14 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
     {
         Seconds += trial.Epoch.Scene.Frames / rig.Screen.FrameHz;
         isCharge = trial.IsCharge(units[0]);
-        history.Add((Seconds, isCharge ? trial.Course(0.02, units[0]).DefaultIfEmpty().PopulationStandardDeviation()
-            : units.Sum(unit => trial.SpikeTimes(unit).Count) / (trial.EndSeconds - trial.StartSeconds)));
+        history.Add(
+            (
+                Seconds,
+                isCharge
+                    ? trial.Course(0.02, units[0]).DefaultIfEmpty().PopulationStandardDeviation()
+                    : units.Sum(unit => trial.SpikeTimes(unit).Count) / (trial.EndSeconds - trial.StartSeconds)
+            )
+        );
         Trials.Add(trial);
         return trial;
     }
@@ -84,7 +103,8 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
         : precise ? SearchOutcome.Precise
         : silent ? SearchOutcome.NoResponse
         : rig.Accepts != acceptsBefore ? SearchOutcome.Accepted
-        : Seconds + nextSeconds > budgetSeconds + 1e-6 ? SearchOutcome.TimeSpent : null;
+        : Seconds + nextSeconds > budgetSeconds + 1e-6 ? SearchOutcome.TimeSpent
+        : null;
 
     /// <summary>Stores why the search stopped, and warns if it has no answer.</summary>
     /// <param name="answer">What it found, or why it found nothing.</param>
@@ -98,7 +118,10 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
             SearchOutcome.NoResponse => "There is no response",
             _ => "The cell is lost",
         };
-        var reason = outcome == SearchOutcome.CellLost ? $"{why}: it has been silent for {SilenceSeconds} s." : $"{why}: {answer}.";
+        var reason =
+            outcome == SearchOutcome.CellLost
+                ? $"{why}: it has been silent for {SilenceSeconds} s."
+                : $"{why}: {answer}.";
         rig.Choose($"Stop {rig.StepName} after {Seconds:0.#} s", reason, model, units.Count == 1 ? units[0] : null);
         if (!answered)
             rig.Warn(reason);

@@ -19,23 +19,43 @@ public sealed record Additivity(Estimate Measured, Estimate LinearSum, Estimate 
             return Fit.TooLittleData<Additivity>("some responses are not numbers");
         if (shown.All(responses => responses.All(response => response == both[0])))
             return Fit.NoResponse<Additivity>($"the response is {both[0]:0.###} in every trial");
-        if (shown.Select(responses => Sum((1, responses), (-1, baseline))).All(evoked => Math.Abs(evoked.Value) <= 2 * evoked.StandardError))
+        if (
+            shown
+                .Select(responses => Sum((1, responses), (-1, baseline)))
+                .All(evoked => Math.Abs(evoked.Value) <= 2 * evoked.StandardError)
+        )
             return Fit.NoResponse<Additivity>("the responses are within two standard errors of the baseline");
         var sublinearity = Sum((1, centre), (1, surround), (-1, both), (-1, baseline));
         return sublinearity.StandardError > 0
-            ? Fit.Good(new Additivity(Sum((1, both), (-1, baseline)), Sum((1, centre), (1, surround), (-2, baseline)), sublinearity), trials)
+            ? Fit.Good(
+                new Additivity(
+                    Sum((1, both), (-1, baseline)),
+                    Sum((1, centre), (1, surround), (-2, baseline)),
+                    sublinearity
+                ),
+                trials
+            )
             : Fit.TooLittleData<Additivity>($"{trials} do not show how responses scatter");
     }
 
     /// <summary>A weighted sum of means, with Welch–Satterthwaite degrees of freedom.</summary>
     private static Estimate Sum(params (double Weight, double[] Responses)[] terms)
     {
-        double value = 0, variance = 0, spread = 0;
+        double value = 0,
+            variance = 0,
+            spread = 0;
         foreach (var (weight, responses) in terms.Where(term => term.Responses.Length > 0))
         {
             var part = weight * weight * responses.Variance() / responses.Length;
-            (value, variance, spread) = (value + (weight * responses.Average()), variance + part, spread + (part * part / (responses.Length - 1)));
+            (value, variance, spread) = (
+                value + (weight * responses.Average()),
+                variance + part,
+                spread + (part * part / (responses.Length - 1))
+            );
         }
-        return new(value, Math.Sqrt(variance)) { DegreesOfFreedom = spread > 0 ? (int)Math.Round(variance * variance / spread) : 1 };
+        return new(value, Math.Sqrt(variance))
+        {
+            DegreesOfFreedom = spread > 0 ? (int)Math.Round(variance * variance / spread) : 1,
+        };
     }
 }

@@ -18,8 +18,15 @@ public enum SummationForm
 /// The diameter at which the centre's share most exceeds the surround's: the edge for a disc on the centre, and for a ring's hole.
 /// </param>
 public sealed record AreaSummation(
-    SummationForm Form, Estimate Baseline, Estimate CentreStrength, Estimate CentreSigmaUm, Estimate SurroundWeight,
-    Estimate SurroundSigmaUm, Estimate BoundaryUm, double HeldOutR2)
+    SummationForm Form,
+    Estimate Baseline,
+    Estimate CentreStrength,
+    Estimate CentreSigmaUm,
+    Estimate SurroundWeight,
+    Estimate SurroundSigmaUm,
+    Estimate BoundaryUm,
+    double HeldOutR2
+)
 {
     /// <summary>Baseline, centre strength, ln σ of the centre in µm, surround weight, and ln of the ratio of the two σ.</summary>
     public const int ParameterCount = 5;
@@ -39,23 +46,34 @@ public sealed record AreaSummation(
     private (ResponseNoise Kind, double Dispersion) Noise { get; init; }
 
     private double[] Parameters =>
-    [
-        Baseline.Value, CentreStrength.Value, Math.Log(CentreSigmaUm.Value), SurroundWeight.Value,
-        Math.Log(SurroundSigmaUm.Value / CentreSigmaUm.Value),
-    ];
+        [
+            Baseline.Value,
+            CentreStrength.Value,
+            Math.Log(CentreSigmaUm.Value),
+            SurroundWeight.Value,
+            Math.Log(SurroundSigmaUm.Value / CentreSigmaUm.Value),
+        ];
 
     /// <param name="trials">At any diameters; 0 is a blank.</param>
     public static Fit<AreaSummation> Of(
-        IReadOnlyList<(double DiameterUm, double Response)> trials, ResponseNoise noise, SummationForm form = SummationForm.Radial,
-        AreaSummation? earlier = null, CancellationToken cancellation = default)
+        IReadOnlyList<(double DiameterUm, double Response)> trials,
+        ResponseNoise noise,
+        SummationForm form = SummationForm.Radial,
+        AreaSummation? earlier = null,
+        CancellationToken cancellation = default
+    )
     {
         if (CurveFit.Refusal<AreaSummation>(trials, ParameterCount, "diameters") is { } refusal)
             return refusal;
         if (trials.Any(trial => trial.DiameterUm < 0))
             return Fit.TooLittleData<AreaSummation>("some diameters are negative");
         double[] responses = [.. trials.Select(trial => trial.Response)];
-        double smallest = trials.Where(trial => trial.DiameterUm > 0).Min(trial => trial.DiameterUm), largest = trials.Max(trial => trial.DiameterUm);
-        double peak = responses.MaxBy(Math.Abs), scale = Math.Abs(peak), least = Math.Log(smallest / 4), most = Math.Log(largest / 4);
+        double smallest = trials.Where(trial => trial.DiameterUm > 0).Min(trial => trial.DiameterUm),
+            largest = trials.Max(trial => trial.DiameterUm);
+        double peak = responses.MaxBy(Math.Abs),
+            scale = Math.Abs(peak),
+            least = Math.Log(smallest / 4),
+            most = Math.Log(largest / 4);
         Prior[] priors =
         [
             new(0, 3 * scale, noise == ResponseNoise.Counts ? 0 : double.NegativeInfinity),
@@ -64,23 +82,43 @@ public sealed record AreaSummation(
             new(0.5, 1, 0, 5),
             new(Math.Log(3), 0.6, Math.Log(1.2), Math.Log(30)),
         ];
-        var fit = new CurveFit((p, i, gradient) => Evaluate(form, p, trials[i].DiameterUm, gradient), responses, priors, noise, cancellation);
-        var starts = Enumerable.Range(1, 3).Select(step => new[] { 0, peak, double.Lerp(least, most, step / 4.0), 0.5, Math.Log(3) });
+        var fit = new CurveFit(
+            (p, i, gradient) => Evaluate(form, p, trials[i].DiameterUm, gradient),
+            responses,
+            priors,
+            noise,
+            cancellation
+        );
+        var starts = Enumerable
+            .Range(1, 3)
+            .Select(step => new[] { 0, peak, double.Lerp(least, most, step / 4.0), 0.5, Math.Log(3) });
         var solution = fit.Solve(earlier?.Form == form ? starts.Prepend(earlier.Parameters) : starts);
         if (fit.Flat<AreaSummation>(solution, "the diameter") is { } flat)
             return flat;
 
-        double lnSigma = solution.Parameters[2], lnRatio = solution.Parameters[4], sigma = Math.Exp(lnSigma), wide = sigma * Math.Exp(lnRatio);
+        double lnSigma = solution.Parameters[2],
+            lnRatio = solution.Parameters[4],
+            sigma = Math.Exp(lnSigma),
+            wide = sigma * Math.Exp(lnRatio);
         if (lnSigma > most || lnSigma < least - 0.5)
-            return Fit.TooLittleData<AreaSummation>($"the centre needs {(lnSigma > most ? "larger" : "smaller")} spots than these");
+            return Fit.TooLittleData<AreaSummation>(
+                $"the centre needs {(lnSigma > most ? "larger" : "smaller")} spots than these"
+            );
         if (solution.StandardError(2, 1) > 0.5)
             return Fit.TooLittleData<AreaSummation>($"{trials.Count} trials leave the centre's size open");
         // Where the two profiles of unit volume cross, which is the same in both forms.
         var boundary = 4 * sigma * Math.Sqrt(lnRatio / (1 - Math.Exp(-2 * lnRatio)));
         var byRatio = boundary * ((0.5 / lnRatio) - (1 / (Math.Exp(2 * lnRatio) - 1)));
         var value = new AreaSummation(
-            form, fit.Parameter(solution, 0), fit.Parameter(solution, 1), fit.Derived(solution, sigma, 0, 0, sigma, 0, 0), fit.Parameter(solution, 3),
-            fit.Derived(solution, wide, 0, 0, wide, 0, wide), fit.Derived(solution, boundary, 0, 0, boundary, 0, byRatio), fit.HeldOutR2(solution))
+            form,
+            fit.Parameter(solution, 0),
+            fit.Parameter(solution, 1),
+            fit.Derived(solution, sigma, 0, 0, sigma, 0, 0),
+            fit.Parameter(solution, 3),
+            fit.Derived(solution, wide, 0, 0, wide, 0, wide),
+            fit.Derived(solution, boundary, 0, 0, boundary, 0, byRatio),
+            fit.HeldOutR2(solution)
+        )
         {
             Covariance = solution.UnitCovariance!,
             Noise = (noise, fit.Dispersion),
@@ -90,7 +128,13 @@ public sealed record AreaSummation(
         var best = trials.MaxBy(trial => Math.Sign(peak) * value.At(trial.DiameterUm)).DiameterUm;
         double[] change = [.. value.GradientAt(best).Zip(value.GradientAt(largest), (a, b) => a - b)];
         var falls = fit.Derived(solution, Math.Abs(value.At(best) - value.At(largest)), change).Lower95 > 0;
-        return Fit.Good(value with { HasSurround = falls }, $"{trials.Count} trials{(falls ? "" : "; no clear surround")}");
+        return Fit.Good(
+            value with
+            {
+                HasSurround = falls,
+            },
+            $"{trials.Count} trials{(falls ? "" : "; no clear surround")}"
+        );
     }
 
     public double At(double diameterUm) => Evaluate(Form, Parameters, diameterUm, stackalloc double[ParameterCount]);
@@ -106,7 +150,12 @@ public sealed record AreaSummation(
     /// <summary>The variance of one trial's response.</summary>
     internal double VarianceAt(double diameterUm) => CurveFit.Variance(Noise.Kind, Noise.Dispersion, At(diameterUm));
 
-    internal static double Evaluate(SummationForm form, ReadOnlySpan<double> p, double diameterUm, Span<double> gradient)
+    internal static double Evaluate(
+        SummationForm form,
+        ReadOnlySpan<double> p,
+        double diameterUm,
+        Span<double> gradient
+    )
     {
         var (centre, byCentre) = Share(form, diameterUm / Math.Exp(p[2]));
         var (surround, bySurround) = Share(form, diameterUm / Math.Exp(p[2] + p[4]));

@@ -8,11 +8,21 @@ namespace Rig.Models.Cells;
 internal delegate double Curve(ReadOnlySpan<double> parameters, int point, Span<double> gradient);
 
 /// <summary>Bounds, and a broad Gaussian prior that keeps errors finite where the data leave a parameter free.</summary>
-internal readonly record struct Prior(double Mean, double Sd, double Lower = double.NegativeInfinity, double Upper = double.PositiveInfinity);
+internal readonly record struct Prior(
+    double Mean,
+    double Sd,
+    double Lower = double.NegativeInfinity,
+    double Upper = double.PositiveInfinity
+);
 
 /// <summary>Weighted least squares of a curve, with the weights found from the fit itself (quasi-likelihood).</summary>
-internal sealed class CurveFit(Curve curve, double[] responses, Prior[] priors, ResponseNoise noise, CancellationToken cancellation)
-    : ILeastSquaresProblem
+internal sealed class CurveFit(
+    Curve curve,
+    double[] responses,
+    Prior[] priors,
+    ResponseNoise noise,
+    CancellationToken cancellation
+) : ILeastSquaresProblem
 {
     private const int Folds = 5;
     private const int TrialsToCallSilent = 20;
@@ -41,7 +51,9 @@ internal sealed class CurveFit(Curve curve, double[] responses, Prior[] priors, 
             return Fit.TooLittleData<T>("some values are not numbers");
         var distinct = trials.DistinctBy(trial => trial.X).Count();
         if (trials.Count < parameters + 3 || distinct < parameters)
-            return Fit.TooLittleData<T>($"{trials.Count} trials at {distinct} {levels}; it needs {parameters + 3} at {parameters}");
+            return Fit.TooLittleData<T>(
+                $"{trials.Count} trials at {distinct} {levels}; it needs {parameters + 3} at {parameters}"
+            );
         return trials.All(trial => trial.Response == trials[0].Response)
             ? Fit.NoResponse<T>($"the response is {trials[0].Response:0.###} in every trial")
             : null;
@@ -57,10 +69,22 @@ internal sealed class CurveFit(Curve curve, double[] responses, Prior[] priors, 
         for (var round = 0; round < (noise == ResponseNoise.Counts ? 3 : 1); round++)
         {
             var predicted = Predict(best.Parameters);
-            var pearson = predicted.Select((value, i) => weights[i] > 0 ? Math.Pow(value - responses[i], 2) / Variance(noise, 1, value) : 0).Sum();
+            var pearson = predicted
+                .Select(
+                    (value, i) => weights[i] > 0 ? Math.Pow(value - responses[i], 2) / Variance(noise, 1, value) : 0
+                )
+                .Sum();
             // A few counts that happen to lie on the curve are not certain: two trials' worth of Poisson scatter is added.
-            Dispersion = noise == ResponseNoise.Counts ? (pearson + 2) / (Freedom + 2) : Math.Max(pearson / Freedom, 1e-8 * total);
-            weights = [.. predicted.Select((value, i) => weights[i] > 0 ? 1 / Math.Sqrt(Variance(noise, Dispersion, value)) : 0)];
+            Dispersion =
+                noise == ResponseNoise.Counts
+                    ? (pearson + 2) / (Freedom + 2)
+                    : Math.Max(pearson / Freedom, 1e-8 * total);
+            weights =
+            [
+                .. predicted.Select(
+                    (value, i) => weights[i] > 0 ? 1 / Math.Sqrt(Variance(noise, Dispersion, value)) : 0
+                ),
+            ];
             best = Minimise(best.Parameters);
         }
         return best;
@@ -73,10 +97,14 @@ internal sealed class CurveFit(Curve curve, double[] responses, Prior[] priors, 
         where T : class
     {
         var mean = responses.Average();
-        var explained = Predict(solution.Parameters).Select((value, i) => Math.Pow(mean - responses[i], 2) - Math.Pow(value - responses[i], 2)).Sum();
+        var explained = Predict(solution.Parameters)
+            .Select((value, i) => Math.Pow(mean - responses[i], 2) - Math.Pow(value - responses[i], 2))
+            .Sum();
         var ratio = explained / Variance(noise, Dispersion, mean) / (priors.Length - 1);
         if (ratio > 0 && FisherSnedecor.CDF(priors.Length - 1, Freedom, ratio) > 0.999)
-            return solution.UnitCovariance is null ? Fit.TooLittleData<T>("the trials leave the curve's shape open") : null;
+            return solution.UnitCovariance is null
+                ? Fit.TooLittleData<T>("the trials leave the curve's shape open")
+                : null;
         return responses.Length < TrialsToCallSilent
             ? Fit.TooLittleData<T>($"{responses.Length} trials show no clear effect of {varied}")
             : Fit.NoResponse<T>($"the response does not follow {varied}");
@@ -95,10 +123,16 @@ internal sealed class CurveFit(Curve curve, double[] responses, Prior[] priors, 
         if (solution.UnitCovariance is not { } inverse)
             return solution;
         var size = priors.Length;
-        double[] covariance = new double[size * size], score = new double[size];
+        double[] covariance = new double[size * size],
+            score = new double[size];
         void AddScore()
         {
-            double[] shift = [.. Enumerable.Range(0, size).Select(p => TensorPrimitives.Dot<double>(inverse.AsSpan(p * size, size), score))];
+            double[] shift =
+            [
+                .. Enumerable
+                    .Range(0, size)
+                    .Select(p => TensorPrimitives.Dot<double>(inverse.AsSpan(p * size, size), score)),
+            ];
             for (var i = 0; i < covariance.Length; i++)
                 covariance[i] += shift[i / size] * shift[i % size];
             Array.Clear(score);
@@ -127,7 +161,9 @@ internal sealed class CurveFit(Curve curve, double[] responses, Prior[] priors, 
         for (var fold = 0; fold < Folds; fold++)
         {
             weights = [.. all.Select((weight, i) => Fold(i) == fold ? 0 : weight)];
-            error += Predict(Minimise(solution.Parameters).Parameters).Select((value, i) => Fold(i) == fold ? Math.Pow(value - responses[i], 2) : 0).Sum();
+            error += Predict(Minimise(solution.Parameters).Parameters)
+                .Select((value, i) => Fold(i) == fold ? Math.Pow(value - responses[i], 2) : 0)
+                .Sum();
         }
         weights = all;
         return 1 - (error / responses.Sum(response => (response - mean) * (response - mean)));
@@ -153,5 +189,6 @@ internal sealed class CurveFit(Curve curve, double[] responses, Prior[] priors, 
         }
     }
 
-    private LeastSquaresSolution Minimise(double[] start) => LevenbergMarquardt.Minimise(this, start, lower, upper, cancellation);
+    private LeastSquaresSolution Minimise(double[] start) =>
+        LevenbergMarquardt.Minimise(this, start, lower, upper, cancellation);
 }

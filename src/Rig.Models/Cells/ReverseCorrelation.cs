@@ -12,7 +12,8 @@ internal static class ReverseCorrelation
     /// <summary>The cross-correlation, divided by the stimulus's autocorrelation. Null if the stimulus is blank.</summary>
     public static double[]? Filter(IReadOnlyList<(double[] Stimulus, double[] Response)> trials, int lags)
     {
-        double[] filter = new double[lags], auto = new double[lags];
+        double[] filter = new double[lags],
+            auto = new double[lags];
         var mean = trials.SelectMany(trial => trial.Response).DefaultIfEmpty().Average();
         foreach (var (stimulus, response) in trials)
         {
@@ -35,7 +36,12 @@ internal static class ReverseCorrelation
     {
         var output = new double[stimulus.Length];
         for (var lag = 0; lag < Math.Min(filter.Length, stimulus.Length); lag++)
-            TensorPrimitives.MultiplyAdd<double>(stimulus.AsSpan(..^lag), filter[lag], output.AsSpan(lag), output.AsSpan(lag));
+            TensorPrimitives.MultiplyAdd<double>(
+                stimulus.AsSpan(..^lag),
+                filter[lag],
+                output.AsSpan(lag),
+                output.AsSpan(lag)
+            );
         return output;
     }
 }

@@ -7,7 +7,8 @@ namespace Rig.Models.Electrodes;
 public sealed record Alternation(double InhibitionMv, double ExcitationMv, int HoldSamples)
 {
     /// <summary>One cycle of the command.</summary>
-    public double[] CommandMv() => [.. Enumerable.Repeat(InhibitionMv, HoldSamples), .. Enumerable.Repeat(ExcitationMv, HoldSamples)];
+    public double[] CommandMv() =>
+        [.. Enumerable.Repeat(InhibitionMv, HoldSamples), .. Enumerable.Repeat(ExcitationMv, HoldSamples)];
 
     /// <summary>
     /// Both conductances as functions of the index in <paramref name="currentPa"/>. Each includes a constant share of the leak,
@@ -16,7 +17,10 @@ public sealed record Alternation(double InhibitionMv, double ExcitationMv, int H
     /// <param name="samplesBefore">How long the command had been going at the first sample.</param>
     /// <param name="accessMohm">The uncompensated series resistance, across which part of the command is lost.</param>
     public (Func<double, double> ExcitationNs, Func<double, double> InhibitionNs) Conductances(
-        ReadOnlySpan<float> currentPa, long samplesBefore, double accessMohm)
+        ReadOnlySpan<float> currentPa,
+        long samplesBefore,
+        double accessMohm
+    )
     {
         // The membrane has charged by the end of each hold.
         var settled = Math.Max(1, HoldSamples / 10);
@@ -33,7 +37,11 @@ public sealed record Alternation(double InhibitionMv, double ExcitationMv, int H
             throw new ArgumentException("The trace is shorter than two cycles.", nameof(currentPa));
 
         // A hold and the mean of its neighbours are two points on the cell's current-voltage line at that moment.
-        var (indices, excitation, inhibition) = (new double[holds.Count - 2], new double[holds.Count - 2], new double[holds.Count - 2]);
+        var (indices, excitation, inhibition) = (
+            new double[holds.Count - 2],
+            new double[holds.Count - 2],
+            new double[holds.Count - 2]
+        );
         for (var i = 0; i < indices.Length; i++)
         {
             var (before, now, after) = (holds[i], holds[i + 1], holds[i + 2]);

@@ -27,7 +27,13 @@ public static class SealFit
 
     /// <param name="currentPa">Whole cycles, each the pulse and then as long at the holding potential.</param>
     /// <param name="wholeCell">Also fits the membrane's transient.</param>
-    public static Fit<Seal> Of(ReadOnlySpan<float> currentPa, int pulseSamples, double pulseMv, double sampleRateHz, bool wholeCell)
+    public static Fit<Seal> Of(
+        ReadOnlySpan<float> currentPa,
+        int pulseSamples,
+        double pulseMv,
+        double sampleRateHz,
+        bool wholeCell
+    )
     {
         var pulses = pulseSamples < LeastSamples ? 0 : currentPa.Length / (2 * pulseSamples);
         if (pulses < LeastPulses)
@@ -44,21 +50,38 @@ public static class SealFit
         }
         double[] sum = [.. Enumerable.Range(0, pulseSamples).Select(i => edges.Sum(edge => edge[i]))];
         var all = Circuit([.. sum.Select(value => value / pulses)], 1000 / sampleRateHz);
-        var leftOut = Array.ConvertAll(edges, edge => Circuit([.. sum.Select((value, i) => (value - edge[i]) / (pulses - 1))], 1000 / sampleRateHz));
+        var leftOut = Array.ConvertAll(edges, edge =>
+            Circuit([.. sum.Select((value, i) => (value - edge[i]) / (pulses - 1))], 1000 / sampleRateHz)
+        );
         Estimate Jackknife(Func<Parts, double> part) =>
-            new(part(all), leftOut.Select(part).PopulationStandardDeviation() * Math.Sqrt(pulses - 1)) { DegreesOfFreedom = pulses - 1 };
+            new(part(all), leftOut.Select(part).PopulationStandardDeviation() * Math.Sqrt(pulses - 1))
+            {
+                DegreesOfFreedom = pulses - 1,
+            };
 
         if (!(Jackknife(parts => parts.TotalNs).Lower95 > 0))
             return Fit.NoResponse<Seal>("the pulses drive no current that shows above the noise");
         var seal = new Seal(Jackknife(parts => 1000 / parts.TotalNs), holdingPa);
         if (!wholeCell)
             return Fit.Good(seal, $"seal {seal.TotalMohm.Value:0} MΩ");
-        var (access, input) = (Jackknife(parts => 1000 / parts.AccessNs), Jackknife(parts => (1000 / parts.TotalNs) - (1000 / parts.AccessNs)));
+        var (access, input) = (
+            Jackknife(parts => 1000 / parts.AccessNs),
+            Jackknife(parts => (1000 / parts.TotalNs) - (1000 / parts.AccessNs))
+        );
         var capacitance = Jackknife(parts => parts.CapacitancePf);
         return access.Lower95 > 0 && input.Value > 0 && capacitance.Lower95 > 0
-            ? Fit.Good(seal with { AccessMohm = access, InputMohm = input, CapacitancePf = capacitance },
-                $"access {access.Value:0.0} MΩ, input {input.Value:0} MΩ, {capacitance.Value:0.0} pF")
-            : Fit.TooLittleData<Seal>($"{seal.TotalMohm.Value:0} MΩ in all, but no membrane's transient shows, or it is too fast or too slow for the pulses");
+            ? Fit.Good(
+                seal with
+                {
+                    AccessMohm = access,
+                    InputMohm = input,
+                    CapacitancePf = capacitance,
+                },
+                $"access {access.Value:0.0} MΩ, input {input.Value:0} MΩ, {capacitance.Value:0.0} pF"
+            )
+            : Fit.TooLittleData<Seal>(
+                $"{seal.TotalMohm.Value:0} MΩ in all, but no membrane's transient shows, or it is too fast or too slow for the pulses"
+            );
     }
 
     /// <param name="edge">The step response in nS, less half its steady value.</param>
@@ -69,11 +92,19 @@ public static class SealFit
         double[] transient = [.. edge[..half].Select(value => value - steady)];
         var (totalNs, peak) = (2 * steady, transient.Max());
         // The decay is taken from below the filter's rounded peak down to where noise begins to matter.
-        var decay = transient.Index().Skip(Array.IndexOf(transient, peak) + 1).SkipWhile(point => point.Item > 0.8 * peak)
-            .TakeWhile(point => point.Item > 0.1 * peak).ToList();
+        var decay = transient
+            .Index()
+            .Skip(Array.IndexOf(transient, peak) + 1)
+            .SkipWhile(point => point.Item > 0.8 * peak)
+            .TakeWhile(point => point.Item > 0.1 * peak)
+            .ToList();
         if (decay.Count < 2 || decay[^1].Index > half / 2)
             return new Parts(totalNs, double.NaN, double.NaN);
-        var tauMs = -stepMs / SimpleRegression.Fit([.. decay.Select(point => (double)point.Index)], [.. decay.Select(point => Math.Log(point.Item))]).B;
+        var tauMs =
+            -stepMs
+            / SimpleRegression
+                .Fit([.. decay.Select(point => (double)point.Index)], [.. decay.Select(point => Math.Log(point.Item))])
+                .B;
         // Until the step gets through the filter, the steady current is not yet there to be subtracted.
         var delay = Array.FindIndex(transient, value => value > peak / 2);
         var chargePf = stepMs * (transient.Sum() + (delay * totalNs));

@@ -28,10 +28,12 @@ internal sealed class BinaryHistory : FrameHistory
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Store(ReadOnlySpan<float> checks, int slot)
     {
-        int columns = Grid.Columns, rows = Grid.Rows;
+        int columns = Grid.Columns,
+            rows = Grid.Rows;
         for (var tile = 0; tile < tiles.Length; tile++)
         {
-            int left = tile % TileColumns * Side, bottom = tile / TileColumns * Side;
+            int left = tile % TileColumns * Side,
+                bottom = tile / TileColumns * Side;
             var lines = MemoryMarshal.Cast<Bits, ushort>(tiles[tile].AsSpan(slot, 1));
             for (var row = bottom; row < Math.Min(rows, bottom + Side); row++)
                 lines[row - bottom] = SignBits(checks[((row * columns) + left)..]);
@@ -65,7 +67,9 @@ internal sealed class BinaryHistory : FrameHistory
         {
             var dark = Vector256<int>.Zero;
             for (var plane = highest; plane >= 0; plane--)
-                dark = (dark << 1) - Vector256.Equals(Vector256.Create((int)planes[(plane * PlaneBytes) + group]) & masks, masks);
+                dark =
+                    (dark << 1)
+                    - Vector256.Equals(Vector256.Create((int)planes[(plane * PlaneBytes) + group]) & masks, masks);
             (Vector256.ConvertToSingle(Vector256.Create(spikes) - (dark << 1)) / spikes).CopyTo(means[(group * 8)..]);
         }
     }
@@ -90,11 +94,26 @@ internal sealed class BinaryHistory : FrameHistory
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Count(ref Bits frame, int firstSlot, ReadOnlySpan<int> slots, Span<Bits> planes)
     {
-        Bits p0 = default, p1 = default, p2 = default, p3 = default, p4 = default, p5 = default, p6 = default, p7 = default;
+        Bits p0 = default,
+            p1 = default,
+            p2 = default,
+            p3 = default,
+            p4 = default,
+            p5 = default,
+            p6 = default,
+            p7 = default;
         for (; slots.Length >= 8; slots = slots[8..])
         {
-            var a = Add(ref p0, Unsafe.Add(ref frame, slots[0] - firstSlot), Unsafe.Add(ref frame, slots[1] - firstSlot));
-            var b = Add(ref p0, Unsafe.Add(ref frame, slots[2] - firstSlot), Unsafe.Add(ref frame, slots[3] - firstSlot));
+            var a = Add(
+                ref p0,
+                Unsafe.Add(ref frame, slots[0] - firstSlot),
+                Unsafe.Add(ref frame, slots[1] - firstSlot)
+            );
+            var b = Add(
+                ref p0,
+                Unsafe.Add(ref frame, slots[2] - firstSlot),
+                Unsafe.Add(ref frame, slots[3] - firstSlot)
+            );
             var fours = Add(ref p1, a, b);
             a = Add(ref p0, Unsafe.Add(ref frame, slots[4] - firstSlot), Unsafe.Add(ref frame, slots[5] - firstSlot));
             b = Add(ref p0, Unsafe.Add(ref frame, slots[6] - firstSlot), Unsafe.Add(ref frame, slots[7] - firstSlot));

@@ -13,7 +13,10 @@ public readonly record struct CheckGrid(int Columns, int Rows, double CheckUm, P
 
     /// <summary>The inverse of <see cref="PositionOf"/>.</summary>
     internal (double Column, double Row) Locate(PointUm point) =>
-        (((point.X - Centre.X) / CheckUm) + ((Columns - 1) / 2.0), ((point.Y - Centre.Y) / CheckUm) + ((Rows - 1) / 2.0));
+        (
+            ((point.X - Centre.X) / CheckUm) + ((Columns - 1) / 2.0),
+            ((point.Y - Centre.Y) / CheckUm) + ((Rows - 1) / 2.0)
+        );
 
     internal CheckWindow Whole => new(0, 0, Columns, Rows);
 
@@ -22,15 +25,23 @@ public readonly record struct CheckGrid(int Columns, int Rows, double CheckUm, P
     {
         var (column, row) = Locate(centre);
         var radius = radiusUm / CheckUm;
-        int left = Nearest(column - radius, Columns), bottom = Nearest(row - radius, Rows);
-        return new(left, bottom, Nearest(column + radius, Columns) - left + 1, Nearest(row + radius, Rows) - bottom + 1);
+        int left = Nearest(column - radius, Columns),
+            bottom = Nearest(row - radius, Rows);
+        return new(
+            left,
+            bottom,
+            Nearest(column + radius, Columns) - left + 1,
+            Nearest(row + radius, Rows) - bottom + 1
+        );
 
         static int Nearest(double place, int count) => (int)Math.Clamp(Math.Floor(place + 0.5), 0, count - 1);
     }
 
-    internal CheckGrid Crop(CheckWindow window) => new(
-        window.Columns,
-        window.Rows,
-        CheckUm,
-        PositionOf(window.Left + ((window.Columns - 1) / 2.0), window.Bottom + ((window.Rows - 1) / 2.0)));
+    internal CheckGrid Crop(CheckWindow window) =>
+        new(
+            window.Columns,
+            window.Rows,
+            CheckUm,
+            PositionOf(window.Left + ((window.Columns - 1) / 2.0), window.Bottom + ((window.Rows - 1) / 2.0))
+        );
 }

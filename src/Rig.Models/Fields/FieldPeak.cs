@@ -23,11 +23,14 @@ internal readonly record struct FieldPeak(PointUm Position, int Lag, double Sigm
         var best = new FieldPeak(grid.PositionOf(peakColumn, peakRow), peakLag, 0.5 * grid.CheckUm, Math.Abs(z), 0);
         long tests = sta.Values.Length;
         var size = (grid.Columns + 2) * (grid.Rows + 2);
-        float[] binned = new float[size], blurred = new float[size], scratch = new float[size];
+        float[] binned = new float[size],
+            blurred = new float[size],
+            scratch = new float[size];
         for (var lag = 0; lag < sta.Lags && sta.NoiseSd > 0; lag++)
         {
             // A border of zeros lets the blur run over all rows as one span.
-            int columns = grid.Columns, rows = grid.Rows;
+            int columns = grid.Columns,
+                rows = grid.Rows;
             Array.Clear(binned);
             for (var row = 0; row < rows; row++)
                 sta.Frame(lag).Slice(row * columns, columns).CopyTo(binned.AsSpan(((row + 1) * (columns + 2)) + 1));
@@ -65,7 +68,9 @@ internal readonly record struct FieldPeak(PointUm Position, int Lag, double Sigm
 
     private static void Halve(ReadOnlySpan<float> values, int columns, int rows, Span<float> halved)
     {
-        int stride = columns + 2, halfColumns = (columns + 1) / 2, halfRows = (rows + 1) / 2;
+        int stride = columns + 2,
+            halfColumns = (columns + 1) / 2,
+            halfRows = (rows + 1) / 2;
         halved[..((halfColumns + 2) * (halfRows + 2))].Clear();
         for (var row = 0; row < halfRows; row++)
         {

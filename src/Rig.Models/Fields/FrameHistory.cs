@@ -25,7 +25,8 @@ internal abstract class FrameHistory(CheckGrid grid, int lags, int blockFrames)
 
     public static CheckWindow TilesUnder(CheckWindow checks)
     {
-        int left = checks.Left / Side, bottom = checks.Bottom / Side;
+        int left = checks.Left / Side,
+            bottom = checks.Bottom / Side;
         return new(left, bottom, ((checks.Right - 1) / Side) - left + 1, ((checks.Top - 1) / Side) - bottom + 1);
     }
 

@@ -14,7 +14,8 @@ public sealed record Gaussian2D(PointUm Centre, double SigmaMajorUm, double Sigm
     {
         var (sin, cos) = double.SinCosPi(AngleDeg / 180);
         var (x, y) = point - Centre;
-        double along = ((x * cos) + (y * sin)) / SigmaMajorUm, across = ((y * cos) - (x * sin)) / SigmaMinorUm;
+        double along = ((x * cos) + (y * sin)) / SigmaMajorUm,
+            across = ((y * cos) - (x * sin)) / SigmaMinorUm;
         return Math.Exp(-0.5 * ((along * along) + (across * across)));
     }
 
@@ -22,13 +23,19 @@ public sealed record Gaussian2D(PointUm Centre, double SigmaMajorUm, double Sigm
     internal (double Xx, double Yy, double Xy) Covariance()
     {
         var (sin, cos) = double.SinCosPi(AngleDeg / 180);
-        double major = SigmaMajorUm * SigmaMajorUm, minor = SigmaMinorUm * SigmaMinorUm;
-        return ((major * cos * cos) + (minor * sin * sin), (major * sin * sin) + (minor * cos * cos), (major - minor) * sin * cos);
+        double major = SigmaMajorUm * SigmaMajorUm,
+            minor = SigmaMinorUm * SigmaMinorUm;
+        return (
+            (major * cos * cos) + (minor * sin * sin),
+            (major * sin * sin) + (minor * cos * cos),
+            (major - minor) * sin * cos
+        );
     }
 
     internal static Gaussian2D FromCovariance(PointUm centre, double xx, double yy, double xy)
     {
-        double mean = (xx + yy) / 2, spread = double.Hypot((xx - yy) / 2, xy);
+        double mean = (xx + yy) / 2,
+            spread = double.Hypot((xx - yy) / 2, xy);
         var angleDeg = double.RadiansToDegrees(Math.Atan2(2 * xy, xx - yy) / 2);
         return new(centre, Math.Sqrt(mean + spread), Math.Sqrt(mean - spread), (angleDeg + 180) % 180);
     }

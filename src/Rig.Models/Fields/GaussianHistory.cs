@@ -21,7 +21,8 @@ internal sealed class GaussianHistory : FrameHistory
             for (var column = 0; column < Grid.Columns; column += Side)
             {
                 var tile = tiles[(row / Side * TileColumns) + (column / Side)];
-                checks.Slice((row * Grid.Columns) + column, Math.Min(Side, Grid.Columns - column))
+                checks
+                    .Slice((row * Grid.Columns) + column, Math.Min(Side, Grid.Columns - column))
                     .CopyTo(tile.AsSpan((slot * TileChecks) + (row % Side * Side)));
             }
         }
@@ -38,5 +39,8 @@ internal sealed class GaussianHistory : FrameHistory
 
     public override void Average(ReadOnlySpan<byte> sums, int lag, int spikes, Span<float> means) =>
         TensorPrimitives.Divide(
-            MemoryMarshal.Cast<byte, float>(sums).Slice((Lags - 1 - lag) * TileChecks, TileChecks), spikes, means);
+            MemoryMarshal.Cast<byte, float>(sums).Slice((Lags - 1 - lag) * TileChecks, TileChecks),
+            spikes,
+            means
+        );
 }

@@ -15,23 +15,42 @@ internal sealed class GaussianOnChecks(CheckGrid grid, float[] map, int splits) 
     public int Points => map.Length;
 
     /// <summary>Fits a map whose peak is positive.</summary>
-    public static LeastSquaresSolution Fit(CheckGrid grid, float[] map, Gaussian2D start, CancellationToken cancellation)
+    public static LeastSquaresSolution Fit(
+        CheckGrid grid,
+        float[] map,
+        Gaussian2D start,
+        CancellationToken cancellation
+    )
     {
         var (column, row) = grid.Locate(start.Centre);
         var (xx, yy, xy) = start.Covariance();
         return LevenbergMarquardt.Minimise(
             new GaussianOnChecks(grid, map, start.SigmaMinorUm < 0.7 * grid.CheckUm ? 3 : 1),
-            [map.Max(), column, row, Math.Sqrt(xx) / grid.CheckUm, Math.Sqrt(yy) / grid.CheckUm, xy / Math.Sqrt(xx * yy)],
+            [
+                map.Max(),
+                column,
+                row,
+                Math.Sqrt(xx) / grid.CheckUm,
+                Math.Sqrt(yy) / grid.CheckUm,
+                xy / Math.Sqrt(xx * yy),
+            ],
             [0, -1, -1, 0.15, 0.15, -0.9],
             [double.PositiveInfinity, grid.Columns, grid.Rows, grid.Columns, grid.Rows, 0.9],
-            cancellation);
+            cancellation
+        );
     }
 
     public static Gaussian2D Shape(CheckGrid grid, LeastSquaresSolution solution)
     {
         var p = solution.Parameters;
-        double sigmaX = p[3] * grid.CheckUm, sigmaY = p[4] * grid.CheckUm;
-        return Gaussian2D.FromCovariance(grid.PositionOf(p[1], p[2]), sigmaX * sigmaX, sigmaY * sigmaY, p[5] * sigmaX * sigmaY);
+        double sigmaX = p[3] * grid.CheckUm,
+            sigmaY = p[4] * grid.CheckUm;
+        return Gaussian2D.FromCovariance(
+            grid.PositionOf(p[1], p[2]),
+            sigmaX * sigmaX,
+            sigmaY * sigmaY,
+            p[5] * sigmaX * sigmaY
+        );
     }
 
     public static double CentreErrorUm(CheckGrid grid, LeastSquaresSolution solution, double noiseVariance) =>
@@ -48,21 +67,35 @@ internal sealed class GaussianOnChecks(CheckGrid grid, float[] map, int splits) 
 
     public void Evaluate(ReadOnlySpan<double> parameters, Span<double> residuals, Span<double> jacobian)
     {
-        double amplitude = parameters[0], sigmaX = parameters[3], sigmaY = parameters[4], correlation = parameters[5];
-        double side = 1.0 / splits, blur = side * side / 12, corner = (side - 1) / 2;
-        double xx = (sigmaX * sigmaX) + blur, yy = (sigmaY * sigmaY) + blur, xy = correlation * sigmaX * sigmaY;
+        double amplitude = parameters[0],
+            sigmaX = parameters[3],
+            sigmaY = parameters[4],
+            correlation = parameters[5];
+        double side = 1.0 / splits,
+            blur = side * side / 12,
+            corner = (side - 1) / 2;
+        double xx = (sigmaX * sigmaX) + blur,
+            yy = (sigmaY * sigmaY) + blur,
+            xy = correlation * sigmaX * sigmaY;
         var inverseDeterminant = 1 / ((xx * yy) - (xy * xy));
         var points = Points;
         for (var i = 0; i < points; i++)
         {
             var (row, column) = Math.DivRem(i, grid.Columns);
-            double sum = 0, byX = 0, byY = 0, byXx = 0, byYy = 0, byXy = 0;
+            double sum = 0,
+                byX = 0,
+                byY = 0,
+                byXx = 0,
+                byYy = 0,
+                byXy = 0;
             for (var up = 0; up < splits; up++)
             {
                 for (var along = 0; along < splits; along++)
                 {
-                    double x = column + corner + (along * side) - parameters[1], y = row + corner + (up * side) - parameters[2];
-                    double u = ((yy * x) - (xy * y)) * inverseDeterminant, v = ((xx * y) - (xy * x)) * inverseDeterminant;
+                    double x = column + corner + (along * side) - parameters[1],
+                        y = row + corner + (up * side) - parameters[2];
+                    double u = ((yy * x) - (xy * y)) * inverseDeterminant,
+                        v = ((xx * y) - (xy * x)) * inverseDeterminant;
                     var weight = side * side * Math.Exp(-0.5 * ((u * x) + (v * y)));
                     sum += weight;
                     byX += weight * u;

@@ -18,7 +18,11 @@ public static class ReceptiveFields
     /// <param name="frameSeconds">The time from one noise frame to the next.</param>
     /// <param name="start">An earlier fit to start from. It is ignored if the peak now lies outside it.</param>
     public static Fit<ReceptiveField> Fit(
-        Sta sta, double frameSeconds, ReceptiveField? start = null, CancellationToken cancellation = default)
+        Sta sta,
+        double frameSeconds,
+        ReceptiveField? start = null,
+        CancellationToken cancellation = default
+    )
     {
         if (sta.Spikes < FewestSpikes)
             return TooLittle($"{sta.Spikes} spikes; a field needs at least {FewestSpikes}");
@@ -35,7 +39,8 @@ public static class ReceptiveFields
             return sta.Spikes < SpikesToShowAPeak ? TooLittle(reason) : Models.Fit.NoResponse<ReceptiveField>(reason);
         }
 
-        var shape = start?.Shape.Weight(peak.Position) > 0.1 ? start.Shape : new(peak.Position, peak.SigmaUm, peak.SigmaUm, 0);
+        var shape =
+            start?.Shape.Weight(peak.Position) > 0.1 ? start.Shape : new(peak.Position, peak.SigmaUm, peak.SigmaUm, 0);
         var near = new StaWindow(sta, shape, 2 * shape.SigmaMajorUm);
         var timeCourse = near.FirstSingularTimeCourse(near.Template(shape));
         for (var pass = 1; ; pass++)
@@ -52,19 +57,23 @@ public static class ReceptiveFields
             var (lag, polarity) = FirstLobe(timeCourse, sta.NoiseSd);
             // Bursts that span frames, and a field that is no Gaussian, both show as scatter beyond the known noise.
             var noiseVariance = Math.Max(solution.ResidualVariance, sta.NoiseSd * sta.NoiseSd);
-            return Judge(sta, solution, new()
-            {
-                Shape = shape,
-                CentreErrorUm = GaussianOnChecks.CentreErrorUm(window.Grid, solution, noiseVariance),
-                DiameterUm = GaussianOnChecks.DiameterUm(window.Grid, solution, noiseVariance),
-                Polarity = polarity,
-                PeakLagSeconds = lag * frameSeconds,
-                PeakZ = peak.Z,
-                MapGrid = window.Grid,
-                Map = Divided(map, map.Max()),
-                TimeCourse = Divided(timeCourse, TensorPrimitives.Norm(template)),
-                FrameSeconds = frameSeconds,
-            });
+            return Judge(
+                sta,
+                solution,
+                new()
+                {
+                    Shape = shape,
+                    CentreErrorUm = GaussianOnChecks.CentreErrorUm(window.Grid, solution, noiseVariance),
+                    DiameterUm = GaussianOnChecks.DiameterUm(window.Grid, solution, noiseVariance),
+                    Polarity = polarity,
+                    PeakLagSeconds = lag * frameSeconds,
+                    PeakZ = peak.Z,
+                    MapGrid = window.Grid,
+                    Map = Divided(map, map.Max()),
+                    TimeCourse = Divided(timeCourse, TensorPrimitives.Norm(template)),
+                    FrameSeconds = frameSeconds,
+                }
+            );
         }
     }
 
@@ -74,8 +83,16 @@ public static class ReceptiveFields
         if (column < -0.5 || column > sta.Grid.Columns - 0.5 || row < -0.5 || row > sta.Grid.Rows - 0.5)
             return TooLittle("the field's centre lies beyond the edge of the checks");
         var diameter = field.DiameterUm;
-        if (!(solution.Converged && diameter.StandardError < diameter.Value / 2 && field.CentreErrorUm < diameter.Value / 2))
-            return TooLittle($"a peak (z = {field.PeakZ:0.0}) of uncertain shape; it needs more spikes or smaller checks");
+        if (
+            !(
+                solution.Converged
+                && diameter.StandardError < diameter.Value / 2
+                && field.CentreErrorUm < diameter.Value / 2
+            )
+        )
+            return TooLittle(
+                $"a peak (z = {field.PeakZ:0.0}) of uncertain shape; it needs more spikes or smaller checks"
+            );
         return Models.Fit.Good(field, $"z = {field.PeakZ:0.0} from {sta.Spikes} spikes");
     }
 
@@ -98,7 +115,8 @@ public static class ReceptiveFields
         var polarity = sign > 0 ? Polarity.On : Polarity.Off;
         if (lag == 0 || lag == timeCourse.Length - 1)
             return (lag, polarity);
-        double before = timeCourse[lag - 1], after = timeCourse[lag + 1];
+        double before = timeCourse[lag - 1],
+            after = timeCourse[lag + 1];
         return (lag + ((before - after) / (2 * (before + after - (2 * timeCourse[lag])))), polarity);
     }
 

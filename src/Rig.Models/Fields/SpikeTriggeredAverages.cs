@@ -70,15 +70,17 @@ public sealed class SpikeTriggeredAverages
     }
 
     /// <summary>The average so far. A waiting or unknown unit has one empty check and no spikes.</summary>
-    public Sta Get(int unit) => units.GetValueOrDefault(unit)?.Sums?.Average(checkTotals, Frames)
+    public Sta Get(int unit) =>
+        units.GetValueOrDefault(unit)?.Sums?.Average(checkTotals, Frames)
         ?? new Sta(history.Grid with { Columns = 1, Rows = 1 }, history.Lags, new float[history.Lags], 0, 0);
 
-    internal StaState StateOf(int unit) => units.GetValueOrDefault(unit) switch
-    {
-        null or { Sums: null } => StaState.Waiting,
-        { Focused: true } => StaState.Windowed,
-        _ => StaState.WholeFrame,
-    };
+    internal StaState StateOf(int unit) =>
+        units.GetValueOrDefault(unit) switch
+        {
+            null or { Sums: null } => StaState.Waiting,
+            { Focused: true } => StaState.Windowed,
+            _ => StaState.WholeFrame,
+        };
 
     /// <summary>
     /// Restricts a unit to the checks within <paramref name="radiusUm"/> of a point in x and in y. It keeps what it has
@@ -87,7 +89,9 @@ public sealed class SpikeTriggeredAverages
     public void Focus(int unit, PointUm centre, double radiusUm)
     {
         if (!(radiusUm >= 0 && double.IsFinite(centre.X + centre.Y)))
-            throw new ArgumentException($"A window needs a finite centre and a radius of 0 or more, not {centre} and {radiusUm}.");
+            throw new ArgumentException(
+                $"A window needs a finite centre and a radius of 0 or more, not {centre} and {radiusUm}."
+            );
         var window = history.Grid.Around(centre, radiusUm);
         if (!units.TryGetValue(unit, out var known))
             Admit(units[unit] = new Unit(window) { Focused = true }, fromFirstFrame: true);

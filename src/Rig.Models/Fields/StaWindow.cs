@@ -17,7 +17,8 @@ internal sealed class StaWindow
             frames[lag] = new float[window.Count];
             for (var row = 0; row < window.Rows; row++)
             {
-                sta.Frame(lag).Slice(((window.Bottom + row) * sta.Grid.Columns) + window.Left, window.Columns)
+                sta.Frame(lag)
+                    .Slice(((window.Bottom + row) * sta.Grid.Columns) + window.Left, window.Columns)
                     .CopyTo(frames[lag].AsSpan(row * window.Columns));
             }
         }

@@ -29,11 +29,14 @@ internal sealed class TwoLowPasses(float[] timeCourse) : ILeastSquaresProblem
             var time = (step + 0.5) / StepsPerFrame;
             for (var lobe = 0; lobe < 2; lobe++)
             {
-                double tau = parameters[2 + lobe], x = time / tau, log = Math.Log(x) + 1 - x;
+                double tau = parameters[2 + lobe],
+                    x = time / tau,
+                    log = Math.Log(x) + 1 - x;
                 var filter = (lobe == 0 ? 1 : -1) * Math.Exp(order * log) / StepsPerFrame;
                 for (var lag = (int)time; lag < Math.Min(Points, (int)time + 2); lag++)
                 {
-                    double shape = filter * (1 - Math.Abs(time - lag)), value = parameters[lobe] * shape;
+                    double shape = filter * (1 - Math.Abs(time - lag)),
+                        value = parameters[lobe] * shape;
                     residuals[lag] += value;
                     jacobian[(lobe * Points) + lag] += shape;
                     jacobian[((2 + lobe) * Points) + lag] += value * order * (x - 1) / tau;

@@ -22,7 +22,9 @@ internal sealed class UnitSums
     {
         (this.history, Window, this.firstFrame) = (history, window, firstFrame);
         tiles = [.. Enumerable.Range(0, TilesUnder(window).Count).Select(_ => new byte[history.SumBytes])];
-        this.earlierTotals = earlierTotals.IsEmpty ? new float[window.Count] : Cut(earlierTotals, history.Grid.Whole, window);
+        this.earlierTotals = earlierTotals.IsEmpty
+            ? new float[window.Count]
+            : Cut(earlierTotals, history.Grid.Whole, window);
     }
 
     public CheckWindow Window { get; private set; }
@@ -93,11 +95,14 @@ internal sealed class UnitSums
         for (var i = 0; i < tiles.Length; i++)
         {
             history.Average(tiles[i], lag, Spikes, means);
-            int left = (under.Left + (i % under.Columns)) * Side, bottom = (under.Bottom + (i / under.Columns)) * Side;
-            int from = Math.Max(left, Window.Left), to = Math.Min(left + Side, Window.Right);
+            int left = (under.Left + (i % under.Columns)) * Side,
+                bottom = (under.Bottom + (i / under.Columns)) * Side;
+            int from = Math.Max(left, Window.Left),
+                to = Math.Min(left + Side, Window.Right);
             for (var row = Math.Max(bottom, Window.Bottom); row < Math.Min(bottom + Side, Window.Top); row++)
             {
-                means.Slice(((row - bottom) * Side) + from - left, to - from)
+                means
+                    .Slice(((row - bottom) * Side) + from - left, to - from)
                     .CopyTo(frame[(((row - Window.Bottom) * Window.Columns) + from - Window.Left)..]);
             }
         }
@@ -108,7 +113,8 @@ internal sealed class UnitSums
         var cut = new T[inner.Count];
         for (var row = 0; row < inner.Rows; row++)
         {
-            items.Slice(((inner.Bottom - outer.Bottom + row) * outer.Columns) + inner.Left - outer.Left, inner.Columns)
+            items
+                .Slice(((inner.Bottom - outer.Bottom + row) * outer.Columns) + inner.Left - outer.Left, inner.Columns)
                 .CopyTo(cut.AsSpan(row * inner.Columns));
         }
         return cut;

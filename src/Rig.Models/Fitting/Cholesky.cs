@@ -26,7 +26,8 @@ internal static class Cholesky
     {
         var size = vector.Length;
         for (var i = 0; i < size; i++)
-            vector[i] = (vector[i] - TensorPrimitives.Dot(factor.Slice(i * size, i), vector[..i])) / factor[(i * size) + i];
+            vector[i] =
+                (vector[i] - TensorPrimitives.Dot(factor.Slice(i * size, i), vector[..i])) / factor[(i * size) + i];
         for (var i = size - 1; i >= 0; i--)
         {
             for (var j = i + 1; j < size; j++)

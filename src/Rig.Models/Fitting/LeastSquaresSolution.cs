@@ -4,14 +4,20 @@ namespace Rig.Models.Fitting;
 /// (JᵀJ)⁻¹, row by row: the parameters' covariance for residuals of variance 1. Null if the data leave one undetermined.
 /// </param>
 internal sealed record LeastSquaresSolution(
-    double[] Parameters, double SumOfSquares, int Points, bool Converged, double[]? UnitCovariance)
+    double[] Parameters,
+    double SumOfSquares,
+    int Points,
+    bool Converged,
+    double[]? UnitCovariance
+)
 {
     public double ResidualVariance => SumOfSquares / Math.Max(1, Points - Parameters.Length);
 
     /// <summary>The standard error of a parameter, for residuals of the given variance; infinite if undetermined.</summary>
-    public double StandardError(int parameter, double noiseVariance) => UnitCovariance is null
-        ? double.PositiveInfinity
-        : Math.Sqrt(noiseVariance * UnitCovariance[parameter * (Parameters.Length + 1)]);
+    public double StandardError(int parameter, double noiseVariance) =>
+        UnitCovariance is null
+            ? double.PositiveInfinity
+            : Math.Sqrt(noiseVariance * UnitCovariance[parameter * (Parameters.Length + 1)]);
 
     /// <summary>The standard error of a function of the parameters, from its gradient (the delta method).</summary>
     public double StandardError(ReadOnlySpan<double> gradient, double noiseVariance)

@@ -19,11 +19,16 @@ internal static class LevenbergMarquardt
         ReadOnlySpan<double> start,
         ReadOnlySpan<double> lower,
         ReadOnlySpan<double> upper,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
-        int size = start.Length, points = problem.Points;
-        double[] best = new double[size], trial = new double[size], gradient = new double[size];
-        double[] curvature = new double[size * size], damped = new double[size * size];
+        int size = start.Length,
+            points = problem.Points;
+        double[] best = new double[size],
+            trial = new double[size],
+            gradient = new double[size];
+        double[] curvature = new double[size * size],
+            damped = new double[size * size];
         var scratch = ArrayPool<double>.Shared.Rent(points * (size + 1));
         try
         {
@@ -81,9 +86,14 @@ internal static class LevenbergMarquardt
     }
 
     private static void NormalEquations(
-        ReadOnlySpan<double> residuals, ReadOnlySpan<double> jacobian, Span<double> gradient, Span<double> curvature)
+        ReadOnlySpan<double> residuals,
+        ReadOnlySpan<double> jacobian,
+        Span<double> gradient,
+        Span<double> curvature
+    )
     {
-        int size = gradient.Length, points = residuals.Length;
+        int size = gradient.Length,
+            points = residuals.Length;
         for (var p = 0; p < size; p++)
         {
             var column = jacobian.Slice(p * points, points);

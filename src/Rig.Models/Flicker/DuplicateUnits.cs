@@ -13,11 +13,17 @@ public static class DuplicateUnits
     /// </summary>
     public static int[] Find(IReadOnlyList<double[]> counts, CancellationToken cancel = default)
     {
-        var (shapes, groups, kept) = (counts.Select(Standardised).ToList(), new List<List<int>>(), new int[counts.Count]);
+        var (shapes, groups, kept) = (
+            counts.Select(Standardised).ToList(),
+            new List<List<int>>(),
+            new int[counts.Count]
+        );
         foreach (var unit in Enumerable.Range(0, counts.Count).OrderByDescending(unit => counts[unit].Sum()))
         {
             cancel.ThrowIfCancellationRequested();
-            var group = groups.Find(members => members.TrueForAll(other => TensorPrimitives.Dot(shapes[unit], shapes[other]) > Threshold));
+            var group = groups.Find(members =>
+                members.TrueForAll(other => TensorPrimitives.Dot(shapes[unit], shapes[other]) > Threshold)
+            );
             if (group is null)
                 groups.Add(group = []);
             group.Add(unit);

@@ -34,7 +34,11 @@ internal sealed class FisherScoring(FlickerLikelihood likelihood, ModelLayout la
             if (smallSteps == 2)
                 break;
             // The curvature costs more than the rest of a step, and after the first few it changes slowly.
-            (gradient, var fresh) = likelihood.Derivatives(layout, model, step < 4 || ++staleSteps % 2 == 0 ? BinsPerParameter * layout.Size : 0);
+            (gradient, var fresh) = likelihood.Derivatives(
+                layout,
+                model,
+                step < 4 || ++staleSteps % 2 == 0 ? BinsPerParameter * layout.Size : 0
+            );
             fisher = fresh.Length > 0 ? fresh : fisher;
         }
         return (model, cost);
@@ -48,7 +52,8 @@ internal sealed class FisherScoring(FlickerLikelihood likelihood, ModelLayout la
         var (_, fisher) = likelihood.Derivatives(layout, model, 10 * BinsPerParameter * size);
         // The rectifier and the nonlinearities can stand in for each other, which a little damping settles.
         return Cholesky.Invert(Constrained(vector, fisher, 1e-4), size) is { } covariance
-            ? [.. Enumerable.Range(0, layout.Lags).Select(lag => Math.Sqrt(covariance[lag * (size + 1)]))] : null;
+            ? [.. Enumerable.Range(0, layout.Lags).Select(lag => Math.Sqrt(covariance[lag * (size + 1)]))]
+            : null;
     }
 
     private double[]? Step(double[] vector, double[] gradient, double[] fisher, double damping)
@@ -56,14 +61,20 @@ internal sealed class FisherScoring(FlickerLikelihood likelihood, ModelLayout la
         var (size, curvature) = (layout.Size, Constrained(vector, fisher, damping));
         var pins = new double?[size];
         for (var p = 0; p < size; p++)
-            pins[p] = (gradient[p] > 0 ? vector[p] <= layout.Lower[p] + 1e-12 : vector[p] >= layout.Upper[p] - 1e-12) ? vector[p] : null;
-        double[] factor = new double[curvature.Length], next = new double[size];
+            pins[p] =
+                (gradient[p] > 0 ? vector[p] <= layout.Lower[p] + 1e-12 : vector[p] >= layout.Upper[p] - 1e-12)
+                    ? vector[p]
+                    : null;
+        double[] factor = new double[curvature.Length],
+            next = new double[size];
         // Neighbouring steps trade off closely, so when one meets its bound the others are solved for again.
-        for (var settled = false; !settled;)
+        for (var settled = false; !settled; )
         {
             curvature.CopyTo(factor, 0);
             for (var p = 0; p < size; p++)
-                (factor[p * (size + 1)], next[p]) = pins[p] is { } pin ? (Pinned, Pinned * (pin - vector[p])) : (factor[p * (size + 1)], -gradient[p]);
+                (factor[p * (size + 1)], next[p]) = pins[p] is { } pin
+                    ? (Pinned, Pinned * (pin - vector[p]))
+                    : (factor[p * (size + 1)], -gradient[p]);
             if (!Cholesky.TryFactor(factor, size))
                 return null;
             Cholesky.Solve(factor, next);
@@ -90,7 +101,9 @@ internal sealed class FisherScoring(FlickerLikelihood likelihood, ModelLayout la
             for (var p = start; p < start + lags; p++)
             {
                 for (var q = start; q <= p; q++)
-                    matrix[(p * size) + q] += stiffness * ((unitNorm ? vector[p] * vector[q] : 0) + (q >= start + lags - ModelLayout.TailLags ? 1 : 0));
+                    matrix[(p * size) + q] +=
+                        stiffness
+                        * ((unitNorm ? vector[p] * vector[q] : 0) + (q >= start + lags - ModelLayout.TailLags ? 1 : 0));
             }
         }
         return matrix;

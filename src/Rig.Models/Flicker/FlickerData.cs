@@ -5,9 +5,17 @@ namespace Rig.Models.Flicker;
 /// <param name="Contrast">The Weber contrast of a stimulus value of 1.</param>
 /// <param name="RunningBins">Fresh values at the start of each trial; models are fitted to these.</param>
 /// <param name="FrozenBins">Values that end each trial and repeat; models are scored on these. If 0, 6.7 s of every 33.3 s are held out.</param>
-public sealed record FlickerData(double[] Stimulus, double[] Counts, double BinSeconds, double Contrast, int RunningBins, int FrozenBins)
+public sealed record FlickerData(
+    double[] Stimulus,
+    double[] Counts,
+    double BinSeconds,
+    double Contrast,
+    int RunningBins,
+    int FrozenBins
+)
 {
-    internal int TrialBins => FrozenBins > 0 ? RunningBins + FrozenBins : Math.Max(5, (int)Math.Round(100 / 3.0 / BinSeconds));
+    internal int TrialBins =>
+        FrozenBins > 0 ? RunningBins + FrozenBins : Math.Max(5, (int)Math.Round(100 / 3.0 / BinSeconds));
 
     internal int HeldOutBins => FrozenBins > 0 ? FrozenBins : TrialBins / 5;
 
@@ -25,13 +33,25 @@ public sealed record FlickerData(double[] Stimulus, double[] Counts, double BinS
     }
 
     /// <summary>The frozen part of each whole trial, from any series with one value a bin.</summary>
-    public double[][] FrozenTrials(double[] series) => FrozenBins == 0 ? []
-        : [.. series.Chunk(TrialBins).Where(trial => trial.Length == TrialBins).Select(trial => trial[RunningBins..])];
+    public double[][] FrozenTrials(double[] series) =>
+        FrozenBins == 0
+            ? []
+            :
+            [
+                .. series
+                    .Chunk(TrialBins)
+                    .Where(trial => trial.Length == TrialBins)
+                    .Select(trial => trial[RunningBins..]),
+            ];
 
     /// <summary>The held-out or the training bins, without the first few, whose past is unknown.</summary>
     internal int[] Bins(bool heldOut, int lags)
     {
-        int trial = TrialBins, training = trial - HeldOutBins;
-        return [.. Enumerable.Range(0, Counts.Length).Where(bin => bin >= lags && (bin % trial >= training) == heldOut)];
+        int trial = TrialBins,
+            training = trial - HeldOutBins;
+        return
+        [
+            .. Enumerable.Range(0, Counts.Length).Where(bin => bin >= lags && (bin % trial >= training) == heldOut),
+        ];
     }
 }

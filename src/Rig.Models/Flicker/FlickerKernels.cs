@@ -14,7 +14,10 @@ internal static class FlickerKernels
         var window = input.Slice(start - last, output.Length + last);
         for (; i + (4 * width) <= output.Length; i += 4 * width)
         {
-            Vector<float> a = default, b = default, c = default, d = default;
+            Vector<float> a = default,
+                b = default,
+                c = default,
+                d = default;
             for (var lag = 0; lag <= last; lag++)
             {
                 var (weight, at) = (new Vector<float>(weights[lag]), i + last - lag);
@@ -37,14 +40,25 @@ internal static class FlickerKernels
     }
 
     /// <summary>sums[k] += Σ values[i] · others[start + k · step + i].</summary>
-    public static void AddDots(ReadOnlySpan<float> values, ReadOnlySpan<float> others, int start, int step, Span<double> sums)
+    public static void AddDots(
+        ReadOnlySpan<float> values,
+        ReadOnlySpan<float> others,
+        int start,
+        int step,
+        Span<double> sums
+    )
     {
         var (length, k) = (values.Length, 0);
         for (; k + 4 <= sums.Length; k += 4, start += 4 * step)
         {
-            ReadOnlySpan<float> p = others.Slice(start, length), q = others.Slice(start + step, length);
-            ReadOnlySpan<float> r = others.Slice(start + (2 * step), length), s = others.Slice(start + (3 * step), length);
-            Vector<float> a = default, b = default, c = default, d = default;
+            ReadOnlySpan<float> p = others.Slice(start, length),
+                q = others.Slice(start + step, length);
+            ReadOnlySpan<float> r = others.Slice(start + (2 * step), length),
+                s = others.Slice(start + (3 * step), length);
+            Vector<float> a = default,
+                b = default,
+                c = default,
+                d = default;
             var i = 0;
             for (; i + Vector<float>.Count <= length; i += Vector<float>.Count)
             {
@@ -65,5 +79,6 @@ internal static class FlickerKernels
     }
 
     // The callers' slices have checked the bounds.
-    private static Vector<float> Load(ReadOnlySpan<float> values, int at) => Vector.LoadUnsafe(ref MemoryMarshal.GetReference(values), (nuint)at);
+    private static Vector<float> Load(ReadOnlySpan<float> values, int at) =>
+        Vector.LoadUnsafe(ref MemoryMarshal.GetReference(values), (nuint)at);
 }

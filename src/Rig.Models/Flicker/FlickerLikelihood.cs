@@ -15,14 +15,25 @@ internal sealed class FlickerLikelihood
     private readonly int lags;
     private readonly int[] bins;
     private readonly List<(int Index, int Length)> pieces = [];
-    private readonly float[] stimulus, spikes, counts;
-    private readonly float[] drive, decay, soft, rate, gain, scratch;
-    private readonly Path first, second;
+    private readonly float[] stimulus,
+        spikes,
+        counts;
+    private readonly float[] drive,
+        decay,
+        soft,
+        rate,
+        gain,
+        scratch;
+    private readonly Path first,
+        second;
 
     public FlickerLikelihood(FlickerData data, int[] bins, int lags)
     {
         (this.bins, this.lags) = (bins, lags);
-        (stimulus, spikes) = (Array.ConvertAll(data.Stimulus, value => (float)value), Array.ConvertAll(data.Counts, count => (float)count));
+        (stimulus, spikes) = (
+            Array.ConvertAll(data.Stimulus, value => (float)value),
+            Array.ConvertAll(data.Counts, count => (float)count)
+        );
         counts = Array.ConvertAll(bins, bin => spikes[bin]);
         float[] Buffer() => new float[bins.Length];
         (drive, decay, soft, rate, gain, scratch) = (Buffer(), Buffer(), Buffer(), Buffer(), Buffer(), Buffer());
@@ -51,11 +62,20 @@ internal sealed class FlickerLikelihood
         foreach (var (index, length) in pieces)
         {
             Span<float> Of(float[] all) => all.AsSpan(index, length);
-            Span<float> x = Of(drive), e = Of(decay), s = Of(soft), r = Of(rate), work = Of(scratch);
+            Span<float> x = Of(drive),
+                e = Of(decay),
+                s = Of(soft),
+                r = Of(rate),
+                work = Of(scratch);
             if (model.Kind == FlickerKind.Divisive)
                 TensorPrimitives.Multiply(Of(first.Output), Of(second.Output), x);
             else
-                TensorPrimitives.MultiplyAdd(Of(second.Output), model.Kind == FlickerKind.Subtractive ? -1f : 1f, Of(first.Output), x);
+                TensorPrimitives.MultiplyAdd(
+                    Of(second.Output),
+                    model.Kind == FlickerKind.Subtractive ? -1f : 1f,
+                    Of(first.Output),
+                    x
+                );
             TensorPrimitives.Add(x, (float)offset, x);
 
             // ln(1 + exp x) = max(x, 0) + ln(1 + exp −|x|), which cannot overflow.
@@ -82,7 +102,9 @@ internal sealed class FlickerLikelihood
         var scale = (float)model.Rectifier.Scale;
         // The decay is spent once the gain is known, so its buffer takes ∂ cost / ∂ drive.
         var byDrive = decay;
-        double byOffset = 0, byScale = 0, byFloor = 0;
+        double byOffset = 0,
+            byScale = 0,
+            byFloor = 0;
         for (var i = 0; i < bins.Length; i++)
         {
             var byRate = 1 - (counts[i] / rate[i]);
@@ -93,12 +115,27 @@ internal sealed class FlickerLikelihood
             byScale += byRate * soft[i];
             byFloor += byRate;
         }
-        (gradient[layout.Offset], gradient[layout.Offset + 1], gradient[layout.Offset + 2]) = (byOffset, byScale, byFloor);
+        (gradient[layout.Offset], gradient[layout.Offset + 1], gradient[layout.Offset + 2]) = (
+            byOffset,
+            byScale,
+            byFloor
+        );
 
         var divisive = model.Kind == FlickerKind.Divisive;
-        List<Term> terms = [new(0, first, divisive ? second.Output : null, 1, layout.WeightsBySteps(0, model.Excitation))];
+        List<Term> terms =
+        [
+            new(0, first, divisive ? second.Output : null, 1, layout.WeightsBySteps(0, model.Excitation)),
+        ];
         if (model.Suppression is { } suppression)
-            terms.Add(new(layout.SecondFilter, second, divisive ? first.Output : null, divisive ? 1 : -1, layout.WeightsBySteps(layout.SecondFilter, suppression)));
+            terms.Add(
+                new(
+                    layout.SecondFilter,
+                    second,
+                    divisive ? first.Output : null,
+                    divisive ? 1 : -1,
+                    layout.WeightsBySteps(layout.SecondFilter, suppression)
+                )
+            );
         foreach (var term in terms)
             AddGradient(term, byDrive, gradient);
         if (model.Kind == FlickerKind.Feedback)
@@ -164,7 +201,13 @@ internal sealed class FlickerLikelihood
         void Flush()
         {
             for (var p = 0; p < size; p++)
-                FlickerKernels.AddDots(block.AsSpan(p * BlockRows, rows), block, 0, BlockRows, fisher.AsSpan(p * size, p + 1));
+                FlickerKernels.AddDots(
+                    block.AsSpan(p * BlockRows, rows),
+                    block,
+                    0,
+                    BlockRows,
+                    fisher.AsSpan(p * size, p + 1)
+                );
             rows = 0;
         }
 
@@ -201,7 +244,12 @@ internal sealed class FlickerLikelihood
                 row[(start + lag) * BlockRows] = byInput * stimulus[bins[i] - lag];
             for (var step = 0; step < Tents; step++)
                 row[(start + lags + step) * BlockRows] =
-                    byOutput * float.Lerp(steps[(tent * Tents) + step], steps[((tent + 1) * Tents) + step], path.Place[i] - tent);
+                    byOutput
+                    * float.Lerp(
+                        steps[(tent * Tents) + step],
+                        steps[((tent + 1) * Tents) + step],
+                        path.Place[i] - tent
+                    );
         }
         for (var lag = 0; layout.Kind == FlickerKind.Feedback && lag < lags; lag++)
             row[(layout.SecondFilter + lag) * BlockRows] = byDrive * spikes[bins[i] - lag - 1];

@@ -14,14 +14,21 @@ public enum FlickerKind
 /// <summary>Spikes a bin = scale · ln(1 + exp(drive + offset)) + floor.</summary>
 public readonly record struct Rectifier(double Scale, double Offset, double Floor)
 {
-    public double Output(double drive) => (Scale * (drive + Offset > 30 ? drive + Offset : Math.Log(1 + Math.Exp(drive + Offset)))) + Floor;
+    public double Output(double drive) =>
+        (Scale * (drive + Offset > 30 ? drive + Offset : Math.Log(1 + Math.Exp(drive + Offset)))) + Floor;
 
     internal double Slope(double drive) => Scale / (1 + Math.Exp(-drive - Offset));
 }
 
 /// <summary>One of the four models of Shahidi et al. 2025. Its stimulus has one value a bin, and follows grey.</summary>
 /// <param name="Contrast">The Weber contrast of a stimulus value of 1.</param>
-public sealed record FlickerModel(FlickerKind Kind, Branch Excitation, Rectifier Rectifier, double BinSeconds, double Contrast)
+public sealed record FlickerModel(
+    FlickerKind Kind,
+    Branch Excitation,
+    Rectifier Rectifier,
+    double BinSeconds,
+    double Contrast
+)
 {
     internal const int FeedbackRuns = 100;
 
@@ -51,13 +58,16 @@ public sealed record FlickerModel(FlickerKind Kind, Branch Excitation, Rectifier
         if (Kind == FlickerKind.Feedback)
             throw new InvalidOperationException("The feedback model draws spikes, so it has no gradient.");
         ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, stimulus.Length);
-        double[] first = Excitation.Filtered(stimulus), second = Suppression?.Filtered(stimulus) ?? new double[stimulus.Length];
+        double[] first = Excitation.Filtered(stimulus),
+            second = Suppression?.Filtered(stimulus) ?? new double[stimulus.Length];
         for (var t = 0; t < stimulus.Length; t++)
         {
-            double excitation = Excitation.Output(first[t]), suppression = Suppression?.Output(second[t]) ?? 0;
+            double excitation = Excitation.Output(first[t]),
+                suppression = Suppression?.Output(second[t]) ?? 0;
             var byDrive = weights[t] * Rectifier.Slope(Combine(excitation, suppression));
             first[t] = byDrive * Excitation.Slope(first[t]) * (Kind == FlickerKind.Divisive ? suppression : 1);
-            second[t] = byDrive * (Suppression?.Slope(second[t]) ?? 0) * (Kind == FlickerKind.Divisive ? excitation : -1);
+            second[t] =
+                byDrive * (Suppression?.Slope(second[t]) ?? 0) * (Kind == FlickerKind.Divisive ? excitation : -1);
         }
         var gradient = new double[stimulus.Length];
         Excitation.AddBackwards(first, gradient);
@@ -68,7 +78,8 @@ public sealed record FlickerModel(FlickerKind Kind, Branch Excitation, Rectifier
     /// <summary>The rectifier's input, before any feedback.</summary>
     internal double[] Drive(ReadOnlySpan<double> stimulus)
     {
-        double[]? drive = Excitation.Filtered(stimulus), second = Suppression?.Filtered(stimulus);
+        double[]? drive = Excitation.Filtered(stimulus),
+            second = Suppression?.Filtered(stimulus);
         for (var t = 0; t < drive.Length; t++)
             drive[t] = Combine(Excitation.Output(drive[t]), Suppression?.Output(second![t]) ?? 0);
         return drive;
@@ -77,7 +88,11 @@ public sealed record FlickerModel(FlickerKind Kind, Branch Excitation, Rectifier
     /// <summary>Expected counts in the given rising bins, for each run; one array is used again for them all.</summary>
     internal IEnumerable<double[]> Runs(double[] drive, int[] bins, int runs)
     {
-        var (expected, echo, random) = (new double[bins.Length], new double[drive.Length + Feedback.Length], new SeededRandom(1));
+        var (expected, echo, random) = (
+            new double[bins.Length],
+            new double[drive.Length + Feedback.Length],
+            new SeededRandom(1)
+        );
         for (var run = 0; run < runs; run++)
         {
             Array.Clear(echo);

@@ -28,13 +28,18 @@ public static class SpikeScores
     {
         var (total, runCount) = (counts.Sum(), 0);
         var mean = total / counts.Length;
-        double[] gains = new double[blocks], spikes = new double[blocks];
+        double[] gains = new double[blocks],
+            spikes = new double[blocks];
         foreach (var expected in runs)
         {
             runCount++;
             for (var block = 0; block < blocks; block++)
             {
-                for (long i = (long)block * counts.Length / blocks, end = (block + 1L) * counts.Length / blocks; i < end; i++)
+                for (
+                    long i = (long)block * counts.Length / blocks, end = (block + 1L) * counts.Length / blocks;
+                    i < end;
+                    i++
+                )
                 {
                     gains[block] += (counts[i] > 0 ? counts[i] * Math.Log(expected[i] / mean) : 0) - expected[i] + mean;
                     spikes[block] += counts[i];
@@ -42,8 +47,14 @@ public static class SpikeScores
             }
         }
         var nats = gains.Sum() / (total * runCount);
-        var scatter = gains.Zip(spikes, (gain, count) => Math.Pow((gain - (nats * count)) / runCount, 2)).Sum() * blocks / (blocks - 1);
-        return new Estimate(nats / Math.Log(2), Math.Sqrt(scatter) / total / Math.Log(2)) { DegreesOfFreedom = blocks - 1 };
+        var scatter =
+            gains.Zip(spikes, (gain, count) => Math.Pow((gain - (nats * count)) / runCount, 2)).Sum()
+            * blocks
+            / (blocks - 1);
+        return new Estimate(nats / Math.Log(2), Math.Sqrt(scatter) / total / Math.Log(2))
+        {
+            DegreesOfFreedom = blocks - 1,
+        };
     }
 
     private static double? Explained(double[] response, double[] expected, Func<double, double, double> loss)

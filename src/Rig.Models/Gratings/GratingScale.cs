@@ -12,21 +12,38 @@ public sealed record GratingScale(Estimate ScaleUm, Estimate Rise, double Floor,
     /// <param name="gratings">One for each bar width and phase; null for one that drew no spike.</param>
     /// <param name="earlier">Tried as one more starting point.</param>
     public static Fit<GratingScale> Of(
-        IReadOnlyList<(double BarUm, Harmonics? Response)> gratings, GratingScale? earlier = null, CancellationToken cancel = default)
+        IReadOnlyList<(double BarUm, Harmonics? Response)> gratings,
+        GratingScale? earlier = null,
+        CancellationToken cancel = default
+    )
     {
-        var byBar = gratings.Index().GroupBy(grating => grating.Item.BarUm, grating => grating.Index).OrderBy(bar => bar.Key).ToList();
+        var byBar = gratings
+            .Index()
+            .GroupBy(grating => grating.Item.BarUm, grating => grating.Index)
+            .OrderBy(bar => bar.Key)
+            .ToList();
         if (byBar.Count < 4)
             return Fit.TooLittleData<GratingScale>($"{byBar.Count} bar widths; it needs 4");
         double[] barsUm = [.. byBar.Select(bar => bar.Key)];
         double[] Peaks(double[][] averages) => [.. byBar.Select(phases => phases.Max(phase => averages[phase].Max()))];
-        var cycles = gratings.Select(grating => grating.Response?.Cycles ?? [[0], [0]]).ToList();
+        var cycles = gratings
+            .Select(grating =>
+                grating.Response?.Cycles
+                ??
+                [
+                    [0],
+                    [0],
+                ]
+            )
+            .ToList();
         var peaks = Peaks([.. cycles.Select(RepeatedTrials.Mean)]);
 
         // Floor, rise, midpoint, width. The bounds keep the curve from settling on a tail that the data do not reach.
         var range = peaks.Max() - peaks.Min();
         double[] lower = [Math.Min(0, peaks.Min() - range), 0, barsUm[0], (barsUm[1] - barsUm[0]) / 4],
             upper = [peaks.Max(), 3 * range, barsUm[^1], barsUm[^1]];
-        LeastSquaresSolution Solve(double[] heights, double[] start) => LevenbergMarquardt.Minimise(new Logistic(barsUm, heights), start, lower, upper, cancel);
+        LeastSquaresSolution Solve(double[] heights, double[] start) =>
+            LevenbergMarquardt.Minimise(new Logistic(barsUm, heights), start, lower, upper, cancel);
         var starts = barsUm[1..^1].Select(barUm => new[] { peaks.Min(), range, barUm, barUm / 4 }).ToList();
         if (earlier is not null)
             starts.Add([earlier.Floor, earlier.Rise.Value, earlier.ScaleUm.Value, earlier.WidthUm]);
@@ -38,7 +55,11 @@ public sealed record GratingScale(Estimate ScaleUm, Estimate Rise, double Floor,
             return [.. Solve(heights, best).Parameters, heights[^(heights.Length / 2)..].Average() - heights[0]];
         });
         var (rise, scale, climb) = (fitted[1], fitted[2], fitted[4]);
-        if (!gratings.Any(grating => grating.Response is { } h && Math.Min(h.F1.P, h.F2.P) < RepeatedTrials.Significance / gratings.Count))
+        if (
+            !gratings.Any(grating =>
+                grating.Response is { } h && Math.Min(h.F1.P, h.F2.P) < RepeatedTrials.Significance / gratings.Count
+            )
+        )
             return Fit.NoResponse<GratingScale>("neither F1 nor F2 is significant for any grating");
         if (!(climb.Value > 3 * climb.StandardError))
             return Fit.TooLittleData<GratingScale>("the peak response does not clearly rise with bar width");
@@ -59,7 +80,12 @@ public sealed record GratingScale(Estimate ScaleUm, Estimate Rise, double Floor,
                 var share = 1 / (1 + Math.Exp(-z));
                 var slope = parameters[1] * share * (1 - share) / parameters[3];
                 residuals[i] = parameters[0] + (parameters[1] * share) - peaks[i];
-                (jacobian[i], jacobian[Points + i], jacobian[(2 * Points) + i], jacobian[(3 * Points) + i]) = (1, share, -slope, -slope * z);
+                (jacobian[i], jacobian[Points + i], jacobian[(2 * Points) + i], jacobian[(3 * Points) + i]) = (
+                    1,
+                    share,
+                    -slope,
+                    -slope * z
+                );
             }
         }
     }

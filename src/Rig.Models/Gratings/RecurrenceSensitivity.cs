@@ -16,21 +16,38 @@ public sealed record RecurrenceSensitivity(Estimate Index, Estimate PeakResponse
     {
         var courses = shifts.ToLookup(shift => (shift.From, shift.To), shift => shift.Course);
         // Each position after itself, then each after its reverse.
-        var groups = Enumerable.Range(0, 2 * Positions)
-            .Select(i => courses[((i + (i < Positions ? 0 : Positions / 2)) % Positions, i % Positions)].ToArray()).ToList();
+        var groups = Enumerable
+            .Range(0, 2 * Positions)
+            .Select(i => courses[((i + (i < Positions ? 0 : Positions / 2)) % Positions, i % Positions)].ToArray())
+            .ToList();
         if (groups.Exists(group => group.Length < 2))
             return Fit.TooLittleData<RecurrenceSensitivity>("each recurrence and each reversal needs 2 trials");
         var bins = groups[0][0].Length;
         if (bins < 2 || groups.Exists(group => group.Any(course => course.Length != bins)))
             return Fit.TooLittleData<RecurrenceSensitivity>("the courses need one length, of at least 2 bins");
-        if (!RepeatedTrials.Differ([.. groups.SelectMany(group => Enumerable.Range(0, bins).Select(bin => Array.ConvertAll(group, course => course[bin])))]))
+        if (
+            !RepeatedTrials.Differ([
+                .. groups.SelectMany(group =>
+                    Enumerable.Range(0, bins).Select(bin => Array.ConvertAll(group, course => course[bin]))
+                ),
+            ])
+        )
             return Fit.NoResponse<RecurrenceSensitivity>("the response does not change after the shifts");
         var estimates = RepeatedTrials.Bootstrap(groups, means =>
         {
-            var rises = Array.ConvertAll(means, psth => Math.Max(0, psth.Skip(1).Zip(psth, (after, before) => after - before).Max()));
-            var index = rises.Zip(rises[Positions..], (same, changed) => same + changed > 0 ? (same - changed) / (same + changed) : 0).Average();
+            var rises = Array.ConvertAll(means, psth =>
+                Math.Max(0, psth.Skip(1).Zip(psth, (after, before) => after - before).Max())
+            );
+            var index = rises
+                .Zip(rises[Positions..], (same, changed) =>
+                    same + changed > 0 ? (same - changed) / (same + changed) : 0
+                )
+                .Average();
             return [index, means[..Positions].Average(psth => psth.Max())];
         });
-        return Fit.Good(new RecurrenceSensitivity(estimates[0], estimates[1]), $"{groups.Sum(group => group.Length)} shifts");
+        return Fit.Good(
+            new RecurrenceSensitivity(estimates[0], estimates[1]),
+            $"{groups.Sum(group => group.Length)} shifts"
+        );
     }
 }

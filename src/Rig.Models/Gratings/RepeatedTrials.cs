@@ -20,7 +20,8 @@ internal static class RepeatedTrials
         var within = groups.Sum(group => (group.Length - 1) * group.Variance());
         if (!(between > 1e-18 * count * mean * mean) || !double.IsFinite(between + within))
             return false;
-        int above = groups.Count - 1, below = count - groups.Count;
+        int above = groups.Count - 1,
+            below = count - groups.Count;
         return within == 0 || 1 - FisherSnedecor.CDF(above, below, between / above / (within / below)) < Significance;
     }
 
@@ -36,13 +37,17 @@ internal static class RepeatedTrials
 
     /// <summary>Functions of the groups' means, with errors from resampling each group's trials.</summary>
     public static Estimate[] Bootstrap(IReadOnlyList<double[]> groups, Func<double[], double[]> statistics) =>
-        Spread(statistics([.. groups.Select(group => group.Average())]), groups.Sum(group => group.Length - 1),
-            random => statistics([.. groups.Select(group => Draw(group, random).Average())]));
+        Spread(
+            statistics([.. groups.Select(group => group.Average())]),
+            groups.Sum(group => group.Length - 1),
+            random => statistics([.. groups.Select(group => Draw(group, random).Average())])
+        );
 
     /// <summary>The same, where each trial is a time course.</summary>
     public static Estimate[] Bootstrap(IReadOnlyList<double[][]> groups, Func<double[][], double[]> statistics) =>
-        Spread(statistics([.. groups.Select(Mean)]), groups.Sum(group => group.Length - 1),
-            random => statistics([.. groups.Select(group => Mean(Draw(group, random)))]));
+        Spread(statistics([.. groups.Select(Mean)]), groups.Sum(group => group.Length - 1), random =>
+            statistics([.. groups.Select(group => Mean(Draw(group, random)))])
+        );
 
     /// <summary>Drawing n − 1 of n gives a mean its true variance even with a handful of trials.</summary>
     private static T[] Draw<T>(T[] group, SeededRandom random)
@@ -57,9 +62,15 @@ internal static class RepeatedTrials
     {
         var random = new SeededRandom(1);
         var drawn = Enumerable.Range(0, Resamples).Select(_ => resample(random)).ToList();
-        return [.. values.Select((value, i) => new Estimate(value, drawn.Select(draw => draw[i]).StandardDeviation())
-        {
-            DegreesOfFreedom = Math.Min(freedom, Resamples - 1),
-        })];
+        return
+        [
+            .. values.Select(
+                (value, i) =>
+                    new Estimate(value, drawn.Select(draw => draw[i]).StandardDeviation())
+                    {
+                        DegreesOfFreedom = Math.Min(freedom, Resamples - 1),
+                    }
+            ),
+        ];
     }
 }

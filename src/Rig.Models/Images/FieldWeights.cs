@@ -28,12 +28,23 @@ public sealed class FieldWeights
     /// Karamanlis and Gollisch 2021: the image through centre and surround within 4σ, and its weighted SD within 2σ.
     /// Null as for <see cref="Liu"/>.
     /// </summary>
-    public static FieldWeights? Karamanlis(Gaussian2D field, PixelGrid grid, double surroundStrength = 0, double surroundScale = 1)
+    public static FieldWeights? Karamanlis(
+        Gaussian2D field,
+        PixelGrid grid,
+        double surroundStrength = 0,
+        double surroundScale = 1
+    )
     {
         if (!Suits(field, grid))
             return null;
-        var surround = field with { SigmaMajorUm = surroundScale * field.SigmaMajorUm, SigmaMinorUm = surroundScale * field.SigmaMinorUm };
-        var filter = new PixelWindow(grid, field, 4, point => field.Weight(point) - (surroundStrength * surround.Weight(point)));
+        var surround = field with
+        {
+            SigmaMajorUm = surroundScale * field.SigmaMajorUm,
+            SigmaMinorUm = surroundScale * field.SigmaMinorUm,
+        };
+        var filter = new PixelWindow(grid, field, 4, point =>
+            field.Weight(point) - (surroundStrength * surround.Weight(point))
+        );
         return new(grid, new PixelWindow(grid, field, 2, field.Weight), filter);
     }
 
@@ -42,10 +53,15 @@ public sealed class FieldWeights
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(contrast.Length, imagePixels);
         var (sum, weightedSquares, squaresOfWeighted) = centre.Sums(contrast);
-        double total = centre.TotalMagnitude, mean = sum / total, pixels = centre.Pixels;
+        double total = centre.TotalMagnitude,
+            mean = sum / total,
+            pixels = centre.Pixels;
         return linearFilter is null
             ? new(mean, Root((squaresOfWeighted - (sum * sum / pixels)) / (pixels - 1)) * pixels / total)
-            : new(linearFilter.Sums(contrast).Sum / linearFilter.TotalMagnitude, Root((weightedSquares / total) - (mean * mean)));
+            : new(
+                linearFilter.Sums(contrast).Sum / linearFilter.TotalMagnitude,
+                Root((weightedSquares / total) - (mean * mean))
+            );
 
         static double Root(double variance) => Math.Sqrt(Math.Max(0, variance));
     }
@@ -53,7 +69,11 @@ public sealed class FieldWeights
     private static bool Suits(Gaussian2D field, PixelGrid grid)
     {
         var (column, row) = grid.Locate(field.Centre);
-        return column >= -0.5 && column <= grid.Width - 0.5 && row >= -0.5 && row <= grid.Height - 0.5
-            && field.SigmaMinorUm >= 0.5 * grid.UmPerPixel && 2 * field.SigmaMajorUm <= Math.Max(grid.Width, grid.Height) * grid.UmPerPixel;
+        return column >= -0.5
+            && column <= grid.Width - 0.5
+            && row >= -0.5
+            && row <= grid.Height - 0.5
+            && field.SigmaMinorUm >= 0.5 * grid.UmPerPixel
+            && 2 * field.SigmaMajorUm <= Math.Max(grid.Width, grid.Height) * grid.UmPerPixel;
     }
 }

@@ -27,7 +27,9 @@ public sealed record ImageModel(ImageOutput Output, IReadOnlyList<Estimate> Para
     {
         double P(int index) => Parameters[index].Value;
         if (Output == ImageOutput.BiLogistic)
-            return P(0) + (P(1) / (1 + Math.Exp(-P(2) * (drive - P(3))))) + (P(4) / (1 + Math.Exp(P(5) * (drive - P(6)))));
+            return P(0)
+                + (P(1) / (1 + Math.Exp(-P(2) * (drive - P(3)))))
+                + (P(4) / (1 + Math.Exp(P(5) * (drive - P(6)))));
         var z = P(1) * (drive - P(2));
         return Math.Exp(P(0)) / Math.Abs(P(1)) * (Math.Max(z, 0) + Math.Log(1 + Math.Exp(-Math.Abs(z))));
     }

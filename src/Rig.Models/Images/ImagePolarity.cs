@@ -18,15 +18,24 @@ public sealed record ImagePolarity(Estimate BrightResponse, Estimate DarkRespons
         if (ImageModels.Refusal<ImagePolarity>(images) is { } refusal)
             return refusal;
         var bySign = images.ToLookup(image => Math.Sign(image.Features.Mean), image => image.Response);
-        int bright = bySign[1].Count(), dark = bySign[-1].Count();
+        int bright = bySign[1].Count(),
+            dark = bySign[-1].Count();
         if (Math.Min(bright, dark) < FewestOfEach)
-            return Fit.TooLittleData<ImagePolarity>($"{bright} bright and {dark} dark images; each needs {FewestOfEach}");
+            return Fit.TooLittleData<ImagePolarity>(
+                $"{bright} bright and {dark} dark images; each needs {FewestOfEach}"
+            );
         var polarity = new ImagePolarity(Mean([.. bySign[1]]), Mean([.. bySign[-1]]));
         return polarity.BrightResponse.Lower95 > 0 || polarity.DarkResponse.Lower95 > 0
-            ? Fit.Good(polarity, $"{(polarity.On ? "ON" : polarity.Off ? "OFF" : "ON-OFF")}, from {bright} bright and {dark} dark images")
+            ? Fit.Good(
+                polarity,
+                $"{(polarity.On ? "ON" : polarity.Off ? "OFF" : "ON-OFF")}, from {bright} bright and {dark} dark images"
+            )
             : Fit.NoResponse<ImagePolarity>("neither bright nor dark images give a response above zero");
     }
 
     private static Estimate Mean(double[] responses) =>
-        new(responses.Average(), responses.StandardDeviation() / Math.Sqrt(responses.Length)) { DegreesOfFreedom = responses.Length - 1 };
+        new(responses.Average(), responses.StandardDeviation() / Math.Sqrt(responses.Length))
+        {
+            DegreesOfFreedom = responses.Length - 1,
+        };
 }

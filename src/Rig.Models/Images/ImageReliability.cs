@@ -15,13 +15,16 @@ public sealed record ImageReliability(Estimate SymmetrisedR2, Estimate DriftCorr
             return refusal;
         var count = trials.Min(image => image.Length);
         double[] Means(Func<int, bool> chosen) => OverImages.Means(trials, trial => trial < count && chosen(trial));
-        double[] odd = Means(trial => trial % 2 == 0), even = Means(trial => trial % 2 == 1);
+        double[] odd = Means(trial => trial % 2 == 0),
+            even = Means(trial => trial % 2 == 1);
         if (!OverImages.Vary(odd) || !OverImages.Vary(even))
             return Fit.NoResponse<ImageReliability>("the response is the same to every image");
-        double[] early = Means(trial => trial < count / 2), late = Means(trial => trial >= count - (count / 2));
+        double[] early = Means(trial => trial < count / 2),
+            late = Means(trial => trial >= count - (count / 2));
         var reliability = new ImageReliability(
             OverImages.Bootstrap(trials.Count, picks => OverImages.SymmetrisedR2(odd, even, picks)),
-            OverImages.Bootstrap(trials.Count, picks => OverImages.Correlation(early, late, picks)));
+            OverImages.Bootstrap(trials.Count, picks => OverImages.Correlation(early, late, picks))
+        );
         return Fit.Good(reliability, $"{count} trials of {trials.Count} images");
     }
 
@@ -30,6 +33,8 @@ public sealed record ImageReliability(Estimate SymmetrisedR2, Estimate DriftCorr
     {
         if (trials.Count < 4 || trials.Any(image => image.Length < 2))
             return Fit.TooLittleData<T>("it needs at least 4 images, and 2 trials of each");
-        return trials.All(image => image.All(double.IsFinite)) ? null : Fit.TooLittleData<T>("some responses are not numbers");
+        return trials.All(image => image.All(double.IsFinite))
+            ? null
+            : Fit.TooLittleData<T>("some responses are not numbers");
     }
 }

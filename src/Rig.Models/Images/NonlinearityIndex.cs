@@ -14,7 +14,8 @@ public sealed record NonlinearityIndex(Estimate Index, Estimate ImageResponse, E
         var trials = $"{imageCounts.Length} image and {discCounts.Length} disc trials";
         if (imageCounts.Length < 2 || discCounts.Length < 2)
             return Fit.TooLittleData<NonlinearityIndex>($"{trials}; each needs 2");
-        Estimate image = Mean(imageCounts), disc = Mean(discCounts);
+        Estimate image = Mean(imageCounts),
+            disc = Mean(discCounts);
         if (!double.IsFinite(image.StandardError + disc.StandardError))
             return Fit.TooLittleData<NonlinearityIndex>("some responses are not numbers");
         if (!imageCounts.ContainsAnyExcept(imageCounts[0]) && !discCounts.ContainsAnyExcept(imageCounts[0]))
@@ -31,7 +32,8 @@ public sealed record NonlinearityIndex(Estimate Index, Estimate ImageResponse, E
 
         // Welch–Satterthwaite.
         var share = error > 0 ? Math.Pow(fromImage / error, 2) : 0.5;
-        var freedom = 1 / ((share * share / (imageCounts.Length - 1)) + (Math.Pow(1 - share, 2) / (discCounts.Length - 1)));
+        var freedom =
+            1 / ((share * share / (imageCounts.Length - 1)) + (Math.Pow(1 - share, 2) / (discCounts.Length - 1)));
         var estimate = new Estimate(index, error) { DegreesOfFreedom = (int)Math.Round(freedom) };
         return Fit.Good(new NonlinearityIndex(estimate, image, disc), trials);
     }

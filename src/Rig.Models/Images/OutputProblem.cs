@@ -10,8 +10,10 @@ internal sealed class OutputProblem(ImageOutput output, ImageResponse[] images) 
     private readonly double[] contrasts = Array.ConvertAll(images, image => image.Features.SpatialContrast);
     private readonly double[] responses = Array.ConvertAll(images, image => image.Response);
     private readonly double[] weights = Array.ConvertAll(images, image => Math.Sqrt(image.Trials));
-    private readonly double[] drives = new double[images.Length], slopes = new double[images.Length];
-    private readonly double[] arguments = new double[images.Length], scratch = new double[images.Length];
+    private readonly double[] drives = new double[images.Length],
+        slopes = new double[images.Length];
+    private readonly double[] arguments = new double[images.Length],
+        scratch = new double[images.Length];
 
     public int Points => means.Length;
 
@@ -36,12 +38,18 @@ internal sealed class OutputProblem(ImageOutput output, ImageResponse[] images) 
         TensorPrimitives.Subtract<double>(residuals, responses, residuals);
         TensorPrimitives.Multiply<double>(residuals, weights, residuals);
         for (var p = 0; p < parameters.Length; p++)
-            TensorPrimitives.Multiply<double>(jacobian.Slice(p * Points, Points), weights, jacobian.Slice(p * Points, Points));
+            TensorPrimitives.Multiply<double>(
+                jacobian.Slice(p * Points, Points),
+                weights,
+                jacobian.Slice(p * Points, Points)
+            );
     }
 
     private void Softplus(ReadOnlySpan<double> parameters, Span<double> values, Span<double> jacobian)
     {
-        double sharpness = parameters[1], threshold = parameters[2], scale = Math.Exp(parameters[0]) / Math.Abs(sharpness);
+        double sharpness = parameters[1],
+            threshold = parameters[2],
+            scale = Math.Exp(parameters[0]) / Math.Abs(sharpness);
         var points = Points;
         for (var i = 0; i < points; i++)
             arguments[i] = -Math.Min(100, Math.Abs(sharpness * (drives[i] - threshold)));
@@ -50,7 +58,9 @@ internal sealed class OutputProblem(ImageOutput output, ImageResponse[] images) 
         TensorPrimitives.Log<double>(scratch, values);
         for (var i = 0; i < points; i++)
         {
-            double above = drives[i] - threshold, z = sharpness * above, rise = scale * (z > 0 ? 1 : arguments[i]) / scratch[i];
+            double above = drives[i] - threshold,
+                z = sharpness * above,
+                rise = scale * (z > 0 ? 1 : arguments[i]) / scratch[i];
             jacobian[i] = values[i] = scale * (values[i] + Math.Max(z, 0));
             jacobian[points + i] = (rise * above) - (values[i] / sharpness);
             jacobian[(2 * points) + i] = -(slopes[i] = rise * sharpness);
@@ -59,7 +69,9 @@ internal sealed class OutputProblem(ImageOutput output, ImageResponse[] images) 
 
     private void AddLogistic(int sign, ReadOnlySpan<double> parameters, Span<double> values, Span<double> jacobian)
     {
-        double height = parameters[0], steepness = sign * parameters[1], midpoint = parameters[2];
+        double height = parameters[0],
+            steepness = sign * parameters[1],
+            midpoint = parameters[2];
         var points = Points;
         TensorPrimitives.Subtract<double>(drives, midpoint, arguments);
         TensorPrimitives.Multiply<double>(arguments, -steepness, scratch);
@@ -67,7 +79,8 @@ internal sealed class OutputProblem(ImageOutput output, ImageResponse[] images) 
         TensorPrimitives.Exp<double>(scratch, scratch);
         for (var i = 0; i < points; i++)
         {
-            double share = 1 / (1 + scratch[i]), rise = height * share * (1 - share);
+            double share = 1 / (1 + scratch[i]),
+                rise = height * share * (1 - share);
             values[i] += height * share;
             slopes[i] += rise * steepness;
             jacobian[i] = share;

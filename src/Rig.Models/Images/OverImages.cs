@@ -12,7 +12,11 @@ internal static class OverImages
     /// <summary>A statistic of the images with the given indices, with its error from a seeded bootstrap.</summary>
     public static Estimate Bootstrap(int images, Func<int[], double> statistic)
     {
-        var (random, picks, values) = (new SeededRandom(images), Enumerable.Range(0, images).ToArray(), new double[Resamples]);
+        var (random, picks, values) = (
+            new SeededRandom(images),
+            Enumerable.Range(0, images).ToArray(),
+            new double[Resamples]
+        );
         var value = statistic(picks);
         for (var resample = 0; resample < Resamples; resample++)
         {
@@ -20,14 +24,21 @@ internal static class OverImages
                 picks[i] = random.Below(images);
             values[resample] = statistic(picks);
         }
-        return new(value, values.Where(double.IsFinite).StandardDeviation()) { DegreesOfFreedom = Math.Min(Resamples, images) - 1 };
+        return new(value, values.Where(double.IsFinite).StandardDeviation())
+        {
+            DegreesOfFreedom = Math.Min(Resamples, images) - 1,
+        };
     }
 
     /// <summary>With the number of images as divisor.</summary>
     public static double Covariance(double[] x, double[] y, int[] picks)
     {
         // Taking off the first values makes a constant's variance exactly 0.
-        double firstX = x[picks[0]], firstY = y[picks[0]], sumX = 0, sumY = 0, products = 0;
+        double firstX = x[picks[0]],
+            firstY = y[picks[0]],
+            sumX = 0,
+            sumY = 0,
+            products = 0;
         foreach (var i in picks)
         {
             sumX += x[i] - firstX;
@@ -39,9 +50,12 @@ internal static class OverImages
 
     /// <summary>0 if either is constant.</summary>
     public static double Correlation(double[] x, double[] y, int[] picks) =>
-        Covariance(x, x, picks) * Covariance(y, y, picks) is > 0 and var product ? Covariance(x, y, picks) / Math.Sqrt(product) : 0;
+        Covariance(x, x, picks) * Covariance(y, y, picks) is > 0 and var product
+            ? Covariance(x, y, picks) / Math.Sqrt(product)
+            : 0;
 
-    public static double R2(double[] predicted, double[] measured, int[] picks) => Math.Pow(Math.Max(0, Correlation(predicted, measured, picks)), 2);
+    public static double R2(double[] predicted, double[] measured, int[] picks) =>
+        Math.Pow(Math.Max(0, Correlation(predicted, measured, picks)), 2);
 
     /// <summary>The mean of the coefficients of determination of each by the other; not finite if either is constant.</summary>
     public static double SymmetrisedR2(double[] x, double[] y, int[] picks)
@@ -56,5 +70,6 @@ internal static class OverImages
     public static double[] Means(IReadOnlyList<double[]> trials, Func<int, bool> chosen) =>
         [.. trials.Select(image => image.Where((_, trial) => chosen(trial)).Average())];
 
-    public static bool Vary(double[] values) => TensorPrimitives.Max<double>(values) - TensorPrimitives.Min<double>(values) > 1e-9;
+    public static bool Vary(double[] values) =>
+        TensorPrimitives.Max<double>(values) - TensorPrimitives.Min<double>(values) > 1e-9;
 }

@@ -37,7 +37,10 @@ public sealed class PatchModel
         RadiusPixels = (int)radius;
         side = (2 * RadiusPixels) + 1;
         paddedSide = Padded(side);
-        halfWidths = [.. Enumerable.Range(-RadiusPixels, side).Select(y => (int)Math.Sqrt((radius * radius) - (y * y)))];
+        halfWidths =
+        [
+            .. Enumerable.Range(-RadiusPixels, side).Select(y => (int)Math.Sqrt((radius * radius) - (y * y))),
+        ];
         discWeights = new float[side * paddedSide];
         for (var y = 0; y < side; y++)
         {
@@ -47,12 +50,16 @@ public sealed class PatchModel
         TensorPrimitives.Divide(discWeights, TensorPrimitives.Sum(discWeights), discWeights);
 
         // Subunits beyond the aperture see only the background, but still have their share of the field's weight.
-        double sigma = field.SigmaUm / 6 / umPerPixel, spacing = 2 * sigma;
+        double sigma = field.SigmaUm / 6 / umPerPixel,
+            spacing = 2 * sigma;
         var fieldReach = (int)Math.Ceiling(4 * field.SigmaMajorUm / umPerPixel / spacing);
         var reach = Math.Min(fieldReach, (int)((radius + 0.5 + (3 * sigma)) / spacing));
         subunitsAcross = (2 * reach) + 1;
         paddedSubunits = Padded(subunitsAcross);
-        rowProfiles = [.. Enumerable.Range(-reach, subunitsAcross).Select(i => Profile(RadiusPixels + (i * spacing), sigma))];
+        rowProfiles =
+        [
+            .. Enumerable.Range(-reach, subunitsAcross).Select(i => Profile(RadiusPixels + (i * spacing), sigma)),
+        ];
         columnProfiles = new float[side * paddedSubunits];
         subunitWeights = new float[subunitsAcross * paddedSubunits];
         // The integral of the field, in grid cells: 2π σ² ÷ (σ/3)².
@@ -63,7 +70,8 @@ public sealed class PatchModel
             for (var k = 0; k < weights.Length; k++)
                 columnProfiles[((first + k) * paddedSubunits) + i] = polarity == Polarity.On ? weights[k] : -weights[k];
             for (var j = 0; j < subunitsAcross; j++)
-                subunitWeights[(i * paddedSubunits) + j] = Weight((j - reach) * spacing, (i - reach) * spacing) / TotalWeight;
+                subunitWeights[(i * paddedSubunits) + j] =
+                    Weight((j - reach) * spacing, (i - reach) * spacing) / TotalWeight;
         }
 
         float Weight(double right, double down) =>
@@ -89,7 +97,8 @@ public sealed class PatchModel
         for (var y = 0; y < side; y++)
         {
             var half = halfWidths[y];
-            contrast.Slice(((row - RadiusPixels + y) * width) + column - half, (2 * half) + 1)
+            contrast
+                .Slice(((row - RadiusPixels + y) * width) + column - half, (2 * half) + 1)
                 .CopyTo(patch[((y * paddedSide) + RadiusPixels - half)..]);
         }
         for (var i = 0; i < subunitsAcross; i++)
@@ -97,14 +106,20 @@ public sealed class PatchModel
             SumRows(patch[(rowProfiles[i].First * paddedSide)..], rowProfiles[i].Weights, line);
             SumRows(columnProfiles, line[..side], activations.Slice(i * paddedSubunits, paddedSubunits));
         }
-        double disc = TensorPrimitives.Dot(patch, discWeights), linear = TensorPrimitives.Dot(activations, subunitWeights);
+        double disc = TensorPrimitives.Dot(patch, discWeights),
+            linear = TensorPrimitives.Dot(activations, subunitWeights);
         TensorPrimitives.Max(activations, 0f, activations);
-        var prediction = new PatchPrediction(TensorPrimitives.Dot(activations, subunitWeights), Math.Max(0, linear), disc);
+        var prediction = new PatchPrediction(
+            TensorPrimitives.Dot(activations, subunitWeights),
+            Math.Max(0, linear),
+            disc
+        );
         ArrayPool<float>.Shared.Return(scratch);
         return prediction;
     }
 
-    private static int Padded(int count) => (count + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
+    private static int Padded(int count) =>
+        (count + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
 
     /// <summary>The weighted sum of a matrix's first rows, which are as long as the result.</summary>
     private static void SumRows(ReadOnlySpan<float> matrix, ReadOnlySpan<float> weights, Span<float> result)
@@ -123,7 +138,10 @@ public sealed class PatchModel
     {
         var first = Math.Clamp((int)Math.Round(middle - (4 * sigma)), 0, side - 1);
         var last = Math.Clamp((int)Math.Round(middle + (4 * sigma)), 0, side - 1);
-        return (first, [.. Enumerable.Range(first, last - first + 1).Select(x => (float)(Below(x + 0.5) - Below(x - 0.5)))]);
+        return (
+            first,
+            [.. Enumerable.Range(first, last - first + 1).Select(x => (float)(Below(x + 0.5) - Below(x - 0.5)))]
+        );
 
         double Below(double x) => MathNet.Numerics.Distributions.Normal.CDF(middle, sigma, x);
     }

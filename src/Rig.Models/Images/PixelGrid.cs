@@ -12,12 +12,20 @@ public readonly record struct PixelGrid(int Width, int Height, double UmPerPixel
 
     /// <summary>The inverse of <see cref="PositionOf"/>.</summary>
     internal (double Column, double Row) Locate(PointUm point) =>
-        (((point.X - Centre.X) / UmPerPixel) + ((Width - 1) / 2.0), ((Height - 1) / 2.0) - ((point.Y - Centre.Y) / UmPerPixel));
+        (
+            ((point.X - Centre.X) / UmPerPixel) + ((Width - 1) / 2.0),
+            ((Height - 1) / 2.0) - ((point.Y - Centre.Y) / UmPerPixel)
+        );
 
     /// <summary>A Gaussian that is given in pixels, as it lies on the retina.</summary>
     public Gaussian2D Field(double column, double row, double columnVariance, double covariance, double rowVariance)
     {
         var area = UmPerPixel * UmPerPixel;
-        return Gaussian2D.FromCovariance(PositionOf(column, row), columnVariance * area, rowVariance * area, -covariance * area);
+        return Gaussian2D.FromCovariance(
+            PositionOf(column, row),
+            columnVariance * area,
+            rowVariance * area,
+            -covariance * area
+        );
     }
 }

@@ -20,13 +20,17 @@ internal sealed class PixelWindow
             // Where this row cuts the ellipse.
             var upUm = (row - y) * grid.UmPerPixel;
             var middle = column + (xy / yy * upUm / grid.UmPerPixel);
-            var half = Math.Sqrt(Math.Max(0, (xx - (xy * xy / yy)) * ((sigmas * sigmas) - (upUm * upUm / yy)))) / grid.UmPerPixel;
-            int first = (int)Math.Ceiling(middle - half), end = (int)Math.Floor(middle + half) + 1;
+            var half =
+                Math.Sqrt(Math.Max(0, (xx - (xy * xy / yy)) * ((sigmas * sigmas) - (upUm * upUm / yy))))
+                / grid.UmPerPixel;
+            int first = (int)Math.Ceiling(middle - half),
+                end = (int)Math.Floor(middle + half) + 1;
             var weights = new float[end - first];
             for (var x = first; x < end; x++)
                 TotalMagnitude += Math.Abs(weights[x - first] = (float)weightAt(grid.PositionOf(x, y)));
             Pixels += weights.Length;
-            int from = Math.Max(first, 0), to = Math.Min(end, grid.Width);
+            int from = Math.Max(first, 0),
+                to = Math.Min(end, grid.Width);
             if (y >= 0 && y < grid.Height && from < to)
                 found.Add(((y * grid.Width) + from, weights[(from - first)..(to - first)]));
         }
@@ -41,8 +45,12 @@ internal sealed class PixelWindow
     /// <summary>Σwc, Σwc² and Σ(wc)², for weights w and contrasts c.</summary>
     public (double Sum, double WeightedSquares, double SquaresOfWeighted) Sums(ReadOnlySpan<float> image)
     {
-        Vector<float> sums = default, weightedSquares = default, squares = default;
-        double sum = 0, weightedSquare = 0, square = 0;
+        Vector<float> sums = default,
+            weightedSquares = default,
+            squares = default;
+        double sum = 0,
+            weightedSquare = 0,
+            square = 0;
         foreach (var (offset, weights) in rows)
         {
             var line = image.Slice(offset, weights.Length);

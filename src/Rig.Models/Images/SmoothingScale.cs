@@ -8,7 +8,11 @@ public sealed record SmoothingScale(Estimate ScaleUm, double LnR2, IReadOnlyList
     /// <param name="scalesUm">Rising.</param>
     /// <param name="contrasts">For each scale, the spatial contrast of each image once smoothed. Means stay those of the sharp images.</param>
     public static Fit<SmoothingScale> Of(
-        IReadOnlyList<ImageResponse> images, IReadOnlyList<double> scalesUm, IReadOnlyList<double[]> contrasts, CancellationToken cancellation = default)
+        IReadOnlyList<ImageResponse> images,
+        IReadOnlyList<double> scalesUm,
+        IReadOnlyList<double[]> contrasts,
+        CancellationToken cancellation = default
+    )
     {
         if (scalesUm.Count < 3)
             return Fit.TooLittleData<SmoothingScale>($"{scalesUm.Count} scales; it needs 3");
@@ -24,14 +28,19 @@ public sealed record SmoothingScale(Estimate ScaleUm, double LnR2, IReadOnlyList
         double[] measured = [.. images.Select(image => image.Response)];
         var best = scores.MaxBy(score => score.ScR2.Value)!;
         var gain = OverImages.Bootstrap(images.Count, picks =>
-            OverImages.R2(best.ScPredictions, measured, picks) - OverImages.R2(best.LnPredictions, measured, picks));
+            OverImages.R2(best.ScPredictions, measured, picks) - OverImages.R2(best.LnPredictions, measured, picks)
+        );
         if (!(gain.Lower95 > 0))
             return Fit.NoResponse<SmoothingScale>("spatial contrast does not improve the prediction at any scale");
         if (ReferenceEquals(best, scores[^1]))
             return Fit.TooLittleData<SmoothingScale>($"the prediction still improves at {scalesUm[^1]:0} µm");
-        var scale = OverImages.Bootstrap(images.Count,
-            picks => Peak(scalesUm, [.. scores.Select(score => OverImages.R2(score.ScPredictions, measured, picks))]));
-        return Fit.Good(new SmoothingScale(scale, best.LnR2.Value, [.. scalesUm.Zip(scores.Select(score => score.ScR2.Value))]), $"{images.Count} images");
+        var scale = OverImages.Bootstrap(images.Count, picks =>
+            Peak(scalesUm, [.. scores.Select(score => OverImages.R2(score.ScPredictions, measured, picks))])
+        );
+        return Fit.Good(
+            new SmoothingScale(scale, best.LnR2.Value, [.. scalesUm.Zip(scores.Select(score => score.ScR2.Value))]),
+            $"{images.Count} images"
+        );
     }
 
     /// <summary>The vertex of the parabola through the highest point and its neighbours; an end, if that is highest.</summary>
@@ -40,7 +49,8 @@ public sealed record SmoothingScale(Estimate ScaleUm, double LnR2, IReadOnlyList
         var top = Array.IndexOf(y, y.Max());
         if (top == 0 || top == y.Length - 1)
             return x[top];
-        double rise = (y[top] - y[top - 1]) / (x[top] - x[top - 1]), fall = (y[top] - y[top + 1]) / (x[top + 1] - x[top]);
+        double rise = (y[top] - y[top - 1]) / (x[top] - x[top - 1]),
+            fall = (y[top] - y[top + 1]) / (x[top + 1] - x[top]);
         return (x[top - 1] + x[top] + ((x[top + 1] - x[top - 1]) * rise / (rise + fall))) / 2;
     }
 }

@@ -22,7 +22,9 @@ public sealed record FisherInformation(Estimate InformationPerRad2, Estimate Ind
             return Fit.TooLittleData<FisherInformation>("it needs a responsive cell and 3 directions");
         var trials = responses[0].Min(direction => direction.Length);
         if (responses.Count > MostCells(trials))
-            return Fit.TooLittleData<FisherInformation>($"{responses.Count} cells need {(responses.Count + 9) / 2} trials of each direction");
+            return Fit.TooLittleData<FisherInformation>(
+                $"{responses.Count} cells need {(responses.Count + 9) / 2} trials of each direction"
+            );
         if (!responses.Any(RepeatedTrials.Differ))
             return Fit.NoResponse<FisherInformation>("no cell's response depends on the direction");
 
@@ -30,11 +32,16 @@ public sealed record FisherInformation(Estimate InformationPerRad2, Estimate Ind
         Estimate Measure(Func<List<double[][]>, double> information)
         {
             double Without(int left) =>
-                information([.. responses.Select(cell => Array.ConvertAll(cell, r => r.Take(trials).Where((_, i) => i != left).ToArray()))]);
+                information([
+                    .. responses.Select(cell =>
+                        Array.ConvertAll(cell, r => r.Take(trials).Where((_, i) => i != left).ToArray())
+                    ),
+                ]);
             var variance = (trials - 1) * Enumerable.Range(0, trials).Select(Without).PopulationVariance();
             return new Estimate(Without(-1), Math.Sqrt(variance)) { DegreesOfFreedom = trials - 1 };
         }
-        Estimate joint = Measure(AroundCircle), independent = Measure(cells => cells.Sum(cell => AroundCircle([cell])));
+        Estimate joint = Measure(AroundCircle),
+            independent = Measure(cells => cells.Sum(cell => AroundCircle([cell])));
         return double.IsFinite(joint.Value + joint.StandardError)
             ? Fit.Good(new FisherInformation(joint, independent, responses.Count), $"{trials} trials of each direction")
             : Fit.TooLittleData<FisherInformation>("the cells' covariance is singular");
@@ -43,23 +50,34 @@ public sealed record FisherInformation(Estimate InformationPerRad2, Estimate Ind
     private static double AroundCircle(List<double[][]> cells)
     {
         var directions = cells[0].Length;
-        return Enumerable.Range(0, directions).Average(d => Separation(cells.Select(cell => (cell[d], cell[(d + 1) % directions]))))
+        return Enumerable
+                .Range(0, directions)
+                .Average(d => Separation(cells.Select(cell => (cell[d], cell[(d + 1) % directions]))))
             / Math.Pow(Math.Tau / directions, 2);
     }
 
     /// <summary>The unbiased d′² between two stimuli. Cells that do not vary, as when silent in both, are left out.</summary>
     private static double Separation(IEnumerable<(double[] From, double[] To)> responses)
     {
-        static IEnumerable<double> Centred(double[] trials) => trials.Average() is var mean ? trials.Select(response => response - mean) : [];
-        var cells = responses.Select(r => (Change: r.To.Average() - r.From.Average(), Noise: Centred(r.From).Concat(Centred(r.To)).ToArray()))
-            .Where(cell => cell.Noise.Any(value => !(Math.Abs(value) < 1e-12))).ToList();
+        static IEnumerable<double> Centred(double[] trials) =>
+            trials.Average() is var mean ? trials.Select(response => response - mean) : [];
+        var cells = responses
+            .Select(r =>
+                (Change: r.To.Average() - r.From.Average(), Noise: Centred(r.From).Concat(Centred(r.To)).ToArray())
+            )
+            .Where(cell => cell.Noise.Any(value => !(Math.Abs(value) < 1e-12)))
+            .ToList();
         if (cells.Count == 0)
             return 0;
         var (count, trials) = (cells.Count, cells[0].Noise.Length / 2);
-        double[] scatter = [.. cells.SelectMany(a => cells.Select(b => TensorPrimitives.Dot<double>(a.Noise, b.Noise)))];
+        double[] scatter =
+        [
+            .. cells.SelectMany(a => cells.Select(b => TensorPrimitives.Dot<double>(a.Noise, b.Noise))),
+        ];
         if (!Cholesky.TryFactor(scatter, count))
             return double.NaN;
-        double[] change = [.. cells.Select(cell => cell.Change)], weights = [.. change];
+        double[] change = [.. cells.Select(cell => cell.Change)],
+            weights = [.. change];
         Cholesky.Solve(scatter, weights);
         return (TensorPrimitives.Dot<double>(change, weights) * ((2 * trials) - count - 3)) - (2.0 * count / trials);
     }

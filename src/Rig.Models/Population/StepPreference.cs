@@ -7,7 +7,13 @@ namespace Rig.Models.Population;
 public sealed record StepPreference(Estimate OnOffIndex, Estimate OnResponse, Estimate OffResponse)
 {
     /// <summary>"ON" or "OFF" if that response is over three times the other (Liu et al. 2022), and otherwise "ON-OFF".</summary>
-    public string Kind => OnOffIndex.Value switch { > 0.5 => "ON", < -0.5 => "OFF", _ => "ON-OFF" };
+    public string Kind =>
+        OnOffIndex.Value switch
+        {
+            > 0.5 => "ON",
+            < -0.5 => "OFF",
+            _ => "ON-OFF",
+        };
 
     /// <summary>Slices of the counting window, whose differences tell an ON-OFF cell from one that fires regardless.</summary>
     public static IEnumerable<(double From, double To)> Slices(double from, double to) =>
@@ -19,13 +25,21 @@ public sealed record StepPreference(Estimate OnOffIndex, Estimate OnResponse, Es
         var steps = $"{on.Count} steps up and {off.Count} down";
         if (on.Count < 2 || off.Count < 2)
             return Fit.TooLittleData<StepPreference>($"{steps}; each needs 2");
-        static IEnumerable<double[]> BySlice(IReadOnlyList<double[]> trials) => trials[0].Select((_, i) => trials.Select(trial => trial[i]).ToArray());
+        static IEnumerable<double[]> BySlice(IReadOnlyList<double[]> trials) =>
+            trials[0].Select((_, i) => trials.Select(trial => trial[i]).ToArray());
         if (!RepeatedTrials.Differ([.. BySlice(on), .. BySlice(off)]))
             return Fit.NoResponse<StepPreference>("the response depends neither on the step nor on the time since it");
-        var contrast = NonlinearityIndex.Of([.. on.Select(trial => trial.Sum())], [.. off.Select(trial => trial.Sum())]);
+        var contrast = NonlinearityIndex.Of(
+            [.. on.Select(trial => trial.Sum())],
+            [.. off.Select(trial => trial.Sum())]
+        );
         if (!contrast.IsGood)
             return new(contrast.Verdict, null, contrast.Reason);
-        var preference = new StepPreference(contrast.Value.Index, contrast.Value.ImageResponse, contrast.Value.DiscResponse);
+        var preference = new StepPreference(
+            contrast.Value.Index,
+            contrast.Value.ImageResponse,
+            contrast.Value.DiscResponse
+        );
         return Fit.Good(preference, $"{preference.Kind}; {steps}");
     }
 }

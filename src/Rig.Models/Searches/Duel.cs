@@ -33,7 +33,11 @@ public sealed class Duel
 
     /// <summary>The log-likelihood ratio, first over second, to be expected from a sequence: 2 Σ (√r₁ − √r₂)², nearly.</summary>
     public double Separation(double[] sequence) =>
-        2 * first.ExpectedCounts(sequence).Zip(second.ExpectedCounts(sequence), (a, b) => Math.Pow(Math.Sqrt(a) - Math.Sqrt(b), 2)).Sum();
+        2
+        * first
+            .ExpectedCounts(sequence)
+            .Zip(second.ExpectedCounts(sequence), (a, b) => Math.Pow(Math.Sqrt(a) - Math.Sqrt(b), 2))
+            .Sum();
 
     /// <summary>Climbs from white noise to a sequence with a larger <see cref="Separation"/>, a mean of 0 and an SD of 1.</summary>
     public double[] Sequence(int length, double lowest, double highest, SeededRandom random)
@@ -41,9 +45,17 @@ public sealed class Duel
         var sequence = Confine([.. Enumerable.Range(0, length).Select(_ => random.Gaussian())], lowest, highest);
         for (var step = 0; step < Steps; step++)
         {
-            double[] one = first.ExpectedCounts(sequence), other = second.ExpectedCounts(sequence);
-            double[] slope = [.. first.StimulusGradient(sequence, [.. one.Zip(other, (a, b) => 1 - Math.Sqrt(b / a))])
-                .Zip(second.StimulusGradient(sequence, [.. one.Zip(other, (a, b) => 1 - Math.Sqrt(a / b))]), (a, b) => a + b)];
+            double[] one = first.ExpectedCounts(sequence),
+                other = second.ExpectedCounts(sequence);
+            double[] slope =
+            [
+                .. first
+                    .StimulusGradient(sequence, [.. one.Zip(other, (a, b) => 1 - Math.Sqrt(b / a))])
+                    .Zip(
+                        second.StimulusGradient(sequence, [.. one.Zip(other, (a, b) => 1 - Math.Sqrt(a / b))]),
+                        (a, b) => a + b
+                    ),
+            ];
             var scale = StepSize / Math.Max(1e-12, slope.RootMeanSquare());
             sequence = Confine([.. sequence.Zip(slope, (value, change) => value + (scale * change))], lowest, highest);
         }
@@ -53,7 +65,8 @@ public sealed class Duel
     /// <summary>Log-likelihood ratio, first over second, of when the spikes came. How many came does not count, since rates drift.</summary>
     public double Evidence(double[] sequence, double[] counts)
     {
-        double[] one = first.ExpectedCounts(sequence), other = second.ExpectedCounts(sequence);
+        double[] one = first.ExpectedCounts(sequence),
+            other = second.ExpectedCounts(sequence);
         var totals = Math.Log(one.Sum() / other.Sum());
         return counts.Select((count, t) => count * (Math.Log(one[t] / other[t]) - totals)).Sum();
     }
@@ -85,7 +98,8 @@ public sealed class Duel
         // Clipping moves the mean and the SD, so the two take turns.
         for (var pass = 0; pass < 8; pass++)
         {
-            double mean = sequence.Mean(), sd = sequence.PopulationStandardDeviation();
+            double mean = sequence.Mean(),
+                sd = sequence.PopulationStandardDeviation();
             sequence = Array.ConvertAll(sequence, value => Math.Clamp((value - mean) / sd, lowest, highest));
         }
         return sequence;

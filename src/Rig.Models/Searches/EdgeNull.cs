@@ -13,8 +13,10 @@ public readonly record struct EdgeProbe(double EdgeUm, Harmonic F1);
 public sealed record EdgeNull(Estimate PositionUm, double MedianUm, double SigmaUm, Complex Amplitude, bool Bracketed)
 {
     private const double StepUm = 1;
+
     // Twice the log-likelihood ratio against no response; the best of a whole grid passes it by chance about once in 5,000.
     private const double LeastEvidence = 25;
+
     // Surrounds, saturation and drift bend the curve far from the null, so strong responses are trusted only this far.
     private const double ModelError = 0.15;
     private const int PooledFreedom = 12;
@@ -29,27 +31,44 @@ public sealed record EdgeNull(Estimate PositionUm, double MedianUm, double Sigma
         var pooled = probes.Average(PerCycle);
         if (!(pooled > 0))
             return Fit.NoResponse<EdgeNull>("the response never changes");
-        double[] weights = [.. probes.Select(probe =>
-        {
-            var freedom = 2.0 * (probe.F1.Cycles - 1);
-            var variance = ((freedom * PerCycle(probe)) + (PooledFreedom * pooled)) / (freedom + PooledFreedom) / probe.F1.Cycles;
-            return 1 / (variance + Math.Pow(ModelError * probe.F1.Amplitude.Magnitude, 2));
-        })];
+        double[] weights =
+        [
+            .. probes.Select(probe =>
+            {
+                var freedom = 2.0 * (probe.F1.Cycles - 1);
+                var variance =
+                    ((freedom * PerCycle(probe)) + (PooledFreedom * pooled))
+                    / (freedom + PooledFreedom)
+                    / probe.F1.Cycles;
+                return 1 / (variance + Math.Pow(ModelError * probe.F1.Amplitude.Magnitude, 2));
+            }),
+        ];
         var places = Generate.LinearRange(fromUm, StepUm, toUm);
-        var cells = (from place in places from sigma in SigmasUm select Evaluate(probes, weights, place, sigma)).ToArray();
+        var cells = (
+            from place in places
+            from sigma in SigmasUm
+            select Evaluate(probes, weights, place, sigma)
+        ).ToArray();
         var best = cells.MaxBy(cell => cell.Evidence);
         if (best.Evidence < LeastEvidence)
             return Fit.NoResponse<EdgeNull>($"F1 is lost in noise at all {probes.Count} edges");
         var mass = Array.ConvertAll(cells, cell => Math.Exp((cell.Evidence - best.Evidence) / 2) / cell.Power);
         var total = mass.Sum();
         double Mean(Func<Cell, double> of) => cells.Select((cell, i) => of(cell) * mass[i]).Sum() / total;
-        double mean = Mean(cell => cell.NullUm), least = probes.Min(probe => probe.EdgeUm), most = probes.Max(probe => probe.EdgeUm), below = 0;
+        double mean = Mean(cell => cell.NullUm),
+            least = probes.Min(probe => probe.EdgeUm),
+            most = probes.Max(probe => probe.EdgeUm),
+            below = 0;
         return Fit.Good(
             new EdgeNull(
                 new Estimate(mean, Math.Sqrt(Mean(cell => Math.Pow(cell.NullUm - mean, 2)) + (StepUm * StepUm / 12))),
-                cells[Array.FindIndex(mass, share => (below += share) >= total / 2)].NullUm, Math.Exp(Mean(cell => Math.Log(cell.SigmaUm))),
-                best.Amplitude, Mean(cell => cell.NullUm > least && cell.NullUm < most ? 1 : 0) > 0.8),
-            $"{probes.Count} edges");
+                cells[Array.FindIndex(mass, share => (below += share) >= total / 2)].NullUm,
+                Math.Exp(Mean(cell => Math.Log(cell.SigmaUm))),
+                best.Amplitude,
+                Mean(cell => cell.NullUm > least && cell.NullUm < most ? 1 : 0) > 0.8
+            ),
+            $"{probes.Count} edges"
+        );
     }
 
     /// <summary>The part of an F1 that is in the cell's own phase: positive with the edge below the null.</summary>
@@ -58,7 +77,9 @@ public sealed record EdgeNull(Estimate PositionUm, double MedianUm, double Sigma
     public double At(double edgeUm) => Amplitude.Magnitude * Shape(PositionUm.Value - edgeUm, SigmaUm);
 
     private static double Shape(double offsetUm, double sigmaUm) =>
-        Math.Abs(offsetUm) > 4 * sigmaUm ? Math.Sign(offsetUm) : SpecialFunctions.Erf(offsetUm / (sigmaUm * Constants.Sqrt2));
+        Math.Abs(offsetUm) > 4 * sigmaUm
+            ? Math.Sign(offsetUm)
+            : SpecialFunctions.Erf(offsetUm / (sigmaUm * Constants.Sqrt2));
 
     private static Cell Evaluate(IReadOnlyList<EdgeProbe> probes, double[] weights, double nullUm, double sigmaUm)
     {
@@ -68,8 +89,20 @@ public sealed record EdgeNull(Estimate PositionUm, double MedianUm, double Sigma
             var shape = Shape(nullUm - probes[i].EdgeUm, sigmaUm);
             (sum, power) = (sum + (weights[i] * shape * probes[i].F1.Amplitude), power + (weights[i] * shape * shape));
         }
-        return new Cell(nullUm, sigmaUm, sum / power, power, ((sum.Real * sum.Real) + (sum.Imaginary * sum.Imaginary)) / power);
+        return new Cell(
+            nullUm,
+            sigmaUm,
+            sum / power,
+            power,
+            ((sum.Real * sum.Real) + (sum.Imaginary * sum.Imaginary)) / power
+        );
     }
 
-    private readonly record struct Cell(double NullUm, double SigmaUm, Complex Amplitude, double Power, double Evidence);
+    private readonly record struct Cell(
+        double NullUm,
+        double SigmaUm,
+        Complex Amplitude,
+        double Power,
+        double Evidence
+    );
 }

@@ -24,22 +24,43 @@ public sealed class ImageChooser(IReadOnlyList<ImageFeatures[]> features)
     }
 
     /// <param name="responses">By cell.</param>
-    public void Add(int image, double[] responses) => shown[image] = shown.TryGetValue(image, out var old)
-        ? ([.. old.Sums.Zip(responses, (a, b) => a + b)], old.Trials + 1)
-        : (responses, 1);
+    public void Add(int image, double[] responses) =>
+        shown[image] = shown.TryGetValue(image, out var old)
+            ? ([.. old.Sums.Zip(responses, (a, b) => a + b)], old.Trials + 1)
+            : (responses, 1);
 
-    public void Refit(CancellationToken cancel = default) => Parallel.For(0, models.Length, new ParallelOptions { CancellationToken = cancel }, cell =>
-        models[cell] = ImageModels.Fit(
-            [.. shown.Select(image => new ImageResponse(features[cell][image.Key], image.Value.Sums[cell] / image.Value.Trials, image.Value.Trials))],
-            ImageOutput.Softplus, models[cell], cancel).Value);
+    public void Refit(CancellationToken cancel = default) =>
+        Parallel.For(0, models.Length, new ParallelOptions { CancellationToken = cancel }, cell =>
+            models[cell] = ImageModels
+                .Fit(
+                    [
+                        .. shown.Select(image => new ImageResponse(
+                            features[cell][image.Key],
+                            image.Value.Sums[cell] / image.Value.Trials,
+                            image.Value.Trials
+                        )),
+                    ],
+                    ImageOutput.Softplus,
+                    models[cell],
+                    cancel
+                )
+                .Value
+        );
 
     /// <summary>
     /// Images by the squared difference of the two predictions, in units of a count's variance, summed over cells.
     /// Each showing halves an image's claim, so that the fits keep a spread of images to rest on.
     /// </summary>
     public IReadOnlyList<(int Image, double Separation)> Choose(int count) =>
-        [.. Enumerable.Range(0, features[0].Length).Select(image => (Image: image, Separation: Separation(image)))
-            .OrderByDescending(pick => Math.ScaleB(pick.Separation + 1e-9, -shown.GetValueOrDefault(pick.Image).Trials)).Take(count)];
+        [
+            .. Enumerable
+                .Range(0, features[0].Length)
+                .Select(image => (Image: image, Separation: Separation(image)))
+                .OrderByDescending(pick =>
+                    Math.ScaleB(pick.Separation + 1e-9, -shown.GetValueOrDefault(pick.Image).Trials)
+                )
+                .Take(count),
+        ];
 
     private double Separation(int image)
     {
@@ -48,7 +69,8 @@ public sealed class ImageChooser(IReadOnlyList<ImageFeatures[]> features)
         {
             if (models[cell] is not var (ln, contrast))
                 continue;
-            double byLn = ln.Predict(features[cell][image]), byContrast = contrast.Predict(features[cell][image]);
+            double byLn = ln.Predict(features[cell][image]),
+                byContrast = contrast.Predict(features[cell][image]);
             sum += Math.Pow(byLn - byContrast, 2) / (0.5 + ((byLn + byContrast) / 2));
         }
         return sum;

@@ -17,11 +17,27 @@ public sealed record PairedGain(Estimate Gain, double MeanResponse)
         var spread = trials.Sum(trial => trial.Difference * trial.Difference);
         if (pairs.Count < 3 || !(spread > 0))
             return Fit.TooLittleData<PairedGain>("it needs two trials of three pairs that differ");
-        if (!RepeatedTrials.Differ([.. pairs.SelectMany(pair => new[] { pair.Select(t => t.First).ToArray(), pair.Select(t => t.Second).ToArray() })]))
+        if (
+            !RepeatedTrials.Differ([
+                .. pairs.SelectMany(pair =>
+                    new[] { pair.Select(t => t.First).ToArray(), pair.Select(t => t.Second).ToArray() }
+                ),
+            ])
+        )
             return Fit.NoResponse<PairedGain>("the response does not depend on the patch");
         var gain = trials.Sum(trial => trial.Difference * (trial.First - trial.Second)) / spread;
-        var scatter = trials.Sum(t => Math.Pow(t.Difference * (t.First - t.Second - (gain * t.Difference)) / (1 - (t.Difference * t.Difference / spread)), 2));
+        var scatter = trials.Sum(t =>
+            Math.Pow(
+                t.Difference
+                    * (t.First - t.Second - (gain * t.Difference))
+                    / (1 - (t.Difference * t.Difference / spread)),
+                2
+            )
+        );
         var mean = trials.Average(trial => (Math.Abs(trial.First) + Math.Abs(trial.Second)) / 2);
-        return Fit.Good(new PairedGain(new Estimate(gain, Math.Sqrt(scatter) / spread), mean), $"{trials.Count} pairs of flashes");
+        return Fit.Good(
+            new PairedGain(new Estimate(gain, Math.Sqrt(scatter) / spread), mean),
+            $"{trials.Count} pairs of flashes"
+        );
     }
 }

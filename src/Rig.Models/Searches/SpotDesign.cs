@@ -13,7 +13,12 @@ public static class SpotDesign
     {
         const int N = AreaSummation.ParameterCount;
         var gradient = fit.GradientAt(diameterUm);
-        double[] moved = [.. Enumerable.Range(0, N).Select(row => gradient.Select((slope, column) => fit.Covariance[(row * N) + column] * slope).Sum())];
+        double[] moved =
+        [
+            .. Enumerable
+                .Range(0, N)
+                .Select(row => gradient.Select((slope, column) => fit.Covariance[(row * N) + column] * slope).Sum()),
+        ];
         var spread = fit.VarianceAt(diameterUm) + gradient.Zip(moved, (a, b) => a * b).Sum();
         return (Math.Pow(moved[2], 2) + (SurroundShare * Math.Pow(moved[2] + moved[4], 2))) / spread;
     }

@@ -29,11 +29,13 @@ public sealed class ConsoleServer : IDisposable
         var feed = new LiveFeed(desk);
         // The empty builder reads no settings from files or the environment, which could open other addresses.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(address);
-            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, LimitBodyBytes);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Listen(address);
+                (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, LimitBodyBytes);
+            });
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoSignals>();
         app = builder.Build();
         app.Use(AnswerErrors);
@@ -41,9 +43,14 @@ public sealed class ConsoleServer : IDisposable
         app.UseWebSockets();
         new Routes(app, desk, lab).Map();
         app.MapGet("/{file?}", SendPage);
-        app.MapGet("/api/live", async context => await feed.Serve(
-            context.WebSockets.IsWebSocketRequest ? await context.WebSockets.AcceptWebSocketAsync() : throw new RequestRefused(400, "This is a WebSocket."),
-            stop.Token));
+        app.MapGet("/api/live", async context =>
+            await feed.Serve(
+                context.WebSockets.IsWebSocketRequest
+                    ? await context.WebSockets.AcceptWebSocketAsync()
+                    : throw new RequestRefused(400, "This is a WebSocket."),
+                stop.Token
+            )
+        );
         app.StartAsync().GetAwaiter().GetResult();
         pipeline.Start();
         feeding = new Thread(() => feed.Run(stop.Token)) { Name = "console feed", IsBackground = true };
@@ -82,20 +89,29 @@ public sealed class ConsoleServer : IDisposable
             };
             // An error in a file keeps its file and line; one in a setting is shown beside that setting.
             var message = error is InputException input && !input.Place.Contains(':') ? input.Cause : error.Message;
-            await context.Response.WriteAsJsonAsync(new { Error = message, (error as InputException)?.Place }, Json.Compact);
+            await context.Response.WriteAsJsonAsync(
+                new { Error = message, (error as InputException)?.Place },
+                Json.Compact
+            );
         }
     }
 
     private static async Task SendPage(HttpContext context)
     {
         var file = context.Request.RouteValues["file"] as string ?? "index.html";
-        using var reader = new StreamReader(typeof(ConsoleServer).Assembly.GetManifestResourceStream($"Rig.Operator.Console.Web.{file}")
-            ?? throw new RequestRefused(404, "There is no such page."));
+        using var reader = new StreamReader(
+            typeof(ConsoleServer).Assembly.GetManifestResourceStream($"Rig.Operator.Console.Web.{file}")
+                ?? throw new RequestRefused(404, "There is no such page.")
+        );
         var text = await reader.ReadToEndAsync();
-        context.Response.ContentType = $"text/{Path.GetExtension(file) switch { ".js" => "javascript", ".css" => "css", _ => "html" }}; charset=utf-8";
+        context.Response.ContentType =
+            $"text/{Path.GetExtension(file) switch { ".js" => "javascript", ".css" => "css", _ => "html" }}; charset=utf-8";
         // Red from the first byte: a script could change it only after other colours had been on the screen.
         await context.Response.WriteAsync(
-            file == "index.html" && context.Request.Cookies["theme"] == "red" ? text.Replace("data-theme=\"dark\"", "data-theme=\"red\"") : text);
+            file == "index.html" && context.Request.Cookies["theme"] == "red"
+                ? text.Replace("data-theme=\"dark\"", "data-theme=\"red\"")
+                : text
+        );
     }
 
     /// <summary>Leaves Ctrl+C to the command line, which has a recording to close first.</summary>

@@ -26,7 +26,14 @@ internal sealed partial class Desk
             labels[subject] = text;
             // A group changes from the next epoch on; other labels are true of the whole recording.
             if (records?.Open is not null)
-                Keep(subject == "group" ? annotation with { Subject = $"group from {pipeline.Analysis.NextEpoch}" } : annotation);
+                Keep(
+                    subject == "group"
+                        ? annotation with
+                        {
+                            Subject = $"group from {pipeline.Analysis.NextEpoch}",
+                        }
+                        : annotation
+                );
         }
     }
 
@@ -83,8 +90,10 @@ internal sealed partial class Desk
     {
         if (end.Outcome == RunOutcome.Failed && pipeline.Failure is null)
             Raise($"{job.Order.Name} failed. {end.Reason}");
-        Tell($"{job.Order.Name}: {end.Outcome.ToString().ToLowerInvariant()}{(job.Folder is null ? ", not saved" : " and saved")}.",
-            Path.GetFileName(job.Folder));
+        Tell(
+            $"{job.Order.Name}: {end.Outcome.ToString().ToLowerInvariant()}{(job.Folder is null ? ", not saved" : " and saved")}.",
+            Path.GetFileName(job.Folder)
+        );
         if (records is not (var folder, { } writer))
             return;
         records = (folder, null);

@@ -15,16 +15,17 @@ internal sealed partial class Desk
     private long version;
 
     /// <summary>What does not change while the rig is open.</summary>
-    public object Layout => new
-    {
-        pipeline.Description.Name,
-        pipeline.Screen.WidthUm,
-        pipeline.Screen.HeightUm,
-        pipeline.Screen.Middle,
-        Electrodes = pipeline.Source.Layout.ElectrodePositions,
-        Amplifiers = pipeline.Description.Amplifier.Count,
-        Filters = pipeline.Light.Calibration?.Filters.Select(filter => filter.Name) ?? [],
-    };
+    public object Layout =>
+        new
+        {
+            pipeline.Description.Name,
+            pipeline.Screen.WidthUm,
+            pipeline.Screen.HeightUm,
+            pipeline.Screen.Middle,
+            Electrodes = pipeline.Source.Layout.ElectrodePositions,
+            Amplifiers = pipeline.Description.Amplifier.Count,
+            Filters = pipeline.Light.Calibration?.Filters.Select(filter => filter.Name) ?? [],
+        };
 
     /// <summary>Everything that a page shows, but for the signals.</summary>
     public object State()
@@ -37,19 +38,34 @@ internal sealed partial class Desk
             return new
             {
                 Version = ++version,
-                Status = active is null ? "idle" : stopping ? "stopping" : !experiment.IsPaused ? "running" : experiment.IsHolding ? "paused" : "pausing",
+                Status = active is null ? "idle"
+                : stopping ? "stopping"
+                : !experiment.IsPaused ? "running"
+                : experiment.IsHolding ? "paused"
+                : "pausing",
                 Saving = active?.Job.Folder is not null,
                 Job = active is { Job: var job } ? Describe(job) : null,
                 Recording = Path.GetFileName(active?.Job.Folder),
-                Step = active is { Job: var running } ? $"{(experiment.StepName == "run" ? running.Order.Name : experiment.StepName)}, {seconds:0} s · {experiment.Status}".TrimEnd(' ', '·') : "",
+                Step = active is { Job: var running }
+                    ? $"{(experiment.StepName == "run" ? running.Order.Name : experiment.StepName)}, {seconds:0} s · {experiment.Status}".TrimEnd(
+                        ' ',
+                        '·'
+                    )
+                    : "",
                 Progress = seconds / active?.Job.Seconds,
                 Steered = experiment.IsSearching,
                 Queue = queue.ConvertAll(Describe),
                 Centre = experiment.Centre + offset,
                 experiment.Target,
                 Tap.Channel,
-                Units = pipeline.Analysis.Units.Select(
-                    unit => new { unit.Id, unit.Channel, XUm = Math.Round(unit.XUm), YUm = Math.Round(unit.YUm), unit.Good }),
+                Units = pipeline.Analysis.Units.Select(unit => new
+                {
+                    unit.Id,
+                    unit.Channel,
+                    XUm = Math.Round(unit.XUm),
+                    YUm = Math.Round(unit.YUm),
+                    unit.Good,
+                }),
                 Fields = experiment.Fields.Select(field => Outline(field.Key, field.Value)).ToList(),
                 experiment.Background,
                 experiment.Filters,
@@ -60,7 +76,12 @@ internal sealed partial class Desk
                 Health = health,
                 Alarms = alarms.ToList(),
                 Journal = journal.ToList(),
-                Choices = choices.ConvertAll(choice => new { choice.Unit, choice.What, choice.Reason }),
+                Choices = choices.ConvertAll(choice => new
+                {
+                    choice.Unit,
+                    choice.What,
+                    choice.Reason,
+                }),
                 Figures = Figures.List(experiment.Target ?? (experiment.Units is [var first, ..] ? first.Id : null)),
                 StimuliVersion = stimuliVersion,
             };
@@ -74,17 +95,24 @@ internal sealed partial class Desk
     }
 
     public static object Describe(Job job) =>
-        new { job.Id, job.Order.Name, Settings = job.Order.Settings ?? new Dictionary<string, string>(), job.Order.Record };
+        new
+        {
+            job.Id,
+            job.Order.Name,
+            Settings = job.Order.Settings ?? new Dictionary<string, string>(),
+            job.Order.Record,
+        };
 
-    private static object Outline(int unit, ReceptiveField field) => new
-    {
-        Unit = unit,
-        field.Centre,
-        MajorUm = field.Shape.SigmaMajorUm,
-        MinorUm = field.Shape.SigmaMinorUm,
-        field.Shape.AngleDeg,
-        On = field.Polarity == Polarity.On,
-    };
+    private static object Outline(int unit, ReceptiveField field) =>
+        new
+        {
+            Unit = unit,
+            field.Centre,
+            MajorUm = field.Shape.SigmaMajorUm,
+            MinorUm = field.Shape.SigmaMinorUm,
+            field.Shape.AngleDeg,
+            On = field.Polarity == Polarity.On,
+        };
 
     /// <summary>Puts a request among the alarms, and takes its acknowledgement as the answer that it has been done.</summary>
     private bool Ask(string request, CancellationToken cancel)
@@ -120,7 +148,11 @@ internal sealed partial class Desk
         {
             if (record is Choice choice)
                 choices.Insert(0, choice);
-            else if (record is Note { Kind: NoteKind.Alarm } alarm && !alarms.Exists(standing => standing.Text == alarm.Text) && alarms.Count < EntriesShown)
+            else if (
+                record is Note { Kind: NoteKind.Alarm } alarm
+                && !alarms.Exists(standing => standing.Text == alarm.Text)
+                && alarms.Count < EntriesShown
+            )
                 alarms.Add(new Alarm(++alarmsRaised, DateTimeOffset.Now, alarm.Text));
             else if (record is Note { Kind: not NoteKind.Alarm } note)
                 Tell(note.Text);

@@ -37,7 +37,12 @@ internal sealed partial class Desk
             if (unit is not null && known is null)
                 throw new InputException("unit", $"There is no unit {unit}.");
             Tap.Channel = channel ?? known?.Channel ?? Tap.Channel;
-            if (unit != experiment.Target && unit is { } id && active is null && experiment.Fields.TryGetValue(id, out var field))
+            if (
+                unit != experiment.Target
+                && unit is { } id
+                && active is null
+                && experiment.Fields.TryGetValue(id, out var field)
+            )
                 experiment.Centre = field.Centre;
             experiment.Target = unit;
         }
@@ -58,7 +63,16 @@ internal sealed partial class Desk
         lock (gate)
         {
             RequireIdle();
-            Begin(new Job(Interlocked.Increment(ref jobs), new Order(light.Name, null, Record: false), light, null, light.AdaptS), goOn: false);
+            Begin(
+                new Job(
+                    Interlocked.Increment(ref jobs),
+                    new Order(light.Name, null, Record: false),
+                    light,
+                    null,
+                    light.AdaptS
+                ),
+                goOn: false
+            );
         }
     }
 
@@ -79,18 +93,31 @@ internal sealed partial class Desk
                 first.Add(epoch);
             return !cancel.IsCancellationRequested;
         });
-        var frames = Enumerable.Range(0, first.Count == 0 ? 0 : PreviewFrames).Select(i =>
+        var frames = Enumerable
+            .Range(0, first.Count == 0 ? 0 : PreviewFrames)
+            .Select(i =>
+            {
+                var (scene, images) = first[i % first.Count];
+                var layer = scene.Layers[i % scene.Layers.Count];
+                var prepared = new Stimuli.Rendering.PreparedScene(scene, pipeline.Screen, hash => images[hash]);
+                prepared.Seek(
+                    layer.StartFrame
+                        + Math.Min((layer.EndFrame - layer.StartFrame) * (i + 1) / (PreviewFrames + 2), 600 + (7 * i)),
+                    default
+                );
+                return Thumbnail.Of(prepared, pipeline.Screen);
+            });
+        return new
         {
-            var (scene, images) = first[i % first.Count];
-            var layer = scene.Layers[i % scene.Layers.Count];
-            var prepared = new Stimuli.Rendering.PreparedScene(scene, pipeline.Screen, hash => images[hash]);
-            prepared.Seek(layer.StartFrame + Math.Min((layer.EndFrame - layer.StartFrame) * (i + 1) / (PreviewFrames + 2), 600 + (7 * i)), default);
-            return Thumbnail.Of(prepared, pipeline.Screen);
-        });
-        return new { DurationS = preview.Seconds, Exact = preview is { IsClosedLoop: false, ReachedEnd: true }, preview.Warnings, Frames = frames.ToList() };
+            DurationS = preview.Seconds,
+            Exact = preview is { IsClosedLoop: false, ReachedEnd: true },
+            preview.Warnings,
+            Frames = frames.ToList(),
+        };
     }
 
-    private Preview Rehearse(Protocol protocol, Func<PreviewedEpoch, bool> visit) => Preview.Of(protocol, pipeline, experiment, visit);
+    private Preview Rehearse(Protocol protocol, Func<PreviewedEpoch, bool> visit) =>
+        Preview.Of(protocol, pipeline, experiment, visit);
 
     private void TakeOverOffset()
     {

@@ -10,7 +10,13 @@ using Rig.Recordings.Log;
 namespace Rig.Operator.Console;
 
 /// <summary>Starts a recording of a protocol in a folder. The path is that of its plan, if it has one.</summary>
-public delegate RecordingWriter StartRecording(string folder, Protocol what, string? planPath, long seed, Specimen specimen);
+public delegate RecordingWriter StartRecording(
+    string folder,
+    Protocol what,
+    string? planPath,
+    long seed,
+    Specimen specimen
+);
 
 /// <summary>One run, from when it is asked for until it is forgotten.</summary>
 internal sealed class Job(int id, Order order, Protocol protocol, string? planPath, double? seconds)
@@ -97,7 +103,11 @@ internal sealed partial class Desk : IDisposable
     {
         var job = Prepare(order, cancel);
         lock (gate)
-            queue.Add(queue.Count < LongestQueue ? job : throw new RequestRefused(409, $"The queue is limited to {LongestQueue} runs."));
+            queue.Add(
+                queue.Count < LongestQueue
+                    ? job
+                    : throw new RequestRefused(409, $"The queue is limited to {LongestQueue} runs.")
+            );
         return job;
     }
 
@@ -115,7 +125,8 @@ internal sealed partial class Desk : IDisposable
     {
         lock (gate)
         {
-            var job = queue.Find(waiting => waiting.Id == id) ?? throw new RequestRefused(404, "That run is no longer in the queue.");
+            var job = queue.Find(waiting => waiting.Id == id)
+                ?? throw new RequestRefused(404, "That run is no longer in the queue.");
             queue.Remove(job);
             if (to is { } place)
                 queue.Insert(Math.Clamp(place, 0, queue.Count), job);
@@ -160,8 +171,11 @@ internal sealed partial class Desk : IDisposable
     }
 
     private bool RequireIdle() =>
-        pipeline.Failure is { } failure ? throw new RequestRefused(409, $"{failure.Message} Start the console again once that is mended.")
-        : active is { Job.Order.Name: var name } ? throw new RequestRefused(409, $"{name} is running. Stop it, or add to the queue.") : true;
+        pipeline.Failure is { } failure
+            ? throw new RequestRefused(409, $"{failure.Message} Start the console again once that is mended.")
+        : active is { Job.Order.Name: var name }
+            ? throw new RequestRefused(409, $"{name} is running. Stop it, or add to the queue.")
+        : true;
 
     private Job Prepare(Order order, CancellationToken cancel)
     {
@@ -169,7 +183,13 @@ internal sealed partial class Desk : IDisposable
         // As on the command line, a script runs only once.
         var preview = protocol is Script ? null : Rehearse(protocol, _ => !cancel.IsCancellationRequested);
         cancel.ThrowIfCancellationRequested();
-        return new Job(Interlocked.Increment(ref jobs), order, protocol, plan, preview is { IsClosedLoop: false } ? preview.Seconds : null);
+        return new Job(
+            Interlocked.Increment(ref jobs),
+            order,
+            protocol,
+            plan,
+            preview is { IsClosedLoop: false } ? preview.Seconds : null
+        );
     }
 
     private void BeginNext()
@@ -186,7 +206,14 @@ internal sealed partial class Desk : IDisposable
             DiskSpace.Require(lab.Recordings, pipeline.Source.Layout, job.Seconds);
         var seed = Random.Shared.Next();
         var writer = job.Order.Record
-            ? startRecording(job.Folder = lab.NewRecordingFolder(labels["cell"], job.Protocol.Name), job.Protocol, job.PlanPath, seed, Specimen) : null;
+            ? startRecording(
+                job.Folder = lab.NewRecordingFolder(labels["cell"], job.Protocol.Name),
+                job.Protocol,
+                job.PlanPath,
+                seed,
+                Specimen
+            )
+            : null;
         var run = new Run(pipeline, seed);
         run.Experiment.ContinueFrom(experiment);
         (experiment, active, stopping) = (run.Experiment, (job, run, pipeline.Analysis.EpochRefreshes), false);

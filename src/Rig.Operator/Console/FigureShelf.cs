@@ -46,9 +46,20 @@ internal sealed class FigureShelf
         lock (gate)
         {
             RefreshOverview(unit);
-            return [.. items.Where(item => item.Key.Unit < 0 || item.Key.Unit == unit)
-                .OrderByDescending(item => item.Key.Step).ThenBy(item => overview.Contains(item.Key)).Take(MostShown)
-                .Select(item => new { Id = $"{item.Value.Id}", item.Key.Title, item.Value.Version })];
+            return
+            [
+                .. items
+                    .Where(item => item.Key.Unit < 0 || item.Key.Unit == unit)
+                    .OrderByDescending(item => item.Key.Step)
+                    .ThenBy(item => overview.Contains(item.Key))
+                    .Take(MostShown)
+                    .Select(item => new
+                    {
+                        Id = $"{item.Value.Id}",
+                        item.Key.Title,
+                        item.Value.Version,
+                    }),
+            ];
         }
     }
 
@@ -56,7 +67,8 @@ internal sealed class FigureShelf
     {
         Item item;
         lock (gate)
-            item = items.Values.FirstOrDefault(candidate => candidate.Id == id) ?? throw new RequestRefused(404, "That figure belongs to an earlier run.");
+            item = items.Values.FirstOrDefault(candidate => candidate.Id == id)
+                ?? throw new RequestRefused(404, "That figure belongs to an earlier run.");
         return item.Drawn.GetOrAdd(theme, _ => FigurePainter.Png(item.Figure, theme, scale: 1.25));
     }
 
@@ -74,13 +86,24 @@ internal sealed class FigureShelf
     {
         List<Trial> latest;
         lock (trials)
-            latest = trials.FindAll(trial => trial.Epoch.Step == trials[^1].Epoch.Step && trial.Epoch.Scene.Layers.Count > 0
-                && trial.FrameCount >= trial.Epoch.StimulusFrames);
-        if (unit is not { } id || latest.Count == 0 || overviewOf == (latest[^1], unit) || (overviewOf.Unit == unit && sinceOverview.Elapsed.TotalSeconds < 0.5))
+            latest = trials.FindAll(trial =>
+                trial.Epoch.Step == trials[^1].Epoch.Step
+                && trial.Epoch.Scene.Layers.Count > 0
+                && trial.FrameCount >= trial.Epoch.StimulusFrames
+            );
+        if (
+            unit is not { } id
+            || latest.Count == 0
+            || overviewOf == (latest[^1], unit)
+            || (overviewOf.Unit == unit && sinceOverview.Elapsed.TotalSeconds < 0.5)
+        )
             return;
         overviewOf = (latest[^1], unit);
         sinceOverview.Restart();
-        var fresh = TrialOverview.Responses(latest, id).Select(figure => new FigureRecord(latest[^1].Epoch.Step, id, figure)).ToList();
+        var fresh = TrialOverview
+            .Responses(latest, id)
+            .Select(figure => new FigureRecord(latest[^1].Epoch.Step, id, figure))
+            .ToList();
         fresh.ForEach(Put);
         // Titles change as more conditions come in.
         (var old, overview) = (overview, fresh.ConvertAll(record => (record.Step, record.Unit, record.Figure.Title)));

@@ -30,7 +30,10 @@ internal sealed class HealthWatch
         pipeline.Logged += record =>
         {
             if (record is FrameBatch batch)
-                (frames, faultyFrames) = (frames + batch.Marks.Length, faultyFrames + batch.Marks.Count(marks => marks > (byte)FrameMarks.Verified));
+                (frames, faultyFrames) = (
+                    frames + batch.Marks.Length,
+                    faultyFrames + batch.Marks.Count(marks => marks > (byte)FrameMarks.Verified)
+                );
             else if (record is SampleGap gap)
                 lostSamples += gap.Count;
         };
@@ -54,7 +57,11 @@ internal sealed class HealthWatch
                 sinceLook.Restart();
             }
             diskMinutes ??= DiskSpace.SecondsLeft(folder, pipeline.Source.Layout) / 60;
-            var (photodiode, clipping, lagMs) = (pipeline.Analysis.Photodiode, pipeline.Analysis.ClippingChannels, pipeline.AnalysisLagMs);
+            var (photodiode, clipping, lagMs) = (
+                pipeline.Analysis.Photodiode,
+                pipeline.Analysis.ClippingChannels,
+                pipeline.AnalysisLagMs
+            );
             // The analysis waits at first for its code to be compiled, and then catches up.
             var starting = sinceStart.Elapsed.TotalSeconds < StartSeconds;
             Sign Alarmed(Sign sign, string alarm)
@@ -67,17 +74,41 @@ internal sealed class HealthWatch
             }
             return
             [
-                Alarmed(new("Late frames", $"{faultyFrames} of {frames}", faultyFrames <= 10 + (frames / 100)), "Over 1% of frames have been late or skipped."),
-                new("Photodiode", photodiode is null ? "none: times unverified" : photodiode.IsLocked ? $"locked, {photodiode.RefreshHz:0.00} Hz" : "NO SIGNAL",
-                    photodiode?.IsLocked == true),
-                Alarmed(new("Buffer", $"{100 * pipeline.DiskBacklog:0}% full, {lostSamples} samples lost", pipeline.DiskBacklog < 0.5),
-                    "The disk is falling behind the samples."),
-                Alarmed(new("Analysis lag", lagMs < 20 ? "under 20 ms" : $"{lagMs:0} ms", lagMs < MostLagMs || starting),
-                    "The analysis is falling behind the samples."),
-                Alarmed(new("Clipping", clipping == 0 ? "none" : $"{clipping} channels", clipping == 0),
-                    "An input is at the end of its range. Lower the gain."),
-                Alarmed(new("Disk time left", diskMinutes > 120 ? $"{diskMinutes / 60:0} h" : $"{diskMinutes:0} min", diskMinutes > LeastDiskMinutes),
-                    "The disk is nearly full."),
+                Alarmed(
+                    new("Late frames", $"{faultyFrames} of {frames}", faultyFrames <= 10 + (frames / 100)),
+                    "Over 1% of frames have been late or skipped."
+                ),
+                new(
+                    "Photodiode",
+                    photodiode is null ? "none: times unverified"
+                        : photodiode.IsLocked ? $"locked, {photodiode.RefreshHz:0.00} Hz"
+                        : "NO SIGNAL",
+                    photodiode?.IsLocked == true
+                ),
+                Alarmed(
+                    new(
+                        "Buffer",
+                        $"{100 * pipeline.DiskBacklog:0}% full, {lostSamples} samples lost",
+                        pipeline.DiskBacklog < 0.5
+                    ),
+                    "The disk is falling behind the samples."
+                ),
+                Alarmed(
+                    new("Analysis lag", lagMs < 20 ? "under 20 ms" : $"{lagMs:0} ms", lagMs < MostLagMs || starting),
+                    "The analysis is falling behind the samples."
+                ),
+                Alarmed(
+                    new("Clipping", clipping == 0 ? "none" : $"{clipping} channels", clipping == 0),
+                    "An input is at the end of its range. Lower the gain."
+                ),
+                Alarmed(
+                    new(
+                        "Disk time left",
+                        diskMinutes > 120 ? $"{diskMinutes / 60:0} h" : $"{diskMinutes:0} min",
+                        diskMinutes > LeastDiskMinutes
+                    ),
+                    "The disk is nearly full."
+                ),
             ];
         }
     }

@@ -26,18 +26,24 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
     internal string Recordings => recordings;
 
     /// <summary>Changes whenever a plan or script is saved, added or removed.</summary>
-    internal int StimuliVersion => Stimuli().Aggregate(0, (hash, file) => HashCode.Combine(hash, file, File.GetLastWriteTimeUtc(file)));
+    internal int StimuliVersion =>
+        Stimuli().Aggregate(0, (hash, file) => HashCode.Combine(hash, file, File.GetLastWriteTimeUtc(file)));
 
     private string PresetsPath => Path.Combine(folder, "presets.json");
 
-    internal IEnumerable<Offer> Offers() => [.. Catalogue.All.Select(entry => Offer.Of(entry) with { Parameters = [] }), .. Stimuli().Select(Offer.Skim)];
+    internal IEnumerable<Offer> Offers() =>
+        [.. Catalogue.All.Select(entry => Offer.Of(entry) with { Parameters = [] }), .. Stimuli().Select(Offer.Skim)];
 
-    internal Offer Describe(string name) => Catalogue.Find(name) is { } entry ? Offer.Of(entry) : Offer.Read(FileOf(name));
+    internal Offer Describe(string name) =>
+        Catalogue.Find(name) is { } entry ? Offer.Of(entry) : Offer.Read(FileOf(name));
 
     /// <summary>Checks an order and builds its protocol. An error in a setting has that setting's key as its place.</summary>
     internal (Protocol Protocol, string? File) Load(Order order)
     {
-        var paths = (order.Settings?.Count > 0 ? Describe(order.Name).Parameters : []).Where(p => p.Type == "path").Select(p => LastWord(p.Key)).ToHashSet();
+        var paths = (order.Settings?.Count > 0 ? Describe(order.Name).Parameters : [])
+            .Where(p => p.Type == "path")
+            .Select(p => LastWord(p.Key))
+            .ToHashSet();
         var settings = new SettingTable(order.Name);
         foreach (var (key, text) in order.Settings ?? new Dictionary<string, string>())
         {
@@ -49,21 +55,32 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
         if (Catalogue.Find(order.Name) is { } entry)
             return (Sweep.Of(entry, settings), null);
         var file = FileOf(order.Name);
-        return InputFile.HasExtension(file, ".csx") ? (Script.Read(file, settings), null) : (Plan.Read(file, settings), file);
+        return InputFile.HasExtension(file, ".csx")
+            ? (Script.Read(file, settings), null)
+            : (Plan.Read(file, settings), file);
     }
 
     /// <summary>The names of past recordings, newest first.</summary>
-    internal IEnumerable<string> RecordingNames() => !Directory.Exists(recordings) ? []
-        : Directory.EnumerateDirectories(recordings).Where(path => Recording.IsAt(path) && new DirectoryInfo(path).LinkTarget is null)
-            .OrderByDescending(path => File.GetLastWriteTimeUtc(new RecordingLayout(path).Metadata)).Select(path => Path.GetFileName(path));
+    internal IEnumerable<string> RecordingNames() =>
+        !Directory.Exists(recordings)
+            ? []
+            : Directory
+                .EnumerateDirectories(recordings)
+                .Where(path => Recording.IsAt(path) && new DirectoryInfo(path).LinkTarget is null)
+                .OrderByDescending(path => File.GetLastWriteTimeUtc(new RecordingLayout(path).Metadata))
+                .Select(path => Path.GetFileName(path));
 
-    internal string RecordingFolder(string name) => RecordingNames().Contains(name) ? Path.Combine(recordings, name)
-        : throw new RequestRefused(404, $"There is no recording '{name}'.");
+    internal string RecordingFolder(string name) =>
+        RecordingNames().Contains(name)
+            ? Path.Combine(recordings, name)
+            : throw new RequestRefused(404, $"There is no recording '{name}'.");
 
     /// <summary>A free folder whose name says when and what, in letters that every system allows.</summary>
     internal string NewRecordingFolder(string cell, string what)
     {
-        var words = string.Concat($"{cell} {what}".Trim().Take(80).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '-'));
+        var words = string.Concat(
+            $"{cell} {what}".Trim().Take(80).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '-')
+        );
         return OutputFile.FirstFree(Path.Combine(recordings, $"{DateTime.Now:yyyy-MM-dd-HHmmss}-{words}"));
     }
 
@@ -89,17 +106,28 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
         }
     }
 
-    private static string LastWord(string key) => key[(key.LastIndexOf('.') + 1)..].Trim().Replace('-', '_').ToLowerInvariant();
+    private static string LastWord(string key) =>
+        key[(key.LastIndexOf('.') + 1)..].Trim().Replace('-', '_').ToLowerInvariant();
 
     private Dictionary<string, Dictionary<string, Dictionary<string, string>>> AllPresets() =>
-        File.Exists(PresetsPath) ? JsonFile.Read<Dictionary<string, Dictionary<string, Dictionary<string, string>>>>(PresetsPath) : [];
+        File.Exists(PresetsPath)
+            ? JsonFile.Read<Dictionary<string, Dictionary<string, Dictionary<string, string>>>>(PresetsPath)
+            : [];
 
     private IEnumerable<string> Stimuli() =>
-        new[] { Path.Combine(folder, "stimuli"), shippedStimuli }.Where(Directory.Exists).SelectMany(Directory.EnumerateFiles)
-        .Where(file => InputFile.HasExtension(file, ".toml", ".csx") && !Path.GetFileName(file).StartsWith('.') && new FileInfo(file).LinkTarget is null)
-        .DistinctBy(Path.GetFileNameWithoutExtension).OrderBy(Path.GetFileName, StringComparer.Ordinal);
+        new[] { Path.Combine(folder, "stimuli"), shippedStimuli }
+            .Where(Directory.Exists)
+            .SelectMany(Directory.EnumerateFiles)
+            .Where(file =>
+                InputFile.HasExtension(file, ".toml", ".csx")
+                && !Path.GetFileName(file).StartsWith('.')
+                && new FileInfo(file).LinkTarget is null
+            )
+            .DistinctBy(Path.GetFileNameWithoutExtension)
+            .OrderBy(Path.GetFileName, StringComparer.Ordinal);
 
-    private string FileOf(string name) => Stimuli().FirstOrDefault(file => Path.GetFileNameWithoutExtension(file) == name)
+    private string FileOf(string name) =>
+        Stimuli().FirstOrDefault(file => Path.GetFileNameWithoutExtension(file) == name)
         ?? throw new RequestRefused(404, $"There is no protocol, plan or script '{name}'.");
 
     private void RequireInside(Setting setting)
@@ -109,15 +137,27 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
             items.ToList().ForEach(RequireInside);
             return;
         }
-        var (root, text) = (Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)), $"{setting.Value}".Replace('\\', '/'));
-        var path = text.Contains('\0') || text.StartsWith('$') ? null : Path.TrimEndingDirectorySeparator(Path.GetFullPath(text, root));
+        var (root, text) = (
+            Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)),
+            $"{setting.Value}".Replace('\\', '/')
+        );
+        var path =
+            text.Contains('\0') || text.StartsWith('$')
+                ? null
+                : Path.TrimEndingDirectorySeparator(Path.GetFullPath(text, root));
         // A link could lead anywhere, so none may lie on the way, or among a folder's files.
-        if (Directory.Exists(path) && path.StartsWith(root, StringComparison.Ordinal) && new DirectoryInfo(path).EnumerateFiles().Any(file => file.LinkTarget is not null))
+        if (
+            Directory.Exists(path)
+            && path.StartsWith(root, StringComparison.Ordinal)
+            && new DirectoryInfo(path).EnumerateFiles().Any(file => file.LinkTarget is not null)
+        )
             path = null;
         while (path is not null && path != root)
             path = Path.Exists(path) && new FileInfo(path).LinkTarget is not null ? null : Path.GetDirectoryName(path);
         if (path is null)
-            throw setting.Error("the console uses only files inside its own folder, and follows no links; name others in a plan");
+            throw setting.Error(
+                "the console uses only files inside its own folder, and follows no links; name others in a plan"
+            );
     }
 }
 

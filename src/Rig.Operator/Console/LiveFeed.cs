@@ -16,7 +16,11 @@ internal sealed class LiveFeed(Desk desk)
 
     public void Run(CancellationToken stop)
     {
-        for (var due = DateTime.UtcNow; !stop.WaitHandle.WaitOne(Math.Max(1, (int)((due += Every) - DateTime.UtcNow).TotalMilliseconds));)
+        for (
+            var due = DateTime.UtcNow;
+            !stop.WaitHandle.WaitOne(Math.Max(1, (int)((due += Every) - DateTime.UtcNow).TotalMilliseconds));
+
+        )
         {
             due = due < DateTime.UtcNow - Every ? DateTime.UtcNow : due;
             // Taken with nobody watching too, since that is what raises alarms and lets go of old scenes.

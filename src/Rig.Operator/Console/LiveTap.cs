@@ -17,7 +17,8 @@ internal sealed class LiveTap
 
     private readonly Pipeline pipeline;
     private readonly float[] recent;
-    private readonly ConcurrentDictionary<int, (Scene Scene, IReadOnlyDictionary<string, LinearImage> Images)> queued = [];
+    private readonly ConcurrentDictionary<int, (Scene Scene, IReadOnlyDictionary<string, LinearImage> Images)> queued =
+    [];
     private (int Epoch, PreparedScene Scene, string Picture)? shown;
     private double background;
     private long endSample;
@@ -26,7 +27,11 @@ internal sealed class LiveTap
 
     public LiveTap(Pipeline pipeline)
     {
-        (this.pipeline, recent, background) = (pipeline, new float[(int)(Seconds * pipeline.Source.Layout.SampleRateHz)], pipeline.Screen.Display.Background);
+        (this.pipeline, recent, background) = (
+            pipeline,
+            new float[(int)(Seconds * pipeline.Source.Layout.SampleRateHz)],
+            pipeline.Screen.Display.Background
+        );
         pipeline.BlockAnalysed += Keep;
         pipeline.Queued += (epoch, images) => queued[epoch.Epoch] = (epoch.Scene, images);
     }
@@ -34,9 +39,17 @@ internal sealed class LiveTap
     /// <summary>The channel whose trace is shown; until one is chosen, that of the first unit.</summary>
     public int Channel
     {
-        get => Volatile.Read(ref channel) is >= 0 and var chosen ? chosen : pipeline.Analysis.Units is [var first, ..] ? first.Channel : 0;
-        set => Volatile.Write(ref channel,
-            (uint)value < pipeline.Source.Layout.Channels.Count ? value : throw new InputException("channel", $"There is no channel {value}."));
+        get =>
+            Volatile.Read(ref channel) is >= 0 and var chosen ? chosen
+            : pipeline.Analysis.Units is [var first, ..] ? first.Channel
+            : 0;
+        set =>
+            Volatile.Write(
+                ref channel,
+                (uint)value < pipeline.Source.Layout.Channels.Count
+                    ? value
+                    : throw new InputException("channel", $"There is no channel {value}.")
+            );
     }
 
     /// <summary>Call it from one thread.</summary>
@@ -49,11 +62,21 @@ internal sealed class LiveTap
         {
             var (least, most) = (float.MaxValue, float.MinValue);
             for (var i = (long)column * recent.Length / Columns; i < (column + 1L) * recent.Length / Columns; i++)
-                (least, most) = (Math.Min(least, recent[(end + i) % recent.Length]), Math.Max(most, recent[(end + i) % recent.Length]));
+                (least, most) = (
+                    Math.Min(least, recent[(end + i) % recent.Length]),
+                    Math.Max(most, recent[(end + i) % recent.Length])
+                );
             (low[column], high[column]) = (Math.Round(least * unitsPerStep, 2), Math.Round(most * unitsPerStep, 2));
         }
-        var (spikes, rates) = (pipeline.Analysis.SpikesSince(end - recent.Length), new int[layout.ElectrodePositions.Count]);
-        foreach (var spike in spikes.Where(spike => spike.Channel < rates.Length && spike.Sample > end - (layout.SampleRateHz / 2)))
+        var (spikes, rates) = (
+            pipeline.Analysis.SpikesSince(end - recent.Length),
+            new int[layout.ElectrodePositions.Count]
+        );
+        foreach (
+            var spike in spikes.Where(spike =>
+                spike.Channel < rates.Length && spike.Sample > end - (layout.SampleRateHz / 2)
+            )
+        )
             rates[spike.Channel] += 2;
         return new
         {
@@ -62,8 +85,12 @@ internal sealed class LiveTap
             Seconds,
             Low = low,
             High = high,
-            Threshold = pipeline.Analysis.ThresholdOf(index) + (index < rates.Length ? 0 : low.Zip(high, (a, b) => (a + b) / 2).Order().ElementAt(Columns / 2)),
-            SpikesAgoS = spikes.Where(spike => spike.Channel == index).Select(spike => Math.Round((end - spike.Sample) / layout.SampleRateHz, 4)).ToList(),
+            Threshold = pipeline.Analysis.ThresholdOf(index)
+                + (index < rates.Length ? 0 : low.Zip(high, (a, b) => (a + b) / 2).Order().ElementAt(Columns / 2)),
+            SpikesAgoS = spikes
+                .Where(spike => spike.Channel == index)
+                .Select(spike => Math.Round((end - spike.Sample) / layout.SampleRateHz, 4))
+                .ToList(),
             EndS = end / layout.SampleRateHz,
             RatesHz = rates,
             Picture = Picture(),
@@ -89,10 +116,18 @@ internal sealed class LiveTap
         var frame = pipeline.Analysis.NewestFrame;
         foreach (var epoch in queued.Keys.Where(epoch => epoch <= frame.FinishedEpoch && epoch != frame.Epoch).Order())
             background = queued.TryRemove(epoch, out var over) ? over.Scene.Background : background;
-        var (scene, images) = queued.TryGetValue(frame.Epoch, out var showing) ? showing : (Scene.Blank(background), new Dictionary<string, LinearImage>());
-        var prepared = shown?.Epoch == frame.Epoch && shown.Value.Scene.Scene.Background == scene.Background ? shown.Value.Scene
-            : new PreparedScene(scene, pipeline.Screen, hash => images[hash]);
-        shown = (frame.Epoch, prepared, prepared.Seek(frame.Frame, frame.Live) ? Thumbnail.Of(prepared, pipeline.Screen) : shown!.Value.Picture);
+        var (scene, images) = queued.TryGetValue(frame.Epoch, out var showing)
+            ? showing
+            : (Scene.Blank(background), new Dictionary<string, LinearImage>());
+        var prepared =
+            shown?.Epoch == frame.Epoch && shown.Value.Scene.Scene.Background == scene.Background
+                ? shown.Value.Scene
+                : new PreparedScene(scene, pipeline.Screen, hash => images[hash]);
+        shown = (
+            frame.Epoch,
+            prepared,
+            prepared.Seek(frame.Frame, frame.Live) ? Thumbnail.Of(prepared, pipeline.Screen) : shown!.Value.Picture
+        );
         return shown.Value.Picture;
     }
 }

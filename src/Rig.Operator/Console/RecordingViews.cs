@@ -15,7 +15,13 @@ internal static class RecordingViews
         try
         {
             var about = JsonFile.Read<RecordingMetadata>(new RecordingLayout(folder).Metadata);
-            return new { Name = Path.GetFileName(folder), about.What, about.Started, Labels = about.Specimen };
+            return new
+            {
+                Name = Path.GetFileName(folder),
+                about.What,
+                about.Started,
+                Labels = about.Specimen,
+            };
         }
         catch (InputException)
         {
@@ -35,17 +41,34 @@ internal static class RecordingViews
             Summary = $"{summary.Outcome} {summary.StimulusSeconds:0.#} s of stimulus; {summary.Frames.Verified} of {summary.Frames.Shown} frames verified; "
                 + $"{summary.Units.Count} units with {summary.Units.Sum(unit => unit.Spikes)} spikes.",
             Labels = Annotations.Labels.ToDictionary(subject => subject, annotations.Label),
-            Notes = annotations.Notes.Select(note => new { note.Subject, note.Time, note.Text }),
-            Epochs = recording.All<EpochQueued>().Where(epoch => ends.GetValueOrDefault(epoch.Epoch)?.FramesShown != 0).Select(epoch => new
+            Notes = annotations.Notes.Select(note => new
             {
-                epoch.Epoch,
-                Group = annotations.GroupOf(epoch.Epoch),
-                Conditions = string.Join(", ",
-                    epoch.Conditions.Select(pair => $"{pair.Key} {(pair.Value is double number ? $"{number:G4}" : Parameter.Format(pair.Value))}")),
-                TimingFault = ends.GetValueOrDefault(epoch.Epoch)?.TimingFault == true,
-                Kept = !annotations.IsRejected(epoch.Epoch),
+                note.Subject,
+                note.Time,
+                note.Text,
             }),
-            History = annotations.History.Select(change => new { change.Time, change.Subject, change.Text }),
+            Epochs = recording
+                .All<EpochQueued>()
+                .Where(epoch => ends.GetValueOrDefault(epoch.Epoch)?.FramesShown != 0)
+                .Select(epoch => new
+                {
+                    epoch.Epoch,
+                    Group = annotations.GroupOf(epoch.Epoch),
+                    Conditions = string.Join(
+                        ", ",
+                        epoch.Conditions.Select(pair =>
+                            $"{pair.Key} {(pair.Value is double number ? $"{number:G4}" : Parameter.Format(pair.Value))}"
+                        )
+                    ),
+                    TimingFault = ends.GetValueOrDefault(epoch.Epoch)?.TimingFault == true,
+                    Kept = !annotations.IsRejected(epoch.Epoch),
+                }),
+            History = annotations.History.Select(change => new
+            {
+                change.Time,
+                change.Subject,
+                change.Text,
+            }),
         };
     }
 }

@@ -17,7 +17,10 @@ internal static class Thumbnail
         for (var i = 0; i < pixels.Length; i++)
         {
             var (column, row) = screen.ToPixels(corner + new PointUm(i % WidthPx * stepUm, -(i / WidthPx) * stepUm));
-            pixels[i] = FramePictures.ForMonitor(ReferenceRasteriser.ContrastAt(scene, (int)column, (int)row), scene.Scene.Background);
+            pixels[i] = FramePictures.ForMonitor(
+                ReferenceRasteriser.ContrastAt(scene, (int)column, (int)row),
+                scene.Scene.Background
+            );
         }
         return $"data:image/png;base64,{Convert.ToBase64String(FramePictures.Png(pixels, WidthPx))}";
     }

@@ -16,7 +16,9 @@ public static class FigurePainter
     static FigurePainter()
     {
         string[] preferred = ["Segoe UI", "Helvetica Neue", "Noto Sans", "DejaVu Sans", "Liberation Sans", "Arial"];
-        Fonts.Default = FontName = preferred.Intersect(SkiaSharp.SKFontManager.Default.FontFamilies).FirstOrDefault(Fonts.Default);
+        Fonts.Default = FontName = preferred
+            .Intersect(SkiaSharp.SKFontManager.Default.FontFamilies)
+            .FirstOrDefault(Fonts.Default);
     }
 
     internal static string FontName { get; }
@@ -40,7 +42,9 @@ public static class FigurePainter
                 plot.Render(canvas, bitmap.Width, bitmap.Height);
             // Flat drawings gain nothing from the search for row filters, which is most of the default encoder's time.
             using var pixels = bitmap.PeekPixels();
-            using var png = pixels.Encode(new SkiaSharp.SKPngEncoderOptions(SkiaSharp.SKPngEncoderFilterFlags.NoFilters, 4));
+            using var png = pixels.Encode(
+                new SkiaSharp.SKPngEncoderOptions(SkiaSharp.SKPngEncoderFilterFlags.NoFilters, 4)
+            );
             return png!.ToArray();
         }
     }
@@ -60,37 +64,55 @@ public static class FigurePainter
 
     private static void Add(Plot plot, Series series, Color colour)
     {
-        double[] x = [.. series.X.Select(value => (double)value)], y = [.. series.Y.Select(value => (double)value)];
+        double[] x = [.. series.X.Select(value => (double)value)],
+            y = [.. series.Y.Select(value => (double)value)];
         if (!y.Any(double.IsFinite))
             return;
         switch (series.Kind)
         {
             case SeriesKind.Bars:
-                var bars = plot.Add.Bars(x.Select((position, i) => new Bar
-                {
-                    Position = position,
-                    Value = y[i],
-                    Error = series.Errors?[i] ?? 0,
-                    FillColor = colour,
-                    LineWidth = series.Errors is null ? 0 : 1,
-                    Size = 0.8 * (x.Length > 1 ? x[1] - x[0] : 1),
-                }).ToList());
+                var bars = plot.Add.Bars(
+                    x.Select(
+                            (position, i) =>
+                                new Bar
+                                {
+                                    Position = position,
+                                    Value = y[i],
+                                    Error = series.Errors?[i] ?? 0,
+                                    FillColor = colour,
+                                    LineWidth = series.Errors is null ? 0 : 1,
+                                    Size = 0.8 * (x.Length > 1 ? x[1] - x[0] : 1),
+                                }
+                        )
+                        .ToList()
+                );
                 bars.LegendText = series.Label;
                 break;
             case SeriesKind.Texts:
                 foreach (var (i, words) in (series.Texts ?? []).Index())
                 {
                     var text = plot.Add.Text(words, x[i], y[i]);
-                    (text.LabelFontColor, text.LabelFontSize, text.LabelAlignment) = (colour, 10, Alignment.MiddleCenter);
+                    (text.LabelFontColor, text.LabelFontSize, text.LabelAlignment) = (
+                        colour,
+                        10,
+                        Alignment.MiddleCenter
+                    );
                 }
                 break;
             default:
                 if (series.Errors is { } errors)
-                    plot.Add.ErrorBar(x, y, [.. errors.Select(error => float.IsFinite(error) ? error : 0.0)]).Color = colour;
+                    plot.Add.ErrorBar(x, y, [.. errors.Select(error => float.IsFinite(error) ? error : 0.0)]).Color =
+                        colour;
                 var scatter = plot.Add.Scatter(x, y, colour);
                 (scatter.LegendText, scatter.LineWidth) = (series.Label, series.Kind == SeriesKind.Line ? 1.5f : 0);
-                scatter.MarkerSize = series.Kind switch { SeriesKind.Line => 0, SeriesKind.Ticks => 3.5f, _ => x.Length > 100 ? 3 : 6 };
-                scatter.MarkerShape = series.Kind == SeriesKind.Ticks ? MarkerShape.VerticalBar : MarkerShape.FilledCircle;
+                scatter.MarkerSize = series.Kind switch
+                {
+                    SeriesKind.Line => 0,
+                    SeriesKind.Ticks => 3.5f,
+                    _ => x.Length > 100 ? 3 : 6,
+                };
+                scatter.MarkerShape =
+                    series.Kind == SeriesKind.Ticks ? MarkerShape.VerticalBar : MarkerShape.FilledCircle;
                 scatter.MarkerLineWidth = series.Kind == SeriesKind.Ticks ? 1.3f : 0;
                 break;
         }
@@ -106,10 +128,22 @@ public static class FigurePainter
         plot.Axes.Color(theme.Ink);
         plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
         plot.Axes.Top.FrameLineStyle.Width = plot.Axes.Right.FrameLineStyle.Width = 0;
-        (plot.Legend.BackgroundColor, plot.Legend.FontColor, plot.Legend.OutlineColor) = (theme.Paper.WithAlpha(0.8), theme.Ink, theme.Faint);
-        (plot.Legend.FontSize, plot.Legend.Alignment, plot.Legend.ShadowColor) = (11, Alignment.UpperRight, Colors.Transparent);
-        (plot.Legend.Orientation, plot.Legend.SymbolWidth, plot.Legend.Margin, plot.Legend.Padding) =
-            (Orientation.Horizontal, 12, new PixelPadding(0), new PixelPadding(3));
+        (plot.Legend.BackgroundColor, plot.Legend.FontColor, plot.Legend.OutlineColor) = (
+            theme.Paper.WithAlpha(0.8),
+            theme.Ink,
+            theme.Faint
+        );
+        (plot.Legend.FontSize, plot.Legend.Alignment, plot.Legend.ShadowColor) = (
+            11,
+            Alignment.UpperRight,
+            Colors.Transparent
+        );
+        (plot.Legend.Orientation, plot.Legend.SymbolWidth, plot.Legend.Margin, plot.Legend.Padding) = (
+            Orientation.Horizontal,
+            12,
+            new PixelPadding(0),
+            new PixelPadding(3)
+        );
         if (figure.Categories is not { } names)
             return;
         var every = ((names.Count - 1) / MostCategoryLabels) + 1;
@@ -122,13 +156,18 @@ public static class FigurePainter
     {
         var margin = figure.Map is null ? 0.05 : 0;
         var legendRows = (figure.Series.Count(series => series.Label.Length > 0) + 3) / 4;
-        plot.Axes.Margins(margin, margin, figure.Series.Any(series => series.Kind == SeriesKind.Bars) ? 0 : margin,
-            margin + (figure.Map is null ? 0.12 * legendRows : 0));
+        plot.Axes.Margins(
+            margin,
+            margin,
+            figure.Series.Any(series => series.Kind == SeriesKind.Bars) ? 0 : margin,
+            margin + (figure.Map is null ? 0.12 * legendRows : 0)
+        );
         plot.Axes.AutoScale();
         var limits = plot.Axes.GetLimits();
         if (figure.Diagonal)
         {
-            double low = Math.Min(0, Math.Min(limits.Left, limits.Bottom)), high = Math.Max(limits.Right, limits.Top);
+            double low = Math.Min(0, Math.Min(limits.Left, limits.Bottom)),
+                high = Math.Max(limits.Right, limits.Top);
             var line = plot.Add.Line(low, low, high, high);
             (line.LineColor, line.LinePattern) = (theme.Grey, LinePattern.Dashed);
             plot.Axes.SetLimits(low, high, low, high);

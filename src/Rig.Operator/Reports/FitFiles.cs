@@ -15,23 +15,59 @@ public static class FitFiles
         WriteCsv(Path.Combine(folder, "fits.csv"), fits);
         foreach (var (step, unit, figure) in figures)
         {
-            var title = string.Concat(figure.Title.Take(80).Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToLowerInvariant(letter) : '-')).Trim(
-                '-');
+            var title = string.Concat(
+                    figure
+                        .Title.Take(80)
+                        .Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToLowerInvariant(letter) : '-')
+                )
+                .Trim('-');
             var name = $"{(step >= 0 ? $"step{step}-" : "")}{(unit >= 0 ? $"unit{unit}-" : "")}{title}.png";
-            OutputFile.WriteBytes(OutputFile.FirstFree(Path.Combine(folder, "figures", name)), FigurePainter.Png(figure, FigureTheme.Light, scale: 2));
+            OutputFile.WriteBytes(
+                OutputFile.FirstFree(Path.Combine(folder, "figures", name)),
+                FigurePainter.Png(figure, FigureTheme.Light, scale: 2)
+            );
         }
     }
 
     /// <summary>One row for each number of each fit, and one for a fit that failed.</summary>
     public static void WriteCsv(string path, IEnumerable<FitRecord> fits)
     {
-        using var csv = new CsvWriter(path, "step", "model", "unit", "verdict", "quantity", "value", "standard_error", "reason");
+        using var csv = new CsvWriter(
+            path,
+            "step",
+            "model",
+            "unit",
+            "verdict",
+            "quantity",
+            "value",
+            "standard_error",
+            "reason"
+        );
         foreach (var fit in fits)
         {
             foreach (var (key, value) in fit.Values.DefaultIfEmpty(new("", double.NaN)))
-                csv.Row(fit.Step, fit.Model, fit.Unit, fit.Verdict, key, value, fit.Errors.GetValueOrDefault(key, double.NaN), fit.Reason);
+                csv.Row(
+                    fit.Step,
+                    fit.Model,
+                    fit.Unit,
+                    fit.Verdict,
+                    key,
+                    value,
+                    fit.Errors.GetValueOrDefault(key, double.NaN),
+                    fit.Reason
+                );
         }
     }
 
-    public static object ForJson(FitRecord fit) => new { fit.Step, fit.Model, fit.Unit, fit.Verdict, fit.Reason, fit.Values, fit.Errors };
+    public static object ForJson(FitRecord fit) =>
+        new
+        {
+            fit.Step,
+            fit.Model,
+            fit.Unit,
+            fit.Verdict,
+            fit.Reason,
+            fit.Values,
+            fit.Errors,
+        };
 }

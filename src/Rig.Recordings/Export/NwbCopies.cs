@@ -20,7 +20,11 @@ internal sealed class NwbCopies
         var chunkRows = (int)Math.Min(rows, Math.Max(1, ChunkValues / rowValues));
         ulong[] WithRows(long count) => [(ulong)count, .. shape.Skip(1).Select(length => (ulong)length)];
         var cache = new LastChunk();
-        var dataset = new H5Dataset<T[]>(WithRows(rows), Array.ConvertAll(WithRows(chunkRows), length => (uint)length), new H5DatasetCreation(cache));
+        var dataset = new H5Dataset<T[]>(
+            WithRows(rows),
+            Array.ConvertAll(WithRows(chunkRows), length => (uint)length),
+            new H5DatasetCreation(cache)
+        );
         copies.Add(writer =>
         {
             T[] piece = [];
@@ -28,8 +32,15 @@ internal sealed class NwbCopies
             {
                 count = Math.Min(chunkRows * chunksAtOnce, rows - done);
                 fill(done, piece = piece.Length == count * rowValues ? piece : new T[count * rowValues]);
-                writer.Write(dataset, piece,
-                    fileSelection: new HyperslabSelection(shape.Length, [(ulong)done, .. new ulong[shape.Length - 1]], WithRows(count)));
+                writer.Write(
+                    dataset,
+                    piece,
+                    fileSelection: new HyperslabSelection(
+                        shape.Length,
+                        [(ulong)done, .. new ulong[shape.Length - 1]],
+                        WithRows(count)
+                    )
+                );
             }
             cache.WriteOut();
         });
@@ -43,7 +54,11 @@ internal sealed class NwbCopies
     {
         private (ulong Index, Memory<byte> Bytes, Action<ulong, Memory<byte>> Write)? held;
 
-        public Memory<byte> GetChunk(ulong chunkIndex, Func<Memory<byte>> chunkAllocator, Action<ulong, Memory<byte>> chunkWriter)
+        public Memory<byte> GetChunk(
+            ulong chunkIndex,
+            Func<Memory<byte>> chunkAllocator,
+            Action<ulong, Memory<byte>> chunkWriter
+        )
         {
             if (held?.Index != chunkIndex)
                 WriteOut();

@@ -31,7 +31,9 @@ public static class NwbFile
     /// <summary>A stretch of the list that has all of the first unit's spike times, then all of the second's, and so on.</summary>
     internal static void FillSpikeTimes(Recording recording, long first, double[] seconds)
     {
-        var places = recording.Units.Zip(SpikeEnds(recording).Prepend(0), (unit, start) => (unit.Id, start - first)).ToDictionary();
+        var places = recording
+            .Units.Zip(SpikeEnds(recording).Prepend(0), (unit, start) => (unit.Id, start - first))
+            .ToDictionary();
         foreach (var spike in recording.ReadSpikes())
         {
             if (places.ContainsKey(spike.Unit) && places[spike.Unit]++ is >= 0 and var place && place < seconds.Length)
@@ -44,7 +46,9 @@ public static class NwbFile
         H5Group general = [];
         var (about, specimen) = (recording.Metadata, recording.Annotations.Specimen);
         general["devices"] = new H5Group { ["rig"] = new H5Group().Typed("Device", about.RigName) };
-        general["notes"] = Text(string.Join('\n', recording.Annotations.Notes.Select(note => $"{note.Time:O} {note.Text}")));
+        general["notes"] = Text(
+            string.Join('\n', recording.Annotations.Notes.Select(note => $"{note.Time:O} {note.Text}"))
+        );
         general["stimulus"] = Text(TextFile.Read(recording.Files.Metadata));
         general["subject"] = new H5Group
         {
@@ -55,7 +59,9 @@ public static class NwbFile
         var file = new H5File
         {
             ["identifier"] = Text($"{about.RigName} {about.Started:O}"),
-            ["session_description"] = Text($"{about.What} on {about.RigName}{(about.Simulated ? " (simulated)" : "")}, by Rig {about.SoftwareVersion}"),
+            ["session_description"] = Text(
+                $"{about.What} on {about.RigName}{(about.Simulated ? " (simulated)" : "")}, by Rig {about.SoftwareVersion}"
+            ),
             ["session_start_time"] = Text($"{about.Started:yyyy-MM-ddTHH:mm:ss.fffzzz}"),
             ["timestamps_reference_time"] = Text($"{about.Started:yyyy-MM-ddTHH:mm:ss.fffzzz}"),
             ["file_create_date"] = new[] { $"{DateTimeOffset.Now:yyyy-MM-ddTHH:mm:ss.fffzzz}" },
@@ -65,9 +71,14 @@ public static class NwbFile
             ["analysis"] = new H5Group(),
             ["processing"] = new H5Group(),
             ["stimulus"] = new NwbStimulus(recording, copies).Build(),
-        }.Typed("NWBFile").With("nwb_version", "2.6.0");
+        }
+            .Typed("NWBFile")
+            .With("nwb_version", "2.6.0");
         if (TrialTable.Of(recording) is [{ Values.Length: > 0 and var count }, ..] trials)
-            file["intervals"] = new H5Group { ["trials"] = Table("TimeIntervals", "One row for each epoch.", Enumerable.Range(0, count), trials) };
+            file["intervals"] = new H5Group
+            {
+                ["trials"] = Table("TimeIntervals", "One row for each epoch.", Enumerable.Range(0, count), trials),
+            };
         if (recording.Units.Any(unit => recording.SpikeCounts.ContainsKey(unit.Id)))
             file["units"] = Units(recording, copies);
         return file;
@@ -82,15 +93,28 @@ public static class NwbFile
     private static H5Group Units(Recording recording, NwbCopies copies)
     {
         var (units, ends) = (recording.Units, SpikeEnds(recording));
-        var table = Table("Units", "Units as sorted during the recording.", units.Select(unit => unit.Id),
-        [
-            new("channel", "Where its spikes are largest, from 0.", units.Select(unit => (double)unit.Channel).ToArray()),
-            new("good", "1 if protocols used it.", units.Select(unit => unit.Good ? 1.0 : 0).ToArray()),
-        ]);
-        var times = copies.Add<double>([ends[^1]], (first, seconds) => FillSpikeTimes(recording, first, seconds), SpikeChunksAtOnce);
+        var table = Table(
+            "Units",
+            "Units as sorted during the recording.",
+            units.Select(unit => unit.Id),
+            [
+                new(
+                    "channel",
+                    "Where its spikes are largest, from 0.",
+                    units.Select(unit => (double)unit.Channel).ToArray()
+                ),
+                new("good", "1 if protocols used it.", units.Select(unit => unit.Good ? 1.0 : 0).ToArray()),
+            ]
+        );
+        var times = copies.Add<double>(
+            [ends[^1]],
+            (first, seconds) => FillSpikeTimes(recording, first, seconds),
+            SpikeChunksAtOnce
+        );
         table["spike_times"] = times.Typed("VectorData", "In s.");
         table["spike_times_index"] = new H5Dataset(Array.ConvertAll(ends, end => (ulong)end))
-            .Typed("VectorIndex", "Where each unit's spikes end.").With("target", new H5ObjectReference(times));
+            .Typed("VectorIndex", "Where each unit's spikes end.")
+            .With("target", new H5ObjectReference(times));
         string[] columns = ["spike_times", "channel", "good"];
         return table.With("colnames", columns);
     }

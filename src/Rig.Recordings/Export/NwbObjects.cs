@@ -10,8 +10,14 @@ internal static class NwbObjects
     public static T Typed<T>(this T item, string type, string? description = null)
         where T : H5Object
     {
-        item.With("neurodata_type", type).With("object_id", $"{Guid.NewGuid()}")
-            .With("namespace", type is "DynamicTable" or "VectorData" or "VectorIndex" or "ElementIdentifiers" or "DynamicTableRegion" ? Common : "core");
+        item.With("neurodata_type", type)
+            .With("object_id", $"{Guid.NewGuid()}")
+            .With(
+                "namespace",
+                type is "DynamicTable" or "VectorData" or "VectorIndex" or "ElementIdentifiers" or "DynamicTableRegion"
+                    ? Common
+                    : "core"
+            );
         return description is null ? item : item.With("description", description);
     }
 
@@ -27,15 +33,25 @@ internal static class NwbObjects
 
     public static H5Group Table(string type, string description, IEnumerable<int> ids, IReadOnlyList<Column> columns)
     {
-        var table = new H5Group { ["id"] = new H5Dataset(ids.ToArray()).Typed("ElementIdentifiers") }.Typed(type, description);
+        var table = new H5Group { ["id"] = new H5Dataset(ids.ToArray()).Typed("ElementIdentifiers") }.Typed(
+            type,
+            description
+        );
         foreach (var column in columns)
             table[column.Name] = new H5Dataset(column.Values).Typed("VectorData", column.Description);
         return table.With("colnames", columns.Select(column => column.Name).ToArray());
     }
 
     public static H5Group Series(string type, string description, H5Dataset data, double conversion, string unit) =>
-        new H5Group { ["data"] = data.With("conversion", conversion).With("offset", 0.0).With("resolution", -1.0).With("unit", unit) }
-            .Typed(type, description).With("comments", "no comments");
+        new H5Group
+        {
+            ["data"] = data.With("conversion", conversion)
+                .With("offset", 0.0)
+                .With("resolution", -1.0)
+                .With("unit", unit),
+        }
+            .Typed(type, description)
+            .With("comments", "no comments");
 
     public static H5Group Sampled(this H5Group series, double startSeconds, double rateHz)
     {

@@ -23,20 +23,69 @@ public static class TableFiles
             for (var row = 0; row < trials[0].Values.Length; row++)
                 npy.Append([.. trials.Take(5).Select(column => ((double[])column.Values)[row])]);
         }
-        Numbers(folder, "spikes", ["time_s", "unit", "channel", "amplitude"],
-            recording.ReadSpikes().Select(spike => new[] { recording.Seconds(spike.Sample), spike.Unit, spike.Channel, Math.Round(spike.AmplitudeUv, 2) }));
-        Numbers(folder, "frames", ["time_s", "epoch", "frame", "marks"],
-            recording.Frames.Select(frame => new[] { recording.Seconds(frame.OnsetSample), frame.Epoch, frame.Frame, (double)frame.Marks }));
-        using var noise = new CsvWriter(Path.Combine(folder, "noise.csv"), "epoch", "layer", "start_frame", "hold", "columns", "rows", "cell_um",
-            "cells_per_check", "distribution", "generator", "seed", "running_updates", "frozen_updates", "frozen_seed");
+        Numbers(
+            folder,
+            "spikes",
+            ["time_s", "unit", "channel", "amplitude"],
+            recording
+                .ReadSpikes()
+                .Select(spike =>
+                    new[]
+                    {
+                        recording.Seconds(spike.Sample),
+                        spike.Unit,
+                        spike.Channel,
+                        Math.Round(spike.AmplitudeUv, 2),
+                    }
+                )
+        );
+        Numbers(
+            folder,
+            "frames",
+            ["time_s", "epoch", "frame", "marks"],
+            recording.Frames.Select(frame =>
+                new[] { recording.Seconds(frame.OnsetSample), frame.Epoch, frame.Frame, (double)frame.Marks }
+            )
+        );
+        using var noise = new CsvWriter(
+            Path.Combine(folder, "noise.csv"),
+            "epoch",
+            "layer",
+            "start_frame",
+            "hold",
+            "columns",
+            "rows",
+            "cell_um",
+            "cells_per_check",
+            "distribution",
+            "generator",
+            "seed",
+            "running_updates",
+            "frozen_updates",
+            "frozen_seed"
+        );
         foreach (var epoch in recording.All<EpochQueued>())
         {
             foreach (var (index, layer) in epoch.Scene.Layers.Index())
             {
                 if (layer.Pattern is NoisePattern p)
                 {
-                    noise.Row(epoch.Epoch, index, layer.StartFrame, p.Hold, p.Columns, p.Rows, p.CellUm,
-                        p.CellsPerCheck, (int)p.Distribution, (int)p.Generator, p.Seed, p.RunningUpdates, p.FrozenUpdates, p.FrozenSeed);
+                    noise.Row(
+                        epoch.Epoch,
+                        index,
+                        layer.StartFrame,
+                        p.Hold,
+                        p.Columns,
+                        p.Rows,
+                        p.CellUm,
+                        p.CellsPerCheck,
+                        (int)p.Distribution,
+                        (int)p.Generator,
+                        p.Seed,
+                        p.RunningUpdates,
+                        p.FrozenUpdates,
+                        p.FrozenSeed
+                    );
                 }
             }
         }

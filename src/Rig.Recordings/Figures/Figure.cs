@@ -48,28 +48,60 @@ public sealed record Series(SeriesKind Kind, string Label, int Colour, float[] X
 
     public IReadOnlyList<string>? Texts { get; init; }
 
-    public static Series Of(SeriesKind kind, IEnumerable<(double X, double Y)> points, string label = "", int colour = 0)
+    public static Series Of(
+        SeriesKind kind,
+        IEnumerable<(double X, double Y)> points,
+        string label = "",
+        int colour = 0
+    )
     {
         var list = points.ToList();
         return new Series(kind, label, colour, [.. list.Select(p => (float)p.X)], [.. list.Select(p => (float)p.Y)]);
     }
 
-    public static Series Line(IEnumerable<(double X, double Y)> points, string label = "", int colour = 0) => Of(SeriesKind.Line, points, label, colour);
+    public static Series Line(IEnumerable<(double X, double Y)> points, string label = "", int colour = 0) =>
+        Of(SeriesKind.Line, points, label, colour);
 
-    public static Series Points(IEnumerable<(double X, double Y)> points, string label = "", int colour = 0) => Of(SeriesKind.Points, points, label, colour);
+    public static Series Points(IEnumerable<(double X, double Y)> points, string label = "", int colour = 0) =>
+        Of(SeriesKind.Points, points, label, colour);
 
-    public static Series WithErrors(IEnumerable<(double X, double Y, double Error)> points, string label = "", int colour = 0)
+    public static Series WithErrors(
+        IEnumerable<(double X, double Y, double Error)> points,
+        string label = "",
+        int colour = 0
+    )
     {
         var list = points.ToList();
-        return Points(list.Select(p => (p.X, p.Y)), label, colour) with { Errors = [.. list.Select(p => (float)p.Error)] };
+        return Points(list.Select(p => (p.X, p.Y)), label, colour) with
+        {
+            Errors = [.. list.Select(p => (float)p.Error)],
+        };
     }
 
     /// <summary>A function drawn smoothly between two values of x.</summary>
-    public static Series Curve(Func<double, double> function, double from, double to, string label = "", int colour = 0) =>
-        Line(Enumerable.Range(0, 101).Select(i => from + ((to - from) * i / 100)).Select(x => (x, function(x))), label, colour);
+    public static Series Curve(
+        Func<double, double> function,
+        double from,
+        double to,
+        string label = "",
+        int colour = 0
+    ) =>
+        Line(
+            Enumerable.Range(0, 101).Select(i => from + ((to - from) * i / 100)).Select(x => (x, function(x))),
+            label,
+            colour
+        );
 }
 
 /// <summary>Values on a grid, bottom row first, that fills a rectangle of the axes.</summary>
 /// <param name="Diverging">Drawn blue to red about zero, instead of black to white.</param>
 [MessagePackObject(keyAsPropertyName: true)]
-public sealed record HeatMap(float[] Values, int Columns, double Left, double Right, double Bottom, double Top, bool Diverging);
+public sealed record HeatMap(
+    float[] Values,
+    int Columns,
+    double Left,
+    double Right,
+    double Bottom,
+    double Top,
+    bool Diverging
+);

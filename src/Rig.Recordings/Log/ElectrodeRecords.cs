@@ -9,7 +9,14 @@ namespace Rig.Recordings.Log;
 /// <param name="InputPerVolt">The pA (cell-attached, voltage clamp) or mV (current clamp, I = 0) that one recorded volt means.</param>
 /// <param name="Holding">The command between signals, in mV or pA.</param>
 [MessagePackObject(keyAsPropertyName: true)]
-public sealed record AmplifierState(int Unit, string Name, int Channel, AmplifierMode? Mode, double InputPerVolt, double Holding) : LogRecord;
+public sealed record AmplifierState(
+    int Unit,
+    string Name,
+    int Channel,
+    AmplifierMode? Mode,
+    double InputPerVolt,
+    double Holding
+) : LogRecord;
 
 /// <summary>What an amplifier was commanded to do in place of holding.</summary>
 /// <param name="Values">In mV or pA, one a sample, repeated if there are fewer than <paramref name="Samples"/>.</param>

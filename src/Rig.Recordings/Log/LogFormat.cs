@@ -11,7 +11,8 @@ internal static class LogFormat
     public const int HeaderBytes = 12;
     public const int LimitBytes = 1 << 29;
 
-    public static MessagePackSerializerOptions Options { get; } = MessagePackSerializerOptions.Standard.WithSecurity(MessagePackSecurity.UntrustedData);
+    public static MessagePackSerializerOptions Options { get; } =
+        MessagePackSerializerOptions.Standard.WithSecurity(MessagePackSecurity.UntrustedData);
 
     public static ReadOnlySpan<byte> Magic => "RIG1"u8;
 

@@ -13,7 +13,9 @@ internal static class LogReader
 {
     public static IEnumerable<LogRecord> Read(Stream stream, Action<LogDamage>? damaged = null)
     {
-        long position = 0, length = stream.Length, good = 0;
+        long position = 0,
+            length = stream.Length,
+            good = 0;
         var payload = new byte[1 << 16];
         while (position >= 0 && position < length)
         {
@@ -42,12 +44,18 @@ internal static class LogReader
         stream.Position = position;
         stream.ReadExactly(header);
         var size = BinaryPrimitives.ReadInt32LittleEndian(header[4..]);
-        if (!header.StartsWith(LogFormat.Magic) || size <= 0 || size > Math.Min(LogFormat.LimitBytes, length - stream.Position))
+        if (
+            !header.StartsWith(LogFormat.Magic)
+            || size <= 0
+            || size > Math.Min(LogFormat.LimitBytes, length - stream.Position)
+        )
             return -1;
         if (size > payload.Length)
             payload = new byte[size];
         stream.ReadExactly(payload, 0, size);
-        return Crc32.HashToUInt32(payload.AsSpan(0, size)) == BinaryPrimitives.ReadUInt32LittleEndian(header[8..]) ? size : -1;
+        return Crc32.HashToUInt32(payload.AsSpan(0, size)) == BinaryPrimitives.ReadUInt32LittleEndian(header[8..])
+            ? size
+            : -1;
     }
 
     private static bool TryDecode(ReadOnlyMemory<byte> payload, out LogRecord? record)

@@ -22,7 +22,13 @@ internal sealed class LogWriter : IDisposable
         log = OutputFile.Create(files.Log);
         Handle = log.SafeFileHandle;
         text = new LoggerConfiguration().WriteTo.File(files.TextLog).CreateLogger();
-        text.Information("Rig {Version:l} runs {What:l} on {Rig:l} with seed {Seed}", about.SoftwareVersion, about.What, about.RigName, about.Seed);
+        text.Information(
+            "Rig {Version:l} runs {What:l} on {Rig:l} with seed {Seed}",
+            about.SoftwareVersion,
+            about.What,
+            about.RigName,
+            about.Seed
+        );
         thread = new Thread(WriteUntilClosed) { Name = "log", IsBackground = true };
         thread.Start();
     }
@@ -49,7 +55,7 @@ internal sealed class LogWriter : IDisposable
     {
         lock (waiting)
         {
-            for (var target = posted; written < target && failure is null && Monitor.Wait(waiting, patience);)
+            for (var target = posted; written < target && failure is null && Monitor.Wait(waiting, patience); )
                 continue;
             ThrowIfFailed();
         }
@@ -69,12 +75,14 @@ internal sealed class LogWriter : IDisposable
         ThrowIfFailed();
     }
 
-    private static LogEventLevel LevelOf(LogRecord record) => record switch
-    {
-        Note { Kind: NoteKind.Alarm } or SampleGap or RunEnded { Outcome: RunOutcome.Failed } => LogEventLevel.Error,
-        Note { Kind: NoteKind.Warning } => LogEventLevel.Warning,
-        _ => LogEventLevel.Information,
-    };
+    private static LogEventLevel LevelOf(LogRecord record) =>
+        record switch
+        {
+            Note { Kind: NoteKind.Alarm } or SampleGap or RunEnded { Outcome: RunOutcome.Failed } =>
+                LogEventLevel.Error,
+            Note { Kind: NoteKind.Warning } => LogEventLevel.Warning,
+            _ => LogEventLevel.Information,
+        };
 
     private void ThrowIfFailed()
     {

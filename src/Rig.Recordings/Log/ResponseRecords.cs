@@ -8,10 +8,16 @@ namespace Rig.Recordings.Log;
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record SpikeBatch(long[] Samples, int[] Channels, float[] AmplitudesUv, int[] Units) : LogRecord
 {
-    public static SpikeBatch Of(IReadOnlyList<Spike> spikes) => new(
-        [.. spikes.Select(s => s.Sample)], [.. spikes.Select(s => s.Channel)], [.. spikes.Select(s => s.AmplitudeUv)], [.. spikes.Select(s => s.Unit)]);
+    public static SpikeBatch Of(IReadOnlyList<Spike> spikes) =>
+        new(
+            [.. spikes.Select(s => s.Sample)],
+            [.. spikes.Select(s => s.Channel)],
+            [.. spikes.Select(s => s.AmplitudeUv)],
+            [.. spikes.Select(s => s.Unit)]
+        );
 
-    public IEnumerable<Spike> Unpack() => Samples.Select((sample, i) => new Spike(sample, Channels[i], AmplitudesUv[i], Units[i]));
+    public IEnumerable<Spike> Unpack() =>
+        Samples.Select((sample, i) => new Spike(sample, Channels[i], AmplitudesUv[i], Units[i]));
 }
 
 /// <summary>A cell, as far as its spikes tell.</summary>
@@ -46,8 +52,14 @@ public sealed record UnitList(IReadOnlyList<Unit> Units) : LogRecord
 /// <param name="Errors">Standard errors, for the values that have one.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record FitRecord(
-    int Step, string Model, int Unit, string Verdict, string Reason,
-    IReadOnlyDictionary<string, double> Values, IReadOnlyDictionary<string, double> Errors) : LogRecord
+    int Step,
+    string Model,
+    int Unit,
+    string Verdict,
+    string Reason,
+    IReadOnlyDictionary<string, double> Values,
+    IReadOnlyDictionary<string, double> Errors
+) : LogRecord
 {
     public const string Good = "good";
     public const string ReceptiveFieldModel = "receptive-field";
@@ -59,7 +71,8 @@ public sealed record FitRecord(
 /// <param name="Unit">−1 if it is about no single unit.</param>
 /// <param name="Model">The fitted numbers that it rests on.</param>
 [MessagePackObject(keyAsPropertyName: true)]
-public sealed record Choice(int Step, int Unit, string What, string Reason, IReadOnlyDictionary<string, double> Model) : LogRecord;
+public sealed record Choice(int Step, int Unit, string What, string Reason, IReadOnlyDictionary<string, double> Model)
+    : LogRecord;
 
 /// <summary>A figure. Of those with the same step, unit and title, the last counts.</summary>
 /// <param name="Unit">−1 if it is about no single unit.</param>

@@ -11,7 +11,14 @@ namespace Rig.Recordings.Log;
 /// <param name="Conditions">Numbers or words that set it apart from its neighbours.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record EpochQueued(
-    int Epoch, int Step, Scene Scene, int OnsetFrame, int StimulusFrames, int RestFrames, IReadOnlyDictionary<string, object> Conditions) : LogRecord
+    int Epoch,
+    int Step,
+    Scene Scene,
+    int OnsetFrame,
+    int StimulusFrames,
+    int RestFrames,
+    IReadOnlyDictionary<string, object> Conditions
+) : LogRecord
 {
     /// <summary>The filters in place and the light at its background; null if the rig has no light calibration.</summary>
     public LightLevel? Light { get; init; }
@@ -45,13 +52,22 @@ public readonly record struct ShownFrame(long Sequence, int Epoch, int Frame, do
 
 /// <summary>Consecutive frames, stored by column.</summary>
 [MessagePackObject(keyAsPropertyName: true)]
-public sealed record FrameBatch(long FirstSequence, int[] Epochs, int[] Frames, double[] OnsetSamples, byte[] Marks) : LogRecord
+public sealed record FrameBatch(long FirstSequence, int[] Epochs, int[] Frames, double[] OnsetSamples, byte[] Marks)
+    : LogRecord
 {
-    public static FrameBatch Of(IReadOnlyList<ShownFrame> frames) => new(frames[0].Sequence,
-        [.. frames.Select(f => f.Epoch)], [.. frames.Select(f => f.Frame)], [.. frames.Select(f => f.OnsetSample)], [.. frames.Select(f => (byte)f.Marks)]);
+    public static FrameBatch Of(IReadOnlyList<ShownFrame> frames) =>
+        new(
+            frames[0].Sequence,
+            [.. frames.Select(f => f.Epoch)],
+            [.. frames.Select(f => f.Frame)],
+            [.. frames.Select(f => f.OnsetSample)],
+            [.. frames.Select(f => (byte)f.Marks)]
+        );
 
     public IEnumerable<ShownFrame> Unpack() =>
-        Epochs.Select((epoch, i) => new ShownFrame(FirstSequence + i, epoch, Frames[i], OnsetSamples[i], (FrameMarks)Marks[i]));
+        Epochs.Select(
+            (epoch, i) => new ShownFrame(FirstSequence + i, epoch, Frames[i], OnsetSamples[i], (FrameMarks)Marks[i])
+        );
 }
 
 /// <summary>The live values from this frame of this epoch on. Every epoch starts from zeros unless it has one of these at frame 0.</summary>

@@ -75,7 +75,9 @@ internal sealed class RawWriter : IDisposable
             return 0;
         using var stream = InputFile.Open(files.SampleNumbers);
         Span<byte> first = stackalloc byte[sizeof(long)];
-        return RandomAccess.Read(stream.SafeFileHandle, first, NpyHeader.WrittenBytes) == first.Length ? MemoryMarshal.Read<long>(first) : 0;
+        return RandomAccess.Read(stream.SafeFileHandle, first, NpyHeader.WrittenBytes) == first.Length
+            ? MemoryMarshal.Read<long>(first)
+            : 0;
     }
 
     public static void WriteStructure(RecordingLayout files, SourceLayout source)
@@ -83,14 +85,26 @@ internal sealed class RawWriter : IDisposable
         // Older releases of neo open nothing without a stream of events, so there is an empty one. Events are in the log.
         foreach (var name in new[] { "channels.npy", "sample_numbers.npy", "timestamps.npy" })
         {
-            var path = Path.Combine(Path.GetDirectoryName(files.Structure)!, "events", RecordingLayout.StreamName, "TTL", name);
+            var path = Path.Combine(
+                Path.GetDirectoryName(files.Structure)!,
+                "events",
+                RecordingLayout.StreamName,
+                "TTL",
+                name
+            );
             if (!File.Exists(path))
                 new NpyWriter<long>(path).Dispose();
         }
         OutputFile.WriteText(files.Structure, Structure(source).ToJsonString(Json.Indented));
     }
 
-    public static void AppendTimes(NpyWriter<long> numbers, NpyWriter<double> seconds, long first, long end, double sampleRateHz)
+    public static void AppendTimes(
+        NpyWriter<long> numbers,
+        NpyWriter<double> seconds,
+        long first,
+        long end,
+        double sampleRateHz
+    )
     {
         Span<long> indices = stackalloc long[Chunk];
         Span<double> times = stackalloc double[Chunk];
@@ -104,37 +118,50 @@ internal sealed class RawWriter : IDisposable
         }
     }
 
-    private static JsonObject Structure(SourceLayout source) => new()
-    {
-        ["GUI version"] = "0.6.0",
-        ["continuous"] = new JsonArray(new JsonObject
+    private static JsonObject Structure(SourceLayout source) =>
+        new()
         {
-            ["folder_name"] = RecordingLayout.StreamName + "/",
-            ["sample_rate"] = source.SampleRateHz,
-            ["source_processor_name"] = "Rig",
-            ["source_processor_id"] = 100,
-            ["stream_name"] = "acquisition",
-            ["recorded_processor"] = "Rig",
-            ["recorded_processor_id"] = 100,
-            ["num_channels"] = source.Channels.Count,
-            ["channels"] = new JsonArray([.. source.Channels.Select((channel, i) => new JsonObject
-            {
-                // Readers tell electrodes from other inputs by "ADC" in the name.
-                ["channel_name"] = channel.Role == ChannelRole.Electrode ? $"CH{i + 1}" : $"ADC{i + 1 - source.ElectrodePositions.Count}",
-                ["description"] = channel.Name,
-                ["bit_volts"] = channel.UnitsPerStep,
-                ["units"] = channel.Units,
-            })]),
-        }),
-        ["events"] = new JsonArray(new JsonObject
-        {
-            ["folder_name"] = RecordingLayout.StreamName + "/TTL/",
-            ["channel_name"] = "TTL",
-            ["sample_rate"] = source.SampleRateHz,
-            ["stream_name"] = "acquisition",
-        }),
-        ["spikes"] = new JsonArray(),
-    };
+            ["GUI version"] = "0.6.0",
+            ["continuous"] = new JsonArray(
+                new JsonObject
+                {
+                    ["folder_name"] = RecordingLayout.StreamName + "/",
+                    ["sample_rate"] = source.SampleRateHz,
+                    ["source_processor_name"] = "Rig",
+                    ["source_processor_id"] = 100,
+                    ["stream_name"] = "acquisition",
+                    ["recorded_processor"] = "Rig",
+                    ["recorded_processor_id"] = 100,
+                    ["num_channels"] = source.Channels.Count,
+                    ["channels"] = new JsonArray([
+                        .. source.Channels.Select(
+                            (channel, i) =>
+                                new JsonObject
+                                {
+                                    // Readers tell electrodes from other inputs by "ADC" in the name.
+                                    ["channel_name"] =
+                                        channel.Role == ChannelRole.Electrode
+                                            ? $"CH{i + 1}"
+                                            : $"ADC{i + 1 - source.ElectrodePositions.Count}",
+                                    ["description"] = channel.Name,
+                                    ["bit_volts"] = channel.UnitsPerStep,
+                                    ["units"] = channel.Units,
+                                }
+                        ),
+                    ]),
+                }
+            ),
+            ["events"] = new JsonArray(
+                new JsonObject
+                {
+                    ["folder_name"] = RecordingLayout.StreamName + "/TTL/",
+                    ["channel_name"] = "TTL",
+                    ["sample_rate"] = source.SampleRateHz,
+                    ["stream_name"] = "acquisition",
+                }
+            ),
+            ["spikes"] = new JsonArray(),
+        };
 
     internal sealed record Flushed(long First, long End);
 }

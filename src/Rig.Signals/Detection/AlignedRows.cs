@@ -27,5 +27,6 @@ internal readonly unsafe struct AlignedRows<T>
 
     public Span<T> this[int row] => storage.AsSpan(start + (row * Stride), Stride);
 
-    public T* Pointer(int row) => (T*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(storage)) + start + (row * Stride);
+    public T* Pointer(int row) =>
+        (T*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(storage)) + start + (row * Stride);
 }

@@ -25,7 +25,10 @@ internal readonly record struct BandPass(float Gain, float Low1, float Low2, flo
     {
         var sd = TypicalTroughSdSeconds * sampleRateHz;
         var reach = (int)Math.Ceiling(20 * sd);
-        double v1 = 0, v2 = 0, y1 = 0, y2 = 0;
+        double v1 = 0,
+            v2 = 0,
+            y1 = 0,
+            y2 = 0;
         var deepest = (Value: 0.0, At: 0);
         for (var t = -reach; t <= reach; t++)
         {

@@ -17,12 +17,15 @@ internal sealed unsafe class ChannelMonitor
     private const float ClipSd = 1.5f;
 
     // E|z| and E min(|z|, 1.5) of a standard normal z.
-    private const float MeanMagnitude = 0.7979f, MeanClippedMagnitude = 0.7393f;
+    private const float MeanMagnitude = 0.7979f,
+        MeanClippedMagnitude = 0.7393f;
 
     /// <summary>The weight of one period in a settled estimate, which thus follows drift in about a second.</summary>
     private const float SettledWeight = 0.015f;
 
-    private const int PeriodsToDetect = 2, PeriodsToRecover = 2, SettledPeriods = 10_000;
+    private const int PeriodsToDetect = 2,
+        PeriodsToRecover = 2,
+        SettledPeriods = 10_000;
 
     // Noise this far from its estimate for this long has jumped, and is learnt afresh. No burst of spikes is so dense.
     private const float JumpRatio = 1.7f;
@@ -35,8 +38,10 @@ internal sealed unsafe class ChannelMonitor
     private readonly RawTile tile;
     private readonly FilterBank bank;
     private readonly State[] states;
-    private readonly AlignedRows<short> lowestSteps, highestSteps;
-    private readonly AlignedRows<float> sumUv, clipUv;
+    private readonly AlignedRows<short> lowestSteps,
+        highestSteps;
+    private readonly AlignedRows<float> sumUv,
+        clipUv;
     private readonly int flatSteps;
     private int observations;
 
@@ -44,7 +49,12 @@ internal sealed unsafe class ChannelMonitor
     {
         (this.options, this.tile, this.bank) = (options, tile, bank);
         states = new State[channels];
-        (lowestSteps, highestSteps, sumUv, clipUv) = (new(1, channels), new(1, channels), new(1, channels), new(1, channels));
+        (lowestSteps, highestSteps, sumUv, clipUv) = (
+            new(1, channels),
+            new(1, channels),
+            new(1, channels),
+            new(1, channels)
+        );
         flatSteps = (int)Math.Max(1, FlatUv / uvPerStep);
         clipUv[0].Fill(float.PositiveInfinity);
         StartPeriod();
@@ -68,14 +78,16 @@ internal sealed unsafe class ChannelMonitor
     public void Observe(short* raw, float* filteredUv)
     {
         nint channels = states.Length;
-        short* lows = lowestSteps.Pointer(0), highs = highestSteps.Pointer(0);
+        short* lows = lowestSteps.Pointer(0),
+            highs = highestSteps.Pointer(0);
         for (nint c = 0; c < channels; c += Vector<short>.Count)
         {
             var x = Vector.Load(raw + c);
             Vector.Min(x, Vector.Load(lows + c)).Store(lows + c);
             Vector.Max(x, Vector.Load(highs + c)).Store(highs + c);
         }
-        float* sums = sumUv.Pointer(0), clips = clipUv.Pointer(0);
+        float* sums = sumUv.Pointer(0),
+            clips = clipUv.Pointer(0);
         for (nint c = 0; c < channels; c += Vector<float>.Count)
         {
             var magnitude = Vector.MinNative(Vector.Abs(Vector.Load(filteredUv + c)), Vector.Load(clips + c));
@@ -87,9 +99,16 @@ internal sealed unsafe class ChannelMonitor
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Review(long nextSample)
     {
-        ReadOnlySpan<short> lowest = lowestSteps[0], highest = highestSteps[0];
-        Span<float> sums = sumUv[0], clips = clipUv[0], levels = bank.LevelUv;
-        var (thresholdSd, saturation, perSample) = ((float)options.ThresholdSd, options.SaturationSteps, 1f / observations);
+        ReadOnlySpan<short> lowest = lowestSteps[0],
+            highest = highestSteps[0];
+        Span<float> sums = sumUv[0],
+            clips = clipUv[0],
+            levels = bank.LevelUv;
+        var (thresholdSd, saturation, perSample) = (
+            (float)options.ThresholdSd,
+            options.SaturationSteps,
+            1f / observations
+        );
         for (var c = 0; c < states.Length; c++)
         {
             ref var state = ref states[c];
@@ -102,9 +121,10 @@ internal sealed unsafe class ChannelMonitor
                 Learn(ref state, sums[c] * perSample);
                 clips[c] = state.Periods == 0 ? float.PositiveInfinity : ClipSd * state.NoiseUv;
                 // A young estimate may be too low, so its threshold starts higher.
-                levels[c] = state.Periods < PeriodsToDetect
-                    ? float.NegativeInfinity
-                    : -thresholdSd * state.NoiseUv * (1 + (0.5f / state.Periods));
+                levels[c] =
+                    state.Periods < PeriodsToDetect
+                        ? float.NegativeInfinity
+                        : -thresholdSd * state.NoiseUv * (1 + (0.5f / state.Periods));
             }
             else if (++state.Run == PeriodsToRecover)
                 SetHealth(c, ChannelHealth.Good, nextSample);

@@ -11,12 +11,18 @@ namespace Rig.Signals.Detection;
 internal sealed unsafe class FilterBank
 {
     // Rows of the state table.
-    private const int V1 = 0, V2 = 1, GainRow = 2, LevelRow = 3, StateRows = 4;
+    private const int V1 = 0,
+        V2 = 1,
+        GainRow = 2,
+        LevelRow = 3,
+        StateRows = 4;
 
-    private readonly int channels, vectorBits;
+    private readonly int channels,
+        vectorBits;
     private readonly BandPass filter;
     private readonly float gain;
-    private readonly AlignedRows<float> state, output;
+    private readonly AlignedRows<float> state,
+        output;
     private readonly AlignedRows<short> troughs;
     private readonly int[] troughCounts = new int[RawTile.MaxRows];
 
@@ -30,7 +36,10 @@ internal sealed unsafe class FilterBank
         LevelUv.Fill(float.NegativeInfinity);
     }
 
-    public static int WidestVectorBits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+    public static int WidestVectorBits =>
+        Vector512.IsHardwareAccelerated ? 512
+        : Vector256.IsHardwareAccelerated ? 256
+        : 128;
 
     /// <summary>How many of the latest filtered samples are kept.</summary>
     public int RingRows { get; }
@@ -88,7 +97,11 @@ internal sealed unsafe class FilterBank
             ring[row] = FilteredUv(firstSample + row - 2);
         fixed (float* reference = tile.Reference)
         {
-            for (nint c = 0; (c = FilterUntilCrossing<TL, T>(tile, reference, ring + 2, rows, c)) < channels; c += TL.Count)
+            for (
+                nint c = 0;
+                (c = FilterUntilCrossing<TL, T>(tile, reference, ring + 2, rows, c)) < channels;
+                c += TL.Count
+            )
                 ListTroughs<TL, T>(ring + 2, rows, c);
         }
     }
@@ -102,16 +115,23 @@ internal sealed unsafe class FilterBank
         where TL : ILanes<T>
         where T : struct
     {
-        nint stride = state.Stride, rawStride = tile.Stride;
+        nint stride = state.Stride,
+            rawStride = tile.Stride;
         var states = state.Pointer(0);
         var differences = tile.Differences;
-        T low1 = TL.Create(filter.Low1), low2 = TL.Create(filter.Low2);
-        T high1 = TL.Create(filter.High1), high2 = TL.Create(filter.High2);
+        T low1 = TL.Create(filter.Low1),
+            low2 = TL.Create(filter.Low2);
+        T high1 = TL.Create(filter.High1),
+            high2 = TL.Create(filter.High2);
         for (; c < channels; c += TL.Count)
         {
             var own = states + c;
-            T v1 = TL.Load(own + (V1 * stride)), v2 = TL.Load(own + (V2 * stride)), gains = TL.Load(own + (GainRow * stride));
-            T y1 = TL.Load(to[-1] + c), y2 = TL.Load(to[-2] + c), least = y1;
+            T v1 = TL.Load(own + (V1 * stride)),
+                v2 = TL.Load(own + (V2 * stride)),
+                gains = TL.Load(own + (GainRow * stride));
+            T y1 = TL.Load(to[-1] + c),
+                y2 = TL.Load(to[-2] + c),
+                least = y1;
             var x = differences + c;
             // Two rows a turn: the newer and the older state swap roles, and need not be copied.
             nint row = 0;

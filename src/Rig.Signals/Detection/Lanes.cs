@@ -51,11 +51,14 @@ internal readonly unsafe struct Lanes128 : ILanes<Vector128<float>>
     public static Vector128<float> Min(Vector128<float> a, Vector128<float> b) => Vector128.MinNative(a, b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Less(Vector128<float> a, Vector128<float> b) => Vector128.LessThan(a, b).ExtractMostSignificantBits();
+    public static ulong Less(Vector128<float> a, Vector128<float> b) =>
+        Vector128.LessThan(a, b).ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<float> Load(short* from) =>
-        Vector128.ConvertToSingle(Vector128.WidenLower(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<long>(from)).AsInt16()));
+        Vector128.ConvertToSingle(
+            Vector128.WidenLower(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<long>(from)).AsInt16())
+        );
 }
 
 internal readonly unsafe struct Lanes256 : ILanes<Vector256<float>>
@@ -78,12 +81,16 @@ internal readonly unsafe struct Lanes256 : ILanes<Vector256<float>>
     public static Vector256<float> Min(Vector256<float> a, Vector256<float> b) => Vector256.MinNative(a, b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Less(Vector256<float> a, Vector256<float> b) => Vector256.LessThan(a, b).ExtractMostSignificantBits();
+    public static ulong Less(Vector256<float> a, Vector256<float> b) =>
+        Vector256.LessThan(a, b).ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Load(short* from) =>
         Vector256.ConvertToSingle(
-            Avx2.IsSupported ? Avx2.ConvertToVector256Int32(from) : Vector256.WidenLower(Vector128.Load(from).ToVector256Unsafe()));
+            Avx2.IsSupported
+                ? Avx2.ConvertToVector256Int32(from)
+                : Vector256.WidenLower(Vector128.Load(from).ToVector256Unsafe())
+        );
 }
 
 internal readonly unsafe struct Lanes512 : ILanes<Vector512<float>>
@@ -106,7 +113,8 @@ internal readonly unsafe struct Lanes512 : ILanes<Vector512<float>>
     public static Vector512<float> Min(Vector512<float> a, Vector512<float> b) => Vector512.MinNative(a, b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Less(Vector512<float> a, Vector512<float> b) => Vector512.LessThan(a, b).ExtractMostSignificantBits();
+    public static ulong Less(Vector512<float> a, Vector512<float> b) =>
+        Vector512.LessThan(a, b).ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<float> Load(short* from) =>

@@ -37,9 +37,15 @@ public sealed class PatchSpikeDetector
     public PatchSpikeDetector(double sampleRateHz)
     {
         if (!(sampleRateHz is >= 2000 and <= 1e6))
-            throw new InputException("sample rate", $"it is {sampleRateHz} Hz, but spikes need from 2,000 to 1,000,000 Hz");
-        (this.sampleRateHz, eventSamples, ringingDecay) =
-            (sampleRateHz, (int)Math.Ceiling(EventSeconds * sampleRateHz), Math.Exp(-1 / (RingingSeconds * sampleRateHz)));
+            throw new InputException(
+                "sample rate",
+                $"it is {sampleRateHz} Hz, but spikes need from 2,000 to 1,000,000 Hz"
+            );
+        (this.sampleRateHz, eventSamples, ringingDecay) = (
+            sampleRateHz,
+            (int)Math.Ceiling(EventSeconds * sampleRateHz),
+            Math.Exp(-1 / (RingingSeconds * sampleRateHz))
+        );
         // A Butterworth high-pass at 300 Hz, and a gentle low-pass that matters only above 10 kHz.
         var k = Math.Tan(Math.PI * 300 / sampleRateHz);
         var scale = 1 / (1 + (Math.Sqrt(2) * k) + (k * k));
@@ -51,7 +57,8 @@ public sealed class PatchSpikeDetector
     public long CompleteSample => open?.Start ?? nextSample;
 
     /// <summary>What the filtered trace must pass, with the sign of the spikes, leaving aside the ringing after one.</summary>
-    public double Level => (votesForUp > 0 ? 1 : -1) * Math.Max(ThresholdSd * median / MedianPerSd, LeastShareOfTypical * typical);
+    public double Level =>
+        (votesForUp > 0 ? 1 : -1) * Math.Max(ThresholdSd * median / MedianPerSd, LeastShareOfTypical * typical);
 
     /// <summary>A whole sweep. It is gone through twice, so that noise and polarity are known from its first sample.</summary>
     public static Spike[] Detect(ReadOnlySpan<float> sweep, double sampleRateHz)
@@ -73,7 +80,8 @@ public sealed class PatchSpikeDetector
         }
         foreach (double value in samples)
         {
-            var passed = (high[0] * (value - (2 * filter.In1) + filter.In2)) + (high[1] * filter.Out1) + (high[2] * filter.Out2);
+            var passed =
+                (high[0] * (value - (2 * filter.In1) + filter.In2)) + (high[1] * filter.Out1) + (high[2] * filter.Out2);
             filter = (value, filter.In1, passed, filter.Out1, filter.Smooth + (smoothing * (passed - filter.Smooth)));
             if (TrackNoise(Math.Abs(filter.Smooth)))
                 Watch(filter.Smooth);
@@ -108,7 +116,8 @@ public sealed class PatchSpikeDetector
         return false;
     }
 
-    private double Threshold => Math.Max(Math.Max(ThresholdSd * median / MedianPerSd, ringing), LeastShareOfTypical * typical);
+    private double Threshold =>
+        Math.Max(Math.Max(ThresholdSd * median / MedianPerSd, ringing), LeastShareOfTypical * typical);
 
     private void Watch(double value)
     {
@@ -116,7 +125,11 @@ public sealed class PatchSpikeDetector
         if (open is null && Math.Abs(value) <= Threshold)
             return;
         var (start, down, up) = open ?? (nextSample, default, default);
-        open = (start, -value > down.Size ? new Lobe(-value, nextSample) : down, value > up.Size ? new Lobe(value, nextSample) : up);
+        open = (
+            start,
+            -value > down.Size ? new Lobe(-value, nextSample) : down,
+            value > up.Size ? new Lobe(value, nextSample) : up
+        );
         if (nextSample - start >= eventSamples)
             Close();
     }
@@ -127,7 +140,10 @@ public sealed class PatchSpikeDetector
             return;
         open = null;
         // Filtering gives every spike a rebound, so of two lobes of like size the earlier is the spike.
-        var isUp = Math.Min(up.Size, down.Size) > 0.5 * Math.Max(up.Size, down.Size) ? up.Sample < down.Sample : up.Size > down.Size;
+        var isUp =
+            Math.Min(up.Size, down.Size) > 0.5 * Math.Max(up.Size, down.Size)
+                ? up.Sample < down.Sample
+                : up.Size > down.Size;
         votesForUp = (0.98 * votesForUp) + (isUp ? 1 : -1);
         var (lobe, threshold) = (votesForUp > 0 ? up : down, Threshold);
         ringing = 0.7 * Math.Max(up.Size, down.Size);

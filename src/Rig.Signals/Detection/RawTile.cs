@@ -24,7 +24,9 @@ internal sealed unsafe class RawTile
     private readonly int channels;
     private readonly bool commonReference;
     private readonly ushort saturationSteps;
-    private readonly AlignedRows<short> differences, included, copies;
+    private readonly AlignedRows<short> differences,
+        included,
+        copies;
 
     /// <summary>The two samples before the block, in the rows given by their parity.</summary>
     private readonly AlignedRows<short> past;
@@ -33,8 +35,17 @@ internal sealed unsafe class RawTile
 
     public RawTile(int channels, DetectorOptions options)
     {
-        (this.channels, commonReference, saturationSteps) = (channels, options.CommonReference, (ushort)options.SaturationSteps);
-        (differences, included, copies, past) = (new(MaxRows, channels), new(1, channels), new(4, channels), new(2, channels));
+        (this.channels, commonReference, saturationSteps) = (
+            channels,
+            options.CommonReference,
+            (ushort)options.SaturationSteps
+        );
+        (differences, included, copies, past) = (
+            new(MaxRows, channels),
+            new(1, channels),
+            new(4, channels),
+            new(2, channels)
+        );
         included[0][..channels].Fill(-1);
         includedCount = channels;
     }
@@ -85,7 +96,14 @@ internal sealed unsafe class RawTile
         var share = ReferenceShare;
         for (var row = 0; row < rows; row++)
         {
-            if (!Subtract(Row(block, firstRow + row), Row(block, firstRow + row - 2), differences.Pointer(row), out var sum))
+            if (
+                !Subtract(
+                    Row(block, firstRow + row),
+                    Row(block, firstRow + row - 2),
+                    differences.Pointer(row),
+                    out var sum
+                )
+            )
                 return row;
             Reference[row] = sum * share;
         }
@@ -107,7 +125,8 @@ internal sealed unsafe class RawTile
         var largest = Vector<ushort>.Zero;
         for (nint c = 0, end = channels; c < end; c += Vector<short>.Count)
         {
-            Vector<short> mask = Vector.Load(masks + c), x = Vector.Load(now + c);
+            Vector<short> mask = Vector.Load(masks + c),
+                x = Vector.Load(now + c);
             var difference = Vector.SubtractSaturate(x, Vector.Load(before + c)) & mask;
             difference.Store(to + c);
             if (Sse.IsSupported)

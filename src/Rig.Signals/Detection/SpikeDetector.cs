@@ -16,24 +16,38 @@ public sealed unsafe class SpikeDetector
     /// <summary>The high-pass rings for about this many cycles of its cut-off: 2 ms at 300 Hz.</summary>
     private const double RingingCycles = 0.6;
 
-    private readonly int channels, periodSamples, observeEvery, windowSamples, ringingSamples, delaySamples;
+    private readonly int channels,
+        periodSamples,
+        observeEvery,
+        windowSamples,
+        ringingSamples,
+        delaySamples;
     private readonly RawTile tile;
     private readonly FilterBank bank;
     private readonly ChannelMonitor monitor;
     private readonly TroughMerger merger;
-    private long nextSample, settledSample;
+    private long nextSample,
+        settledSample;
     private int samplesToReview;
     private bool running;
 
     /// <param name="electrodePositions">One for each electrode. They are the first channels of every block.</param>
     /// <exception cref="InputException">A value is impossible.</exception>
     public SpikeDetector(
-        double sampleRateHz, double uvPerStep, IReadOnlyList<PointUm> electrodePositions, DetectorOptions? options = null)
-        : this(sampleRateHz, uvPerStep, [.. electrodePositions], options ?? new(), FilterBank.WidestVectorBits)
-    {
-    }
+        double sampleRateHz,
+        double uvPerStep,
+        IReadOnlyList<PointUm> electrodePositions,
+        DetectorOptions? options = null
+    )
+        : this(sampleRateHz, uvPerStep, [.. electrodePositions], options ?? new(), FilterBank.WidestVectorBits) { }
 
-    internal SpikeDetector(double sampleRateHz, double uvPerStep, PointUm[] positions, DetectorOptions options, int vectorBits)
+    internal SpikeDetector(
+        double sampleRateHz,
+        double uvPerStep,
+        PointUm[] positions,
+        DetectorOptions options,
+        int vectorBits
+    )
     {
         var highCutHz = Math.Min(options.HighCutHz, 0.45 * sampleRateHz);
         Require("the number of electrodes", positions.Length, 1, MaxChannels);
@@ -75,7 +89,8 @@ public sealed unsafe class SpikeDetector
     /// <summary>How deep a trough must be, as a positive number; infinite while the channel gives no spikes.</summary>
     public float ThresholdUv(int channel) => -bank.LevelUv[..channels][channel];
 
-    public int SaturatedChannels => Enumerable.Range(0, channels).Count(channel => Health(channel) == ChannelHealth.Saturated);
+    public int SaturatedChannels =>
+        Enumerable.Range(0, channels).Count(channel => Health(channel) == ChannelHealth.Saturated);
 
     internal ChannelHealth Health(int channel) => monitor.Health(channel);
 
@@ -180,7 +195,13 @@ public sealed unsafe class SpikeDetector
                 continue;
             merger.Release(sample - windowSamples);
             foreach (var channel in bank.Troughs(row))
-                merger.Add(sample, channel, bank.FilteredUv(filteredSample)[channel], levels[channel], tile.ReferenceShare);
+                merger.Add(
+                    sample,
+                    channel,
+                    bank.FilteredUv(filteredSample)[channel],
+                    levels[channel],
+                    tile.ReferenceShare
+                );
         }
         merger.Release(FilteredEndSample + rows - 1 - windowSamples);
     }

@@ -21,11 +21,13 @@ internal sealed class TroughMerger
     private const float LeakGain = 1.5f;
 
     private readonly short[][] neighbours;
-    private readonly int windowSamples, ringingSamples;
+    private readonly int windowSamples,
+        ringingSamples;
     private readonly Latest[] latest;
     private readonly Waiting[] queue;
     private readonly List<Spike> spikes;
-    private int head, tail;
+    private int head,
+        tail;
     private float leakUv;
     private long leakSample;
 
@@ -76,7 +78,12 @@ internal sealed class TroughMerger
         latest[channel] = new Latest(sample, uv, beaten ? -1 : tail);
         if (beaten)
             return;
-        queue[tail] = new Waiting { Sample = sample, Uv = uv, Channel = (short)channel };
+        queue[tail] = new Waiting
+        {
+            Sample = sample,
+            Uv = uv,
+            Channel = (short)channel,
+        };
         tail = (tail + 1) & (queue.Length - 1);
     }
 

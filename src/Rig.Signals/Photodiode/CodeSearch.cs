@@ -38,7 +38,11 @@ internal sealed class CodeSearch(StepModel model, CodeTrellis trellis)
         {
             if (CleanStart(path) > path.Length - FewestFrames)
                 return false;
-            Train(refreshes, path, Math.Max(CleanStart(path) + CodeTrellis.Settled, pass == 0 ? path.Length - FewestFrames : 0));
+            Train(
+                refreshes,
+                path,
+                Math.Max(CleanStart(path) + CodeTrellis.Settled, pass == 0 ? path.Length - FewestFrames : 0)
+            );
             Decode(refreshes, path);
         }
         start = CleanStart(path);
@@ -103,7 +107,8 @@ internal sealed class CodeSearch(StepModel model, CodeTrellis trellis)
     /// <summary>With enough holds and skips the code can imitate any marker.</summary>
     private static bool IsPlausible(ReadOnlySpan<Guess> path)
     {
-        int frames = 0, faults = 0;
+        int frames = 0,
+            faults = 0;
         for (var i = 1; i < path.Length; i++)
         {
             frames += path[i].Advance > 0 ? 1 : 0;

@@ -7,7 +7,15 @@ namespace Rig.Signals.Photodiode;
 /// <param name="Advance">Frames since the refresh before: 0 for a hold, 2 or more for a skip.</param>
 /// <param name="Age">Refreshes since the marker appeared, up to <see cref="CodeTrellis.Settled"/>.</param>
 /// <param name="IsMisfit">The step is not what this explanation predicts.</param>
-internal readonly record struct Guess(int Position, int Advance, int Age, Symbols Symbols, bool IsMisfit, int Parent, double Cost);
+internal readonly record struct Guess(
+    int Position,
+    int Advance,
+    int Age,
+    Symbols Symbols,
+    bool IsMisfit,
+    int Parent,
+    double Cost
+);
 
 /// <summary>A Viterbi search for the frames that explain a run of steps with the fewest holds, skips and misfits.</summary>
 internal sealed class CodeTrellis(MarkerCode code, StepModel model)
@@ -70,7 +78,17 @@ internal sealed class CodeTrellis(MarkerCode code, StepModel model)
                 var position = (parent.Position + advance) % symbols.Length;
                 var shown = parent.Symbols.Then(symbols[position]);
                 var cost = Math.Min(model.Cost(shown, step, previousStep), age < Settled ? UnsettledCost : MisfitCost);
-                Offer(new Guess(position, advance, age, shown, cost >= MisfitCost, index, parent.Cost + costs[advance] + cost));
+                Offer(
+                    new Guess(
+                        position,
+                        advance,
+                        age,
+                        shown,
+                        cost >= MisfitCost,
+                        index,
+                        parent.Cost + costs[advance] + cost
+                    )
+                );
             }
         }
     }

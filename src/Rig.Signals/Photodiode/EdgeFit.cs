@@ -119,7 +119,8 @@ internal sealed class EdgeFit(Trace trace)
     {
         equations.Clear();
         Array.Clear(responses);
-        double total = 0, explained = 0;
+        double total = 0,
+            explained = 0;
         for (var refresh = 0; refresh < Refreshes; refresh++)
         {
             if (!usable[refresh])
@@ -189,7 +190,12 @@ internal sealed class EdgeFit(Trace trace)
     /// <summary>A line through the edges' shifts, weighted by their steepness: its middle, its slope and the SD about it.</summary>
     private (double Shift, double Slope, double Jitter) FitShifts()
     {
-        double w = 0, wx = 0, wy = 0, wxx = 0, wxy = 0, wyy = 0;
+        double w = 0,
+            wx = 0,
+            wy = 0,
+            wxx = 0,
+            wxy = 0,
+            wyy = 0;
         for (var refresh = 0; refresh < Refreshes; refresh++)
         {
             if (!usable[refresh])
@@ -210,9 +216,14 @@ internal sealed class EdgeFit(Trace trace)
         Expect(refresh);
 
         // Only the bins around the onset count, and a constant residual (hum, drift) is taken out.
-        const int From = (Bins / 2) - 16, To = (Bins / 2) + 24;
+        const int From = (Bins / 2) - 16,
+            To = (Bins / 2) + 24;
         var edge = Edge(refresh);
-        double slopes = 0, residuals = 0, gradients = 0, along = 0, weight = 0;
+        double slopes = 0,
+            residuals = 0,
+            gradients = 0,
+            along = 0,
+            weight = 0;
         for (var bin = From; bin < To; bin++)
         {
             var slope = expected[bin + SlopeBins] - expected[bin - SlopeBins];

@@ -39,7 +39,10 @@ internal sealed class FrameClock
     {
         period = nominalPeriod = sampleRateHz / nominalRefreshHz;
         if (!(nominalRefreshHz > 0 && period is >= 8 and <= 50_000))
-            throw new ArgumentOutOfRangeException(nameof(sampleRateHz), "A refresh must last from 8 to 50,000 samples.");
+            throw new ArgumentOutOfRangeException(
+                nameof(sampleRateHz),
+                "A refresh must last from 8 to 50,000 samples."
+            );
         this.sampleRateHz = sampleRateHz;
         trace = new Trace((int)((LookBackRefreshes + 8) * period));
         fit = new EdgeFit(trace);
@@ -155,7 +158,9 @@ internal sealed class FrameClock
         }
 
         var (best, bestRate) = (Complex.Zero, 1.0);
-        foreach (var (span, step) in (ReadOnlySpan<(double, double)>)[(RateTolerance, 2e-3), (2e-3, 2e-4), (2e-4, 2e-5)])
+        foreach (
+            var (span, step) in (ReadOnlySpan<(double, double)>)[(RateTolerance, 2e-3), (2e-3, 2e-4), (2e-4, 2e-5)]
+        )
         {
             var centre = bestRate;
             for (var rate = centre - span; rate <= centre + span; rate += step)

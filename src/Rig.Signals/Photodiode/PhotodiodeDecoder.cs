@@ -46,7 +46,10 @@ public sealed class PhotodiodeDecoder
         search = new CodeSearch(model, trellis);
         codePeriod = FrameMarker.Symbols(code).Length;
         confirmingFrames = code == MarkerCode.Binary ? 20 : 6;
-        mostUndecided = Math.Min(confirmingFrames + (int)(LongestHoldSeconds * nominalRefreshHz), CodeTrellis.Depth - 1);
+        mostUndecided = Math.Min(
+            confirmingFrames + (int)(LongestHoldSeconds * nominalRefreshHz),
+            CodeTrellis.Depth - 1
+        );
     }
 
     public PhotodiodeState State { get; private set; }
@@ -139,7 +142,8 @@ public sealed class PhotodiodeDecoder
     private void Follow(List<SeenFrame> seen)
     {
         var path = BestPath();
-        int frames = 0, misfits = 0;
+        int frames = 0,
+            misfits = 0;
         foreach (var guess in path)
         {
             frames += guess.Advance > 0 ? 1 : 0;
@@ -166,7 +170,8 @@ public sealed class PhotodiodeDecoder
     /// <summary>A brief dropout can pass for a hold and a burst of skips, with invented frames between them.</summary>
     private static bool IsLeap(ReadOnlySpan<Guess> path)
     {
-        int frames = 0, skipped = 0;
+        int frames = 0,
+            skipped = 0;
         for (var i = 0; i < path.Length && frames < 6; i++)
         {
             frames += Math.Min(path[i].Advance, 1);

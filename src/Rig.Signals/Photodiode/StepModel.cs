@@ -124,7 +124,11 @@ internal sealed class StepModel
 
         // A drifting gain is one number, so it can be followed much faster than the levels.
         var change = Change(symbols);
-        gain += GainRate * Error(symbols, step, previousStep) * change / ((levels[free] * levels[free]) + (change * change));
+        gain +=
+            GainRate
+            * Error(symbols, step, previousStep)
+            * change
+            / ((levels[free] * levels[free]) + (change * change));
 
         // The floor keeps a very quiet sensor's small imperfections from counting as evidence.
         var tolerance = Math.Max(1.2 * Noise, SmallestGap / 10);

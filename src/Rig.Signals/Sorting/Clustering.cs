@@ -30,7 +30,7 @@ internal sealed class Clustering(int capacity)
         {
             // Strict only at the end, since a mean that overlaps have spoilt explains nothing at first.
             var members = Deal(clusters, count, slack: round == 3 ? 0 : 0.3f / (1 + (3 * round)));
-            for (var merged = true; merged;)
+            for (var merged = true; merged; )
             {
                 members.RemoveAll(group => group.Count < (round < 2 ? LeastHalf : leastSpikes));
                 clusters = members.ConvertAll(group => new Template(channel, Mean([.. group]), group.Count));
@@ -47,7 +47,8 @@ internal sealed class Clustering(int capacity)
         var mean = Mean(members);
         if (members.Length >= 2 * LeastHalf && Halve(members, mean) is var cut)
         {
-            int[] lower = members[..cut], upper = members[cut..];
+            int[] lower = members[..cut],
+                upper = members[cut..];
             if (Likeness.Distance(Mean(lower), lower.Length, Mean(upper), upper.Length, noiseVariance) > 0.7f)
             {
                 Split(lower, channel, clusters);
@@ -64,14 +65,22 @@ internal sealed class Clustering(int capacity)
         var (energy, norms) = (TensorPrimitives.SumOfSquares(mean), new float[members.Length]);
         for (var i = 0; i < members.Length; i++)
         {
-            var scale = Math.Clamp(TensorPrimitives.Dot(Patch(members[i]), mean) / Math.Max(energy, 1e-9f), 0.85f, 1.15f);
+            var scale = Math.Clamp(
+                TensorPrimitives.Dot(Patch(members[i]), mean) / Math.Max(energy, 1e-9f),
+                0.85f,
+                1.15f
+            );
             TensorPrimitives.MultiplyAdd(mean, -scale, Patch(members[i]), Residual(i));
             norms[i] = TensorPrimitives.Norm(Residual(i));
         }
         // Overlaps lie far out, and must not choose the direction.
         var typical = norms.Order().ElementAt(members.Length / 2);
         for (var i = 0; i < members.Length; i++)
-            TensorPrimitives.Multiply(Residual(i), Math.Min(1, 1.2f * typical / Math.Max(norms[i], 1e-9f)), Residual(i));
+            TensorPrimitives.Multiply(
+                Residual(i),
+                Math.Min(1, 1.2f * typical / Math.Max(norms[i], 1e-9f)),
+                Residual(i)
+            );
 
         Span<float> direction = stackalloc float[length];
         Residual(Array.IndexOf(norms, typical)).CopyTo(direction);
@@ -104,7 +113,11 @@ internal sealed class Clustering(int capacity)
             var best = (Cost: float.MaxValue, Cluster: 0);
             foreach (var (index, cluster) in clusters.Index())
             {
-                if (Likeness.Fit(TensorPrimitives.Dot(Patch(i), cluster.Values), cluster.Energy, noiseVariance).Cost is var cost && cost < best.Cost)
+                if (
+                    Likeness.Fit(TensorPrimitives.Dot(Patch(i), cluster.Values), cluster.Energy, noiseVariance).Cost
+                        is var cost
+                    && cost < best.Cost
+                )
                     best = (cost, index);
             }
             var energy = clusters[best.Cluster].Energy;
@@ -121,7 +134,17 @@ internal sealed class Clustering(int capacity)
         {
             for (var b = a + 1; b < clusters.Count; b++)
             {
-                if (Likeness.Distance(clusters[a].Values, members[a].Count, clusters[b].Values, members[b].Count, noiseVariance) is var distance && distance < closest.Distance)
+                if (
+                    Likeness.Distance(
+                        clusters[a].Values,
+                        members[a].Count,
+                        clusters[b].Values,
+                        members[b].Count,
+                        noiseVariance
+                    )
+                        is var distance
+                    && distance < closest.Distance
+                )
                     closest = (distance, a, b);
             }
         }

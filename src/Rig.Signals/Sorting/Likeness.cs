@@ -12,7 +12,9 @@ internal static class Likeness
     private const float NoiseCorrelation = 2.3f;
 
     /// <summary>Spikes shrink in bursts, and vary a little besides.</summary>
-    private const float LeastScale = 0.6f, MostScale = 1.4f, ScaleSd = 0.12f;
+    private const float LeastScale = 0.6f,
+        MostScale = 1.4f,
+        ScaleSd = 0.12f;
 
     /// <summary>Means further apart than this many noise SDs are different cells.</summary>
     private const float DistinctSd = 3;
@@ -32,23 +34,39 @@ internal static class Likeness
     }
 
     /// <summary>The cost in energy of a spike's being this much larger or smaller than its template.</summary>
-    public static float Prior(float scale, float noiseVariance) => NoiseCorrelation * noiseVariance * (scale - 1) * (scale - 1) / (ScaleSd * ScaleSd);
+    public static float Prior(float scale, float noiseVariance) =>
+        NoiseCorrelation * noiseVariance * (scale - 1) * (scale - 1) / (ScaleSd * ScaleSd);
 
     /// <summary>The least difference in energy that noise does not account for.</summary>
-    public static float DistinctEnergy(float noiseVariance) => DistinctSd * DistinctSd * NoiseCorrelation * noiseVariance;
+    public static float DistinctEnergy(float noiseVariance) =>
+        DistinctSd * DistinctSd * NoiseCorrelation * noiseVariance;
 
     /// <summary>Whether what is left of a patch is no more than noise and the tolerance on what was taken out.</summary>
     public static bool IsNoise(float residualEnergy, int values, float explainedEnergy, float noiseVariance) =>
-        residualEnergy < (noiseVariance * (values + (3 * MathF.Sqrt(2 * NoiseCorrelation * values)))) + (2 * Tolerance * explainedEnergy);
+        residualEnergy
+        < (noiseVariance * (values + (3 * MathF.Sqrt(2 * NoiseCorrelation * values))))
+            + (2 * Tolerance * explainedEnergy);
 
     /// <summary>How far apart two means of so many spikes are, a small difference in size aside; above 1 they are different cells.</summary>
-    public static float Distance(ReadOnlySpan<float> a, int countA, ReadOnlySpan<float> b, int countB, float noiseVariance)
+    public static float Distance(
+        ReadOnlySpan<float> a,
+        int countA,
+        ReadOnlySpan<float> b,
+        int countB,
+        float noiseVariance
+    )
     {
-        float aa = TensorPrimitives.SumOfSquares(a), bb = TensorPrimitives.SumOfSquares(b), ab = TensorPrimitives.Dot(a, b);
+        float aa = TensorPrimitives.SumOfSquares(a),
+            bb = TensorPrimitives.SumOfSquares(b),
+            ab = TensorPrimitives.Dot(a, b);
         if (aa > bb)
             (aa, bb, countA, countB) = (bb, aa, countB, countA);
         var scale = Math.Clamp(ab / Math.Max(bb, 1e-9f), LeastRatio, 1);
-        var apart = aa - (2 * scale * ab) + (scale * scale * bb) - (a.Length * noiseVariance * ((1f / countA) + (scale * scale / countB)));
+        var apart =
+            aa
+            - (2 * scale * ab)
+            + (scale * scale * bb)
+            - (a.Length * noiseVariance * ((1f / countA) + (scale * scale / countB)));
         return apart / (DistinctEnergy(noiseVariance) + (Tolerance * aa));
     }
 
@@ -58,7 +76,10 @@ internal static class Likeness
     /// </summary>
     public static bool IsWithBystander(Template known, Template cluster, float noiseUv)
     {
-        var large = Enumerable.Range(0, known.Values.Length).Where(i => Math.Abs(known.Values[i]) > -LargeShare * known.TroughUv).ToArray();
+        var large = Enumerable
+            .Range(0, known.Values.Length)
+            .Where(i => Math.Abs(known.Values[i]) > -LargeShare * known.TroughUv)
+            .ToArray();
         float[] Part(Template template) => Array.ConvertAll(large, i => template.Values[i]);
         return Distance(Part(known), known.Weight, Part(cluster), cluster.Weight, noiseUv * noiseUv) < 1;
     }

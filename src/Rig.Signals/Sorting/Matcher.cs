@@ -30,10 +30,16 @@ internal sealed class Matcher(Patches patches, TemplateLibrary library)
         var best = (Cost: 0f, First: (Match?)null, Second: (Match?)null);
         foreach (var template in library.On(channel))
         {
-            if (Likeness.Fit(TensorPrimitives.Dot(patch, template.Values), template.Energy, variance) is var fit && fit.Cost < best.Cost)
+            if (
+                Likeness.Fit(TensorPrimitives.Dot(patch, template.Values), template.Energy, variance) is var fit
+                && fit.Cost < best.Cost
+            )
                 best = (fit.Cost, new Match(template, fit.Scale, 0), null);
         }
-        if (best.First is { } alone && Likeness.IsNoise(energy + best.Cost, patch.Length, alone.Template.Energy, variance))
+        if (
+            best.First is { } alone
+            && Likeness.IsNoise(energy + best.Cost, patch.Length, alone.Template.Energy, variance)
+        )
             return new Reading(alone, null, IsExplained: true);
 
         foreach (var template in library.On(channel))
@@ -49,7 +55,15 @@ internal sealed class Matcher(Patches patches, TemplateLibrary library)
             TensorPrimitives.MultiplyAdd(Lay(overlap, channel, second), -overlap.Scale, left, left);
         var model = Lay(main, channel, first);
         TensorPrimitives.MultiplyAdd(model, -main.Scale, left, left);
-        if (best.Second is { } both && Likeness.IsNoise(TensorPrimitives.SumOfSquares(left), patch.Length, 2 * (main.Template.Energy + both.Template.Energy), variance))
+        if (
+            best.Second is { } both
+            && Likeness.IsNoise(
+                TensorPrimitives.SumOfSquares(left),
+                patch.Length,
+                2 * (main.Template.Energy + both.Template.Energy),
+                variance
+            )
+        )
             return new Reading(main, both, IsExplained: true);
         return FitsWhereLarge(model, left, variance) ? new Reading(main, null, IsExplained: false) : default;
     }
@@ -63,7 +77,9 @@ internal sealed class Matcher(Patches patches, TemplateLibrary library)
 
     private static bool FitsWhereLarge(ReadOnlySpan<float> model, ReadOnlySpan<float> left, float noiseVariance)
     {
-        float large = Likeness.LargeShare * model[Patches.TroughPoint], energy = 0, wrong = 0;
+        float large = Likeness.LargeShare * model[Patches.TroughPoint],
+            energy = 0,
+            wrong = 0;
         for (var i = 0; i < model.Length; i++)
         {
             if (Math.Abs(model[i]) > Math.Abs(large))
@@ -83,7 +99,8 @@ internal sealed class Matcher(Patches patches, TemplateLibrary library)
         (float Cost, Match? First, Match? Second)? best = null;
         for (var i = 0; uv < -4 * noiseUv && i < library.On(patches.Channels(channel)[k]).Count; i++)
         {
-            Match own = new(template, 1, 0), other = new(library.On(patches.Channels(channel)[k])[i], 1, laterPoints);
+            Match own = new(template, 1, 0),
+                other = new(library.On(patches.Channels(channel)[k])[i], 1, laterPoints);
             if (other.Template.Unit == template.Unit || other.Template.TroughUv < 2.5f * uv)
                 continue;
             // Each spike moves the other's trough, so their times and sizes are refined in turn.
@@ -95,8 +112,11 @@ internal sealed class Matcher(Patches patches, TemplateLibrary library)
                 own = Refine(own, channel, left, first, variance);
             }
             TensorPrimitives.MultiplyAdd(Lay(own, channel, first), -own.Scale, left, left);
-            var cost = TensorPrimitives.SumOfSquares(left) - TensorPrimitives.SumOfSquares(patch)
-                + Likeness.Prior(own.Scale, variance) + Likeness.Prior(other.Scale, variance)
+            var cost =
+                TensorPrimitives.SumOfSquares(left)
+                - TensorPrimitives.SumOfSquares(patch)
+                + Likeness.Prior(own.Scale, variance)
+                + Likeness.Prior(other.Scale, variance)
                 + Likeness.DistinctEnergy(variance);
             if (!(cost >= best?.Cost))
                 best = (cost, own, other);
@@ -110,8 +130,13 @@ internal sealed class Matcher(Patches patches, TemplateLibrary library)
         var model = Lay(match, channel, buffer);
         var (energy, product) = (TensorPrimitives.SumOfSquares(model), TensorPrimitives.Dot(target, model));
         var scale = Likeness.Fit(product, energy, noiseVariance).Scale;
-        var along = (TensorPrimitives.Dot(target[1..^1], model[..^2]) - TensorPrimitives.Dot(target[1..^1], model[2..])) / 2;
+        var along =
+            (TensorPrimitives.Dot(target[1..^1], model[..^2]) - TensorPrimitives.Dot(target[1..^1], model[2..])) / 2;
         var slopeEnergy = 2 * (energy - TensorPrimitives.Dot(model[1..], model[..^1]));
-        return match with { Scale = scale, LaterPoints = match.LaterPoints + Math.Clamp(along / Math.Max(scale * slopeEnergy, 1e-9f), -1, 1) };
+        return match with
+        {
+            Scale = scale,
+            LaterPoints = match.LaterPoints + Math.Clamp(along / Math.Max(scale * slopeEnergy, 1e-9f), -1, 1),
+        };
     }
 }

@@ -30,9 +30,23 @@ internal sealed class Patches
 
     public Patches(PointUm[] positions, double sampleRateHz)
     {
-        var near = Neighbourhoods.Within(positions, Math.Clamp(Neighbourhoods.DefaultRadiusUm(positions), LeastRadiusUm, MostRadiusUm));
-        channels = [.. near.Select((others, own) => others.Select(other => (int)other).Where(other => other != own)
-            .OrderBy(other => positions[other].DistanceTo(positions[own])).Prepend(own).Take(MostChannels).ToArray())];
+        var near = Neighbourhoods.Within(
+            positions,
+            Math.Clamp(Neighbourhoods.DefaultRadiusUm(positions), LeastRadiusUm, MostRadiusUm)
+        );
+        channels =
+        [
+            .. near.Select(
+                (others, own) =>
+                    others
+                        .Select(other => (int)other)
+                        .Where(other => other != own)
+                        .OrderBy(other => positions[other].DistanceTo(positions[own]))
+                        .Prepend(own)
+                        .Take(MostChannels)
+                        .ToArray()
+            ),
+        ];
         samplesPerPoint = PointMs * sampleRateHz / 1000;
         reach = Math.Max(1, (int)Math.Round(TroughReachMs * sampleRateHz / 1000));
         // Room for the trough's true place, and for the interpolation.
@@ -68,7 +82,8 @@ internal sealed class Patches
             var at = before + offset + ((point - TroughPoint) * samplesPerPoint);
             var (w0, w1, w2, w3) = Cubic((float)(at - (int)at));
             for (int k = 0, i = (int)at - 1; k < around.Length; k++, i += rows)
-                patch[(k * Points) + point] = (w0 * gathered[i]) + (w1 * gathered[i + 1]) + (w2 * gathered[i + 2]) + (w3 * gathered[i + 3]);
+                patch[(k * Points) + point] =
+                    (w0 * gathered[i]) + (w1 * gathered[i + 1]) + (w2 * gathered[i + 2]) + (w3 * gathered[i + 3]);
         }
         return spike.Sample + offset;
     }
@@ -93,9 +108,17 @@ internal sealed class Patches
                 continue;
             shared |= 1 << k;
             source.Slice(own * Points, Points).CopyTo(padded[(Points + 1)..]);
-            for (int point = 0, i = Points + whole; point < Points; point += Vector128<float>.Count, i += Vector128<float>.Count)
+            for (
+                int point = 0, i = Points + whole;
+                point < Points;
+                point += Vector128<float>.Count, i += Vector128<float>.Count
+            )
             {
-                var sum = (w0 * Load(padded, i)) + (w1 * Load(padded, i + 1)) + (w2 * Load(padded, i + 2)) + (w3 * Load(padded, i + 3));
+                var sum =
+                    (w0 * Load(padded, i))
+                    + (w1 * Load(padded, i + 1))
+                    + (w2 * Load(padded, i + 2))
+                    + (w3 * Load(padded, i + 3));
                 sum.CopyTo(target[((k * Points) + point)..]);
             }
         }
@@ -124,14 +147,22 @@ internal sealed class Patches
         }
         var (at, earlier, here, later) = (0, Smoothed(-1), Smoothed(0), Smoothed(1));
         while (Math.Min(earlier, later) < here && Math.Abs(at) < reach - 1)
-            (at, earlier, here, later) = earlier < later ? (at - 1, Smoothed(at - 2), earlier, here) : (at + 1, here, later, Smoothed(at + 2));
+            (at, earlier, here, later) =
+                earlier < later ? (at - 1, Smoothed(at - 2), earlier, here) : (at + 1, here, later, Smoothed(at + 2));
         return at + Vertex(earlier, here, later);
     }
 
     private static double Vertex(float before, float at, float after) =>
-        before - (2 * at) + after is > 0 and var curvature ? Math.Clamp(0.5 * (before - after) / curvature, -0.5, 0.5) : 0;
+        before - (2 * at) + after is > 0 and var curvature
+            ? Math.Clamp(0.5 * (before - after) / curvature, -0.5, 0.5)
+            : 0;
 
     /// <summary>Catmull–Rom weights of the four values around a point.</summary>
     private static (float, float, float, float) Cubic(float t) =>
-        (t * (-0.5f + (t * (1 - (0.5f * t)))), 1 + (t * t * ((1.5f * t) - 2.5f)), t * (0.5f + (t * (2 - (1.5f * t)))), 0.5f * t * t * (t - 1));
+        (
+            t * (-0.5f + (t * (1 - (0.5f * t)))),
+            1 + (t * t * ((1.5f * t) - 2.5f)),
+            t * (0.5f + (t * (2 - (1.5f * t)))),
+            0.5f * t * t * (t - 1)
+        );
 }

@@ -8,7 +8,15 @@ namespace Rig.Signals.Sorting;
 /// <param name="Snr">Its trough, in SDs of the noise.</param>
 /// <param name="RefractoryViolations">The share of its intervals that are under 1.5 ms.</param>
 /// <param name="Stability">The smallest size that its spikes have had, as a share of the largest, both averaged over about 200 spikes.</param>
-public sealed record SortedUnit(int Id, int Channel, PointUm Position, long Spikes, double Snr, double RefractoryViolations, double Stability)
+public sealed record SortedUnit(
+    int Id,
+    int Channel,
+    PointUm Position,
+    long Spikes,
+    double Snr,
+    double RefractoryViolations,
+    double Stability
+)
 {
     /// <summary>Well clear of the threshold, refractory, and steady.</summary>
     public bool IsGood => Snr >= 7 && RefractoryViolations <= 0.02 && Stability >= 0.5;

@@ -44,16 +44,37 @@ public sealed class SpikeSorter
     private int clustered;
 
     /// <param name="learnSeconds">How long it listens before it labels.</param>
-    public SpikeSorter(double sampleRateHz, double uvPerStep, IReadOnlyList<PointUm> electrodePositions,
-        double learnSeconds = 60, DetectorOptions? options = null)
+    public SpikeSorter(
+        double sampleRateHz,
+        double uvPerStep,
+        IReadOnlyList<PointUm> electrodePositions,
+        double learnSeconds = 60,
+        DetectorOptions? options = null
+    )
     {
         PointUm[] positions = [.. electrodePositions];
-        newDetector = () => new SpikeDetector(sampleRateHz, uvPerStep, positions,
-            (options ?? new()) with { HistoryMs = (Patches.Points * Patches.PointMs) + SliceMs + 0.4 + (8000 / sampleRateHz) });
-        (Detector, samplesPerMs, learnSamples) = (newDetector(), sampleRateHz / 1000, Math.Max(1, (long)(learnSeconds * sampleRateHz)));
+        newDetector = () =>
+            new SpikeDetector(
+                sampleRateHz,
+                uvPerStep,
+                positions,
+                (options ?? new()) with
+                {
+                    HistoryMs = (Patches.Points * Patches.PointMs) + SliceMs + 0.4 + (8000 / sampleRateHz),
+                }
+            );
+        (Detector, samplesPerMs, learnSamples) = (
+            newDetector(),
+            sampleRateHz / 1000,
+            Math.Max(1, (long)(learnSeconds * sampleRateHz))
+        );
         patches = new Patches(positions, sampleRateHz);
         library = new TemplateLibrary(patches, positions);
-        (matcher, pools, latest) = (new Matcher(patches, library), new PatchPool?[positions.Length], new (double, Match)[positions.Length]);
+        (matcher, pools, latest) = (
+            new Matcher(patches, library),
+            new PatchPool?[positions.Length],
+            new (double, Match)[positions.Length]
+        );
         Array.Fill(latest, (double.NegativeInfinity, default));
     }
 
@@ -76,7 +97,7 @@ public sealed class SpikeSorter
         if (block.FirstSample != nextSample && block.Count > 0)
             ReleaseAll();
         // In slices of a fixed rhythm, so that the filtered history stays in cache and the blocks' size changes nothing.
-        for (var row = 0; row < block.Count;)
+        for (var row = 0; row < block.Count; )
         {
             var slice = Math.Max(1, (int)(SliceMs * samplesPerMs));
             var rows = Math.Min(block.Count - row, slice - (int)(samplesSeen % slice));
@@ -147,8 +168,12 @@ public sealed class SpikeSorter
             var laterPoints = (latest[near].Sample - sample) / patches.SamplesPerPoint;
             if (laterPoints < 1 - Patches.Points)
                 continue;
-            TensorPrimitives.MultiplyAdd(matcher.Lay(latest[near].Match with { LaterPoints = laterPoints }, channel, scratch),
-                -latest[near].Match.Scale, values, values);
+            TensorPrimitives.MultiplyAdd(
+                matcher.Lay(latest[near].Match with { LaterPoints = laterPoints }, channel, scratch),
+                -latest[near].Match.Scale,
+                values,
+                values
+            );
             any = true;
         }
         return any;
@@ -195,8 +220,13 @@ public sealed class SpikeSorter
     {
         for (; clustered < channels; clustered++)
         {
-            if (pools[clustered] is { Count: >= LeastSpikes } pool && Detector.NoiseUv(clustered) is > 0 and var noiseUv)
-                clustering.Find(pool, clustered, patches.Length(clustered), noiseUv, LeastSpikes).ForEach(template => library.Add(template, noiseUv));
+            if (
+                pools[clustered] is { Count: >= LeastSpikes } pool
+                && Detector.NoiseUv(clustered) is > 0 and var noiseUv
+            )
+                clustering
+                    .Find(pool, clustered, patches.Length(clustered), noiseUv, LeastSpikes)
+                    .ForEach(template => library.Add(template, noiseUv));
             pools[clustered] = null;
         }
         if (clustered < pools.Length || !IsLearning)

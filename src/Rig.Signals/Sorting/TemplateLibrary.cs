@@ -22,7 +22,10 @@ internal sealed class TemplateLibrary(Patches patches, PointUm[] positions)
     public void Add(Template template, float noiseUv)
     {
         var twin = Twin(template, noiseUv);
-        if (byChannel[template.Channel].Count >= MostPerChannel || twin?.Unit.Templates.Exists(own => own.Channel == template.Channel) == true)
+        if (
+            byChannel[template.Channel].Count >= MostPerChannel
+            || twin?.Unit.Templates.Exists(own => own.Channel == template.Channel) == true
+        )
             return;
         if (twin is null)
             units.Add(new UnitRecord());
@@ -37,7 +40,8 @@ internal sealed class TemplateLibrary(Patches patches, PointUm[] positions)
             var template = byChannel[channel][i];
             if (template.Weight <= DerivedWeight || Twin(template, noiseUv) is not { } twin)
                 continue;
-            var (kept, gone) = (uint)twin.Unit.Id <= (uint)template.Unit.Id ? (twin.Unit, template.Unit) : (template.Unit, twin.Unit);
+            var (kept, gone) =
+                (uint)twin.Unit.Id <= (uint)template.Unit.Id ? (twin.Unit, template.Unit) : (template.Unit, twin.Unit);
             gone.Templates.ForEach(moved => moved.Unit = kept);
             kept.Templates.AddRange(gone.Templates);
             units.Remove(gone);
@@ -56,7 +60,10 @@ internal sealed class TemplateLibrary(Patches patches, PointUm[] positions)
             foreach (var (k, channel) in patches.Channels(main.Channel).ToArray().Index())
             {
                 var (uv, laterPoints) = Patches.Trough(main.Values, k);
-                if (uv > Math.Min(0.5f * main.TroughUv, (0.85f * main.TroughUv) + (5 * noiseUv(channel))) || unit.Templates.Exists(own => own.Channel == channel))
+                if (
+                    uv > Math.Min(0.5f * main.TroughUv, (0.85f * main.TroughUv) + (5 * noiseUv(channel)))
+                    || unit.Templates.Exists(own => own.Channel == channel)
+                )
                     continue;
                 var values = new float[patches.Length(channel)];
                 patches.Project(main.Values, main.Channel, channel, -laterPoints, values);
@@ -65,15 +72,36 @@ internal sealed class TemplateLibrary(Patches patches, PointUm[] positions)
         }
     }
 
-    public List<SortedUnit> Describe(Func<int, float> noiseUv) => [.. units.Where(unit => unit.Id >= 0).Select(unit =>
-    {
-        var main = Main(unit);
-        var sizes = patches.Channels(main.Channel).ToArray().Select((channel, k) => (At: positions[channel], Weight: Math.Pow(Patches.Trough(main.Values, k).Uv, 2))).ToList();
-        var total = sizes.Sum(size => size.Weight);
-        return new SortedUnit(unit.Id, main.Channel, new PointUm(sizes.Sum(s => s.At.X * s.Weight) / total, sizes.Sum(s => s.At.Y * s.Weight) / total),
-            unit.Spikes, noiseUv(main.Channel) is > 0 and var noise ? -main.TroughUv / noise : 0,
-                unit.Violations / Math.Max(50.0, unit.Spikes), unit.Stability);
-    })];
+    public List<SortedUnit> Describe(Func<int, float> noiseUv) =>
+        [
+            .. units
+                .Where(unit => unit.Id >= 0)
+                .Select(unit =>
+                {
+                    var main = Main(unit);
+                    var sizes = patches
+                        .Channels(main.Channel)
+                        .ToArray()
+                        .Select(
+                            (channel, k) =>
+                                (At: positions[channel], Weight: Math.Pow(Patches.Trough(main.Values, k).Uv, 2))
+                        )
+                        .ToList();
+                    var total = sizes.Sum(size => size.Weight);
+                    return new SortedUnit(
+                        unit.Id,
+                        main.Channel,
+                        new PointUm(
+                            sizes.Sum(s => s.At.X * s.Weight) / total,
+                            sizes.Sum(s => s.At.Y * s.Weight) / total
+                        ),
+                        unit.Spikes,
+                        noiseUv(main.Channel) is > 0 and var noise ? -main.TroughUv / noise : 0,
+                        unit.Violations / Math.Max(50.0, unit.Spikes),
+                        unit.Stability
+                    );
+                }),
+        ];
 
     private static Template Main(UnitRecord unit) =>
         unit.Templates.MaxBy(template => -template.TroughUv * Math.Min(1, template.Weight / (4.0 * DerivedWeight)))!;
@@ -88,7 +116,8 @@ internal sealed class TemplateLibrary(Patches patches, PointUm[] positions)
     /// <summary>The template of another unit that is most like this one on the electrodes that they share, if any is not distinct.</summary>
     private Template? Twin(Template template, float noiseUv)
     {
-        Span<float> projected = stackalloc float[Patches.MostValues], own = stackalloc float[Patches.MostValues];
+        Span<float> projected = stackalloc float[Patches.MostValues],
+            own = stackalloc float[Patches.MostValues];
         var (around, best) = (patches.Channels(template.Channel).ToArray(), (Distance: 1f, Twin: (Template?)null));
         for (var k = 0; k < around.Length; k++)
         {
@@ -98,14 +127,27 @@ internal sealed class TemplateLibrary(Patches patches, PointUm[] positions)
                 var other = byChannel[around[k]][i];
                 if (other.Unit == template.Unit)
                     continue;
-                var (shared, length) = (patches.Project(other.Values, other.Channel, template.Channel, k == 0 ? 0 : laterPoints, projected), 0);
+                var (shared, length) = (
+                    patches.Project(other.Values, other.Channel, template.Channel, k == 0 ? 0 : laterPoints, projected),
+                    0
+                );
                 for (; shared != 0; shared &= shared - 1, length += Patches.Points)
                 {
                     var start = BitOperations.TrailingZeroCount(shared) * Patches.Points;
                     template.Values.AsSpan(start, Patches.Points).CopyTo(own[length..]);
                     projected.Slice(start, Patches.Points).CopyTo(projected[length..]);
                 }
-                if (Likeness.Distance(own[..length], template.Weight, projected[..length], other.Weight, noiseUv * noiseUv) is var distance && distance < best.Distance)
+                if (
+                    Likeness.Distance(
+                        own[..length],
+                        template.Weight,
+                        projected[..length],
+                        other.Weight,
+                        noiseUv * noiseUv
+                    )
+                        is var distance
+                    && distance < best.Distance
+                )
                     best = (distance, other);
             }
         }

@@ -47,7 +47,8 @@ internal sealed class PatchedCell
     public PatchedCell(SimulationSettings settings, double sampleRateHz, SeededRandom random)
     {
         (this.random, stepMs) = (random, 1000 / sampleRateHz);
-        double Drawn(double? given, double low, double high) => random.Uniform(low, high) is var drawn && given is null ? drawn : given.Value;
+        double Drawn(double? given, double low, double high) =>
+            random.Uniform(low, high) is var drawn && given is null ? drawn : given.Value;
         accessNs = 1000 / Drawn(settings.AccessMohm, 8, 14);
         sealNs = 1000 / Drawn(settings.SealMohm, 1500, 4000);
         capacitancePf = Drawn(settings.CapacitancePf, 25, 45);
@@ -57,9 +58,15 @@ internal sealed class PatchedCell
     /// <summary>Those that reached the pipette.</summary>
     public long Spikes { get; private set; }
 
-    public TruePatch Truth => new(
-        1000 / sealNs, 1000 / accessNs, 1000 / (leakNs + sealNs + restingExcitationNs + RestingInhibitionNs), capacitancePf,
-        peakNs.Excitation, peakNs.Inhibition);
+    public TruePatch Truth =>
+        new(
+            1000 / sealNs,
+            1000 / accessNs,
+            1000 / (leakNs + sealNs + restingExcitationNs + RestingInhibitionNs),
+            capacitancePf,
+            peakNs.Excitation,
+            peakNs.Inhibition
+        );
 
     /// <summary>The intact cell fires. Once it is broken into, its spikes come from its membrane instead.</summary>
     public void Spike(double seconds) => spikesMs.Enqueue(1000 * seconds);
@@ -69,12 +76,17 @@ internal sealed class PatchedCell
     {
         restingExcitationNs = ExcitationNsPerHz * cell.RestingHz;
         evokedNs.Excitation = (ExcitationNsPerHz * cell.RateHz) - restingExcitationNs;
-        evokedNs.Inhibition += ((InhibitionGainNs * cell.RectifiedContrast) - evokedNs.Inhibition) * RetinaStepMs / InhibitionLagMs;
+        evokedNs.Inhibition +=
+            ((InhibitionGainNs * cell.RectifiedContrast) - evokedNs.Inhibition) * RetinaStepMs / InhibitionLagMs;
         peakNs = (Math.Max(peakNs.Excitation, evokedNs.Excitation), Math.Max(peakNs.Inhibition, evokedNs.Inhibition));
         noiseNs = (Wander(noiseNs.Excitation), Wander(noiseNs.Inhibition));
-        synapses.Enqueue((1000 * seconds,
-            Math.Max(0, restingExcitationNs + evokedNs.Excitation + noiseNs.Excitation),
-            Math.Max(0, RestingInhibitionNs + evokedNs.Inhibition + noiseNs.Inhibition)));
+        synapses.Enqueue(
+            (
+                1000 * seconds,
+                Math.Max(0, restingExcitationNs + evokedNs.Excitation + noiseNs.Excitation),
+                Math.Max(0, RestingInhibitionNs + evokedNs.Inhibition + noiseNs.Inhibition)
+            )
+        );
     }
 
     /// <summary>Lives through the interval that ends at a sample, and returns the pipette's mean current in it, or its voltage.</summary>
@@ -93,8 +105,10 @@ internal sealed class PatchedCell
         if (mode == AmplifierMode.VoltageClamp)
             return accessNs * (command - Relax(accessNs, accessNs * command));
         if (ms - lastSpikeMs is < SpikeMs and var since)
-            return membraneMv = since < SpikeRiseMs ? double.Lerp(ThresholdMv, PeakMv, since / SpikeRiseMs)
-                : ResetMv + ((PeakMv - ResetMv) * Math.Exp((SpikeRiseMs - since) / 0.3));
+            return membraneMv =
+                since < SpikeRiseMs
+                    ? double.Lerp(ThresholdMv, PeakMv, since / SpikeRiseMs)
+                    : ResetMv + ((PeakMv - ResetMv) * Math.Exp((SpikeRiseMs - since) / 0.3));
         Relax(0, mode == AmplifierMode.IZero ? 0 : command);
         if (membraneMv >= ThresholdMv)
             Fire(ms);
@@ -119,7 +133,9 @@ internal sealed class PatchedCell
     private double Relax(double pipetteNs, double pipettePa)
     {
         var totalNs = leakNs + sealNs + nowNs.Excitation + nowNs.Inhibition + pipetteNs;
-        var finalMv = ((leakNs * LeakMv) + (nowNs.Excitation * ExcitationMv) + (nowNs.Inhibition * InhibitionMv) + pipettePa) / totalNs;
+        var finalMv =
+            ((leakNs * LeakMv) + (nowNs.Excitation * ExcitationMv) + (nowNs.Inhibition * InhibitionMv) + pipettePa)
+            / totalNs;
         var timeConstants = stepMs * totalNs / capacitancePf;
         var changeMv = (finalMv - membraneMv) * (1 - Math.Exp(-timeConstants));
         membraneMv += changeMv;

@@ -27,11 +27,19 @@ internal sealed class VirtualPatch : IVirtualAmplifier
     private readonly double[] inputVolts;
     private readonly double[] commandVolts;
 
-    public VirtualPatch(IReadOnlyList<AmplifierDescription> amplifiers, double sampleRateHz, SimulationSettings settings, SeededRandom random)
+    public VirtualPatch(
+        IReadOnlyList<AmplifierDescription> amplifiers,
+        double sampleRateHz,
+        SimulationSettings settings,
+        SeededRandom random
+    )
     {
         (this.amplifiers, this.random, noisePa) = (amplifiers, random, settings.NoisePa);
         filterShare = 1 - Math.Exp(-Math.Tau * FilterHz / sampleRateHz);
-        Channels = [.. amplifiers.Select(amplifier => new Channel(amplifier.Input, ChannelRole.Amplifier, VoltsPerStep, "V"))];
+        Channels =
+        [
+            .. amplifiers.Select(amplifier => new Channel(amplifier.Input, ChannelRole.Amplifier, VoltsPerStep, "V")),
+        ];
         List<string> names = [.. amplifiers.Select(amplifier => amplifier.Output).OfType<string>()];
         Outputs = new OutputSchedule(names, closesLoop: true);
         outputOf = [.. amplifiers.Select(amplifier => names.IndexOf(amplifier.Output!))];
@@ -39,7 +47,11 @@ internal sealed class VirtualPatch : IVirtualAmplifier
         Somata = [.. amplifiers.Select(_ => DrawSoma(Math.Max(0, settings.OffCentreUm - FieldScatterUm)))];
         Cells = [.. amplifiers.Select((_, i) => new PatchedCell(settings, sampleRateHz, random.Fork($"cell {i}")))];
         noise = [.. Enumerable.Range(0, NoiseValues).Select(_ => (float)random.Gaussian())];
-        (filteredVolts, inputVolts, commandVolts) = (new double[Cells.Length], new double[Cells.Length], new double[names.Count]);
+        (filteredVolts, inputVolts, commandVolts) = (
+            new double[Cells.Length],
+            new double[Cells.Length],
+            new double[names.Count]
+        );
     }
 
     public IReadOnlyList<Channel> Channels { get; }
@@ -71,10 +83,13 @@ internal sealed class VirtualPatch : IVirtualAmplifier
             {
                 var (amplifier, mode) = (amplifiers[i], Modes[i]);
                 var command = outputOf[i] < 0 ? 0 : commandVolts[outputOf[i]] * amplifier.CommandPerVolt(mode);
-                var measured = Cells[i].Step(block.FirstSample + row, mode, command)
+                var measured =
+                    Cells[i].Step(block.FirstSample + row, mode, command)
                     + (noise[random.Below(NoiseValues)] * (mode.ClampsVoltage() ? noisePa : NoiseMv));
                 filteredVolts[i] += filterShare * ((measured / amplifier.InputPerVolt(mode)) - filteredVolts[i]);
-                var step = block.Buffer[(row * block.Channels) + i] = short.CreateSaturating(Math.Round(filteredVolts[i] / VoltsPerStep));
+                var step = block.Buffer[(row * block.Channels) + i] = short.CreateSaturating(
+                    Math.Round(filteredVolts[i] / VoltsPerStep)
+                );
                 inputVolts[i] = step * VoltsPerStep;
             }
             Outputs.Next(block.FirstSample + row, inputVolts, commandVolts);

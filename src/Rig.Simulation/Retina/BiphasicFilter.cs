@@ -34,5 +34,6 @@ internal sealed class BiphasicFilter(int count)
         }
     }
 
-    private static float Share(double timeConstantSeconds) => (float)(1 - Math.Exp(-VirtualRetina.StepSeconds / timeConstantSeconds));
+    private static float Share(double timeConstantSeconds) =>
+        (float)(1 - Math.Exp(-VirtualRetina.StepSeconds / timeConstantSeconds));
 }

@@ -45,7 +45,8 @@ internal sealed class BipolarMosaic
     /// <summary>Each cell's response. A step of contrast c makes it peak at c.</summary>
     public ReadOnlySpan<float> Response => filter.Output;
 
-    public PointUm PositionOf(int column, int row) => screen.ToRetina(Pixels.Left + ((column + 0.5) * spacingPx), Pixels.Top + ((row + 0.5) * spacingPx));
+    public PointUm PositionOf(int column, int row) =>
+        screen.ToRetina(Pixels.Left + ((column + 0.5) * spacingPx), Pixels.Top + ((row + 0.5) * spacingPx));
 
     /// <summary>The bipolar cells within a distance of a point, in x and in y.</summary>
     public PixelRect Around(PointUm centre, double radiusUm)
@@ -53,8 +54,14 @@ internal sealed class BipolarMosaic
         var (column, row) = screen.ToPixels(centre);
         int Index(double pixel, int count) => (int)Math.Clamp(Math.Round(pixel / spacingPx), 0, count);
         var radiusPx = radiusUm / screen.UmPerPx;
-        int left = Index(column - Pixels.Left - radiusPx, Columns), top = Index(row - Pixels.Top - radiusPx, Rows);
-        return new PixelRect(left, top, Index(column - Pixels.Left + radiusPx, Columns) - left, Index(row - Pixels.Top + radiusPx, Rows) - top);
+        int left = Index(column - Pixels.Left - radiusPx, Columns),
+            top = Index(row - Pixels.Top - radiusPx, Rows);
+        return new PixelRect(
+            left,
+            top,
+            Index(column - Pixels.Left + radiusPx, Columns) - left,
+            Index(row - Pixels.Top + radiusPx, Rows) - top
+        );
     }
 
     /// <summary>Pools a frame's pixels, top row first, into one value a bipolar cell.</summary>
@@ -65,10 +72,17 @@ internal sealed class BipolarMosaic
             Array.Clear(line);
             var (first, weights) = rowTaps[row];
             for (var i = 0; i < weights.Length; i++)
-                TensorPrimitives.MultiplyAdd(pixelLight.Slice((first + i) * line.Length, line.Length), weights[i], line, line);
+                TensorPrimitives.MultiplyAdd(
+                    pixelLight.Slice((first + i) * line.Length, line.Length),
+                    weights[i],
+                    line,
+                    line
+                );
             for (var column = 0; column < Columns; column++)
-                pooled[(row * Columns) + column] =
-                    TensorPrimitives.Dot(line.AsSpan(columnTaps[column].First, columnTaps[column].Weights.Length), columnTaps[column].Weights);
+                pooled[(row * Columns) + column] = TensorPrimitives.Dot(
+                    line.AsSpan(columnTaps[column].First, columnTaps[column].Weights.Length),
+                    columnTaps[column].Weights
+                );
         }
     }
 
@@ -89,12 +103,24 @@ internal sealed class BipolarMosaic
         filter.Step(contrast);
     }
 
-    private (int, float[])[] Taps(int pixels) => [.. Enumerable.Range(0, (int)(pixels / spacingPx)).Select(index =>
-    {
-        double centre = (index + 0.5) * spacingPx, sigma = SigmaUm / screen.UmPerPx;
-        int first = (int)Math.Max(0, centre - (3.5 * sigma)), end = (int)Math.Min(pixels, Math.Ceiling(centre + (3.5 * sigma)));
-        double Below(double pixel) => MathNet.Numerics.Distributions.Normal.CDF(centre, sigma, pixel);
-        return (first,
-            Enumerable.Range(first, end - first).Select(pixel => (float)((Below(pixel + 1) - Below(pixel)) / (Below(end) - Below(first)))).ToArray());
-    })];
+    private (int, float[])[] Taps(int pixels) =>
+        [
+            .. Enumerable
+                .Range(0, (int)(pixels / spacingPx))
+                .Select(index =>
+                {
+                    double centre = (index + 0.5) * spacingPx,
+                        sigma = SigmaUm / screen.UmPerPx;
+                    int first = (int)Math.Max(0, centre - (3.5 * sigma)),
+                        end = (int)Math.Min(pixels, Math.Ceiling(centre + (3.5 * sigma)));
+                    double Below(double pixel) => MathNet.Numerics.Distributions.Normal.CDF(centre, sigma, pixel);
+                    return (
+                        first,
+                        Enumerable
+                            .Range(first, end - first)
+                            .Select(pixel => (float)((Below(pixel + 1) - Below(pixel)) / (Below(end) - Below(first))))
+                            .ToArray()
+                    );
+                }),
+        ];
 }

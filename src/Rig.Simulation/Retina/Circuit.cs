@@ -10,7 +10,9 @@ internal sealed class Circuit(CellKind kind, int sign, Pooling centre, (double C
     private const double MotionMemorySeconds = 0.1;
     private const double PatternMemorySeconds = 1;
 
-    private readonly float[] memory = new float[kind is CellKind.DirectionSelective or CellKind.RecurrenceSensitive ? centre.Weights.Length : 0];
+    private readonly float[] memory = new float[
+        kind is CellKind.DirectionSelective or CellKind.RecurrenceSensitive ? centre.Weights.Length : 0
+    ];
     private readonly double[] delayLine = new double[SuppressionDelaySteps];
     private long steps;
 
@@ -20,7 +22,11 @@ internal sealed class Circuit(CellKind kind, int sign, Pooling centre, (double C
     public double Drive(ReadOnlySpan<float> bipolars, double surroundResponse)
     {
         var (positive, negative) = centre.Sum(bipolars);
-        var (rectified, linear, surround) = (sign > 0 ? positive : negative, sign * (positive - negative), SurroundWeight * sign * surroundResponse);
+        var (rectified, linear, surround) = (
+            sign > 0 ? positive : negative,
+            sign * (positive - negative),
+            SurroundWeight * sign * surroundResponse
+        );
         RectifiedContrast = positive + negative;
         return kind switch
         {
@@ -30,8 +36,11 @@ internal sealed class Circuit(CellKind kind, int sign, Pooling centre, (double C
             CellKind.DirectionSelective => RectifiedContrast * (0.4 + (0.6 * Math.Tanh(5 * Motion(bipolars)))),
             CellKind.HomogeneityPreferring => linear - surround - (0.5 * Spread(bipolars, positive - negative)),
             CellKind.RecurrenceSensitive => rectified * (0.5 + (2.5 * Familiarity(bipolars))),
-            CellKind.Subtractive => 2.5 * (Math.Max(0, linear - surround) - (0.8 * Math.Max(0, Delayed(linear - surround)))),
-            CellKind.Divisive => (3.5 * Math.Max(0, linear - surround) / (1 + Math.Pow(Delayed(linear - surround) / 0.08, 2))) - 0.02,
+            CellKind.Subtractive => 2.5
+                * (Math.Max(0, linear - surround) - (0.8 * Math.Max(0, Delayed(linear - surround)))),
+            CellKind.Divisive => (
+                3.5 * Math.Max(0, linear - surround) / (1 + Math.Pow(Delayed(linear - surround) / 0.08, 2))
+            ) - 0.02,
             CellKind.SharedSurround => Rectified(bipolars, 2 * surround),
             _ => 0,
         };
@@ -63,14 +72,16 @@ internal sealed class Circuit(CellKind kind, int sign, Pooling centre, (double C
     /// <summary>A correlator: each bipolar cell's recent past against the present of its neighbour in the preferred direction.</summary>
     private double Motion(ReadOnlySpan<float> bipolars)
     {
-        double along = 0, power = 1e-3;
+        double along = 0,
+            power = 1e-3;
         for (var i = 0; i < memory.Length; i++)
         {
             var at = centre.Bipolar(i);
             memory[i] += (float)((bipolars[at] - memory[i]) * VirtualRetina.StepSeconds / MotionMemorySeconds) + 1e-20f;
             if (at < centre.Stride || at + centre.Stride >= bipolars.Length)
                 continue;
-            var slope = (preferred.Columns * (bipolars[at + 1] - bipolars[at - 1]))
+            var slope =
+                (preferred.Columns * (bipolars[at + 1] - bipolars[at - 1]))
                 + (preferred.Rows * (bipolars[at + centre.Stride] - bipolars[at - centre.Stride]));
             along += centre.Weights[i] * (memory[i] - bipolars[at]) * slope;
             power += centre.Weights[i] * bipolars[at] * bipolars[at];
@@ -81,12 +92,18 @@ internal sealed class Circuit(CellKind kind, int sign, Pooling centre, (double C
     /// <summary>The correlation between the pattern now and that of the last second.</summary>
     private double Familiarity(ReadOnlySpan<float> bipolars)
     {
-        double both = 0, now = 1e-4, then = 1e-4;
+        double both = 0,
+            now = 1e-4,
+            then = 1e-4;
         for (var i = 0; i < memory.Length; i++)
         {
             var (value, weight) = (bipolars[centre.Bipolar(i)], centre.Weights[i]);
             memory[i] += (float)((value - memory[i]) * VirtualRetina.StepSeconds / PatternMemorySeconds) + 1e-20f;
-            (both, now, then) = (both + (weight * value * memory[i]), now + (weight * value * value), then + (weight * memory[i] * memory[i]));
+            (both, now, then) = (
+                both + (weight * value * memory[i]),
+                now + (weight * value * value),
+                then + (weight * memory[i] * memory[i])
+            );
         }
         return both / Math.Sqrt(now * then);
     }

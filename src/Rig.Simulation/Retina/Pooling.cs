@@ -15,8 +15,12 @@ internal sealed class Pooling
     public Pooling(BipolarMosaic mosaic, PointUm centre, double radiusUm, Func<PointUm, double> weight)
     {
         (window, stride) = (mosaic.Around(centre, radiusUm), mosaic.Columns);
-        var raw = Enumerable.Range(0, window.Area)
-            .Select(i => weight(mosaic.PositionOf(window.Left + (i % window.Width), window.Top + (i / window.Width)) - centre)).ToList();
+        var raw = Enumerable
+            .Range(0, window.Area)
+            .Select(i =>
+                weight(mosaic.PositionOf(window.Left + (i % window.Width), window.Top + (i / window.Width)) - centre)
+            )
+            .ToList();
         var total = Math.Max(1e-9, raw.Sum());
         weights = [.. raw.Select(value => (float)(value / total))];
         Total = weights.Sum();
@@ -31,13 +35,16 @@ internal sealed class Pooling
     public int Stride => stride;
 
     /// <summary>The index in the mosaic of the bipolar cell that a weight belongs to.</summary>
-    public int Bipolar(int weight) => ((window.Top + (weight / window.Width)) * stride) + window.Left + (weight % window.Width);
+    public int Bipolar(int weight) =>
+        ((window.Top + (weight / window.Width)) * stride) + window.Left + (weight % window.Width);
 
     /// <summary>The weighted sums of the values' positive parts and of their negative parts, both at least 0.</summary>
     public (float Positive, float Negative) Sum(ReadOnlySpan<float> values)
     {
-        Vector<float> positives = default, all = default;
-        float positive = 0, sum = 0;
+        Vector<float> positives = default,
+            all = default;
+        float positive = 0,
+            sum = 0;
         for (var row = 0; row < window.Height; row++)
         {
             var seen = values.Slice(((window.Top + row) * stride) + window.Left, window.Width);
@@ -49,7 +56,10 @@ internal sealed class Pooling
                 (positives, all) = (positives + Vector.MaxNative(weighted, Vector<float>.Zero), all + weighted);
             }
             for (; i < seen.Length; i++)
-                (positive, sum) = (positive + float.MaxNative(seen[i] * rowWeights[i], 0), sum + (seen[i] * rowWeights[i]));
+                (positive, sum) = (
+                    positive + float.MaxNative(seen[i] * rowWeights[i], 0),
+                    sum + (seen[i] * rowWeights[i])
+                );
         }
         positive += Vector.Sum(positives);
         return (positive, positive - sum - Vector.Sum(all));

@@ -16,18 +16,48 @@ internal sealed class VirtualRetina
     private bool lit;
 
     /// <param name="somata">Where the cell bodies are, relative to the tissue.</param>
-    public VirtualRetina(Screen screen, SimulationSettings settings, IReadOnlyList<CellKind> kinds, IReadOnlyList<PointUm> somata, SeededRandom random)
+    public VirtualRetina(
+        Screen screen,
+        SimulationSettings settings,
+        IReadOnlyList<CellKind> kinds,
+        IReadOnlyList<PointUm> somata,
+        SeededRandom random
+    )
     {
-        var plans = somata.Select(soma => (
-            Position: soma + settings.Offset + new PointUm(random.Uniform(-15, 15), random.Uniform(-15, 15)),
-            DiameterUm: settings.FieldDiameterUm * random.Uniform(0.85, 1.2))).ToList();
+        var plans = somata
+            .Select(soma =>
+                (
+                    Position: soma + settings.Offset + new PointUm(random.Uniform(-15, 15), random.Uniform(-15, 15)),
+                    DiameterUm: settings.FieldDiameterUm * random.Uniform(0.85, 1.2)
+                )
+            )
+            .ToList();
         var reachUm = GanglionCell.ReachUm(1.2 * settings.FieldDiameterUm);
-        double Span(Func<PointUm, double> axis) => (2 * reachUm) + (2 * plans.Select(p => Math.Abs(axis(p.Position - settings.Offset))).DefaultIfEmpty().Max());
+        double Span(Func<PointUm, double> axis) =>
+            (2 * reachUm)
+            + (2 * plans.Select(p => Math.Abs(axis(p.Position - settings.Offset))).DefaultIfEmpty().Max());
         Mosaic = new BipolarMosaic(screen, screen.Cover(settings.Offset, Span(p => p.X), Span(p => p.Y)).Pixels);
         var firstIsOn = random.Below(2);
-        Cells = [.. plans.Select((plan, i) => new GanglionCell(Mosaic, kinds[i % kinds.Count],
-            ((i / kinds.Count) + firstIsOn) % 2 == 1, plan.Position, plan.DiameterUm, settings, random.Fork($"cell {i}")))];
-        (surroundLight, surroundContrast, surroundFilter) = (new float[Cells.Length], new float[Cells.Length], new BiphasicFilter(Cells.Length));
+        Cells =
+        [
+            .. plans.Select(
+                (plan, i) =>
+                    new GanglionCell(
+                        Mosaic,
+                        kinds[i % kinds.Count],
+                        ((i / kinds.Count) + firstIsOn) % 2 == 1,
+                        plan.Position,
+                        plan.DiameterUm,
+                        settings,
+                        random.Fork($"cell {i}")
+                    )
+            ),
+        ];
+        (surroundLight, surroundContrast, surroundFilter) = (
+            new float[Cells.Length],
+            new float[Cells.Length],
+            new BiphasicFilter(Cells.Length)
+        );
     }
 
     public BipolarMosaic Mosaic { get; }

@@ -14,7 +14,8 @@ public sealed record GammaCurve(double[] Light, IReadOnlyList<(double Level, dou
     /// <summary>A second sweep through the inverse: the light wanted and the light found, as shares of full light.</summary>
     public IReadOnlyList<(double Wanted, double Found)> Check { get; init; } = [];
 
-    public double? CheckErrorPercent => Check.Count == 0 ? null : 100 * Check.Max(point => Math.Abs(point.Found - point.Wanted));
+    public double? CheckErrorPercent =>
+        Check.Count == 0 ? null : 100 * Check.Max(point => Math.Abs(point.Found - point.Wanted));
 
     /// <summary>The whole drive level for each of 256 evenly spaced light levels.</summary>
     public int[] Inverse() => new GammaTable { Light = [Light] }.Inverse();
@@ -22,7 +23,9 @@ public sealed record GammaCurve(double[] Light, IReadOnlyList<(double Level, dou
     /// <summary>The level of the reading that lies furthest from the curve, if it is too far to be noise.</summary>
     public int? MistakenLevel()
     {
-        var (level, error) = Readings.Select(point => ((int)point.Level, Math.Abs(point.Light - Light[(int)point.Level]))).MaxBy(p => p.Item2);
+        var (level, error) = Readings
+            .Select(point => ((int)point.Level, Math.Abs(point.Light - Light[(int)point.Level])))
+            .MaxBy(p => p.Item2);
         return error > MistakeShare ? level : null;
     }
 
@@ -31,19 +34,24 @@ public sealed record GammaCurve(double[] Light, IReadOnlyList<(double Level, dou
     public static GammaCurve? Fit(IEnumerable<(int Level, double Reading)> readings)
     {
         var means = readings.GroupBy(point => point.Level, point => point.Reading).OrderBy(level => level.Key).ToList();
-        double[] levels = [.. means.Select(level => (double)level.Key)], values = [.. means.Select(level => level.Average())];
+        double[] levels = [.. means.Select(level => (double)level.Key)],
+            values = [.. means.Select(level => level.Average())];
         var sign = Math.Sign(values[^1] - values[0]);
         var rising = Rising(values.Select(value => sign * value));
         var spline = CubicSpline.InterpolatePchipSorted(levels, rising);
         var lastSlope = (rising[^1] - rising[^2]) / (levels[^1] - levels[^2]);
-        double At(int level) => level <= levels[^1] ? spline.Interpolate(level) : rising[^1] + (lastSlope * (level - levels[^1]));
+        double At(int level) =>
+            level <= levels[^1] ? spline.Interpolate(level) : rising[^1] + (lastSlope * (level - levels[^1]));
         var (dark, span) = (rising[0], At(255) - rising[0]);
         if (!(span > 0 && double.IsFinite(span)))
             return null;
         var light = new double[GammaTable.Levels];
         for (var level = 1; level < light.Length; level++)
             light[level] = Math.Clamp(Math.Round((At(level) - dark) / span, 7), light[level - 1], 1);
-        return new GammaCurve(light, [.. levels.Zip(values, (level, value) => (level, ((sign * value) - dark) / span))]);
+        return new GammaCurve(
+            light,
+            [.. levels.Zip(values, (level, value) => (level, ((sign * value) - dark) / span))]
+        );
     }
 
     /// <summary>
@@ -57,10 +65,14 @@ public sealed record GammaCurve(double[] Light, IReadOnlyList<(double Level, dou
         {
             foreach (var reach in (int[])[3, 6, 12])
             {
-                int from = Math.Max(0, level - reach), to = Math.Min(readings.Length, level + reach + 1);
-                double[] x = [.. Enumerable.Range(from - level, to - from).Select(offset => (double)offset)], y = readings[from..to];
+                int from = Math.Max(0, level - reach),
+                    to = Math.Min(readings.Length, level + reach + 1);
+                double[] x = [.. Enumerable.Range(from - level, to - from).Select(offset => (double)offset)],
+                    y = readings[from..to];
                 var parabola = Polynomial.Fit(x, y, 2);
-                var misfit = Math.Sqrt(x.Zip(y, (at, value) => Math.Pow(value - parabola.Evaluate(at), 2)).Sum() / (x.Length - 3));
+                var misfit = Math.Sqrt(
+                    x.Zip(y, (at, value) => Math.Pow(value - parabola.Evaluate(at), 2)).Sum() / (x.Length - 3)
+                );
                 if (misfit < 1.4 * standardError)
                     smooth[level] = parabola.Evaluate(0);
             }
@@ -77,7 +89,10 @@ public sealed record GammaCurve(double[] Light, IReadOnlyList<(double Level, dou
             var (mean, count) = (value, 1);
             while (pools.TryPeek(out var before) && before.Mean > mean)
             {
-                (mean, count) = (((mean * count) + (before.Mean * before.Count)) / (count + before.Count), count + before.Count);
+                (mean, count) = (
+                    ((mean * count) + (before.Mean * before.Count)) / (count + before.Count),
+                    count + before.Count
+                );
                 pools.Pop();
             }
             pools.Push((mean, count));

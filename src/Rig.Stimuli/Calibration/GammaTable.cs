@@ -10,11 +10,15 @@ public sealed record GammaTable
     private const int CurrentVersion = 1;
 
     /// <summary>What a rig without a calibration is taken to have.</summary>
-    public static GammaTable Linear { get; } = new()
-    {
-        Source = "none: the display is assumed to be linear",
-        Light = [[.. Enumerable.Range(0, Levels).Select(level => level / 255.0)]],
-    };
+    public static GammaTable Linear { get; } =
+        new()
+        {
+            Source = "none: the display is assumed to be linear",
+            Light =
+            [
+                [.. Enumerable.Range(0, Levels).Select(level => level / 255.0)],
+            ],
+        };
 
     public int FormatVersion { get; init; } = CurrentVersion;
 
@@ -35,7 +39,10 @@ public sealed record GammaTable
     {
         var table = JsonFile.Read<GammaTable>(path);
         if (table.FormatVersion > CurrentVersion)
-            throw new InputException(path, $"it has format version {table.FormatVersion}; this Rig reads up to {CurrentVersion}, so update Rig");
+            throw new InputException(
+                path,
+                $"it has format version {table.FormatVersion}; this Rig reads up to {CurrentVersion}, so update Rig"
+            );
         if (table.Light.Count is not (1 or 3) || table.Light.Any(channel => channel?.Count != Levels))
             throw new InputException(path, $"'light' must hold one or three lists of {Levels} values");
         foreach (var light in table.Light)
@@ -43,13 +50,17 @@ public sealed record GammaTable
             if (light[0] != 0 || light[^1] != 1)
                 throw new InputException(path, "light must be 0 at level 0 and 1 at level 255");
             foreach (var level in Enumerable.Range(1, Levels - 1).Where(level => !(light[level] >= light[level - 1])))
-                throw new InputException(path, $"light falls from level {level - 1} to level {level}; it must never fall");
+                throw new InputException(
+                    path,
+                    $"light falls from level {level - 1} to level {level}; it must never fall"
+                );
         }
         return table;
     }
 
     /// <summary>The whole drive level for each of 256 evenly spaced light levels.</summary>
-    public int[] Inverse(int channel = 1) => [.. Enumerable.Range(0, Levels).Select(step => (int)(DriveFor(step / 255.0, channel) + 0.5))];
+    public int[] Inverse(int channel = 1) =>
+        [.. Enumerable.Range(0, Levels).Select(step => (int)(DriveFor(step / 255.0, channel) + 0.5))];
 
     /// <summary>The drive level, not yet rounded, that gives this share of full light on a channel (0 red, 1 green, 2 blue).</summary>
     public double DriveFor(double light, int channel = 1)
@@ -58,7 +69,8 @@ public sealed record GammaTable
         if (light <= 0)
             return 0;
         light = Math.Min(light, 1);
-        int below = 0, above = Levels - 1;
+        int below = 0,
+            above = Levels - 1;
         while (above - below > 1)
         {
             var middle = (below + above) / 2;

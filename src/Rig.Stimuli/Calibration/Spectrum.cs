@@ -6,7 +6,8 @@ namespace Rig.Stimuli.Calibration;
 /// <summary>Values against wavelength from a file: a light's spectrum, a filter's or a photoreceptor's.</summary>
 public sealed class Spectrum
 {
-    private const double ShortestNm = 100, LongestNm = 3000;
+    private const double ShortestNm = 100,
+        LongestNm = 3000;
     private const double FinestStepNm = 0.25;
     private readonly double[] nm;
     private readonly double[] values;
@@ -32,13 +33,20 @@ public sealed class Spectrum
         {
             var (place, wavelength) = ($"{path}:{table.Line(row)}", table[row, 0]);
             if (wavelength is < ShortestNm or > LongestNm)
-                throw new InputException(place, $"the first column has {wavelength}, but must be in nm, from {ShortestNm} to {LongestNm}");
+                throw new InputException(
+                    place,
+                    $"the first column has {wavelength}, but must be in nm, from {ShortestNm} to {LongestNm}"
+                );
             if (row > 0 && (wavelength - table[row - 1, 0]) * (rising ? 1 : -1) <= 0)
-                throw new InputException(place, $"{wavelength} nm follows {table[row - 1, 0]} nm; wavelengths must all rise or all fall");
+                throw new InputException(
+                    place,
+                    $"{wavelength} nm follows {table[row - 1, 0]} nm; wavelengths must all rise or all fall"
+                );
         }
         if (table.Column(1).Max() <= 0)
             throw new InputException(path, "no value is above 0; the second column must be linear, not logarithmic");
-        double[] nm = table.Column(0), values = [.. table.Column(1).Select(value => Math.Max(0, value))];
+        double[] nm = table.Column(0),
+            values = [.. table.Column(1).Select(value => Math.Max(0, value))];
         Array.Sort(nm, values);
         return new Spectrum(path, nm, values);
     }
@@ -47,8 +55,13 @@ public sealed class Spectrum
     public double At(double wavelengthNm)
     {
         var found = Array.BinarySearch(nm, Math.Clamp(wavelengthNm, FirstNm, LastNm));
-        return found >= 0 ? values[found]
-            : double.Lerp(values[~found - 1], values[~found], (wavelengthNm - nm[~found - 1]) / (nm[~found] - nm[~found - 1]));
+        return found >= 0
+            ? values[found]
+            : double.Lerp(
+                values[~found - 1],
+                values[~found],
+                (wavelengthNm - nm[~found - 1]) / (nm[~found] - nm[~found - 1])
+            );
     }
 
     /// <summary>The area in bands 1 nm wide, centred on whole wavelengths. Sampling once a band could miss a narrow line.</summary>

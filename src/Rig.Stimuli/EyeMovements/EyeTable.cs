@@ -15,12 +15,20 @@ internal static class EyeTable
         var (time, x, y) = FindColumns(table, path);
         if (table.Rows < 2)
             throw new InputException(path, "an eye trace needs at least two rows");
-        if (new[] { x, y }.Select(table.Unit).Except(["", "px", "pixel", "pixels"], StringComparer.OrdinalIgnoreCase).FirstOrDefault()
-            is { } other)
+        if (
+            new[] { x, y }
+                .Select(table.Unit)
+                .Except(["", "px", "pixel", "pixels"], StringComparer.OrdinalIgnoreCase)
+                .FirstOrDefault() is
+            { } other
+        )
             throw new InputException(path, $"positions are in '{other}'; they must be in image pixels");
         var sampleHz = time is { } column ? SampleHz(table, column, path) : EyeTraces.DovesHz;
         var middle = EyeTraces.ImageMiddle;
-        Gaze[] samples = [.. table.Column(x).Zip(table.Column(y), (right, down) => new Gaze(right - middle.X, down - middle.Y))];
+        Gaze[] samples =
+        [
+            .. table.Column(x).Zip(table.Column(y), (right, down) => new Gaze(right - middle.X, down - middle.Y)),
+        ];
         return new EyeTrace(Path.GetFileName(path), sampleHz, samples, FixationFinder.Find(samples, sampleHz), null);
     }
 
@@ -35,7 +43,10 @@ internal static class EyeTable
             (null, { } right, { } down, 2) => (null, right, down),
             (null, null, null, 2) => (null, 0, 1),
             (null or 0, null, null, 3) => (0, 1, 2),
-            _ => throw new InputException(path, $"it is not clear what the {table.Columns} columns are; head them x, y or t, x, y"),
+            _ => throw new InputException(
+                path,
+                $"it is not clear what the {table.Columns} columns are; head them x, y or t, x, y"
+            ),
         };
     }
 
@@ -53,12 +64,18 @@ internal static class EyeTable
         var usual = steps.Order().ElementAt(steps.Length / 2);
         if (Array.FindIndex(steps, step => !(Math.Abs(step - usual) < usual / 2)) is >= 0 and var row)
         {
-            throw new InputException($"{path}:{table.Line(row + 1)}",
-                $"time goes from {times[row]} to {times[row + 1]}; it must rise in even steps, so resample the trace or fill its gaps");
+            throw new InputException(
+                $"{path}:{table.Line(row + 1)}",
+                $"time goes from {times[row]} to {times[row + 1]}; it must rise in even steps, so resample the trace or fill its gaps"
+            );
         }
         var hz = Math.Round(steps.Length / ((times[^1] - times[0]) * unitSeconds), 6);
-        return hz is >= SlowestHz and <= FastestHz ? hz
-            : throw new InputException(path, $"the times give {hz:G4} samples a second, not {SlowestHz} to {FastestHz}; "
-                + "if they are milliseconds, head the column 't (ms)'");
+        return hz is >= SlowestHz and <= FastestHz
+            ? hz
+            : throw new InputException(
+                path,
+                $"the times give {hz:G4} samples a second, not {SlowestHz} to {FastestHz}; "
+                    + "if they are milliseconds, head the column 't (ms)'"
+            );
     }
 }

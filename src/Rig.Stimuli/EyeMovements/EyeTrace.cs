@@ -14,7 +14,13 @@ public readonly record struct Fixation(int Start, int End)
 /// <summary>Evenly sampled gaze on one image.</summary>
 /// <param name="Fixations">In order. Where one ends at the next one's start, the gaze jumps.</param>
 /// <param name="ImageName">The image that the observer saw, if the file says.</param>
-public sealed record EyeTrace(string Name, double SampleHz, IReadOnlyList<Gaze> Samples, IReadOnlyList<Fixation> Fixations, string? ImageName)
+public sealed record EyeTrace(
+    string Name,
+    double SampleHz,
+    IReadOnlyList<Gaze> Samples,
+    IReadOnlyList<Fixation> Fixations,
+    string? ImageName
+)
 {
     // Keeps a time that is a whole number of samples from rounding to just before a jump.
     private const double RoundingSamples = 1e-9;
@@ -37,14 +43,26 @@ public sealed record EyeTrace(string Name, double SampleHz, IReadOnlyList<Gaze> 
     {
         List<Gaze> samples = [];
         List<Fixation> joined = [];
-        foreach (var fixation in Fixations.Where(fixation => fixation.Length + RoundingSamples >= shortest.TotalSeconds * SampleHz))
+        foreach (
+            var fixation in Fixations.Where(fixation =>
+                fixation.Length + RoundingSamples >= shortest.TotalSeconds * SampleHz
+            )
+        )
         {
             joined.Add(new Fixation(samples.Count, samples.Count + fixation.Length));
             samples.AddRange(Samples.Skip(fixation.Start).Take(fixation.Length));
         }
-        return joined.Count > 0 ? this with { Samples = samples, Fixations = joined }
-            : throw new InputException(Name, $"no fixation lasts {shortest.TotalMilliseconds:0.#} ms; "
-                + $"the longest lasts {Fixations.Select(fixation => fixation.Length).DefaultIfEmpty().Max() * 1000 / SampleHz:0.#} ms");
+        return joined.Count > 0
+            ? this with
+            {
+                Samples = samples,
+                Fixations = joined,
+            }
+            : throw new InputException(
+                Name,
+                $"no fixation lasts {shortest.TotalMilliseconds:0.#} ms; "
+                    + $"the longest lasts {Fixations.Select(fixation => fixation.Length).DefaultIfEmpty().Max() * 1000 / SampleHz:0.#} ms"
+            );
     }
 
     private bool JumpsTo(int sample)

@@ -23,13 +23,16 @@ public static class EyeTraces
     {
         const double DriftPxPerSample = 0.4;
         if (duration <= TimeSpan.Zero || duration.TotalHours > LimitHours)
-            throw new InputException("synthetic eye trace", $"its duration must be above 0 and at most {LimitHours} hours");
+            throw new InputException(
+                "synthetic eye trace",
+                $"its duration must be above 0 and at most {LimitHours} hours"
+            );
         if (!double.IsFinite(reachPx) || reachPx < 0)
             throw new InputException("synthetic eye trace", $"its reach is {reachPx} pixels; it must be 0 or more");
         var count = (int)Math.Ceiling(duration.Ticks * DovesHz / TimeSpan.TicksPerSecond);
         List<Gaze> samples = [];
         List<Fixation> fixations = [];
-        for (var gaze = default(Gaze); samples.Count < count;)
+        for (var gaze = default(Gaze); samples.Count < count; )
         {
             var seconds = 0.1 + (0.1 * (random.Exponential() + random.Exponential()));
             fixations.Add(new Fixation(samples.Count, Math.Min(count, samples.Count + (int)(seconds * DovesHz))));
@@ -55,7 +58,10 @@ public static class EyeTraces
         for (var step = 1; step <= steps; step++)
         {
             var share = (1 - Math.Cos(Math.PI * step / (steps + 1.0))) / 2;
-            yield return new Gaze(double.Lerp(from.RightPx, to.RightPx, share), double.Lerp(from.DownPx, to.DownPx, share));
+            yield return new Gaze(
+                double.Lerp(from.RightPx, to.RightPx, share),
+                double.Lerp(from.DownPx, to.DownPx, share)
+            );
         }
     }
 }

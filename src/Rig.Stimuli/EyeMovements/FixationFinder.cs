@@ -24,8 +24,12 @@ internal static class FixationFinder
 
         bool IsSlow(int i)
         {
-            int first = Math.Max(0, i - reach), last = Math.Min(samples.Count - 1, i + reach);
-            var px = double.Hypot(samples[last].RightPx - samples[first].RightPx, samples[last].DownPx - samples[first].DownPx);
+            int first = Math.Max(0, i - reach),
+                last = Math.Min(samples.Count - 1, i + reach);
+            var px = double.Hypot(
+                samples[last].RightPx - samples[first].RightPx,
+                samples[last].DownPx - samples[first].DownPx
+            );
             return px <= SaccadePxPerSecond * (last - first) / sampleHz;
         }
     }

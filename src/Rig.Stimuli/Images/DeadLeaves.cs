@@ -16,12 +16,14 @@ public static class DeadLeaves
         {
             // A density of radii that falls as 1/r³ gives every scale the same share of the area.
             var radius = 1 / Math.Sqrt(random.Uniform(1 / (largest * largest), 1 / (SmallestRadius * SmallestRadius)));
-            double centreX = random.Uniform(0, width), centreY = random.Uniform(0, height);
+            double centreX = random.Uniform(0, width),
+                centreY = random.Uniform(0, height);
             var light = (float)random.Uniform();
             for (var y = Math.Max(0, (int)(centreY - radius)); y < Math.Min(height, centreY + radius); y++)
             {
                 var half = Math.Sqrt(Math.Max(0, (radius * radius) - Math.Pow(y + 0.5 - centreY, 2)));
-                int left = Math.Max(0, (int)Math.Round(centreX - half)), right = Math.Min(width, (int)Math.Round(centreX + half));
+                int left = Math.Max(0, (int)Math.Round(centreX - half)),
+                    right = Math.Min(width, (int)Math.Round(centreX + half));
                 pixels.AsSpan((y * width) + left, right - left).Fill(light);
             }
         }

@@ -10,9 +10,10 @@ public readonly record struct ImageContrast(double Gain, double Offset, double C
     public static ImageContrast AsIs { get; } = new(1, 0, float.MaxValue);
 
     /// <summary>Contrast against the image's own mean, which so lands on the background.</summary>
-    public static ImageContrast AboutMean(LinearImage image) => image.Statistics.Mean > 0
-        ? new(1 / image.Statistics.Mean, -1, float.MaxValue)
-        : throw new InputException(image.Name, "its mean is not above 0, so it has no Weber contrast");
+    public static ImageContrast AboutMean(LinearImage image) =>
+        image.Statistics.Mean > 0
+            ? new(1 / image.Statistics.Mean, -1, float.MaxValue)
+            : throw new InputException(image.Name, "its mean is not above 0, so it has no Weber contrast");
 
     /// <summary>Mean 0 and this SD, clipped at ±100%.</summary>
     public static ImageContrast WithSd(LinearImage image, double sd)

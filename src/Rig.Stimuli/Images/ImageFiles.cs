@@ -28,8 +28,11 @@ public static class ImageFiles
         if (!Directory.Exists(path))
             return [path];
         // Dot files are left out: macOS leaves a "._" twin beside each file that it copies.
-        var files = Directory.EnumerateFiles(path).Where(file => InputFile.HasExtension(file, Extensions) && !Path.GetFileName(file).StartsWith('.'));
-        return files.Order(StringComparer.Ordinal).ToList() is { Count: > 0 } found ? found
+        var files = Directory
+            .EnumerateFiles(path)
+            .Where(file => InputFile.HasExtension(file, Extensions) && !Path.GetFileName(file).StartsWith('.'));
+        return files.Order(StringComparer.Ordinal).ToList() is { Count: > 0 } found
+            ? found
             : throw new InputException(path, $"the folder holds no images ({string.Join(", ", Extensions)})");
     }
 
@@ -41,9 +44,14 @@ public static class ImageFiles
             ".png" or ".jpg" or ".jpeg" => ReadWithSkia(path, encoding != ImageEncoding.Linear),
             ".tif" or ".tiff" => TiffImages.Read(path, encoding),
             ".npy" => NpyImages.Read(path, encoding == ImageEncoding.Srgb, mayBeColour: true),
-            var other => throw new InputException(path, $"'{other}' is not an image format that Rig reads ({string.Join(", ", Extensions)})"),
+            var other => throw new InputException(
+                path,
+                $"'{other}' is not an image format that Rig reads ({string.Join(", ", Extensions)})"
+            ),
         };
-        return double.IsFinite(image.Statistics.Mean) ? image : throw new InputException(path, "some pixels are NaN or infinite");
+        return double.IsFinite(image.Statistics.Mean)
+            ? image
+            : throw new InputException(path, "some pixels are NaN or infinite");
     }
 
     /// <summary>Reads what <see cref="LinearImage.Save"/> wrote, in which a last axis of 3 or 4 is never colour.</summary>
@@ -52,7 +60,10 @@ public static class ImageFiles
     internal static void RequireSize(string path, long width, long height)
     {
         if (width is < 1 or > LimitSide || height is < 1 or > LimitSide)
-            throw new InputException(path, $"the image is {width} × {height} pixels; each side must be from 1 to {LimitSide}");
+            throw new InputException(
+                path,
+                $"the image is {width} × {height} pixels; each side must be from 1 to {LimitSide}"
+            );
     }
 
     private static LinearImage ReadVanHateren(string path)
@@ -60,7 +71,10 @@ public static class ImageFiles
         using var stream = InputFile.Open(path);
         var bytes = new byte[VanHaterenWidth * VanHaterenHeight * 2];
         if (stream.Length != bytes.Length)
-            throw new InputException(path, $"a van Hateren image has {bytes.Length:N0} bytes, and this file has {stream.Length:N0}");
+            throw new InputException(
+                path,
+                $"a van Hateren image has {bytes.Length:N0} bytes, and this file has {stream.Length:N0}"
+            );
         stream.ReadExactly(bytes);
         var pixels = new float[bytes.Length / 2];
         for (var i = 0; i < pixels.Length; i++)
@@ -75,16 +89,25 @@ public static class ImageFiles
         Span<byte> start = stackalloc byte[25];
         stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         if (start is [0x89, (byte)'P', (byte)'N', (byte)'G', .., 16])
-            throw new InputException(path, "Rig does not read 16-bit PNG; to keep all its levels, save it as 16-bit TIFF or .npy");
+            throw new InputException(
+                path,
+                "Rig does not read 16-bit PNG; to keep all its levels, save it as 16-bit TIFF or .npy"
+            );
         stream.Position = 0;
-        using var codec = SKCodec.Create(stream) ?? throw new InputException(path, "this is not a readable PNG or JPEG image");
+        using var codec = SKCodec.Create(stream)
+            ?? throw new InputException(path, "this is not a readable PNG or JPEG image");
         var (width, height) = (codec.Info.Width, codec.Info.Height);
         RequireSize(path, width, height);
         // With no colour space given, Skia hands over the file's own numbers.
         var rgba = new byte[width * height * 4];
         fixed (byte* target = rgba)
         {
-            if (codec.GetPixels(new SKImageInfo(width, height, SKColorType.Rgba8888, SKAlphaType.Unpremul), (nint)target) != SKCodecResult.Success)
+            if (
+                codec.GetPixels(
+                    new SKImageInfo(width, height, SKColorType.Rgba8888, SKAlphaType.Unpremul),
+                    (nint)target
+                ) != SKCodecResult.Success
+            )
                 throw new InputException(path, "the image is damaged or cut short");
         }
         var format = new PixelFormat(path, Channels: 4, byte.MaxValue, srgb);

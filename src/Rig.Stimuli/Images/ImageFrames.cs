@@ -45,12 +45,20 @@ internal static class ImageFrames
                 }
                 if (file is null)
                 {
-                    file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
+                    file = new FileStream(
+                        Path.GetTempFileName(),
+                        FileMode.Open,
+                        FileAccess.ReadWrite,
+                        FileShare.None,
+                        0,
+                        FileOptions.DeleteOnClose
+                    );
                     file.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(held)));
                 }
                 file.Write(MemoryMarshal.AsBytes(frame.Pixels.AsSpan()));
             }
-            return file is null ? new LinearImage(name, width, height, [.. held])
+            return file is null
+                ? new LinearImage(name, width, height, [.. held])
                 : new LinearImage(name, width, height, count, MappedFloats.Open(file, 0));
         }
         finally

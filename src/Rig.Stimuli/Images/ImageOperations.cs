@@ -19,7 +19,8 @@ public static class ImageOperations
     }
 
     /// <summary>The image as Weber contrast, to be shown with <see cref="ImageContrast.AsIs"/>.</summary>
-    public static LinearImage InContrast(this LinearImage image, ImageContrast scaling) => new(image.Name, image.Width, image.Height, scaling.Apply(image));
+    public static LinearImage InContrast(this LinearImage image, ImageContrast scaling) =>
+        new(image.Name, image.Width, image.Height, scaling.Apply(image));
 
     /// <summary>Convolves with a Gaussian. Beyond its edges the image is taken to be 0, which in contrast is the background.</summary>
     public static LinearImage Blurred(this LinearImage image, double sigmaPixels)
@@ -27,30 +28,47 @@ public static class ImageOperations
         if (sigmaPixels <= 0)
             return image;
         var radius = (int)Math.Ceiling(4 * sigmaPixels);
-        float[] kernel = [.. Enumerable.Range(-radius, (2 * radius) + 1).Select(i => (float)Math.Exp(-i * (double)i / (2 * sigmaPixels * sigmaPixels)))];
+        float[] kernel =
+        [
+            .. Enumerable
+                .Range(-radius, (2 * radius) + 1)
+                .Select(i => (float)Math.Exp(-i * (double)i / (2 * sigmaPixels * sigmaPixels))),
+        ];
         TensorPrimitives.Divide(kernel, TensorPrimitives.Sum(kernel), kernel);
         var (width, height) = (image.Width, image.Height);
-        float[] across = new float[width * height], result = new float[width * height];
+        float[] across = new float[width * height],
+            result = new float[width * height];
         for (var shift = -radius; shift <= radius; shift++)
         {
             for (var row = 0; row < height && Math.Abs(shift) < width; row++)
             {
                 var target = across.AsSpan((row * width) + Math.Max(0, -shift), width - Math.Abs(shift));
-                TensorPrimitives.MultiplyAdd(image.Frame().Slice((row * width) + Math.Max(0, shift), target.Length), kernel[shift + radius], target, target);
+                TensorPrimitives.MultiplyAdd(
+                    image.Frame().Slice((row * width) + Math.Max(0, shift), target.Length),
+                    kernel[shift + radius],
+                    target,
+                    target
+                );
             }
         }
         for (var shift = Math.Max(-radius, 1 - height); shift <= Math.Min(radius, height - 1); shift++)
         {
             var target = result.AsSpan(Math.Max(0, -shift) * width, (height - Math.Abs(shift)) * width);
-            TensorPrimitives.MultiplyAdd(across.AsSpan(Math.Max(0, shift) * width, target.Length), kernel[shift + radius], target, target);
+            TensorPrimitives.MultiplyAdd(
+                across.AsSpan(Math.Max(0, shift) * width, target.Length),
+                kernel[shift + radius],
+                target,
+                target
+            );
         }
         return new LinearImage(image.Name, width, height, result);
     }
 
     /// <summary>A pixel at least <paramref name="margin"/> pixels from every edge.</summary>
-    public static (int Column, int Row) RandomPlace(this LinearImage image, int margin, SeededRandom random) => Math.Min(image.Width, image.Height) > 2 * margin
-        ? (margin + random.Below(image.Width - (2 * margin)), margin + random.Below(image.Height - (2 * margin)))
-        : throw new InputException(image.Name, $"it is too small for a patch of {(2 * margin) + 1} pixels a side");
+    public static (int Column, int Row) RandomPlace(this LinearImage image, int margin, SeededRandom random) =>
+        Math.Min(image.Width, image.Height) > 2 * margin
+            ? (margin + random.Below(image.Width - (2 * margin)), margin + random.Below(image.Height - (2 * margin)))
+            : throw new InputException(image.Name, $"it is too small for a patch of {(2 * margin) + 1} pixels a side");
 
     /// <summary>The mean of the pixels whose centres lie between two distances from the centre of a pixel.</summary>
     public static double MeanOfRing(this LinearImage image, int column, int row, double innerPixels, double outerPixels)

@@ -18,7 +18,10 @@ public sealed class LinearImage
         : this(name, width, height, width * height == 0 ? 0 : pixels.Length / (width * height))
     {
         if (Frames == 0 || (long)Frames * width * height != pixels.Length)
-            throw new ArgumentException($"{pixels.Length} values do not make whole frames of {width} × {height}.", nameof(pixels));
+            throw new ArgumentException(
+                $"{pixels.Length} values do not make whole frames of {width} × {height}.",
+                nameof(pixels)
+            );
         this.pixels = pixels;
     }
 
@@ -47,12 +50,15 @@ public sealed class LinearImage
     public ImageStatistics Statistics => statistics.Value;
 
     /// <summary>An image that stays in a file of bare float32 values. The stream is closed.</summary>
-    public static LinearImage Map(string name, int width, int height, int frames, FileStream file) => file.Length >= (long)sizeof(float) * width * height * frames
-        ? new(name, width, height, frames, MappedFloats.Open(file, 0))
-        : throw new ArgumentException("The file is shorter than the image.", nameof(file));
+    public static LinearImage Map(string name, int width, int height, int frames, FileStream file) =>
+        file.Length >= (long)sizeof(float) * width * height * frames
+            ? new(name, width, height, frames, MappedFloats.Open(file, 0))
+            : throw new ArgumentException("The file is shorter than the image.", nameof(file));
 
     public ReadOnlySpan<float> Frame(int index = 0) =>
-        mapped is null ? pixels.AsSpan(index * Width * Height, Width * Height) : mapped.Slice((long)index * Width * Height, Width * Height);
+        mapped is null
+            ? pixels.AsSpan(index * Width * Height, Width * Height)
+            : mapped.Slice((long)index * Width * Height, Width * Height);
 
     /// <summary>Writes float32 <c>.npy</c> of shape [frames, rows, columns].</summary>
     public void Save(string path)
@@ -74,12 +80,19 @@ public sealed class LinearImage
 
     private ImageStatistics ComputeStatistics()
     {
-        double sum = 0, squares = 0, min = double.MaxValue, max = double.MinValue, count = (double)Frames * Width * Height;
+        double sum = 0,
+            squares = 0,
+            min = double.MaxValue,
+            max = double.MinValue,
+            count = (double)Frames * Width * Height;
         for (var frame = 0; frame < Frames; frame++)
         {
             foreach (double value in Frame(frame))
                 (sum, squares) = (sum + value, squares + (value * value));
-            (min, max) = (Math.Min(min, TensorPrimitives.Min(Frame(frame))), Math.Max(max, TensorPrimitives.Max(Frame(frame))));
+            (min, max) = (
+                Math.Min(min, TensorPrimitives.Min(Frame(frame))),
+                Math.Max(max, TensorPrimitives.Max(Frame(frame)))
+            );
         }
         var mean = sum / count;
         return new ImageStatistics(mean, Math.Sqrt(Math.Max(0, (squares / count) - (mean * mean))), min, max);

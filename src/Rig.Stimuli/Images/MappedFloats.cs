@@ -9,12 +9,20 @@ internal sealed unsafe class MappedFloats
     private readonly MemoryMappedViewAccessor view;
     private readonly long offsetBytes;
 
-    private MappedFloats(MemoryMappedViewAccessor view, long offsetBytes) => (this.view, this.offsetBytes) = (view, offsetBytes);
+    private MappedFloats(MemoryMappedViewAccessor view, long offsetBytes) =>
+        (this.view, this.offsetBytes) = (view, offsetBytes);
 
     /// <summary>Maps the file and closes the stream.</summary>
     public static MappedFloats Open(FileStream file, long offsetBytes)
     {
-        using var map = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: false);
+        using var map = MemoryMappedFile.CreateFromFile(
+            file,
+            null,
+            0,
+            MemoryMappedFileAccess.Read,
+            HandleInheritability.None,
+            leaveOpen: false
+        );
         return new MappedFloats(map.CreateViewAccessor(0, 0, MemoryMappedFileAccess.Read), offsetBytes);
     }
 

@@ -17,8 +17,11 @@ internal static class NpyImages
             [> 1 and var r, > 4 and var c, (3 or 4) and var k] when mayBeColour => (1, r, c, (int)k),
             [> 0 and <= int.MaxValue and var f, var r, var c] => ((int)f, r, c, 1),
             [> 0 and <= int.MaxValue and var f, var r, var c, (1 or 3 or 4) and var k] => ((int)f, r, c, (int)k),
-            _ => throw new InputException(path, $"its shape is [{string.Join(", ", header.Shape)}]; "
-                + "it must be [rows, columns] or [frames, rows, columns], with or without a last axis of 3 colours"),
+            _ => throw new InputException(
+                path,
+                $"its shape is [{string.Join(", ", header.Shape)}]; "
+                    + "it must be [rows, columns] or [frames, rows, columns], with or without a last axis of 3 colours"
+            ),
         };
         ImageFiles.RequireSize(path, columns, rows);
         var (name, width, height) = (Path.GetFileName(path), (int)columns, (int)rows);
@@ -28,8 +31,19 @@ internal static class NpyImages
         if (isLong && header is { Type: "f4", BigEndian: false } && !srgb && channels == 1)
             return new LinearImage(name, width, height, frames, MappedFloats.Open(stream, header.DataOffset));
 
-        var format = new PixelFormat(path, channels, header.Type switch { "u1" => byte.MaxValue, "u2" => ushort.MaxValue, _ => 1 }, srgb);
-        return isLong ? ImageFrames.Gather(name, Enumerable.Range(0, frames).Select(_ => NextFrame()))
+        var format = new PixelFormat(
+            path,
+            channels,
+            header.Type switch
+            {
+                "u1" => byte.MaxValue,
+                "u2" => ushort.MaxValue,
+                _ => 1,
+            },
+            srgb
+        );
+        return isLong
+            ? ImageFrames.Gather(name, Enumerable.Range(0, frames).Select(_ => NextFrame()))
             : new LinearImage(name, width, height, Light(Npy.Read<float>(path).Values, format));
 
         DecodedFrame NextFrame()

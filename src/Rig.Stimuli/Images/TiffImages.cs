@@ -37,18 +37,27 @@ internal sealed partial class TiffImages(Tiff tiff, string path, ImageEncoding e
     {
         var description = tiff.GetField(TiffTag.IMAGEDESCRIPTION)?[0].ToString() ?? "";
         if (ImageJChannels().IsMatch(description))
-            throw new InputException(path, "its pages are ImageJ channels, not frames; convert it to RGB or to one channel");
+            throw new InputException(
+                path,
+                "its pages are ImageJ channels, not frames; convert it to RGB or to one channel"
+            );
         (int Width, int Height)? size = null;
         var frames = 0;
         for (var page = 1; ; page++)
         {
             if (page > LimitPages || (long)frames * size?.Width * size?.Height > LimitPixels)
-                throw new InputException(path, $"the limit for a TIFF is {LimitPages:N0} pages and {LimitPixels:N0} pixels; save the movie as .npy");
+                throw new InputException(
+                    path,
+                    $"the limit for a TIFF is {LimitPages:N0} pages and {LimitPixels:N0} pixels; save the movie as .npy"
+                );
             if ((Field(TiffTag.SUBFILETYPE) & (int)FileType.REDUCEDIMAGE) == 0)
             {
                 var frame = Page().Upright(Field(TiffTag.ORIENTATION));
                 if ((size ??= (frame.Width, frame.Height)) != (frame.Width, frame.Height))
-                    throw new InputException(path, $"page {page} differs in size from the first; a movie's frames must have one size");
+                    throw new InputException(
+                        path,
+                        $"page {page} differs in size from the first; a movie's frames must have one size"
+                    );
                 frames++;
                 yield return frame;
             }
@@ -65,7 +74,8 @@ internal sealed partial class TiffImages(Tiff tiff, string path, ImageEncoding e
 
     private DecodedFrame Page()
     {
-        int width = Field(TiffTag.IMAGEWIDTH), height = Field(TiffTag.IMAGELENGTH);
+        int width = Field(TiffTag.IMAGEWIDTH),
+            height = Field(TiffTag.IMAGELENGTH);
         ImageFiles.RequireSize(path, width, height);
         var (type, format) = Format();
         var samples = Samples(width, height, format.Channels, type);
@@ -82,13 +92,18 @@ internal sealed partial class TiffImages(Tiff tiff, string path, ImageEncoding e
 
     private (string NumpyType, PixelFormat Format) Format()
     {
-        int bits = Field(TiffTag.BITSPERSAMPLE), channels = Field(TiffTag.SAMPLESPERPIXEL);
+        int bits = Field(TiffTag.BITSPERSAMPLE),
+            channels = Field(TiffTag.SAMPLESPERPIXEL);
         var colours = (Photometric)Field(TiffTag.PHOTOMETRIC);
-        if ((colours, channels) is not ((Photometric.MINISBLACK or Photometric.MINISWHITE, 1 or 2) or (Photometric.RGB, 3 or 4)))
+        if (
+            (colours, channels)
+            is not ((Photometric.MINISBLACK or Photometric.MINISWHITE, 1 or 2) or (Photometric.RGB, 3 or 4))
+        )
             throw new InputException(path, $"its colours are {colours} in {channels} channels; save it as grey or RGB");
         var compression = (Compression)Field(TiffTag.COMPRESSION);
         // Big-endian floats with a predictor come out with their bytes in the wrong order.
-        var swappedFloats = tiff.IsBigEndian() && tiff.GetField(TiffTag.PREDICTOR)?[0].ToInt() == (int)Predictor.FLOATINGPOINT;
+        var swappedFloats =
+            tiff.IsBigEndian() && tiff.GetField(TiffTag.PREDICTOR)?[0].ToInt() == (int)Predictor.FLOATINGPOINT;
         if (!tiff.IsCodecConfigured(compression) || swappedFloats)
             throw new InputException(path, $"Rig cannot undo its compression ({compression}); save it uncompressed");
         var (type, white) = ((SampleFormat)Field(TiffTag.SAMPLEFORMAT), bits) switch
@@ -98,7 +113,10 @@ internal sealed partial class TiffImages(Tiff tiff, string path, ImageEncoding e
             (SampleFormat.INT, 16) => ("i2", short.MaxValue),
             (SampleFormat.IEEEFP, 32) => ("f4", 1),
             (SampleFormat.IEEEFP, 64) => ("f8", 1),
-            var (kind, _) => throw new InputException(path, $"its samples are {bits}-bit {kind}; save it with 8 or 16 bits, or as floats"),
+            var (kind, _) => throw new InputException(
+                path,
+                $"its samples are {bits}-bit {kind}; save it with 8 or 16 bits, or as floats"
+            ),
         };
         var srgb = encoding == ImageEncoding.ByFormat ? bits == 8 : encoding == ImageEncoding.Srgb;
         return (type, new PixelFormat(path, channels, white, srgb));
@@ -107,7 +125,8 @@ internal sealed partial class TiffImages(Tiff tiff, string path, ImageEncoding e
     // A strip is read as a tile as wide as the image. Colours lie side by side, or each in a plane of its own.
     private float[] Samples(int width, int height, int channels, string type)
     {
-        var (blockWidth, blockHeight) = tiff.IsTiled() ? (Field(TiffTag.TILEWIDTH), Field(TiffTag.TILELENGTH))
+        var (blockWidth, blockHeight) = tiff.IsTiled()
+            ? (Field(TiffTag.TILEWIDTH), Field(TiffTag.TILELENGTH))
             : (width, (int)Math.Min((uint)Field(TiffTag.ROWSPERSTRIP), (uint)height));
         // The library divides by zero on a file that leaves the strip height at its default.
         if (!tiff.IsTiled())
@@ -115,7 +134,10 @@ internal sealed partial class TiffImages(Tiff tiff, string path, ImageEncoding e
         var planes = (PlanarConfig)Field(TiffTag.PLANARCONFIG) == PlanarConfig.SEPARATE ? channels : 1;
         var (side, itemBytes) = (channels / planes, Field(TiffTag.BITSPERSAMPLE) / 8);
         if (blockWidth < 1 || blockHeight < 1 || (double)blockWidth * blockHeight * side * itemBytes > LimitBlockBytes)
-            throw new InputException(path, $"its strips or tiles are empty, or above the limit of {LimitBlockBytes >> 20} MiB each");
+            throw new InputException(
+                path,
+                $"its strips or tiles are empty, or above the limit of {LimitBlockBytes >> 20} MiB each"
+            );
         var (samples, row) = (new float[width * height * channels], new float[blockWidth * side]);
         var block = new byte[row.Length * blockHeight * itemBytes];
         var index = 0;
@@ -125,8 +147,11 @@ internal sealed partial class TiffImages(Tiff tiff, string path, ImageEncoding e
             {
                 for (var left = 0; left < width; left += blockWidth)
                 {
-                    int rows = Math.Min(blockHeight, height - top), values = Math.Min(blockWidth, width - left) * side;
-                    var read = tiff.IsTiled() ? tiff.ReadEncodedTile(index++, block, 0, -1) : tiff.ReadEncodedStrip(index++, block, 0, -1);
+                    int rows = Math.Min(blockHeight, height - top),
+                        values = Math.Min(blockWidth, width - left) * side;
+                    var read = tiff.IsTiled()
+                        ? tiff.ReadEncodedTile(index++, block, 0, -1)
+                        : tiff.ReadEncodedStrip(index++, block, 0, -1);
                     if (read < rows * row.Length * itemBytes)
                         throw Damaged(path);
                     for (var y = 0; y < rows; y++)
@@ -153,18 +178,18 @@ internal sealed partial class TiffImages(Tiff tiff, string path, ImageEncoding e
     private sealed class BoundedSeeks : TiffStream
     {
         public override long Seek(object clientData, long offset, SeekOrigin origin) =>
-            base.Seek(clientData, origin == SeekOrigin.Begin ? (long)Math.Min((ulong)offset, (ulong)Size(clientData)) : offset, origin);
+            base.Seek(
+                clientData,
+                origin == SeekOrigin.Begin ? (long)Math.Min((ulong)offset, (ulong)Size(clientData)) : offset,
+                origin
+            );
     }
 
     // The library's own handler prints a warning for each private tag that a camera or microscope adds.
     private sealed class Silence : TiffErrorHandler
     {
-        public override void WarningHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void WarningHandler(Tiff tif, string method, string format, params object[] args) { }
 
-        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args) { }
     }
 }

@@ -12,9 +12,13 @@ public sealed class NoiseSequence
     private const int QuantileCount = 1 << 16;
 
     private static readonly Lazy<float[]> Quantiles = new(() =>
-        [.. Enumerable.Range(0, QuantileCount).Select(k => (float)Normal.InvCDF(0, 1, (k + 0.5) / QuantileCount))]);
+        [.. Enumerable.Range(0, QuantileCount).Select(k => (float)Normal.InvCDF(0, 1, (k + 0.5) / QuantileCount))]
+    );
 
-    private static readonly float[] SignsOfBytes = [.. Enumerable.Range(0, 256 * 8).Select(i => ((i / 8 >> (i % 8)) & 1) == 1 ? 1f : -1f)];
+    private static readonly float[] SignsOfBytes =
+    [
+        .. Enumerable.Range(0, 256 * 8).Select(i => ((i / 8 >> (i % 8)) & 1) == 1 ? 1f : -1f),
+    ];
 
     private readonly NoisePattern pattern;
     private readonly float[] quantiles;
@@ -32,8 +36,10 @@ public sealed class NoiseSequence
         this.pattern = pattern;
         var span = pattern.CellsPerCheck;
         // Shifted checks need one more to cover the grid at every shift.
-        (checkColumns, checkRows) = span == 1 ? (pattern.Columns, pattern.Rows)
-            : (((pattern.Columns + span - 1) / span) + 1, ((pattern.Rows + span - 1) / span) + 1);
+        (checkColumns, checkRows) =
+            span == 1
+                ? (pattern.Columns, pattern.Rows)
+                : (((pattern.Columns + span - 1) / span) + 1, ((pattern.Rows + span - 1) / span) + 1);
         checks = new float[(checkColumns * checkRows) + 64];
         cells = span == 1 ? checks : new float[pattern.Columns * pattern.Rows];
         byColumn = new float[pattern.Generator == NoiseGenerator.Ran1 ? checkColumns * checkRows : 0];
@@ -110,7 +116,8 @@ public sealed class NoiseSequence
     private void Spread(ulong shiftBits)
     {
         var span = pattern.CellsPerCheck;
-        int shiftX = (int)((uint)shiftBits % span), shiftY = (int)((uint)(shiftBits >> 32) % span);
+        int shiftX = (int)((uint)shiftBits % span),
+            shiftY = (int)((uint)(shiftBits >> 32) % span);
         for (var y = 0; y < pattern.Rows; y++)
         {
             var row = cells.AsSpan(y * pattern.Columns, pattern.Columns);

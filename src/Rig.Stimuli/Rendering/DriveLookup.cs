@@ -38,7 +38,8 @@ public sealed class DriveLookup
     /// <summary>A grey of this light, packed as red, green, blue and alpha bytes.</summary>
     public uint Pixel(double light) => Pack(Drive(light, 0), Drive(light, 1), Drive(light, 2));
 
-    public static uint Pack(byte red, byte green, byte blue) => red | ((uint)green << 8) | ((uint)blue << 16) | 0xFF000000;
+    public static uint Pack(byte red, byte green, byte blue) =>
+        red | ((uint)green << 8) | ((uint)blue << 16) | 0xFF000000;
 
     private static int Index(int channel, int step) => 2 * ((channel * (Steps + 1)) + step);
 }

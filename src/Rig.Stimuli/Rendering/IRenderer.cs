@@ -24,7 +24,5 @@ public interface IRenderer : IDisposable
     void ReadContrast(PreparedScene scene, Span<Vector3> contrast);
 
     /// <summary>Called by a thread that may have drawn, before it ends.</summary>
-    void LeaveThread()
-    {
-    }
+    void LeaveThread() { }
 }

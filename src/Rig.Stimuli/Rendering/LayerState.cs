@@ -25,8 +25,21 @@ public enum PatternKind
 /// <param name="Scaling">An image's gain, offset and ceiling.</param>
 /// <param name="Content">The noise update or movie frame.</param>
 public readonly record struct LayerState(
-    int Layer, PatternKind Kind, PixelRect Bounds, Vector3 ToX, Vector3 ToY, ApertureShape Shape, Vector3 HalfSize, bool Inverted,
-    Vector3 Contrast, float Opacity, bool Adds, Vector3 Values, Vector3 Scaling, int Content)
+    int Layer,
+    PatternKind Kind,
+    PixelRect Bounds,
+    Vector3 ToX,
+    Vector3 ToY,
+    ApertureShape Shape,
+    Vector3 HalfSize,
+    bool Inverted,
+    Vector3 Contrast,
+    float Opacity,
+    bool Adds,
+    Vector3 Values,
+    Vector3 Scaling,
+    int Content
+)
 {
     /// <summary>It has no aperture.</summary>
     public bool IsEverywhere => Shape == ApertureShape.Everywhere && !Inverted && HalfSize.Z == 0;

@@ -13,7 +13,8 @@ public sealed record PatternPacking(int BitDepth, int Patterns)
     internal int Level(float light) => (int)((Math.Clamp(light, 0, 1) * TopLevel) + 0.5f);
 
     /// <summary>What a level is multiplied by to put it in these patterns of the word.</summary>
-    public int Weight(int firstPattern, int count) => (((1 << (count * BitDepth)) - 1) / TopLevel) << (firstPattern * BitDepth);
+    public int Weight(int firstPattern, int count) =>
+        (((1 << (count * BitDepth)) - 1) / TopLevel) << (firstPattern * BitDepth);
 
     /// <summary>The pixel that shows the same light in every pattern.</summary>
     public uint Steady(float light) => Pixel(Level(light) * Weight(0, Patterns));
@@ -25,5 +26,6 @@ public sealed record PatternPacking(int BitDepth, int Patterns)
         return (float)((word >> (pattern * BitDepth)) & TopLevel) / TopLevel;
     }
 
-    internal static uint Pixel(int word) => DriveLookup.Pack(red: (byte)(word >> 8), green: (byte)word, blue: (byte)(word >> 16));
+    internal static uint Pixel(int word) =>
+        DriveLookup.Pack(red: (byte)(word >> 8), green: (byte)word, blue: (byte)(word >> 16));
 }

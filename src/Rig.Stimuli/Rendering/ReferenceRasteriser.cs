@@ -59,7 +59,9 @@ public sealed class ReferenceRasteriser(Screen screen, GammaTable gamma) : IRend
             var y = (layer.ToY.X * (column + 0.5)) + (layer.ToY.Y * (row + 0.5)) + layer.ToY.Z;
             var cover = (float)Coverage(layer, x, y) * layer.Opacity;
             if (cover > 0)
-                contrast = (contrast * (layer.Adds ? 1 : 1 - cover)) + (layer.Contrast * (cover * (float)PatternAt(scene, layer, x, y)));
+                contrast =
+                    (contrast * (layer.Adds ? 1 : 1 - cover))
+                    + (layer.Contrast * (cover * (float)PatternAt(scene, layer, x, y)));
         }
         return contrast;
     }
@@ -84,8 +86,11 @@ public sealed class ReferenceRasteriser(Screen screen, GammaTable gamma) : IRend
         if (screen.IsDiamond)
         {
             // A mirror covers the canvas pixel under its centre, and a quarter of each of the four beside that.
-            var beside = ContrastAt(scene, Math.Max(0, x - 1), row) + ContrastAt(scene, Math.Min(screen.Canvas.Width - 1, x + 1), row)
-                + ContrastAt(scene, x, Math.Max(0, row - 1)) + ContrastAt(scene, x, Math.Min(screen.Canvas.Height - 1, row + 1));
+            var beside =
+                ContrastAt(scene, Math.Max(0, x - 1), row)
+                + ContrastAt(scene, Math.Min(screen.Canvas.Width - 1, x + 1), row)
+                + ContrastAt(scene, x, Math.Max(0, row - 1))
+                + ContrastAt(scene, x, Math.Min(screen.Canvas.Height - 1, row + 1));
             contrast = (0.5f * contrast) + (0.125f * beside);
         }
         return scene.Scene.Background * (Vector3.One + contrast);
@@ -93,7 +98,9 @@ public sealed class ReferenceRasteriser(Screen screen, GammaTable gamma) : IRend
 
     private static double Coverage(in LayerState layer, double x, double y)
     {
-        double a = layer.HalfSize.X, b = layer.HalfSize.Y, hole = layer.HalfSize.Z;
+        double a = layer.HalfSize.X,
+            b = layer.HalfSize.Y,
+            hole = layer.HalfSize.Z;
         var cover = layer.Shape switch
         {
             ApertureShape.Ellipse => InsideEllipse(x, y, a, b),
@@ -102,11 +109,15 @@ public sealed class ReferenceRasteriser(Screen screen, GammaTable gamma) : IRend
             _ => 1,
         };
         if (hole > 0)
-            cover = Math.Max(0, cover - (Math.Clamp(hole - Math.Sqrt((x * x) + (y * y)) + 0.5, 0, 1) * Math.Min(1, hole)));
+            cover = Math.Max(
+                0,
+                cover - (Math.Clamp(hole - Math.Sqrt((x * x) + (y * y)) + 0.5, 0, 1) * Math.Min(1, hole))
+            );
         return layer.Inverted ? 1 - cover : cover;
     }
 
-    private static double Overlap(double centre, double half) => Math.Max(0, Math.Min(centre + 0.5, half) - Math.Max(centre - 0.5, -half));
+    private static double Overlap(double centre, double half) =>
+        Math.Max(0, Math.Min(centre + 0.5, half) - Math.Max(centre - 0.5, -half));
 
     private static double InsideEllipse(double x, double y, double a, double b)
     {
@@ -132,7 +143,8 @@ public sealed class ReferenceRasteriser(Screen screen, GammaTable gamma) : IRend
                 return (Math.Floor(x / size) + Math.Floor(y / size)) % 2 == 0 ? layer.Values.Y : layer.Values.Z;
             case PatternKind.Noise:
                 var cells = scene.Texels(layer.Layer, layer.Content, out var columns, out var rows);
-                int column = (int)Math.Floor((x / size) + (columns / 2.0)), row = (int)Math.Floor((y / size) + (rows / 2.0));
+                int column = (int)Math.Floor((x / size) + (columns / 2.0)),
+                    row = (int)Math.Floor((y / size) + (rows / 2.0));
                 return (uint)column < columns && (uint)row < rows ? cells[(row * columns) + column] : 0;
             case PatternKind.Image:
                 return MeanOfImage(scene, layer, layer.Values.Y + (x * size), layer.Values.Z - (y * size));
@@ -144,12 +156,21 @@ public sealed class ReferenceRasteriser(Screen screen, GammaTable gamma) : IRend
     private static double MeanOfImage(PreparedScene scene, in LayerState layer, double centreColumn, double centreRow)
     {
         var pixels = scene.Texels(layer.Layer, layer.Content, out var width, out var height);
-        double half = layer.Values.X / 2.0, sum = 0;
+        double half = layer.Values.X / 2.0,
+            sum = 0;
         for (var row = (int)Math.Max(0, centreRow - half); row < Math.Min(height, centreRow + half); row++)
         {
-            for (var column = (int)Math.Max(0, centreColumn - half); column < Math.Min(width, centreColumn + half); column++)
+            for (
+                var column = (int)Math.Max(0, centreColumn - half);
+                column < Math.Min(width, centreColumn + half);
+                column++
+            )
             {
-                var contrast = Math.Clamp((pixels[(row * width) + column] * layer.Scaling.X) + layer.Scaling.Y, -1, layer.Scaling.Z);
+                var contrast = Math.Clamp(
+                    (pixels[(row * width) + column] * layer.Scaling.X) + layer.Scaling.Y,
+                    -1,
+                    layer.Scaling.Z
+                );
                 sum += contrast * Overlap(column + 0.5 - centreColumn, half) * Overlap(row + 0.5 - centreRow, half);
             }
         }

@@ -28,7 +28,8 @@ public sealed class Screen(DisplayDescription display, double refreshHz)
     public int FramesPerRefresh => Packing?.Patterns ?? 1;
 
     /// <summary>Null unless the display is in pattern mode.</summary>
-    public PatternPacking? Packing { get; } = display.Lightcrafter is { } mode ? new(mode.BitDepth, mode.PatternsAt(display.RefreshHz)) : null;
+    public PatternPacking? Packing { get; } =
+        display.Lightcrafter is { } mode ? new(mode.BitDepth, mode.PatternsAt(display.RefreshHz)) : null;
 
     public bool IsDiamond => Display.DiamondShift != DiamondShift.None;
 
@@ -40,7 +41,8 @@ public sealed class Screen(DisplayDescription display, double refreshHz)
     /// <summary>The square pixels in which all geometry is worked out. A diamond array has one mirror for every two.</summary>
     public PixelRect Canvas => IsDiamond ? All with { Width = 2 * Display.WidthPx } : All;
 
-    public PixelRect? Marker => Display.Marker is { } m ? new PixelRect(m.LeftPx, m.TopPx, m.WidthPx, m.HeightPx) : null;
+    public PixelRect? Marker =>
+        Display.Marker is { } m ? new PixelRect(m.LeftPx, m.TopPx, m.WidthPx, m.HeightPx) : null;
 
     /// <summary>The middle of the display on the retina; the origin, unless the rig moves that.</summary>
     public PointUm Middle => ToRetina(Canvas.Width / 2.0, Display.HeightPx / 2.0);
@@ -76,19 +78,26 @@ public sealed class Screen(DisplayDescription display, double refreshHz)
         var halfWidth = (Math.Abs(cos * widthUm) + Math.Abs(sin * heightUm)) / 2 / UmPerPx;
         var halfHeight = (Math.Abs(sin * widthUm) + Math.Abs(cos * heightUm)) / 2 / UmPerPx;
         var (column, row) = ToPixels(centre);
-        int left = (int)Math.Clamp(column - halfWidth - 1, 0, Canvas.Width), top = (int)Math.Clamp(row - halfHeight - 1, 0, Display.HeightPx);
-        int right = (int)Math.Clamp(column + halfWidth + 2, 0, Canvas.Width), bottom = (int)Math.Clamp(row + halfHeight + 2, 0, Display.HeightPx);
+        int left = (int)Math.Clamp(column - halfWidth - 1, 0, Canvas.Width),
+            top = (int)Math.Clamp(row - halfHeight - 1, 0, Display.HeightPx);
+        int right = (int)Math.Clamp(column + halfWidth + 2, 0, Canvas.Width),
+            bottom = (int)Math.Clamp(row + halfHeight + 2, 0, Display.HeightPx);
         const double slack = 0.01;
-        var whole = Math.Min(column, Canvas.Width - column) + slack >= halfWidth && Math.Min(row, Display.HeightPx - row) + slack >= halfHeight;
+        var whole =
+            Math.Min(column, Canvas.Width - column) + slack >= halfWidth
+            && Math.Min(row, Display.HeightPx - row) + slack >= halfHeight;
         return (new PixelRect(left, top, right - left, bottom - top), whole);
     }
 
     /// <summary>The nearest whole number of frames.</summary>
-    public int FramesIn(TimeSpan duration) => (int)Math.Round(duration.TotalSeconds * FrameHz, MidpointRounding.AwayFromZero);
+    public int FramesIn(TimeSpan duration) =>
+        (int)Math.Round(duration.TotalSeconds * FrameHz, MidpointRounding.AwayFromZero);
 
     /// <summary>The whole number of frames, at least one, that comes nearest to this rate.</summary>
-    public int FramesPerUpdate(double updateHz) => (int)Math.Clamp(Math.Round(FrameHz / updateHz, MidpointRounding.AwayFromZero), 1, int.MaxValue);
+    public int FramesPerUpdate(double updateHz) =>
+        (int)Math.Clamp(Math.Round(FrameHz / updateHz, MidpointRounding.AwayFromZero), 1, int.MaxValue);
 
     /// <summary>The nearest size that is a whole number of pixels, and at least one.</summary>
-    public double WholePixelsUm(double sizeUm) => Math.Max(1, Math.Round(sizeUm / UmPerPx, MidpointRounding.AwayFromZero)) * UmPerPx;
+    public double WholePixelsUm(double sizeUm) =>
+        Math.Max(1, Math.Round(sizeUm / UmPerPx, MidpointRounding.AwayFromZero)) * UmPerPx;
 }

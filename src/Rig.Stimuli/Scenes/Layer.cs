@@ -10,5 +10,15 @@ namespace Rig.Stimuli.Scenes;
 /// <param name="Adds">Adds its contrast to what lies below instead of covering it.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record Layer(
-    Pattern Pattern, Aperture Aperture, int StartFrame, int EndFrame, Track XUm, Track YUm, Track AngleDeg,
-    Track Contrast, Track Opacity, IReadOnlyList<Track> Colour, bool Adds);
+    Pattern Pattern,
+    Aperture Aperture,
+    int StartFrame,
+    int EndFrame,
+    Track XUm,
+    Track YUm,
+    Track AngleDeg,
+    Track Contrast,
+    Track Opacity,
+    IReadOnlyList<Track> Colour,
+    bool Adds
+);

@@ -50,8 +50,18 @@ public enum NoiseGenerator
 /// <param name="FrozenUpdates">Length of the block that repeats; 0 for none.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record NoisePattern(
-    int Columns, int Rows, double CellUm, int CellsPerCheck, int Hold, NoiseDistribution Distribution, NoiseGenerator Generator,
-    long Seed, int RunningUpdates, int FrozenUpdates, long FrozenSeed) : Pattern
+    int Columns,
+    int Rows,
+    double CellUm,
+    int CellsPerCheck,
+    int Hold,
+    NoiseDistribution Distribution,
+    NoiseGenerator Generator,
+    long Seed,
+    int RunningUpdates,
+    int FrozenUpdates,
+    long FrozenSeed
+) : Pattern
 {
     /// <summary>Whether an update is frozen, and its place in its own sequence.</summary>
     public (bool Frozen, int Index) Locate(int update)
@@ -69,4 +79,12 @@ public sealed record NoisePattern(
 /// <param name="MovieFrame">Which frame of a movie is shown.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record ImagePattern(
-    string Hash, double UmPerPixel, Track Column, Track Row, Track MovieFrame, float Gain, float Offset, float Ceiling) : Pattern;
+    string Hash,
+    double UmPerPixel,
+    Track Column,
+    Track Row,
+    Track MovieFrame,
+    float Gain,
+    float Offset,
+    float Ceiling
+) : Pattern;

@@ -12,5 +12,6 @@ public sealed record Scene(int Frames, float Background, IReadOnlyList<Layer> La
     public static Scene Blank(double background, int frames = 1) => new(frames, (float)background, []);
 
     /// <summary>Content hashes of the images that it needs.</summary>
-    public IEnumerable<string> ImageHashes() => Layers.Select(layer => layer.Pattern).OfType<ImagePattern>().Select(image => image.Hash).Distinct();
+    public IEnumerable<string> ImageHashes() =>
+        Layers.Select(layer => layer.Pattern).OfType<ImagePattern>().Select(image => image.Hash).Distinct();
 }

@@ -10,7 +10,15 @@ namespace Rig.Stimuli.Staging;
 /// <param name="FinishedEpoch">Epochs up to this one will show no further frame after this.</param>
 /// <param name="MissedRefreshes">Refreshes that, by the stage's own clock, passed without a new frame just before this one.</param>
 /// <param name="Timestamp">When it was handed to the display, in <see cref="System.Diagnostics.Stopwatch"/> ticks.</param>
-public readonly record struct SubmittedFrame(long Sequence, int Epoch, int Frame, int FinishedEpoch, int MissedRefreshes, long Timestamp, LiveValues Live);
+public readonly record struct SubmittedFrame(
+    long Sequence,
+    int Epoch,
+    int Frame,
+    int FinishedEpoch,
+    int MissedRefreshes,
+    long Timestamp,
+    LiveValues Live
+);
 
 /// <summary>What a recording needs to know about its stage.</summary>
 /// <param name="RefreshHz">Measured, on a real display.</param>
@@ -36,7 +44,5 @@ public interface IStage : IDisposable
     bool TryTake(out SubmittedFrame frame);
 
     /// <summary>Called by a thread that may have drawn, before it ends.</summary>
-    void LeaveThread()
-    {
-    }
+    void LeaveThread() { }
 }

@@ -44,7 +44,9 @@ public sealed class Presenter : IStage
     public double Background => background.Scene.Background;
 
     public void Enqueue(int epoch, Scene scene, IReadOnlyDictionary<string, LinearImage> images) =>
-        queue.Enqueue(new Queued(epoch, new PreparedScene(scene, screen, hash => images[hash]), Blank(scene.Background)));
+        queue.Enqueue(
+            new Queued(epoch, new PreparedScene(scene, screen, hash => images[hash]), Blank(scene.Background))
+        );
 
     public void StopThrough(int epoch) => stopThrough = Math.Max(stopThrough, epoch);
 

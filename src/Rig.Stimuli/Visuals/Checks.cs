@@ -40,18 +40,42 @@ public sealed record Checks : Visual
 
     private protected override Pattern ToPattern(SceneBuilder scene, Func<Signal, Track> sample)
     {
-        if (!(grid.CheckUm > 0 && grid.UpdateHz > 0 && Shifts > 0 && RunningUpdates >= 0 && FrozenUpdates >= 0 && (SizeUm ?? 1) > 0))
+        if (
+            !(
+                grid.CheckUm > 0
+                && grid.UpdateHz > 0
+                && Shifts > 0
+                && RunningUpdates >= 0
+                && FrozenUpdates >= 0
+                && (SizeUm ?? 1) > 0
+            )
+        )
             throw scene.Error("noise needs a size, a rate and shifts above 0, and block lengths that are not negative");
         var screen = scene.Screen;
         var hold = screen.FramesPerUpdate(grid.UpdateHz);
         if (Math.Abs((screen.FrameHz / hold / grid.UpdateHz) - 1) > 1e-4)
-            scene.Warn($"Noise updates at {screen.FrameHz / hold:0.###} Hz, "
-                + $"not {grid.UpdateHz} Hz: each update lasts {hold} frames at {screen.FrameHz:0.###} Hz.");
+            scene.Warn(
+                $"Noise updates at {screen.FrameHz / hold:0.###} Hz, "
+                    + $"not {grid.UpdateHz} Hz: each update lasts {hold} frames at {screen.FrameHz:0.###} Hz."
+            );
         // A full-field check is made large enough to cover the display wherever it is moved.
-        var cellUm = double.IsFinite(grid.CheckUm) ? scene.WholePixels(grid.CheckUm / Shifts, Shifts > 1 ? "A shift" : "A check")
+        var cellUm = double.IsFinite(grid.CheckUm)
+            ? scene.WholePixels(grid.CheckUm / Shifts, Shifts > 1 ? "A shift" : "A check")
             : screen.WholePixelsUm(4 * (screen.WidthUm + screen.HeightUm));
-        int Cells(double extentUm) => (int)Math.Max(1, Math.Ceiling((Math.Min(SizeUm ?? extentUm, 2 * extentUm) / cellUm) - 1e-6));
-        return new NoisePattern(Cells(screen.WidthUm), Cells(screen.HeightUm), cellUm, Shifts, hold, Distribution, Generator,
-            Seed ?? scene.DrawSeed(), RunningUpdates, FrozenUpdates, FrozenSeed ?? scene.DrawSeed());
+        int Cells(double extentUm) =>
+            (int)Math.Max(1, Math.Ceiling((Math.Min(SizeUm ?? extentUm, 2 * extentUm) / cellUm) - 1e-6));
+        return new NoisePattern(
+            Cells(screen.WidthUm),
+            Cells(screen.HeightUm),
+            cellUm,
+            Shifts,
+            hold,
+            Distribution,
+            Generator,
+            Seed ?? scene.DrawSeed(),
+            RunningUpdates,
+            FrozenUpdates,
+            FrozenSeed ?? scene.DrawSeed()
+        );
     }
 }

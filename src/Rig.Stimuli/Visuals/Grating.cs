@@ -21,7 +21,10 @@ public sealed record Grating : Visual
     private protected override Pattern ToPattern(SceneBuilder scene, Func<Signal, Track> sample)
     {
         var period = sample(periodUm);
-        return period.LiveSlot >= 0 || period.Values.Min() >= 1.999 * scene.Screen.UmPerPx ? new GratingPattern(period, sample(PhaseDeg), Square)
-            : throw scene.Error($"a grating's period of {period.Values.Min()} µm is under two pixels of {scene.Screen.UmPerPx} µm");
+        return period.LiveSlot >= 0 || period.Values.Min() >= 1.999 * scene.Screen.UmPerPx
+            ? new GratingPattern(period, sample(PhaseDeg), Square)
+            : throw scene.Error(
+                $"a grating's period of {period.Values.Min()} µm is under two pixels of {scene.Screen.UmPerPx} µm"
+            );
     }
 }

@@ -28,10 +28,21 @@ public sealed record Picture : Visual
     {
         var (image, umPerPixel) = source;
         if (!(umPerPixel * MostPixelsAveraged >= scene.Screen.UmPerPx && double.IsFinite(umPerPixel)))
-            throw scene.Error($"image pixels of {umPerPixel} µm are under 1/{MostPixelsAveraged} of the display's; shrink the image first");
+            throw scene.Error(
+                $"image pixels of {umPerPixel} µm are under 1/{MostPixelsAveraged} of the display's; shrink the image first"
+            );
         var scaling = Scaling ?? ImageContrast.AboutMean(image);
-        Signal movieFrame = image.Frames == 1 ? 0 : Signal.Of(t => Math.Floor((t * (MovieHz ?? scene.Screen.FrameHz)) + 1e-6));
-        return new ImagePattern(scene.Use(image), umPerPixel, sample(Column ?? image.Width / 2.0), sample(Row ?? image.Height / 2.0),
-            sample(movieFrame), (float)scaling.Gain, (float)scaling.Offset, (float)scaling.Ceiling);
+        Signal movieFrame =
+            image.Frames == 1 ? 0 : Signal.Of(t => Math.Floor((t * (MovieHz ?? scene.Screen.FrameHz)) + 1e-6));
+        return new ImagePattern(
+            scene.Use(image),
+            umPerPixel,
+            sample(Column ?? image.Width / 2.0),
+            sample(Row ?? image.Height / 2.0),
+            sample(movieFrame),
+            (float)scaling.Gain,
+            (float)scaling.Offset,
+            (float)scaling.Ceiling
+        );
     }
 }

@@ -37,11 +37,15 @@ internal sealed class SceneBuilder(Screen screen, PointUm centre, double backgro
     public int WholeFrames(TimeSpan duration, string what)
     {
         if (duration < TimeSpan.Zero || duration > Longest)
-            throw Error($"{what.ToLowerInvariant()} is {duration.TotalSeconds} s, but must be from 0 to {Longest.TotalHours} hours");
+            throw Error(
+                $"{what.ToLowerInvariant()} is {duration.TotalSeconds} s, but must be from 0 to {Longest.TotalHours} hours"
+            );
         var frames = screen.FramesIn(duration);
         var shownMs = 1000 * frames / screen.FrameHz;
         if (Math.Abs(shownMs - duration.TotalMilliseconds) > 0.1)
-            Warn($"{what} of {duration.TotalMilliseconds:0.##} ms becomes {shownMs:0.##} ms: {frames} frames at {screen.FrameHz:0.###} Hz.");
+            Warn(
+                $"{what} of {duration.TotalMilliseconds:0.##} ms becomes {shownMs:0.##} ms: {frames} frames at {screen.FrameHz:0.###} Hz."
+            );
         return frames;
     }
 
@@ -51,7 +55,9 @@ internal sealed class SceneBuilder(Screen screen, PointUm centre, double backgro
         var patterns = screen.FramesPerRefresh;
         var padding = (patterns - (frames % patterns)) % patterns;
         if (padding > 0)
-            Warn($"An epoch of {frames} frames gains {1000 * padding / screen.FrameHz:0.##} ms of background, to fill a refresh of {patterns} patterns.");
+            Warn(
+                $"An epoch of {frames} frames gains {1000 * padding / screen.FrameHz:0.##} ms of background, to fill a refresh of {patterns} patterns."
+            );
         return padding;
     }
 
@@ -63,12 +69,17 @@ internal sealed class SceneBuilder(Screen screen, PointUm centre, double backgro
         var shown = (double)packing.Level(scene.Background) / packing.TopLevel;
         if (Math.Abs((shown / background) - 1) > 0.005)
         {
-            Warn($"The background of {background:0.###} becomes {shown:0.###}: {packing.BitDepth}-bit patterns have steps of 1/{packing.TopLevel}. "
-                + $"Contrasts are still relative to {background:0.###}.");
+            Warn(
+                $"The background of {background:0.###} becomes {shown:0.###}: {packing.BitDepth}-bit patterns have steps of 1/{packing.TopLevel}. "
+                    + $"Contrasts are still relative to {background:0.###}."
+            );
         }
-        static bool Same(Track a, Track b) => (a.Hold, a.LiveSlot) == (b.Hold, b.LiveSlot) && a.Values.SequenceEqual(b.Values);
+        static bool Same(Track a, Track b) =>
+            (a.Hold, a.LiveSlot) == (b.Hold, b.LiveSlot) && a.Values.SequenceEqual(b.Values);
         if (scene.Layers.Any(layer => !layer.Colour.All(weight => Same(weight, layer.Colour[1]))))
-            Warn("Pattern mode has no colour: the green channel is shown, with whichever LEDs the projector is set to use.");
+            Warn(
+                "Pattern mode has no colour: the green channel is shown, with whichever LEDs the projector is set to use."
+            );
     }
 
     public double WholePixels(double sizeUm, string what)

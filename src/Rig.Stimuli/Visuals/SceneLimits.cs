@@ -29,13 +29,20 @@ internal static class SceneLimits
         }
     }
 
-    private static bool AddsUpBeyond(Layer layer, Scene scene, double ceiling, IReadOnlyDictionary<string, LinearImage> images)
+    private static bool AddsUpBeyond(
+        Layer layer,
+        Scene scene,
+        double ceiling,
+        IReadOnlyDictionary<string, LinearImage> images
+    )
     {
         // A ring added around a disc does not overlap it.
         if (layer.Aperture.HoleUm.Values.Min() > 0)
             return false;
-        var ranges = scene.Layers.Where(other => other.StartFrame < layer.EndFrame && other.EndFrame > layer.StartFrame)
-            .Select(other => Range(other, images)).ToList();
+        var ranges = scene
+            .Layers.Where(other => other.StartFrame < layer.EndFrame && other.EndFrame > layer.StartFrame)
+            .Select(other => Range(other, images))
+            .ToList();
         return ranges.Sum(range => range.Low) < -1 - Slack || ranges.Sum(range => range.High) > ceiling + Slack;
     }
 
@@ -46,16 +53,26 @@ internal static class SceneLimits
             UniformPattern => [1],
             TilePattern tiles => [.. tiles.A.Values, .. tiles.B.Values],
             ImagePattern image when images[image.Hash].Statistics is var values =>
-                [.. new[] { values.Min, values.Max }.Select(value => (float)Math.Clamp((value * image.Gain) + image.Offset, -1, image.Ceiling))],
+            [
+                .. new[] { values.Min, values.Max }.Select(value =>
+                    (float)Math.Clamp((value * image.Gain) + image.Offset, -1, image.Ceiling)
+                ),
+            ],
             _ => [-1, 1],
         };
-        double least = extremes.Min(), most = extremes.Max(), low = 0, high = 0;
+        double least = extremes.Min(),
+            most = extremes.Max(),
+            low = 0,
+            high = 0;
         for (var frame = 0; frame < FramesThatDiffer(layer, [layer.Contrast, layer.Opacity, .. layer.Colour]); frame++)
         {
             foreach (var colour in layer.Colour)
             {
                 var gain = layer.Contrast.At(frame) * layer.Opacity.At(frame) * colour.At(frame);
-                (low, high) = (Math.Min(low, Math.Min(gain * least, gain * most)), Math.Max(high, Math.Max(gain * least, gain * most)));
+                (low, high) = (
+                    Math.Min(low, Math.Min(gain * least, gain * most)),
+                    Math.Max(high, Math.Max(gain * least, gain * most))
+                );
             }
         }
         return (low, high);
@@ -64,18 +81,28 @@ internal static class SceneLimits
     private static bool RunsOff(Layer layer, Screen screen, IReadOnlyDictionary<string, LinearImage> images)
     {
         var aperture = layer.Aperture;
-        (double, double)? wholeUm = aperture.Shape == ApertureShape.Everywhere && layer.Pattern is ImagePattern image
-            ? (images[image.Hash].Width * image.UmPerPixel, images[image.Hash].Height * image.UmPerPixel)
-            : null;
+        (double, double)? wholeUm =
+            aperture.Shape == ApertureShape.Everywhere && layer.Pattern is ImagePattern image
+                ? (images[image.Hash].Width * image.UmPerPixel, images[image.Hash].Height * image.UmPerPixel)
+                : null;
         if (aperture.Inverted || (aperture.Shape == ApertureShape.Everywhere && wholeUm is null))
             return false;
-        return Enumerable.Range(0, FramesThatDiffer(layer, [layer.XUm, layer.YUm, layer.AngleDeg, aperture.WidthUm, aperture.HeightUm])).Any(frame =>
-        {
-            var (width, height) = wholeUm ?? (aperture.WidthUm.At(frame), aperture.HeightUm.At(frame));
-            var angleDeg = aperture.Shape != ApertureShape.Rectangle && wholeUm is null && width == height
-                ? screen.Display.RotationDeg : layer.AngleDeg.At(frame);
-            return !screen.Cover(new PointUm(layer.XUm.At(frame), layer.YUm.At(frame)), width, height, angleDeg).Whole;
-        });
+        return Enumerable
+            .Range(
+                0,
+                FramesThatDiffer(layer, [layer.XUm, layer.YUm, layer.AngleDeg, aperture.WidthUm, aperture.HeightUm])
+            )
+            .Any(frame =>
+            {
+                var (width, height) = wholeUm ?? (aperture.WidthUm.At(frame), aperture.HeightUm.At(frame));
+                var angleDeg =
+                    aperture.Shape != ApertureShape.Rectangle && wholeUm is null && width == height
+                        ? screen.Display.RotationDeg
+                        : layer.AngleDeg.At(frame);
+                return !screen
+                    .Cover(new PointUm(layer.XUm.At(frame), layer.YUm.At(frame)), width, height, angleDeg)
+                    .Whole;
+            });
     }
 
     private static int FramesThatDiffer(Layer layer, ReadOnlySpan<Track> tracks)

@@ -6,9 +6,7 @@ namespace Rig.Stimuli.Visuals;
 public sealed record Field : Visual
 {
     public Field(Signal contrast)
-        : base(contrast)
-    {
-    }
+        : base(contrast) { }
 }
 
 public sealed record Spot : Visual

@@ -12,7 +12,8 @@ public sealed class Signal
     public static implicit operator Signal(double value) => new((_, _) => Track.Constant(value));
 
     /// <summary>A function of time in seconds, sampled at the start of each frame before the epoch is shown.</summary>
-    public static Signal Of(Func<double, double> ofSeconds) => new((scene, frames) => Sampled(frames, frame => ofSeconds(frame / scene.Screen.FrameHz)));
+    public static Signal Of(Func<double, double> ofSeconds) =>
+        new((scene, frames) => Sampled(frames, frame => ofSeconds(frame / scene.Screen.FrameHz)));
 
     /// <summary>A function of the frame's index.</summary>
     public static Signal ByFrame(Func<int, double> ofFrame) => new((_, frames) => Sampled(frames, ofFrame));

@@ -24,7 +24,8 @@ public abstract record Visual
 
     private bool Adds { get; init; }
 
-    private protected (ApertureShape Shape, Signal Width, Signal Height, Signal Hole) Outline { get; init; } = (ApertureShape.Everywhere, 0, 0, 0);
+    private protected (ApertureShape Shape, Signal Width, Signal Height, Signal Hole) Outline { get; init; } =
+        (ApertureShape.Everywhere, 0, 0, 0);
 
     private protected bool Inverted { get; init; }
 
@@ -40,14 +41,30 @@ public abstract record Visual
     public Visual Rotated(Signal angleDeg) => this with { AngleDeg = angleDeg };
 
     /// <summary>Shows it through a circle.</summary>
-    public Visual Within(Signal diameterUm) => this with { Outline = (ApertureShape.Ellipse, diameterUm, diameterUm, 0) };
+    public Visual Within(Signal diameterUm) =>
+        this with
+        {
+            Outline = (ApertureShape.Ellipse, diameterUm, diameterUm, 0),
+        };
 
-    public Visual WithinAnnulus(Signal innerUm, Signal outerUm) => this with { Outline = (ApertureShape.Ellipse, outerUm, outerUm, innerUm) };
+    public Visual WithinAnnulus(Signal innerUm, Signal outerUm) =>
+        this with
+        {
+            Outline = (ApertureShape.Ellipse, outerUm, outerUm, innerUm),
+        };
 
-    public Visual WithinRectangle(Signal widthUm, Signal heightUm) => this with { Outline = (ApertureShape.Rectangle, widthUm, heightUm, 0) };
+    public Visual WithinRectangle(Signal widthUm, Signal heightUm) =>
+        this with
+        {
+            Outline = (ApertureShape.Rectangle, widthUm, heightUm, 0),
+        };
 
     /// <summary>Fades it as a Gaussian whose 2σ contour has this diameter.</summary>
-    public Visual WithinGaussian(Signal diameterUm) => this with { Outline = (ApertureShape.Gaussian, diameterUm, diameterUm, 0) };
+    public Visual WithinGaussian(Signal diameterUm) =>
+        this with
+        {
+            Outline = (ApertureShape.Gaussian, diameterUm, diameterUm, 0),
+        };
 
     /// <summary>Shows it outside its aperture instead of inside.</summary>
     public Visual Outside() => this with { Inverted = !Inverted };
@@ -69,13 +86,24 @@ public abstract record Visual
     internal virtual Layer ToLayer(SceneBuilder scene, int onsetFrame, int stimulusFrames)
     {
         var start = Math.Min(stimulusFrames, scene.WholeFrames(Window.Start, "A start time"));
-        var end = Window.End is { } time ? Math.Clamp(scene.WholeFrames(time, "An end time"), start, stimulusFrames) : stimulusFrames;
+        var end = Window.End is { } time
+            ? Math.Clamp(scene.WholeFrames(time, "An end time"), start, stimulusFrames)
+            : stimulusFrames;
         Track Sample(Signal signal) => signal.Sample(scene, end - start);
         var position = Position ?? DefaultPosition(scene);
         return new Layer(
-            ToPattern(scene, Sample), new Aperture(Outline.Shape, Sample(Outline.Width), Sample(Outline.Height), Sample(Outline.Hole), Inverted),
-            onsetFrame + start, onsetFrame + end, MotionUm.X.Sample(scene, end - start, position.X), MotionUm.Y.Sample(scene, end - start, position.Y),
-            Sample(AngleDeg), Sample(Contrast), Sample(Opacity), [.. Colour.Select(Sample)], Adds);
+            ToPattern(scene, Sample),
+            new Aperture(Outline.Shape, Sample(Outline.Width), Sample(Outline.Height), Sample(Outline.Hole), Inverted),
+            onsetFrame + start,
+            onsetFrame + end,
+            MotionUm.X.Sample(scene, end - start, position.X),
+            MotionUm.Y.Sample(scene, end - start, position.Y),
+            Sample(AngleDeg),
+            Sample(Contrast),
+            Sample(Opacity),
+            [.. Colour.Select(Sample)],
+            Adds
+        );
     }
 
     /// <summary>Another visual, moved to this one's position if this one has been given any.</summary>

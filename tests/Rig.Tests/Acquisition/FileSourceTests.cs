@@ -24,7 +24,10 @@ public sealed class FileSamples : IDisposable
     }
 
     public static void Run(params string[] args) =>
-        Python.Run(Python.With("h5py", "neo"), [TestData.InRepository("tests/Rig.Tests/Acquisition/FileSamples.py"), .. args]);
+        Python.Run(
+            Python.With("h5py", "neo"),
+            [TestData.InRepository("tests/Rig.Tests/Acquisition/FileSamples.py"), .. args]
+        );
 
     public void Dispose() => folder.Dispose();
 }
@@ -54,7 +57,8 @@ public class FileSourceTests(FileSamples samples) : IClassFixture<FileSamples>
     [InlineData("rows.npy")]
     [InlineData("columns.npy")]
     [InlineData("sweeps.txt")]
-    public void Read_EachFormat_GivesItsValuesExactly(string name) => AssertValues(samples[$"{name}.expected.npy"], ReadAll(Sample(name)), 0.01);
+    public void Read_EachFormat_GivesItsValuesExactly(string name) =>
+        AssertValues(samples[$"{name}.expected.npy"], ReadAll(Sample(name)), 0.01);
 
     [Theory]
     [InlineData("wide.h5")]
@@ -78,26 +82,50 @@ public class FileSourceTests(FileSamples samples) : IClassFixture<FileSamples>
     {
         var read = ReadAll(Sample("open-ephys"));
         Assert.Equal(4, read.Layout.IndexOf(ChannelRole.Digital));
-        Assert.Equal(read.Indices.Select(i => i switch { < 10 => 4, < 20 => 0, < 1050 => 1, < 2000 => 0, _ => 2 }),
-            read.Steps.Chunk(5).Select(row => (int)row[4]));
+        Assert.Equal(
+            read.Indices.Select(i =>
+                i switch
+                {
+                    < 10 => 4,
+                    < 20 => 0,
+                    < 1050 => 1,
+                    < 2000 => 0,
+                    _ => 2,
+                }
+            ),
+            read.Steps.Chunk(5).Select(row => (int)row[4])
+        );
     }
 
     [Theory]
     [InlineData("mcs.h5")]
     [InlineData("unsigned.raw")]
     public void Open_McsFileWithAProbe_PlacesChannelsByLabel(string name) =>
-        Assert.Equal([new(-100, -500), new(-700, 500), new(-700, -100), new PointUm(700, -500)],
-            ReadAll(Sample(name) with { Probe = TestData.InRepository("rig-configs/probes/mea60.json") }).Layout.ElectrodePositions);
+        Assert.Equal(
+            [new(-100, -500), new(-700, 500), new(-700, -100), new PointUm(700, -500)],
+            ReadAll(
+                Sample(name) with
+                {
+                    Probe = TestData.InRepository("rig-configs/probes/mea60.json"),
+                }
+            ).Layout.ElectrodePositions
+        );
 
     [Theory]
     [InlineData("102.brw")]
     [InlineData("4.brw")]
     public void Open_Brw_TakesGeometryFromTheFile(string name) =>
-        Assert.Equal([new(-1323, 1323), new(-1281, 1323), new(-1323, 1281), new PointUm(1323, -1323)], ReadAll(Sample(name)).Layout.ElectrodePositions);
+        Assert.Equal(
+            [new(-1323, 1323), new(-1281, 1323), new(-1323, 1281), new PointUm(1323, -1323)],
+            ReadAll(Sample(name)).Layout.ElectrodePositions
+        );
 
     [Fact]
     public void Open_CompressedWell_IsRefusedByName() =>
-        Assert.Contains("EventsBasedSparseRaw", Assert.Throws<InputException>(() => ReadAll(Sample("sparse.brw"))).Cause);
+        Assert.Contains(
+            "EventsBasedSparseRaw",
+            Assert.Throws<InputException>(() => ReadAll(Sample("sparse.brw"))).Cause
+        );
 
     [Theory]
     [InlineData("mcs.h5")]
@@ -124,11 +152,20 @@ public class FileSourceTests(FileSamples samples) : IClassFixture<FileSamples>
             var bytes = original.ToList();
             for (var edits = 1 + random.Below(3); edits > 0; edits--)
             {
-                var (at, value) = (random.Below(headerBytes), random.Below(2) == 0 ? (byte)random.Below(256) : "0099-.,;e()\n"u8[random.Below(12)]);
+                var (at, value) = (
+                    random.Below(headerBytes),
+                    random.Below(2) == 0 ? (byte)random.Below(256) : "0099-.,;e()\n"u8[random.Below(12)]
+                );
                 bytes.RemoveRange(at, random.Below(3));
                 bytes.InsertRange(at, Enumerable.Repeat(value, random.Below(3)));
             }
-            var (file, before) = (Sample(name) with { Path = folder.Write(name, [.. bytes]) }, GC.GetAllocatedBytesForCurrentThread());
+            var (file, before) = (
+                Sample(name) with
+                {
+                    Path = folder.Write(name, [.. bytes]),
+                },
+                GC.GetAllocatedBytesForCurrentThread()
+            );
             if (Record.Exception(() => ReadAll(file)) is { } error)
             {
                 Assert.IsType<InputException>(error);
@@ -143,8 +180,20 @@ public class FileSourceTests(FileSamples samples) : IClassFixture<FileSamples>
     public void Read_GrowingFile_DeliversWholeRowsAndEndsAfterSilence()
     {
         using var folder = new TempFolder();
-        using var writer = new FileStream(folder["live.bin"], FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
-        var file = new FileAcquisition { Path = folder["live.bin"], SampleRateHz = 10_000, Channels = 2, FollowSilenceS = 0.1 };
+        using var writer = new FileStream(
+            folder["live.bin"],
+            FileMode.Create,
+            FileAccess.Write,
+            FileShare.ReadWrite,
+            bufferSize: 0
+        );
+        var file = new FileAcquisition
+        {
+            Path = folder["live.bin"],
+            SampleRateHz = 10_000,
+            Channels = 2,
+            FollowSilenceS = 0.1,
+        };
         using var source = FileSource.Open(file, realTime: false, _ => { }, CancellationToken.None);
         var block = new SampleBlock(2, 10);
         source.Start();
@@ -162,8 +211,15 @@ public class FileSourceTests(FileSamples samples) : IClassFixture<FileSamples>
     {
         var (expected, shape) = Npy.Read<double>(expectedPath);
         Assert.Equal([read.Indices.Count, read.Layout.ElectrodePositions.Count], shape);
-        var worst = expected.Select((uv, i) => Math.Abs(
-            (uv / read.Layout.Channels[i % shape[1]].UnitsPerStep) - read.Steps[(i / shape[1] * read.Layout.Channels.Count) + (i % shape[1])])).Max();
+        var worst = expected
+            .Select(
+                (uv, i) =>
+                    Math.Abs(
+                        (uv / read.Layout.Channels[i % shape[1]].UnitsPerStep)
+                            - read.Steps[(i / shape[1] * read.Layout.Channels.Count) + (i % shape[1])]
+                    )
+            )
+            .Max();
         Assert.InRange(worst, 0, toleranceSteps);
     }
 
@@ -171,7 +227,10 @@ public class FileSourceTests(FileSamples samples) : IClassFixture<FileSamples>
     {
         List<string> notes = [];
         using var source = FileSource.Open(file, realTime: false, notes.Add, CancellationToken.None);
-        var (content, block) = (new Content(source.Layout, [], [], notes), new SampleBlock(source.Layout.Channels.Count, 333));
+        var (content, block) = (
+            new Content(source.Layout, [], [], notes),
+            new SampleBlock(source.Layout.Channels.Count, 333)
+        );
         source.Start();
         while (source.Read(block))
         {

@@ -28,11 +28,17 @@ public sealed class NiCommandTests : IDisposable
         var rig = standIn.WriteRig(inputs: ", { name = 'battery', channel = 'ai2' }");
         (CliResult, Recording) Run(string name, string options, params string[] what)
         {
-            var result = Rig(options, ["run", .. what, "--rig", rig, "--out", standIn.Folder[name], "--allow-no-vsync"]);
+            var result = Rig(
+                options,
+                ["run", .. what, "--rig", rig, "--out", standIn.Folder[name], "--allow-no-vsync"]
+            );
             Assert.True(Recording.IsAt(standIn.Folder[name]), result.Error);
             var recording = Recording.Open(standIn.Folder[name]);
             Assert.Empty(recording.Damage);
-            var (battery, step) = (recording.ReadChannel(2, 1000, 2000), recording.Metadata.Acquisition.Channels[2].UnitsPerStep);
+            var (battery, step) = (
+                recording.ReadChannel(2, 1000, 2000),
+                recording.Metadata.Acquisition.Channels[2].UnitsPerStep
+            );
             Assert.Equal(1000, battery.Count(steps => Math.Abs((steps * step) - 3) < 1e-3));
             return (result, recording);
         }
@@ -42,7 +48,9 @@ public sealed class NiCommandTests : IDisposable
         Assert.NotEmpty(recorded.Frames);
         Assert.Equal(NiStandIn.Safe, standIn.Log[^1]);
 
-        foreach (var (status, message) in new[] { (-200279, "overran"), (-200290, "underflowed"), (-88709, "unplugged") })
+        foreach (
+            var (status, message) in new[] { (-200279, "overran"), (-200290, "underflowed"), (-88709, "unplugged") }
+        )
         {
             File.Move(standIn.Folder["log"], standIn.Folder["earlier"], overwrite: true);
             var (result, recording) = Run(message, $"fault={status} at=5000", "light-steps", "--set", "step_ms=500000");
@@ -67,14 +75,19 @@ public sealed class NiCommandTests : IDisposable
     {
         Assert.Contains("Dev1  Stand-in  ai0 to ai7  ao0 to ao1", Rig("", "devices").Out);
         var found = Rig("", "devices", "--json").Json;
-        Assert.Equal(("Dev1", 320), ((string?)found["boards"]![0]!["device"], (int)found["displays"]![0]!["width_px"]!));
+        Assert.Equal(
+            ("Dev1", 320),
+            ((string?)found["boards"]![0]!["device"], (int)found["displays"]![0]!["width_px"]!)
+        );
     }
 
     [Fact]
     public void Commands_WithNoDriverOrDisplay_SaySo()
     {
         CliResult Bare(params string[] args) =>
-            RigCli.Finish(RigCli.Start(args, (Daqmx.LibraryVariable, standIn.Folder["absent.so"]), ("SDL_VIDEO_DRIVER", "dummy")));
+            RigCli.Finish(
+                RigCli.Start(args, (Daqmx.LibraryVariable, standIn.Folder["absent.so"]), ("SDL_VIDEO_DRIVER", "dummy"))
+            );
 
         var listed = Bare("devices");
         Assert.Equal(0, listed.Status);
@@ -85,5 +98,6 @@ public sealed class NiCommandTests : IDisposable
         Assert.Contains("driver is not installed", run.Error);
     }
 
-    private CliResult Rig(string options, params string[] args) => RigCli.Finish(RigCli.Start(args, [screen.Environment, .. standIn.Environment(options)]));
+    private CliResult Rig(string options, params string[] args) =>
+        RigCli.Finish(RigCli.Start(args, [screen.Environment, .. standIn.Environment(options)]));
 }

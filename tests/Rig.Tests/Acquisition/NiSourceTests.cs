@@ -10,7 +10,9 @@ public sealed class NiSourceTests : IDisposable
 {
     private const string SinglePoint = "single_point = true";
     private const string Pair = "loopback = { output = 'ao1', input = 'ai7' }";
-    private const int Cell = 0, Echo = 1, Lines = 2;
+    private const int Cell = 0,
+        Echo = 1,
+        Lines = 2;
     private readonly NiStandIn standIn = new();
     private readonly List<string> told = [];
 
@@ -44,8 +46,10 @@ public sealed class NiSourceTests : IDisposable
     public void Layout_HasTheCoercedRateAndRangeWithElectrodesFirst()
     {
         standIn.Folder.Write("probe.json", """{ "probes": [{ "si_units": "um", "contact_positions": [[10, 20]] }] }""");
-        using var source =
-            Open("sample_rate_hz = 30000\nprobe = 'probe.json'", inputs: ", { name = 'e', channel = 'ai2', role = 'electrode', gain = 1000 }").Source;
+        using var source = Open(
+            "sample_rate_hz = 30000\nprobe = 'probe.json'",
+            inputs: ", { name = 'e', channel = 'ai2', role = 'electrode', gain = 1000 }"
+        ).Source;
         Assert.Equal(20e6 / 666, source.Layout.SampleRateHz, 1e-6);
         Assert.Equal(["e", "cell", "echo", "digital"], source.Layout.Channels.Select(channel => channel.Name));
         Assert.Equal(5.0 / 32767, source.Layout.Channels[2].UnitsPerStep);
@@ -63,11 +67,14 @@ public sealed class NiSourceTests : IDisposable
         var block = new SampleBlock(3, 100);
         source.Start();
         source.Read(block);
-        Assert.Equal(0, Allocations.Of(() =>
-        {
-            for (var i = 0; i < 10; i++)
-                source.Read(block);
-        }));
+        Assert.Equal(
+            0,
+            Allocations.Of(() =>
+            {
+                for (var i = 0; i < 10; i++)
+                    source.Read(block);
+            })
+        );
     }
 
     [Fact]
@@ -111,7 +118,10 @@ public sealed class NiSourceTests : IDisposable
         outputs.SetLine(4, true);
         source.Start();
         Assert.Contains(expected, Assert.Throws<DeviceException>(() => Read(source, 1000)).Message);
-        Assert.Equal(("fault with 2.000 1.250 16", "left -3.000 1.250 0 with 0 tasks"), (standIn.Log[0], standIn.Log[^1]));
+        Assert.Equal(
+            ("fault with 2.000 1.250 16", "left -3.000 1.250 0 with 0 tasks"),
+            (standIn.Log[0], standIn.Log[^1])
+        );
     }
 
     [Fact]
@@ -142,12 +152,20 @@ public sealed class NiSourceTests : IDisposable
     [InlineData("", ", { name = 'x', channel = 'ai1', role = 'photodiode' }", "both the name and the role")]
     [InlineData("", ", { name = 'x', channel = 'ai1', role = 'electrode', gain = 10 }", "one contact for each")]
     public void Settings_Impossible_AreRefused(string keys, string inputs, string expected) =>
-        Assert.Contains(expected, Assert.Throws<InputException>(() => RigFile.Load(standIn.WriteRig(keys, inputs))).Message);
+        Assert.Contains(
+            expected,
+            Assert.Throws<InputException>(() => RigFile.Load(standIn.WriteRig(keys, inputs))).Message
+        );
 
     [Theory]
     [InlineData(1, 0.002, 1, CheckVerdict.Pass)]
     [InlineData(0.9, -0.05, 13, CheckVerdict.Fail)]
-    public void Loopback_RecoversTheCable_AndLeavesTheCommandAlone(double gain, double offsetV, int delay, CheckVerdict verdict)
+    public void Loopback_RecoversTheCable_AndLeavesTheCommandAlone(
+        double gain,
+        double offsetV,
+        int delay,
+        CheckVerdict verdict
+    )
     {
         var measured = MeasureLoopback($"gain={gain} offset={offsetV} delay={delay}");
         Assert.Equal(gain, measured.Gain, 1e-3);
@@ -158,7 +176,8 @@ public sealed class NiSourceTests : IDisposable
     }
 
     [Fact]
-    public void Loopback_WithNoCable_SaysSo() => Assert.Contains("does not follow", Assert.Single(MeasureLoopback("gain=0").Checks()).Detail);
+    public void Loopback_WithNoCable_SaysSo() =>
+        Assert.Contains("does not follow", Assert.Single(MeasureLoopback("gain=0").Checks()).Detail);
 
     private static Dictionary<long, double[]> Read(ISampleSource source, int samples)
     {
@@ -166,7 +185,14 @@ public sealed class NiSourceTests : IDisposable
         while (block.EndSample < samples && source.Read(block))
         {
             for (var i = 0; i < block.Count; i++)
-                rows.Add(block.FirstSample + i, [.. source.Layout.Channels.Select((c, k) => c.UnitsPerStep * block.Buffer[(i * block.Channels) + k])]);
+                rows.Add(
+                    block.FirstSample + i,
+                    [
+                        .. source.Layout.Channels.Select(
+                            (c, k) => c.UnitsPerStep * block.Buffer[(i * block.Channels) + k]
+                        ),
+                    ]
+                );
         }
         return rows;
     }
@@ -174,14 +200,23 @@ public sealed class NiSourceTests : IDisposable
     private Loopback MeasureLoopback(string options)
     {
         standIn.Load(options);
-        using var board = ((NiAcquisition)RigFile.Load(standIn.WriteRig(Pair)).Acquisition).LoopbackOnly()!.Open(told.Add, CancellationToken.None);
+        using var board = ((NiAcquisition)RigFile.Load(standIn.WriteRig(Pair)).Acquisition)
+            .LoopbackOnly()!
+            .Open(told.Add, CancellationToken.None);
         return Loopback.Measure(board, ((IOutputDevice)board).Outputs, CancellationToken.None);
     }
 
-    private (ISampleSource Source, OutputSchedule Outputs) Open(string keys = "", string options = "", string inputs = "")
+    private (ISampleSource Source, OutputSchedule Outputs) Open(
+        string keys = "",
+        string options = "",
+        string inputs = ""
+    )
     {
         standIn.Load(options);
-        var source = ((IDeviceSettings)RigFile.Load(standIn.WriteRig(keys, inputs)).Acquisition).Open(told.Add, CancellationToken.None);
+        var source = ((IDeviceSettings)RigFile.Load(standIn.WriteRig(keys, inputs)).Acquisition).Open(
+            told.Add,
+            CancellationToken.None
+        );
         return (source, ((IOutputDevice)source).Outputs);
     }
 
@@ -189,6 +224,7 @@ public sealed class NiSourceTests : IDisposable
     {
         public override bool NeedsInputs => true;
 
-        protected internal override double Volts(long index, ReadOnlySpan<double> inputVolts) => inputVolts[Echo] + 0.01;
+        protected internal override double Volts(long index, ReadOnlySpan<double> inputVolts) =>
+            inputVolts[Echo] + 0.01;
     }
 }

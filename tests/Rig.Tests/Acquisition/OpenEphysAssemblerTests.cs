@@ -20,8 +20,12 @@ public sealed class OpenEphysAssemblerTests
     public OpenEphysAssemblerTests()
     {
         using var folder = new TempFolder();
-        (layout, wired) =
-            new OpenEphysAcquisition { Probe = WriteProbe(folder, 1, 3), UvPerStep = 0.5, Adc = [new() { Name = "photodiode", Channel = 0 }] }.Wire(stream);
+        (layout, wired) = new OpenEphysAcquisition
+        {
+            Probe = WriteProbe(folder, 1, 3),
+            UvPerStep = 0.5,
+            Adc = [new() { Name = "photodiode", Channel = 0 }],
+        }.Wire(stream);
         assembler = new BlockAssembler(stream, layout, wired, told.Add);
     }
 
@@ -35,7 +39,10 @@ public sealed class OpenEphysAssemblerTests
         Add(Data(5, 2, 700, [9, 9, 9]));
         Add(Data(6, 3, 700, [20_000, -20_000, float.NaN]));
 
-        Assert.Equal([ChannelRole.Electrode, ChannelRole.Electrode, ChannelRole.Photodiode, ChannelRole.Digital], layout.Channels.Select(c => c.Role));
+        Assert.Equal(
+            [ChannelRole.Electrode, ChannelRole.Electrode, ChannelRole.Photodiode, ChannelRole.Digital],
+            layout.Channels.Select(c => c.Role)
+        );
         Assert.Equal([20, 32767, 3200, 0, -20, -32768, -8000, 4, 1, 0, 0, -32764], Assert.Single(blocks).Rows);
         Assert.Equal("CH4 is beyond ±16383.5 uV or not a number, and is clipped.", Assert.Single(told));
     }
@@ -89,11 +96,14 @@ public sealed class OpenEphysAssemblerTests
         static string Refusal(Action add) => Assert.Throws<DeviceException>(add).Message;
         Assert.Contains("was 10000 Hz and is now 30000 Hz", Refusal(() => Add(Data(1, 0, 0, [0], 30_000))));
         Assert.Contains("had 4 channels, and now also has channel 4", Refusal(() => Add(Data(1, 4, 0, [0]))));
-        Assert.Contains("channel 3 (from 0) no longer comes", Refusal(() =>
-        {
-            for (var i = 0; i < 30; i++)
-                Block(10 * i, 0, [0, 1, 2]);
-        }));
+        Assert.Contains(
+            "channel 3 (from 0) no longer comes",
+            Refusal(() =>
+            {
+                for (var i = 0; i < 30; i++)
+                    Block(10 * i, 0, [0, 1, 2]);
+            })
+        );
         Assert.Contains("lacks 1 that the rig file names, such as channel 7", Refusal(() => stream.Require([1, 7])));
     }
 
@@ -101,14 +111,20 @@ public sealed class OpenEphysAssemblerTests
     public void Add_MutatedMessages_NeverCrashNorTurnTimeBack()
     {
         var (random, refused, completed) = (new SeededRandom(2), 0, 0);
-        byte[] Mutate(byte[] bytes) => (random.Below(bytes.Length), random.Below(60)) switch
-        {
-            (var at, 0) => bytes[..at],
-            (var at, 1) => [.. bytes[..at], (byte)random.Below(256), .. bytes[(at + 1)..]],
-            (var at, 2) => [.. bytes[..at], .. Enumerable.Repeat("09-.e{[\"\\"u8[random.Below(9)], 1 + random.Below(12)), .. bytes[at..]],
-            (var at, 3) => [.. bytes[..at], .. bytes[random.Below(bytes.Length)..]],
-            _ => bytes,
-        };
+        byte[] Mutate(byte[] bytes) =>
+            (random.Below(bytes.Length), random.Below(60)) switch
+            {
+                (var at, 0) => bytes[..at],
+                (var at, 1) => [.. bytes[..at], (byte)random.Below(256), .. bytes[(at + 1)..]],
+                (var at, 2) =>
+                [
+                    .. bytes[..at],
+                    .. Enumerable.Repeat("09-.e{[\"\\"u8[random.Below(9)], 1 + random.Below(12)),
+                    .. bytes[at..],
+                ],
+                (var at, 3) => [.. bytes[..at], .. bytes[random.Below(bytes.Length)..]],
+                _ => bytes,
+            };
         for (var trial = 0; trial < 400; trial++)
         {
             assembler = new BlockAssembler(stream, layout, wired, told.Add);
@@ -117,12 +133,15 @@ public sealed class OpenEphysAssemblerTests
             {
                 for (var i = 0; i < 100; i++)
                 {
-                    var message = i % 5 == 0 ? Ttl(i, 2 * i, 1, true, 2) : Data(i, (i % 5) - 1, i / 5 * 10, new float[10]);
+                    var message =
+                        i % 5 == 0 ? Ttl(i, 2 * i, 1, true, 2) : Data(i, (i % 5) - 1, i / 5 * 10, new float[10]);
                     Add(new OpenEphysWire(Mutate(message.Header), Mutate(message.Payload)), i / 5000.0);
                 }
             });
             Assert.True(error is null or DeviceException, $"{error}");
-            Assert.All(blocks.Zip(blocks.Skip(1)), pair => Assert.InRange(pair.Second.First - pair.First.First, 10, 51_000));
+            Assert.All(blocks.Zip(blocks.Skip(1)), pair =>
+                Assert.InRange(pair.Second.First - pair.First.First, 10, 51_000)
+            );
             (refused, completed) = (refused + (error is null ? 0 : 1), completed + blocks.Count);
         }
         Assert.InRange(refused, 1, 200);
@@ -132,8 +151,10 @@ public sealed class OpenEphysAssemblerTests
     [Fact]
     public void Add_InSteadyState_AllocatesNothing()
     {
-        var messages = Enumerable.Range(0, 1000)
-            .Select(i => i % 5 == 0 ? Ttl(i, 2 * i, 1, true, 2) : Data(i, (i % 5) - 1, i / 5 * 10, new float[10])).ToList();
+        var messages = Enumerable
+            .Range(0, 1000)
+            .Select(i => i % 5 == 0 ? Ttl(i, 2 * i, 1, true, 2) : Data(i, (i % 5) - 1, i / 5 * 10, new float[10]))
+            .ToList();
         messages[..10].ForEach(message => Add(message));
         var (before, completed) = (GC.GetAllocatedBytesForCurrentThread(), 0);
         for (var i = 10; i < messages.Count; i++)
@@ -144,7 +165,15 @@ public sealed class OpenEphysAssemblerTests
     private void Block(long sample, double seconds, int[]? channels = null)
     {
         foreach (var channel in channels ?? [0, 1, 2, 3])
-            Add(Data(number + channel + 1, channel, sample, [.. Enumerable.Repeat(channel == 3 ? sample % 16_000 : 0f, 10)]), seconds);
+            Add(
+                Data(
+                    number + channel + 1,
+                    channel,
+                    sample,
+                    [.. Enumerable.Repeat(channel == 3 ? sample % 16_000 : 0f, 10)]
+                ),
+                seconds
+            );
         number += 4;
     }
 

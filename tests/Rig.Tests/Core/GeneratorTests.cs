@@ -28,7 +28,8 @@ public class GeneratorTests
     [Fact]
     public void Ran1_FilledInRunsOfAnyLength_EqualsSingleDraws()
     {
-        Ran1 single = new(-1000), batched = new(-1000);
+        Ran1 single = new(-1000),
+            batched = new(-1000);
         var random = new SeededRandom(1);
         for (var round = 0; round < 200; round++)
         {
@@ -47,7 +48,8 @@ public class GeneratorTests
     [Fact]
     public void Fork_AfterDraws_IsUnchanged()
     {
-        SeededRandom fresh = new(5), used = new(5);
+        SeededRandom fresh = new(5),
+            used = new(5);
         used.Uniform();
         Assert.Equal(fresh.Fork("a").NextBits(), used.Fork("a").NextBits());
         Assert.NotEqual(fresh.Fork("a").NextBits(), fresh.Fork("b").NextBits());

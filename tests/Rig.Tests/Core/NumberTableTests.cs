@@ -89,8 +89,12 @@ public sealed class NumberTableTests : IDisposable
         var read = 0;
         for (var i = 0; i < 5000; i++)
         {
-            var text = string.Concat(Enumerable.Range(0, random.Below(14)).Select(_ => Alphabet[random.Below(Alphabet.Length)]));
-            var error = Record.Exception(() => Assert.All(new NumberTableParser("t", text, 1, 9).Parse().Row(0), v => Assert.True(double.IsFinite(v))));
+            var text = string.Concat(
+                Enumerable.Range(0, random.Below(14)).Select(_ => Alphabet[random.Below(Alphabet.Length)])
+            );
+            var error = Record.Exception(() =>
+                Assert.All(new NumberTableParser("t", text, 1, 9).Parse().Row(0), v => Assert.True(double.IsFinite(v)))
+            );
             Assert.True(error is null or InputException, $"{text}: {error}");
             read += error is null ? 1 : 0;
         }
@@ -108,6 +112,9 @@ public sealed class NumberTableTests : IDisposable
     public void Read_RealFile_HasItsShape(string file, int rows, int columns, double first, string lastUnit)
     {
         var table = NumberTable.Read(TestData.Real(file));
-        Assert.Equal((rows, columns, first, lastUnit), (table.Rows, table.Columns, table[0, 0], table.Unit(columns - 1)));
+        Assert.Equal(
+            (rows, columns, first, lastUnit),
+            (table.Rows, table.Columns, table[0, 0], table.Unit(columns - 1))
+        );
     }
 }

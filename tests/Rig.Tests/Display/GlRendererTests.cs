@@ -17,15 +17,26 @@ public class GlRendererTests
     [InlineData(180, false, true)]
     public void Draw_RandomScenes_AgreesWithReferenceWithinOneLevel(double rotationDeg, bool flip, bool threeCurves)
     {
-        var display = Frames.Display with { RotationDeg = rotationDeg, FlipX = flip, CentreXPx = flip ? 3 : 0, Marker = new MarkerDescription { WidthPx = 5, HeightPx = 3 } };
-        var gamma = threeCurves ? new GammaTable { Light = [Frames.Gamma.Light[0], GammaTable.Linear.Light[0], Frames.Gamma.Light[0]] } : Frames.Gamma;
+        var display = Frames.Display with
+        {
+            RotationDeg = rotationDeg,
+            FlipX = flip,
+            CentreXPx = flip ? 3 : 0,
+            Marker = new MarkerDescription { WidthPx = 5, HeightPx = 3 },
+        };
+        var gamma = threeCurves
+            ? new GammaTable { Light = [Frames.Gamma.Light[0], GammaTable.Linear.Light[0], Frames.Gamma.Light[0]] }
+            : Frames.Gamma;
         var (screen, random) = (new Screen(display, 60), new SeededRandom((long)rotationDeg));
         var image = DeadLeaves.Make(0, random, 64, 48);
         using var gl = Frames.OpenGl(screen, gamma);
         using var reference = new ReferenceRasteriser(screen, gamma);
         for (var i = 0; i < 150; i++)
         {
-            var scene = Frames.Prepare(new Stimulus(100.Ms(), Enumerable.Range(0, 1 + (i % 3)).Select(_ => RandomVisual(random, image))), screen);
+            var scene = Frames.Prepare(
+                new Stimulus(100.Ms(), Enumerable.Range(0, 1 + (i % 3)).Select(_ => RandomVisual(random, image))),
+                screen
+            );
             gl.Load(scene);
             foreach (var frame in new[] { 0, 3 })
             {
@@ -56,7 +67,11 @@ public class GlRendererTests
         Visual visual = kind switch
         {
             0 => new Tiles(random.Uniform(10, 100), contrast, random.Uniform(-1, 1)),
-            1 => new Checks(random.Uniform(10, 100), 30, contrast) { Distribution = (NoiseDistribution)random.Below(2), SizeUm = random.Below(2) == 0 ? null : Size() },
+            1 => new Checks(random.Uniform(10, 100), 30, contrast)
+            {
+                Distribution = (NoiseDistribution)random.Below(2),
+                SizeUm = random.Below(2) == 0 ? null : Size(),
+            },
             2 => new Checks(double.PositiveInfinity, 60, contrast),
             3 => new Grating(random.Uniform(20, 900), contrast) { Square = random.Below(2) == 0 }.Drifting(3),
             4 => new Picture(image, random.Uniform(3, 30), contrast) { Column = Signal.Of(t => 30 + (77 * t)) },
@@ -71,8 +86,16 @@ public class GlRendererTests
             4 => visual.Within(Size()).Outside(),
             _ => visual,
         };
-        visual = random.Below(5) switch { 0 => visual.Added(), 1 => visual.Coloured(1, -0.5, 0), 2 => visual.Faded(0.4), _ => visual };
+        visual = random.Below(5) switch
+        {
+            0 => visual.Added(),
+            1 => visual.Coloured(1, -0.5, 0),
+            2 => visual.Faded(0.4),
+            _ => visual,
+        };
         // Checks are sampled at pixel centres, so they are well defined only while upright.
-        return visual.At(random.Uniform(-300, 300), random.Uniform(-200, 200)).Rotated(kind < 2 ? 90 * random.Below(4) : random.Uniform(0, 360));
+        return visual
+            .At(random.Uniform(-300, 300), random.Uniform(-200, 200))
+            .Rotated(kind < 2 ? 90 * random.Below(4) : random.Uniform(0, 360));
     }
 }

@@ -12,7 +12,10 @@ public class RefreshMeterTests
     public void Measure_JitteredSwapsWithMisses_GivesTheRate(double hz)
     {
         var random = new SeededRandom(1);
-        var swaps = Enumerable.Range(0, 120).Where(refresh => refresh % 37 != 20).Select(refresh => 3 + (refresh / hz) + (1e-4 * random.Exponential()));
+        var swaps = Enumerable
+            .Range(0, 120)
+            .Where(refresh => refresh % 37 != 20)
+            .Select(refresh => 3 + (refresh / hz) + (1e-4 * random.Exponential()));
         Assert.Equal(hz, RefreshMeter.Measure([.. swaps])!.Value, 3e-4 * hz);
     }
 
@@ -22,6 +25,10 @@ public class RefreshMeterTests
     public void Measure_SwapsThatDoNotWait_GivesNothing(double leastSeconds, double spreadSeconds)
     {
         var (random, now) = (new SeededRandom(1), 0.0);
-        Assert.Null(RefreshMeter.Measure([.. Enumerable.Range(0, 120).Select(_ => now += leastSeconds + (spreadSeconds * random.Uniform()))]));
+        Assert.Null(
+            RefreshMeter.Measure([
+                .. Enumerable.Range(0, 120).Select(_ => now += leastSeconds + (spreadSeconds * random.Uniform())),
+            ])
+        );
     }
 }

@@ -30,7 +30,11 @@ public sealed class BadInputTests : IDisposable
     [InlineData("protocol = 'checkerboard-noise'\nchek_um = 30", 3, "did you mean 'check_um'?")]
     [InlineData("protocol = 'checkerboard-noise'\n\nduration_s = -5", 4, "duration_s is -5")]
     [InlineData("protocol = 'checkerboard-noise'\nduration_s = 0.002", 1, "under half a frame")]
-    [InlineData("protocol = 'checkerboard-noise'\n[[step]]\nprotocol = 'image-against-disc'\nimages = 'nowhere'", 5, "no such file")]
+    [InlineData(
+        "protocol = 'checkerboard-noise'\n[[step]]\nprotocol = 'image-against-disc'\nimages = 'nowhere'",
+        5,
+        "no such file"
+    )]
     [InlineData("protocol = 'image-against-disc'\nwindow_ms = 5000", 3, "must not be longer")]
     [InlineData("check_um = 30", 1, "no 'protocol'")]
     public void Run_BadPlan_IsRefusedWithFileLineAndCause(string step, int line, string cause)
@@ -71,21 +75,39 @@ public sealed class BadInputTests : IDisposable
     public void Rig_SavedOnWindows_ReadsTheSame(string encodingName)
     {
         var encoding = Encoding.GetEncoding(encodingName);
-        var text = $"name = 'µ rig'\n{File.ReadAllText(SmallRig.Write(folder))}".Replace("um_per_px = 7.5", "UM_PER_PX = 7,5").Replace("\n", "\r\n");
-        var rig = Rig.Cli.Wiring.RigFile.Load(folder.Write("saved.toml", [.. encoding.GetPreamble(), .. encoding.GetBytes(text)])).Description;
+        var text = $"name = 'µ rig'\n{File.ReadAllText(SmallRig.Write(folder))}"
+            .Replace("um_per_px = 7.5", "UM_PER_PX = 7,5")
+            .Replace("\n", "\r\n");
+        var rig = Rig
+            .Cli.Wiring.RigFile.Load(
+                folder.Write("saved.toml", [.. encoding.GetPreamble(), .. encoding.GetBytes(text)])
+            )
+            .Description;
         Assert.Equal(("µ rig", 7.5), (rig.Name, rig.Display.UmPerPx));
     }
 
     [Fact]
     public void Numbers_UnderAGermanLocale_AreReadAndWrittenTheSame()
     {
-        var table = folder.Write("gamma.csv", string.Concat(Enumerable.Range(0, 18).Select(step => $"{15 * step},{0.125 * step * step}\n")));
-        var plan = folder.Write("plan.toml", "[[step]]\nprotocol = 'spot'\nrepeats = 1\nflash_ms = 250.0\ngrey_ms = 1.000");
-        string German(params string[] args) => RigCli.Finish(RigCli.Start(args, ("LC_ALL", "de_DE.UTF-8"), ("LANG", "de_DE.UTF-8"))).Out;
+        var table = folder.Write(
+            "gamma.csv",
+            string.Concat(Enumerable.Range(0, 18).Select(step => $"{15 * step},{0.125 * step * step}\n"))
+        );
+        var plan = folder.Write(
+            "plan.toml",
+            "[[step]]\nprotocol = 'spot'\nrepeats = 1\nflash_ms = 250.0\ngrey_ms = 1.000"
+        );
+        string German(params string[] args) =>
+            RigCli.Finish(RigCli.Start(args, ("LC_ALL", "de_DE.UTF-8"), ("LANG", "de_DE.UTF-8"))).Out;
 
-        Assert.Equal(RigCli.Succeed("check", plan, "--set", "diameter_um=100.5").Out, German("check", plan, "--set", "diameter_um=100.5"));
+        Assert.Equal(
+            RigCli.Succeed("check", plan, "--set", "diameter_um=100.5").Out,
+            German("check", plan, "--set", "diameter_um=100.5")
+        );
         // Light grows as the square of the drive, so a quarter of it needs half the drive.
-        var drive = System.Text.Json.Nodes.JsonNode.Parse(German("calibrate", "gamma", table, "--out", folder["gamma.json"], "--json"))!["drive"]!;
+        var drive = System.Text.Json.Nodes.JsonNode.Parse(
+            German("calibrate", "gamma", table, "--out", folder["gamma.json"], "--json")
+        )!["drive"]!;
         Assert.Equal(255 * Math.Sqrt(64 / 255.0), (double)drive[64]!, 1.0);
     }
 

@@ -10,7 +10,15 @@ namespace Rig.Tests.EndToEnd;
 public sealed class ClosedLoopControlTests : IDisposable
 {
     private static readonly string[] Brief =
-        ["duration_s=40", "converged_share=1", "centre_error_um=0.1", "patches=2", "repeats=1", "candidates=200", "image_count=1"];
+    [
+        "duration_s=40",
+        "converged_share=1",
+        "centre_error_um=0.1",
+        "patches=2",
+        "repeats=1",
+        "candidates=200",
+        "image_count=1",
+    ];
     private readonly TempFolder folder = new();
 
     public void Dispose() => folder.Dispose();
@@ -19,14 +27,19 @@ public sealed class ClosedLoopControlTests : IDisposable
     public void Run_SameSeed_GivesTheSameSpikesAndChoices()
     {
         var rig = SmallRig.Write(folder);
-        Recording first = SmallRig.Run(folder, "demo", rig, 7, Brief), again = SmallRig.Run(folder, "demo", rig, 7, Brief);
-        static IEnumerable<string> Choices(Recording recording) => recording.All<Choice>().Select(choice => $"{choice.Sample} {choice.What} {choice.Reason}");
+        Recording first = SmallRig.Run(folder, "demo", rig, 7, Brief),
+            again = SmallRig.Run(folder, "demo", rig, 7, Brief);
+        static IEnumerable<string> Choices(Recording recording) =>
+            recording.All<Choice>().Select(choice => $"{choice.Sample} {choice.What} {choice.Reason}");
 
         Assert.NotEmpty(first.ReadSpikes());
         Assert.Equal(first.ReadSpikes(), again.ReadSpikes());
         Assert.Contains(Choices(first), choice => choice.Contains("Flash patch"));
         Assert.Equal(Choices(first), Choices(again));
-        Assert.NotEqual(first.ReadSpikes().Take(20), SmallRig.Run(folder, "checkerboard-noise", rig, 8, "duration_s=1").ReadSpikes().Take(20));
+        Assert.NotEqual(
+            first.ReadSpikes().Take(20),
+            SmallRig.Run(folder, "checkerboard-noise", rig, 8, "duration_s=1").ReadSpikes().Take(20)
+        );
     }
 
     [Fact]
@@ -34,8 +47,20 @@ public sealed class ClosedLoopControlTests : IDisposable
     {
         (double X, double Y) MeanPlace(string offset)
         {
-            var recording = SmallRig.Run(folder, "demo", SmallRig.Write(folder, $"kinds = 'linear'\noffset = {offset}"), 2, Brief);
-            var places = recording.All<EpochQueued>().Skip(1).SelectMany(epoch => epoch.Scene.Layers).Select(l => (X: l.XUm.At(0), Y: l.YUm.At(0))).Distinct().ToList();
+            var recording = SmallRig.Run(
+                folder,
+                "demo",
+                SmallRig.Write(folder, $"kinds = 'linear'\noffset = {offset}"),
+                2,
+                Brief
+            );
+            var places = recording
+                .All<EpochQueued>()
+                .Skip(1)
+                .SelectMany(epoch => epoch.Scene.Layers)
+                .Select(l => (X: l.XUm.At(0), Y: l.YUm.At(0)))
+                .Distinct()
+                .ToList();
             Assert.Equal(6, places.Count);
             return (places.Average(place => place.X), places.Average(place => place.Y));
         }
@@ -51,7 +76,17 @@ public sealed class ClosedLoopControlTests : IDisposable
         double FalseNonlinearity(bool calibrated)
         {
             var rig = SmallRig.Write(folder, "kinds = 'linear'", calibrated: calibrated);
-            var recording = SmallRig.Run(folder, "demo", rig, 3, "patches=4", "repeats=4", "grey_ms=300", "separation_um=0", "image_count=2");
+            var recording = SmallRig.Run(
+                folder,
+                "demo",
+                rig,
+                3,
+                "patches=4",
+                "repeats=4",
+                "grey_ms=300",
+                "separation_um=0",
+                "image_count=2"
+            );
             var cells = DemoScore.Match(recording, SmallRig.Truth(recording));
             Assert.Equal(6, cells.Count);
             return cells.Average(cell => cell.Unit.Nli!.Value * (cell.Cell.Polarity == "on" ? 1 : -1));
@@ -63,11 +98,33 @@ public sealed class ClosedLoopControlTests : IDisposable
     [Fact]
     public void Fit_IgnoringThePhotodiode_IsWorseWhenFramesAreLate()
     {
-        var recording = SmallRig.Run(folder, "checkerboard-noise", SmallRig.Write(folder, "kinds = 'linear'\nlate_frame_share = 0.01"), 4, "duration_s=40");
+        var recording = SmallRig.Run(
+            folder,
+            "checkerboard-noise",
+            SmallRig.Write(folder, "kinds = 'linear'\nlate_frame_share = 0.01"),
+            4,
+            "duration_s=40"
+        );
         var seen = RecordedTrials.Read(recording).Single();
-        var counted = new Trial(seen.Epoch,
-            [.. Enumerable.Range(0, seen.FrameCount + 1).Select(frame => new ShownFrame(frame, 0, frame, seen.OnsetSample + (frame * 10_000 / 60.0), FrameMarks.None))],
-            1, null, seen.Spikes, seen.SampleRateHz, false);
+        var counted = new Trial(
+            seen.Epoch,
+            [
+                .. Enumerable
+                    .Range(0, seen.FrameCount + 1)
+                    .Select(frame => new ShownFrame(
+                        frame,
+                        0,
+                        frame,
+                        seen.OnsetSample + (frame * 10_000 / 60.0),
+                        FrameMarks.None
+                    )),
+            ],
+            1,
+            null,
+            seen.Spikes,
+            seen.SampleRateHz,
+            false
+        );
         double MeanPeakZ(Trial trial)
         {
             var mapper = new FieldMapper(trial.Epoch.Scene, recording.Screen, 0.5);
@@ -82,18 +139,29 @@ public sealed class ClosedLoopControlTests : IDisposable
     [Fact]
     public void Run_OnNaturalImages_ShowsPatchesOfThem()
     {
-        var recording = SmallRig.Run(folder, "demo", SmallRig.Write(folder), 1, [.. Brief, $"images='{TestData.Real("natural")}'"]);
+        var recording = SmallRig.Run(
+            folder,
+            "demo",
+            SmallRig.Write(folder),
+            1,
+            [.. Brief, $"images='{TestData.Real("natural")}'"]
+        );
         Assert.Contains(recording.All<Choice>(), choice => choice.What.Contains("imk00031.iml"));
-        var image = recording.ReadImage(recording.All<EpochQueued>().SelectMany(epoch => epoch.Scene.ImageHashes()).First()).Statistics;
+        var image = recording
+            .ReadImage(recording.All<EpochQueued>().SelectMany(epoch => epoch.Scene.ImageHashes()).First())
+            .Statistics;
         Assert.Equal((62, 2722, 962.6), (image.Min, image.Max, Math.Round(image.Mean, 1)));
     }
 
     [Fact]
     public void Projects_OtherThanTheCommandLine_DoNotReferToTheSimulator()
     {
-        var referring = Directory.EnumerateFiles(TestData.InRepository("src"), "*.cs*", SearchOption.AllDirectories)
+        var referring = Directory
+            .EnumerateFiles(TestData.InRepository("src"), "*.cs*", SearchOption.AllDirectories)
             .Where(file => File.ReadAllText(file).Contains("Rig.Simulation"))
-            .Select(file => Path.GetRelativePath(TestData.InRepository("src"), file).Split(Path.DirectorySeparatorChar)[0]);
+            .Select(file =>
+                Path.GetRelativePath(TestData.InRepository("src"), file).Split(Path.DirectorySeparatorChar)[0]
+            );
         Assert.Equal(["Rig.Cli", "Rig.Simulation"], referring.Distinct().Order());
     }
 }

@@ -22,8 +22,16 @@ public class DemoTests
         Assert.StartsWith("OpenGL", (string)info["renderer"]!);
         Assert.Equal((int)info["frames"]!["shown"]!, (int)info["frames"]!["verified"]!);
         var report = File.ReadAllText(new RecordingLayout(folder["demo"]).Report);
-        string[] parts = ["Receptive-field mosaic", "Spike-triggered average in space", "Responses to image and disc",
-            "Image against disc", "Frame timing", "subunits predict", "synthetic"];
+        string[] parts =
+        [
+            "Receptive-field mosaic",
+            "Spike-triggered average in space",
+            "Responses to image and disc",
+            "Image against disc",
+            "Frame timing",
+            "subunits predict",
+            "synthetic",
+        ];
         Assert.All(parts, part => Assert.Contains(part, report));
         Assert.DoesNotContain("src=\"http", report);
     }

@@ -7,8 +7,12 @@ namespace Rig.Tests.EndToEnd;
 
 public sealed class DetectTests : IDisposable
 {
-    private const int Channels = 4, Samples = 20_000;
-    private static readonly (int Sample, int Channel)[] Planted = [.. Enumerable.Range(0, 30).Select(i => (1000 + (600 * i), i % Channels))];
+    private const int Channels = 4,
+        Samples = 20_000;
+    private static readonly (int Sample, int Channel)[] Planted =
+    [
+        .. Enumerable.Range(0, 30).Select(i => (1000 + (600 * i), i % Channels)),
+    ];
     private readonly TempFolder folder = new();
 
     public void Dispose() => folder.Dispose();
@@ -16,7 +20,17 @@ public sealed class DetectTests : IDisposable
     [Fact]
     public void Detect_FlatBinary_FindsThePlantedSpikes()
     {
-        var summary = Detect(Flat(), "--rate-hz", "10000", "--channels", "4", "--uv-per-step", "0.5", "--threshold-sd", "8").Json;
+        var summary = Detect(
+            Flat(),
+            "--rate-hz",
+            "10000",
+            "--channels",
+            "4",
+            "--uv-per-step",
+            "0.5",
+            "--threshold-sd",
+            "8"
+        ).Json;
         Assert.Equal((30, Samples), ((int)summary["spikes"]!, (int)summary["samples"]!));
         AssertFound(Planted);
     }
@@ -24,18 +38,37 @@ public sealed class DetectTests : IDisposable
     [Fact]
     public void Detect_ProbeOnSomeChannels_ReportsTheFilesOwnNumbers()
     {
-        var probe = folder.Write("probe.json", """{"probes":[{"si_units":"um","contact_positions":[[0,0],[500,0]],"device_channel_indices":[3,1]}]}""");
-        Detect(Flat(), "--rate-hz", "10000", "--channels", "4", "--uv-per-step", "0.5", "--threshold-sd", "8", "--probe", probe);
+        var probe = folder.Write(
+            "probe.json",
+            """{"probes":[{"si_units":"um","contact_positions":[[0,0],[500,0]],"device_channel_indices":[3,1]}]}"""
+        );
+        Detect(
+            Flat(),
+            "--rate-hz",
+            "10000",
+            "--channels",
+            "4",
+            "--uv-per-step",
+            "0.5",
+            "--threshold-sd",
+            "8",
+            "--probe",
+            probe
+        );
         AssertFound([.. Planted.Where(spike => spike.Channel is 1 or 3)]);
     }
 
     [Fact]
     public void Detect_RealCellAttachedSweeps_CountsWithinFivePercent()
     {
-        var counts = Detect(TestData.Real("cell-attached/sweeps.txt"), "--rate-hz", "10000").Json["spikes_by_channel"]!.AsArray();
+        var counts = Detect(TestData.Real("cell-attached/sweeps.txt"), "--rate-hz", "10000").Json[
+            "spikes_by_channel"
+        ]!.AsArray();
         int[] reference = [98, 78, 78, 86, 74, 34];
         Assert.Equal(reference.Length, counts.Count);
-        Assert.All(reference.Zip(counts), pair => Assert.InRange((int)pair.Second!, 0.95 * pair.First, 1.05 * pair.First));
+        Assert.All(reference.Zip(counts), pair =>
+            Assert.InRange((int)pair.Second!, 0.95 * pair.First, 1.05 * pair.First)
+        );
     }
 
     [Theory]
@@ -57,7 +90,9 @@ public sealed class DetectTests : IDisposable
     [InlineData("--realtime")]
     public void Run_FileShorterThanTheProtocol_RecordsItAndSaysThatItEnded(string flag)
     {
-        var rig = folder.Write("replay.toml", $"""
+        var rig = folder.Write(
+            "replay.toml",
+            $"""
             [display]
             width_px = 40
             height_px = 30
@@ -71,21 +106,36 @@ public sealed class DetectTests : IDisposable
             uv_per_step = 0.5
             [detection]
             sort = false
-            """);
-        var result = RigCli.Run(
-            ["run", "chirp", "--rig", rig, "--out", folder["run"], "--renderer", "reference", .. flag.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+            """
+        );
+        var result = RigCli.Run([
+            "run",
+            "chirp",
+            "--rig",
+            rig,
+            "--out",
+            folder["run"],
+            "--renderer",
+            "reference",
+            .. flag.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+        ]);
         Assert.Contains("file ended after 2 s", result.Error);
         var recording = Recording.Open(folder["run"]);
         Assert.InRange(recording.Frames.Count, 110, 121);
         Assert.Equal(File.ReadAllBytes(folder["flat.bin"]), File.ReadAllBytes(recording.Files.Samples));
         var spikes = recording.ReadSpikes().ToList();
-        Assert.All(Planted, planted => Assert.Contains(spikes, spike => spike.Channel == planted.Channel && Math.Abs(spike.Sample - planted.Sample) <= 2));
+        Assert.All(Planted, planted =>
+            Assert.Contains(spikes, spike =>
+                spike.Channel == planted.Channel && Math.Abs(spike.Sample - planted.Sample) <= 2
+            )
+        );
 
         Detect(folder["run"], "--threshold-sd", "8");
         AssertFound(Planted);
     }
 
-    private CliResult Detect(string file, params string[] flags) => RigCli.Succeed(["detect", file, "--out", folder["spikes.csv"], "--json", .. flags]);
+    private CliResult Detect(string file, params string[] flags) =>
+        RigCli.Succeed(["detect", file, "--out", folder["spikes.csv"], "--json", .. flags]);
 
     private void AssertFound((int Sample, int Channel)[] expected)
     {

@@ -10,7 +10,12 @@ namespace Rig.Tests.EndToEnd;
 public partial class DocumentationTests
 {
     public static TheoryData<string> Pages =>
-        [.. Directory.EnumerateFiles(TestData.InRepository("docs"), "*.md").Select(page => $"docs/{Path.GetFileName(page)}"), "README.md"];
+        [
+            .. Directory
+                .EnumerateFiles(TestData.InRepository("docs"), "*.md")
+                .Select(page => $"docs/{Path.GetFileName(page)}"),
+            "README.md",
+        ];
 
     [Theory]
     [MemberData(nameof(Pages))]
@@ -20,12 +25,20 @@ public partial class DocumentationTests
         var text = File.ReadAllText(TestData.InRepository(page));
         foreach (Match block in Blocks().Matches(text))
         {
-            var (file, language, body) = (block.Groups["file"].Value, block.Groups["language"].Value, block.Groups["body"].Value);
+            var (file, language, body) = (
+                block.Groups["file"].Value,
+                block.Groups["language"].Value,
+                block.Groups["body"].Value
+            );
             if (file.Length > 0)
                 folder.Write(file, body);
             if (language == "toml" && body.Contains("[[step]]") && !text.Contains($"rig run {file} "))
                 RigCli.Succeed("check", folder.Write("example-plan.toml", body));
-            foreach (var line in body.Replace("\\\n", "").Split('\n').Where(line => language == "sh" && line.StartsWith("rig ", StringComparison.Ordinal)))
+            foreach (
+                var line in body.Replace("\\\n", "")
+                    .Split('\n')
+                    .Where(line => language == "sh" && line.StartsWith("rig ", StringComparison.Ordinal))
+            )
             {
                 var start = new ProcessStartInfo(RigCli.Executable, line["rig ".Length..].Split(" #")[0])
                 {
@@ -38,7 +51,11 @@ public partial class DocumentationTests
             }
         }
         Assert.All(Links().Matches(text), link =>
-            Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(TestData.InRepository(page))!, link.Groups[1].Value)), $"{page} links to {link.Groups[1].Value}"));
+            Assert.True(
+                Path.Exists(Path.Combine(Path.GetDirectoryName(TestData.InRepository(page))!, link.Groups[1].Value)),
+                $"{page} links to {link.Groups[1].Value}"
+            )
+        );
     }
 
     [GeneratedRegex(@"(?:`(?<file>[\w./-]+\.\w+)`:\n\n)?```(?<language>\w+)\n(?<body>.*?)```", RegexOptions.Singleline)]

@@ -10,8 +10,17 @@ public class FitSpikeTimesTests
     [InlineData(1701, 0.021, null)]
     public void Gratings_OnRealCells_MatchTheReference(int cell, double dsi, double? directionDeg)
     {
-        var values = RigCli.Succeed("fit", "gratings", "--spikes", TestData.Real($"drifting-gratings/cell{cell}.txt"),
-            "--onsets", TestData.Real("drifting-gratings/period-onsets.txt"), "--json").Json["cells"]![0]!["values"]!;
+        var values = RigCli
+            .Succeed(
+                "fit",
+                "gratings",
+                "--spikes",
+                TestData.Real($"drifting-gratings/cell{cell}.txt"),
+                "--onsets",
+                TestData.Real("drifting-gratings/period-onsets.txt"),
+                "--json"
+            )
+            .Json["cells"]![0]!["values"]!;
         Assert.Equal(dsi, (double)values["dsi"]!, 0.002);
         Assert.Equal(directionDeg is null ? 0 : 1, (double)values["direction_selective"]!);
         if (directionDeg is { } expected)
@@ -24,8 +33,17 @@ public class FitSpikeTimesTests
     [InlineData(4203, 0.00)]
     public void Steps_OnRealCells_MatchTheReference(int cell, double index)
     {
-        var values = RigCli.Succeed("fit", "steps", "--spikes", TestData.Real($"light-steps/cell{cell}.txt"),
-            "--onsets", TestData.Real("light-steps/step-onsets.txt"), "--json").Json["cells"]![0]!["values"]!;
+        var values = RigCli
+            .Succeed(
+                "fit",
+                "steps",
+                "--spikes",
+                TestData.Real($"light-steps/cell{cell}.txt"),
+                "--onsets",
+                TestData.Real("light-steps/step-onsets.txt"),
+                "--json"
+            )
+            .Json["cells"]![0]!["values"]!;
         Assert.Equal(index, (double)values["on_off_index"]!, 0.01);
     }
 
@@ -34,8 +52,20 @@ public class FitSpikeTimesTests
     {
         using var folder = new TempFolder();
         Npy.Write<double>(folder["a.npy"], [0.1, 0.11, 0.12, 1.1, 2.1, 2.11, 2.12, 3.1]);
-        var cells = RigCli.Succeed("fit", "steps", "--spikes", folder["a.npy"], folder.Write("b.txt", ""),
-            "--onsets", folder.Write("onsets.csv", "onset\n0\n1\n2\n3\n"), "--sequence", "on,off", "--json").Json["cells"]!;
+        var cells = RigCli
+            .Succeed(
+                "fit",
+                "steps",
+                "--spikes",
+                folder["a.npy"],
+                folder.Write("b.txt", ""),
+                "--onsets",
+                folder.Write("onsets.csv", "onset\n0\n1\n2\n3\n"),
+                "--sequence",
+                "on,off",
+                "--json"
+            )
+            .Json["cells"]!;
         Assert.Equal(0.5, (double)cells[0]!["values"]!["on_off_index"]!);
         Assert.Null(cells[1]!["values"]!["on_off_index"]);
     }
@@ -46,7 +76,14 @@ public class FitSpikeTimesTests
     public void Steps_WithBadOnsets_AreRefused(string onsets, string cause)
     {
         using var folder = new TempFolder();
-        var result = RigCli.Run("fit", "steps", "--spikes", folder.Write("a.txt", "1\n"), "--onsets", folder.Write("onsets.txt", onsets));
+        var result = RigCli.Run(
+            "fit",
+            "steps",
+            "--spikes",
+            folder.Write("a.txt", "1\n"),
+            "--onsets",
+            folder.Write("onsets.txt", onsets)
+        );
         Assert.Equal(2, result.Status);
         Assert.Contains(cause, result.Error);
     }

@@ -34,7 +34,9 @@ public sealed class LightCrafterRunTests : IDisposable
         Assert.Equal(new FrameCounts(31, 31, 0, 0), summary.Frames);
         Assert.Equal(31 / 60.0, summary.StimulusSeconds, 1e-9);
         Assert.Equal(0.5125, trial.StimulusEndSeconds, 0.0003);
-        Assert.All(Enumerable.Range(0, 30 * patterns), frame => Assert.Equal(frame / (60.0 * patterns), trial.FrameSeconds(frame), 0.0003));
+        Assert.All(Enumerable.Range(0, 30 * patterns), frame =>
+            Assert.Equal(frame / (60.0 * patterns), trial.FrameSeconds(frame), 0.0003)
+        );
     }
 
     [Fact]
@@ -51,7 +53,17 @@ public sealed class LightCrafterRunTests : IDisposable
     public void Render_InPatternMode_GivesOnePatternAFrame()
     {
         // The chirp goes from full light to dark at 3 s.
-        string[] common = ["render", "chirp", "--rig", WriteRig("bit_depth = 4"), "--frames", "1079:1081", "--renderer", "reference"];
+        string[] common =
+        [
+            "render",
+            "chirp",
+            "--rig",
+            WriteRig("bit_depth = 4"),
+            "--frames",
+            "1079:1081",
+            "--renderer",
+            "reference",
+        ];
         RigCli.Succeed([.. common, "--as", "drive", "--out", folder["drive.npy"]]);
         var (drive, shape) = Npy.Read<int>(folder["drive.npy"]);
         Assert.Equal([2, 1140, 912], shape);
@@ -60,15 +72,30 @@ public sealed class LightCrafterRunTests : IDisposable
 
     private Recording Run(string rig, params string[] settings)
     {
-        RigCli.Succeed(["run", "checkerboard-noise", "--rig", rig, "--out", folder["run"], "--seed", "1", "--renderer", "reference",
-            "--set", "size_um=1120", .. settings.SelectMany(setting => new[] { "--set", setting })]);
+        RigCli.Succeed([
+            "run",
+            "checkerboard-noise",
+            "--rig",
+            rig,
+            "--out",
+            folder["run"],
+            "--seed",
+            "1",
+            "--renderer",
+            "reference",
+            "--set",
+            "size_um=1120",
+            .. settings.SelectMany(setting => new[] { "--set", setting }),
+        ]);
         return Recording.Open(folder["run"]);
     }
 
     private string WriteRig(string mode, string display = "", string code = "levels")
     {
         folder.Write("probe.json", """{ "probes": [{ "si_units": "um", "contact_positions": [[0, 0]] }] }""");
-        return folder.Write("projector.toml", $$"""
+        return folder.Write(
+            "projector.toml",
+            $$"""
             [display]
             width_px = 912
             height_px = 1140
@@ -88,6 +115,7 @@ public sealed class LightCrafterRunTests : IDisposable
             cells = 1
             late_frame_share = 0
             offset = [300, -140]
-            """);
+            """
+        );
     }
 }

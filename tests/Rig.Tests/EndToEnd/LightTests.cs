@@ -14,14 +14,42 @@ public sealed class LightTests : IDisposable
     [Theory]
     [InlineData("photons", 43_177, 16_826, 16_787, 3_392)]
     [InlineData("energy", 40_346, 17_347, 16_521, 2_980)]
-    public void Calibrate_RealOledAndCurves_IsWithinOnePercentOfTheReference(string units, double rod, double l, double m, double s)
+    public void Calibrate_RealOledAndCurves_IsWithinOnePercentOfTheReference(
+        string units,
+        double rod,
+        double l,
+        double m,
+        double s
+    )
     {
-        (string Name, string File, double Rate)[] cells = [("rod", "rod", rod), ("l", "l-cone", l), ("m", "m-cone", m), ("s", "s-cone", s)];
-        var rates = RigCli.Succeed([
-            "calibrate", "light", TestData.Real("calibration/oled-spectrum.txt"), "--spectrum-in", units, "--power-nw", "6.3", "--spot-um", "500",
-            "--species", "primate", "--side", "photoreceptor", "--json",
-            .. cells.Select(cell => $"--photoreceptor={cell.Name}={TestData.Real($"calibration/primate-{cell.File}.txt")}"),
-        ]).Json["rstar_per_s"]!;
+        (string Name, string File, double Rate)[] cells =
+        [
+            ("rod", "rod", rod),
+            ("l", "l-cone", l),
+            ("m", "m-cone", m),
+            ("s", "s-cone", s),
+        ];
+        var rates = RigCli
+            .Succeed([
+                "calibrate",
+                "light",
+                TestData.Real("calibration/oled-spectrum.txt"),
+                "--spectrum-in",
+                units,
+                "--power-nw",
+                "6.3",
+                "--spot-um",
+                "500",
+                "--species",
+                "primate",
+                "--side",
+                "photoreceptor",
+                "--json",
+                .. cells.Select(cell =>
+                    $"--photoreceptor={cell.Name}={TestData.Real($"calibration/primate-{cell.File}.txt")}"
+                ),
+            ])
+            .Json["rstar_per_s"]!;
         Assert.All(cells, cell => Assert.Equal(1, (double)rates[cell.Name]! / cell.Rate, 0.01));
     }
 
@@ -31,8 +59,21 @@ public sealed class LightTests : IDisposable
     [InlineData("percent", "400 0.5\n600 1.5")]
     public void Calibrate_NarrowLineThroughAFilter_SavesTheRatesWorkedByHand(string units, string filter)
     {
-        Assert.Equal(0, Calibrate("--filter", $"grey={folder.Write("f.txt", filter)}", "--filters-in", units, "--out", folder["l.json"],
-            "--photoreceptor", "own=500", "--area-um2", "own=2").Status);
+        Assert.Equal(
+            0,
+            Calibrate(
+                "--filter",
+                $"grey={folder.Write("f.txt", filter)}",
+                "--filters-in",
+                units,
+                "--out",
+                folder["l.json"],
+                "--photoreceptor",
+                "own=500",
+                "--area-um2",
+                "own=2"
+            ).Status
+        );
         var saved = LightCalibration.Read(folder["l.json"]);
         var level = saved.Through(saved.Filters);
         Assert.Equal(0.01, level.MwPerM2, 1e-5);
@@ -56,7 +97,9 @@ public sealed class LightTests : IDisposable
     [Fact]
     public void Run_PlanThatSetsLevels_StoresThemWithEachEpochAndReportsThem()
     {
-        var plan = folder.Write("plan.toml", """
+        var plan = folder.Write(
+            "plan.toml",
+            """
             [[step]]
             protocol = "set-light"
             background_rstar_per_s = 50
@@ -66,7 +109,8 @@ public sealed class LightTests : IDisposable
             background = 0.25
             filters = "none"
             adapt_s = 0.2
-            """);
+            """
+        );
         var recording = SmallRig.Run(folder, plan, CalibratedRig());
         var epochs = recording.All<EpochQueued>().ToList();
         Assert.Equal(["nd1", "none"], epochs.Select(epoch => LightLevel.Name(epoch.Light!.Filters)));
@@ -80,11 +124,14 @@ public sealed class LightTests : IDisposable
     [Fact]
     public void Run_Script_SetsFiltersAndStoresAStimulusOwnBackground()
     {
-        var script = folder.Write("s.csx", """
+        var script = folder.Write(
+            "s.csx",
+            """
             rig.Filters = ["ND2"];
             rig.SetBackground(1, "m");
             await rig.Present(new Stimulus(100.Ms()) { Background = rig.Background / 2 });
-            """);
+            """
+        );
         var light = SmallRig.Run(folder, script, CalibratedRig()).All<EpochQueued>().Single().Light!;
         Assert.Equal(["nd2"], light.Filters);
         Assert.Equal(0.5, light.RstarPerS["m"], 1e-5);
@@ -106,18 +153,53 @@ public sealed class LightTests : IDisposable
     [Theory]
     [InlineData(0.8, "only +25%")]
     [InlineData(0.02, "only 11 drive levels")]
-    public void Check_AwkwardLevel_Warns(double background, string warning) => Assert.Contains(warning,
-        RigCli.Succeed("check", "set-light", "--rig", SmallRig.Write(folder, calibrated: false), "--set", $"background={background}").Out);
+    public void Check_AwkwardLevel_Warns(double background, string warning) =>
+        Assert.Contains(
+            warning,
+            RigCli
+                .Succeed(
+                    "check",
+                    "set-light",
+                    "--rig",
+                    SmallRig.Write(folder, calibrated: false),
+                    "--set",
+                    $"background={background}"
+                )
+                .Out
+        );
 
     [Fact]
-    public void Check_RateOnARigWithNoCalibration_SaysHowToMakeOne() => Assert.Contains("rig calibrate light",
-        RigCli.Run("check", "set-light", "--rig", SmallRig.Write(folder), "--set", "background_rstar_per_s=10").Error);
+    public void Check_RateOnARigWithNoCalibration_SaysHowToMakeOne() =>
+        Assert.Contains(
+            "rig calibrate light",
+            RigCli
+                .Run("check", "set-light", "--rig", SmallRig.Write(folder), "--set", "background_rstar_per_s=10")
+                .Error
+        );
 
-    private string CalibratedRig() => SmallRig.Write(folder, cells: 1, simulation:
-        $"[light]\ncalibration = '{TestData.InRepository("tests/Rig.Tests/Samples/light-calibration-v1.json")}'\nfilters = 'nd1'");
+    private string CalibratedRig() =>
+        SmallRig.Write(
+            folder,
+            cells: 1,
+            simulation: $"[light]\ncalibration = '{TestData.InRepository("tests/Rig.Tests/Samples/light-calibration-v1.json")}'\nfilters = 'nd1'"
+        );
 
     /// <summary>1 mW/m² in a line at 500 nm.</summary>
-    private CliResult Calibrate(params string[] flags) => RigCli.Run([
-        "calibrate", "light", folder.Write("line.txt", "499.9 0\n500.1 1\n500.3 0"), "--spectrum-in", "energy", "--power-nw", "0.785398",
-        "--spot-um", "1000", "--species", "mouse", "--side", "ganglion", .. flags]);
+    private CliResult Calibrate(params string[] flags) =>
+        RigCli.Run([
+            "calibrate",
+            "light",
+            folder.Write("line.txt", "499.9 0\n500.1 1\n500.3 0"),
+            "--spectrum-in",
+            "energy",
+            "--power-nw",
+            "0.785398",
+            "--spot-um",
+            "1000",
+            "--species",
+            "mouse",
+            "--side",
+            "ganglion",
+            .. flags,
+        ]);
 }

@@ -42,7 +42,10 @@ public sealed class MorningTests : IDisposable
 
     [Fact]
     public void Check_WithoutAPhotodiode_SaysWhatWasNotMeasured() =>
-        Assert.Equal(["photodiode", "latency", "jitter", "linearity"], Named(Check("", status: 0, marker: false), "not-measured"));
+        Assert.Equal(
+            ["photodiode", "latency", "jitter", "linearity"],
+            Named(Check("", status: 0, marker: false), "not-measured")
+        );
 
     [Fact]
     public void Check_AcCoupledPhotodiode_MeasuresTimingButNotLight() =>
@@ -54,8 +57,16 @@ public sealed class MorningTests : IDisposable
     [InlineData(60, true, 2, "jitter")]
     public void Timing_FaultThatTheSimulatorLacks_Fails(double hz, bool vsync, double jitterMs, string name)
     {
-        var timing = new FrameTiming(new StageInfo("gl", 60, vsync), 400, 0, 400) { RefreshHz = hz, LatencyMs = 20, JitterMs = jitterMs };
-        Assert.Equal(name, MorningChecks.Timing(timing, nominalHz: 60).Single(check => check.Verdict != CheckVerdict.Pass).Name);
+        var timing = new FrameTiming(new StageInfo("gl", 60, vsync), 400, 0, 400)
+        {
+            RefreshHz = hz,
+            LatencyMs = 20,
+            JitterMs = jitterMs,
+        };
+        Assert.Equal(
+            name,
+            MorningChecks.Timing(timing, nominalHz: 60).Single(check => check.Verdict != CheckVerdict.Pass).Name
+        );
     }
 
     private static IEnumerable<string> Named(Dictionary<string, JsonNode> checks, string verdict) =>

@@ -26,7 +26,9 @@ public sealed class PatchTests : IDisposable
     [InlineData(2)]
     public void SealTest_BeforeAndAfterBreakingIn_RecoversTheCircuit(int seed)
     {
-        var plan = folder.Write("seal.toml", """
+        var plan = folder.Write(
+            "seal.toml",
+            """
             [[step]]
             protocol = "seal-test"
             [[step]]
@@ -34,15 +36,18 @@ public sealed class PatchTests : IDisposable
             mode = "voltage-clamp"
             [[step]]
             protocol = "seal-test"
-            """);
+            """
+        );
         var recording = SmallRig.Run(folder, plan, SmallPatchRig.Write(folder), seed);
         var (truth, fits) = (SmallRig.Truth(recording).Cells[0].Patch!, recording.Fits.ToList());
         Within10Percent(truth.SealMohm, fits[0].Values["total_mohm"]);
         Within10Percent(truth.AccessMohm, fits[1].Values["access_mohm"]);
         Within10Percent(truth.InputMohm, fits[1].Values["input_mohm"]);
         Within10Percent(truth.CapacitancePf, fits[1].Values["capacitance_pf"]);
-        Assert.Equal([(AmplifierMode.CellAttached, 0), (null, 0), (AmplifierMode.VoltageClamp, -60)],
-            recording.All<AmplifierState>().Select(state => (state.Mode, state.Holding)));
+        Assert.Equal(
+            [(AmplifierMode.CellAttached, 0), (null, 0), (AmplifierMode.VoltageClamp, -60)],
+            recording.All<AmplifierState>().Select(state => (state.Mode, state.Holding))
+        );
     }
 
     [Theory]
@@ -52,7 +57,15 @@ public sealed class PatchTests : IDisposable
     {
         // One cell is ON and the other OFF, and the end of the light excites the OFF cell too.
         var rig = SmallPatchRig.Write(folder, "voltage-clamp", "off_centre_um = 50", SecondCell);
-        var recording = SmallRig.Run(folder, "alternating-clamp", rig, 1, $"stimulus={stimulus}", "repeats=3", "speed_um_per_s=1700");
+        var recording = SmallRig.Run(
+            folder,
+            "alternating-clamp",
+            rig,
+            1,
+            $"stimulus={stimulus}",
+            "repeats=3",
+            "speed_um_per_s=1700"
+        );
         Assert.All(SmallRig.Truth(recording).Cells, (cell, unit) =>
         {
             var fit = recording.Fits.Single(fit => fit.Model == "conductances" && fit.Unit == unit);
@@ -66,7 +79,15 @@ public sealed class PatchTests : IDisposable
     [InlineData("i-zero")]
     public void Spot_OnASpikingCell_FindsItsSpikes(string mode)
     {
-        var recording = SmallRig.Run(folder, "spot", SmallPatchRig.Write(folder, mode), 1, "contrast=-1", "diameter_um=400", "repeats=4");
+        var recording = SmallRig.Run(
+            folder,
+            "spot",
+            SmallPatchRig.Write(folder, mode),
+            1,
+            "contrast=-1",
+            "diameter_um=400",
+            "repeats=4"
+        );
         var fired = SmallRig.Truth(recording).Cells[0].Spikes;
         Assert.InRange(fired, 20, 2000);
         Assert.InRange(recording.SpikeCounts[0], 0.95 * fired, 1.05 * fired);
@@ -78,13 +99,16 @@ public sealed class PatchTests : IDisposable
     [Fact]
     public void Response_InVoltageClamp_IsTheSameChargeLiveAndRecorded()
     {
-        var script = folder.Write("charge.csx", """
+        var script = folder.Write(
+            "charge.csx",
+            """
             foreach (var contrast in new[] { 1.0, -1.0 })
             {
                 var trial = await rig.Present(new Spot(500, contrast).For(200.Ms()), tail: 600.Ms());
                 rig.Choose("charge", trial.ResponseUnit, new { Pc = trial.Response(0.Ms(), 200.Ms()) });
             }
-            """);
+            """
+        );
         var recording = SmallRig.Run(folder, script, SmallPatchRig.Write(folder, "voltage-clamp", "access_mohm = 1"));
         var trials = RecordedTrials.Read(recording).ToList();
         Assert.All(recording.All<Choice>(), (live, i) =>
@@ -102,11 +126,30 @@ public sealed class PatchTests : IDisposable
     [Fact]
     public void Steps_InEachClamp_FollowOhmsLaw()
     {
-        var voltage = SmallRig.Run(folder, "voltage-steps", SmallPatchRig.Write(folder, "voltage-clamp"), 1, "levels_mv=[-90, -30]", "repeats=2");
+        var voltage = SmallRig.Run(
+            folder,
+            "voltage-steps",
+            SmallPatchRig.Write(folder, "voltage-clamp"),
+            1,
+            "levels_mv=[-90, -30]",
+            "repeats=2"
+        );
         var (truth, steady) = (SmallRig.Truth(voltage).Cells[0].Patch!, Result(voltage)["steady"]!);
         Within10Percent(truth.AccessMohm + truth.InputMohm, 60_000 / ((double)steady[1]! - (double)steady[0]!));
-        var current = Result(SmallRig.Run(folder, "current-steps", SmallPatchRig.Write(folder, "current-clamp"), 1, "levels_pa=[-200, -50, 200]", "repeats=2"));
-        Within10Percent(truth.InputMohm, 1000 * ((double)current["steady"]![1]! - (double)current["steady"]![0]!) / 150);
+        var current = Result(
+            SmallRig.Run(
+                folder,
+                "current-steps",
+                SmallPatchRig.Write(folder, "current-clamp"),
+                1,
+                "levels_pa=[-200, -50, 200]",
+                "repeats=2"
+            )
+        );
+        Within10Percent(
+            truth.InputMohm,
+            1000 * ((double)current["steady"]![1]! - (double)current["steady"]![0]!) / 150
+        );
         Assert.Equal(0, (double)current["spikes"]![0]!);
         Assert.InRange((double)current["spikes"]![2]!, 10, 150);
     }
@@ -116,10 +159,27 @@ public sealed class PatchTests : IDisposable
     {
         var file = folder.Write("g.csv", "time,excitation,inhibition\n0,0,0\n0.1,0,0\n0.2,10,0\n0.4,0,0\n");
         var rig = SmallPatchRig.Write(folder, "current-clamp");
-        var recording = SmallRig.Run(folder, "dynamic-clamp", rig, 1, $"conductances={file}", "repeats=1", "limit_pa=300");
+        var recording = SmallRig.Run(
+            folder,
+            "dynamic-clamp",
+            rig,
+            1,
+            $"conductances={file}",
+            "repeats=1",
+            "limit_pa=300"
+        );
         Assert.InRange((int)Result(recording)["spikes"]![0]!, 10, 150);
         Assert.Equal(300, recording.All<CommandPlayed>().Single().Values.Max());
-        var inhibited = SmallRig.Run(folder, "dynamic-clamp", rig, 1, "excitation_ns=3", "inhibition_ns=40", "inhibition_delay_ms=0", "repeats=1");
+        var inhibited = SmallRig.Run(
+            folder,
+            "dynamic-clamp",
+            rig,
+            1,
+            "excitation_ns=3",
+            "inhibition_ns=40",
+            "inhibition_delay_ms=0",
+            "repeats=1"
+        );
         Assert.Equal(0, (int)Result(inhibited)["spikes"]![0]!);
     }
 
@@ -131,15 +191,31 @@ public sealed class PatchTests : IDisposable
     [InlineData("current-clamp", "spot", "response=charge", "charge can be the response only")]
     [InlineData("voltage-clamp", "spot", "response=spikes", "has no spikes")]
     [InlineData("voltage-clamp", "seal-test", "amplifier=cel", "no amplifier 'cel'")]
-    public void Run_WhatTheAmplifierCannotDo_IsRefusedBeforehand(string mode, string protocol, string setting, string cause)
+    public void Run_WhatTheAmplifierCannotDo_IsRefusedBeforehand(
+        string mode,
+        string protocol,
+        string setting,
+        string cause
+    )
     {
-        var result = RigCli.Run("run", protocol, "--rig", SmallPatchRig.Write(folder, mode), "--out", folder["refused"], "--set", setting);
+        var result = RigCli.Run(
+            "run",
+            protocol,
+            "--rig",
+            SmallPatchRig.Write(folder, mode),
+            "--out",
+            folder["refused"],
+            "--set",
+            setting
+        );
         Assert.Equal(2, result.Status);
         Assert.Contains(cause, result.Error);
         Assert.False(Recording.IsAt(folder["refused"]));
     }
 
-    private static JsonNode Result(Recording recording) => JsonNode.Parse(recording.All<StepEnded>().Last().ResultJson)!;
+    private static JsonNode Result(Recording recording) =>
+        JsonNode.Parse(recording.All<StepEnded>().Last().ResultJson)!;
 
-    private static void Within10Percent(double expected, double actual) => Assert.Equal(expected, actual, 0.1 * expected);
+    private static void Within10Percent(double expected, double actual) =>
+        Assert.Equal(expected, actual, 0.1 * expected);
 }

@@ -24,18 +24,29 @@ public sealed class RenderTests : IDisposable
     {
         Directory.CreateDirectory(folder["source"]);
         DeadLeaves.Make(0, new Rig.Core.Generators.SeededRandom(1), 90, 70).Save(folder["source/leaves.npy"]);
-        var script = folder.Write("source/mix.csx", $$"""
+        var script = folder.Write(
+            "source/mix.csx",
+            $$"""
             var image = ImageFiles.Read(@"{{folder["source/leaves.npy"]}}");
             var unrepeatable = System.Random.Shared.NextDouble();
             await rig.Present(new Checks(45, 30).For(200.Ms()).And(new Spot(Signal.Of(t => 900 * t), unrepeatable)));
             await rig.Present(new Picture(image, 9).Rotated(Signal.Of(t => 200 * t)).For(1.Seconds()), tail: 50.Ms());
-            """);
+            """
+        );
         var file = RigFile.Load(SmallRig.Write(folder, "late_frame_share = 0", cells: 0, marker: false));
         var camera = new Camera(Frames.OpenGl(file.Screen), file.Screen);
         var stage = new Presenter(camera, file.Screen);
         // As if the operator nudged the centre in the middle of the second epoch.
         camera.AfterDraw = () => stage.SetLive(LiveValues.OffsetX, camera.Stimuli.Count > 30 ? 33 : 0);
-        var source = new VirtualRig((VirtualAcquisition)file.Acquisition, file.Simulation, stage, camera, file.Screen, 1, realTime: false);
+        var source = new VirtualRig(
+            (VirtualAcquisition)file.Acquisition,
+            file.Simulation,
+            stage,
+            camera,
+            file.Screen,
+            1,
+            realTime: false
+        );
         using (var rig = new OpenRig(file, new Pipeline(file.Description, source, stage)))
         {
             var what = Procedure.Load(script, []);
@@ -62,20 +73,37 @@ public sealed class RenderTests : IDisposable
         var (contrast, shape) = Npy.Read<float>(folder["contrast.npy"]);
         Assert.Equal([2, 600, 800], shape);
         Assert.Equal([1, -1], contrast.Chunk(480_000).Select(frame => frame.Distinct().Single()));
-        Assert.Equal([255, 0], Npy.Read<int>(folder["drive.npy"]).Values.Chunk(480_000).Select(frame => frame.Distinct().Single()));
+        Assert.Equal(
+            [255, 0],
+            Npy.Read<int>(folder["drive.npy"]).Values.Chunk(480_000).Select(frame => frame.Distinct().Single())
+        );
     }
 
     [Fact]
     public void Render_ToPictures_WritesFramesAndASheet()
     {
         var rig = SmallRig.Write(folder);
-        RigCli.Succeed("render", "spot", "--rig", rig, "--set", "contrast=-0.5", "--frames", "11:13", "--out", folder["frames"]);
+        RigCli.Succeed(
+            "render",
+            "spot",
+            "--rig",
+            rig,
+            "--set",
+            "contrast=-0.5",
+            "--frames",
+            "11:13",
+            "--out",
+            folder["frames"]
+        );
         RigCli.Succeed("render", "spot", "--rig", rig, "--tiles", "8", "--out", folder["sheet.png"]);
         float Middle(string file) => ImageFiles.Read(folder[file]).Frame()[(75 * 200) + 100];
         Assert.Equal(0.25, Middle("frames/frame-000011.png"), 0.005);
         Assert.Equal(0.5, Middle("frames/frame-000012.png"), 0.005);
         Assert.Equal(1, ImageFiles.Read(folder["sheet.png"]).Frame()[(75 * 1220) + 100], 0.005);
-        Assert.Equal(2, RigCli.Run("render", "spot", "--rig", rig, "--frames", "0:301", "--out", folder["beyond.npy"]).Status);
+        Assert.Equal(
+            2,
+            RigCli.Run("render", "spot", "--rig", rig, "--frames", "0:301", "--out", folder["beyond.npy"]).Status
+        );
     }
 
     /// <summary>Keeps the green channel of each frame that has a stimulus in it, as the renderer drew it.</summary>

@@ -9,7 +9,8 @@ namespace Rig.Tests.EndToEnd;
 public sealed class ScriptTests : IDisposable
 {
     private const string Flash = "rig.Present(new Spot(100, 1).For(100.Ms()))";
-    private const string Streaming = "await foreach (var stretch in rig.Stream(new Field(1).For(600.Seconds()), 100.Ms()))\n{\n";
+    private const string Streaming =
+        "await foreach (var stretch in rig.Stream(new Field(1).For(600.Seconds()), 100.Ms()))\n{\n";
     private readonly TempFolder folder = new();
 
     public void Dispose() => folder.Dispose();
@@ -17,18 +18,27 @@ public sealed class ScriptTests : IDisposable
     [Fact]
     public void Read_DeclaredParameters_AreFoundWithoutRunning()
     {
-        var script = Script.Read(folder.Write("s.csx", """
-            // Says what it is for
-            enum Side { Left, FarRight }
-            [Parameter("Spot size", 10, 1000)] double SizeUm = 2 * 100;
-            [Parameter("Levels", -1, 1)] double[] Levels = [-1, 0.5];
-            [Parameter("Place")] PointUm Place = new(3, -4);
-            [Parameter("Side")] Side Where = Side.FarRight;
-            [Parameter("Seed")] long? Seed = null;
-            throw new Exception();
-            """), new SettingTable(""));
+        var script = Script.Read(
+            folder.Write(
+                "s.csx",
+                """
+                // Says what it is for
+                enum Side { Left, FarRight }
+                [Parameter("Spot size", 10, 1000)] double SizeUm = 2 * 100;
+                [Parameter("Levels", -1, 1)] double[] Levels = [-1, 0.5];
+                [Parameter("Place")] PointUm Place = new(3, -4);
+                [Parameter("Side")] Side Where = Side.FarRight;
+                [Parameter("Seed")] long? Seed = null;
+                throw new Exception();
+                """
+            ),
+            new SettingTable("")
+        );
         Assert.Equal("Says what it is for", script.Description);
-        Assert.Equal(["size_um", "levels", "place", "where", "seed"], script.Parameters.Select(parameter => parameter.Key));
+        Assert.Equal(
+            ["size_um", "levels", "place", "where", "seed"],
+            script.Parameters.Select(parameter => parameter.Key)
+        );
         Assert.Equal(["200", "[-1, 0.5]", "[3, -4]", "far-right", ""], script.Defaults.Values.Select(Parameter.Format));
         Assert.Equal(("µm", "from 10 to 1000"), (script.Parameters[0].Unit, script.Parameters[0].Range));
     }
@@ -63,10 +73,17 @@ public sealed class ScriptTests : IDisposable
     [InlineData("int Deep(int n) { return 1 + Deep(n + 1); } Deep(0);", false, 1, "s.csx:3: Insufficient stack")]
     [InlineData("System.Threading.Thread.Sleep(-1);", false, 1, "s.csx:3: it did not use the rig for 2 s")]
     [InlineData("await Task.Delay(-1);", true, 1, "s.csx:3: it did not use the rig for 2 s")]
-    public void Run_ScriptThatThrowsOrHangs_NamesItsLineAndEndsOnTheBackground(string line, bool realTime, int status, string message)
+    public void Run_ScriptThatThrowsOrHangs_NamesItsLineAndEndsOnTheBackground(
+        string line,
+        bool realTime,
+        int status,
+        string message
+    )
     {
         var limit = message.Contains("did not use") ? "2" : "60";
-        var result = RigCli.Run(Arguments($"{Streaming}{line}\n}}", ["--hang-limit-s", limit, $"--realtime={realTime}"]));
+        var result = RigCli.Run(
+            Arguments($"{Streaming}{line}\n}}", ["--hang-limit-s", limit, $"--realtime={realTime}"])
+        );
         Assert.Contains(message, result.Error);
         Assert.Equal(status, result.Status);
         AssertWhole(RunOutcome.Failed);
@@ -75,7 +92,8 @@ public sealed class ScriptTests : IDisposable
     [Fact]
     public void Run_CtrlCDuringAHang_StopsAndKeepsStandardOutputJson()
     {
-        var hang = $"Console.WriteLine(\"chatter\"); File.WriteAllText(@\"{folder["hung"]}\", \"\"); while (true) {{ }}";
+        var hang =
+            $"Console.WriteLine(\"chatter\"); File.WriteAllText(@\"{folder["hung"]}\", \"\"); while (true) {{ }}";
         using var rig = RigCli.Start(Arguments($"{Streaming}{hang}\n}}", ["--json"]));
         RigCli.WaitUntil(() => File.Exists(folder["hung"]) || rig.HasExited, "the hang");
         RigCli.Interrupt(rig);
@@ -90,7 +108,8 @@ public sealed class ScriptTests : IDisposable
     {
         const string Loaded = "[Parameter(\"\")] int Factor = 1;\nint Scaled(int x) => Factor * x;\n";
         folder.Write("lib/scale.csx", Loaded);
-        var text = $"#load \"lib/scale.csx\"\nFile.AppendAllText(@\"{folder["runs"]}\", \"x\");\nawait {Flash};\nreturn Scaled(7);\n";
+        var text =
+            $"#load \"lib/scale.csx\"\nFile.AppendAllText(@\"{folder["runs"]}\", \"x\");\nawait {Flash};\nreturn Scaled(7);\n";
         RigCli.Succeed(Arguments(text, ["--set", "factor=6"]));
 
         var recording = Recording.Open(folder["run"]);
@@ -104,7 +123,9 @@ public sealed class ScriptTests : IDisposable
     [Fact]
     public void Run_TaskKeptButNotAwaited_IsShownToItsEndWithAWarning()
     {
-        var result = RigCli.Succeed(Arguments($"async Task Twice() {{ await {Flash}; await {Flash}; }}\nvar kept = Twice();", []));
+        var result = RigCli.Succeed(
+            Arguments($"async Task Twice() {{ await {Flash}; await {Flash}; }}\nvar kept = Twice();", [])
+        );
         Assert.Contains("without awaiting", result.Error);
         Assert.Equal([6, 6], Recording.Open(folder["run"]).All<EpochEnded>().Select(epoch => epoch.FramesShown));
     }
@@ -112,16 +133,36 @@ public sealed class ScriptTests : IDisposable
     [Fact]
     public void Preview_LoopUntilACellAnswers_IsCutShort()
     {
-        var preview = ScriptExampleTests.PreviewOf(folder, $"while ((await {Flash}).Spikes.Count == 0) rig.Plot(\"Tries\", 0, 1);");
+        var preview = ScriptExampleTests.PreviewOf(
+            folder,
+            $"while ((await {Flash}).Spikes.Count == 0) rig.Plot(\"Tries\", 0, 1);"
+        );
         Assert.Equal((false, 3000), (preview.ReachedEnd, preview.Epochs));
     }
 
     [Fact]
-    public void Preview_ScriptThatThrows_IsBadInputAtItsLine() => Assert.EndsWith("s.csx:2",
-        Assert.Throws<InputException>(() => ScriptExampleTests.PreviewOf(folder, "int Share(int n) =>\n1 / n;\nShare(0);")).Place);
+    public void Preview_ScriptThatThrows_IsBadInputAtItsLine() =>
+        Assert.EndsWith(
+            "s.csx:2",
+            Assert
+                .Throws<InputException>(() =>
+                    ScriptExampleTests.PreviewOf(folder, "int Share(int n) =>\n1 / n;\nShare(0);")
+                )
+                .Place
+        );
 
     private string[] Arguments(string text, string[] more) =>
-        ["run", folder.Write("s.csx", text), "--rig", SmallRig.Write(folder, "late_frame_share = 0"), "--out", folder["run"], "--seed", "1", .. more];
+        [
+            "run",
+            folder.Write("s.csx", text),
+            "--rig",
+            SmallRig.Write(folder, "late_frame_share = 0"),
+            "--out",
+            folder["run"],
+            "--seed",
+            "1",
+            .. more,
+        ];
 
     private void AssertWhole(RunOutcome outcome)
     {

@@ -9,8 +9,6 @@ public class SearchTests
     [Theory]
     [InlineData(1, "cell-attached", "kinds = ['linear']")]
     [InlineData(2, "voltage-clamp", "")]
-
-
     [InlineData(4, "cell-attached", "offset = [-280, 0]\noff_centre_um = 25")]
     public void CentringFindsTheCell(int seed, string mode, string simulation)
     {
@@ -18,18 +16,26 @@ public class SearchTests
         var found = cell.Run("centre-split-field")["position"]!;
         Assert.InRange(cell.Position.DistanceTo(new PointUm((double)found["x"]!, (double)found["y"]!)), 0, 10);
         Assert.InRange(cell.Seconds, 5, 40);
-        Assert.Equal(cell.Last.All<EpochQueued>().Count() + 1, cell.Last.All<Choice>().Count(choice => choice.Reason.Length > 0));
+        Assert.Equal(
+            cell.Last.All<EpochQueued>().Count() + 1,
+            cell.Last.All<Choice>().Count(choice => choice.Reason.Length > 0)
+        );
     }
 
     [Fact]
     public void AScriptCallsTheSearches()
     {
         using var cell = new PatchedCellRuns(1, "kinds = ['linear']");
-        cell.Run(cell.Write("find.csx", """
-            var centre = await rig.Run(new CentreSplitField { ErrorUm = 8 });
-            var size = await rig.Run(new FindSize { LongestS = 15 });
-            await rig.Present(new Spot(size.CentreUm.Value.Value, 1).For(100.Ms()));
-            """));
+        cell.Run(
+            cell.Write(
+                "find.csx",
+                """
+                var centre = await rig.Run(new CentreSplitField { ErrorUm = 8 });
+                var size = await rig.Run(new FindSize { LongestS = 15 });
+                await rig.Present(new Spot(size.CentreUm.Value.Value, 1).For(100.Ms()));
+                """
+            )
+        );
         var spot = cell.Last.All<EpochQueued>().Last().Scene.Layers[0];
         Assert.InRange(cell.Position.DistanceTo(new PointUm(spot.XUm.At(0), spot.YUm.At(0))), 0, 25);
     }
@@ -59,7 +65,9 @@ public class SearchTests
         var result = cell.Run(search);
         Assert.Equal(outcome, (string?)result["outcome"]);
         Assert.Null(result[answer]);
-        Assert.Contains(cell.Last.All<Note>(), note => note.Kind == NoteKind.Warning && note.Text.Contains(outcome == "cell-lost" ? "is lost" : "no response"));
+        Assert.Contains(cell.Last.All<Note>(), note =>
+            note.Kind == NoteKind.Warning && note.Text.Contains(outcome == "cell-lost" ? "is lost" : "no response")
+        );
     }
 
     [Theory]
@@ -80,7 +88,17 @@ public class SearchTests
     {
         using var cell = new PatchedCellRuns(2, "off_centre_um = 25");
         cell.Run("health-check", "duration_s=0.1");
-        Assert.True(Z(cell.Run("tailored-images", cell.Centred, $"polarity={cell.Truth.Polarity}", "choice=pairs", "longest_s=48")["gain"]!) > 3);
+        Assert.True(
+            Z(
+                cell.Run(
+                    "tailored-images",
+                    cell.Centred,
+                    $"polarity={cell.Truth.Polarity}",
+                    "choice=pairs",
+                    "longest_s=48"
+                )["gain"]!
+            ) > 3
+        );
     }
 
     // Tiles (1, −½), blurred by the subunits' 12 µm and rectified, give this cell's centre a mean of 0.39, and its surround takes
@@ -92,7 +110,11 @@ public class SearchTests
     {
         using var cell = new PatchedCellRuns(3, $"kinds = ['{kind}']");
         cell.Run("health-check", "duration_s=0.1");
-        Assert.Equal(expected, (double)cell.Run("iso-response", cell.Centred, "longest_s=150")["rectification"]!["value"]!, 0.35);
+        Assert.Equal(
+            expected,
+            (double)cell.Run("iso-response", cell.Centred, "longest_s=150")["rectification"]!["value"]!,
+            0.35
+        );
     }
 
     [Theory]
@@ -101,9 +123,16 @@ public class SearchTests
     public void ADuelNamesTheTrueModelAtTheNoisesContrast(string kind)
     {
         using var cell = new PatchedCellRuns(1, $"kinds = ['{kind}']", umPerPx: 24);
-        var plan = cell.Write("duel.toml", "[[step]]\nprotocol = 'full-field-noise'\nrepeats = 6\n[[step]]\nprotocol = 'model-duel'");
+        var plan = cell.Write(
+            "duel.toml",
+            "[[step]]\nprotocol = 'full-field-noise'\nrepeats = 6\n[[step]]\nprotocol = 'model-duel'"
+        );
         Assert.Equal(kind, (string?)cell.Run(plan)["winner"]);
-        var shown = cell.Last.All<EpochQueued>().Skip(1).Select(epoch => epoch.Scene.Layers[0].Contrast.Values).ToList();
+        var shown = cell
+            .Last.All<EpochQueued>()
+            .Skip(1)
+            .Select(epoch => epoch.Scene.Layers[0].Contrast.Values)
+            .ToList();
         Assert.InRange(shown.Count, 8, 28);
         Assert.All(shown, values => Assert.Equal(0.3, Math.Sqrt(values.Average(value => value * value)), 0.003));
         Assert.All(shown, values => Assert.InRange(values.Max(Math.Abs), 0.5, 1));
@@ -115,7 +144,12 @@ public class SearchTests
         using var cell = new PatchedCellRuns(2, "off_centre_um = 25");
         cell.Run(TestData.InRepository("stimuli/07-feedback.csx"));
         var lastSample = cell.Last.Frames.Last(frame => frame.Epoch == 0).OnsetSample;
-        Assert.InRange(cell.Last.ReadSpikes().Count(spike => spike.Sample < lastSample && spike.Sample > lastSample - 100_000) / 10.0, 22, 28);
+        Assert.InRange(
+            cell.Last.ReadSpikes().Count(spike => spike.Sample < lastSample && spike.Sample > lastSample - 100_000)
+                / 10.0,
+            22,
+            28
+        );
         Assert.True(cell.Last.All<LiveChange>().Count() > 600);
     }
 
@@ -123,7 +157,9 @@ public class SearchTests
     public void AnArrayIsMappedAndThenSearchedAllAtOnce()
     {
         using var folder = new TempFolder();
-        var plan = folder.Write("array.toml", """
+        var plan = folder.Write(
+            "array.toml",
+            """
             [[step]]
             protocol = "adaptive-noise"
             centre_error_um = 6
@@ -138,13 +174,21 @@ public class SearchTests
             all_cells = true
             separation_um = 320
             longest_s = 100
-            """);
+            """
+        );
         var recording = SmallRig.Run(folder, plan, SmallRig.Write(folder));
         JsonNode Result(string name) =>
-            JsonNode.Parse(recording.All<StepEnded>().Single(end => end.Step == recording.All<StepStarted>().Single(step => step.Protocol == name).Step).ResultJson)!;
+            JsonNode.Parse(
+                recording
+                    .All<StepEnded>()
+                    .Single(end => end.Step == recording.All<StepStarted>().Single(step => step.Protocol == name).Step)
+                    .ResultJson
+            )!;
         Assert.Equal("precise", (string?)Result("adaptive-noise")["outcome"]);
         Assert.InRange((double)Result("adaptive-noise")["check_um"]!, 80, 130);
-        Assert.Contains(recording.All<Choice>(), choice => choice.Reason.StartsWith("They best separate", StringComparison.Ordinal));
+        Assert.Contains(recording.All<Choice>(), choice =>
+            choice.Reason.StartsWith("They best separate", StringComparison.Ordinal)
+        );
         Assert.True(recording.Fits.Count(fit => fit is { Model: "image-spatial-contrast", Verdict: "good" }) >= 4);
         Assert.True(recording.Fits.Count(fit => fit is { Model: "iso-response", Verdict: "good" }) >= 3);
         Assert.Contains(recording.All<EpochQueued>(), epoch => epoch.Scene.Layers.Count > 1);

@@ -39,12 +39,18 @@ public sealed class StageTests : IDisposable
     {
         var file = RigFile.Load(WriteRig("flip_x = true\ncentre_y_px = 10", "secret_file = 'secret.txt'"));
         using var process = StartStage(file.Path);
-        using var stage = RemoteStage.Attach(file.Description, file.Gamma, waited => waited.TotalSeconds > 100 ? "no answer" : null);
+        using var stage = RemoteStage.Attach(file.Description, file.Gamma, waited =>
+            waited.TotalSeconds > 100 ? "no answer" : null
+        );
         var image = DeadLeaves.Make(0, new SeededRandom(1), 400, 300);
         Visual[][] scenes =
         [
             [new Checks(30, 0.001)],
-            [new Picture(image, 5).Rotated(20), new Grating(200).Within(500).At(300, 100).Coloured(1, 0, -1), new Annulus(100, 300, -0.5)],
+            [
+                new Picture(image, 5).Rotated(20),
+                new Grating(200).Within(500).At(300, 100).Coloured(1, 0, -1),
+                new Annulus(100, 300, -0.5),
+            ],
         ];
         foreach (var (epoch, visuals) in scenes.Index())
         {
@@ -62,17 +68,26 @@ public sealed class StageTests : IDisposable
         for (var epoch = 2; epoch < 6; epoch++)
             stage.Enqueue(epoch, (epoch == 2 ? flash.Scene with { Frames = 60 } : flash.Scene), flash.Images);
         var reports = new List<SubmittedFrame>();
-        RigCli.WaitUntil(() =>
-        {
-            while (stage.TryTake(out var frame))
-                reports.Add(frame);
-            return reports is [.., { FinishedEpoch: 5 }];
-        }, "the flashes");
+        RigCli.WaitUntil(
+            () =>
+            {
+                while (stage.TryTake(out var frame))
+                    reports.Add(frame);
+                return reports is [.., { FinishedEpoch: 5 }];
+            },
+            "the flashes"
+        );
         Assert.Equal(Enumerable.Range(0, reports.Count), reports.Select(frame => (int)frame.Sequence));
-        Assert.Equal([2, 3, 3, 3, 4, 4, 4, 5, 5, 5], reports.SkipWhile(frame => (frame.Epoch, frame.Frame) != (2, 59)).Take(10).Select(frame => frame.Epoch));
+        Assert.Equal(
+            [2, 3, 3, 3, 4, 4, 4, 5, 5, 5],
+            reports.SkipWhile(frame => (frame.Epoch, frame.Frame) != (2, 59)).Take(10).Select(frame => frame.Epoch)
+        );
         Assert.Equal(0, stage.CollectionsInEpochs);
 
-        Assert.Contains("Another process", Assert.Throws<DeviceException>(() => RemoteStage.Attach(file.Description, file.Gamma, _ => null)).Message);
+        Assert.Contains(
+            "Another process",
+            Assert.Throws<DeviceException>(() => RemoteStage.Attach(file.Description, file.Gamma, _ => null)).Message
+        );
     }
 
     [Fact]
@@ -87,8 +102,10 @@ public sealed class StageTests : IDisposable
         Assert.False(Path.Exists(folder["refused"]));
         AwaitBackground();
 
-        var script = folder.Write("throws.csx",
-            "await foreach (var part in rig.Stream(new Field(1).For(500.Seconds()), 300.Ms()))\n    throw new Exception(\"oops\");");
+        var script = folder.Write(
+            "throws.csx",
+            "await foreach (var part in rig.Stream(new Field(1).For(500.Seconds()), 300.Ms()))\n    throw new Exception(\"oops\");"
+        );
         var failed = Run("run", script, "--out", folder["failed"], "--allow-no-vsync");
         Assert.Contains("oops", failed.Error);
         Assert.DoesNotContain("Starting the stage", failed.Error);
@@ -97,14 +114,29 @@ public sealed class StageTests : IDisposable
         Assert.Equal((false, 0), (summary.Vsync, summary.Frames.Verified));
         Assert.InRange(summary.Frames.Shown, 18, 600);
 
-        using var killed =
-            RigCli.Start(["run", "light-steps", "--set", "step_ms=500000", "--out", folder["killed"], "--allow-no-vsync", "--rig", rig], screen.Environment);
+        using var killed = RigCli.Start(
+            [
+                "run",
+                "light-steps",
+                "--set",
+                "step_ms=500000",
+                "--out",
+                folder["killed"],
+                "--allow-no-vsync",
+                "--rig",
+                rig,
+            ],
+            screen.Environment
+        );
         AwaitPicture(Uniform(255), "the step");
         killed.Kill();
         AwaitBackground();
 
         // A new calibration takes effect on the stage that is running.
-        File.WriteAllLines(rig, File.ReadAllLines(rig).Where(line => !line.StartsWith("gamma", StringComparison.Ordinal)));
+        File.WriteAllLines(
+            rig,
+            File.ReadAllLines(rig).Where(line => !line.StartsWith("gamma", StringComparison.Ordinal))
+        );
         Assert.Equal(0, Run("run", "spot", "--set", "repeats=1", "--out", folder["linear"], "--allow-no-vsync").Status);
         AwaitPicture(Uniform(128), "the new background");
         Assert.Equal(0, Run("stage", "--quit").Status);
@@ -116,8 +148,10 @@ public sealed class StageTests : IDisposable
     {
         var rig = WriteRig();
         using var stage = StartStage(rig);
-        using var run =
-            RigCli.Start(["run", "light-steps", "--set", "step_ms=500000", "--out", folder["run"], "--allow-no-vsync", "--rig", rig], screen.Environment);
+        using var run = RigCli.Start(
+            ["run", "light-steps", "--set", "step_ms=500000", "--out", folder["run"], "--allow-no-vsync", "--rig", rig],
+            screen.Environment
+        );
         AwaitPicture(Uniform(255), "the step");
         stage.Kill();
         var result = RigCli.Finish(run);
@@ -131,31 +165,50 @@ public sealed class StageTests : IDisposable
     {
         var file = RigFile.Load(WriteRig(stage: "secret_file = 'secret.txt'"));
         using var process = StartStage(file.Path);
-        Assert.All([null, folder.Write("other.txt", "not the same sixteen letters")], secret => Assert.Throws<DeviceException>(() => RemoteStage.Attach(
-            file.Description with { Stage = file.Description.Stage with { SecretFile = secret } }, file.Gamma,
-            waited => waited.TotalSeconds > 2 ? "no answer" : null)));
-        RemoteStage.Attach(file.Description, file.Gamma, waited => waited.TotalSeconds > 100 ? "no answer" : null).Dispose();
+        Assert.All([null, folder.Write("other.txt", "not the same sixteen letters")], secret =>
+            Assert.Throws<DeviceException>(() =>
+                RemoteStage.Attach(
+                    file.Description with
+                    {
+                        Stage = file.Description.Stage with { SecretFile = secret },
+                    },
+                    file.Gamma,
+                    waited => waited.TotalSeconds > 2 ? "no answer" : null
+                )
+            )
+        );
+        RemoteStage
+            .Attach(file.Description, file.Gamma, waited => waited.TotalSeconds > 100 ? "no answer" : null)
+            .Dispose();
     }
 
     [Fact]
     public void Stage_OnADisplayOfAnotherSize_IsRefused()
     {
         var rig = folder.Write("wide.toml", File.ReadAllText(WriteRig()).Replace($"{Width}", "800"));
-        var result = RigCli.Finish(RigCli.Start(["run", "spot", "--rig", rig, "--out", folder["run"]], screen.Environment));
+        var result = RigCli.Finish(
+            RigCli.Start(["run", "spot", "--rig", rig, "--out", folder["run"]], screen.Environment)
+        );
         Assert.Equal(1, result.Status);
         Assert.Contains("has 320 × 240 pixels, but the rig file says 800 × 240", result.Error);
     }
 
     [Fact]
     public void Settings_BeyondLoopbackWithNoSecret_AreRefused() =>
-        Assert.Contains("needs a secret_file", Assert.Single(new Rig.Core.Rigs.StageDescription { Address = "192.0.2.1" }.Problems()).Cause);
+        Assert.Contains(
+            "needs a secret_file",
+            Assert.Single(new Rig.Core.Rigs.StageDescription { Address = "192.0.2.1" }.Problems()).Cause
+        );
 
     private static byte[] Uniform(byte level) => [.. Enumerable.Repeat(level, 3 * Width * Height)];
 
     private static byte[] Reference(CompiledStimulus compiled, RigFile file, float offsetUm)
     {
-        var (scene, live, pixels) = (new PreparedScene(compiled.Scene, file.Screen, hash => compiled.Images[hash]),
-            default(LiveValues), new uint[Width * Height]);
+        var (scene, live, pixels) = (
+            new PreparedScene(compiled.Scene, file.Screen, hash => compiled.Images[hash]),
+            default(LiveValues),
+            new uint[Width * Height]
+        );
         live[LiveValues.OffsetX] = offsetUm;
         scene.Seek(0, live);
         using var rasteriser = new ReferenceRasteriser(file.Screen, file.Gamma);
@@ -168,7 +221,10 @@ public sealed class StageTests : IDisposable
 
     // The marker is the first 8 pixels of the top row.
     private void AwaitPicture(byte[] expected, string what) =>
-        RigCli.WaitUntil(() => screen.Screenshot().Zip(expected).Skip(3 * 8).All(pair => Math.Abs(pair.First - pair.Second) <= 1), what);
+        RigCli.WaitUntil(
+            () => screen.Screenshot().Zip(expected).Skip(3 * 8).All(pair => Math.Abs(pair.First - pair.Second) <= 1),
+            what
+        );
 
     private Process StartStage(string rig)
     {
@@ -181,7 +237,9 @@ public sealed class StageTests : IDisposable
     private string WriteRig(string display = "", string stage = "")
     {
         folder.Write("secret.txt", "sixteen letters or more\n");
-        return folder.Write("window.toml", $$"""
+        return folder.Write(
+            "window.toml",
+            $$"""
             [display]
             width_px = {{Width}}
             height_px = {{Height}}
@@ -195,6 +253,7 @@ public sealed class StageTests : IDisposable
             {{stage}}
             [acquisition]
             kind = "none"
-            """);
+            """
+        );
     }
 }

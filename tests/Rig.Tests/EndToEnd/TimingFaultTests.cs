@@ -12,12 +12,20 @@ public sealed class TimingFaultTests : IDisposable
     public void Run_PhotodiodeDies_AlarmsWithinASecondAndLeavesLaterFramesUnverified()
     {
         const int failsAtSample = 60_000;
-        var recording = SmallRig.Run(folder, "checkerboard-noise", SmallRig.Write(folder, "photodiode_fails_at_s = 6", cells: 0), 1, "duration_s=5");
+        var recording = SmallRig.Run(
+            folder,
+            "checkerboard-noise",
+            SmallRig.Write(folder, "photodiode_fails_at_s = 6", cells: 0),
+            1,
+            "duration_s=5"
+        );
 
         var alarm = recording.All<Note>().Single(note => note.Kind == NoteKind.Alarm);
         Assert.Contains("photodiode", alarm.Text);
         Assert.InRange(alarm.Sample, failsAtSample, failsAtSample + 10_000);
-        var verified = recording.Frames.Where(frame => frame.Epoch == 0).ToLookup(frame => frame.Marks.HasFlag(FrameMarks.Verified));
+        var verified = recording
+            .Frames.Where(frame => frame.Epoch == 0)
+            .ToLookup(frame => frame.Marks.HasFlag(FrameMarks.Verified));
         // The fall into darkness may pass for one last frame.
         Assert.InRange(verified[true].Max(frame => frame.OnsetSample), failsAtSample - 2000, failsAtSample + 170);
         Assert.InRange(verified[false].Min(frame => frame.OnsetSample), failsAtSample - 2000, failsAtSample + 340);
@@ -30,13 +38,27 @@ public sealed class TimingFaultTests : IDisposable
     public void Run_LateFrameInATrial_ShowsItAgainIfAsked(bool repeat)
     {
         var rig = SmallRig.Write(folder, "late_frame_share = 0.01", cells: 0);
-        var recording = SmallRig.Run(folder, "contrast-series", rig, 1, "repeats=2", $"repeat_faults={(repeat ? "true" : "false")}");
+        var recording = SmallRig.Run(
+            folder,
+            "contrast-series",
+            rig,
+            1,
+            "repeats=2",
+            $"repeat_faults={(repeat ? "true" : "false")}"
+        );
 
         var late = SmallRig.Truth(recording).LateFrames.ToHashSet();
-        bool Spoiled(EpochQueued epoch) => recording.Frames.Any(frame => frame.Epoch == epoch.Epoch && late.Contains(frame.Sequence)
-            && frame.Frame > epoch.OnsetFrame && frame.Frame <= epoch.OnsetFrame + epoch.StimulusFrames);
+        bool Spoiled(EpochQueued epoch) =>
+            recording.Frames.Any(frame =>
+                frame.Epoch == epoch.Epoch
+                && late.Contains(frame.Sequence)
+                && frame.Frame > epoch.OnsetFrame
+                && frame.Frame <= epoch.OnsetFrame + epoch.StimulusFrames
+            );
         var epochs = recording.All<EpochQueued>().ToList();
         Assert.Contains(epochs, Spoiled);
-        Assert.All(epochs.GroupBy(epoch => string.Join(' ', epoch.Conditions)), same => Assert.Equal(2, same.Count(epoch => !repeat || !Spoiled(epoch))));
+        Assert.All(epochs.GroupBy(epoch => string.Join(' ', epoch.Conditions)), same =>
+            Assert.Equal(2, same.Count(epoch => !repeat || !Spoiled(epoch)))
+        );
     }
 }

@@ -44,11 +44,13 @@ public sealed class TtlTests : IDisposable
     public void Schedule_BeyondItsLimitsOrAborted_IsClampedAndReturnsToHolding()
     {
         var (schedule, volts, sample) = (new OutputSchedule(["command"], closesLoop: false), new double[1], 0);
-        double[] Next(int count) => [.. Enumerable.Range(0, count).Select(_ => schedule.Next(sample++, [], volts) + volts[0])];
+        double[] Next(int count) =>
+            [.. Enumerable.Range(0, count).Select(_ => schedule.Next(sample++, [], volts) + volts[0])];
         schedule.Play(0, new Waveform([5]));
         Assert.Equal([0, 0], Next(2));
         schedule.Hold(0, -1, -2, 2);
-        Waveform first = new([1, 9, double.NaN]), endless = new([0.5], 1000);
+        Waveform first = new([1, 9, double.NaN]),
+            endless = new([0.5], 1000);
         schedule.Play(0, first);
         schedule.Play(0, endless);
         schedule.Play(0, new Waveform([2]));
@@ -58,15 +60,33 @@ public sealed class TtlTests : IDisposable
         Assert.Equal((2, null, "it was stopped"), (first.StartSample, first.Fault, endless.Fault));
     }
 
-    private static double Onset(Recording recording, int epoch) => recording.Frames.First(frame => frame.Epoch == epoch).OnsetSample;
+    private static double Onset(Recording recording, int epoch) =>
+        recording.Frames.First(frame => frame.Epoch == epoch).OnsetSample;
 
     private (Recording, DigitalBoard) Run(params string[] settings)
     {
-        var file = RigFile.Load(SmallRig.Write(folder, "late_frame_share = 0\n[ttl]\nmarker_line = 2\ntrigger_line = 0\nepoch_line = 5",
-            "marker = { width_px = 4, height_px = 4, code = 'binary' }", marker: false, cells: 1));
+        var file = RigFile.Load(
+            SmallRig.Write(
+                folder,
+                "late_frame_share = 0\n[ttl]\nmarker_line = 2\ntrigger_line = 0\nepoch_line = 5",
+                "marker = { width_px = 4, height_px = 4, code = 'binary' }",
+                marker: false,
+                cells: 1
+            )
+        );
         var renderer = new ReferenceRasteriser(file.Screen, file.Gamma);
         var stage = new Presenter(renderer, file.Screen);
-        var device = new DigitalBoard(new VirtualRig((VirtualAcquisition)file.Acquisition, file.Simulation, stage, renderer, file.Screen, 1, realTime: false));
+        var device = new DigitalBoard(
+            new VirtualRig(
+                (VirtualAcquisition)file.Acquisition,
+                file.Simulation,
+                stage,
+                renderer,
+                file.Screen,
+                1,
+                realTime: false
+            )
+        );
         using (var rig = new OpenRig(file, new Pipeline(file.Description, device, stage)))
         {
             var what = Procedure.Load("spot", settings);
@@ -85,7 +105,10 @@ public sealed class TtlTests : IDisposable
         public List<long> RisingSamples { get; } = [];
 
         public SourceLayout Layout { get; } =
-            inner.Layout with { Channels = [.. inner.Layout.Channels.SkipLast(1), new Channel("digital", ChannelRole.Digital, 1, "")] };
+            inner.Layout with
+            {
+                Channels = [.. inner.Layout.Channels.SkipLast(1), new Channel("digital", ChannelRole.Digital, 1, "")],
+            };
 
         public OutputSchedule Outputs { get; } = new([], closesLoop: false);
 
@@ -100,7 +123,9 @@ public sealed class TtlTests : IDisposable
             {
                 var (sample, before) = (block.FirstSample + row, lines);
                 ref var last = ref block.Buffer[((row + 1) * block.Channels) - 1];
-                last = (short)((last * inner.Layout.Channels[^1].UnitsPerStep > 1 ? 4 : 0) | (sample % TriggerEvery < 20 ? 1 : 0));
+                last = (short)(
+                    (last * inner.Layout.Channels[^1].UnitsPerStep > 1 ? 4 : 0) | (sample % TriggerEvery < 20 ? 1 : 0)
+                );
                 if ((lines = Outputs.Next(sample, [], [])) == 1 << 5 && before == 0)
                     RisingSamples.Add(sample);
             }

@@ -22,7 +22,13 @@ public sealed class AmplifierTests : IDisposable
     [Fact]
     public void Scales_OfAMultiClamp_AreThoseOfItsManual()
     {
-        var amplifier = new AmplifierDescription { Input = "in", VoltageClampGain = 10, CurrentClampGain = 2, CurrentClampFeedbackMohm = 50 };
+        var amplifier = new AmplifierDescription
+        {
+            Input = "in",
+            VoltageClampGain = 10,
+            CurrentClampGain = 2,
+            CurrentClampFeedbackMohm = 50,
+        };
         Assert.Equal(200, amplifier.InputPerVolt(AmplifierMode.VoltageClamp));
         Assert.Equal(50, amplifier.InputPerVolt(AmplifierMode.IZero));
         Assert.Equal(20, amplifier.CommandPerVolt(AmplifierMode.CellAttached));
@@ -33,7 +39,12 @@ public sealed class AmplifierTests : IDisposable
     [InlineData("limit_mv = 50", "beyond the limit of ±50 mV")]
     [InlineData("[[amplifier]]\ninput = 'second'", "of its own")]
     public void Read_ABadAmplifier_NamesTheCause(string keys, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => RigDescription.Read(SmallPatchRig.Write(folder, amplifier: keys))).Message);
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<InputException>(() => RigDescription.Read(SmallPatchRig.Write(folder, amplifier: keys)))
+                .Message
+        );
 
     [Theory]
     [InlineData(true, RunOutcome.Finished, 0.25)]
@@ -49,7 +60,10 @@ public sealed class AmplifierTests : IDisposable
             return confirmed;
         };
         using var run = new Run(pipeline, 1);
-        Assert.Equal(outcome, run.Execute(new SetAmplifier { Mode = AmplifierMode.CurrentClamp, HoldingPa = 100 }, null).Outcome);
+        Assert.Equal(
+            outcome,
+            run.Execute(new SetAmplifier { Mode = AmplifierMode.CurrentClamp, HoldingPa = 100 }, null).Outcome
+        );
         Assert.Equal((0, finalVolts), (whenAsked, board.RestingVolts));
     }
 
@@ -66,7 +80,10 @@ public sealed class AmplifierTests : IDisposable
             duringStep = board.NextVolts();
             run.Stop();
         };
-        Assert.Equal(RunOutcome.Stopped, run.Execute(new VoltageSteps { LevelsMv = [20], StepMs = 20_000 }, null).Outcome);
+        Assert.Equal(
+            RunOutcome.Stopped,
+            run.Execute(new VoltageSteps { LevelsMv = [20], StepMs = 20_000 }, null).Outcome
+        );
         Assert.Equal((1, -3), (duringStep, board.NextVolts()));
     }
 
@@ -87,7 +104,8 @@ public sealed class AmplifierTests : IDisposable
         var outputs = new OutputSchedule(["command"], closesLoop: true);
         outputs.Hold(0, 0, -5, 5);
         outputs.Play(0, new ConductanceSignal([10, 10, 100], [5, 5, 0], new ClampLoop(0, 20, 400, 0, -60, 0, 1000, 0)));
-        double[] minus50Mv = [-2.5], volts = [0];
+        double[] minus50Mv = [-2.5],
+            volts = [0];
         outputs.Next(0, minus50Mv, volts);
         // 10 nS × 50 mV − 5 nS × 10 mV.
         Assert.Equal(450.0 / 400, volts[0]);
@@ -104,8 +122,18 @@ public sealed class AmplifierTests : IDisposable
         var screen = new Screen(rig.Display, rig.Display.RefreshHz);
         var renderer = new ReferenceRasteriser(screen, Frames.Gamma);
         var stage = new Presenter(renderer, screen);
-        board = new ManualBoard(new VirtualRig(
-            new VirtualAcquisition { SampleRateHz = 10_000 }, SettingsBinder.Bind<SimulationSettings>(null), stage, renderer, screen, 1, false, rig.Amplifier));
+        board = new ManualBoard(
+            new VirtualRig(
+                new VirtualAcquisition { SampleRateHz = 10_000 },
+                SettingsBinder.Bind<SimulationSettings>(null),
+                stage,
+                renderer,
+                screen,
+                1,
+                false,
+                rig.Amplifier
+            )
+        );
         return new Pipeline(rig, board, stage);
     }
 

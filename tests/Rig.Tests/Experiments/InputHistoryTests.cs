@@ -15,8 +15,18 @@ public class InputHistoryTests
     {
         using var folder = new TempFolder();
         ZipFile.ExtractToDirectory(TestData.InRepository("tests/Rig.Tests/Samples/recording-v1.zip"), folder["sample"]);
-        var layout = new SourceLayout(1000, [new("a", ChannelRole.Amplifier, 1, "V"), new("b", ChannelRole.Photodiode, 1, "V")], []);
-        using var writer = new RecordingWriter(folder["run"], Recording.Open(folder["sample"]).Metadata with { Acquisition = layout });
+        var layout = new SourceLayout(
+            1000,
+            [new("a", ChannelRole.Amplifier, 1, "V"), new("b", ChannelRole.Photodiode, 1, "V")],
+            []
+        );
+        using var writer = new RecordingWriter(
+            folder["run"],
+            Recording.Open(folder["sample"]).Metadata with
+            {
+                Acquisition = layout,
+            }
+        );
         var block = new SampleBlock(2, 30_000) { FirstSample = 500, Count = 30_000 };
         for (var i = 0; i < block.Buffer.Length; i++)
             block.Buffer[i] = (short)(i % 2 == 0 ? i / 2 : -i / 2);

@@ -11,8 +11,10 @@ public class SampleRingTests
     {
         var random = new SeededRandom(1);
         using var ring = new SampleRing(channels: 2, capacity: 50);
-        SampleBlock written = new(2, 20), read = new(2, 13);
-        List<long> accepted = [], delivered = [];
+        SampleBlock written = new(2, 20),
+            read = new(2, 13);
+        List<long> accepted = [],
+            delivered = [];
         for (var round = 0; round < 3000; round++)
         {
             (written.FirstSample, written.Count) = (written.EndSample, 1 + random.Below(20));
@@ -22,7 +24,10 @@ public class SampleRingTests
                 accepted.AddRange(Enumerable.Range(0, written.Count).Select(i => written.FirstSample + i));
             while ((round == 2999 || random.Below(2) == 0) && ring.Read(read, TimeSpan.Zero))
             {
-                Assert.Equal(Enumerable.Range(0, 2 * read.Count).Select(i => (short)((2 * read.FirstSample) + i)), read.Samples.ToArray());
+                Assert.Equal(
+                    Enumerable.Range(0, 2 * read.Count).Select(i => (short)((2 * read.FirstSample) + i)),
+                    read.Samples.ToArray()
+                );
                 delivered.AddRange(Enumerable.Range(0, read.Count).Select(i => read.FirstSample + i));
             }
         }

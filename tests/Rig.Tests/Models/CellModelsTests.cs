@@ -19,16 +19,26 @@ public sealed class CellModelsTests
     public void AreaSummation_SimulatedCells_IntervalsCoverTheTruth(ResponseNoise noise, int repeats, int sign)
     {
         var random = new SeededRandom(1);
-        double Draw(double mean) => noise == ResponseNoise.Counts ? random.Poisson(mean) : sign * (mean + (2 * random.Gaussian()));
-        var fits = Enumerable.Range(0, 100).Select(_ => AreaSummation.Of(Trials(Diameters, repeats, d => Draw(Radial(d))), noise, cancellation: Cancel).Value)
-            .OfType<AreaSummation>().ToList();
+        double Draw(double mean) =>
+            noise == ResponseNoise.Counts ? random.Poisson(mean) : sign * (mean + (2 * random.Gaussian()));
+        var fits = Enumerable
+            .Range(0, 100)
+            .Select(_ =>
+                AreaSummation.Of(Trials(Diameters, repeats, d => Draw(Radial(d))), noise, cancellation: Cancel).Value
+            )
+            .OfType<AreaSummation>()
+            .ToList();
         var coverage = fits.Average(fit => Covers(fit.CentreSigmaUm, 50));
-        TestContext.Current.TestOutputHelper!.WriteLine($"{noise} × {repeats}: {fits.Count} good, coverage {coverage:0.00}");
+        TestContext.Current.TestOutputHelper!.WriteLine(
+            $"{noise} × {repeats}: {fits.Count} good, coverage {coverage:0.00}"
+        );
         // One trial at each diameter mostly gives a verdict; the fits that do pass must still be honest.
         Assert.InRange(fits.Count, repeats == 1 ? 10 : 98, 100);
         Assert.InRange(coverage, 0.88, 1);
         Assert.InRange(fits.Average(fit => fit.CentreSigmaUm.Value), 44, 56);
-        Assert.All(fits, fit => Assert.True(double.IsFinite(fit.SurroundSigmaUm.StandardError + fit.BoundaryUm.StandardError)));
+        Assert.All(fits, fit =>
+            Assert.True(double.IsFinite(fit.SurroundSigmaUm.StandardError + fit.BoundaryUm.StandardError))
+        );
     }
 
     [Theory]
@@ -36,9 +46,21 @@ public sealed class CellModelsTests
     [InlineData(SummationForm.LineIntegral)]
     public void AreaSummation_NoNoise_GivesSizesBoundaryAndGradient(SummationForm form)
     {
-        static double Line(double d) => 2 + MathNet.Numerics.Integrate.OnClosedInterval(
-            t => (0.3 * Math.Exp(-Math.Pow(t / 100, 2))) - (0.07 * Math.Exp(-Math.Pow(t / 300, 2))), -d / 2, d / 2);
-        var fit = AreaSummation.Of(Trials(Diameters, 2, form == SummationForm.Radial ? Radial : Line), ResponseNoise.Currents, form, cancellation: Cancel).Value!;
+        static double Line(double d) =>
+            2
+            + MathNet.Numerics.Integrate.OnClosedInterval(
+                t => (0.3 * Math.Exp(-Math.Pow(t / 100, 2))) - (0.07 * Math.Exp(-Math.Pow(t / 300, 2))),
+                -d / 2,
+                d / 2
+            );
+        var fit = AreaSummation
+            .Of(
+                Trials(Diameters, 2, form == SummationForm.Radial ? Radial : Line),
+                ResponseNoise.Currents,
+                form,
+                cancellation: Cancel
+            )
+            .Value!;
         Assert.Equal(50, fit.CentreSigmaUm.Value, 0.5);
         Assert.Equal(150, fit.SurroundSigmaUm.Value, 2.0);
         Assert.Equal(222.3, fit.BoundaryUm.Value, 2.0); // 200·√(ln 3 ÷ (8/9))
@@ -52,12 +74,23 @@ public sealed class CellModelsTests
     [Theory]
     [InlineData(1.64, 1.99, -0.705, -0.407)]
     [InlineData(2.70, -1.88, -2.00, -0.038)]
-    public void ContrastResponse_TurnersParasolCells_IntervalsCoverTheTruth(double alpha, double beta, double gamma, double epsilon)
+    public void ContrastResponse_TurnersParasolCells_IntervalsCoverTheTruth(
+        double alpha,
+        double beta,
+        double gamma,
+        double epsilon
+    )
     {
         var random = new SeededRandom(2);
         double Draw(double c) => epsilon + (alpha * Normal.CDF(0, 1, (beta * c) + gamma)) + (0.03 * random.Gaussian());
-        var fits = Enumerable.Range(0, 100).Select(_ => ContrastResponse.Of(Trials(Contrasts, 5, Draw), ResponseNoise.Currents, cancellation: Cancel).Value!).ToList();
-        var coverage = fits.Average(fit => Covers(fit.Alpha, alpha) + Covers(fit.Beta, beta) + Covers(fit.Gamma, gamma)) / 3;
+        var fits = Enumerable
+            .Range(0, 100)
+            .Select(_ =>
+                ContrastResponse.Of(Trials(Contrasts, 5, Draw), ResponseNoise.Currents, cancellation: Cancel).Value!
+            )
+            .ToList();
+        var coverage =
+            fits.Average(fit => Covers(fit.Alpha, alpha) + Covers(fit.Beta, beta) + Covers(fit.Gamma, gamma)) / 3;
         TestContext.Current.TestOutputHelper!.WriteLine($"β {beta}: coverage {coverage:0.00}");
         Assert.InRange(coverage, 0.88, 0.995);
         Assert.All(fits, fit => Assert.True(fit.IsOn == beta > 0 && fit.HeldOutR2 > 0.9));
@@ -68,13 +101,21 @@ public sealed class CellModelsTests
     {
         var random = new SeededRandom(3);
         Verdict[] Both(List<(double, double)> trials) =>
-            [AreaSummation.Of(trials, ResponseNoise.Counts, cancellation: Cancel).Verdict,
-                ContrastResponse.Of(trials, ResponseNoise.Counts, cancellation: Cancel).Verdict];
+            [
+                AreaSummation.Of(trials, ResponseNoise.Counts, cancellation: Cancel).Verdict,
+                ContrastResponse.Of(trials, ResponseNoise.Counts, cancellation: Cancel).Verdict,
+            ];
         Assert.Equal([Verdict.NoResponse, Verdict.NoResponse], Both(Trials(Diameters, 3, _ => 0)));
         Assert.Equal([Verdict.TooLittleData, Verdict.TooLittleData], Both(Trials([100, 200], 9, Radial)));
         Assert.Equal([Verdict.TooLittleData, Verdict.TooLittleData], Both(Trials(Diameters, 3, _ => double.NaN)));
         Assert.InRange(
-            Enumerable.Range(0, 40).SelectMany(i => Both(Trials(Diameters, 3, _ => random.Poisson(i % 2 == 0 ? 4 : 0.1)))).Count(v => v == Verdict.Good), 0, 2);
+            Enumerable
+                .Range(0, 40)
+                .SelectMany(i => Both(Trials(Diameters, 3, _ => random.Poisson(i % 2 == 0 ? 4 : 0.1))))
+                .Count(v => v == Verdict.Good),
+            0,
+            2
+        );
     }
 
     [Fact]
@@ -105,13 +146,24 @@ public sealed class CellModelsTests
     public void CentreSurround_SimulatedCell_IsRecognised(CentreSurroundKind kind)
     {
         static double N(double x) => 10 * Normal.CDF(0, 1, (3 * x) - 1);
-        var fit = CentreSurroundComparison.Of(NoiseTrials((c, s) => kind switch
-        {
-            CentreSurroundKind.Independent => N(c) + (0.6 * N(s)),
-            CentreSurroundKind.Shared => N(c + (0.6 * s)),
-            _ => N((N(3 * c) + N(3 * s) - 10) / 12),
-        }), 8, cancellation: Cancel).Value!;
-        TestContext.Current.TestOutputHelper!.WriteLine(string.Join(", ", fit.Models.Select(model => $"{model.Kind} {model.HeldOutR2:0.0000}")));
+        var fit = CentreSurroundComparison
+            .Of(
+                NoiseTrials(
+                    (c, s) =>
+                        kind switch
+                        {
+                            CentreSurroundKind.Independent => N(c) + (0.6 * N(s)),
+                            CentreSurroundKind.Shared => N(c + (0.6 * s)),
+                            _ => N((N(3 * c) + N(3 * s) - 10) / 12),
+                        }
+                ),
+                8,
+                cancellation: Cancel
+            )
+            .Value!;
+        TestContext.Current.TestOutputHelper!.WriteLine(
+            string.Join(", ", fit.Models.Select(model => $"{model.Kind} {model.HeldOutR2:0.0000}"))
+        );
         Assert.Equal(kind, fit.Best);
         Assert.InRange(fit.Models[(int)kind].HeldOutR2, 0.85, 1);
         Assert.Equal(-0.75, fit.CentreFilter[2] / fit.CentreFilter[1], 0.1);
@@ -124,8 +176,16 @@ public sealed class CellModelsTests
     {
         var trials = NoiseTrials((_, _) => 0);
         Assert.Equal(Verdict.NoResponse, CentreSurroundComparison.Of(trials, 8, cancellation: Cancel).Verdict);
-        Assert.Equal(Verdict.NoResponse,
-            CentreSurroundComparison.Of([.. trials.Select(t => t with { Response = new double[t.Response.Length] })], 8, cancellation: Cancel).Verdict);
+        Assert.Equal(
+            Verdict.NoResponse,
+            CentreSurroundComparison
+                .Of(
+                    [.. trials.Select(t => t with { Response = new double[t.Response.Length] })],
+                    8,
+                    cancellation: Cancel
+                )
+                .Verdict
+        );
         Assert.Equal(Verdict.TooLittleData, CentreSurroundComparison.Of(trials[..1], 8, cancellation: Cancel).Verdict);
     }
 
@@ -136,14 +196,25 @@ public sealed class CellModelsTests
         double[] Noise() => [.. Enumerable.Range(0, Bins).Select(_ => 0.3 * random.Gaussian())];
         static double Drive(double[]? x, int bin) => x is null || bin < 2 ? 0 : (0.8 * x[bin - 1]) - (0.6 * x[bin - 2]);
         CentreSurroundTrial Show(double[]? c, double[]? s) =>
-            new(c, s, [.. Enumerable.Range(0, Bins).Select(bin => cell(Drive(c, bin), -Drive(s, bin - 1)) + (0.2 * random.Gaussian()))]);
-        double[] centre = Noise(), surround = Noise();
+            new(
+                c,
+                s,
+                [
+                    .. Enumerable
+                        .Range(0, Bins)
+                        .Select(bin => cell(Drive(c, bin), -Drive(s, bin - 1)) + (0.2 * random.Gaussian())),
+                ]
+            );
+        double[] centre = Noise(),
+            surround = Noise();
         return [Show(centre, null), Show(null, surround), Show(centre, surround)];
     }
 
-    private static double Radial(double d) => 2 + (40 * (1 - Math.Exp(-d * d / 4 / (2 * 50 * 50)))) - (28 * (1 - Math.Exp(-d * d / 4 / (2 * 150 * 150))));
+    private static double Radial(double d) =>
+        2 + (40 * (1 - Math.Exp(-d * d / 4 / (2 * 50 * 50)))) - (28 * (1 - Math.Exp(-d * d / 4 / (2 * 150 * 150))));
 
-    private static double Covers(Estimate estimate, double truth) => estimate.Lower95 <= truth && truth <= estimate.Upper95 ? 1 : 0;
+    private static double Covers(Estimate estimate, double truth) =>
+        estimate.Lower95 <= truth && truth <= estimate.Upper95 ? 1 : 0;
 
     private static List<(double, double)> Trials(double[] levels, int repeats, Func<double, double> respond) =>
         [.. Enumerable.Repeat(levels, repeats).SelectMany(round => round).Select(level => (level, respond(level)))];

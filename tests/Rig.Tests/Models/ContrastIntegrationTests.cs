@@ -9,7 +9,8 @@ public class ContrastIntegrationTests
     [Fact]
     public void Indices_OfGivenResponses_WorkedByHand()
     {
-        HalfAxis a = new(Weight: 1, Half: 4, Opposite: 2, Same: 3), b = new(Weight: 3, Half: 8, Opposite: 4, Same: 6);
+        HalfAxis a = new(Weight: 1, Half: 4, Opposite: 2, Same: 3),
+            b = new(Weight: 3, Half: 8, Opposite: 4, Same: 6);
         Assert.Equal(14.0 / 28, HalfAxis.Rectification(a, b));
         Assert.Equal(1 - (21.0 / 28), HalfAxis.Convexity(a, b));
         Assert.Equal(0.5, HalfAxis.RelativeSensitivity(default, default, a, b));
@@ -31,8 +32,14 @@ public class ContrastIntegrationTests
     {
         // (c, −c) does as much as (c, 0), and (c/2, c/2) half as much.
         var random = new SeededRandom(1);
-        var cells = Enumerable.Range(0, 100).Select(_ => ContrastIntegration.Of(
-            Flashes((a, b) => random.Poisson(1 + (40 * (Math.Pow(Dark(a), 2) + Math.Pow(Dark(b), 2)))))).Value!).ToList();
+        var cells = Enumerable
+            .Range(0, 100)
+            .Select(_ =>
+                ContrastIntegration
+                    .Of(Flashes((a, b) => random.Poisson(1 + (40 * (Math.Pow(Dark(a), 2) + Math.Pow(Dark(b), 2))))))
+                    .Value!
+            )
+            .ToList();
         Assert.InRange(cells.Count(cell => GratingTests.Covers(cell.Rectification, 1)), 89, 99);
         Assert.InRange(cells.Count(cell => GratingTests.Covers(cell.Convexity, 0.5)), 89, 99);
         Assert.InRange(cells.Count(cell => GratingTests.Covers(cell.RelativeSensitivity, 0)), 89, 99);
@@ -41,7 +48,11 @@ public class ContrastIntegrationTests
 
     [Fact]
     public void CellSuppressedByDifferences_PrefersHomogeneity() =>
-        Assert.True(ContrastIntegration.Of(Flashes((a, b) => 8 + (10 * Dark(a + b)) - (3 * Math.Abs(a - b)))).Value!.PrefersHomogeneity);
+        Assert.True(
+            ContrastIntegration
+                .Of(Flashes((a, b) => 8 + (10 * Dark(a + b)) - (3 * Math.Abs(a - b))))
+                .Value!.PrefersHomogeneity
+        );
 
     [Fact]
     public void SilentRandomOrUnfinished_GiveVerdicts()

@@ -29,7 +29,11 @@ public class FlickerFitTests
             Assert.InRange(Math.Abs(TensorPrimitives.Dot<double>(suppression.Filter, Slow)), 0.98, 1);
         else
             Assert.InRange(model.Feedback[0], -4, -1);
-        foreach (var branch in fit.Models.SelectMany(scored => new[] { scored.Model.Excitation, scored.Model.Suppression }).OfType<Branch>())
+        foreach (
+            var branch in fit
+                .Models.SelectMany(scored => new[] { scored.Model.Excitation, scored.Model.Suppression })
+                .OfType<Branch>()
+        )
         {
             Assert.Equal(1, TensorPrimitives.Norm<double>(branch.Filter), 9);
             Assert.Equal(0, branch.Filter[^5..].Sum(), 9);
@@ -62,12 +66,16 @@ public class FlickerFitTests
     {
         var (filterCovered, bitsCovered, earlier) = (0, 0, (FlickerFit?)null);
         var endless = Simulate(FlickerKind.Ln, 99, 300_000);
-        var trueBits = SpikeScores.BitsPerSpike(endless.Counts, [Cell(FlickerKind.Ln).ExpectedCounts(endless.Stimulus)], 10).Value;
+        var trueBits = SpikeScores
+            .BitsPerSpike(endless.Counts, [Cell(FlickerKind.Ln).ExpectedCounts(endless.Stimulus)], 10)
+            .Value;
         for (var seed = 0; seed < 20; seed++)
         {
             var fit = earlier = FlickerFit.Of(Simulate(FlickerKind.Ln, seed, 10_000), Lags, earlier, Cancel).Value!;
             var ln = fit[FlickerKind.Ln];
-            filterCovered += Enumerable.Range(0, Lags).Count(lag => Math.Abs(ln.Model.Excitation.Filter[lag] - Fast[lag]) < 1.96 * ln.FilterErrors![lag]);
+            filterCovered += Enumerable
+                .Range(0, Lags)
+                .Count(lag => Math.Abs(ln.Model.Excitation.Filter[lag] - Fast[lag]) < 1.96 * ln.FilterErrors![lag]);
             bitsCovered += ln.BitsPerSpike.Lower95 < trueBits && trueBits < ln.BitsPerSpike.Upper95 ? 1 : 0;
             Assert.InRange(fit.Best.MeanRateBitsPerSpike - ln.BitsPerSpike.Value, 0, 0.02);
         }
@@ -79,14 +87,21 @@ public class FlickerFitTests
     public void Fit_BadCases_GiveVerdicts()
     {
         var (data, random) = (Simulate(FlickerKind.Ln, 1, 6000), new SeededRandom(5));
-        Verdict With(Func<double, double> count) => FlickerFit.Of(data with { Counts = [.. data.Counts.Select(count)] }, Lags, cancel: Cancel).Verdict;
+        Verdict With(Func<double, double> count) =>
+            FlickerFit.Of(data with { Counts = [.. data.Counts.Select(count)] }, Lags, cancel: Cancel).Verdict;
 
         Assert.Equal(Verdict.NoResponse, With(_ => 0));
         Assert.Equal(Verdict.NoResponse, With(_ => 1));
         Assert.Equal(Verdict.NoResponse, With(_ => random.Poisson(0.3)));
         Assert.Equal(Verdict.TooLittleData, With(_ => random.Poisson(0.005)));
-        Assert.Equal(Verdict.TooLittleData, FlickerFit.Of(Simulate(FlickerKind.Ln, 1, 300), Lags, cancel: Cancel).Verdict);
-        Assert.Equal(Verdict.TooLittleData, FlickerFit.Of(data with { Stimulus = new double[6000] }, Lags, cancel: Cancel).Verdict);
+        Assert.Equal(
+            Verdict.TooLittleData,
+            FlickerFit.Of(Simulate(FlickerKind.Ln, 1, 300), Lags, cancel: Cancel).Verdict
+        );
+        Assert.Equal(
+            Verdict.TooLittleData,
+            FlickerFit.Of(data with { Stimulus = new double[6000] }, Lags, cancel: Cancel).Verdict
+        );
         Assert.Throws<OperationCanceledException>(() => FlickerFit.Of(data, Lags, null, new CancellationToken(true)));
     }
 
@@ -98,8 +113,14 @@ public class FlickerFitTests
     {
         var (model, random) = (Cell(kind), new SeededRandom(2));
         double[] Noise() => [.. Enumerable.Range(0, 60).Select(_ => 1.5 * random.Gaussian())];
-        double[] stimulus = Noise(), weights = Noise(), gradient = model.StimulusGradient(stimulus, weights);
-        double Moved(int bin, double by) => TensorPrimitives.Dot<double>(weights, model.ExpectedCounts([.. stimulus.Select((s, t) => t == bin ? s + by : s)]));
+        double[] stimulus = Noise(),
+            weights = Noise(),
+            gradient = model.StimulusGradient(stimulus, weights);
+        double Moved(int bin, double by) =>
+            TensorPrimitives.Dot<double>(
+                weights,
+                model.ExpectedCounts([.. stimulus.Select((s, t) => t == bin ? s + by : s)])
+            );
 
         for (var bin = 0; bin < stimulus.Length; bin++)
             Assert.Equal((Moved(bin, 1e-6) - Moved(bin, -1e-6)) / 2e-6, gradient[bin], 1e-6);
@@ -114,7 +135,11 @@ public class FlickerFitTests
         var data = Simulate(kind, 3, 5000);
         var (bins, expected) = (data.Bins(heldOut: false, Lags), Cell(kind).ExpectedCounts(data.Stimulus));
 
-        Assert.Equal(bins.Sum(t => expected[t] - (data.Counts[t] * Math.Log(expected[t]))), new FlickerLikelihood(data, bins, Lags).Cost(Cell(kind)), 0.02);
+        Assert.Equal(
+            bins.Sum(t => expected[t] - (data.Counts[t] * Math.Log(expected[t]))),
+            new FlickerLikelihood(data, bins, Lags).Cost(Cell(kind)),
+            0.02
+        );
     }
 
     [Fact]
@@ -134,13 +159,19 @@ public class FlickerFitTests
         float[] Noise(int count) => [.. Enumerable.Range(0, count).Select(_ => (float)random.Gaussian())];
         for (var length = 1; length < 150; length += 7)
         {
-            float[] filter = Noise(11), input = Noise(length + 10), output = new float[length];
+            float[] filter = Noise(11),
+                input = Noise(length + 10),
+                output = new float[length];
             var sums = new double[11];
             FlickerKernels.Convolve(filter, input, 10, output);
             FlickerKernels.AddDots(output, input, 10, -1, sums);
 
-            Assert.All(output, (value, t) => Assert.Equal(filter.Select((weight, lag) => weight * input[10 + t - lag]).Sum(), value, 1e-4));
-            Assert.All(sums, (sum, lag) => Assert.Equal(output.Select((value, t) => value * input[10 + t - lag]).Sum(), sum, 1e-3));
+            Assert.All(output, (value, t) =>
+                Assert.Equal(filter.Select((weight, lag) => weight * input[10 + t - lag]).Sum(), value, 1e-4)
+            );
+            Assert.All(sums, (sum, lag) =>
+                Assert.Equal(output.Select((value, t) => value * input[10 + t - lag]).Sum(), sum, 1e-3)
+            );
         }
     }
 
@@ -148,20 +179,28 @@ public class FlickerFitTests
     public void Oriented_SuppressionThatShapesTheAverage_BecomesExcitationAndPredictsTheSame()
     {
         var (cell, stimulus) = (Cell(FlickerKind.Subtractive), Simulate(FlickerKind.Ln, 7, 200).Stimulus);
-        double[] average = [.. Slow.Select(weight => -weight)], expected = cell.ExpectedCounts(stimulus);
+        double[] average = [.. Slow.Select(weight => -weight)],
+            expected = cell.ExpectedCounts(stimulus);
         var swapped = FlickerFit.Oriented(cell, average);
 
         Assert.Equal(average, swapped.Excitation.Filter);
         Assert.All(swapped.ExpectedCounts(stimulus), (count, t) => Assert.Equal(expected[t], count, 1e-9));
     }
 
-    private static double[] Unit(double[] filter) => [.. filter.Select(value => value / TensorPrimitives.Norm<double>(filter))];
+    private static double[] Unit(double[] filter) =>
+        [.. filter.Select(value => value / TensorPrimitives.Norm<double>(filter))];
 
     private static FlickerModel Cell(FlickerKind kind)
     {
-        static Branch Shaped(double[] filter, Func<double, double> shape) => new(filter, [.. Enumerable.Range(0, 15).Select(i => shape(Branch.Knot(i)))]);
-        return new FlickerModel(kind, Shaped(Fast, x => 3 * Math.Max(0, x + 0.43)),
-            new Rectifier(0.3, kind == FlickerKind.Subtractive ? 0 : -2, 0.005), 1 / 60.0, 0.3)
+        static Branch Shaped(double[] filter, Func<double, double> shape) =>
+            new(filter, [.. Enumerable.Range(0, 15).Select(i => shape(Branch.Knot(i)))]);
+        return new FlickerModel(
+            kind,
+            Shaped(Fast, x => 3 * Math.Max(0, x + 0.43)),
+            new Rectifier(0.3, kind == FlickerKind.Subtractive ? 0 : -2, 0.005),
+            1 / 60.0,
+            0.3
+        )
         {
             Suppression = kind switch
             {
@@ -177,7 +216,8 @@ public class FlickerFitTests
     private static FlickerData Simulate(FlickerKind kind, int seed, int bins)
     {
         var (cell, random, counts) = (Cell(kind), new SeededRandom(seed), new double[bins]);
-        double[] stimulus = [.. counts.Select(_ => random.Gaussian())], drive = cell.Drive(stimulus);
+        double[] stimulus = [.. counts.Select(_ => random.Gaussian())],
+            drive = cell.Drive(stimulus);
         for (var t = 0; t < bins; t++)
         {
             for (var lag = 1; lag <= Math.Min(t, cell.Feedback.Length); lag++)

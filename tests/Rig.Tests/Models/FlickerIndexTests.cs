@@ -14,14 +14,30 @@ public class FlickerIndexTests
     {
         // The nonlinearity is x + 3, so the drive is 3, then 3 + 2, then 3.
         var branch = new Branch([0, 1], [.. Enumerable.Range(0, 15).Select(i => 3.0 * i / 7)]);
-        var counts = new FlickerModel(FlickerKind.Ln, branch, new Rectifier(2, -3, 0.1), 0.01, 0.3).ExpectedCounts([2, 0, 0]);
+        var counts = new FlickerModel(FlickerKind.Ln, branch, new Rectifier(2, -3, 0.1), 0.01, 0.3).ExpectedCounts([
+            2,
+            0,
+            0,
+        ]);
 
         Assert.Equal([1.4863, 4.3539, 1.4863], counts.Select(count => Math.Round(count, 4)));
     }
 
     [Fact]
     public void BitsPerSpike_SpikesConfinedToAKnownQuarter_IsTwo() =>
-        Assert.Equal(2, SpikeScores.BitsPerSpike([1, 0, 0, 0, 1, 0, 0, 0], [[1, 0, 0, 0, 1, 0, 0, 0]], 2).Value, 9);
+        Assert.Equal(
+            2,
+            SpikeScores
+                .BitsPerSpike(
+                    [1, 0, 0, 0, 1, 0, 0, 0],
+                    [
+                        [1, 0, 0, 0, 1, 0, 0, 0],
+                    ],
+                    2
+                )
+                .Value,
+            9
+        );
 
     [Fact]
     public void ExplainedVariance_TwoBins_IsAsWorkedByHand()
@@ -36,15 +52,38 @@ public class FlickerIndexTests
     public void Selection_EachCriterion_IsAsWorkedByHand()
     {
         // Either trial misses the other by 2 in squares, of a total of 8.
-        Assert.Equal(0.75, UnitSelection.ReliabilityOf([[0, 4], [1, 5]])!.Value, 9);
+        Assert.Equal(
+            0.75,
+            UnitSelection
+                .ReliabilityOf([
+                    [0, 4],
+                    [1, 5],
+                ])!
+                .Value,
+            9
+        );
         Assert.Equal(-0.25, UnitSelection.LeftSlopeShareOf([-2, -1, 1, 2], [2, 1, 3, 6]), 9);
         Assert.Empty(new UnitSelection(5.1, 0.51, 0.49, -0.19, 0.6).Failures(5));
-        Assert.Equal(["low rate", "unreliable", "drifting", "ON-OFF", "overfitted"], new UnitSelection(5, 0.5, 0.5, -0.21, 0.59).Failures(5));
+        Assert.Equal(
+            ["low rate", "unreliable", "drifting", "ON-OFF", "overfitted"],
+            new UnitSelection(5, 0.5, 0.5, -0.21, 0.59).Failures(5)
+        );
     }
 
     [Fact]
     public void Duplicates_AUnitWithSomeOfAnothersSpikes_GivesWayToIt() =>
-        Assert.Equal([1, 1, 2, 3], DuplicateUnits.Find([[1, 0, 0, 0], [1, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 0]], TestContext.Current.CancellationToken));
+        Assert.Equal(
+            [1, 1, 2, 3],
+            DuplicateUnits.Find(
+                [
+                    [1, 0, 0, 0],
+                    [1, 1, 0, 0],
+                    [0, 0, 1, 0],
+                    [0, 0, 0, 0],
+                ],
+                TestContext.Current.CancellationToken
+            )
+        );
 
     [Theory]
     [InlineData(10, 0.1, true)]

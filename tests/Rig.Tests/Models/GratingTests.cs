@@ -14,7 +14,9 @@ public class GratingTests
     public void Harmonics_OfTwoCosines_AreTheirAmplitudesAndPhases(double hz)
     {
         // The first cycle holds a transient, which must not count.
-        var course = Course(400, t => 20 + (10 * Math.Cos((Math.Tau * hz * t) + 1)) + (4 * Math.Sin(2 * Math.Tau * hz * t)) + (t < 0.3 ? 500 : 0));
+        var course = Course(400, t =>
+            20 + (10 * Math.Cos((Math.Tau * hz * t) + 1)) + (4 * Math.Sin(2 * Math.Tau * hz * t)) + (t < 0.3 ? 500 : 0)
+        );
         var (f1, f2, mean) = Harmonics.Of([course], Bin, hz).Value!;
         Assert.Equal(10, f1.Amplitude.Magnitude, 0.05);
         Assert.Equal(1, f1.Amplitude.Phase, 0.01);
@@ -26,7 +28,10 @@ public class GratingTests
     public void Harmonics_OfPoissonCells_CoverTheTruthAndRarelyShowInNoise()
     {
         var random = new SeededRandom(1);
-        var fits = Enumerable.Range(0, 300).Select(_ => Spiking(random, t => 40 + (30 * Math.Cos(4 * Math.PI * t)))).ToList();
+        var fits = Enumerable
+            .Range(0, 300)
+            .Select(_ => Spiking(random, t => 40 + (30 * Math.Cos(4 * Math.PI * t))))
+            .ToList();
         Assert.InRange(fits.Count(fit => Covers(fit.F1.Magnitude, 30)), 272, 296);
         Assert.InRange(fits.Count(fit => fit.F2.P < 0.05), 6, 26);
     }
@@ -37,7 +42,10 @@ public class GratingTests
         Assert.Equal(Verdict.NoResponse, Harmonics.Of([new double[400]], Bin, 2).Verdict);
         Assert.Equal(Verdict.NoResponse, Harmonics.Of([Course(400, _ => 7)], Bin, 1.7).Verdict);
         Assert.Equal(Verdict.TooLittleData, Harmonics.Of([Course(120, t => t)], Bin, 2).Verdict);
-        Assert.Equal(Verdict.NoResponse, Harmonics.RequireF1(Fit.Good(Spiking(new SeededRandom(2), _ => 30), "")).Verdict);
+        Assert.Equal(
+            Verdict.NoResponse,
+            Harmonics.RequireF1(Fit.Good(Spiking(new SeededRandom(2), _ => 30), "")).Verdict
+        );
     }
 
     [Fact]
@@ -54,10 +62,22 @@ public class GratingTests
     {
         var random = new SeededRandom(3);
         double[] barsUm = [15, 30, 45, 60, 90, 120, 240];
-        Fit<GratingScale> Cell(Func<double, double> peak) => GratingScale.Of(
-            [.. barsUm.Select(bar => (bar, Spiking(random, t => 5 + (peak(bar) * Math.Exp(-Math.Pow(((t % 0.25) - 0.065) / 0.015, 2))))))],
-            cancel: TestContext.Current.CancellationToken);
-        var scales = Enumerable.Range(0, 40).Select(_ => Cell(bar => 300 / (1 + Math.Exp((55 - bar) / 12))).Value!.ScaleUm).ToList();
+        Fit<GratingScale> Cell(Func<double, double> peak) =>
+            GratingScale.Of(
+                [
+                    .. barsUm.Select(bar =>
+                        (
+                            bar,
+                            Spiking(random, t => 5 + (peak(bar) * Math.Exp(-Math.Pow(((t % 0.25) - 0.065) / 0.015, 2))))
+                        )
+                    ),
+                ],
+                cancel: TestContext.Current.CancellationToken
+            );
+        var scales = Enumerable
+            .Range(0, 40)
+            .Select(_ => Cell(bar => 300 / (1 + Math.Exp((55 - bar) / 12))).Value!.ScaleUm)
+            .ToList();
         Assert.Equal(55, scales.Average(scale => scale.Value), 4.0);
         Assert.InRange(scales.Count(scale => Covers(scale, 55)), 35, 40);
         Assert.Equal(Verdict.NoResponse, Cell(_ => 0).Verdict);
@@ -68,7 +88,9 @@ public class GratingTests
     public void Tuning_WorkedByHand()
     {
         // Means 2, 10, 2, 2: the vectors sum to 8 at 90°, and the doubled ones to 8 at 180°, of 16 in all.
-        var tuning = DirectionTuning.Of([.. Enumerable.Range(0, 32).Select(i => (90.0 * (i % 4), i % 4 == 1 ? 10.0 : 2))]).Value!;
+        var tuning = DirectionTuning
+            .Of([.. Enumerable.Range(0, 32).Select(i => (90.0 * (i % 4), i % 4 == 1 ? 10.0 : 2))])
+            .Value!;
         Assert.Equal(0.5, tuning.Dsi.Value, 1e-9);
         Assert.Equal(0.5, tuning.Osi.Value, 1e-9);
         Assert.Equal(90, tuning.DirectionDeg!.Value.Value, 1e-9);
@@ -79,14 +101,27 @@ public class GratingTests
     public void Tuning_OfPoissonCells_FindsTheirKindAndCoversTheTruth()
     {
         var random = new SeededRandom(4);
-        List<DirectionTuning> Cells(Func<double, double> mean) => [.. Enumerable.Range(0, 100).Select(_ =>
-            DirectionTuning.Of([.. Enumerable.Range(0, 32).Select(i => (45.0 * (i % 8), (double)random.Poisson(mean(45.0 * (i % 8)))))]).Value!)];
+        List<DirectionTuning> Cells(Func<double, double> mean) =>
+            [
+                .. Enumerable
+                    .Range(0, 100)
+                    .Select(_ =>
+                        DirectionTuning
+                            .Of([
+                                .. Enumerable
+                                    .Range(0, 32)
+                                    .Select(i => (45.0 * (i % 8), (double)random.Poisson(mean(45.0 * (i % 8))))),
+                            ])
+                            .Value!
+                    ),
+            ];
         var directional = Cells(deg => 20 + (16 * double.CosPi((deg - 200) / 180)));
         Assert.All(directional, cell => Assert.True(cell.DirectionSelective));
         Assert.InRange(directional.Count(cell => Covers(cell.Dsi, 0.4)), 89, 99);
         Assert.InRange(directional.Count(cell => Covers(cell.DirectionDeg!.Value, 200)), 89, 99);
-        Assert.All(Cells(deg => 20 + (16 * double.CosPi((deg - 30) / 90))),
-            cell => Assert.True(cell is { OrientationSelective: true, OrientationDeg.Value: > 110 and < 130 }));
+        Assert.All(Cells(deg => 20 + (16 * double.CosPi((deg - 30) / 90))), cell =>
+            Assert.True(cell is { OrientationSelective: true, OrientationDeg.Value: > 110 and < 130 })
+        );
         Assert.InRange(Cells(_ => 20).Count(cell => cell.DsiP < 0.1), 3, 18);
     }
 
@@ -103,18 +138,37 @@ public class GratingTests
     [Fact]
     public void Recurrence_WorkedByHand()
     {
-        static Fit<RecurrenceSensitivity> Of(int repeats, double same, double other) => RecurrenceSensitivity.Of(
-            Enumerable.Range(0, 16 * repeats).Select(i => (From: i % 4, To: i / 4 % 4))
-                .Select(s => (s.From, s.To, new[] { 0, s.From == s.To ? same : Math.Abs(s.From - s.To) == 2 ? other : 999, 0 })));
+        static Fit<RecurrenceSensitivity> Of(int repeats, double same, double other) =>
+            RecurrenceSensitivity.Of(
+                Enumerable
+                    .Range(0, 16 * repeats)
+                    .Select(i => (From: i % 4, To: i / 4 % 4))
+                    .Select(s =>
+                        (
+                            s.From,
+                            s.To,
+                            new[]
+                            {
+                                0,
+                                s.From == s.To ? same
+                                : Math.Abs(s.From - s.To) == 2 ? other
+                                : 999,
+                                0,
+                            }
+                        )
+                    )
+            );
         Assert.Equal(0.5, Of(2, 60, 20).Value!.Index.Value, 1e-9);
         Assert.True(Of(2, 90, 10).Value!.RecurrenceSensitive);
         Assert.Equal(Verdict.NoResponse, Of(2, 0, 0).Verdict);
         Assert.Equal(Verdict.TooLittleData, Of(1, 60, 20).Verdict);
     }
 
-    internal static bool Covers(Estimate estimate, double truth) => estimate.Lower95 <= truth && truth <= estimate.Upper95;
+    internal static bool Covers(Estimate estimate, double truth) =>
+        estimate.Lower95 <= truth && truth <= estimate.Upper95;
 
-    private static double[] Course(int bins, Func<double, double> rate) => [.. Enumerable.Range(0, bins).Select(i => rate((i + 0.5) * Bin))];
+    private static double[] Course(int bins, Func<double, double> rate) =>
+        [.. Enumerable.Range(0, bins).Select(i => rate((i + 0.5) * Bin))];
 
     private static Harmonics Spiking(SeededRandom random, Func<double, double> rate) =>
         Harmonics.Of([Course(1000, t => random.Poisson(rate(t) * Bin) / Bin)], Bin, 2).Value!;

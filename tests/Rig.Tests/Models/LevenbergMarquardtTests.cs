@@ -41,8 +41,10 @@ public class LevenbergMarquardtTests
     }
 
     [Fact]
-    public void Minimise_Cancelled_Throws() => Assert.Throws<OperationCanceledException>(
-        () => LevenbergMarquardt.Minimise(new Rosenbrock(), [0, 0], NoLower, NoUpper, new(canceled: true)));
+    public void Minimise_Cancelled_Throws() =>
+        Assert.Throws<OperationCanceledException>(() =>
+            LevenbergMarquardt.Minimise(new Rosenbrock(), [0, 0], NoLower, NoUpper, new(canceled: true))
+        );
 
     [Fact]
     public void Estimate_Bounds_MatchTheNormalAndStudentTables()
@@ -58,7 +60,11 @@ public class LevenbergMarquardtTests
         public void Evaluate(ReadOnlySpan<double> parameters, Span<double> residuals, Span<double> jacobian)
         {
             for (var i = 0; i < Points; i++)
-                (residuals[i], jacobian[i], jacobian[Points + i]) = (parameters[0] + (parameters[1] * x[i]) - y[i], 1, x[i]);
+                (residuals[i], jacobian[i], jacobian[Points + i]) = (
+                    parameters[0] + (parameters[1] * x[i]) - y[i],
+                    1,
+                    x[i]
+                );
         }
     }
 
@@ -68,7 +74,8 @@ public class LevenbergMarquardtTests
 
         public void Evaluate(ReadOnlySpan<double> parameters, Span<double> residuals, Span<double> jacobian)
         {
-            double x = parameters[0], y = parameters[1];
+            double x = parameters[0],
+                y = parameters[1];
             (residuals[0], residuals[1]) = (10 * (y - (x * x)), 1 - x);
             (jacobian[0], jacobian[1], jacobian[2], jacobian[3]) = (-20 * x, -1, 10, 0);
         }

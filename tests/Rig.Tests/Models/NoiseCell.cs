@@ -18,7 +18,14 @@ internal sealed class NoiseCell
     private readonly bool rectified;
 
     public NoiseCell(
-        CheckGrid grid, PointUm centre, double majorUm, double minorUm, double angleDeg, Polarity polarity, bool rectified)
+        CheckGrid grid,
+        PointUm centre,
+        double majorUm,
+        double minorUm,
+        double angleDeg,
+        Polarity polarity,
+        bool rectified
+    )
     {
         (sign, this.rectified) = (polarity == Polarity.On ? 1 : -1, rectified);
         var (sin, cos) = Math.SinCos(angleDeg * Math.PI / 180);
@@ -31,7 +38,8 @@ internal sealed class NoiseCell
             {
                 var x = grid.Centre.X + ((i + 0.5) * step) - (grid.Columns * grid.CheckUm / 2) - centre.X;
                 var y = grid.Centre.Y + ((j + 0.5) * step) - (grid.Rows * grid.CheckUm / 2) - centre.Y;
-                double along = ((x * cos) + (y * sin)) / majorUm, across = ((y * cos) - (x * sin)) / minorUm;
+                double along = ((x * cos) + (y * sin)) / majorUm,
+                    across = ((y * cos) - (x * sin)) / minorUm;
                 var squared = (along * along) + (across * across);
                 if (squared > 14)
                     continue;
@@ -57,7 +65,12 @@ internal sealed class NoiseCell
     }
 
     /// <summary>Gives each frame to the averages, with the spikes of each unit's row of counts.</summary>
-    public static void Play(SpikeTriggeredAverages averages, float[][] noise, int[][] counts, Action<int>? afterFrame = null)
+    public static void Play(
+        SpikeTriggeredAverages averages,
+        float[][] noise,
+        int[][] counts,
+        Action<int>? afterFrame = null
+    )
     {
         var spikes = new List<int>();
         for (var t = 0; t < noise.Length; t++)
@@ -72,12 +85,14 @@ internal sealed class NoiseCell
 
     public int[] Counts(float[][] noise, double spikesPerSecond, SeededRandom random)
     {
-        double[] drive = new double[noise.Length], input = new double[noise.Length];
+        double[] drive = new double[noise.Length],
+            input = new double[noise.Length];
         foreach (var subunit in subunits)
         {
             for (var t = 0; t < noise.Length; t++)
             {
-                double sum = 0, filtered = 0;
+                double sum = 0,
+                    filtered = 0;
                 foreach (var (check, weight) in subunit)
                     sum += sign * weight * noise[t][check];
                 input[t] = sum;

@@ -43,9 +43,15 @@ public class NonlinearityIndexTests
     {
         var random = new SeededRandom(1);
         var truth = (imageMean - discMean) / (imageMean + discMean);
-        var coverage = Enumerable.Range(0, 1000).Average(_ =>
-            NonlinearityIndex.Of(Counts(imageMean), Counts(discMean)).Value?.Index is { } index
-            && index.Lower95 < truth && truth < index.Upper95 ? 1 : 0);
+        var coverage = Enumerable
+            .Range(0, 1000)
+            .Average(_ =>
+                NonlinearityIndex.Of(Counts(imageMean), Counts(discMean)).Value?.Index is { } index
+                && index.Lower95 < truth
+                && truth < index.Upper95
+                    ? 1
+                    : 0
+            );
         Assert.InRange(coverage, 0.92, 0.98);
 
         double[] Counts(double mean) => [.. Enumerable.Range(0, trials).Select(_ => (double)random.Poisson(mean))];

@@ -23,25 +23,53 @@ public class ReceptiveFieldsTests
     [InlineData(60, 30, false, 12, 6)]
     [InlineData(30, 120, false, 36, 15)]
     public void Fit_NinetySecondsOfNoise_RecoversFieldsWithHonestErrors(
-        double checkUm, double sigmaUm, bool rectified, int checks, double medianErrorUm)
+        double checkUm,
+        double sigmaUm,
+        bool rectified,
+        int checks,
+        double medianErrorUm
+    )
     {
-        var cells = Enumerable.Range(0, 4).SelectMany(seed =>
-        {
-            var random = new SeededRandom(seed);
-            var grid = new CheckGrid(checks + 3, checks, checkUm, new(200, -100));
-            var noise = NoiseCell.Noise(grid, 2700, true, random);
-            var truths = Enumerable.Range(0, 20)
-                .Select(_ => grid.Centre + new PointUm(random.Uniform(-90, 90), random.Uniform(-90, 90)))
-                .Select((centre, i) => (Centre: centre, Polarity: (Polarity)(i % 2)))
-                .ToArray();
-            var averages = new SpikeTriggeredAverages(grid, NoiseCell.Lags, true);
-            NoiseCell.Play(averages, noise, [.. truths.Select(truth =>
-                new NoiseCell(grid, truth.Centre, sigmaUm, sigmaUm, 0, truth.Polarity, rectified).Counts(noise, 15, random))]);
-            return truths
-                .Select((truth, unit) => (truth, fit: ReceptiveFields.Fit(averages.Get(unit), NoiseCell.FrameSeconds)))
-                .Where(cell => cell.fit.IsGood)
-                .Select(cell => (Field: cell.fit.Value!, ErrorUm: cell.fit.Value!.Centre.DistanceTo(cell.truth.Centre), cell.truth));
-        }).ToArray();
+        var cells = Enumerable
+            .Range(0, 4)
+            .SelectMany(seed =>
+            {
+                var random = new SeededRandom(seed);
+                var grid = new CheckGrid(checks + 3, checks, checkUm, new(200, -100));
+                var noise = NoiseCell.Noise(grid, 2700, true, random);
+                var truths = Enumerable
+                    .Range(0, 20)
+                    .Select(_ => grid.Centre + new PointUm(random.Uniform(-90, 90), random.Uniform(-90, 90)))
+                    .Select((centre, i) => (Centre: centre, Polarity: (Polarity)(i % 2)))
+                    .ToArray();
+                var averages = new SpikeTriggeredAverages(grid, NoiseCell.Lags, true);
+                NoiseCell.Play(
+                    averages,
+                    noise,
+                    [
+                        .. truths.Select(truth =>
+                            new NoiseCell(grid, truth.Centre, sigmaUm, sigmaUm, 0, truth.Polarity, rectified).Counts(
+                                noise,
+                                15,
+                                random
+                            )
+                        ),
+                    ]
+                );
+                return truths
+                    .Select(
+                        (truth, unit) => (truth, fit: ReceptiveFields.Fit(averages.Get(unit), NoiseCell.FrameSeconds))
+                    )
+                    .Where(cell => cell.fit.IsGood)
+                    .Select(cell =>
+                        (
+                            Field: cell.fit.Value!,
+                            ErrorUm: cell.fit.Value!.Centre.DistanceTo(cell.truth.Centre),
+                            cell.truth
+                        )
+                    );
+            })
+            .ToArray();
 
         // A field no wider than half a check can fall almost wholly on one column or row, which hides its shape.
         Assert.InRange(cells.Length, sigmaUm > checkUm / 2 ? 80 : 76, 80);
@@ -50,10 +78,12 @@ public class ReceptiveFieldsTests
         var median = cells.Select(cell => cell.ErrorUm).Order().ElementAt(cells.Length / 2);
         var errorRatio = Math.Sqrt(cells.Average(cell => Math.Pow(cell.ErrorUm / cell.Field.CentreErrorUm, 2)));
         var diameterRatio = cells.Average(cell => cell.Field.DiameterUm.Value) / (4 * sigmaUm);
-        var coverage = cells.Select(cell => cell.Field.DiameterUm)
+        var coverage = cells
+            .Select(cell => cell.Field.DiameterUm)
             .Average(diameter => diameter.Lower95 < 4 * sigmaUm && 4 * sigmaUm < diameter.Upper95 ? 1 : 0);
         TestContext.Current.TestOutputHelper?.WriteLine(
-            $"median {median:0.0} µm, error × {errorRatio:0.00}, diameter × {diameterRatio:0.000}, coverage {coverage:0.00}");
+            $"median {median:0.0} µm, error × {errorRatio:0.00}, diameter × {diameterRatio:0.000}, coverage {coverage:0.00}"
+        );
         Assert.InRange(median, 0, medianErrorUm);
         Assert.InRange(errorRatio, 0.75, rectified ? 1.35 : 1.2);
 
@@ -94,10 +124,21 @@ public class ReceptiveFieldsTests
         var grid = new CheckGrid(33, 27, 30, default);
         var noise = NoiseCell.Noise(grid, 1500, true, random);
         var averages = new SpikeTriggeredAverages(grid, 10, true);
-        NoiseCell.Play(averages, noise, [.. Enumerable.Range(0, 100).Select(unit =>
-            noise.Select(_ => unit == 0 ? 1 : random.Poisson(0.2) * (1 + (unit % 4))).ToArray())]);
+        NoiseCell.Play(
+            averages,
+            noise,
+            [
+                .. Enumerable
+                    .Range(0, 100)
+                    .Select(unit =>
+                        noise.Select(_ => unit == 0 ? 1 : random.Poisson(0.2) * (1 + (unit % 4))).ToArray()
+                    ),
+            ]
+        );
 
-        Assert.All(averages.Units, unit => Assert.Equal(Verdict.NoResponse, ReceptiveFields.Fit(averages.Get(unit), 0.033).Verdict));
+        Assert.All(averages.Units, unit =>
+            Assert.Equal(Verdict.NoResponse, ReceptiveFields.Fit(averages.Get(unit), 0.033).Verdict)
+        );
     }
 
     [Theory]
@@ -110,7 +151,13 @@ public class ReceptiveFieldsTests
         var grid = new CheckGrid(checks, checks, 30, default);
         var noise = NoiseCell.Noise(grid, 500, true, new(6));
         var averages = new SpikeTriggeredAverages(grid, 5, true);
-        NoiseCell.Play(averages, noise, [[.. noise.Select((_, frame) => frame < spikes ? 1 : 0)]]);
+        NoiseCell.Play(
+            averages,
+            noise,
+            [
+                [.. noise.Select((_, frame) => frame < spikes ? 1 : 0)],
+            ]
+        );
 
         var fit = ReceptiveFields.Fit(averages.Get(0), 0.033);
         Assert.Equal((Verdict.TooLittleData, null), (fit.Verdict, fit.Value));

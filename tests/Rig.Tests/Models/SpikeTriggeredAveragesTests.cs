@@ -36,7 +36,10 @@ public class SpikeTriggeredAveragesTests
             var grid = new CheckGrid(1 + random.Below(40), 1 + random.Below(36), 30, new(100, -50));
             var (lags, binary) = (1 + random.Below(5), seed % 3 > 0);
             var noise = NoiseCell.Noise(grid, 20 + random.Below(1200), binary, random);
-            int[][] counts = [.. new[] { 0.05, 0.4, 2 }.Select(rate => noise.Select(_ => random.Poisson(rate)).ToArray())];
+            int[][] counts =
+            [
+                .. new[] { 0.05, 0.4, 2 }.Select(rate => noise.Select(_ => random.Poisson(rate)).ToArray()),
+            ];
             Array.Clear(counts[1], 0, noise.Length / 2);
             var averages = new SpikeTriggeredAverages(grid, lags, binary);
             averages.Focus(0, new(random.Uniform(-500, 500), random.Uniform(-500, 500)), random.Uniform(0, 300));
@@ -44,7 +47,11 @@ public class SpikeTriggeredAveragesTests
             NoiseCell.Play(averages, noise, counts, frame =>
             {
                 if (frame == cropAt)
-                    averages.Focus(2, new(random.Uniform(-500, 500), random.Uniform(-500, 500)), random.Uniform(0, 400));
+                    averages.Focus(
+                        2,
+                        new(random.Uniform(-500, 500), random.Uniform(-500, 500)),
+                        random.Uniform(0, 400)
+                    );
                 for (var unit = 0; unit < 3 && (frame == lookAt || frame == noise.Length - 1); unit++)
                     AssertPlain(averages.Get(unit), grid, noise[..(frame + 1)], counts[unit], firstFrame: 0);
             });
@@ -75,7 +82,13 @@ public class SpikeTriggeredAveragesTests
         var grid = new CheckGrid(24, 24, 30, default);
         var noise = NoiseCell.Noise(grid, 1500, true, random);
         var averages = new SpikeTriggeredAverages(grid, 10, true);
-        NoiseCell.Play(averages, noise, [[.. noise.Select(_ => random.Below(5) == 0 ? 5 : 0)]]);
+        NoiseCell.Play(
+            averages,
+            noise,
+            [
+                [.. noise.Select(_ => random.Below(5) == 0 ? 5 : 0)],
+            ]
+        );
 
         var sta = averages.Get(0);
         Assert.InRange(sta.Values.Average(value => Math.Pow(value / sta.NoiseSd, 2)), 0.93, 1.07);
@@ -89,15 +102,24 @@ public class SpikeTriggeredAveragesTests
         var noise = NoiseCell.Noise(grid, 5000, true, random);
 
         // Units 0 and 1 ignore the stimulus and take all the room at first; each other unit follows one check.
-        int[] checks = [.. Enumerable.Range(0, 7).Select(unit => ((8 + (16 * (unit / 4))) * grid.Columns) + 8 + (16 * (unit % 4)))];
-        int[][] counts = [.. checks.Select((check, unit) => noise.Select(frame => unit < 2 || frame[check] > 0 ? 1 : 0).ToArray())];
+        int[] checks =
+        [
+            .. Enumerable.Range(0, 7).Select(unit => ((8 + (16 * (unit / 4))) * grid.Columns) + 8 + (16 * (unit % 4))),
+        ];
+        int[][] counts =
+        [
+            .. checks.Select((check, unit) => noise.Select(frame => unit < 2 || frame[check] > 0 ? 1 : 0).ToArray()),
+        ];
         const long Budget = 130_000;
         var averages = new SpikeTriggeredAverages(grid, 4, true, Budget);
         NoiseCell.Play(averages, noise, counts, frame =>
         {
             Assert.InRange(averages.BytesInUse, 1, Budget);
             if (frame == 1000)
-                Assert.Equal((5, StaState.Waiting, 0L), (averages.WaitingUnits, averages.StateOf(4), averages.Get(4).Spikes));
+                Assert.Equal(
+                    (5, StaState.Waiting, 0L),
+                    (averages.WaitingUnits, averages.StateOf(4), averages.Get(4).Spikes)
+                );
         });
 
         for (var unit = 2; unit < checks.Length; unit++)
@@ -115,7 +137,8 @@ public class SpikeTriggeredAveragesTests
     public void Peak_RealSalamanderCells_LiesAtTheReference()
     {
         var (counts, shape) = Npy.Read<byte>(TestData.Real("checkerboard/counts.npy"));
-        var strong = File.ReadLines(TestData.Real("checkerboard/peaks.csv")).Skip(1)
+        var strong = File.ReadLines(TestData.Real("checkerboard/peaks.csv"))
+            .Skip(1)
             .Select(line => Array.ConvertAll(line.Split(','), double.Parse))
             .Where(cells => cells[2] < -5.5)
             .Select(cells => (Cell: (int)cells[0], Lag: cells[3], X: cells[4], Y: cells[5]))
@@ -136,12 +159,20 @@ public class SpikeTriggeredAveragesTests
             averages.AddFrame(checks, [.. spikes]);
         }
 
-        var found = strong.Count(reference => averages.Get(reference.Cell).Peak() is var (lag, x, y, _)
-            && Math.Abs(lag - reference.Lag) <= 1 && Math.Abs(x - reference.X) <= 1 && Math.Abs(y - reference.Y) <= 1);
-        var fitted = strong.Count(reference => ReceptiveFields.Fit(averages.Get(reference.Cell), 1.0 / 30).Value is { } field
+        var found = strong.Count(reference =>
+            averages.Get(reference.Cell).Peak() is var (lag, x, y, _)
+            && Math.Abs(lag - reference.Lag) <= 1
+            && Math.Abs(x - reference.X) <= 1
+            && Math.Abs(y - reference.Y) <= 1
+        );
+        var fitted = strong.Count(reference =>
+            ReceptiveFields.Fit(averages.Get(reference.Cell), 1.0 / 30).Value is { } field
             && field.Polarity == Polarity.Off
-            && field.Centre.DistanceTo(grid.PositionOf(reference.Y, reference.X)) < field.DiameterUm.Value / 2);
-        TestContext.Current.TestOutputHelper?.WriteLine($"{found} peaks at the reference, and {fitted} Off fields around it");
+            && field.Centre.DistanceTo(grid.PositionOf(reference.Y, reference.X)) < field.DiameterUm.Value / 2
+        );
+        TestContext.Current.TestOutputHelper?.WriteLine(
+            $"{found} peaks at the reference, and {fitted} Off fields around it"
+        );
         Assert.Equal(48, strong.Length);
         Assert.InRange(found, 46, 48);
         Assert.InRange(fitted, 46, 48);
@@ -165,7 +196,8 @@ public class SpikeTriggeredAveragesTests
         var scatter = counted.Sum(t => Math.Pow(counts[t] - ((double)spikes / counted.Length), 2));
         Assert.Equal(Math.Sqrt(scatter) / spikes, sta.NoiseSd, 1e-9);
         var corner = sta.Grid.PositionOf(0, 0) - grid.PositionOf(0, 0);
-        int left = (int)Math.Round(corner.X / grid.CheckUm), bottom = (int)Math.Round(corner.Y / grid.CheckUm);
+        int left = (int)Math.Round(corner.X / grid.CheckUm),
+            bottom = (int)Math.Round(corner.Y / grid.CheckUm);
         for (var i = 0; i < sta.Grid.Count; i++)
         {
             var (row, column) = Math.DivRem(i, sta.Grid.Columns);

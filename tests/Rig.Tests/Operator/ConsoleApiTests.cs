@@ -15,23 +15,45 @@ public class ConsoleApiTests
     {
         using var outside = new TempFolder();
         using var rig = new ServedRig(folder => SmallPatchRig.Write(folder));
-        foreach (var (header, value) in new[] { ("Origin", "http://other.example"), ("Origin", "null"), ("Host", "other.example"), ("Sec-Fetch-Site", "cross-site") })
+        foreach (
+            var (header, value) in new[]
+            {
+                ("Origin", "http://other.example"),
+                ("Origin", "null"),
+                ("Host", "other.example"),
+                ("Sec-Fetch-Site", "cross-site"),
+            }
+        )
         {
-            using var request = new HttpRequestMessage(HttpMethod.Post, "api/stop") { Content = JsonContent.Create(new { }), Headers = { { header, value } } };
+            using var request = new HttpRequestMessage(HttpMethod.Post, "api/stop")
+            {
+                Content = JsonContent.Create(new { }),
+                Headers = { { header, value } },
+            };
             Assert.Equal(HttpStatusCode.Forbidden, (await rig.Http.SendAsync(request, Cancel)).StatusCode);
         }
         using var socket = new ClientWebSocket { Options = { Proxy = null, CollectHttpResponseDetails = true } };
         socket.Options.SetRequestHeader("Origin", "http://other.example");
         await Assert.ThrowsAsync<WebSocketException>(() => socket.ConnectAsync(rig.Live, Cancel));
         Assert.Equal(HttpStatusCode.Forbidden, socket.HttpStatusCode);
-        Assert.Equal(HttpStatusCode.UnsupportedMediaType, (await rig.Http.PostAsync("api/stop", new StringContent("{}"), Cancel)).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.UnsupportedMediaType,
+            (await rig.Http.PostAsync("api/stop", new StringContent("{}"), Cancel)).StatusCode
+        );
 
         var script = outside.Write("elsewhere.csx", "rig.Note(\"ran\");");
         await Refused(HttpStatusCode.NotFound, "no protocol", rig.Post("start", new { name = script }));
         await Refused(HttpStatusCode.NotFound, "no recording", rig.Get($"recordings/{Uri.EscapeDataString("../..")}"));
-        await Refused(HttpStatusCode.BadRequest, "inside its own folder",
-            rig.Post("check", new { name = "flashed-images", settings = new { images = outside["."] } }));
-        await Refused(HttpStatusCode.BadRequest, "recrod", rig.Post("start", new { name = "health-check", recrod = true }));
+        await Refused(
+            HttpStatusCode.BadRequest,
+            "inside its own folder",
+            rig.Post("check", new { name = "flashed-images", settings = new { images = outside["."] } })
+        );
+        await Refused(
+            HttpStatusCode.BadRequest,
+            "recrod",
+            rig.Post("start", new { name = "health-check", recrod = true })
+        );
 
         Directory.CreateDirectory(rig.Folder["stimuli"]);
         File.Copy(script, rig.Folder["stimuli/mine.csx"]);
@@ -54,19 +76,27 @@ public class ConsoleApiTests
         // This one never reads, as a frozen page would not.
         using var frozen = new ClientWebSocket { Options = { Proxy = null } };
         await frozen.ConnectAsync(rig.Live, Cancel);
-        var accepted = await Task.WhenAll(Enumerable.Range(0, 2).Select(async client =>
-        {
-            var (random, started) = (new Random(client), 0);
-            string[] commands = ["start", "start", "stop", "pause", "resume"];
-            for (var click = 0; click < 60; await Task.Delay(random.Next(60), Cancel), click++)
-            {
-                var command = commands[random.Next(commands.Length)];
-                var response = await rig.Http.PostAsJsonAsync($"api/{command}", new { name = "health-check", record = true }, Cancel);
-                Assert.Contains(response.StatusCode, new[] { HttpStatusCode.OK, HttpStatusCode.Conflict });
-                started += command == "start" && response.IsSuccessStatusCode ? 1 : 0;
-            }
-            return started;
-        }));
+        var accepted = await Task.WhenAll(
+            Enumerable
+                .Range(0, 2)
+                .Select(async client =>
+                {
+                    var (random, started) = (new Random(client), 0);
+                    string[] commands = ["start", "start", "stop", "pause", "resume"];
+                    for (var click = 0; click < 60; await Task.Delay(random.Next(60), Cancel), click++)
+                    {
+                        var command = commands[random.Next(commands.Length)];
+                        var response = await rig.Http.PostAsJsonAsync(
+                            $"api/{command}",
+                            new { name = "health-check", record = true },
+                            Cancel
+                        );
+                        Assert.Contains(response.StatusCode, new[] { HttpStatusCode.OK, HttpStatusCode.Conflict });
+                        started += command == "start" && response.IsSuccessStatusCode ? 1 : 0;
+                    }
+                    return started;
+                })
+        );
         await rig.Post("stop");
         Assert.False((bool)(await rig.Until(state => (string?)state["status"] == "idle"))["saving"]!);
         var recordings = Directory.GetDirectories(rig.Folder["recordings"]).Select(Recording.Open).ToList();
@@ -95,14 +125,20 @@ public class ConsoleApiTests
         Assert.Equal("second", annotations.Specimen.Cell);
         Assert.Contains(annotations.History, change => change.Text == "first");
         Assert.True(annotations.IsRejected(0));
-        Assert.Equal(("", "drug"), (annotations.GroupOf(0), annotations.GroupOf(recording.All<EpochQueued>().Last().Epoch)));
+        Assert.Equal(
+            ("", "drug"),
+            (annotations.GroupOf(0), annotations.GroupOf(recording.All<EpochQueued>().Last().Epoch))
+        );
     }
 
     [Fact]
     public async Task ThePythonExampleClosesALoop()
     {
         using var rig = new ServedRig(folder => SmallPatchRig.Write(folder, simulation: "off_centre_um = 25"));
-        var lines = Python.Run(Python.With(), TestData.InRepository("examples/close_the_loop.py"), $"{rig.Address}").Trim().Split('\n');
+        var lines = Python
+            .Run(Python.With(), TestData.InRepository("examples/close_the_loop.py"), $"{rig.Address}")
+            .Trim()
+            .Split('\n');
         Assert.Equal(6, (await rig.Get("recordings")).AsArray().Count);
         Assert.InRange(double.Parse(lines[^1].Split(' ')[^1]), 0.02, 0.9);
     }

@@ -20,10 +20,12 @@ public class ConsoleDayTests
         context.SetDefaultTimeout(120_000);
         var problems = new List<string>();
         context.WebError += (_, error) => problems.Add(error.Error);
-        context.Request += (_, request) => problems.AddRange(request.Url.StartsWith($"{rig.Address}", StringComparison.Ordinal) ? [] : [request.Url]);
+        context.Request += (_, request) =>
+            problems.AddRange(request.Url.StartsWith($"{rig.Address}", StringComparison.Ordinal) ? [] : [request.Url]);
         var page = await context.NewPageAsync();
         await page.GotoAsync($"{rig.Address}");
-        Task Shows(string selector, string text) => page.Locator(selector).Filter(new() { HasTextString = text }).First.WaitForAsync();
+        Task Shows(string selector, string text) =>
+            page.Locator(selector).Filter(new() { HasTextString = text }).First.WaitForAsync();
         async Task Enter(string selector, string text)
         {
             await page.FillAsync(selector, text);
@@ -64,7 +66,10 @@ public class ConsoleDayTests
 
         var report = await page.RunAndWaitForPopupAsync(() => page.Locator("#journal a").First.ClickAsync());
         await report.Locator("p.note", new() { HasTextString = Markup }).WaitForAsync();
-        Assert.Equal(0, await report.Locator("b, i, img[src=x]").CountAsync() + await page.Locator("b, i, img[src=x]").CountAsync());
+        Assert.Equal(
+            0,
+            await report.Locator("b, i, img[src=x]").CountAsync() + await page.Locator("b, i, img[src=x]").CountAsync()
+        );
         Assert.Empty(problems);
 
         var recordings = Directory.GetDirectories(rig.Folder["recordings"]).Order().Select(Recording.Open).ToList();

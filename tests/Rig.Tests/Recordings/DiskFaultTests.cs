@@ -20,8 +20,20 @@ public sealed class DiskFaultTests : IDisposable
     {
         Assert.SkipUnless(VirtualScreen.IsAvailable, "These tests need Xvfb.");
         screen = new VirtualScreen(320, 240);
-        run = RigCli.Start(["run", "light-steps", "--set", "step_ms=500000", "--rig", board.WriteRig(), "--out", Folder, "--allow-no-vsync"],
-            [screen.Environment, .. board.Environment(), ("LD_PRELOAD", Disk.Value), ("DISK_STAND_IN", Folder)]);
+        run = RigCli.Start(
+            [
+                "run",
+                "light-steps",
+                "--set",
+                "step_ms=500000",
+                "--rig",
+                board.WriteRig(),
+                "--out",
+                Folder,
+                "--allow-no-vsync",
+            ],
+            [screen.Environment, .. board.Environment(), ("LD_PRELOAD", Disk.Value), ("DISK_STAND_IN", Folder)]
+        );
         run.ErrorDataReceived += (_, line) => told.Enqueue(line.Data ?? "");
         run.BeginErrorReadLine();
         RigCli.WaitUntil(() => IsWhite && Recording.Open(Folder).Frames.Any(frame => frame.Epoch == 0), "the step");
@@ -83,7 +95,8 @@ public sealed class DiskFaultTests : IDisposable
 
     private void End(string fault) => File.Delete($"{Folder}.{fault}");
 
-    private void AwaitLine(string start) => RigCli.WaitUntil(() => told.Any(line => line.StartsWith(start, StringComparison.Ordinal)), $"'{start}'");
+    private void AwaitLine(string start) =>
+        RigCli.WaitUntil(() => told.Any(line => line.StartsWith(start, StringComparison.Ordinal)), $"'{start}'");
 
     private void RequireSafeEnd()
     {

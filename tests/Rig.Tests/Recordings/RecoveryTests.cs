@@ -21,8 +21,15 @@ public sealed class RecoveryTests : IDisposable
         var recording = Recording.Open(run.Folder);
         Assert.True(recording.SampleCount > 10_000 * Math.Min(afterSeconds, 1));
         // By the rig's own clock, since a busy computer would spoil any other.
-        Assert.All(recording.Frames, frame => Assert.InRange(frame.OnsetSample, -10_000, recording.SampleCount + 10_000));
-        var shape = Python.Run(Python.With("numpy"), "-c", "import numpy, sys; print(len(numpy.load(sys.argv[1])))", recording.Files.Timestamps);
+        Assert.All(recording.Frames, frame =>
+            Assert.InRange(frame.OnsetSample, -10_000, recording.SampleCount + 10_000)
+        );
+        var shape = Python.Run(
+            Python.With("numpy"),
+            "-c",
+            "import numpy, sys; print(len(numpy.load(sys.argv[1])))",
+            recording.Files.Timestamps
+        );
         Assert.Equal(recording.SampleCount, long.Parse(shape));
         RigCli.Succeed("export", run.Folder, "--nwb", folder["run.nwb"], "--tables", folder["tables"]);
         RigCli.Succeed("report", run.Folder);
@@ -51,9 +58,15 @@ public sealed class RecoveryTests : IDisposable
         using (new RecordingWriter(folder["open"], about))
             Assert.Contains("still using", RigCli.Run("recover", folder["open"]).Error);
         using (RigClaim.Take(folder["rig.toml"]))
-            Assert.Contains("another process", Assert.Throws<DeviceException>(() => RigClaim.Take(folder["rig.toml"])).Message);
+            Assert.Contains(
+                "another process",
+                Assert.Throws<DeviceException>(() => RigClaim.Take(folder["rig.toml"])).Message
+            );
         RigClaim.Take(folder["rig.toml"]).Dispose();
-        Assert.Contains("GB free", Assert.Throws<InputException>(() => DiskSpace.Require(folder["new"], about.Acquisition, 1e12)).Message);
+        Assert.Contains(
+            "GB free",
+            Assert.Throws<InputException>(() => DiskSpace.Require(folder["new"], about.Acquisition, 1e12)).Message
+        );
     }
 
     [Fact]
@@ -61,9 +74,18 @@ public sealed class RecoveryTests : IDisposable
     {
         var recording = Sample();
         Assert.Empty(recording.Damage);
-        Assert.Equal((1, "mouse 1", RunOutcome.Finished), (recording.Metadata.FormatVersion, recording.Annotations.Specimen.Animal, recording.End!.Outcome));
-        Assert.Equal(["spot", "checkerboard-noise"], recording.All<StepStarted>().Skip(1).Select(step => step.Protocol));
-        Assert.Equal(12 + 6 + 30, recording.Frames.Count(frame => frame.Epoch >= 0 && frame.Marks.HasFlag(FrameMarks.Verified)));
+        Assert.Equal(
+            (1, "mouse 1", RunOutcome.Finished),
+            (recording.Metadata.FormatVersion, recording.Annotations.Specimen.Animal, recording.End!.Outcome)
+        );
+        Assert.Equal(
+            ["spot", "checkerboard-noise"],
+            recording.All<StepStarted>().Skip(1).Select(step => step.Protocol)
+        );
+        Assert.Equal(
+            12 + 6 + 30,
+            recording.Frames.Count(frame => frame.Epoch >= 0 && frame.Marks.HasFlag(FrameMarks.Verified))
+        );
         Assert.NotEmpty(recording.ReadSpikes());
         Assert.NotEmpty(recording.Figures);
         RigCli.Succeed("fit", recording.Files.Folder, "--out", folder["fits"]);

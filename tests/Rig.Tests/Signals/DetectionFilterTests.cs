@@ -18,7 +18,9 @@ public class DetectionFilterTests
         var detector = trace.Detector(new() { HistoryMs = 20 });
         trace.Detect(detector);
 
-        var power = Enumerable.Range(1, 400).Average(i => Math.Pow(detector.FilteredUv(detector.FilteredEndSample - i)[0], 2));
+        var power = Enumerable
+            .Range(1, 400)
+            .Average(i => Math.Pow(detector.FilteredUv(detector.FilteredEndSample - i)[0], 2));
 
         Assert.Equal(gain, Math.Sqrt(2 * power) / 1000, 0.0005);
     }
@@ -76,16 +78,20 @@ public class DetectionFilterTests
     {
         var channels = Enumerable.Range(0, trace.Positions.Length).ToArray();
         double Uv(int t, int c) => (trace.Steps(t, c) - trace.Steps(0, c)) * DetectionTrace.UvPerStep;
-        var mean = Enumerable.Range(0, trace.Length)
-            .Select(t => channels.Length < 32 ? 0 : channels.Average(c => Uv(t, c))).ToArray();
+        var mean = Enumerable
+            .Range(0, trace.Length)
+            .Select(t => channels.Length < 32 ? 0 : channels.Average(c => Uv(t, c)))
+            .ToArray();
         return [.. channels.Select(c => Biquad(Biquad([.. mean.Select((m, t) => Uv(t, c) - m)], 300, -1), 3000, 1))];
 
         // The sign is 1 for a low-pass and −1 for a high-pass.
         double[] Biquad(double[] x, double hz, int sign)
         {
             var (sin, cos) = Math.SinCos(Math.Tau * hz / trace.RateHz);
-            double alpha = sin / Math.Sqrt(2), b = (1 - (sign * cos)) / 2;
-            double[] input = [0, 0, .. x], y = new double[input.Length];
+            double alpha = sin / Math.Sqrt(2),
+                b = (1 - (sign * cos)) / 2;
+            double[] input = [0, 0, .. x],
+                y = new double[input.Length];
             for (var t = 2; t < y.Length; t++)
             {
                 var forward = b * (input[t] + (2 * sign * input[t - 1]) + input[t - 2]);

@@ -51,7 +51,8 @@ internal sealed class DetectionTrace
             Change(c, sample - reach, sample + reach, (t, old) => old + (size * Shape((t - sample) * 1000 / RateHz)));
         }
 
-        static double Shape(double ms) => (0.3 * Math.Exp(-Math.Pow((ms - 0.55) / 0.45, 2))) - Math.Exp(-Math.Pow(ms / 0.2, 2));
+        static double Shape(double ms) =>
+            (0.3 * Math.Exp(-Math.Pow((ms - 0.55) / 0.45, 2))) - Math.Exp(-Math.Pow(ms / 0.2, 2));
     }
 
     public SpikeDetector Detector(DetectorOptions? options = null, int vectorBits = 256) =>
@@ -60,7 +61,11 @@ internal sealed class DetectionTrace
     /// <summary>Any extra channels sit at the converter's limit, which must not matter.</summary>
     public SampleBlock Block(int from, int to, int extraChannels = 0)
     {
-        var block = new SampleBlock(Positions.Length + extraChannels, to - from) { FirstSample = from, Count = to - from };
+        var block = new SampleBlock(Positions.Length + extraChannels, to - from)
+        {
+            FirstSample = from,
+            Count = to - from,
+        };
         for (var i = 0; i < block.Buffer.Length; i++)
         {
             var (row, c) = Math.DivRem(i, block.Channels);

@@ -19,7 +19,10 @@ public class DetectorTests
     {
         var trace = new DetectionTrace(channels, 0.4, rateHz, pitchUm);
         var random = new SeededRandom(2);
-        var truth = Enumerable.Range(0, 20).Select(i => ((int)((0.035 + (0.017 * i)) * rateHz), random.Below(channels))).ToArray();
+        var truth = Enumerable
+            .Range(0, 20)
+            .Select(i => ((int)((0.035 + (0.017 * i)) * rateHz), random.Below(channels)))
+            .ToArray();
         foreach (var (sample, channel) in truth)
             trace.AddSpike(sample, channel, random.Uniform(200, 500));
 
@@ -49,7 +52,11 @@ public class DetectorTests
         var random = new SeededRandom(3);
         var expected = trace.Detect(trace.Detector(), () => trace.Length);
 
-        var actual = trace.Detect(trace.Detector(null, vectorBits), () => 1 + random.Below(largestBlock), extraChannels);
+        var actual = trace.Detect(
+            trace.Detector(null, vectorBits),
+            () => 1 + random.Below(largestBlock),
+            extraChannels
+        );
 
         Assert.True(expected.Count > 80);
         Assert.Equal(expected, actual);
@@ -90,8 +97,11 @@ public class DetectorTests
     public void Process_OnceCompiled_DoesNotAllocate()
     {
         var trace = Eventful();
-        var blocks = Enumerable.Range(0, trace.Length / 20).Where(i => i != 99)
-            .Select(i => trace.Block(20 * i, 20 * (i + 1))).ToArray();
+        var blocks = Enumerable
+            .Range(0, trace.Length / 20)
+            .Where(i => i != 99)
+            .Select(i => trace.Block(20 * i, 20 * (i + 1)))
+            .ToArray();
         long Allocated(SpikeDetector detector)
         {
             var before = GC.GetAllocatedBytesForCurrentThread();
@@ -119,7 +129,8 @@ public class DetectorTests
     [Fact]
     public void Process_GapWithNewOffsets_MakesNoFalseSpikes()
     {
-        DetectionTrace before = new(40, 0.1), after = new(40, 0.2, seed: 2);
+        DetectionTrace before = new(40, 0.1),
+            after = new(40, 0.2, seed: 2);
         before.AddSpike(1996, 7, 300);
         after.AddSpike(3060, 9, 300);
         var detector = before.Detector(Strict);

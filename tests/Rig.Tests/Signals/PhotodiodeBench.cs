@@ -37,14 +37,21 @@ internal sealed record PhotodiodeBench(PhotodiodeKind Kind, int Frames)
         {
             var count = (int)Math.Min(BlockSamples, end - first);
             for (var i = 0; i < count; i++)
-                block[i] = (float)(Spoil is null ? sensor.NextVolts() : Spoil((first + i) / RateHz, sensor.NextVolts()));
+                block[i] = (float)(
+                    Spoil is null ? sensor.NextVolts() : Spoil((first + i) / RateHz, sensor.NextVolts())
+                );
             while (onScreen < Frames - 1 && outcome.Shown[onScreen].OnsetSample < first + count)
                 onScreen++;
             if (IsLost?.Invoke(first / RateHz) == true)
                 continue;
 
             var state = outcome.Decoder.State;
-            outcome.Decoder.Process(block.AsSpan(0, count), first, outcome.Shown[onScreen].Sequence + lead, outcome.Seen);
+            outcome.Decoder.Process(
+                block.AsSpan(0, count),
+                first,
+                outcome.Shown[onScreen].Sequence + lead,
+                outcome.Seen
+            );
             if (outcome.Decoder.State != state)
                 outcome.Changes.Add((outcome.Decoder.State, (first + count) / RateHz));
         }
@@ -63,7 +70,12 @@ internal sealed record PhotodiodeBench(PhotodiodeKind Kind, int Frames)
         {
             // 0: held; 1: the next is never shown; 2: held in the next one's place.
             var fault = random.Uniform() < FaultsPerFrame && shown.Count < Frames - 30 ? random.Below(3) : -1;
-            var refreshes = fault switch { 0 => 2 + random.Below(3), 2 => 2, _ => 1 };
+            var refreshes = fault switch
+            {
+                0 => 2 + random.Below(3),
+                2 => 2,
+                _ => 1,
+            };
             shown.Add(new SeenFrame(sequence, time, refreshes, AfterDropout: sequence == 0));
             for (var i = 0; i < refreshes; i++)
             {

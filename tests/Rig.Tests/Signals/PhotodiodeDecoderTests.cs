@@ -11,7 +11,8 @@ public class PhotodiodeDecoderTests
     public static TheoryData<PhotodiodeKind> Kinds => [.. Enum.GetValues<PhotodiodeKind>()];
 
     [Theory, MemberData(nameof(Kinds))]
-    public void Decoder_FaultsOver100000Frames_IdentifiesEveryFrame(PhotodiodeKind kind) => AssertExact(new(kind, 100_000));
+    public void Decoder_FaultsOver100000Frames_IdentifiesEveryFrame(PhotodiodeKind kind) =>
+        AssertExact(new(kind, 100_000));
 
     [Theory, MemberData(nameof(Kinds))]
     public void Decoder_AnyStart_LocksSoonAndReportsFromFrameZero(PhotodiodeKind kind)
@@ -19,7 +20,12 @@ public class PhotodiodeDecoderTests
         for (var seed = 0; seed < 6; seed++)
         {
             var rateHz = 10_000 * (1 + (seed % 2));
-            var bench = new PhotodiodeBench(kind, 250) { Seed = seed, RateHz = rateHz, LightBefore = seed % 3 / 2.0 };
+            var bench = new PhotodiodeBench(kind, 250)
+            {
+                Seed = seed,
+                RateHz = rateHz,
+                LightBefore = seed % 3 / 2.0,
+            };
             var outcome = AssertExact(bench);
             Assert.InRange(outcome.Changes[0].Seconds - (outcome.Shown[0].OnsetSample / bench.RateHz), 0, 1.5);
             Assert.Equal(outcome.TrueHz, outcome.Decoder.RefreshHz, 0.01);
@@ -78,7 +84,11 @@ public class PhotodiodeDecoderTests
     [InlineData(0.05)]
     [InlineData(3)]
     public void Decoder_LostSamples_RegainsItsPlace(double seconds) =>
-        AssertExactAround(new(PhotodiodeKind.Slow, 800) { IsLost = time => time >= 4 && time < 4 + seconds }, 4, 4 + seconds);
+        AssertExactAround(
+            new(PhotodiodeKind.Slow, 800) { IsLost = time => time >= 4 && time < 4 + seconds },
+            4,
+            4 + seconds
+        );
 
     [Theory]
     [InlineData(0)]
@@ -107,13 +117,22 @@ public class PhotodiodeDecoderTests
     {
         var outcome = new PhotodiodeBench(PhotodiodeKind.Fast, 20_000) { Code = MarkerCode.Binary }.Run();
         var shown = outcome.Shown.ToDictionary(frame => frame.Sequence);
-        var faults = outcome.Shown.Where(frame => frame.Refreshes > 1 || !shown.ContainsKey(frame.Sequence + 1)).ToList();
-        var wrong = outcome.Seen.Where(frame => !shown.TryGetValue(frame.Sequence, out var truth)
-            || truth.Refreshes != frame.Refreshes || Math.Abs(truth.OnsetSample - frame.OnsetSample) > 2).ToList();
+        var faults = outcome
+            .Shown.Where(frame => frame.Refreshes > 1 || !shown.ContainsKey(frame.Sequence + 1))
+            .ToList();
+        var wrong = outcome
+            .Seen.Where(frame =>
+                !shown.TryGetValue(frame.Sequence, out var truth)
+                || truth.Refreshes != frame.Refreshes
+                || Math.Abs(truth.OnsetSample - frame.OnsetSample) > 2
+            )
+            .ToList();
 
         Assert.Single(outcome.Changes);
         Assert.Equal(outcome.Shown[^1].Sequence, outcome.Seen[^1].Sequence);
-        Assert.All(wrong, frame => Assert.InRange(faults.Min(fault => Math.Abs(fault.Sequence - frame.Sequence)), 0, 8));
+        Assert.All(wrong, frame =>
+            Assert.InRange(faults.Min(fault => Math.Abs(fault.Sequence - frame.Sequence)), 0, 8)
+        );
     }
 
     [Theory]
@@ -122,7 +141,10 @@ public class PhotodiodeDecoderTests
     [InlineData(30_000)]
     public void Decoder_AnyBlockSize_GivesTheSameFrames(int blockSamples)
     {
-        var bench = new PhotodiodeBench(PhotodiodeKind.Noisy, 1500) { Spoil = (time, volts) => time is > 9 and < 10 ? 0 : volts };
+        var bench = new PhotodiodeBench(PhotodiodeKind.Noisy, 1500)
+        {
+            Spoil = (time, volts) => time is > 9 and < 10 ? 0 : volts,
+        };
         var seen = bench.Run().Seen;
         Assert.InRange(seen.Count, 1400, 1450);
         Assert.Equal(seen, (bench with { BlockSamples = blockSamples }).Run().Seen);
@@ -143,13 +165,18 @@ public class PhotodiodeDecoderTests
     public void Marker_AnyThreeConsecutiveFrames_Differ()
     {
         for (var frame = 0; frame < 3000; frame++)
-            Assert.Equal(3, Enumerable.Range(frame, 3).Select(sequence => FrameMarker.Level(sequence)).Distinct().Count());
+            Assert.Equal(
+                3,
+                Enumerable.Range(frame, 3).Select(sequence => FrameMarker.Level(sequence)).Distinct().Count()
+            );
     }
 
     [Fact]
     public void FrameClock_RealProjector_FindsFramesNotPulses()
     {
-        var counts = MemoryMarshal.Cast<byte, ushort>(File.ReadAllBytes(TestData.Real("photodiode/projector.dat"))).ToArray();
+        var counts = MemoryMarshal
+            .Cast<byte, ushort>(File.ReadAllBytes(TestData.Real("photodiode/projector.dat")))
+            .ToArray();
         var clock = new FrameClock(30_000, 60);
         List<Refresh> refreshes = [];
         clock.Process([.. counts.Select(count => (float)count)], 0, refreshes);
@@ -160,10 +187,14 @@ public class PhotodiodeDecoderTests
         Assert.Equal(60, clock.RefreshHz, 0.1);
 
         // Where dim frames give way to bright ones, the first bright pulse comes just after an onset.
-        var rises = Enumerable.Range(15_000, counts.Length - 16_000)
-            .Where(i => counts[i] > 32768 + 4000 && counts[(i - 400)..i].Max() <= 32768 + 4000).ToList();
+        var rises = Enumerable
+            .Range(15_000, counts.Length - 16_000)
+            .Where(i => counts[i] > 32768 + 4000 && counts[(i - 400)..i].Max() <= 32768 + 4000)
+            .ToList();
         Assert.True(rises.Count > 40);
-        Assert.All(rises, rise => Assert.InRange(refreshes.Min(refresh => Math.Abs(rise - refresh.OnsetSample)), 0, 45));
+        Assert.All(rises, rise =>
+            Assert.InRange(refreshes.Min(refresh => Math.Abs(rise - refresh.OnsetSample)), 0, 45)
+        );
     }
 
     private static PhotodiodeBench.Outcome AssertExact(PhotodiodeBench bench)
@@ -195,6 +226,8 @@ public class PhotodiodeDecoderTests
         }
 
         var missing = outcome.Shown.ExceptBy(outcome.Seen.Select(frame => frame.Sequence), frame => frame.Sequence);
-        Assert.All(missing, frame => Assert.InRange(frame.OnsetSample / bench.RateHz, fromSeconds - 0.25, toSeconds + 0.25));
+        Assert.All(missing, frame =>
+            Assert.InRange(frame.OnsetSample / bench.RateHz, fromSeconds - 0.25, toSeconds + 0.25)
+        );
     }
 }

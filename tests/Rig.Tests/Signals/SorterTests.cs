@@ -9,7 +9,10 @@ public class SorterTests
 {
     private const int RateHz = 20_000;
     private const double LearnSeconds = 6;
-    private static readonly PointUm[] Grid = [.. Enumerable.Range(0, 9).Select(i => new PointUm(60 * (i % 3), 60 * (i / 3)))];
+    private static readonly PointUm[] Grid =
+    [
+        .. Enumerable.Range(0, 9).Select(i => new PointUm(60 * (i % 3), 60 * (i / 3))),
+    ];
 
     [Fact]
     public void Process_CellsThatShareElectrodes_GetAUnitEachAtTheirPlace()
@@ -19,10 +22,20 @@ public class SorterTests
         var units = truth.Select(train => Best(train, spikes, LearnSeconds)).ToList();
 
         Assert.All(units, unit => Assert.InRange(unit.Accuracy, 0.95, 1));
-        Assert.Equal(units.Select(unit => unit.Id).Order(), sorter.Units().Where(unit => unit.IsGood).Select(unit => unit.Id).Order());
-        Assert.All(cells.Zip(units),
-            pair => Assert.InRange(sorter.Units().Single(unit => unit.Id == pair.Second.Id).Position.DistanceTo(pair.First.At), 0, 18));
-        Assert.All(spikes.Where(spike => spike.Sample < 0.8 * LearnSeconds * RateHz), spike => Assert.Equal(Spike.Unassigned, spike.Unit));
+        Assert.Equal(
+            units.Select(unit => unit.Id).Order(),
+            sorter.Units().Where(unit => unit.IsGood).Select(unit => unit.Id).Order()
+        );
+        Assert.All(cells.Zip(units), pair =>
+            Assert.InRange(
+                sorter.Units().Single(unit => unit.Id == pair.Second.Id).Position.DistanceTo(pair.First.At),
+                0,
+                18
+            )
+        );
+        Assert.All(spikes.Where(spike => spike.Sample < 0.8 * LearnSeconds * RateHz), spike =>
+            Assert.Equal(Spike.Unassigned, spike.Unit)
+        );
         Assert.Equal(spikes.OrderBy(spike => spike.Sample), spikes);
         Assert.Equal(spikes, Sort(cells, 14, blockSamples: 333).Spikes);
     }
@@ -58,11 +71,27 @@ public class SorterTests
     [InlineData(150, 60, 70, true)]
     [InlineData(150, 5, 60, false)]
     [InlineData(90, 36, 70, false)]
-    public void IsWithBystander_DistinctCluster_IsSoOnlyIfItKeepsTheUnitsLargePart(float ownUv, float secondUv, float thirdUv, bool expected)
+    public void IsWithBystander_DistinctCluster_IsSoOnlyIfItKeepsTheUnitsLargePart(
+        float ownUv,
+        float secondUv,
+        float thirdUv,
+        bool expected
+    )
     {
-        static Template Of(params float[] troughsUv) => new(0,
-            [.. troughsUv.SelectMany(uv => Enumerable.Range(-Patches.TroughPoint, Patches.Points).Select(point => -uv * MathF.Exp(-point * point / 4f)))], 100);
-        Template known = Of(150, 60, 5), cluster = Of(ownUv, secondUv, thirdUv);
+        static Template Of(params float[] troughsUv) =>
+            new(
+                0,
+                [
+                    .. troughsUv.SelectMany(uv =>
+                        Enumerable
+                            .Range(-Patches.TroughPoint, Patches.Points)
+                            .Select(point => -uv * MathF.Exp(-point * point / 4f))
+                    ),
+                ],
+                100
+            );
+        Template known = Of(150, 60, 5),
+            cluster = Of(ownUv, secondUv, thirdUv);
         Assert.True(Likeness.Distance(known.Values, 100, cluster.Values, 100, 64) > 1);
         Assert.Equal(expected, Likeness.IsWithBystander(known, cluster, 8));
     }
@@ -70,8 +99,11 @@ public class SorterTests
     [Fact]
     public void Units_TwoCellsWithOneWaveform_AreNotGood()
     {
-        var unit = Assert.Single(Sort([new(new(60, 50), 200, 0.15) { RateHz = 60 }, new(new(60, 50), 200, 0.15) { RateHz = 60 }], 14).Sorter.Units(),
-            unit => unit.Spikes > 100);
+        var unit = Assert.Single(
+            Sort([new(new(60, 50), 200, 0.15) { RateHz = 60 }, new(new(60, 50), 200, 0.15) { RateHz = 60 }], 14)
+                .Sorter.Units(),
+            unit => unit.Spikes > 100
+        );
         Assert.InRange(unit.RefractoryViolations, 0.02, 0.2);
         Assert.False(unit.IsGood);
     }
@@ -79,48 +111,84 @@ public class SorterTests
     private static (int Id, double Accuracy) Best(List<double> truth, List<Spike> spikes, double fromSeconds)
     {
         var train = truth.FindAll(sample => sample > fromSeconds * RateHz);
-        return spikes.Where(spike => spike.Unit >= 0 && spike.Sample > fromSeconds * RateHz).GroupBy(spike => spike.Unit).Select(unit =>
-        {
-            var hits = train.Count(sample => unit.Any(spike => Math.Abs(spike.Sample - sample) <= RateHz / 4000));
-            return (Id: unit.Key, Accuracy: (double)hits / (train.Count + unit.Count() - hits));
-        }).MaxBy(unit => unit.Accuracy);
+        return spikes
+            .Where(spike => spike.Unit >= 0 && spike.Sample > fromSeconds * RateHz)
+            .GroupBy(spike => spike.Unit)
+            .Select(unit =>
+            {
+                var hits = train.Count(sample => unit.Any(spike => Math.Abs(spike.Sample - sample) <= RateHz / 4000));
+                return (Id: unit.Key, Accuracy: (double)hits / (train.Count + unit.Count() - hits));
+            })
+            .MaxBy(unit => unit.Accuracy);
     }
 
-    private static (SpikeSorter Sorter, List<Spike> Spikes, List<double>[] Truth) Sort(Cell[] cells, int seconds, int blockSamples = 200)
+    private static (SpikeSorter Sorter, List<Spike> Spikes, List<double>[] Truth) Sort(
+        Cell[] cells,
+        int seconds,
+        int blockSamples = 200
+    )
     {
         var random = new SeededRandom(1);
         var noise = Enumerable.Range(0, 65_521).Select(_ => (float)(10 * random.Gaussian())).ToArray();
-        var uv = Enumerable.Range(0, seconds * RateHz * Grid.Length).Select(_ => noise[random.Below(noise.Length)]).ToArray();
+        var uv = Enumerable
+            .Range(0, seconds * RateHz * Grid.Length)
+            .Select(_ => noise[random.Below(noise.Length)])
+            .ToArray();
         var truth = new List<double>[cells.Length];
         foreach (var (index, cell) in cells.Index())
         {
             truth[index] = [];
-            for (var t = cell.StartS + 0.1; t < Math.Min(seconds - 0.1, cell.FollowsFirstFromS); t += 0.003 + (random.Exponential() / cell.RateHz))
+            for (
+                var t = cell.StartS + 0.1;
+                t < Math.Min(seconds - 0.1, cell.FollowsFirstFromS);
+                t += 0.003 + (random.Exponential() / cell.RateHz)
+            )
                 truth[index].Add(t * RateHz);
-            truth[index].AddRange(
-                [.. truth[0].Where(sample => sample > cell.FollowsFirstFromS * RateHz).Select(sample => sample + (random.Uniform(-0.6e-3, 0.6e-3) * RateHz))]);
+            truth[index]
+                .AddRange([
+                    .. truth[0]
+                        .Where(sample => sample > cell.FollowsFirstFromS * RateHz)
+                        .Select(sample => sample + (random.Uniform(-0.6e-3, 0.6e-3) * RateHz)),
+                ]);
             foreach (var trough in truth[index])
             {
-                var size = cell.PeakUv * double.Lerp(1, cell.FinalScale, trough / RateHz / seconds) * random.Uniform(0.88, 1.05);
+                var size =
+                    cell.PeakUv
+                    * double.Lerp(1, cell.FinalScale, trough / RateHz / seconds)
+                    * random.Uniform(0.88, 1.05);
                 for (var sample = (int)trough - 20; sample < trough + 50; sample++)
                 {
                     var widths = 1000 * (sample - trough) / RateHz / cell.WidthMs;
-                    var wave = size * ((0.3 * Math.Exp(-Math.Pow(widths - 3.5, 2) / 9)) - Math.Exp(-widths * widths / 2));
+                    var wave =
+                        size * ((0.3 * Math.Exp(-Math.Pow(widths - 3.5, 2) / 9)) - Math.Exp(-widths * widths / 2));
                     foreach (var (channel, place) in Grid.Index())
-                        uv[(sample * Grid.Length) + channel] += (float)(wave * Math.Exp(-place.DistanceTo(cell.At) / 45));
+                        uv[(sample * Grid.Length) + channel] += (float)(
+                            wave * Math.Exp(-place.DistanceTo(cell.At) / 45)
+                        );
                 }
             }
         }
-        var (sorter, spikes, block) = (new SpikeSorter(RateHz, 0.25, Grid, LearnSeconds), new List<Spike>(), new SampleBlock(Grid.Length, blockSamples));
+        var (sorter, spikes, block) = (
+            new SpikeSorter(RateHz, 0.25, Grid, LearnSeconds),
+            new List<Spike>(),
+            new SampleBlock(Grid.Length, blockSamples)
+        );
         while (block.EndSample < seconds * RateHz)
         {
-            (block.FirstSample, block.Count) = (block.EndSample, (int)Math.Min(blockSamples, (seconds * RateHz) - block.EndSample));
+            (block.FirstSample, block.Count) = (
+                block.EndSample,
+                (int)Math.Min(blockSamples, (seconds * RateHz) - block.EndSample)
+            );
             for (var i = 0; i < block.Samples.Length; i++)
                 block.Samples[i] = (short)(4 * uv[(block.FirstSample * Grid.Length) + i]);
             var complete = sorter.CompleteSample;
             spikes.AddRange(sorter.Process(block));
             Assert.True(spikes.Count == 0 || spikes[^1].Sample < sorter.CompleteSample);
-            Assert.InRange(sorter.CompleteSample, Math.Max(complete, block.EndSample - (1.6e-3 * RateHz)), block.EndSample);
+            Assert.InRange(
+                sorter.CompleteSample,
+                Math.Max(complete, block.EndSample - (1.6e-3 * RateHz)),
+                block.EndSample
+            );
         }
         return (sorter, spikes, truth);
     }

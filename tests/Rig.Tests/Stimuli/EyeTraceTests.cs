@@ -6,22 +6,34 @@ namespace Rig.Tests.Stimuli;
 
 public sealed class EyeTraceTests
 {
-    private static readonly EyeTrace Ramp =
-        new("ramp", 10, [.. Enumerable.Range(0, 10).Select(i => new Gaze(i, -2 * i))], [new(0, 3), new(4, 5), new(7, 10)], null);
+    private static readonly EyeTrace Ramp = new(
+        "ramp",
+        10,
+        [.. Enumerable.Range(0, 10).Select(i => new Gaze(i, -2 * i))],
+        [new(0, 3), new(4, 5), new(7, 10)],
+        null
+    );
 
     [Theory]
     [InlineData(-1, 0)]
     [InlineData(0.325, 3.25)]
     [InlineData(5, 9)]
-    public void At_AnyTime_InterpolatesAndClamps(double seconds, double right) => AssertGaze(right, -2 * right, Ramp.At(seconds));
+    public void At_AnyTime_InterpolatesAndClamps(double seconds, double right) =>
+        AssertGaze(right, -2 * right, Ramp.At(seconds));
 
     [Fact]
     public void JoinFixations_Always_DropsShortOnesAndJumps()
     {
         var joined = Ramp.JoinFixations(TimeSpan.FromMilliseconds(300));
         Assert.Equal(0.6, joined.Seconds);
-        Assert.Equal([1.5, 2, 7, 7.5], new[] { 0.15, 0.29, 0.3, 0.35 }.Select(t => Math.Round(joined.At(t).RightPx, 9)));
-        Assert.Contains("longest lasts 300 ms", Assert.Throws<InputException>(() => Ramp.JoinFixations(TimeSpan.FromSeconds(1))).Cause);
+        Assert.Equal(
+            [1.5, 2, 7, 7.5],
+            new[] { 0.15, 0.29, 0.3, 0.35 }.Select(t => Math.Round(joined.At(t).RightPx, 9))
+        );
+        Assert.Contains(
+            "longest lasts 300 ms",
+            Assert.Throws<InputException>(() => Ramp.JoinFixations(TimeSpan.FromSeconds(1))).Cause
+        );
     }
 
     [Theory]
@@ -45,7 +57,10 @@ public sealed class EyeTraceTests
     public void Read_UnclearTable_IsRefused(string text, string cause)
     {
         using var folder = new TempFolder();
-        Assert.Contains(cause, Assert.Throws<InputException>(() => EyeTraces.Read(folder.Write("eye.csv", text))).Cause);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InputException>(() => EyeTraces.Read(folder.Write("eye.csv", text))).Cause
+        );
     }
 
     [Fact]
@@ -53,7 +68,10 @@ public sealed class EyeTraceTests
     {
         var traces = EyeTraces.Read(TestData.Real("natural/dovesFEMstims20160826.mat"));
         Assert.Equal((161, 2522), (traces.Count, traces.Sum(trace => trace.Fixations.Count)));
-        Assert.Equal(("imk00031.iml", 5.2, new Fixation(153, 182)), (traces[0].ImageName, traces[0].Seconds, traces[0].Fixations[1]));
+        Assert.Equal(
+            ("imk00031.iml", 5.2, new Fixation(153, 182)),
+            (traces[0].ImageName, traces[0].Seconds, traces[0].Fixations[1])
+        );
         AssertGaze(767.786549 - 768, 508.663875 - 512, traces[0].Samples[0]);
         AssertGaze(794.033643 - 768, 503.095765 - 512, traces[^1].Samples[1023]);
     }
@@ -70,7 +88,9 @@ public sealed class EyeTraceTests
     [Fact]
     public void FixationFinder_RealTraces_AgreesWithThePublishedFixations()
     {
-        int same = 0, all = 0, count = 0;
+        int same = 0,
+            all = 0,
+            count = 0;
         foreach (var trace in EyeTraces.Read(TestData.Real("natural/dovesFEMstims20160826.mat")))
         {
             var found = FixationFinder.Find(trace.Samples, trace.SampleHz);

@@ -27,9 +27,15 @@ public sealed class GammaFileTests : IDisposable
         double[] amps = [.. File.ReadLines(path).Select(line => double.Parse(line.Split('\t', ' ')[2]))];
         var json = RigCli.Succeed("calibrate", "gamma", path, "--out", folder["gamma.json"], "--json").Json;
 
-        Assert.InRange(WorstError(json, level => (amps[level] + amps[256 + level]) / (amps[255] + amps[511])), 0, 0.005);
+        Assert.InRange(
+            WorstError(json, level => (amps[level] + amps[256 + level]) / (amps[255] + amps[511])),
+            0,
+            0.005
+        );
         var table = GammaTable.Read(folder["gamma.json"]);
-        Assert.All(new[] { (0.25, 100.8), (0.5, 160.6), (0.75, 211.1) }, point => Assert.Equal(point.Item2, table.DriveFor(point.Item1), 0.3));
+        Assert.All(new[] { (0.25, 100.8), (0.5, 160.6), (0.75, 211.1) }, point =>
+            Assert.Equal(point.Item2, table.DriveFor(point.Item1), 0.3)
+        );
         Assert.InRange(table.CheckErrorPercent!.Value, 0.1, 0.7);
         Assert.Equal(DateTime.Now, table.Measured!.Value.LocalDateTime, TimeSpan.FromHours(1));
         Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(folder["gamma.png"])[1..4]);
@@ -39,10 +45,14 @@ public sealed class GammaFileTests : IDisposable
     public void Calibrate_RealRampThatFalls_GivesItBackRising()
     {
         var path = TestData.Real("calibration/oled-correction-ramp.txt");
-        var drive = RigCli.Succeed("calibrate", "gamma", path, "--ramp", "--out", folder["gamma.json"], "--json").Json["drive"]!.AsArray();
+        var drive = RigCli.Succeed("calibrate", "gamma", path, "--ramp", "--out", folder["gamma.json"], "--json").Json[
+            "drive"
+        ]!.AsArray();
         int[] levels = [.. drive.Select(level => (int)level!)];
         Assert.Equal(levels.Order(), levels);
-        Assert.All(File.ReadLines(path).Index().Skip(1), row => Assert.Equal(255 * double.Parse(row.Item), levels[row.Index], 1.0));
+        Assert.All(File.ReadLines(path).Index().Skip(1), row =>
+            Assert.Equal(255 * double.Parse(row.Item), levels[row.Index], 1.0)
+        );
     }
 
     [Theory]
@@ -56,16 +66,29 @@ public sealed class GammaFileTests : IDisposable
     public void Calibrate_EachLayout_InvertsACurveThatIsNoPowerLaw(string header, string row, int every)
     {
         static double Light(int level) => (level / 255.0) - (0.04 * double.SinPi(2 * level / 255.0));
-        var rows = Enumerable.Range(0, 256).Where(level => level % every == 0).Select(
-            level => string.Format(row, level, level / 255.0, 3 + (70 * Light(level))));
-        var json = RigCli.Succeed("calibrate", "gamma", folder.Write("t.txt", header + string.Join('\n', rows)), "--out", folder["g.json"], "--json").Json;
+        var rows = Enumerable
+            .Range(0, 256)
+            .Where(level => level % every == 0)
+            .Select(level => string.Format(row, level, level / 255.0, 3 + (70 * Light(level))));
+        var json = RigCli
+            .Succeed(
+                "calibrate",
+                "gamma",
+                folder.Write("t.txt", header + string.Join('\n', rows)),
+                "--out",
+                folder["g.json"],
+                "--json"
+            )
+            .Json;
         Assert.InRange(WorstError(json, Light), 0, 0.005);
     }
 
     [Fact]
     public void Read_ColumnsByChannel_GivesThreeCurves()
     {
-        var rows = Enumerable.Range(0, 256).Select(level => $"{level},{Math.Pow(level, 3)},{level * level},{2 * level}");
+        var rows = Enumerable
+            .Range(0, 256)
+            .Select(level => $"{level},{Math.Pow(level, 3)},{level * level},{2 * level}");
         var curves = GammaReadings.Read(folder.Write("t.csv", "level,blue,green,red\n" + string.Join('\n', rows)));
         Assert.Equal([0.2, 0.04, 0.008], curves.Select(curve => curve.Light[51]));
     }
@@ -73,9 +96,14 @@ public sealed class GammaFileTests : IDisposable
     [Fact]
     public void Read_SweepsThatDisagree_SaysByHowMuch()
     {
-        var rows = ((double[])[0, 0.03]).SelectMany(
-            bow => Enumerable.Range(0, 256).Select(level => $"{level} {(level / 255.0) + (bow * double.SinPi(level / 255.0))}"));
-        Assert.Equal(3, GammaReadings.Read(folder.Write("t.txt", string.Join('\n', rows)))[0].CheckErrorPercent!.Value, 0.05);
+        var rows = ((double[])[0, 0.03]).SelectMany(bow =>
+            Enumerable.Range(0, 256).Select(level => $"{level} {(level / 255.0) + (bow * double.SinPi(level / 255.0))}")
+        );
+        Assert.Equal(
+            3,
+            GammaReadings.Read(folder.Write("t.txt", string.Join('\n', rows)))[0].CheckErrorPercent!.Value,
+            0.05
+        );
     }
 
     [Fact]
@@ -85,7 +113,13 @@ public sealed class GammaFileTests : IDisposable
         for (var round = 0; round < 200; round++)
         {
             var (gain, noise, every) = (random.Gaussian(), random.Uniform(0, 10), 1 + random.Below(15));
-            var light = GammaCurve.Fit(Enumerable.Range(0, 1 + (255 / every)).Select(i => (i * every, gain * ((i * every) + (noise * random.Gaussian())))))!.Light;
+            var light = GammaCurve
+                .Fit(
+                    Enumerable
+                        .Range(0, 1 + (255 / every))
+                        .Select(i => (i * every, gain * ((i * every) + (noise * random.Gaussian()))))
+                )!
+                .Light;
             Assert.Equal((0, 1), (light[0], light[^1]));
             Assert.Equal(light.Order(), light);
         }
@@ -100,7 +134,10 @@ public sealed class GammaFileTests : IDisposable
     [InlineData("0 1\n64 2\n128 30\n192 4\n255 5", "t.txt:3")]
     [InlineData("0 1 1\n64 2 3\n128 3 4\n192 4 5\n255 5 6", "add a header")]
     public void Read_BadTable_NamesTheCause(string text, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => GammaReadings.Read(folder.Write("t.txt", text))).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InputException>(() => GammaReadings.Read(folder.Write("t.txt", text))).Message
+        );
 
     /// <summary>How far the light of the printed drive levels is from a straight line, as a share of full light.</summary>
     internal static double WorstError(JsonNode json, Func<int, double> light)

@@ -18,7 +18,10 @@ public sealed class ImageFileTests : IDisposable
     [Fact]
     public void Read_Png_GivesLinearGrey()
     {
-        var path = folder.Write("a.png", Encode(SKEncodedImageFormat.Png, 3, new(128, 128, 128), SKColors.Red, SKColors.Blue));
+        var path = folder.Write(
+            "a.png",
+            Encode(SKEncodedImageFormat.Png, 3, new(128, 128, 128), SKColors.Red, SKColors.Blue)
+        );
         AssertPixels([Srgb128, 0.30, 0.11], ImageFiles.Read(path));
         AssertPixels([128 / 255.0, 0.30, 0.11], ImageFiles.Read(path, ImageEncoding.Linear));
     }
@@ -34,9 +37,42 @@ public sealed class ImageFileTests : IDisposable
     [Fact]
     public void Read_JpegWithExifOrientation_IsUpright()
     {
-        var jpeg = Encode(SKEncodedImageFormat.Jpeg, 16, [.. Enumerable.Range(0, 128).Select(i => i % 16 < 8 ? SKColors.White : SKColors.Black)]);
+        var jpeg = Encode(
+            SKEncodedImageFormat.Jpeg,
+            16,
+            [.. Enumerable.Range(0, 128).Select(i => i % 16 < 8 ? SKColors.White : SKColors.Black)]
+        );
         // Orientation 6: the stored left edge is the top.
-        byte[] exif = [0xFF, 0xE1, 0, 34, .. "Exif\0\0MM\0*"u8, 0, 0, 0, 8, 0, 1, 1, 0x12, 0, 3, 0, 0, 0, 1, 0, 6, 0, 0, 0, 0, 0, 0];
+        byte[] exif =
+        [
+            0xFF,
+            0xE1,
+            0,
+            34,
+            .. "Exif\0\0MM\0*"u8,
+            0,
+            0,
+            0,
+            8,
+            0,
+            1,
+            1,
+            0x12,
+            0,
+            3,
+            0,
+            0,
+            0,
+            1,
+            0,
+            6,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+        ];
         var image = ImageFiles.Read(folder.Write("a.jpg", [.. jpeg[..2], .. exif, .. jpeg[2..]]));
         Assert.Equal((8, 16), (image.Width, image.Height));
         AssertPixels([.. Enumerable.Range(0, 128).Select(i => i < 64 ? 1.0 : 0)], image, 0.02);
@@ -82,8 +118,10 @@ public sealed class ImageFileTests : IDisposable
             for (var tile = 0; tile < 4; tile++)
                 tiff.WriteEncodedTile(tile, [.. Enumerable.Repeat((byte)(51 * tile), 256)], 256);
         }
-        AssertPixels([.. Enumerable.Range(0, 360).Select(i => (i % 20 < 16 ? 0 : 0.2) + (i / 20 < 16 ? 0 : 0.4))],
-            ImageFiles.Read(folder["a.tif"], ImageEncoding.Linear));
+        AssertPixels(
+            [.. Enumerable.Range(0, 360).Select(i => (i % 20 < 16 ? 0 : 0.2) + (i / 20 < 16 ? 0 : 0.4))],
+            ImageFiles.Read(folder["a.tif"], ImageEncoding.Linear)
+        );
     }
 
     [Fact]
@@ -126,7 +164,9 @@ public sealed class ImageFileTests : IDisposable
     private static string Refusal(string path) => Assert.Throws<InputException>(() => ImageFiles.Read(path)).Cause;
 
     private static void AssertPixels(double[] expected, LinearImage image, double tolerance = 1e-5) =>
-        Assert.Equal(expected, image.Frame().ToArray().Select(value => (double)value), (a, b) => Math.Abs(a - b) <= tolerance);
+        Assert.Equal(expected, image.Frame().ToArray().Select(value => (double)value), (a, b) =>
+            Math.Abs(a - b) <= tolerance
+        );
 
     private static byte[] Encode(SKEncodedImageFormat format, int width, params SKColor[] pixels)
     {

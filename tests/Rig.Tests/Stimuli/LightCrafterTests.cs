@@ -37,7 +37,9 @@ public class LightCrafterTests
     {
         var screen = Projector(depth, shift);
         var packing = screen.Packing!;
-        var stimulus = new Checks(30, screen.FrameHz / 2, 0.9).For(100.Ms()).And(new Grating(170, 0.8).Drifting(40).Within(300).At(50, 20));
+        var stimulus = new Checks(30, screen.FrameHz / 2, 0.9)
+            .For(100.Ms())
+            .And(new Grating(170, 0.8).Drifting(40).Within(300).At(50, 20));
         var (scene, single) = (Frames.Prepare(stimulus, screen), Frames.Prepare(stimulus, screen));
         using var gl = Frames.OpenGl(screen, GammaTable.Linear);
         using var reference = new ReferenceRasteriser(screen, GammaTable.Linear);
@@ -49,7 +51,11 @@ public class LightCrafterTests
             single.Seek(packing.Patterns + pattern, default);
             var expected = Array.ConvertAll(Drive(reference, single, screen), pixel => packing.Light(pixel, 0));
             Assert.Equal(expected, Array.ConvertAll(packed, pixel => packing.Light(pixel, pattern)));
-            var steps = drawn.Zip(expected, (pixel, light) => Math.Round(Math.Abs(packing.Light(pixel, pattern) - light) * packing.TopLevel)).ToList();
+            var steps = drawn
+                .Zip(expected, (pixel, light) =>
+                    Math.Round(Math.Abs(packing.Light(pixel, pattern) - light) * packing.TopLevel)
+                )
+                .ToList();
             Assert.InRange(steps.Max(), 0, 1);
             Assert.InRange(steps.Average(), 0, 0.01);
         }
@@ -66,9 +72,16 @@ public class LightCrafterTests
         using var reference = new ReferenceRasteriser(screen, GammaTable.Linear);
         var drive = Drive(reference, scene, screen);
         var grey = (byte)drive[0];
-        var mirrors = drive.Select((pixel, i) => (
-            X: (20.0 * (i % 80)) + (i / 80 % 2 == shiftedParity ? 10 : 0) - 795 - 423, Y: 295 - (10.0 * (i / 80)) + 71,
-            Um2: 200.0 * ((byte)pixel - grey) / (255 - grey))).ToList();
+        var mirrors = drive
+            .Select(
+                (pixel, i) =>
+                    (
+                        X: (20.0 * (i % 80)) + (i / 80 % 2 == shiftedParity ? 10 : 0) - 795 - 423,
+                        Y: 295 - (10.0 * (i / 80)) + 71,
+                        Um2: 200.0 * ((byte)pixel - grey) / (255 - grey)
+                    )
+            )
+            .ToList();
         var area = mirrors.Sum(m => m.Um2);
         Assert.Equal(1, area / (Math.PI * 150 * 150), 0.003);
         Assert.Equal(0, mirrors.Sum(m => m.Um2 * m.X) / area, 0.2);
@@ -84,15 +97,24 @@ public class LightCrafterTests
     {
         var compiled = Frames.Compile(new Field(1).Coloured(1, 0, 0).For(25.Ms()), Projector(1));
         Assert.Equal((48, 36, 12), (compiled.Scene.Frames, compiled.StimulusFrames, compiled.RestFrames));
-        Assert.Collection(compiled.Warnings,
+        Assert.Collection(
+            compiled.Warnings,
             padding => Assert.Contains("8.33 ms of background", padding),
             background => Assert.Contains("0.5 becomes 1", background),
-            colour => Assert.Contains("no colour", colour));
+            colour => Assert.Contains("no colour", colour)
+        );
         Assert.Empty(Frames.Compile(new Field(1).For(50.Ms()), Projector(8)).Warnings);
     }
 
     private static Screen Projector(int depth, DiamondShift shift = DiamondShift.None) =>
-        new(Frames.Display with { Lightcrafter = new() { BitDepth = depth }, DiamondShift = shift }, 60);
+        new(
+            Frames.Display with
+            {
+                Lightcrafter = new() { BitDepth = depth },
+                DiamondShift = shift,
+            },
+            60
+        );
 
     private static uint[] Drive(IRenderer renderer, PreparedScene scene, Screen screen)
     {

@@ -17,9 +17,14 @@ public class RasteriserTests
         {
             var (width, x, y) = (random.Uniform(2, 250), random.Uniform(-90, 90), random.Uniform(-90, 90));
             var height = width * random.Uniform(0.6, 1);
-            var (area, centre) = Moments(Frames.Contrast(new Ellipse(width, height, 1).At(x, y).Rotated(width < 40 ? 0 : random.Uniform(0, 180))));
+            var (area, centre) = Moments(
+                Frames.Contrast(new Ellipse(width, height, 1).At(x, y).Rotated(width < 40 ? 0 : random.Uniform(0, 180)))
+            );
             Assert.Equal(1, area / (Math.PI * width * height / 4), width < 60 ? 0.06 : 0.01);
-            Assert.True(centre.DistanceTo(new PointUm(x, y)) < (width < 20 ? 7 : 0.7), $"{width} µm at {x}, {y} is at {centre}.");
+            Assert.True(
+                centre.DistanceTo(new PointUm(x, y)) < (width < 20 ? 7 : 0.7),
+                $"{width} µm at {x}, {y} is at {centre}."
+            );
         }
     }
 
@@ -28,12 +33,19 @@ public class RasteriserTests
     {
         // From x = −2.5 to 22.5 µm; column 40 spans 0 to 10 µm.
         var frame = Frames.Contrast(new Rectangle(25, 100, 0.8).At(10, 0));
-        Assert.Equal([0, 0.2f, 0.8f, 0.8f, 0.2f, 0], Enumerable.Range(38, 6).Select(column => MathF.Round(frame[30, column], 5)));
+        Assert.Equal(
+            [0, 0.2f, 0.8f, 0.8f, 0.2f, 0],
+            Enumerable.Range(38, 6).Select(column => MathF.Round(frame[30, column], 5))
+        );
     }
 
     [Fact]
     public void Annulus_Area_IsTheDifferenceOfTwoDiscs() =>
-        Assert.Equal(Math.PI * ((200 * 200) - (100 * 100)), Moments(Frames.Contrast(new Annulus(200, 400, 1))).AreaUm2, 100.0);
+        Assert.Equal(
+            Math.PI * ((200 * 200) - (100 * 100)),
+            Moments(Frames.Contrast(new Annulus(200, 400, 1))).AreaUm2,
+            100.0
+        );
 
     [Fact]
     public void Grating_RotatedByNinetyDegrees_IsBrightAbove()
@@ -59,10 +71,18 @@ public class RasteriserTests
     public void Picture_FinerThanThePixels_IsAveraged()
     {
         var image = new LinearImage("four", 2, 2, [0.1f, 0.2f, 0.3f, 1f]);
-        Assert.Equal(0.4, Frames.Contrast(new Picture(image, 5) { Scaling = ImageContrast.AsIs }.At(5, 5))[29, 40], 1e-6);
+        Assert.Equal(
+            0.4,
+            Frames.Contrast(new Picture(image, 5) { Scaling = ImageContrast.AsIs }.At(5, 5))[29, 40],
+            1e-6
+        );
         var coarse = Frames.Contrast(new Picture(image, 100) { Scaling = ImageContrast.AsIs });
-        Assert.Equal([0.1, 0.2, 0.3, 1, 0],
-            new[] { coarse[25, 35], coarse[25, 45], coarse[35, 35], coarse[35, 45], coarse[35, 55] }.Select(c => Math.Round(c, 5)));
+        Assert.Equal(
+            [0.1, 0.2, 0.3, 1, 0],
+            new[] { coarse[25, 35], coarse[25, 45], coarse[35, 35], coarse[35, 45], coarse[35, 55] }.Select(c =>
+                Math.Round(c, 5)
+            )
+        );
     }
 
     [Fact]
@@ -70,12 +90,17 @@ public class RasteriserTests
     {
         // The published uniforms for this seed start 0.19, 0.65, 0.42, 0.65, 0.60, 0.86, 0.65, 0.19. Three checks make a column.
         var frame = Frames.Contrast(new Checks(200, 60) { Generator = NoiseGenerator.Ran1, Seed = -10000 });
-        Assert.Equal([-1, 1, -1, 1, 1, 1, 1, -1], Enumerable.Range(0, 8).Select(n => frame[50 - (20 * (n % 3)), 10 + (20 * (n / 3))]));
+        Assert.Equal(
+            [-1, 1, -1, 1, 1, 1, 1, -1],
+            Enumerable.Range(0, 8).Select(n => frame[50 - (20 * (n % 3)), 10 + (20 * (n / 3))])
+        );
     }
 
     [Fact]
     public void Checks_OffThePixelGrid_AreStillWholePixels() =>
-        Assert.All(Frames.Contrast(new Checks(27, 60).At(3.3, -4.1)).Cast<float>(), value => Assert.Equal(1, Math.Abs(value)));
+        Assert.All(Frames.Contrast(new Checks(27, 60).At(3.3, -4.1)).Cast<float>(), value =>
+            Assert.Equal(1, Math.Abs(value))
+        );
 
     [Fact]
     public void Mask_Outside_LeavesOnlyTheMiddle()
@@ -88,7 +113,10 @@ public class RasteriserTests
 
     private static (double AreaUm2, PointUm Centre) Moments(float[,] frame)
     {
-        var pixels = frame.Cast<float>().Select((value, i) => (Value: (double)value, X: (10 * (i % 80)) - 395, Y: 295 - (10 * (i / 80)))).ToList();
+        var pixels = frame
+            .Cast<float>()
+            .Select((value, i) => (Value: (double)value, X: (10 * (i % 80)) - 395, Y: 295 - (10 * (i / 80))))
+            .ToList();
         var sum = pixels.Sum(p => p.Value);
         return (100 * sum, new PointUm(pixels.Sum(p => p.Value * p.X) / sum, pixels.Sum(p => p.Value * p.Y) / sum));
     }

@@ -12,11 +12,19 @@ namespace Rig.Tests.Support;
 internal static class Frames
 {
     /// <summary>80 × 60 pixels of 10 µm at 60 Hz.</summary>
-    public static DisplayDescription Display { get; } = new() { WidthPx = 80, HeightPx = 60, UmPerPx = 10, RefreshHz = 60 };
+    public static DisplayDescription Display { get; } =
+        new()
+        {
+            WidthPx = 80,
+            HeightPx = 60,
+            UmPerPx = 10,
+            RefreshHz = 60,
+        };
 
     public static Screen Screen { get; } = new(Display, 60);
 
-    public static GammaTable Gamma { get; } = GammaTable.Read(TestData.InRepository("calibration/virtual-display.json"));
+    public static GammaTable Gamma { get; } =
+        GammaTable.Read(TestData.InRepository("calibration/virtual-display.json"));
 
     public static CompiledStimulus Compile(Stimulus stimulus, Screen? screen = null) =>
         stimulus.Compile(screen ?? Screen, default, 0.5, new SeededRandom(1), "test");

@@ -15,12 +15,19 @@ internal sealed record KilledRun(string Folder, double SamplesLostS, double Fram
     public static KilledRun Of(TempFolder folder, double afterSeconds)
     {
         var files = new RecordingLayout(OutputFile.FirstFree(folder["run"]));
-        using var process = Process.Start(new ProcessStartInfo(
-            Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
-            ["run", "expanding-spots", "--rig", SmallPatchRig.Write(folder), "--out", files.Folder, "--realtime"])
-        { RedirectStandardError = true })!;
-        double SavedSeconds() => process.HasExited ? throw new InvalidOperationException(process.StandardError.ReadToEnd())
-            : File.Exists(files.Samples) ? new FileInfo(files.Samples).Length / BytesPerS : 0;
+        using var process = Process.Start(
+            new ProcessStartInfo(
+                Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
+                ["run", "expanding-spots", "--rig", SmallPatchRig.Write(folder), "--out", files.Folder, "--realtime"]
+            )
+            {
+                RedirectStandardError = true,
+            }
+        )!;
+        double SavedSeconds() =>
+            process.HasExited ? throw new InvalidOperationException(process.StandardError.ReadToEnd())
+            : File.Exists(files.Samples) ? new FileInfo(files.Samples).Length / BytesPerS
+            : 0;
         while (SavedSeconds() == 0)
             Thread.Sleep(2);
         // The rig's clock is read off the file at the moment when that is least behind.
@@ -29,8 +36,7 @@ internal sealed record KilledRun(string Folder, double SamplesLostS, double Fram
         {
             aheadSeconds = Math.Max(aheadSeconds, SavedSeconds() - clock.Elapsed.TotalSeconds);
             Thread.Sleep(2);
-        }
-        while (clock.Elapsed.TotalSeconds < afterSeconds);
+        } while (clock.Elapsed.TotalSeconds < afterSeconds);
         process.Kill();
         var ranSeconds = clock.Elapsed.TotalSeconds + aheadSeconds;
         process.WaitForExit();
@@ -39,7 +45,8 @@ internal sealed record KilledRun(string Folder, double SamplesLostS, double Fram
         var recording = Recording.Open(files.Folder);
         if (recording.End?.Outcome != RunOutcome.Failed || Recovery.Run(files.Folder).Count > 0)
             throw new InvalidOperationException("It was not recovered.");
-        var framesLostS = recording.All<EpochQueued>().FirstOrDefault() is not { } first ? 0
+        var framesLostS = recording.All<EpochQueued>().FirstOrDefault() is not { } first
+            ? 0
             : ranSeconds - (recording.Frames.Select(frame => frame.OnsetSample).Append(first.Sample).Max() / RateHz);
         return new(files.Folder, ranSeconds - (recording.SampleCount / RateHz), framesLostS);
     }

@@ -39,8 +39,21 @@ internal sealed class PatchedCellRuns : IDisposable
     public JsonNode Run(string what, params string[] settings)
     {
         var (output, error) = (OutputFile.FirstFree(folder["run"]), new StringWriter());
-        string[] args = ["run", what, "--rig", rig, "--out", output, "--seed", $"{seed}", .. settings.SelectMany(setting => new[] { "--set", setting })];
-        if (Cli.Program.Run(args, new Terminal(TextWriter.Null, error, interactive: false, CancellationToken.None)) != 0)
+        string[] args =
+        [
+            "run",
+            what,
+            "--rig",
+            rig,
+            "--out",
+            output,
+            "--seed",
+            $"{seed}",
+            .. settings.SelectMany(setting => new[] { "--set", setting }),
+        ];
+        if (
+            Cli.Program.Run(args, new Terminal(TextWriter.Null, error, interactive: false, CancellationToken.None)) != 0
+        )
             throw new InvalidOperationException(error.ToString());
         Last = Recording.Open(output);
         var ends = Last.All<StepEnded>().ToList();

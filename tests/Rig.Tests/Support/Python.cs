@@ -21,8 +21,15 @@ internal static class Python
     }
 
     /// <summary>Starts an interpreter from <see cref="With"/>, with its standard streams redirected.</summary>
-    public static Process Start(string python, params string[] args) => Process.Start(
-        new ProcessStartInfo(python, args) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
+    public static Process Start(string python, params string[] args) =>
+        Process.Start(
+            new ProcessStartInfo(python, args)
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
 
     /// <summary>Runs an interpreter from <see cref="With"/> to its end, which must be a success, and returns what it printed.</summary>
     public static string Run(string python, params string[] args)

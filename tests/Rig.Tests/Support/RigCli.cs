@@ -12,12 +12,14 @@ internal sealed record CliResult(int Status, string Out, string Error)
 /// <summary>Runs the <c>rig</c> command.</summary>
 internal static class RigCli
 {
-    public static string Executable { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig");
+    public static string Executable { get; } =
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig");
 
     /// <summary>In this process, which saves starting one.</summary>
     public static CliResult Run(params string[] args)
     {
-        StringWriter output = new(), error = new();
+        StringWriter output = new(),
+            error = new();
         var status = Program.Run(args, new Terminal(output, error, interactive: false, CancellationToken.None));
         return new CliResult(status, output.ToString(), error.ToString());
     }
@@ -32,7 +34,11 @@ internal static class RigCli
     /// <summary>As a process of its own, for tests that signal or kill it.</summary>
     public static Process Start(IEnumerable<string> args, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(Executable, args) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(Executable, args)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         foreach (var (name, value) in environment)
             start.Environment[name] = value;
         return Process.Start(start)!;

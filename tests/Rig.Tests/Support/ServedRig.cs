@@ -12,10 +12,16 @@ internal sealed class ServedRig : IDisposable
     public ServedRig(Func<TempFolder, string> rig, string? token = null)
     {
         string[] guard = token is null ? [] : ["--token-file", Folder.Write("token.txt", token)];
-        process = Process.Start(new ProcessStartInfo(
-            Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
-            ["serve", "--rig", rig(Folder), "--folder", Folder["."], "--port", "0", "--seed", "2", .. guard])
-        { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        process = Process.Start(
+            new ProcessStartInfo(
+                Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
+                ["serve", "--rig", rig(Folder), "--folder", Folder["."], "--port", "0", "--seed", "2", .. guard]
+            )
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
         var error = process.StandardError.ReadToEndAsync();
         var line = process.StandardOutput.ReadLine() ?? throw new InvalidOperationException(error.Result);
         Address = new Uri(new Uri(line[line.IndexOf("http", StringComparison.Ordinal)..]), "/");
@@ -32,7 +38,8 @@ internal sealed class ServedRig : IDisposable
 
     public async Task<JsonNode> Get(string path) => await Read(await Http.GetAsync($"api/{path}"));
 
-    public async Task<JsonNode> Post(string path, object? body = null) => await Read(await Http.PostAsJsonAsync($"api/{path}", body ?? new { }));
+    public async Task<JsonNode> Post(string path, object? body = null) =>
+        await Read(await Http.PostAsJsonAsync($"api/{path}", body ?? new { }));
 
     public async Task<JsonNode> Until(Func<JsonNode, bool> condition)
     {
@@ -55,7 +62,8 @@ internal sealed class ServedRig : IDisposable
         Folder.Dispose();
     }
 
-    private static async Task<JsonNode> Read(HttpResponseMessage response) => await response.Content.ReadAsStringAsync() is var text && response.IsSuccessStatusCode
-        ? JsonNode.Parse(text)!
-        : throw new HttpRequestException(text, null, response.StatusCode);
+    private static async Task<JsonNode> Read(HttpResponseMessage response) =>
+        await response.Content.ReadAsStringAsync() is var text && response.IsSuccessStatusCode
+            ? JsonNode.Parse(text)!
+            : throw new HttpRequestException(text, null, response.StatusCode);
 }

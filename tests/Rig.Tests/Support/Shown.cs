@@ -17,16 +17,19 @@ internal sealed class Shown
     public Shown(Screen screen, string what, params string[] settings)
     {
         Protocol = Procedure.Load(what, settings).Protocol;
-        (Screen, reel, rasteriser) = (screen, FrameReel.Of(Protocol, screen, seed: 1), new ReferenceRasteriser(screen, Frames.Gamma));
+        (Screen, reel, rasteriser) = (
+            screen,
+            FrameReel.Of(Protocol, screen, seed: 1),
+            new ReferenceRasteriser(screen, Frames.Gamma)
+        );
     }
 
     /// <summary>On the shipped array rigs' display: 800 × 600 pixels of 7.5 µm at 60 Hz.</summary>
     public Shown(string what, params string[] settings)
-        : this(ArrayScreen, what, settings)
-    {
-    }
+        : this(ArrayScreen, what, settings) { }
 
-    public static Screen ArrayScreen { get; } = new(Frames.Display with { WidthPx = 800, HeightPx = 600, UmPerPx = 7.5 }, 60);
+    public static Screen ArrayScreen { get; } =
+        new(Frames.Display with { WidthPx = 800, HeightPx = 600, UmPerPx = 7.5 }, 60);
 
     public Protocol Protocol { get; }
 
@@ -58,9 +61,13 @@ internal sealed class Shown
     public List<double> Course(int frames, double xUm = 1, double yUm = 1)
     {
         var (column, row) = Screen.ToPixels(new PointUm(xUm, yUm));
-        return [.. reel.Seek(Enumerable.Range(0, frames).Select(frame => (long)frame), rasteriser)
-            .Select(shown => (double)ReferenceRasteriser.ContrastAt(shown.Scene, (int)column, (int)row).Y)];
+        return
+        [
+            .. reel.Seek(Enumerable.Range(0, frames).Select(frame => (long)frame), rasteriser)
+                .Select(shown => (double)ReferenceRasteriser.ContrastAt(shown.Scene, (int)column, (int)row).Y),
+        ];
     }
 
-    private PreparedScene Seek(long frame) => (at = at.Frame == frame ? at : reel.Seek([frame], rasteriser).Single()).Scene!;
+    private PreparedScene Seek(long frame) =>
+        (at = at.Frame == frame ? at : reel.Seek([frame], rasteriser).Single()).Scene!;
 }

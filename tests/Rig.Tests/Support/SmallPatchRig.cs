@@ -6,8 +6,16 @@ namespace Rig.Tests.Support;
 internal static class SmallPatchRig
 {
     /// <param name="amplifier">More keys for the amplifier, and then any further amplifier.</param>
-    public static string Write(TempFolder folder, string mode = "cell-attached", string simulation = "", string amplifier = "", int umPerPx = 6) =>
-        folder.Write(Path.GetFileName(OutputFile.FirstFree(folder["patch.toml"])), $$"""
+    public static string Write(
+        TempFolder folder,
+        string mode = "cell-attached",
+        string simulation = "",
+        string amplifier = "",
+        int umPerPx = 6
+    ) =>
+        folder.Write(
+            Path.GetFileName(OutputFile.FirstFree(folder["patch.toml"])),
+            $$"""
             [display]
             width_px = {{960 / umPerPx}}
             height_px = {{720 / umPerPx}}
@@ -28,5 +36,6 @@ internal static class SmallPatchRig
             {{amplifier}}
             [simulation]
             {{simulation}}
-            """);
+            """
+        );
 }

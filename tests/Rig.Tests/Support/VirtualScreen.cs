@@ -13,11 +13,26 @@ internal sealed class VirtualScreen : IDisposable
 
     public VirtualScreen(int widthPx, int heightPx)
     {
-        server = Process.Start(new ProcessStartInfo("Xvfb", ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", $"{widthPx}x{heightPx}x24", "-fbdir", folder.Root])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
+        server = Process.Start(
+            new ProcessStartInfo(
+                "Xvfb",
+                [
+                    "-displayfd",
+                    "1",
+                    "-nolisten",
+                    "tcp",
+                    "-screen",
+                    "0",
+                    $"{widthPx}x{heightPx}x24",
+                    "-fbdir",
+                    folder.Root,
+                ]
+            )
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
         Environment = ("DISPLAY", $":{server.StandardOutput.ReadLine()}");
     }
 
