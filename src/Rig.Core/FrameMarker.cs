@@ -1,79 +1,119 @@
 namespace Rig.Core;
 
-/// <summary>How the photodiode marker numbers frames.</summary>
-public enum MarkerCode
-{
-    /// <summary>Four light levels. Every frame has an edge, and a held or skipped frame is located exactly.</summary>
-    Levels,
-
-    /// <summary>Dark and bright only, as on a TTL line. A fault is located to within a few frames.</summary>
-    Binary,
-}
-
 /// <summary>
-/// The light that the photodiode marker shows on each frame. Both codes start bright and repeat after about 1,000 frames.
-/// <para>
-/// In <see cref="MarkerCode.Levels"/> any three consecutive frames differ, so a held frame is the only refresh with no edge,
-/// and a skipped frame leaves an edge of the wrong size. That leaves two levels for each frame to choose from. An m-sequence
-/// chooses, so about a dozen frames identify their place. In <see cref="MarkerCode.Binary"/> the m-sequence chooses whether
-/// each run of dark or bright lasts one frame or two.
-/// </para>
+/// The light that the marker shows on each frame. The marker is the small rectangle of the display that the photodiode
+/// watches, and its light tells Rig which frame appeared when.
 /// </summary>
+/// <remarks>
+/// <para>
+/// Both codes start bright and repeat after about 1,000 frames. They are built from an m-sequence, a pseudorandom
+/// series of bits in which no stretch of ten comes twice.
+/// </para>
+/// <para>
+/// In <see cref="MarkerCode.Levels"/> any three consecutive frames differ. A held frame is therefore the only refresh
+/// with no edge, and a skipped frame leaves an edge of the wrong size. That rule leaves two of the four levels for each
+/// frame, and the m-sequence chooses between them, so about a dozen frames identify their place in the code.
+/// </para>
+/// <para>
+/// In <see cref="MarkerCode.Binary"/> the m-sequence chooses whether each dark or bright run lasts one frame or two.
+/// </para>
+/// </remarks>
 public static class FrameMarker
 {
-    private const int ShortestPeriod = 1000;
+    private const int MinPeriodFrames = 1000;
 
     // The darkest step is the widest, since an uncalibrated display squeezes it most.
-    private static readonly float[] FourLights = [0, 0.4f, 0.7f, 1];
-    private static readonly float[] TwoLights = [0, 1];
-    private static readonly byte[] FourSymbols = BuildLevels();
-    private static readonly byte[] TwoSymbols = BuildBinary();
+    private static readonly float[] FourLevelLights = [0, 0.4f, 0.7f, 1];
+    private static readonly float[] BinaryLights = [0, 1];
+    private static readonly byte[] FourLevelSymbols = BuildFourLevelCode();
+    private static readonly byte[] BinarySymbols = BuildBinaryCode();
 
-    /// <summary>Linear light, 0 to 1, of the frame numbered <paramref name="sequence"/> from 0.</summary>
+    /// <summary>The marker's linear light on one frame, from 0 (dark) to 1 (full light).</summary>
+    /// <param name="sequence">The frame's number from 0, counting every frame that the stage has shown.</param>
+    /// <param name="code">The code that the rig file chose.</param>
     public static float Level(long sequence, MarkerCode code = MarkerCode.Levels)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(sequence);
+
         var symbols = Symbols(code);
-        return Lights(code)[symbols[(int)(sequence % symbols.Length)]];
+        var symbol = symbols[(int)(sequence % symbols.Length)];
+        return Lights(code)[symbol];
     }
 
-    /// <summary>Whether the frame is bright in the binary code.</summary>
-    internal static bool Bit(long sequence) => Level(sequence, MarkerCode.Binary) > 0;
+    /// <summary>The code's light levels as shares of full light, darkest first.</summary>
+    public static ReadOnlySpan<float> Lights(MarkerCode code) =>
+        code == MarkerCode.Binary ? BinaryLights : FourLevelLights;
 
-    /// <summary>The code's light levels, darkest first.</summary>
-    public static ReadOnlySpan<float> Lights(MarkerCode code) => code == MarkerCode.Binary ? TwoLights : FourLights;
+    /// <summary>One period of the code: for each frame, an index into <see cref="Lights"/>.</summary>
+    public static ReadOnlySpan<byte> Symbols(MarkerCode code) =>
+        code == MarkerCode.Binary ? BinarySymbols : FourLevelSymbols;
 
-    /// <summary>One period of the code, as indices into <see cref="Lights"/>.</summary>
-    public static ReadOnlySpan<byte> Symbols(MarkerCode code) => code == MarkerCode.Binary ? TwoSymbols : FourSymbols;
-
-    private static byte[] BuildLevels()
+    private static byte[] BuildFourLevelCode()
     {
-        List<byte> symbols = [2, 3, 0];
-        var register = 0x2A5;
+        const byte Darkest = 0;
+        const byte SecondBrightest = 2;
+        const byte Brightest = 3;
+        const int SumOfAllSymbols = 0 + 1 + 2 + 3;
+
+        // Each choice looks three frames back, so one symbol goes before the opening pair and is dropped at the end.
+        List<byte> symbols = [SecondBrightest, Brightest, Darkest];
+        var minCount = symbols.Count + MinPeriodFrames;
+        var bits = new MSequence();
 
         // Stop where the opening pair comes round again, so that the rule also holds from one period into the next.
-        while (symbols.Count < ShortestPeriod + 3 || symbols[^2] != 3 || symbols[^1] != 0)
+        while (symbols.Count < minCount || !EndsWithOpeningPair())
         {
-            var unused = 6 - symbols[^1] - symbols[^2] - symbols[^3];
-            symbols.Add(NextBit(ref register) ? (byte)unused : symbols[^3]);
+            var threeFramesAgo = symbols[^3];
+            var notInLastThree = (byte)(SumOfAllSymbols - symbols[^1] - symbols[^2] - symbols[^3]);
+            var bit = bits.Next();
+            symbols.Add(bit ? notInLastThree : threeFramesAgo);
         }
+
+        // The closing pair belongs to the next period.
         return [.. symbols[1..^2]];
+
+        bool EndsWithOpeningPair() => symbols[^2] == Brightest && symbols[^1] == Darkest;
     }
 
-    private static byte[] BuildBinary()
+    private static byte[] BuildBinaryCode()
     {
-        List<byte> symbols = [1, 0];
-        var register = 0x2A5;
-        while (symbols.Count < ShortestPeriod || symbols[^1] != 0)
-            symbols.AddRange(Enumerable.Repeat((byte)(1 - symbols[^1]), NextBit(ref register) ? 2 : 1));
+        const byte Dark = 0;
+        const byte Bright = 1;
+
+        List<byte> symbols = [Bright, Dark];
+        var bits = new MSequence();
+
+        // End on a dark run, so that the next period starts with an edge.
+        while (symbols.Count < MinPeriodFrames || symbols[^1] != Dark)
+        {
+            var symbol = symbols[^1] == Dark ? Bright : Dark;
+            var lastsTwoFrames = bits.Next();
+            symbols.Add(symbol);
+            if (lastsTwoFrames)
+                symbols.Add(symbol);
+        }
         return [.. symbols];
     }
 
-    /// <summary>The m-sequence of x¹⁰ + x⁷ + 1.</summary>
-    private static bool NextBit(ref int register)
+    /// <summary>The bits of a ten-stage shift register with the feedback polynomial x¹⁰ + x⁷ + 1.</summary>
+    private sealed class MSequence
     {
-        var bit = ((register >> 9) ^ (register >> 6)) & 1;
-        register = ((register << 1) | bit) & 0x3FF;
-        return bit == 1;
+        private const int Stages = 10;
+        private const int FeedbackStage = 7;
+        private const int AllStages = (1 << Stages) - 1;
+
+        // Any state but zero gives an m-sequence. This one is part of the code, which the decoder must share.
+        private const int FirstState = 0x2A5;
+
+        private int register = FirstState;
+
+        public bool Next()
+        {
+            var bit = Stage(Stages) ^ Stage(FeedbackStage);
+            register = ((register << 1) | bit) & AllStages;
+            return bit == 1;
+        }
+
+        private int Stage(int number) => (register >> (number - 1)) & 1;
     }
 }

@@ -5,21 +5,26 @@ using System.Text.Unicode;
 
 namespace Rig.Core;
 
-/// <summary>The one spelling of JSON that Rig writes: snake_case keys and kebab-case words.</summary>
+/// <summary>
+/// The serialiser options for all of Rig's JSON. Keys are in snake_case and enum values in kebab-case. A
+/// <see cref="double"/> that is NaN or infinite is written as <c>null</c>, which is read back as NaN.
+/// </summary>
 public static class Json
 {
+    /// <summary>Writes a document on one line, for other programs to read.</summary>
     public static JsonSerializerOptions Compact { get; } =
         new()
         {
             PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
             PropertyNameCaseInsensitive = true,
             Encoder = JavaScriptEncoder.Create(UnicodeRanges.All),
-            Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower), new FiniteNumbers() },
+            Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower), new NonFiniteAsNull() },
         };
 
+    /// <summary>Writes a document for people to read, with the same line ends on every platform.</summary>
     public static JsonSerializerOptions Indented { get; } = new(Compact) { WriteIndented = true, NewLine = "\n" };
 
-    /// <summary>For requests, in which a misspelt or missing key must not pass unseen.</summary>
+    /// <summary>Reads requests, and refuses unknown keys, missing keys and nulls where a value is needed.</summary>
     public static JsonSerializerOptions Strict { get; } =
         new(Compact)
         {
@@ -28,8 +33,8 @@ public static class Json
             RespectRequiredConstructorParameters = true,
         };
 
-    /// <summary>JSON has no NaN or infinity, so they are written as null.</summary>
-    private sealed class FiniteNumbers : JsonConverter<double>
+    /// <summary>Writes NaN and infinity as null, since JSON has neither.</summary>
+    private sealed class NonFiniteAsNull : JsonConverter<double>
     {
         public override bool HandleNull => true;
 

@@ -1,24 +1,13 @@
 namespace Rig.Core.Devices;
 
-public enum ChannelRole
-{
-    /// <summary>An extracellular electrode of an array.</summary>
-    Electrode,
-
-    /// <summary>The output of a patch amplifier.</summary>
-    Amplifier,
-
-    /// <summary>The photodiode that watches the frame marker.</summary>
-    Photodiode,
-
-    /// <summary>Up to 16 TTL lines; bit n of a sample is line n.</summary>
-    Digital,
-
-    /// <summary>Recorded, and otherwise left alone.</summary>
-    Auxiliary,
-}
-
-/// <summary>One column of the samples.</summary>
-/// <param name="UnitsPerStep">What one step of the stored int16 is worth in <paramref name="Units"/>.</param>
-/// <param name="Units"><c>uV</c> for electrodes, <c>V</c> for a board's inputs, empty for digital words.</param>
+/// <summary>One input of an acquisition device, and the scale of its 16-bit samples.</summary>
+/// <param name="Name">The name by which rig files, scripts and recordings refer to the channel.</param>
+/// <param name="Role">What the channel carries.</param>
+/// <param name="UnitsPerStep">
+/// What a sample is multiplied by to give a value in <paramref name="Units"/>. For example, an input that spans ±10 V
+/// has 10 / 32,768 V a step. It is 1 for digital lines.
+/// </param>
+/// <param name="Units">
+/// <c>uV</c> for an electrode, <c>V</c> for any other analog input, and empty for digital lines.
+/// </param>
 public sealed record Channel(string Name, ChannelRole Role, double UnitsPerStep, string Units);

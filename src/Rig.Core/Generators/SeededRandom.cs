@@ -1,53 +1,87 @@
 namespace Rig.Core.Generators;
 
 /// <summary>Random numbers that depend on the seed alone, on every platform and in every release.</summary>
+/// <remarks>
+/// Every draw is made from the next values of one <see cref="SplitMix"/> sequence, so the order of the calls matters.
+/// Use <see cref="Fork"/> to give each purpose a sequence of its own. Only one thread may use a generator at a time.
+/// </remarks>
+/// <param name="seed">Any number. Neighbouring seeds give unrelated sequences.</param>
 public sealed class SeededRandom(long seed)
 {
-    private readonly ulong state = SplitMix.At((ulong)seed, 0);
-    private ulong drawn;
+    // A double holds this many significant bits, so a uniform draw uses the top 53 of its 64.
+    private const int DoubleBits = 53;
+    private const int UnusedBits = 64 - DoubleBits;
+    private const double UniformStep = 1.0 / (1UL << DoubleBits);
 
-    /// <summary>An independent generator for one purpose, so that extra draws in one place change no other.</summary>
+    private readonly ulong state = SplitMix.At((ulong)seed, index: 0);
+    private ulong drawCount;
+
+    /// <summary>
+    /// An independent generator for one purpose, so that extra draws in one place change no other. It depends only on
+    /// this generator's seed and on the purpose, not on what has been drawn so far.
+    /// </summary>
+    /// <param name="purpose">Any name, such as "trial order". The same name gives the same sequence again.</param>
     public SeededRandom Fork(string purpose)
     {
-        var forked = state;
+        var forkedState = state;
         foreach (var letter in purpose)
-            forked = SplitMix.At(forked, letter);
-        return new SeededRandom((long)forked);
+            forkedState = SplitMix.At(forkedState, letter);
+        return new SeededRandom((long)forkedState);
     }
 
-    public ulong NextBits() => SplitMix.At(state, drawn++);
+    /// <summary>Draws 64 random bits, which also serve as a seed for another generator.</summary>
+    public ulong NextBits()
+    {
+        var bits = SplitMix.At(state, drawCount);
+        drawCount++;
+        return bits;
+    }
 
-    /// <summary>Uniform in [0, 1).</summary>
-    public double Uniform() => (NextBits() >> 11) * (1.0 / (1UL << 53));
+    /// <summary>Draws uniformly from 0 up to, but not including, 1.</summary>
+    public double Uniform() => (NextBits() >> UnusedBits) * UniformStep;
 
+    /// <summary>Draws uniformly between <paramref name="low"/> and <paramref name="high"/>.</summary>
     public double Uniform(double low, double high) => low + ((high - low) * Uniform());
 
-    /// <summary>An integer from 0 to <paramref name="count"/> − 1.</summary>
+    /// <summary>Draws an integer from 0 to <paramref name="count"/> − 1, each with the same chance.</summary>
     public int Below(int count) => (int)(Uniform() * count);
 
-    /// <summary>Normal with mean 0 and SD 1.</summary>
-    public double Gaussian() => Math.Sqrt(2 * Exponential()) * Math.Cos(Math.Tau * Uniform());
+    /// <summary>Draws from the normal distribution with mean 0 and SD 1, by the Box–Muller method.</summary>
+    public double Gaussian()
+    {
+        var radius = Math.Sqrt(2 * Exponential());
+        var angleRad = Math.Tau * Uniform();
+        return radius * Math.Cos(angleRad);
+    }
 
-    /// <summary>Exponential with mean 1.</summary>
+    /// <summary>Draws from the exponential distribution with mean 1.</summary>
     public double Exponential() => -Math.Log(1 - Uniform());
 
-    /// <summary>Poisson, by counting waiting times: meant for spike counts, since its cost grows with the mean.</summary>
+    /// <summary>
+    /// Draws from the Poisson distribution, by counting the exponential waiting times that fit into the mean. It is
+    /// meant for spike counts, since its cost grows with the mean.
+    /// </summary>
     public int Poisson(double mean)
     {
         var count = 0;
-        for (var elapsed = Exponential(); elapsed < mean; elapsed += Exponential())
+        var elapsed = Exponential();
+        while (elapsed < mean)
+        {
             count++;
+            elapsed += Exponential();
+        }
         return count;
     }
 
+    /// <summary>A new array of the items in random order, by the Fisher–Yates shuffle.</summary>
     public T[] Shuffled<T>(IEnumerable<T> items)
     {
-        var order = items.ToArray();
-        for (var i = order.Length - 1; i > 0; i--)
+        var shuffled = items.ToArray();
+        for (var i = shuffled.Length - 1; i > 0; i--)
         {
             var j = Below(i + 1);
-            (order[i], order[j]) = (order[j], order[i]);
+            (shuffled[i], shuffled[j]) = (shuffled[j], shuffled[i]);
         }
-        return order;
+        return shuffled;
     }
 }

@@ -1,30 +1,17 @@
 namespace Rig.Core.Rigs;
 
-/// <summary>What a patch amplifier is doing. The numbers are stored in recordings.</summary>
+/// <summary>What a patch amplifier is doing. The numbers are stored in recordings, and must not change.</summary>
 public enum AmplifierMode
 {
     /// <summary>Voltage clamp at 0 mV on an intact cell, whose spikes show as currents.</summary>
     CellAttached = 0,
+
+    /// <summary>The amplifier holds a commanded voltage in mV, and measures the current in pA.</summary>
     VoltageClamp = 1,
+
+    /// <summary>The amplifier injects a commanded current in pA, and measures the voltage in mV.</summary>
     CurrentClamp = 2,
 
-    /// <summary>Follows the voltage, and ignores its command input.</summary>
+    /// <summary>I = 0: the amplifier measures the voltage in mV, and ignores its command input.</summary>
     IZero = 3,
-}
-
-public static class AmplifierModes
-{
-    /// <summary>It is commanded in mV and measures pA; otherwise it is the other way round.</summary>
-    public static bool ClampsVoltage(this AmplifierMode mode) =>
-        mode is AmplifierMode.CellAttached or AmplifierMode.VoltageClamp;
-
-    public static string InputUnits(this AmplifierMode mode) => mode.ClampsVoltage() ? "pA" : "mV";
-
-    public static string CommandUnits(this AmplifierMode mode) => mode.ClampsVoltage() ? "mV" : "pA";
-}
-
-/// <summary>A source whose amplifiers Rig can switch itself. Any other needs the operator.</summary>
-public interface IAmplifierSwitch
-{
-    void SetMode(int amplifier, AmplifierMode mode);
 }

@@ -2,24 +2,33 @@ using Rig.Core.Settings;
 
 namespace Rig.Core.Rigs;
 
-/// <summary>The <c>[detection]</c> table of a rig file. A key left out takes the detector's own default.</summary>
+/// <summary>The <c>[detection]</c> table of a rig file: how spikes are found on an electrode array.</summary>
 public sealed record DetectionDescription
 {
-    [Parameter("Spike threshold in units of each channel's noise.", 2, 50)]
+    /// <summary>How deep a trough must be, in SDs of its channel's noise; null for the detector's own 5.</summary>
+    [Parameter("Spike threshold in units of each channel's noise.", min: 2, max: 50)]
     public double? ThresholdSd { get; init; }
 
-    [Parameter("Lower edge of the band-pass filter.", 10, 1500)]
+    /// <summary>The frequency in Hz below which slow potentials are removed; null for the detector's own 300.</summary>
+    [Parameter("Lower edge of the band-pass filter.", min: 10, max: 1500)]
     public double? LowCutHz { get; init; }
 
-    [Parameter("Upper edge of the band-pass filter.", 2000, 20000)]
+    /// <summary>
+    /// The frequency in Hz above which noise is removed; null for the detector's own 3,000. The detector uses at most
+    /// 0.45 times the sample rate.
+    /// </summary>
+    [Parameter("Upper edge of the band-pass filter.", min: 2000, max: 20000)]
     public double? HighCutHz { get; init; }
 
+    /// <summary>Whether spikes are sorted as they come. Sorting first needs <see cref="LearnS"/> to learn.</summary>
     [Parameter("Sorts spikes into units; otherwise each active electrode is one unit.")]
     public bool Sort { get; init; } = true;
 
-    [Parameter("How long the sorter listens, under the background, before the first stimulus.", 1, 3600)]
+    /// <summary>The seconds of activity from which the sorter learns its units. It matters only with sorting.</summary>
+    [Parameter("How long the sorter listens, under the background, before the first stimulus.", min: 1, max: 3600)]
     public double LearnS { get; init; } = 60;
 
+    /// <summary>Whether the mean of the good electrodes is subtracted from each, if there are at least 32.</summary>
     [Parameter("Subtract what all electrodes share.")]
     public bool CommonReference { get; init; } = true;
 }

@@ -1,125 +1,111 @@
-using System.Globalization;
-
 namespace Rig.Core.Settings;
 
-/// <summary>Turns settings into records, refusing unknown keys, wrong types, impossible values and missing files.</summary>
+/// <summary>Turns what a user wrote into a checked settings record.</summary>
+/// <remarks>
+/// <para>
+/// A settings record has a constructor that takes no arguments, and properties marked with
+/// <see cref="ParameterAttribute"/>. Binding first refuses unknown keys. It then goes through the properties in order:
+/// a key that was written is converted and checked by <see cref="Convert"/>, and any other keeps its default unless it
+/// is required. Last come the record's own rules, if it implements <see cref="ICheckedSettings"/>.
+/// </para>
+/// <para>The first mistake is thrown as an <see cref="InputException"/> that names its place.</para>
+/// </remarks>
 public static class SettingsBinder
 {
-    /// <summary>Binds a table; an absent one gives the defaults.</summary>
-    public static T Bind<T>(SettingTable? table) => (T)Bind(typeof(T), table ?? new SettingTable(typeof(T).Name));
+    /// <summary>Makes a settings record from a table.</summary>
+    /// <typeparam name="T">The type of the settings record.</typeparam>
+    /// <param name="table">The keys that were written. Null counts as an empty table, which gives the defaults.</param>
+    /// <exception cref="InputException">A key is unknown or missing, or a value is not allowed.</exception>
+    public static T Bind<T>(SettingTable? table)
+    {
+        table ??= new SettingTable(place: typeof(T).Name);
+        return (T)Bind(typeof(T), table);
+    }
 
+    /// <summary>Makes a settings record whose type is known only at run time, such as a driver's.</summary>
+    /// <param name="type">The type of the settings record.</param>
+    /// <param name="table">The keys that were written.</param>
+    /// <exception cref="InputException">A key is unknown or missing, or a value is not allowed.</exception>
     public static object Bind(Type type, SettingTable table)
     {
         var parameters = Parameter.Of(type);
-        RequireKnownKeys(table, [.. parameters.Select(p => p.Key)]);
-        var result = Activator.CreateInstance(type, nonPublic: true)!;
+        var knownKeys = parameters.Select(parameter => parameter.Key).ToList();
+        RequireKnownKeys(table, knownKeys);
+
+        var settings = Activator.CreateInstance(type, nonPublic: true)!;
         foreach (var parameter in parameters)
         {
-            if (table[parameter.Key] is { } setting)
-                parameter.Property!.SetValue(result, Convert(parameter, setting));
+            var setting = table[parameter.Key];
+            if (setting is not null)
+                parameter.Property!.SetValue(settings, Convert(parameter, setting));
             else if (parameter.IsRequired)
                 throw new InputException(table.Place, $"'{parameter.Key}' is missing: {parameter.Rules.Description}");
         }
-        foreach (var (property, cause) in (result as ICheckedSettings)?.Problems() ?? [])
-            throw new InputException(table[Parameter.KeyOf(property)]?.Place ?? table.Place, cause);
-        return result;
+
+        if (FirstBrokenRule(settings) is { } rule)
+        {
+            var blamedSetting = table[Parameter.KeyOf(rule.Property)];
+            throw new InputException(blamedSetting?.Place ?? table.Place, rule.Cause);
+        }
+        return settings;
     }
 
+    /// <summary>Refuses a table that has an unknown key, and suggests the key that may have been meant.</summary>
+    /// <param name="table">The keys that were written.</param>
+    /// <param name="known">The keys that are allowed, in snake_case.</param>
+    /// <exception cref="InputException">The table has another key.</exception>
     public static void RequireKnownKeys(SettingTable table, IReadOnlyCollection<string> known)
     {
-        foreach (var (key, setting) in table.Where(entry => !known.Contains(entry.Key)))
-            throw setting.Error($"unknown key '{key}'; {Spelling.Suggest(key, known)}");
+        foreach (var (key, setting) in table)
+        {
+            if (!known.Contains(key))
+                throw setting.Error($"unknown key '{key}'; {Spelling.Suggest(key, known)}");
+        }
     }
 
-    /// <summary>Applies the same rules to a record that a script has built.</summary>
+    /// <summary>
+    /// Checks a record that was built in code, as by a script, against its ranges and its own rules. It does not check
+    /// that paths exist, and does not look inside other records that this one holds.
+    /// </summary>
+    /// <param name="settings">The settings record.</param>
+    /// <param name="place">What to blame in the message, such as the protocol's name.</param>
+    /// <exception cref="InputException">A value is not allowed.</exception>
     public static void Validate(object settings, string place)
     {
-        var cause = Parameter
-            .Of(settings.GetType())
-            .Select(p => p.Problem(p.ValueIn(settings)))
-            .FirstOrDefault(c => c is not null)
-            ?? (settings as ICheckedSettings)?.Problems().FirstOrDefault().Cause;
-        if (cause is not null)
-            throw new InputException(place, cause);
+        foreach (var parameter in Parameter.Of(settings.GetType()))
+        {
+            var value = parameter.ValueIn(settings);
+            if (parameter.Problem(value) is { } cause)
+                throw new InputException(place, cause);
+        }
+
+        if (FirstBrokenRule(settings) is { } rule)
+            throw new InputException(place, rule.Cause);
     }
 
+    /// <summary>Converts one written value to its parameter's type, and checks it against the range.</summary>
+    /// <remarks>
+    /// Numbers and booleans may be written as text, and a whole number as <c>3.0</c> or <c>1e3</c>. A position is
+    /// <c>[x, y]</c> in µm. An enum value is matched without regard to letter case, blanks, <c>-</c> and <c>_</c>. A
+    /// single value counts as a list of one, and a list must not be empty. A table becomes a nested settings record.
+    /// </remarks>
+    /// <returns>A value of the parameter's <see cref="Parameter.PlainType"/>. A list comes back as an array.</returns>
+    /// <exception cref="InputException">The value has the wrong type, is out of range or names no file.</exception>
     public static object Convert(Parameter parameter, Setting setting)
     {
-        var value = Convert(parameter, parameter.PlainType, setting);
-        return parameter.Problem(value) is { } cause ? throw setting.Error(cause) : value;
+        var value = new SettingConverter(parameter, setting).ConvertTo(parameter.PlainType);
+        if (parameter.Problem(value) is { } cause)
+            throw setting.Error(cause);
+        return value;
     }
 
-    private static object Convert(Parameter parameter, Type type, Setting setting)
+    private static (string Property, string Cause)? FirstBrokenRule(object settings)
     {
-        InputException Needs(string what) => setting.Error($"{parameter.Key} is {setting}, but must be {what}");
+        if (settings is not ICheckedSettings checkedSettings)
+            return null;
 
-        if (Parameter.ItemTypeOf(type) is { } itemType)
-        {
-            var items = setting.Value as IReadOnlyList<Setting> ?? [setting];
-            var array = Array.CreateInstance(itemType, items.Count);
-            for (var i = 0; i < items.Count; i++)
-                array.SetValue(Convert(parameter, itemType, items[i]), i);
-            return items.Count > 0 ? array : throw Needs("a list with something in it");
-        }
-        if (type == typeof(double))
-            return Number(setting)
-                ?? throw Needs($"a number{(parameter.Unit.Length > 0 ? $", in {parameter.Unit}" : "")}");
-        if (type == typeof(long))
-            return Whole(setting) ?? throw Needs("a whole number");
-        if (type == typeof(int))
-            return Whole(setting) is >= int.MinValue and <= int.MaxValue and var whole
-                ? (int)whole
-                : throw Needs($"a whole number {parameter.Range}".TrimEnd());
-        if (type == typeof(bool))
-            return bool.TryParse($"{setting.Value}", out var flag) ? flag : throw Needs("true or false");
-        if (type == typeof(PointUm))
-            return
-                setting.Value is IReadOnlyList<Setting> and [var a, var b] && (Number(a), Number(b)) is ({ } x, { } y)
-                ? new PointUm(x, y)
-                : throw Needs("[x, y] in µm");
-        if (type == typeof(string) || type.IsEnum)
-        {
-            var text = setting.Value is SettingTable or IReadOnlyList<Setting>
-                ? throw Needs("text")
-                : $"{setting.Value}";
-            return type.IsEnum ? Choice(parameter, type, setting, text)
-                : parameter.Rules.IsPath ? ExistingPath(parameter, setting, text)
-                : text;
-        }
-        var table = setting.Value as SettingTable ?? throw Needs("a table");
-        return type == typeof(SettingTable) ? table : Bind(type, table);
-    }
-
-    private static double? Number(Setting setting) =>
-        setting.Value switch
-        {
-            double real => real,
-            long whole => whole,
-            string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed) =>
-                parsed,
-            _ => null,
-        };
-
-    private static long? Whole(Setting setting) =>
-        setting.Value as long?
-        ?? (Number(setting) is { } real && double.IsInteger(real) && Math.Abs(real) < 9e15 ? (long)real : null);
-
-    private static object Choice(Parameter parameter, Type type, Setting setting, string text)
-    {
-        var letters = SettingTable.Normalise(text).Replace("_", "").Replace(" ", "");
-        return
-            Enum.GetNames(type).FirstOrDefault(name => name.Equals(letters, StringComparison.OrdinalIgnoreCase))
-                is { } known
-            ? Enum.Parse(type, known)
-            : throw setting.Error($"{parameter.Key} cannot be {setting}; {Spelling.Suggest(text, parameter.Choices)}");
-    }
-
-    private static string ExistingPath(Parameter parameter, Setting setting, string text)
-    {
-        var path =
-            text.Length == 0 || text.Contains('\0') ? "" : Path.GetFullPath(text.Replace('\\', '/'), setting.Folder);
-        return Path.Exists(path)
-            ? path
-            : throw setting.Error($"{parameter.Key} names {setting}, but there is no such file or folder ({path})");
+        // Only the first is asked for, since a later rule may rely on the earlier ones holding.
+        var firstOrNone = checkedSettings.Problems().Take(1).ToList();
+        return firstOrNone.Count > 0 ? firstOrNone[0] : null;
     }
 }

@@ -1,35 +1,62 @@
 namespace Rig.Core.Settings;
 
+/// <summary>Helps a user who has misspelt a key or a name.</summary>
+/// <remarks>
+/// Words are compared by their Levenshtein distance: the fewest letters that must be inserted, deleted or replaced to
+/// turn one into the other. A known word is suggested if it is within two edits, or one for every three letters typed.
+/// </remarks>
 public static class Spelling
 {
+    // The comparison takes time in proportion to the length, and no known word is nearly this long.
+    private const int MaxComparedLetters = 80;
+    private const int AlwaysAllowedEdits = 2;
+    private const int LettersPerAllowedEdit = 3;
+
     /// <summary>Names the known word that a misspelt one is close to, or else lists them all.</summary>
+    /// <param name="written">What the user wrote, in any letter case.</param>
+    /// <param name="known">The words that would have been right. They match best if they are in lower case.</param>
+    /// <returns>The end of an error message, such as <c>did you mean 'check_um'?</c></returns>
     public static string Suggest(string written, IEnumerable<string> known)
     {
         var words = known.ToList();
-        var typed = written[..Math.Min(written.Length, 80)].ToLowerInvariant();
-        // A key written without its unit.
-        if (words.Find(word => word.StartsWith(typed + '_', StringComparison.Ordinal)) is { } withUnit)
+        var comparedLength = Math.Min(written.Length, MaxComparedLetters);
+        var typed = written[..comparedLength].ToLowerInvariant();
+
+        // A key may have been written without its unit.
+        var withUnit = words.Find(word => word.StartsWith(typed + '_', StringComparison.Ordinal));
+        if (withUnit is not null)
             return $"did you mean '{withUnit}'?";
-        var nearest = words.MinBy(word => Distance(typed, word));
+
+        var nearest = words.MinBy(word => EditDistance(typed, word));
         if (nearest is null)
             return "there are none to choose from";
-        return Distance(typed, nearest) <= Math.Max(2, typed.Length / 3)
-            ? $"did you mean '{nearest}'?"
-            : $"choose from {string.Join(", ", words)}";
+
+        var allowedEdits = Math.Max(AlwaysAllowedEdits, typed.Length / LettersPerAllowedEdit);
+        if (EditDistance(typed, nearest) <= allowedEdits)
+            return $"did you mean '{nearest}'?";
+        return $"choose from {string.Join(", ", words)}";
     }
 
-    private static int Distance(string a, string b)
+    private static int EditDistance(string typed, string word)
     {
-        var row = Enumerable.Range(0, b.Length + 1).ToArray();
-        foreach (var letter in a)
+        // distances[i, j] is the distance from the first i letters typed to the first j letters of the word.
+        var distances = new int[typed.Length + 1, word.Length + 1];
+        for (var i = 0; i <= typed.Length; i++)
+            distances[i, 0] = i;
+        for (var j = 0; j <= word.Length; j++)
+            distances[0, j] = j;
+
+        for (var i = 1; i <= typed.Length; i++)
         {
-            var diagonal = row[0]++;
-            for (var j = 1; j <= b.Length; j++)
-                (diagonal, row[j]) = (
-                    row[j],
-                    Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == b[j - 1] ? 0 : 1))
-                );
+            for (var j = 1; j <= word.Length; j++)
+            {
+                var replacementCost = typed[i - 1] == word[j - 1] ? 0 : 1;
+                var byReplacing = distances[i - 1, j - 1] + replacementCost;
+                var byDeleting = distances[i - 1, j] + 1;
+                var byInserting = distances[i, j - 1] + 1;
+                distances[i, j] = Math.Min(byReplacing, Math.Min(byDeleting, byInserting));
+            }
         }
-        return row[^1];
+        return distances[typed.Length, word.Length];
     }
 }

@@ -6,70 +6,99 @@ using Tomlyn.Syntax;
 
 namespace Rig.Core.Settings;
 
-/// <summary>Reads TOML into settings that remember their lines.</summary>
+/// <summary>Reads TOML into settings that remember where they were written.</summary>
+/// <remarks>
+/// Two common slips are forgiven: a non-breaking space counts as a space, and a decimal comma, as in
+/// <c>um_per_px = 7,5</c>, counts as a point. Dates and times are kept as text. Nothing is checked against a settings
+/// record here; <see cref="SettingsBinder"/> does that.
+/// </remarks>
 public static partial class Toml
 {
-    private const int LimitDepth = 16;
+    /// <summary>How deep tables and lists may be nested, so that no file can overflow the stack.</summary>
+    internal const int MaxDepth = 16;
 
-    public static SettingTable Read(string path) =>
-        Parse(TextFile.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
+    private const char NonBreakingSpace = '\u00A0';
 
-    /// <summary>Reads <c>key=value</c> pairs from the command line. A value that is not TOML is taken as text.</summary>
+    /// <summary>Reads a file of up to 1 MiB. Relative paths in it start from the file's own folder.</summary>
+    /// <returns>The file's top-level table. Each setting's place is <c>path:line</c>.</returns>
+    /// <exception cref="InputException">The file cannot be read, is not TOML or gives a key twice.</exception>
+    public static SettingTable Read(string path)
+    {
+        var text = TextFile.Read(path);
+        var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        return Parse(text, path, folder);
+    }
+
+    /// <summary>
+    /// Reads the <c>key=value</c> pairs of <c>--set</c>, with each value as in <see cref="ReadValue"/>. If a key comes
+    /// twice, the last counts. Relative paths start from the current folder.
+    /// </summary>
+    /// <exception cref="InputException">An assignment has no key or no equals sign.</exception>
     public static SettingTable ReadAssignments(IEnumerable<string> assignments)
     {
-        var table = new SettingTable("--set");
+        var table = new SettingTable(place: "--set");
         foreach (var assignment in assignments)
         {
             var place = $"--set {assignment}";
-            if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, var text])
+            var parts = assignment.Split('=', count: 2, StringSplitOptions.TrimEntries);
+            if (parts is not [var key, var text] || key.Length == 0)
                 throw new InputException(place, "write it as key=value");
-            table = table.With(key, ReadValue(text, place, Environment.CurrentDirectory));
+
+            var setting = ReadValue(text, place, Environment.CurrentDirectory);
+            table = table.With(key, setting);
         }
         return table;
     }
 
-    /// <summary>One value as typed on the command line or in a form.</summary>
+    /// <summary>Reads one value as typed on the command line or in a form.</summary>
+    /// <param name="text">A TOML value. Anything else is taken as text, so words need no quotes.</param>
+    /// <param name="place">What to blame if the value turns out to be wrong.</param>
+    /// <param name="folder">The full path of the folder from which a relative path in the value starts.</param>
     public static Setting ReadValue(string text, string place, string folder)
     {
         try
         {
-            return At(Parse($"value = {text}", place, folder)["value"]!);
+            var table = Parse($"value = {text}", place, folder);
+            return WithPlace(table["value"]!, place);
         }
         catch (InputException)
         {
             return new Setting(text, place, folder);
         }
-
-        Setting At(Setting setting) =>
-            setting with
-            {
-                Place = place,
-                Value = setting.Value is List<Setting> items ? items.ConvertAll(At) : setting.Value,
-            };
     }
 
+    /// <summary>Reads a whole document.</summary>
+    /// <param name="text">The document, with LF line ends.</param>
+    /// <param name="name">What goes before the line number in each setting's place.</param>
+    /// <param name="folder">The folder from which relative paths start.</param>
     internal static SettingTable Parse(string text, string name, string folder)
     {
-        var document = ParseSyntax(DecimalComma().Replace(text.Replace('\u00A0', ' '), "$1.$2"), name);
-        var root = new SettingTable($"{name}:1");
-        var builder = new Builder(name, folder);
-        builder.Fill(root, document.KeyValues);
-        foreach (var table in document.Tables)
-            builder.Fill(builder.Open(root, table), table.Items);
-        return root;
+        var withPlainSpaces = text.Replace(NonBreakingSpace, ' ');
+        var withDecimalPoints = DecimalComma().Replace(withPlainSpaces, "${before}.${after}");
+        var document = ParseSyntax(withDecimalPoints, name);
+        return new TomlTableBuilder(name, folder).Build(document);
+    }
+
+    /// <summary>Gives a setting, and the items of a list, a place that has no line number.</summary>
+    private static Setting WithPlace(Setting setting, string place)
+    {
+        var value = setting.Value;
+        if (value is List<Setting> items)
+            value = items.ConvertAll(item => WithPlace(item, place));
+        return setting with { Value = value, Place = place };
     }
 
     private static DocumentSyntax ParseSyntax(string text, string name)
     {
         try
         {
-            var document = SyntaxParser.Parse(text, new TomlSerializerOptions { MaxDepth = LimitDepth }, name);
-            if (document.Diagnostics.FirstOrDefault(d => d.Kind == DiagnosticMessageKind.Error) is { } problem)
-                throw new InputException(
-                    $"{name}:{problem.Span.Start.Line + 1}",
-                    $"this is not valid TOML: {problem.Message}"
-                );
-            return document;
+            var document = SyntaxParser.Parse(text, new TomlSerializerOptions { MaxDepth = MaxDepth }, name);
+            var firstError = document.Diagnostics.FirstOrDefault(found => found.Kind == DiagnosticMessageKind.Error);
+            if (firstError is null)
+                return document;
+
+            var line = firstError.Span.Start.Line + 1;
+            throw new InputException($"{name}:{line}", $"this is not valid TOML: {firstError.Message}");
         }
         catch (TomlException error)
         {
@@ -77,87 +106,20 @@ public static partial class Toml
         }
     }
 
-    // "um_per_px = 7,5" can only mean 7.5. Three digits after the comma could be thousands, and stay an error.
+    /// <summary>Matches a line such as <c>um_per_px = 7,5</c>, which can only mean 7.5.</summary>
     [GeneratedRegex(
-        @"^([ \t]*[\w.-]+[ \t]*=[ \t]*[+-]?(?:0|[1-9]\d*(?!,\d{3}\b))),(\d+(?:[eE][+-]?\d+)?[ \t]*(?:#.*)?)$",
-        RegexOptions.Multiline
+        """
+            ^(?<before>
+                [ \t]* [\w.-]+ [ \t]* = [ \t]*           # the key
+                [+-]? (?: 0 | [1-9]\d* (?!,\d{3}\b) )    # the whole part; 1,500 may be thousands, and stays an error
+            )
+            ,
+            (?<after>
+                \d+ (?: [eE][+-]?\d+ )?                  # the fraction, and any exponent
+                [ \t]* (?: \#.* )?                       # any comment
+            )$
+            """,
+        RegexOptions.Multiline | RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex DecimalComma();
-
-    private sealed class Builder(string name, string folder)
-    {
-        public void Fill(SettingTable table, IEnumerable<KeyValueSyntax> pairs)
-        {
-            foreach (var pair in pairs)
-            {
-                var keys = Keys(pair.Key!);
-                Descend(table, keys[..^1], pair).Add(keys[^1], At(pair, Value(pair.Value!)));
-            }
-        }
-
-        public SettingTable Open(SettingTable root, TableSyntaxBase header)
-        {
-            var keys = Keys(header.Name!);
-            if (header is not TableArraySyntax)
-                return Descend(root, keys, header.Name!);
-            var parent = Descend(root, keys[..^1], header.Name!);
-            if (parent[keys[^1]] is null)
-                parent.Add(keys[^1], At(header.Name!, new List<Setting>()));
-            var table = new SettingTable(Place(header.Name!));
-            var list =
-                parent[keys[^1]]!.Value as List<Setting>
-                ?? throw new InputException(table.Place, $"'{keys[^1]}' is given twice");
-            list.Add(At(header.Name!, table));
-            return table;
-        }
-
-        private SettingTable Descend(SettingTable table, string[] keys, SyntaxNode node)
-        {
-            if (keys.Length > LimitDepth)
-                throw new InputException(Place(node), $"keys may be nested at most {LimitDepth} deep");
-            foreach (var key in keys)
-            {
-                if (table[key] is null)
-                    table.Add(key, At(node, new SettingTable(Place(node))));
-                table = table[key]!.Value switch
-                {
-                    SettingTable inner => inner,
-                    List<Setting> and [.., { Value: SettingTable last }] => last,
-                    _ => throw new InputException(Place(node), $"'{key}' is given twice"),
-                };
-            }
-            return table;
-        }
-
-        private object Value(ValueSyntax value)
-        {
-            if (value is InlineTableSyntax inline)
-            {
-                var table = new SettingTable(Place(inline));
-                Fill(table, inline.Items.Select(item => item.KeyValue!));
-                return table;
-            }
-            return value switch
-            {
-                StringValueSyntax text => text.Value ?? "",
-                IntegerValueSyntax whole => whole.Value,
-                FloatValueSyntax real => real.Value,
-                BooleanValueSyntax flag => flag.Value,
-                ArraySyntax array => array.Items.Select(item => At(item.Value!, Value(item.Value!))).ToList(),
-                _ => value.ToString().Split('#')[0].Trim(),
-            };
-        }
-
-        private static string[] Keys(KeySyntax key) =>
-            [
-                .. key
-                    .DotKeys.Select(part => part.Key)
-                    .Prepend(key.Key)
-                    .Select(part => (part as BareKeySyntax)?.Key?.Text ?? (part as StringValueSyntax)?.Value ?? ""),
-            ];
-
-        private Setting At(SyntaxNode node, object value) => new(value, Place(node), folder);
-
-        private string Place(SyntaxNode node) => $"{name}:{node.Span.Start.Line + 1}";
-    }
 }
