@@ -5,108 +5,116 @@ using Rig.Recordings.Log;
 namespace Rig.Recordings;
 
 /// <summary>Spikes that were sorted offline from a recording's raw file, as Phy and Kilosort leave them.</summary>
-/// <param name="Spikes">In order of time, on the recording's clock. Their channels and amplitudes are not read.</param>
+/// <param name="Spikes">
+/// The spikes in order of time, on the recording's sample clock. Their channels and amplitudes are not read, and are
+/// given as −1 and 0.
+/// </param>
+/// <param name="Units">
+/// A unit for each cluster that has spikes, in order of id, with no channel or position. It is good if the cluster is
+/// labelled <c>good</c>, or if no cluster has a label.
+/// </param>
 public sealed record PhyFolder(IReadOnlyList<Spike> Spikes, IReadOnlyList<Unit> Units)
 {
-    private static readonly string[] LabelFiles = ["cluster_info.tsv", "cluster_group.tsv", "cluster_KSLabel.tsv"];
+    private const int UnknownChannel = -1;
 
+    // The sorter may have been given the device's nominal rate, where the recording has its true one.
+    private const double SampleRateTolerance = 0.01;
+
+    /// <summary>Reads a sorter's results, and checks that they fit the recording.</summary>
+    /// <param name="folder">The folder that holds <c>params.py</c> and <c>spike_times.npy</c>.</param>
+    /// <param name="recording">The recording whose <c>continuous.dat</c> was sorted.</param>
+    /// <exception cref="InputException">A file is missing or malformed, or does not fit the recording.</exception>
     public static PhyFolder Read(string folder, Recording recording)
     {
-        RequireRate(Path.Combine(folder, "params.py"), recording.Metadata.Acquisition.SampleRateHz);
+        RequireSampleRate(Path.Combine(folder, "params.py"), recording.Metadata.Acquisition.SampleRateHz);
+
+        // A sorter gives each spike's time as a row of the raw file.
         var timesPath = Path.Combine(folder, "spike_times.npy");
-        var clustersPath = Path.Combine(
-            folder,
-            File.Exists(Path.Combine(folder, "spike_clusters.npy")) ? "spike_clusters.npy" : "spike_templates.npy"
-        );
-        var (times, clusters) = (Npy.Read<long>(timesPath).Values, Npy.Read<int>(clustersPath).Values);
-        if (times.Length != clusters.Length)
+        var clustersPath = FindClustersFile(folder);
+        var spikeRows = Npy.Read<long>(timesPath).Values;
+        var spikeClusters = Npy.Read<int>(clustersPath).Values;
+        if (spikeRows.Length != spikeClusters.Length)
+        {
             throw new InputException(
                 clustersPath,
-                $"it has {clusters.Length} values, and spike_times.npy has {times.Length}"
+                $"it has {spikeClusters.Length} values, and spike_times.npy has {spikeRows.Length}"
             );
-        if (times.Length > 0 && times.Max() >= recording.SampleCount + recording.Metadata.Acquisition.SampleRateHz)
+        }
+        RequireWithinRecording(timesPath, spikeRows, recording);
+
+        Array.Sort(keys: spikeRows, items: spikeClusters);
+        var spikes = new Spike[spikeRows.Length];
+        for (var i = 0; i < spikes.Length; i++)
+        {
+            var sample = recording.FirstSample + spikeRows[i];
+            spikes[i] = new Spike(sample, UnknownChannel, AmplitudeUv: 0, Unit: spikeClusters[i]);
+        }
+
+        return new PhyFolder(spikes, MakeUnits(spikeClusters, PhyLabels.Read(folder)));
+    }
+
+    // Until clusters have been made, each spike belongs to the template that matched it.
+    private static string FindClustersFile(string folder)
+    {
+        var clustersPath = Path.Combine(folder, "spike_clusters.npy");
+        return File.Exists(clustersPath) ? clustersPath : Path.Combine(folder, "spike_templates.npy");
+    }
+
+    private static List<Unit> MakeUnits(int[] spikeClusters, Dictionary<int, string> labels)
+    {
+        var units = new List<Unit>();
+        foreach (var cluster in spikeClusters.Distinct().Order())
+        {
+            var isGood = labels.Count == 0 || labels.GetValueOrDefault(cluster) == "good";
+            units.Add(new Unit(cluster, UnknownChannel, XUm: double.NaN, YUm: double.NaN, isGood));
+        }
+        return units;
+    }
+
+    private static void RequireWithinRecording(string timesPath, long[] spikeRows, Recording recording)
+    {
+        if (spikeRows.Length == 0)
+            return;
+
+        // A sorter may pad the end of the file, so spikes may lie up to a second beyond it.
+        var rowsInOneSecond = recording.Metadata.Acquisition.SampleRateHz;
+        var lastRow = spikeRows.Max();
+        if (lastRow >= recording.SampleCount + rowsInOneSecond)
+        {
             throw new InputException(
                 timesPath,
-                $"it goes up to sample {times.Max()}, but the recording has only {recording.SampleCount}; sort this recording's continuous.dat alone"
+                $"it goes up to sample {lastRow}, but the recording has only {recording.SampleCount}; "
+                    + "sort this recording's continuous.dat alone"
             );
-        Array.Sort(times, clusters);
-        var labels = ReadLabels(folder);
-        return new PhyFolder(
-            [.. times.Select((time, i) => new Spike(recording.FirstSample + time, -1, 0, clusters[i]))],
-            [
-                .. clusters
-                    .Distinct()
-                    .Order()
-                    .Select(id => new Unit(
-                        id,
-                        -1,
-                        double.NaN,
-                        double.NaN,
-                        labels.Count == 0 || labels.GetValueOrDefault(id) == "good"
-                    )),
-            ]
-        );
-    }
-
-    private static void RequireRate(string path, double rateHz)
-    {
-        var line = TextFile
-            .Read(path)
-            .Split('\n')
-            .Select(text => text.Split('#')[0].Split('=', StringSplitOptions.TrimEntries))
-            .FirstOrDefault(parts => parts is ["sample_rate", _]);
-        if (line is null || !double.TryParse(line[1], out var rate))
-            throw new InputException(path, "it has no line 'sample_rate = …'");
-        if (Math.Abs((rate / rateHz) - 1) > 0.01)
-            throw new InputException(path, $"sample_rate is {rate} Hz, but the recording's is {rateHz} Hz");
-    }
-
-    /// <summary>A curator's label counts before the sorter's own.</summary>
-    private static Dictionary<int, string> ReadLabels(string folder)
-    {
-        var labels = new Dictionary<int, string>();
-        var tables = LabelFiles
-            .Select(name => Path.Combine(folder, name))
-            .Where(File.Exists)
-            .Select(path =>
-                (
-                    Path: path,
-                    Rows: TextFile
-                        .Read(path, 64 << 20)
-                        .ToLowerInvariant()
-                        .Split('\n')
-                        .Select(line => line.Split('\t', StringSplitOptions.TrimEntries))
-                        .ToList()
-                )
-            )
-            .ToList();
-        foreach (
-            var (heading, (path, rows)) in from heading in (string[])["group", "kslabel"]
-            from table in tables
-            select (heading, table)
-        )
-        {
-            int id = Array.FindIndex(rows[0], name => name is "cluster_id" or "id"),
-                label = Array.IndexOf(rows[0], heading);
-            if (id < 0)
-                throw new InputException(
-                    $"{path}:1",
-                    "it has no column 'cluster_id'; the columns must be separated by tabs"
-                );
-            foreach (
-                var (line, row) in rows.Index()
-                    .Skip(1)
-                    .Where(row =>
-                        label >= 0 && row.Item.Length > Math.Max(id, label) && row.Item[label] is not ("" or "unsorted")
-                    )
-            )
-                labels.TryAdd(
-                    int.TryParse(row[id], out var cluster)
-                        ? cluster
-                        : throw new InputException($"{path}:{line + 1}", $"'{row[id]}' is not a cluster's number"),
-                    row[label]
-                );
         }
-        return labels;
+    }
+
+    private static void RequireSampleRate(string paramsPath, double recordedRateHz)
+    {
+        var rateText = ReadParameter(paramsPath, "sample_rate");
+        if (!double.TryParse(rateText, out var sortedRateHz))
+            throw new InputException(paramsPath, "it has no line 'sample_rate = …'");
+
+        var relativeDifference = Math.Abs((sortedRateHz / recordedRateHz) - 1);
+        if (relativeDifference > SampleRateTolerance)
+        {
+            throw new InputException(
+                paramsPath,
+                $"sample_rate is {sortedRateHz} Hz, but the recording's is {recordedRateHz} Hz"
+            );
+        }
+    }
+
+    /// <summary>Returns the value in the first line that reads <c>name = value</c>, or null if none does.</summary>
+    private static string? ReadParameter(string paramsPath, string name)
+    {
+        foreach (var line in TextFile.Read(paramsPath).Split('\n'))
+        {
+            var withoutComment = line.Split('#')[0];
+            var sides = withoutComment.Split('=', StringSplitOptions.TrimEntries);
+            if (sides.Length == 2 && sides[0] == name)
+                return sides[1];
+        }
+        return null;
     }
 }

@@ -1,164 +1,280 @@
+using System.Runtime.InteropServices;
 using Rig.Core;
 using Rig.Core.Files;
 using Rig.Recordings.Log;
+using Rig.Recordings.Raw;
 using Rig.Stimuli.Images;
 using Rig.Stimuli.Rendering;
 
 namespace Rig.Recordings;
 
-/// <summary>A recording on disk, finished or not. Samples and spikes stay on disk until asked for.</summary>
+/// <summary>Reads a recording from its folder, whether the run finished, was cut off or is still going.</summary>
+/// <remarks>
+/// <see cref="Open"/> reads the log once, and keeps all of it in memory except the spikes, which it only counts. Raw
+/// samples, spikes and images are read from disk each time that they are asked for. Times are sample indices of the
+/// acquisition device, and the recording begins at <see cref="FirstSample"/>.
+/// </remarks>
 public sealed class Recording
 {
-    private List<LogRecord> records = [];
     private readonly List<ShownFrame> frames = [];
     private readonly List<LogDamage> damage = [];
     private readonly IReadOnlyDictionary<int, int> mergedInto = new Dictionary<int, int>();
-    private Dictionary<int, long> spikeCounts = [];
+    private List<LogRecord> records = [];
+    private Dictionary<int, long> spikeCounts;
     private long? firstSample;
 
     private Recording(RecordingLayout files, RecordingMetadata metadata)
     {
-        (Files, Metadata) = (files, metadata);
+        Files = files;
+        Metadata = metadata;
         Screen = new Screen(metadata.Display, metadata.Stage.RefreshHz);
-        foreach (var record in ReadLog(damage.Add))
+        RawSamples = new RawReader(files, metadata.Acquisition.Channels.Count);
+
+        var countsBeforeMerging = new Dictionary<int, long>();
+        foreach (var record in ReadLog(onDamage: damage.Add))
         {
-            if (record is FrameBatch batch)
-                frames.AddRange(batch.Unpack());
-            else if (record is SpikeBatch spikes)
-                Array.ForEach(spikes.Units, unit => spikeCounts[unit] = spikeCounts.GetValueOrDefault(unit) + 1);
-            else if (record is UnitList list)
-                (Units, mergedInto) = (list.Units, list.MergedInto ?? mergedInto);
-            else
-                records.Add(record);
+            switch (record)
+            {
+                case FrameBatch frameBatch:
+                    frames.AddRange(frameBatch.Unpack());
+                    break;
+                case SpikeBatch spikeBatch:
+                    CountSpikes(spikeBatch.Units, countsBeforeMerging);
+                    break;
+                case UnitList unitList:
+                    Units = unitList.Units;
+                    mergedInto = unitList.MergedInto ?? mergedInto;
+                    break;
+                default:
+                    records.Add(record);
+                    break;
+            }
         }
-        spikeCounts = spikeCounts
-            .AggregateBy(pair => FinalUnit(pair.Key), 0L, (sum, pair) => sum + pair.Value)
-            .ToDictionary();
+        spikeCounts = MergeCounts(countsBeforeMerging);
     }
 
+    /// <summary>The paths of the recording's files.</summary>
     public RecordingLayout Files { get; }
 
+    /// <summary>What was known before the first sample: the rig, its calibration, the seed and the specimen.</summary>
     public RecordingMetadata Metadata { get; }
 
+    /// <summary>The geometry and measured refresh rate of the display, with which frames can be drawn again.</summary>
     public Screen Screen { get; }
 
-    /// <summary>Its labels, notes and rejected epochs, with all corrections.</summary>
-    public Annotations Annotations => field ??= new(Metadata.Specimen, All<Annotation>());
+    /// <summary>The operator's labels, notes and rejected epochs, with all corrections applied.</summary>
+    public Annotations Annotations => field ??= new Annotations(Metadata.Specimen, All<Annotation>());
 
-    /// <summary>Every frame, background too, in order.</summary>
+    /// <summary>Every frame in the order shown, including the background between epochs.</summary>
     public IReadOnlyList<ShownFrame> Frames => frames;
 
+    /// <summary>The units as they were last listed in the log.</summary>
     public IReadOnlyList<Unit> Units { get; private set; } = [];
 
-    /// <summary>By unit.</summary>
+    /// <summary>
+    /// The number of spikes by unit id, with duplicate units merged. A unit that has no spikes has no entry.
+    /// </summary>
     public IReadOnlyDictionary<int, long> SpikeCounts => spikeCounts;
 
+    /// <summary>The stretches of the log that could not be read. It is empty for an intact log.</summary>
     public IReadOnlyList<LogDamage> Damage => damage;
 
-    /// <summary>Null if the run was cut off, or is still going.</summary>
+    /// <summary>How the run ended, or null if it was cut off or is still going.</summary>
     public RunEnded? End => All<RunEnded>().LastOrDefault();
 
-    /// <summary>Whole samples of each channel on disk.</summary>
-    public long SampleCount =>
-        File.Exists(Files.Samples)
-            ? new FileInfo(Files.Samples).Length / (2 * Math.Max(1, Metadata.Acquisition.Channels.Count))
-            : 0;
+    /// <summary>The number of samples of each channel that are now on disk, not counting a half-written one.</summary>
+    public long SampleCount
+    {
+        get
+        {
+            if (!File.Exists(Files.Samples))
+                return 0;
 
-    /// <summary>The device's index of the first sample on disk.</summary>
-    public long FirstSample => firstSample ??= Raw.RawWriter.ReadFirstSample(Files);
+            var bytesPerRow = sizeof(short) * Math.Max(1, Metadata.Acquisition.Channels.Count);
+            return new FileInfo(Files.Samples).Length / bytesPerRow;
+        }
+    }
 
-    /// <summary>The final version of each fit, in the order made.</summary>
+    /// <summary>The device's index of the first sample on disk, or 0 if no sample was written.</summary>
+    public long FirstSample => firstSample ??= ReadFirstSample();
+
+    /// <summary>The final version of each fit, in the order in which the fits were first made.</summary>
     public IEnumerable<FitRecord> Fits =>
         All<FitRecord>().GroupBy(fit => (fit.Step, fit.Model, fit.Unit)).Select(versions => versions.Last());
 
-    /// <summary>The final version of each figure, in the order made.</summary>
+    /// <summary>The final version of each figure, in the order in which the figures were first made.</summary>
     public IEnumerable<FigureRecord> Figures =>
-        All<FigureRecord>().GroupBy(f => (f.Step, f.Unit, f.Figure.Title)).Select(versions => versions.Last());
+        All<FigureRecord>()
+            .GroupBy(record => (record.Step, record.Unit, record.Figure.Title))
+            .Select(versions => versions.Last());
 
+    /// <summary>Reads the raw file by row, where row 0 holds <see cref="FirstSample"/>.</summary>
+    internal RawReader RawSamples { get; }
+
+    /// <summary>Returns whether a folder holds a recording, judging by whether it has <c>recording.json</c>.</summary>
     public static bool IsAt(string folder) => File.Exists(new RecordingLayout(folder).Metadata);
 
+    /// <summary>Reads the metadata and the log of the recording in a folder. It leaves no file open.</summary>
+    /// <exception cref="InputException">The folder holds no recording, or one in a newer format.</exception>
     public static Recording Open(string folder)
     {
-        var files = new RecordingLayout(folder);
         if (!IsAt(folder))
+        {
+            var cause = Directory.Exists(folder)
+                ? "this is not a recording: it has no recording.json"
+                : "there is no such folder";
+            throw new InputException(folder, cause);
+        }
+
+        // The version is read on its own first, since the rest of a newer file may not parse.
+        var files = new RecordingLayout(folder);
+        var version = JsonFile.Read<VersionOnly>(files.Metadata).FormatVersion;
+        if (version > RecordingMetadata.CurrentVersion)
+        {
             throw new InputException(
-                folder,
-                Directory.Exists(folder)
-                    ? "this is not a recording: it has no recording.json"
-                    : "there is no such folder"
-            );
-        var version = JsonFile.Read<Versioned>(files.Metadata).FormatVersion;
-        return version <= RecordingMetadata.CurrentVersion
-            ? new Recording(files, JsonFile.Read<RecordingMetadata>(files.Metadata))
-            : throw new InputException(
                 files.Metadata,
-                $"it has format version {version}; this Rig reads up to {RecordingMetadata.CurrentVersion}, so update Rig"
+                $"it has format version {version}; "
+                    + $"this Rig reads up to {RecordingMetadata.CurrentVersion}, so update Rig"
             );
+        }
+
+        return new Recording(files, JsonFile.Read<RecordingMetadata>(files.Metadata));
     }
 
-    /// <summary>The records of one kind, in order. Frames, spikes and units have members of their own.</summary>
+    /// <summary>
+    /// Returns the log's records of one kind, in order. It has no frames, spikes or units: for those, use
+    /// <see cref="Frames"/>, <see cref="ReadSpikes"/> and <see cref="Units"/>.
+    /// </summary>
     public IEnumerable<T> All<T>()
         where T : LogRecord => records.OfType<T>();
 
     /// <summary>Streams the spikes from disk in order of time, with duplicate units merged.</summary>
-    public IEnumerable<Spike> ReadSpikes() =>
-        ReadLog()
-            .OfType<SpikeBatch>()
-            .SelectMany(batch => batch.Unpack())
-            .Select(spike => spike with { Unit = FinalUnit(spike.Unit) });
+    public IEnumerable<Spike> ReadSpikes()
+    {
+        foreach (var batch in ReadLog().OfType<SpikeBatch>())
+        {
+            foreach (var spike in batch.Unpack())
+                yield return spike with
+                {
+                    Unit = UnitAfterMerging(spike.Unit),
+                };
+        }
+    }
 
-    /// <summary>A view with other fits and figures in place of those of some steps.</summary>
-    /// <param name="sorted">The spikes that they come from, if not the recording's own.</param>
+    /// <summary>
+    /// Returns a copy of this object that holds the results of a new analysis. Nothing changes on disk.
+    /// </summary>
+    /// <param name="isReplaced">Given a step's number, says whether its fits are to be dropped.</param>
+    /// <param name="results">The new fits and figures.</param>
+    /// <param name="sorted">
+    /// The offline sorting that the results come from, or null if they come from the recording's own spikes. It
+    /// replaces <see cref="Units"/> and <see cref="SpikeCounts"/>, but not <see cref="ReadSpikes"/>.
+    /// </param>
     public Recording With(Func<int, bool> isReplaced, IEnumerable<LogRecord> results, PhyFolder? sorted)
     {
-        var view = (Recording)MemberwiseClone();
-        // Figures that an analysis does not make, such as those of a choice, stay as long as their units do.
-        view.records =
-        [
-            .. records.Where(record =>
-                record switch
-                {
-                    FitRecord fit => !isReplaced(fit.Step),
-                    FigureRecord or Choice { Unit: >= 0 } => sorted is null,
-                    _ => true,
-                }
-            ),
-            .. results,
-        ];
+        // An analysis does not make every figure again, so figures and choices stay for as long as their units do.
+        var keepsUnits = sorted is null;
+        bool IsKept(LogRecord record) =>
+            record switch
+            {
+                FitRecord fit => !isReplaced(fit.Step),
+                FigureRecord => keepsUnits,
+                Choice choice => keepsUnits || choice.Unit < 0,
+                _ => true,
+            };
+
+        var copy = (Recording)MemberwiseClone();
+        copy.records = [.. records.Where(IsKept), .. results];
         if (sorted is not null)
-            (view.Units, view.spikeCounts) = (
-                sorted.Units,
-                sorted.Spikes.CountBy(spike => spike.Unit).ToDictionary(pair => pair.Key, pair => (long)pair.Value)
-            );
-        return view;
+        {
+            copy.Units = sorted.Units;
+            copy.spikeCounts = [];
+            CountSpikes(sorted.Spikes.Select(spike => spike.Unit), copy.spikeCounts);
+        }
+        return copy;
     }
 
-    /// <summary>One channel's stored steps from one sample index up to another, as far as they are on disk.</summary>
+    /// <summary>Reads a stretch of one channel, leaving out any part of it that is not on disk.</summary>
+    /// <param name="channel">The channel's index, from 0.</param>
+    /// <param name="fromSample">The device's index of the first sample to read.</param>
+    /// <param name="toSample">The device's index of the sample that follows the last one to read.</param>
+    /// <returns>
+    /// The samples in steps of the converter. <see cref="Core.Devices.Channel.UnitsPerStep"/> gives their scale.
+    /// </returns>
     public short[] ReadChannel(int channel, long fromSample, long toSample)
     {
-        var (channels, first) = (Metadata.Acquisition.Channels.Count, Math.Max(0, fromSample - FirstSample));
-        var steps = new short[Math.Max(0, Math.Min(SampleCount, toSample - FirstSample) - first)];
-        return Raw.RawReader.Read(Files, channels, channel, 1, first, steps);
+        var firstRow = Math.Max(0, fromSample - FirstSample);
+        var endRow = Math.Min(SampleCount, toSample - FirstSample);
+
+        var samples = new short[Math.Max(0, endRow - firstRow)];
+        RawSamples.ReadChannel(channel, firstRow, samples);
+        return samples;
     }
 
-    public LinearImage ReadImage(string hash) =>
-        ImageFiles.ReadSaved(Files.Image(hash)) is var image && image.Hash == hash
-            ? image
-            : throw new InputException(
-                Files.Image(hash),
+    /// <summary>Reads the stored copy of an image or movie that was shown.</summary>
+    /// <param name="hash">The hash of its content, by which scenes name it.</param>
+    /// <exception cref="InputException">The file's content does not have that hash.</exception>
+    public LinearImage ReadImage(string hash)
+    {
+        var path = Files.Image(hash);
+        var image = ImageFiles.ReadSaved(path);
+        if (image.Hash != hash)
+        {
+            throw new InputException(
+                path,
                 "its content no longer matches its name, so it is not the image that was shown"
             );
+        }
+        return image;
+    }
 
-    // A unit is only ever merged into an older one, so this ends.
-    private int FinalUnit(int unit) =>
-        mergedInto.TryGetValue(unit, out var older) && older < unit ? FinalUnit(older) : unit;
+    /// <summary>Converts one of the device's sample indices to seconds from the recording's first sample.</summary>
+    internal double SecondsAt(double sample) => (sample - FirstSample) / Metadata.Acquisition.SampleRateHz;
 
-    private IEnumerable<LogRecord> ReadLog(Action<LogDamage>? damaged = null)
+    private static void CountSpikes(IEnumerable<int> unitOfEachSpike, Dictionary<int, long> counts)
+    {
+        foreach (var unit in unitOfEachSpike)
+            counts[unit] = counts.GetValueOrDefault(unit) + 1;
+    }
+
+    private Dictionary<int, long> MergeCounts(Dictionary<int, long> countsBeforeMerging)
+    {
+        var counts = new Dictionary<int, long>();
+        foreach (var (loggedUnit, count) in countsBeforeMerging)
+        {
+            var unit = UnitAfterMerging(loggedUnit);
+            counts[unit] = counts.GetValueOrDefault(unit) + count;
+        }
+        return counts;
+    }
+
+    private int UnitAfterMerging(int unit)
+    {
+        // A unit is only ever merged into an older one. Checking that keeps a faulty log from causing an endless loop.
+        while (mergedInto.TryGetValue(unit, out var olderUnit) && olderUnit < unit)
+            unit = olderUnit;
+        return unit;
+    }
+
+    private long ReadFirstSample()
+    {
+        if (!File.Exists(Files.SampleNumbers))
+            return 0;
+
+        // The header is skipped, since after a crash it may claim fewer numbers than the file holds.
+        using var stream = InputFile.Open(Files.SampleNumbers);
+        Span<byte> firstNumber = stackalloc byte[sizeof(long)];
+        var bytesRead = RandomAccess.Read(stream.SafeFileHandle, firstNumber, fileOffset: NpyHeader.WrittenBytes);
+        return bytesRead == firstNumber.Length ? MemoryMarshal.Read<long>(firstNumber) : 0;
+    }
+
+    private IEnumerable<LogRecord> ReadLog(Action<LogDamage>? onDamage = null)
     {
         using var stream = InputFile.Open(Files.Log);
-        foreach (var record in LogReader.Read(stream, damaged))
+        foreach (var record in LogReader.Read(stream, onDamage))
             yield return record;
     }
 
-    private sealed record Versioned(int FormatVersion);
+    /// <summary>The one entry of <c>recording.json</c> that every version of the format has.</summary>
+    private sealed record VersionOnly(int FormatVersion);
 }

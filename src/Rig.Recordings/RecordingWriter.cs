@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Core.Files;
 using Rig.Recordings.Log;
@@ -7,148 +8,222 @@ using Rig.Stimuli.Images;
 
 namespace Rig.Recordings;
 
-/// <summary>
-/// Writes a recording. Everything is only ever appended and is forced to disk twice a second, so the folder is readable
-/// at any moment. Samples and records may come from different threads.
-/// </summary>
+/// <summary>Writes a new recording: its metadata, raw samples, log, images and source files.</summary>
+/// <remarks>
+/// Samples and records are only ever appended, so the folder can be read at any moment and survives a crash. They may
+/// come from different threads. Samples are written on the caller's thread, and records on the log's own. A further
+/// thread forces both to disk twice a second, and checks how much room is left.
+/// </remarks>
 public sealed class RecordingWriter : IDisposable
 {
-    private const int FlushEveryMs = 500;
-    private readonly Lock rawGate = new();
-    private readonly SourceLayout layout;
-    private readonly LogWriter log;
-    private readonly RawWriter raw;
-    private readonly HashSet<string> storedImages = [];
-    private readonly ManualResetEventSlim closing = new();
-    private readonly Thread flusher;
-    private volatile IOException? rawFailure;
-    private volatile bool nearlyFull;
-    private long flushedAt = Stopwatch.GetTimestamp();
-    private bool closed;
+    private const int FlushIntervalMs = 500;
 
-    /// <exception cref="Core.InputException">The folder has something in it, or cannot be made.</exception>
+    private readonly SourceLayout source;
+    private readonly LogWriter log;
+    private readonly HashSet<string> storedImageHashes = [];
+
+    // The lock guards the raw writer and whether it is closed.
+    private readonly Lock rawLock = new();
+    private readonly RawWriter raw;
+    private bool isRawClosed;
+
+    private readonly Thread flushingThread;
+    private readonly ManualResetEventSlim closing = new();
+    private volatile IOException? diskFailure;
+    private volatile bool isDiskNearlyFull;
+    private long lastFlushTimestamp = Stopwatch.GetTimestamp();
+
+    /// <summary>Starts a recording, and writes its metadata.</summary>
+    /// <param name="folder">A folder that is empty or does not exist yet.</param>
+    /// <param name="metadata">What goes into <c>recording.json</c>, including the channels and sample rate.</param>
+    /// <exception cref="InputException">The folder has something in it, or cannot be made.</exception>
     public RecordingWriter(string folder, RecordingMetadata metadata)
     {
-        (Files, layout) = (new RecordingLayout(folder), metadata.Acquisition);
+        Files = new RecordingLayout(folder);
+        source = metadata.Acquisition;
         OutputFile.CreateFolder(folder);
-        // Created first: of two processes that race for one folder, this lets only one through.
+
+        // The log comes first: if two processes race for one folder, only one of them can create it.
         log = new LogWriter(Files, metadata);
         JsonFile.Write(Files.Metadata, metadata);
-        raw = new RawWriter(Files, layout);
-        flusher = new Thread(FlushUntilClosed) { Name = "flush", IsBackground = true };
-        flusher.Start();
+        raw = new RawWriter(Files, source);
+
+        flushingThread = new Thread(FlushUntilClosed) { Name = "flush", IsBackground = true };
+        flushingThread.Start();
     }
 
+    /// <summary>The paths of the recording's files.</summary>
     public RecordingLayout Files { get; }
 
-    /// <summary>Since the disk last confirmed that it had everything; 0 once writing has failed.</summary>
-    public double UnflushedSeconds =>
-        rawFailure is null ? Stopwatch.GetElapsedTime(Volatile.Read(ref flushedAt)).TotalSeconds : 0;
+    /// <summary>
+    /// The seconds since the disk last confirmed that it had everything, which grow while the disk is stalled. It is 0
+    /// once writing samples or flushing has failed.
+    /// </summary>
+    public double UnflushedSeconds
+    {
+        get
+        {
+            if (diskFailure is not null)
+                return 0;
+            return Stopwatch.GetElapsedTime(Volatile.Read(ref lastFlushTimestamp)).TotalSeconds;
+        }
+    }
 
-    /// <summary>What room is left is needed to end the recording properly.</summary>
-    public bool IsDiskNearlyFull => nearlyFull;
+    /// <summary>Whether the disk has only the room left that is needed to end the recording properly.</summary>
+    public bool IsDiskNearlyFull => isDiskNearlyFull;
 
+    /// <summary>
+    /// Appends a block of samples. If samples were lost before it, their places are filled and a
+    /// <see cref="SampleGap"/> is logged. The call blocks while the disk is stalled.
+    /// </summary>
     /// <exception cref="IOException">The disk is full or has failed.</exception>
     public void Write(SampleBlock block)
     {
-        long lost;
-        lock (rawGate)
-        {
-            // After a failed write the file's end is unknown, and later samples would land in the wrong place.
-            if (rawFailure is { } failure)
-                throw new IOException(failure.Message, failure);
-            try
-            {
-                lost = closed ? 0 : raw.Write(block);
-            }
-            catch (IOException error)
-            {
-                rawFailure = error;
-                throw;
-            }
-        }
-        if (lost > 0)
-            Append(new SampleGap(block.FirstSample - lost, lost) { Sample = block.FirstSample });
+        var lostSamples = WriteRaw(block);
+        if (lostSamples > 0)
+            Append(new SampleGap(block.FirstSample - lostSamples, lostSamples) { Sample = block.FirstSample });
     }
 
-    /// <summary>Never waits for the disk.</summary>
+    /// <summary>Adds a record to the log, without waiting for the disk.</summary>
     /// <exception cref="IOException">The disk is full or has failed.</exception>
     public void Append(LogRecord record) => log.Post(record);
 
-    /// <summary>Waits until the records appended so far would outlive this process.</summary>
-    /// <param name="patience">How long it waits for a stalled disk; for ever if null.</param>
+    /// <summary>Waits until the records appended so far would survive a crash of this process.</summary>
+    /// <param name="patience">How long to wait for a stalled disk, or null to wait for ever.</param>
     /// <exception cref="IOException">The disk is full or has failed.</exception>
     public void AwaitLog(TimeSpan? patience = null) => log.AwaitWritten(patience ?? Timeout.InfiniteTimeSpan);
 
-    /// <summary>A way to read each channel of a stretch back from the disk; null unless all of it is there.</summary>
+    /// <summary>Offers a way to read a stretch of samples back, so that they need not be kept in memory.</summary>
+    /// <param name="firstSample">The device's index of the stretch's first sample.</param>
+    /// <param name="count">The length of the stretch, in samples of each channel.</param>
+    /// <returns>
+    /// A function that takes a channel's index and reads that channel's samples, in steps of the converter. Null if
+    /// the file does not hold the whole stretch.
+    /// </returns>
     public Func<int, short[]>? ReaderOf(long firstSample, int count)
     {
-        if (raw.Readable is not var (first, end) || firstSample < first || firstSample + count > end)
+        var readable = raw.Readable;
+        if (readable is null || firstSample < readable.First || firstSample + count > readable.End)
             return null;
+
+        var reader = new RawReader(Files, source.Channels.Count);
+        var firstRow = firstSample - readable.First;
         return channel =>
-            RawReader.Read(Files, layout.Channels.Count, channel, 1, firstSample - first, new short[count]);
+        {
+            var samples = new short[count];
+            reader.ReadChannel(channel, firstRow, samples);
+            return samples;
+        };
     }
 
+    /// <summary>Keeps a copy of an image or movie with the recording, unless it already has one.</summary>
     public void Store(LinearImage image)
     {
-        if (storedImages.Add(image.Hash))
+        var isNew = storedImageHashes.Add(image.Hash);
+        if (isNew)
             image.Save(Files.Image(image.Hash));
     }
 
     /// <summary>Keeps the text of a rig file, plan or script with the recording.</summary>
-    public void StoreSource(string path, string content) =>
-        OutputFile.WriteText(OutputFile.FirstFree(Path.Combine(Files.Sources, Path.GetFileName(path))), content);
+    /// <param name="path">The original file. The copy takes its name, or a free one like it if that is taken.</param>
+    /// <param name="content">The text to keep.</param>
+    public void StoreSource(string path, string content)
+    {
+        var preferredPath = Path.Combine(Files.Sources, Path.GetFileName(path));
+        OutputFile.WriteText(OutputFile.FirstFree(preferredPath), content);
+    }
 
+    /// <summary>Forces everything to disk and closes the files. Later samples and records are dropped.</summary>
     /// <exception cref="IOException">The recording could not be ended; the message says what to do.</exception>
     public void Dispose()
     {
         if (closing.IsSet)
             return;
         closing.Set();
-        flusher.Join();
+        flushingThread.Join();
+
         try
         {
-            lock (rawGate)
-            {
-                closed = true;
-                using (log)
-                    raw.Dispose();
-            }
+            CloseFiles();
         }
         catch (IOException error)
         {
             throw new IOException(
-                $"{Files.Folder}: the recording could not be ended ({error.Message}). Once the disk has room and works, run: rig recover \"{Files.Folder}\"",
+                $"{Files.Folder}: the recording could not be ended ({error.Message}). "
+                    + $"Once the disk has room and works, run: rig recover \"{Files.Folder}\"",
                 error
             );
         }
     }
 
+    /// <summary>Appends a block to the raw file, and returns how many samples were missing before it.</summary>
+    private long WriteRaw(SampleBlock block)
+    {
+        lock (rawLock)
+        {
+            // After a failed write the file's end is unknown, and later samples would land in the wrong place.
+            if (diskFailure is { } failure)
+                throw new IOException(failure.Message, failure);
+            if (isRawClosed)
+                return 0;
+
+            try
+            {
+                return raw.Write(block);
+            }
+            catch (IOException error)
+            {
+                diskFailure = error;
+                throw;
+            }
+        }
+    }
+
+    private void CloseFiles()
+    {
+        lock (rawLock)
+        {
+            isRawClosed = true;
+            try
+            {
+                raw.Dispose();
+            }
+            finally
+            {
+                log.Dispose();
+            }
+        }
+    }
+
     private void FlushUntilClosed()
     {
-        var samplesHandle = raw.SampleFile.SafeFileHandle;
+        var samplesHandle = raw.FileHandle;
+        var sinceFlushBegan = Stopwatch.StartNew();
         try
         {
-            // The time that a flush takes counts towards the wait for the next.
-            for (
-                var sinceBegun = Stopwatch.StartNew();
-                !closing.Wait(Math.Max(0, FlushEveryMs - (int)sinceBegun.ElapsedMilliseconds));
-
-            )
+            while (true)
             {
-                sinceBegun.Restart();
-                lock (rawGate)
+                // The time that one flush takes counts towards the wait for the next.
+                var waitMs = Math.Max(0, FlushIntervalMs - (int)sinceFlushBegan.ElapsedMilliseconds);
+                var isClosing = closing.Wait(waitMs);
+                if (isClosing)
+                    return;
+
+                sinceFlushBegan.Restart();
+                lock (rawLock)
                     raw.Flush();
-                // Outside the lock, so that writing goes on while the disk catches up.
+
+                // These are outside the lock, so that writing goes on while the disk catches up.
                 RandomAccess.FlushToDisk(samplesHandle);
-                RandomAccess.FlushToDisk(log.Handle);
-                Volatile.Write(ref flushedAt, Stopwatch.GetTimestamp());
-                nearlyFull = DiskSpace.SecondsLeft(Files.Folder, layout) <= 0;
+                RandomAccess.FlushToDisk(log.FileHandle);
+
+                Volatile.Write(ref lastFlushTimestamp, Stopwatch.GetTimestamp());
+                isDiskNearlyFull = DiskSpace.SecondsLeft(Files.Folder, source) <= 0;
             }
         }
         catch (IOException error)
         {
-            rawFailure = error;
+            diskFailure = error;
         }
     }
 }

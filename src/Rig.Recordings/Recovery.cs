@@ -5,59 +5,54 @@ using Rig.Recordings.Raw;
 
 namespace Rig.Recordings;
 
-/// <summary>Finishes a recording whose writer was cut off. It removes nothing but a half-written sample.</summary>
+/// <summary>Finishes a recording whose writer was cut off, as by a crash or a full disk.</summary>
+/// <remarks>
+/// Recovery trusts the raw samples and the log, and makes the other files agree with them. It removes nothing but a
+/// half-written sample. The log's end is written last, so a recovery that is itself cut off can be run again.
+/// </remarks>
 public static class Recovery
 {
-    /// <summary>Returns what it mended: nothing, for a whole recording.</summary>
+    /// <summary>Mends the recording in a folder.</summary>
+    /// <returns>A sentence for each repair. The list is empty if the recording was whole.</returns>
+    /// <exception cref="InputException">The folder holds no recording, or another process is using it.</exception>
     public static IReadOnlyList<string> Run(string folder)
     {
         var recording = Recording.Open(folder);
-        var (files, layout, first, count) = (
-            recording.Files,
-            recording.Metadata.Acquisition,
-            recording.FirstSample,
-            recording.SampleCount
-        );
-        var mended = new List<string>();
-        using var log = Claim(files);
-        if (!File.Exists(files.Structure) || new FileInfo(files.Structure).Length == 0)
+        var files = recording.Files;
+        var source = recording.Metadata.Acquisition;
+        var firstSample = recording.FirstSample;
+        var sampleCount = recording.SampleCount;
+        var wasCutOff = recording.End is null;
+
+        using var log = OpenLogExclusively(files);
+        var repairs = new List<string>();
+
+        if (IsMissingOrEmpty(files.Structure))
         {
             File.Delete(files.Structure);
-            RawWriter.WriteStructure(files, layout);
-            mended.Add("The description of the samples was written again.");
+            OpenEphysStructure.Write(files, source);
+            repairs.Add("The description of the samples was written again.");
         }
-        Directory.CreateDirectory(Path.GetDirectoryName(files.Samples)!);
-        using (var samples = File.Open(files.Samples, FileMode.OpenOrCreate))
+
+        var wasTrimmed = TrimSamples(files, wholeRowBytes: sizeof(short) * sampleCount * source.Channels.Count);
+        if (wasTrimmed)
+            repairs.Add("A half-written sample was removed.");
+
+        if (wasCutOff || !HasEntries(files.SampleNumbers, sampleCount) || !HasEntries(files.Timestamps, sampleCount))
         {
-            if (samples.Length != 2 * count * layout.Channels.Count)
-            {
-                samples.SetLength(2 * count * layout.Channels.Count);
-                mended.Add("A half-written sample was removed.");
-            }
+            RewriteTimes(files, firstSample, sampleCount, source.SampleRateHz);
+            repairs.Add($"The times of {sampleCount} samples were written again.");
         }
-        if (recording.End is null || !Holds(files.SampleNumbers, count) || !Holds(files.Timestamps, count))
+
+        if (wasCutOff)
         {
-            WriteTimes(files, first, count, layout.SampleRateHz);
-            mended.Add($"The times of {count} samples were written again.");
+            AppendEnd(log, endSample: firstSample + sampleCount);
+            repairs.Add("The log was given its end.");
         }
-        if (recording.End is null)
-        {
-            log.Seek(0, SeekOrigin.End);
-            log.Write(
-                LogFormat.Encode(
-                    new RunEnded(RunOutcome.Failed, "It was cut off, and has been recovered.")
-                    {
-                        Sample = first + count,
-                    }
-                )
-            );
-            log.Flush(flushToDisk: true);
-            mended.Add("The log was given its end.");
-        }
-        return mended;
+        return repairs;
     }
 
-    private static FileStream Claim(RecordingLayout files)
+    private static FileStream OpenLogExclusively(RecordingLayout files)
     {
         try
         {
@@ -69,21 +64,50 @@ public static class Recovery
         }
     }
 
-    private static bool Holds(string path, long count) =>
-        File.Exists(path) && new FileInfo(path).Length == NpyHeader.WrittenBytes + (8 * count);
+    private static bool IsMissingOrEmpty(string path) => !File.Exists(path) || new FileInfo(path).Length == 0;
 
-    /// <summary>Beside the old files and then over them, since the old ones alone know the first sample's number.</summary>
-    private static void WriteTimes(RecordingLayout files, long first, long count, double sampleRateHz)
+    /// <summary>Cuts the raw file to whole rows, creating it if need be. Returns whether anything was cut.</summary>
+    private static bool TrimSamples(RecordingLayout files, long wholeRowBytes)
     {
-        string[] paths = [files.SampleNumbers, files.Timestamps];
-        Array.ForEach(paths, path => File.Delete($"{path}.new"));
-        using (var numbers = new NpyWriter<long>($"{paths[0]}.new"))
-        using (var seconds = new NpyWriter<double>($"{paths[1]}.new"))
+        Directory.CreateDirectory(files.StreamFolder);
+        using var samples = File.Open(files.Samples, FileMode.OpenOrCreate);
+        if (samples.Length == wholeRowBytes)
+            return false;
+
+        samples.SetLength(wholeRowBytes);
+        return true;
+    }
+
+    /// <summary>Returns whether a file of sample numbers or timestamps has exactly this many entries.</summary>
+    private static bool HasEntries(string path, long count)
+    {
+        var expectedBytes = NpyHeader.WrittenBytes + (SampleTimesWriter.BytesPerEntry * count);
+        return File.Exists(path) && new FileInfo(path).Length == expectedBytes;
+    }
+
+    private static void RewriteTimes(RecordingLayout files, long firstSample, long sampleCount, double sampleRateHz)
+    {
+        // Only the old files hold the first sample's index, so they stay until the new ones are safely on disk.
+        var newNumbersPath = $"{files.SampleNumbers}.new";
+        var newTimestampsPath = $"{files.Timestamps}.new";
+        File.Delete(newNumbersPath);
+        File.Delete(newTimestampsPath);
+
+        using (var times = new SampleTimesWriter(newNumbersPath, newTimestampsPath, sampleRateHz))
         {
-            RawWriter.AppendTimes(numbers, seconds, first, first + count, sampleRateHz);
-            numbers.Flush(toDisk: true);
-            seconds.Flush(toDisk: true);
+            times.Append(firstSample, firstSample + sampleCount);
+            times.Flush(toDisk: true);
         }
-        Array.ForEach(paths, path => File.Move($"{path}.new", path, overwrite: true));
+
+        File.Move(newNumbersPath, files.SampleNumbers, overwrite: true);
+        File.Move(newTimestampsPath, files.Timestamps, overwrite: true);
+    }
+
+    private static void AppendEnd(FileStream log, long endSample)
+    {
+        var end = new RunEnded(RunOutcome.Failed, "It was cut off, and has been recovered.") { Sample = endSample };
+        log.Seek(0, SeekOrigin.End);
+        log.Write(LogFormat.Encode(end));
+        log.Flush(flushToDisk: true);
     }
 }

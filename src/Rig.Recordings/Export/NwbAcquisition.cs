@@ -1,135 +1,136 @@
 using PureHDF;
 using Rig.Core.Devices;
-using Rig.Core.Rigs;
 using Rig.Recordings.Log;
-using Rig.Recordings.Raw;
-using static Rig.Recordings.Export.NwbObjects;
 
 namespace Rig.Recordings.Export;
 
-/// <summary>A recording's samples, and the electrodes that they come from.</summary>
-/// <param name="general">The file's group of that name, which gets the electrodes.</param>
-internal sealed class NwbAcquisition(Recording recording, H5Group general, NwbCopies copies)
+/// <summary>Builds an NWB file's <c>acquisition</c> group from the raw samples, and describes the electrodes.</summary>
+/// <param name="recording">The recording to export.</param>
+/// <param name="general">The file's <c>general</c> group, to which the electrodes are added.</param>
+/// <param name="datasets">Writes the samples later, once the file is open.</param>
+internal sealed class NwbAcquisition(Recording recording, H5Group general, StreamedDatasets datasets)
 {
-    private const string Device = "/general/devices/rig";
+    private const double VoltsPerMicrovolt = 1e-6;
 
     private readonly H5Group acquisition = [];
 
-    private SourceLayout Layout => recording.Metadata.Acquisition;
+    private SourceLayout Source => recording.Metadata.Acquisition;
 
-    /// <summary>A series of an amplifier, whose data are steps of <paramref name="perStep"/> mV or pA.</summary>
-    public static H5Group PatchSeries(
-        string type,
-        string description,
-        AmplifierState state,
-        H5Dataset data,
-        double perStep,
-        bool isCurrent
-    )
-    {
-        var series = Series(
-            type,
-            description,
-            data,
-            perStep * (isCurrent ? 1e-12 : 1e-3),
-            isCurrent ? "amperes" : "volts"
-        );
-        series["electrode"] = new H5SoftLink($"/general/intracellular_ephys/amplifier_{state.Unit}");
-        series["gain"] = new H5Dataset(1 / (state.InputPerVolt * (state.Mode!.Value.ClampsVoltage() ? 1e-12 : 1e-3)));
-        return series.With("stimulus_description", "See the trials, and the commands under stimulus.");
-    }
+    private int ElectrodeCount => Source.ElectrodePositions.Count;
 
+    /// <summary>Returns the group, with series for the amplifiers, the array and every other input.</summary>
     public H5Group Build()
     {
-        var amplifiers = recording.All<AmplifierState>().GroupBy(state => state.Unit).ToList();
-        if (amplifiers.Count > 0)
-            general["intracellular_ephys"] = new H5Group();
-        amplifiers.ForEach(states => AddAmplifier([.. states]));
+        AddAmplifiers();
         if (recording.SampleCount == 0)
             return acquisition;
-        if (Layout.ElectrodePositions.Count > 0)
+
+        if (ElectrodeCount > 0)
             AddArray();
-        foreach (var (index, channel) in Layout.Channels.Index().Skip(Layout.ElectrodePositions.Count))
-        {
-            acquisition[$"input_{index}"] = Series(
-                    "TimeSeries",
-                    channel.Name,
-                    Samples(index, 0, recording.SampleCount),
-                    channel.UnitsPerStep,
-                    channel.Units
-                )
-                .Sampled(0, Layout.SampleRateHz);
-        }
+        for (var channel = ElectrodeCount; channel < Source.Channels.Count; channel++)
+            AddInput(channel);
         return acquisition;
+    }
+
+    private void AddAmplifiers()
+    {
+        var statesByAmplifier = recording.All<AmplifierState>().GroupBy(state => state.Unit).ToList();
+        if (statesByAmplifier.Count == 0)
+            return;
+
+        var electrodes = new H5Group();
+        general["intracellular_ephys"] = electrodes;
+        foreach (var states in statesByAmplifier)
+        {
+            var firstState = states.First();
+            var electrode = new H5Group
+            {
+                ["description"] = NwbObjects.Text(firstState.Name),
+                ["device"] = new H5SoftLink(NwbObjects.DevicePath),
+            };
+            electrodes[NwbPatchClamp.ElectrodeName(firstState)] = electrode.WithType("IntracellularElectrode");
+            AddAmplifierSeries([.. states]);
+        }
+    }
+
+    /// <summary>Adds a series for each stretch in which one amplifier kept its mode and holding value.</summary>
+    private void AddAmplifierSeries(List<AmplifierState> states)
+    {
+        var rowCount = recording.SampleCount;
+        long RowOf(AmplifierState state) => Math.Clamp(state.Sample - recording.FirstSample, 0, rowCount);
+
+        for (var i = 0; i < states.Count; i++)
+        {
+            var state = states[i];
+            var firstRow = i == 0 ? 0 : RowOf(state);
+            var endRow = i == states.Count - 1 ? rowCount : RowOf(states[i + 1]);
+            if (state.Mode is null || endRow <= firstRow)
+                continue;
+
+            var samples = StreamChannel(state.Channel, firstRow, endRow);
+            var voltsPerStep = Source.Channels[state.Channel].UnitsPerStep;
+            var series = NwbPatchClamp.ResponseSeries(state, samples, voltsPerStep);
+            var startSeconds = firstRow / Source.SampleRateHz;
+            var name = $"{NwbPatchClamp.ElectrodeName(state)}_{i}";
+            acquisition[name] = series.WithRate(startSeconds, Source.SampleRateHz);
+        }
     }
 
     private void AddArray()
     {
-        var places = Layout.ElectrodePositions;
-        var group = new H5Group { ["device"] = new H5SoftLink(Device) }
-            .Typed("ElectrodeGroup", "The array.")
-            .With("location", "retina");
-        var table = Table(
-            "DynamicTable",
-            "The array's electrodes.",
-            Enumerable.Range(0, places.Count),
-            [
-                new("location", "The tissue.", places.Select(_ => "retina").ToArray()),
-                new("group", "The array.", places.Select(_ => new H5ObjectReference(group)).ToArray()),
-                new("group_name", "The array's name.", places.Select(_ => "array").ToArray()),
-                new("rel_x", "In um.", places.Select(place => place.X).ToArray()),
-                new("rel_y", "In um.", places.Select(place => place.Y).ToArray()),
-            ]
-        );
-        general["extracellular_ephys"] = new H5Group { ["array"] = group, ["electrodes"] = table };
-        var voltages = copies.Add<short>([recording.SampleCount, places.Count], (row, steps) =>
-            RawReader.Read(recording.Files, Layout.Channels.Count, 0, places.Count, row, steps)
-        );
-        var series = Series(
-            "ElectricalSeries",
-            "Raw voltages.",
-            voltages,
-            1e-6 * Layout.Channels[0].UnitsPerStep,
-            "volts"
-        );
-        series["electrodes"] = new H5Dataset(Enumerable.Range(0, places.Count).ToArray())
-            .Typed("DynamicTableRegion", "All electrodes.")
-            .With("table", new H5ObjectReference(table));
-        acquisition["electrodes"] = series.Sampled(0, Layout.SampleRateHz);
+        var electrodeTable = AddElectrodeTable();
+
+        var samples = datasets.Add<short>([recording.SampleCount, ElectrodeCount], ReadElectrodes);
+        var voltsPerStep = VoltsPerMicrovolt * Source.Channels[0].UnitsPerStep;
+        var series = NwbObjects.Series("ElectricalSeries", "Raw voltages.", samples, voltsPerStep, unit: "volts");
+
+        var tableRows = Enumerable.Range(0, ElectrodeCount).ToArray();
+        series["electrodes"] = new H5Dataset(tableRows)
+            .WithType("DynamicTableRegion", "All electrodes.")
+            .WithAttribute("table", new H5ObjectReference(electrodeTable));
+        acquisition["electrodes"] = series.WithRate(startSeconds: 0, Source.SampleRateHz);
     }
 
-    /// <summary>A series for each stretch with one mode and holding value.</summary>
-    private void AddAmplifier(List<AmplifierState> states)
+    /// <summary>Describes the array under <c>general</c>, and returns the table of its electrodes.</summary>
+    private H5Group AddElectrodeTable()
     {
-        var (name, rows) = ($"amplifier_{states[0].Unit}", recording.SampleCount);
-        ((H5Group)general["intracellular_ephys"])[name] = new H5Group
-        {
-            ["description"] = Text(states[0].Name),
-            ["device"] = new H5SoftLink(Device),
-        }.Typed("IntracellularElectrode");
-        long Row(int index) =>
-            index == 0 ? 0
-            : index == states.Count ? rows
-            : Math.Clamp(states[index].Sample - recording.FirstSample, 0, rows);
-        foreach (var (index, state) in states.Index())
-        {
-            if (state.Mode is not { } mode || Row(index + 1) <= Row(index))
-                continue;
-            var clampsVoltage = mode.ClampsVoltage();
-            acquisition[$"{name}_{index}"] = PatchSeries(
-                    clampsVoltage ? "VoltageClampSeries" : "CurrentClampSeries",
-                    $"{Core.Settings.Parameter.Format(mode)}, holding {state.Holding} {(clampsVoltage ? "mV" : "pA")}",
-                    state,
-                    Samples(state.Channel, Row(index), Row(index + 1)),
-                    state.InputPerVolt * Layout.Channels[state.Channel].UnitsPerStep,
-                    isCurrent: clampsVoltage
-                )
-                .Sampled(Row(index) / Layout.SampleRateHz, Layout.SampleRateHz);
-        }
+        var array = new H5Group { ["device"] = new H5SoftLink(NwbObjects.DevicePath) };
+        array.WithType("ElectrodeGroup", "The array.");
+        array.WithAttribute("location", "retina");
+
+        var positions = Source.ElectrodePositions;
+        Column[] columns =
+        [
+            new("location", "The tissue.", positions.Select(_ => "retina").ToArray()),
+            new("group", "The array.", positions.Select(_ => new H5ObjectReference(array)).ToArray()),
+            new("group_name", "The array's name.", positions.Select(_ => "array").ToArray()),
+            new("rel_x", "In um.", positions.Select(position => position.X).ToArray()),
+            new("rel_y", "In um.", positions.Select(position => position.Y).ToArray()),
+        ];
+        var ids = Enumerable.Range(0, ElectrodeCount);
+        var table = NwbObjects.Table("DynamicTable", "The array's electrodes.", ids, columns);
+
+        general["extracellular_ephys"] = new H5Group { ["array"] = array, ["electrodes"] = table };
+        return table;
     }
 
-    private H5Dataset Samples(int channel, long fromRow, long toRow) =>
-        copies.Add<short>([toRow - fromRow], (row, steps) =>
-            RawReader.Read(recording.Files, Layout.Channels.Count, channel, 1, fromRow + row, steps)
-        );
+    /// <summary>Adds a channel that is not an electrode of an array, such as the photodiode, as recorded.</summary>
+    private void AddInput(int channelIndex)
+    {
+        var channel = Source.Channels[channelIndex];
+        var samples = StreamChannel(channelIndex, firstRow: 0, endRow: recording.SampleCount);
+        var series = NwbObjects.Series("TimeSeries", channel.Name, samples, channel.UnitsPerStep, channel.Units);
+        acquisition[$"input_{channelIndex}"] = series.WithRate(startSeconds: 0, Source.SampleRateHz);
+    }
+
+    private void ReadElectrodes(long firstRow, short[] destination) =>
+        recording.RawSamples.ReadChannels(firstChannel: 0, ElectrodeCount, firstRow, destination);
+
+    private H5Dataset StreamChannel(int channel, long firstRow, long endRow)
+    {
+        void Fill(long rowOffset, short[] destination) =>
+            recording.RawSamples.ReadChannel(channel, firstRow + rowOffset, destination);
+
+        return datasets.Add<short>([endRow - firstRow], Fill);
+    }
 }

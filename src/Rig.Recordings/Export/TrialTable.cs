@@ -3,66 +3,119 @@ using Rig.Recordings.Log;
 
 namespace Rig.Recordings.Export;
 
-/// <summary>One column of a table; its values are all <see cref="double"/> or all <see cref="string"/>.</summary>
-internal sealed record Column(string Name, string Description, Array Values);
-
-/// <summary>A row for each epoch that was shown, with times in seconds from the recording's first sample.</summary>
-internal static class TrialTable
+/// <summary>
+/// A table with a row for each epoch of which any frame was shown. Its columns hold numbers or text, and its times are
+/// in seconds from the recording's first sample.
+/// </summary>
+internal sealed class TrialTable
 {
-    public static double Seconds(this Recording recording, double sample) =>
-        (sample - recording.FirstSample) / recording.Metadata.Acquisition.SampleRateHz;
+    /// <summary>How many of the first columns always hold numbers: three times, the epoch and the step.</summary>
+    public const int LeadingNumberColumns = 5;
 
-    public static List<Column> Of(Recording recording)
+    /// <summary>The name of the column that holds each epoch's whole scene.</summary>
+    public const string SceneColumn = "scene";
+
+    private readonly Recording recording;
+    private readonly ILookup<int, ShownFrame> framesByEpoch;
+    private readonly List<EpochQueued> epochs;
+    private readonly Dictionary<int, StepStarted> stepsByNumber;
+    private readonly HashSet<int> faultyEpochs;
+
+    /// <summary>Builds the table from a recording's log.</summary>
+    public TrialTable(Recording recording)
     {
-        var frames = recording.Frames.ToLookup(frame => frame.Epoch);
-        var epochs = recording.All<EpochQueued>().Where(epoch => frames.Contains(epoch.Epoch)).ToList();
-        var steps = recording.All<StepStarted>().ToDictionary(step => step.Step);
-        var faulty = recording.All<EpochEnded>().Where(end => end.TimingFault).Select(end => end.Epoch).ToHashSet();
-        Column Of<T>(string name, string description, Func<EpochQueued, T> value) =>
-            new(name, description, epochs.Select(value).ToArray());
-        double Onset(EpochQueued epoch) =>
-            frames[epoch.Epoch]
-                .Last(frame => frame.Frame <= Math.Max(epoch.OnsetFrame, frames[epoch.Epoch].First().Frame))
-                .OnsetSample;
-        var conditions = epochs
-            .SelectMany(epoch => epoch.Conditions)
-            .GroupBy(pair => pair.Key, pair => pair.Value)
-            .Select(values =>
-            {
-                var name =
-                    $"condition_{string.Concat(values.Key.Select(letter => char.IsLetterOrDigit(letter) ? letter : '_'))}";
-                return values.All(value => value is double)
-                    ? Of(name, values.Key, epoch =>
-                        epoch.Conditions.GetValueOrDefault(values.Key) as double? ?? double.NaN
-                    )
-                    : Of(name, values.Key, epoch => $"{epoch.Conditions.GetValueOrDefault(values.Key)}");
-            });
-        return
+        this.recording = recording;
+        framesByEpoch = recording.Frames.ToLookup(frame => frame.Epoch);
+        epochs = recording.All<EpochQueued>().Where(epoch => framesByEpoch.Contains(epoch.Epoch)).ToList();
+        stepsByNumber = recording.All<StepStarted>().ToDictionary(step => step.Step);
+        faultyEpochs = recording.All<EpochEnded>().Where(end => end.TimingFault).Select(end => end.Epoch).ToHashSet();
+
+        Columns =
         [
-            Of("start_time", "When its first frame reached the retina, in s.", epoch =>
-                recording.Seconds(frames[epoch.Epoch].First().OnsetSample)
-            ),
-            Of("stop_time", "When its last frame ended, in s.", epoch =>
-                recording.Seconds(frames[epoch.Epoch].Last().OnsetSample) + (1 / recording.Screen.RefreshHz)
-            ),
-            Of("onset_time", "When its stimulus began, in s.", epoch => recording.Seconds(Onset(epoch))),
-            Of("epoch", "Its number in the recording.", epoch => (double)epoch.Epoch),
-            Of("step", "The step that showed it.", epoch => (double)epoch.Step),
-            Of("protocol", "That step's protocol.", epoch => steps.GetValueOrDefault(epoch.Step)?.Protocol ?? ""),
-            Of("epoch_group", "Such as control, drug or wash.", epoch => recording.Annotations.GroupOf(epoch.Epoch)),
-            Of("timing_fault", "1 if a frame was late, skipped or unseen, or samples were lost.", epoch =>
-                faulty.Contains(epoch.Epoch) ? 1.0 : 0
-            ),
-            Of("rejected", "1 if the operator rejected it.", epoch =>
-                recording.Annotations.IsRejected(epoch.Epoch) ? 1.0 : 0
-            ),
-            .. conditions.DistinctBy(column => column.Name),
-            Of("parameters", "The step's parameters, as JSON.", epoch =>
-                steps.GetValueOrDefault(epoch.Step)?.ParametersJson ?? "{}"
-            ),
-            Of("scene", "All that it showed, as JSON.", epoch =>
-                MessagePackSerializer.SerializeToJson(epoch.Scene, LogFormat.Options)
-            ),
+            Numbers("start_time", "When its first frame reached the retina, in s.", StartSeconds),
+            Numbers("stop_time", "When its last frame ended, in s.", StopSeconds),
+            Numbers("onset_time", "When its stimulus began, in s.", OnsetSeconds),
+            Numbers("epoch", "Its number in the recording.", epoch => epoch.Epoch),
+            Numbers("step", "The step that showed it.", epoch => epoch.Step),
+            Texts("protocol", "That step's protocol.", epoch => StepOf(epoch)?.Protocol ?? ""),
+            Texts("epoch_group", "Such as control, drug or wash.", GroupOf),
+            Flags("timing_fault", "1 if a frame was late, skipped or unseen, or samples were lost.", HasTimingFault),
+            Flags("rejected", "1 if the operator rejected it.", IsRejected),
+            .. ConditionColumns(),
+            Texts("parameters", "The step's parameters, as JSON.", epoch => StepOf(epoch)?.ParametersJson ?? "{}"),
+            Texts(SceneColumn, "All that it showed, as JSON.", SceneJson),
         ];
     }
+
+    /// <summary>The number of epochs in the table, which may be 0.</summary>
+    public int RowCount => epochs.Count;
+
+    /// <summary>The columns in the order of export, with one for each condition that any epoch has.</summary>
+    public IReadOnlyList<Column> Columns { get; }
+
+    private static string SceneJson(EpochQueued epoch) =>
+        MessagePackSerializer.SerializeToJson(epoch.Scene, LogFormat.Options);
+
+    private double StartSeconds(EpochQueued epoch)
+    {
+        var firstFrame = framesByEpoch[epoch.Epoch].First();
+        return recording.SecondsAt(firstFrame.OnsetSample);
+    }
+
+    private double StopSeconds(EpochQueued epoch)
+    {
+        var lastFrame = framesByEpoch[epoch.Epoch].Last();
+        var refreshSeconds = 1 / recording.Screen.RefreshHz;
+        return recording.SecondsAt(lastFrame.OnsetSample) + refreshSeconds;
+    }
+
+    private double OnsetSeconds(EpochQueued epoch)
+    {
+        // If the log lacks the onset frame, the last frame before it stands in, or failing that the first frame.
+        var frames = framesByEpoch[epoch.Epoch];
+        var onsetIndex = Math.Max(epoch.OnsetFrame, frames.First().Frame);
+        var onsetFrame = frames.Last(frame => frame.Frame <= onsetIndex);
+        return recording.SecondsAt(onsetFrame.OnsetSample);
+    }
+
+    private StepStarted? StepOf(EpochQueued epoch) => stepsByNumber.GetValueOrDefault(epoch.Step);
+
+    private string GroupOf(EpochQueued epoch) => recording.Annotations.GroupOf(epoch.Epoch);
+
+    private bool HasTimingFault(EpochQueued epoch) => faultyEpochs.Contains(epoch.Epoch);
+
+    private bool IsRejected(EpochQueued epoch) => recording.Annotations.IsRejected(epoch.Epoch);
+
+    private IEnumerable<Column> ConditionColumns()
+    {
+        var allConditions = epochs.SelectMany(epoch => epoch.Conditions);
+        var valuesByKey = allConditions.GroupBy(condition => condition.Key, condition => condition.Value);
+        var columns = valuesByKey.Select(values => ConditionColumn(values.Key, values));
+
+        // Keys that differ only in punctuation give the same name, and only the first of them is kept.
+        return columns.DistinctBy(column => column.Name);
+    }
+
+    /// <summary>Makes the column for one condition. An epoch that lacks the condition gets NaN or empty text.</summary>
+    private Column ConditionColumn(string key, IEnumerable<object> values)
+    {
+        var safeKey = string.Concat(key.Select(character => char.IsLetterOrDigit(character) ? character : '_'));
+        var name = $"condition_{safeKey}";
+
+        var isNumeric = values.All(value => value is double);
+        if (isNumeric)
+            return Numbers(name, description: key, epoch =>
+                (double)epoch.Conditions.GetValueOrDefault(key, double.NaN)
+            );
+        return Texts(name, description: key, epoch => $"{epoch.Conditions.GetValueOrDefault(key)}");
+    }
+
+    private Column Numbers(string name, string description, Func<EpochQueued, double> valueOf) =>
+        new(name, description, epochs.Select(valueOf).ToArray());
+
+    private Column Texts(string name, string description, Func<EpochQueued, string> valueOf) =>
+        new(name, description, epochs.Select(valueOf).ToArray());
+
+    private Column Flags(string name, string description, Func<EpochQueued, bool> isSet) =>
+        Numbers(name, description, epoch => isSet(epoch) ? 1 : 0);
 }

@@ -2,106 +2,33 @@ using MessagePack;
 
 namespace Rig.Recordings.Figures;
 
-/// <summary>A figure as data, so that the report and the console draw the same thing, and analyses draw nothing.</summary>
+/// <summary>
+/// A figure described as data. Analyses draw nothing themselves, so the report and the console show the same figure.
+/// </summary>
+/// <param name="Title">The heading, which also tells the figure from others of the same step and unit.</param>
+/// <param name="XLabel">The name and unit of the horizontal axis, such as "Time from onset (ms)".</param>
+/// <param name="YLabel">The name and unit of the vertical axis.</param>
+/// <param name="Series">The data to draw, in order, so that later series lie over earlier ones.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record Figure(string Title, string XLabel, string YLabel, IReadOnlyList<Series> Series)
 {
+    /// <summary>Text that tells the reader what the figure shows, or null for none.</summary>
     public string? Caption { get; init; }
 
-    /// <summary>Drawn beneath the series.</summary>
+    /// <summary>A heat map to draw behind the series, or null for none.</summary>
     public HeatMap? Map { get; init; }
 
-    /// <summary>Both axes have the same scale, as for a map of the retina.</summary>
+    /// <summary>Whether both axes have the same scale, as a map of the retina needs.</summary>
     public bool EqualScales { get; init; }
 
-    /// <summary>Draws y = x, and gives both axes the same range.</summary>
+    /// <summary>Whether to draw the line y = x and give both axes the same range.</summary>
     public bool Diagonal { get; init; }
 
-    /// <summary>Names for x = 0, 1, 2, ….</summary>
+    /// <summary>Names to show at x = 0, 1, 2 and so on, or null for an axis of numbers.</summary>
     public IReadOnlyList<string>? Categories { get; init; }
 
-    /// <summary>The stretch of the x axis during which the stimulus was on.</summary>
+    /// <summary>
+    /// Two values of x, between which the figure is shaded to show when the stimulus was on. Null shades nothing.
+    /// </summary>
     public IReadOnlyList<double>? Shaded { get; init; }
 }
-
-public enum SeriesKind
-{
-    /// <summary>Broken wherever a value is NaN.</summary>
-    Line = 0,
-    Points = 1,
-
-    /// <summary>A short upright stroke for each point, as in a raster.</summary>
-    Ticks = 2,
-    Bars = 3,
-
-    /// <summary>Each point's entry in <see cref="Series.Texts"/>.</summary>
-    Texts = 4,
-}
-
-/// <param name="Label">For the legend; empty to stay out of it.</param>
-/// <param name="Colour">Index in the palette; −1 is grey.</param>
-[MessagePackObject(keyAsPropertyName: true)]
-public sealed record Series(SeriesKind Kind, string Label, int Colour, float[] X, float[] Y)
-{
-    /// <summary>Half the length of each point's error bar.</summary>
-    public float[]? Errors { get; init; }
-
-    public IReadOnlyList<string>? Texts { get; init; }
-
-    public static Series Of(
-        SeriesKind kind,
-        IEnumerable<(double X, double Y)> points,
-        string label = "",
-        int colour = 0
-    )
-    {
-        var list = points.ToList();
-        return new Series(kind, label, colour, [.. list.Select(p => (float)p.X)], [.. list.Select(p => (float)p.Y)]);
-    }
-
-    public static Series Line(IEnumerable<(double X, double Y)> points, string label = "", int colour = 0) =>
-        Of(SeriesKind.Line, points, label, colour);
-
-    public static Series Points(IEnumerable<(double X, double Y)> points, string label = "", int colour = 0) =>
-        Of(SeriesKind.Points, points, label, colour);
-
-    public static Series WithErrors(
-        IEnumerable<(double X, double Y, double Error)> points,
-        string label = "",
-        int colour = 0
-    )
-    {
-        var list = points.ToList();
-        return Points(list.Select(p => (p.X, p.Y)), label, colour) with
-        {
-            Errors = [.. list.Select(p => (float)p.Error)],
-        };
-    }
-
-    /// <summary>A function drawn smoothly between two values of x.</summary>
-    public static Series Curve(
-        Func<double, double> function,
-        double from,
-        double to,
-        string label = "",
-        int colour = 0
-    ) =>
-        Line(
-            Enumerable.Range(0, 101).Select(i => from + ((to - from) * i / 100)).Select(x => (x, function(x))),
-            label,
-            colour
-        );
-}
-
-/// <summary>Values on a grid, bottom row first, that fills a rectangle of the axes.</summary>
-/// <param name="Diverging">Drawn blue to red about zero, instead of black to white.</param>
-[MessagePackObject(keyAsPropertyName: true)]
-public sealed record HeatMap(
-    float[] Values,
-    int Columns,
-    double Left,
-    double Right,
-    double Bottom,
-    double Top,
-    bool Diverging
-);

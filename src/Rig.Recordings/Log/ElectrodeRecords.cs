@@ -3,11 +3,21 @@ using Rig.Core.Rigs;
 
 namespace Rig.Recordings.Log;
 
-/// <summary>An amplifier's state from this record's sample until its next one. Every run starts with one for each amplifier.</summary>
-/// <param name="Channel">Its column in the samples.</param>
-/// <param name="Mode">Null while the mode is being changed, when the samples have no known scale and the command is 0 V.</param>
-/// <param name="InputPerVolt">The pA (cell-attached, voltage clamp) or mV (current clamp, I = 0) that one recorded volt means.</param>
-/// <param name="Holding">The command between signals, in mV or pA.</param>
+/// <summary>
+/// The state of a patch-clamp amplifier, from this record's sample until the amplifier's next such record. Every run
+/// starts with one for each amplifier.
+/// </summary>
+/// <param name="Unit">The amplifier's index, from 0, which is also the id of the unit that it records.</param>
+/// <param name="Name">The amplifier's name in the rig file.</param>
+/// <param name="Channel">The channel of the raw samples that holds its signal, from 0.</param>
+/// <param name="Mode">
+/// The clamp mode. It is null while the mode is being changed, when the samples have no known scale and the command is
+/// 0 V.
+/// </param>
+/// <param name="InputPerVolt">
+/// What one recorded volt means: pA when cell-attached or in voltage clamp, and mV in current clamp or at I = 0.
+/// </param>
+/// <param name="Holding">The command while nothing is played: mV in voltage clamp, and pA in current clamp.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record AmplifierState(
     int Unit,
@@ -18,8 +28,14 @@ public sealed record AmplifierState(
     double Holding
 ) : LogRecord;
 
-/// <summary>What an amplifier was commanded to do in place of holding.</summary>
-/// <param name="Values">In mV or pA, one a sample, repeated if there are fewer than <paramref name="Samples"/>.</param>
-/// <param name="Samples">Null if it was cut short, by the end of its protocol or a stop.</param>
+/// <summary>A waveform that an amplifier played in place of its holding value.</summary>
+/// <param name="Unit">The amplifier's index, as in <see cref="AmplifierState.Unit"/>.</param>
+/// <param name="StartSample">The index of the sample at which the waveform began.</param>
+/// <param name="Samples">
+/// For how many samples it played. Null if it was cut short, by a stop or by the end of its protocol.
+/// </param>
+/// <param name="Values">
+/// The command at each sample, in mV or pA. The values repeat if there are fewer than <paramref name="Samples"/>.
+/// </param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record CommandPlayed(int Unit, long StartSample, long? Samples, float[] Values) : LogRecord;

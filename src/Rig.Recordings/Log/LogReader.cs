@@ -4,58 +4,77 @@ using MessagePack;
 
 namespace Rig.Recordings.Log;
 
-/// <summary>Bytes of a log that hold no whole record.</summary>
-/// <param name="AtEnd">No record follows, as when writing was cut off.</param>
-public sealed record LogDamage(long Offset, long Bytes, bool AtEnd);
-
-/// <summary>Reads a log from start to end, stepping over damage to the records beyond it.</summary>
+/// <summary>Reads a log from start to end, and skips any damage to reach the records beyond it.</summary>
+/// <remarks>
+/// A record counts as intact if its signature, length and checksum are right and its payload can be decoded. If not,
+/// the reader searches from the following byte for the next signature, and tries again there. Whatever lies between
+/// two intact records, or after the last one, is reported as damage.
+/// </remarks>
 internal static class LogReader
 {
-    public static IEnumerable<LogRecord> Read(Stream stream, Action<LogDamage>? damaged = null)
+    private const int InitialBufferBytes = 1 << 16;
+    private const int SearchWindowBytes = 4096;
+
+    /// <summary>Returns the intact records in order, reading each only when it is asked for.</summary>
+    /// <param name="stream">The log. Anything appended after reading has begun is not read.</param>
+    /// <param name="onDamage">Called for each stretch that holds no intact record.</param>
+    public static IEnumerable<LogRecord> Read(Stream stream, Action<LogDamage>? onDamage = null)
     {
-        long position = 0,
-            length = stream.Length,
-            good = 0;
-        var payload = new byte[1 << 16];
-        while (position >= 0 && position < length)
+        var logBytes = stream.Length;
+        var buffer = new byte[InitialBufferBytes];
+        long position = 0;
+        long lastRecordEnd = 0;
+
+        while (position < logBytes)
         {
-            var size = ReadPayload(stream, position, length, ref payload);
-            if (size < 0 || !TryDecode(payload.AsMemory(0, size), out var record))
+            var payload = ReadPayload(stream, position, logBytes, ref buffer);
+            if (payload.IsEmpty || !TryDecode(payload, out var record))
             {
-                position = NextMagic(stream, position + 1);
+                position = FindSignature(stream, position + 1) ?? logBytes;
                 continue;
             }
-            if (position > good)
-                damaged?.Invoke(new LogDamage(good, position - good, AtEnd: false));
-            good = position += LogFormat.HeaderBytes + size;
-            // Null is a whole record of a kind that a later release added.
+
+            if (position > lastRecordEnd)
+                onDamage?.Invoke(new LogDamage(lastRecordEnd, position - lastRecordEnd, AtEnd: false));
+            position += LogFormat.HeaderBytes + payload.Length;
+            lastRecordEnd = position;
+
+            // An intact record decodes as null if it is of a kind that a later release added.
             if (record is not null)
                 yield return record;
         }
-        if (good < length)
-            damaged?.Invoke(new LogDamage(good, length - good, AtEnd: true));
+
+        if (lastRecordEnd < logBytes)
+            onDamage?.Invoke(new LogDamage(lastRecordEnd, logBytes - lastRecordEnd, AtEnd: true));
     }
 
-    private static int ReadPayload(Stream stream, long position, long length, ref byte[] payload)
+    /// <summary>
+    /// Reads the payload of the record at a position into the buffer, which is replaced if it is too small. The result
+    /// is empty if the header or the checksum is wrong.
+    /// </summary>
+    private static Memory<byte> ReadPayload(Stream stream, long position, long logBytes, ref byte[] buffer)
     {
+        var bytesAfterHeader = logBytes - position - LogFormat.HeaderBytes;
+        if (bytesAfterHeader < 0)
+            return Memory<byte>.Empty;
+
         Span<byte> header = stackalloc byte[LogFormat.HeaderBytes];
-        if (length - position < header.Length)
-            return -1;
         stream.Position = position;
         stream.ReadExactly(header);
-        var size = BinaryPrimitives.ReadInt32LittleEndian(header[4..]);
-        if (
-            !header.StartsWith(LogFormat.Magic)
-            || size <= 0
-            || size > Math.Min(LogFormat.LimitBytes, length - stream.Position)
-        )
-            return -1;
-        if (size > payload.Length)
-            payload = new byte[size];
-        stream.ReadExactly(payload, 0, size);
-        return Crc32.HashToUInt32(payload.AsSpan(0, size)) == BinaryPrimitives.ReadUInt32LittleEndian(header[8..])
-            ? size
-            : -1;
+        if (!header.StartsWith(LogFormat.Signature))
+            return Memory<byte>.Empty;
+
+        var payloadBytes = BinaryPrimitives.ReadInt32LittleEndian(header[LogFormat.LengthOffset..]);
+        if (payloadBytes <= 0 || payloadBytes > Math.Min(LogFormat.MaxPayloadBytes, bytesAfterHeader))
+            return Memory<byte>.Empty;
+
+        if (payloadBytes > buffer.Length)
+            buffer = new byte[payloadBytes];
+        var payload = buffer.AsMemory(0, payloadBytes);
+        stream.ReadExactly(payload.Span);
+
+        var storedChecksum = BinaryPrimitives.ReadUInt32LittleEndian(header[LogFormat.ChecksumOffset..]);
+        return Crc32.HashToUInt32(payload.Span) == storedChecksum ? payload : Memory<byte>.Empty;
     }
 
     private static bool TryDecode(ReadOnlyMemory<byte> payload, out LogRecord? record)
@@ -72,17 +91,25 @@ internal static class LogReader
         }
     }
 
-    private static long NextMagic(Stream stream, long from)
+    /// <summary>Returns the position of the first signature at or after a position, or null if there is none.</summary>
+    private static long? FindSignature(Stream stream, long fromPosition)
     {
-        Span<byte> window = stackalloc byte[4096];
-        for (; ; from += window.Length - LogFormat.Magic.Length + 1)
+        Span<byte> window = stackalloc byte[SearchWindowBytes];
+        // Windows overlap, so that a signature across the edge of one lies whole in the next.
+        var overlapBytes = LogFormat.Signature.Length - 1;
+        var windowStart = fromPosition;
+
+        while (true)
         {
-            stream.Position = from;
-            var read = stream.ReadAtLeast(window, window.Length, throwOnEndOfStream: false);
-            if (window[..read].IndexOf(LogFormat.Magic) is >= 0 and var at)
-                return from + at;
-            if (read < window.Length)
-                return -1;
+            stream.Position = windowStart;
+            var bytesRead = stream.ReadAtLeast(window, window.Length, throwOnEndOfStream: false);
+            var offset = window[..bytesRead].IndexOf(LogFormat.Signature);
+            if (offset >= 0)
+                return windowStart + offset;
+            if (bytesRead < window.Length)
+                return null;
+
+            windowStart += window.Length - overlapBytes;
         }
     }
 }

@@ -2,7 +2,11 @@ using MessagePack;
 
 namespace Rig.Recordings.Log;
 
-/// <summary>One entry of a recording's log. The numbers below are part of the format and never change.</summary>
+/// <summary>One entry of a recording's log, such as an epoch, a batch of spikes or a fit.</summary>
+/// <remarks>
+/// On disk, the number in a <see cref="UnionAttribute"/> says which kind of record follows, and the names of its
+/// properties are the keys. Both are part of the file format, and must never change.
+/// </remarks>
 [Union(0, typeof(StepStarted))]
 [Union(1, typeof(StepEnded))]
 [Union(2, typeof(EpochQueued))]
@@ -24,6 +28,9 @@ namespace Rig.Recordings.Log;
 [MessagePackObject(keyAsPropertyName: true)]
 public abstract record LogRecord
 {
-    /// <summary>The sample clock when it was written.</summary>
+    /// <summary>
+    /// The sample index that the run had reached when the record was logged. What the record describes may have
+    /// happened earlier.
+    /// </summary>
     public long Sample { get; init; }
 }

@@ -1,88 +1,103 @@
+using Microsoft.Win32.SafeHandles;
 using Rig.Core.Files;
 using Serilog;
 using Serilog.Core;
-using Serilog.Events;
 
 namespace Rig.Recordings.Log;
 
-/// <summary>Writes records, and their readable lines, on a thread of its own, so that a stalled disk holds up nobody who logs.</summary>
+/// <summary>Appends records to <c>log.msgpack</c>, and their readable lines to <c>rig.log</c>.</summary>
+/// <remarks>
+/// <see cref="Post"/> only encodes a record and queues it. A thread of the writer's own takes records from the queue
+/// and writes them, so a stalled disk does not hold up the threads that log. The first failed write ends that thread,
+/// and every later call reports the failure. The queue is also the lock, which guards the counts, the failure and the
+/// closed flag, and which is pulsed whenever one of them changes.
+/// </remarks>
 internal sealed class LogWriter : IDisposable
 {
-    private readonly Queue<(byte[] Bytes, LogRecord Record)> waiting = new();
-    private readonly FileStream log;
-    private readonly Logger text;
-    private readonly Thread thread;
+    private readonly Queue<PendingRecord> queue = new();
+    private readonly FileStream logFile;
+    private readonly Logger textLog;
+    private readonly Thread writingThread;
     private IOException? failure;
-    private long posted;
-    private long written;
-    private bool closed;
+    private long postedCount;
+    private long writtenCount;
+    private bool isClosed;
 
-    public LogWriter(RecordingLayout files, RecordingMetadata about)
+    /// <summary>Creates both files, and starts the thread that writes to them.</summary>
+    public LogWriter(RecordingLayout files, RecordingMetadata metadata)
     {
-        log = OutputFile.Create(files.Log);
-        Handle = log.SafeFileHandle;
-        text = new LoggerConfiguration().WriteTo.File(files.TextLog).CreateLogger();
-        text.Information(
+        logFile = OutputFile.Create(files.Log);
+        FileHandle = logFile.SafeFileHandle;
+
+        textLog = new LoggerConfiguration().WriteTo.File(files.TextLog).CreateLogger();
+        textLog.Information(
             "Rig {Version:l} runs {What:l} on {Rig:l} with seed {Seed}",
-            about.SoftwareVersion,
-            about.What,
-            about.RigName,
-            about.Seed
+            metadata.SoftwareVersion,
+            metadata.What,
+            metadata.RigName,
+            metadata.Seed
         );
-        thread = new Thread(WriteUntilClosed) { Name = "log", IsBackground = true };
-        thread.Start();
+
+        writingThread = new Thread(WriteUntilClosed) { Name = "log", IsBackground = true };
+        writingThread.Start();
     }
 
-    public Microsoft.Win32.SafeHandles.SafeFileHandle Handle { get; }
+    /// <summary>The handle of <c>log.msgpack</c>, with which another thread can force the file to disk.</summary>
+    public SafeFileHandle FileHandle { get; }
 
+    /// <summary>Queues a record to be written. Once the writer is closed, records are dropped.</summary>
     /// <exception cref="IOException">An earlier record could not be written.</exception>
     public void Post(LogRecord record)
     {
         var bytes = LogFormat.Encode(record);
-        lock (waiting)
+        lock (queue)
         {
             ThrowIfFailed();
-            if (closed)
+            if (isClosed)
                 return;
-            waiting.Enqueue((bytes, record));
-            posted++;
-            Monitor.PulseAll(waiting);
+
+            queue.Enqueue(new PendingRecord(record, bytes));
+            postedCount++;
+            Monitor.PulseAll(queue);
         }
     }
 
-    /// <summary>Waits until the system has every record posted so far, or has taken none for as long as the patience lasts.</summary>
-    public void AwaitWritten(TimeSpan patience)
+    /// <summary>Waits until every record posted so far has been handed to the operating system.</summary>
+    /// <param name="stallTimeout">The wait is given up if no record is written or posted for this long.</param>
+    /// <exception cref="IOException">A record could not be written.</exception>
+    public void AwaitWritten(TimeSpan stallTimeout)
     {
-        lock (waiting)
+        lock (queue)
         {
-            for (var target = posted; written < target && failure is null && Monitor.Wait(waiting, patience); )
-                continue;
+            var targetCount = postedCount;
+            while (writtenCount < targetCount && failure is null)
+            {
+                var wasPulsed = Monitor.Wait(queue, stallTimeout);
+                if (!wasPulsed)
+                    break;
+            }
             ThrowIfFailed();
         }
     }
 
+    /// <summary>Writes the records still in the queue, forces the log to disk and closes both files.</summary>
+    /// <exception cref="IOException">A record could not be written.</exception>
     public void Dispose()
     {
-        lock (waiting)
+        lock (queue)
         {
-            closed = true;
-            Monitor.PulseAll(waiting);
+            isClosed = true;
+            Monitor.PulseAll(queue);
         }
-        thread.Join();
-        using (text)
-        using (log)
-            log.Flush(flushToDisk: true);
+        writingThread.Join();
+
+        using (textLog)
+        using (logFile)
+        {
+            logFile.Flush(flushToDisk: true);
+        }
         ThrowIfFailed();
     }
-
-    private static LogEventLevel LevelOf(LogRecord record) =>
-        record switch
-        {
-            Note { Kind: NoteKind.Alarm } or SampleGap or RunEnded { Outcome: RunOutcome.Failed } =>
-                LogEventLevel.Error,
-            Note { Kind: NoteKind.Warning } => LogEventLevel.Warning,
-            _ => LogEventLevel.Information,
-        };
 
     private void ThrowIfFailed()
     {
@@ -92,35 +107,52 @@ internal sealed class LogWriter : IDisposable
 
     private void WriteUntilClosed()
     {
-        while (Next() is var (bytes, record))
+        while (TakeNext() is { } pending)
         {
-            IOException? error = null;
+            IOException? writeFailure = null;
             try
             {
-                log.Write(bytes);
-                log.Flush();
-                if (LogText.Describe(record) is { } line)
-                    text.Write(LevelOf(record), "[sample {Sample}] {Line:l}", record.Sample, line);
+                Write(pending);
             }
-            catch (IOException caught)
+            catch (IOException error)
             {
-                error = caught;
+                writeFailure = error;
             }
-            lock (waiting)
+
+            lock (queue)
             {
-                (written, failure) = (written + 1, error);
-                Monitor.PulseAll(waiting);
+                writtenCount++;
+                failure = writeFailure;
+                Monitor.PulseAll(queue);
             }
         }
     }
 
-    private (byte[], LogRecord)? Next()
+    /// <summary>Waits for a record. Returns null after a failure, or once the queue is closed and empty.</summary>
+    private PendingRecord? TakeNext()
     {
-        lock (waiting)
+        lock (queue)
         {
-            while (waiting.Count == 0 && !closed)
-                Monitor.Wait(waiting);
-            return failure is null && waiting.TryDequeue(out var next) ? next : null;
+            while (queue.Count == 0 && !isClosed)
+                Monitor.Wait(queue);
+
+            if (failure is not null || queue.Count == 0)
+                return null;
+            return queue.Dequeue();
         }
     }
+
+    private void Write(PendingRecord pending)
+    {
+        logFile.Write(pending.Bytes);
+        logFile.Flush();
+
+        var record = pending.Record;
+        var line = LogText.Describe(record);
+        if (line is not null)
+            textLog.Write(LogText.LevelOf(record), "[sample {Sample}] {Line:l}", record.Sample, line);
+    }
+
+    /// <summary>A record that waits to be written, with its encoded form.</summary>
+    private readonly record struct PendingRecord(LogRecord Record, byte[] Bytes);
 }

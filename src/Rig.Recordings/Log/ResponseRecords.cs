@@ -1,80 +1,59 @@
 using MessagePack;
 using Rig.Core;
-using Rig.Recordings.Figures;
 
 namespace Rig.Recordings.Log;
 
-/// <summary>Spikes in order of time, stored by column.</summary>
+/// <summary>Spikes in order of time. Each array has one entry for each spike, which is compact on disk.</summary>
+/// <param name="Samples">The sample index of each spike's trough.</param>
+/// <param name="Channels">The channel on which each spike is largest, from 0.</param>
+/// <param name="AmplitudesUv">The filtered voltage at each spike's trough, in µV.</param>
+/// <param name="Units">The id of each spike's unit, or <see cref="Spike.Unassigned"/>.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record SpikeBatch(long[] Samples, int[] Channels, float[] AmplitudesUv, int[] Units) : LogRecord
 {
+    /// <summary>Packs spikes, which must be in order of time, into a batch.</summary>
     public static SpikeBatch Of(IReadOnlyList<Spike> spikes) =>
         new(
-            [.. spikes.Select(s => s.Sample)],
-            [.. spikes.Select(s => s.Channel)],
-            [.. spikes.Select(s => s.AmplitudeUv)],
-            [.. spikes.Select(s => s.Unit)]
+            Samples: [.. spikes.Select(spike => spike.Sample)],
+            Channels: [.. spikes.Select(spike => spike.Channel)],
+            AmplitudesUv: [.. spikes.Select(spike => spike.AmplitudeUv)],
+            Units: [.. spikes.Select(spike => spike.Unit)]
         );
 
+    /// <summary>Returns the spikes one by one, with their units as logged, before any later merging.</summary>
     public IEnumerable<Spike> Unpack() =>
         Samples.Select((sample, i) => new Spike(sample, Channels[i], AmplitudesUv[i], Units[i]));
 }
 
-/// <summary>A cell, as far as its spikes tell.</summary>
-/// <param name="Channel">Where its spikes are largest.</param>
-/// <param name="XUm">Its place on the array.</param>
-/// <param name="Good">Protocols use it by default.</param>
+/// <summary>A source of spikes that is taken to be one cell: a sorted cluster, an electrode or a pipette.</summary>
+/// <param name="Id">The number by which spikes, fits and figures refer to it.</param>
+/// <param name="Channel">The channel on which its spikes are largest, from 0, or −1 if that is unknown.</param>
+/// <param name="XUm">The x coordinate of its place on the array, in µm, or NaN if that is unknown.</param>
+/// <param name="YUm">The y coordinate of its place on the array, in µm, or NaN if that is unknown.</param>
+/// <param name="Good">Whether it is good enough for protocols to use by default.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record Unit(int Id, int Channel, double XUm, double YUm, bool Good)
 {
-    /// <summary>Its trough in SDs of the noise. Like the next two, it is known only for units that Rig sorted.</summary>
+    /// <summary>The depth of its spikes' trough, in SDs of the noise. Null unless Rig sorted the unit.</summary>
     public double? Snr { get; init; }
 
-    /// <summary>The share of its intervals that are under 1.5 ms.</summary>
+    /// <summary>The share of its interspike intervals that are under 1.5 ms. Null unless Rig sorted the unit.</summary>
     public double? RefractoryViolations { get; init; }
 
-    /// <summary>The smallest size that its spikes have had, as a share of the largest.</summary>
+    /// <summary>
+    /// The lowest that its running mean spike amplitude has been, as a share of the highest, so that 1 is perfectly
+    /// steady. Null unless Rig sorted the unit.
+    /// </summary>
     public double? Stability { get; init; }
 }
 
-/// <summary>The units known so far; it replaces earlier lists.</summary>
+/// <summary>The units that are known at some point of a run. Each list replaces all earlier ones.</summary>
+/// <param name="Units">Every unit known so far, whether good or not.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record UnitList(IReadOnlyList<Unit> Units) : LogRecord
 {
-    /// <summary>Ids that turned out to be duplicates, each with the id that its spikes belong to.</summary>
+    /// <summary>
+    /// For each id that turned out to be a duplicate, the id of the unit that its spikes belong to. May be null.
+    /// </summary>
     public IReadOnlyDictionary<int, int>? MergedInto { get; init; }
 }
-
-/// <summary>A fitted model. Of those with the same step, model and unit, the last counts.</summary>
-/// <param name="Unit">−1 if it is about no single unit.</param>
-/// <param name="Verdict"><c>good</c>, <c>too-little-data</c> or <c>no-response</c>.</param>
-/// <param name="Values">Its numbers, by keys that end in their unit.</param>
-/// <param name="Errors">Standard errors, for the values that have one.</param>
-[MessagePackObject(keyAsPropertyName: true)]
-public sealed record FitRecord(
-    int Step,
-    string Model,
-    int Unit,
-    string Verdict,
-    string Reason,
-    IReadOnlyDictionary<string, double> Values,
-    IReadOnlyDictionary<string, double> Errors
-) : LogRecord
-{
-    public const string Good = "good";
-    public const string ReceptiveFieldModel = "receptive-field";
-    public const string NonlinearityModel = "nonlinearity-index";
-    public const string CentreModel = "centre";
-}
-
-/// <summary>A decision of the closed loop.</summary>
-/// <param name="Unit">−1 if it is about no single unit.</param>
-/// <param name="Model">The fitted numbers that it rests on.</param>
-[MessagePackObject(keyAsPropertyName: true)]
-public sealed record Choice(int Step, int Unit, string What, string Reason, IReadOnlyDictionary<string, double> Model)
-    : LogRecord;
-
-/// <summary>A figure. Of those with the same step, unit and title, the last counts.</summary>
-/// <param name="Unit">−1 if it is about no single unit.</param>
-[MessagePackObject(keyAsPropertyName: true)]
-public sealed record FigureRecord(int Step, int Unit, Figure Figure) : LogRecord;
