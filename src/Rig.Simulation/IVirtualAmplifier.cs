@@ -3,19 +3,31 @@ using Rig.Core.Devices;
 
 namespace Rig.Simulation;
 
-/// <summary>Turns what the virtual cells do into samples.</summary>
+/// <summary>
+/// Turns the activity of the virtual cells into samples, as an array or patch-clamp amplifiers would.
+/// </summary>
 internal interface IVirtualAmplifier
 {
-    /// <summary>The first channels of each block.</summary>
+    /// <summary>The channels that it fills, which are the first ones of each block.</summary>
     IReadOnlyList<Channel> Channels { get; }
 
+    /// <summary>Where each electrode of the array is, in channel order. It is empty for patch clamp.</summary>
     IReadOnlyList<PointUm> ElectrodePositions { get; }
 
-    /// <summary>Where it has put the cell bodies.</summary>
+    /// <summary>
+    /// Where each cell's body lies, relative to the tissue's centre. The retina gets a cell for each.
+    /// </summary>
     IReadOnlyList<PointUm> Somata { get; }
 
-    /// <summary>A cell starts a spike. It is told before the samples of that time are asked for.</summary>
-    void Spike(int cell, double seconds);
+    /// <summary>
+    /// Notes that a cell starts a spike. It must be called before the samples of that time are filled.
+    /// </summary>
+    /// <param name="cell">The cell's index in <see cref="Somata"/>.</param>
+    /// <param name="seconds">When the spike starts, counted from sample 0.</param>
+    void AddSpike(int cell, double seconds);
 
+    /// <summary>
+    /// Writes its channels of a block whose first sample and count are set. Blocks must come in order.
+    /// </summary>
     void Fill(SampleBlock block);
 }

@@ -2,31 +2,51 @@ using Rig.Simulation.Retina;
 
 namespace Rig.Simulation;
 
-/// <summary>The contents of <c>truth.json</c>: what the virtual rig really did. No experiment can see it.</summary>
-/// <param name="LateFrames">Sequence numbers of the frames that were held back.</param>
+/// <summary>
+/// The contents of <c>truth.json</c>: what a virtual rig's cells really are, and what its display really did. It is
+/// for checking an experiment's results afterwards, and no experiment can see it.
+/// </summary>
+/// <param name="Cells">Every simulated ganglion cell. On a patch rig they are in the order of the amplifiers.</param>
+/// <param name="LateFrames">The sequence numbers of the frames that came at least one refresh late.</param>
+/// <param name="SkippedFrames">The sequence numbers of the frames that were drawn but never shown.</param>
 public sealed record Truth(
     IReadOnlyList<TrueCell> Cells,
     IReadOnlyList<long> LateFrames,
     IReadOnlyList<long> SkippedFrames
 )
 {
+    /// <summary>The name under which it is saved in the recording's folder.</summary>
     public const string FileName = "truth.json";
 }
 
-/// <param name="XUm">The centre of its receptive field.</param>
-/// <param name="Polarity"><c>on</c> or <c>off</c>.</param>
-/// <param name="DiameterUm">Of its centre's 2σ contour.</param>
+/// <summary>The true properties of one simulated ganglion cell.</summary>
+/// <param name="XUm">The x coordinate of its receptive field's centre, in µm to the right of the origin.</param>
+/// <param name="YUm">The y coordinate of its receptive field's centre, in µm above the origin.</param>
+/// <param name="Kind">How it combines the signals of its bipolar cells.</param>
+/// <param name="Polarity">Either <c>on</c> or <c>off</c>. A cell that answers both signs has one too.</param>
+/// <param name="DiameterUm">The diameter of a circle with the area of its centre's 2σ contour, in µm.</param>
+/// <param name="Spikes">The number of spikes that it fired. On a patch rig, only those at the pipette count.</param>
 public sealed record TrueCell(double XUm, double YUm, CellKind Kind, string Polarity, double DiameterUm, long Spikes)
 {
-    /// <summary>Of its field's long axis, and the direction of motion that it prefers if it prefers any.</summary>
+    /// <summary>
+    /// The angle of its field's long axis, in degrees anticlockwise from +x. For a direction-selective cell, this is
+    /// also the preferred direction of motion.
+    /// </summary>
     public double AngleDeg { get; init; }
 
-    /// <summary>Null on an array.</summary>
+    /// <summary>The electrical properties of the cell and its pipette, or null on an array.</summary>
     public TruePatch? Patch { get; init; }
 }
 
-/// <param name="InputMohm">Of the resting membrane and the seal together.</param>
-/// <param name="PeakExcitationNs">The most that light added to the resting conductance during the run, without the noise.</param>
+/// <summary>The true electrical properties of a simulated cell and the patch pipette on it.</summary>
+/// <param name="SealMohm">The resistance of the seal between pipette and membrane, in MΩ.</param>
+/// <param name="AccessMohm">The series resistance from the pipette into the cell, in MΩ.</param>
+/// <param name="InputMohm">The resistance of the resting membrane and the seal in parallel, in MΩ.</param>
+/// <param name="CapacitancePf">The capacitance of the membrane, in pF.</param>
+/// <param name="PeakExcitationNs">
+/// The most that light added to the resting excitatory conductance during the run, without the noise, in nS.
+/// </param>
+/// <param name="PeakInhibitionNs">The same for the inhibitory conductance, in nS.</param>
 public sealed record TruePatch(
     double SealMohm,
     double AccessMohm,

@@ -1,24 +1,39 @@
+using System.Numerics.Tensors;
 using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Core.Generators;
 
 namespace Rig.Simulation;
 
-/// <summary>An electrode array: each spike's waveform on the electrodes near its cell, over noise and mains hum.</summary>
+/// <summary>A simulated electrode array, which records spikes over white noise and mains hum.</summary>
+/// <remarks>
+/// Each cell's soma is put near an electrode that is chosen at random, and gets a <see cref="SpikeFootprint"/>. A
+/// block is first filled with noise and hum, and the waveforms of the spikes that are in progress are then added. The
+/// noise of each sample is a random stretch of one long table, which is as fast as copying even for thousands of
+/// channels.
+/// </remarks>
 internal sealed class VirtualArray : IVirtualAmplifier
 {
-    public const double TroughSeconds = 0.0007;
-    private const double WaveSeconds = 0.0028;
-    private const int Oversampling = 16;
-    private const int NoiseValues = 1 << 18;
+    // How far a soma may lie from its electrode, in x and in y.
+    private const double SomaScatterUm = 20;
+
+    // The SD of a spike's size, as a share of its cell's mean.
+    private const double AmplitudeJitter = 0.05;
+
+    private const double HumAmplitudeUv = 15;
+    private const int MainsHz = 50;
+    private const int NoiseStretches = 1 << 18;
 
     private readonly double sampleRateHz;
-    private readonly double humSteps;
+    private readonly double humAmplitudeSteps;
     private readonly SeededRandom random;
-    private readonly short[] noise;
-    private readonly Footprint[] footprints;
-    private readonly List<(int Cell, double StartSample, float Scale)> sounding = new(1 << 14);
+    private readonly short[] noiseTable;
+    private readonly SpikeFootprint[] footprints;
 
+    // Large from the start, so that it need not grow in real time.
+    private readonly List<ActiveSpike> activeSpikes = new(capacity: 1 << 14);
+
+    /// <summary>Centres the electrodes on the origin, and draws the cells' places and waveforms.</summary>
     public VirtualArray(
         IReadOnlyList<Contact> contacts,
         double sampleRateHz,
@@ -27,122 +42,102 @@ internal sealed class VirtualArray : IVirtualAmplifier
         SeededRandom random
     )
     {
-        (this.sampleRateHz, humSteps, this.random) = (sampleRateHz, 15 / uvPerStep, random);
-        var middle = new PointUm(contacts.Average(c => c.Position.X), contacts.Average(c => c.Position.Y));
-        ElectrodePositions = [.. contacts.Select(contact => contact.Position - middle)];
-        Channels =
-        [
-            .. contacts.Select(contact => new Channel(
-                contact.Label ?? $"{contact.Channel}",
-                ChannelRole.Electrode,
-                uvPerStep,
-                "uV"
-            )),
-        ];
-        var electrodes = random.Shuffled(ElectrodePositions);
-        var occupied = Math.Clamp(settings.Cells - settings.SharedElectrodes, 1, electrodes.Length);
-        Somata =
-        [
-            .. Enumerable
-                .Range(0, settings.Cells)
-                .Select(cell =>
-                    electrodes[cell % occupied] + new PointUm(random.Uniform(-20, 20), random.Uniform(-20, 20))
-                ),
-        ];
-        footprints = [.. Somata.Select(soma => DrawFootprint(soma, uvPerStep))];
-        noise =
-        [
-            .. Enumerable
-                .Range(0, NoiseValues + contacts.Count)
-                .Select(_ => short.CreateSaturating(Math.Round(random.Gaussian() * settings.NoiseUv / uvPerStep))),
-        ];
+        this.sampleRateHz = sampleRateHz;
+        this.random = random;
+        humAmplitudeSteps = HumAmplitudeUv / uvPerStep;
+
+        ElectrodePositions = CentredPositions(contacts);
+        Channels = [.. contacts.Select(contact => ChannelOf(contact, uvPerStep))];
+        Somata = DrawSomata(settings.Cells, settings.SharedElectrodes);
+
+        footprints = new SpikeFootprint[Somata.Count];
+        for (var cell = 0; cell < footprints.Length; cell++)
+            footprints[cell] = new SpikeFootprint(Somata[cell], ElectrodePositions, sampleRateHz, uvPerStep, random);
+
+        noiseTable = new short[NoiseStretches + contacts.Count];
+        for (var i = 0; i < noiseTable.Length; i++)
+            noiseTable[i] = short.CreateSaturating(Math.Round(random.Gaussian() * settings.NoiseUv / uvPerStep));
     }
 
+    /// <inheritdoc/>
     public IReadOnlyList<Channel> Channels { get; }
 
+    /// <inheritdoc/>
     public IReadOnlyList<PointUm> ElectrodePositions { get; }
 
+    /// <inheritdoc/>
     public IReadOnlyList<PointUm> Somata { get; }
 
-    public void Spike(int cell, double seconds) =>
-        sounding.Add((cell, seconds * sampleRateHz, (float)(1 + (0.05 * random.Gaussian()))));
+    /// <inheritdoc/>
+    public void AddSpike(int cell, double seconds)
+    {
+        var scale = (float)(1 + (AmplitudeJitter * random.Gaussian()));
+        activeSpikes.Add(new ActiveSpike(cell, seconds * sampleRateHz, scale));
+    }
 
+    /// <inheritdoc/>
     public void Fill(SampleBlock block)
     {
-        // Each row of noise is a random stretch of one long table, which is as fast as copying.
+        FillWithNoiseAndHum(block);
+        AddActiveSpikes(block);
+    }
+
+    private static PointUm[] CentredPositions(IReadOnlyList<Contact> contacts)
+    {
+        var meanX = contacts.Average(contact => contact.Position.X);
+        var meanY = contacts.Average(contact => contact.Position.Y);
+        var middle = new PointUm(meanX, meanY);
+        return [.. contacts.Select(contact => contact.Position - middle)];
+    }
+
+    private static Channel ChannelOf(Contact contact, double uvPerStep) =>
+        new(contact.Label ?? $"{contact.Channel}", ChannelRole.Electrode, uvPerStep, "uV");
+
+    private PointUm[] DrawSomata(int cellCount, int sharedElectrodes)
+    {
+        // Once the occupied electrodes have a cell each, the remaining cells go to the same electrodes again.
+        var electrodes = random.Shuffled(ElectrodePositions);
+        var occupiedCount = Math.Clamp(cellCount - sharedElectrodes, 1, electrodes.Length);
+
+        var somata = new PointUm[cellCount];
+        for (var cell = 0; cell < cellCount; cell++)
+        {
+            var offsetXUm = random.Uniform(-SomaScatterUm, SomaScatterUm);
+            var offsetYUm = random.Uniform(-SomaScatterUm, SomaScatterUm);
+            somata[cell] = electrodes[cell % occupiedCount] + new PointUm(offsetXUm, offsetYUm);
+        }
+        return somata;
+    }
+
+    private void FillWithNoiseAndHum(SampleBlock block)
+    {
+        var electrodeCount = Channels.Count;
         for (var row = 0; row < block.Count; row++)
         {
-            var hum = (short)(humSteps * double.SinPi(2 * 50 * (block.FirstSample + row) / sampleRateHz));
-            System.Numerics.Tensors.TensorPrimitives.Add(
-                noise.AsSpan(random.Below(NoiseValues), Channels.Count),
-                hum,
-                block.Buffer.AsSpan(row * block.Channels, Channels.Count)
-            );
+            var mainsHalfCycles = 2 * MainsHz * (block.FirstSample + row) / sampleRateHz;
+            var hum = (short)(humAmplitudeSteps * double.SinPi(mainsHalfCycles));
+            var noise = noiseTable.AsSpan(random.Below(NoiseStretches), electrodeCount);
+            TensorPrimitives.Add(noise, hum, block.Buffer.AsSpan(row * block.Channels, electrodeCount));
         }
-        var kept = 0;
-        for (var i = 0; i < sounding.Count; i++)
-        {
-            if (Add(block, sounding[i].Cell, sounding[i].StartSample, sounding[i].Scale))
-                sounding[kept++] = sounding[i];
-        }
-        sounding.RemoveRange(kept, sounding.Count - kept);
     }
 
-    /// <summary>Returns whether some of the spike lies beyond this block.</summary>
-    private bool Add(SampleBlock block, int cell, double startSample, float scale)
+    /// <summary>Adds the spikes' waveforms to a block, and forgets the spikes that have ended.</summary>
+    private void AddActiveSpikes(SampleBlock block)
     {
-        var (wave, electrodes, gains) = footprints[cell];
-        for (
-            var sample = Math.Max(block.FirstSample, (long)Math.Ceiling(startSample));
-            sample < block.EndSample;
-            sample++
-        )
+        var keptCount = 0;
+        for (var i = 0; i < activeSpikes.Count; i++)
         {
-            var at = (int)((sample - startSample) * Oversampling);
-            if (at >= wave.Length)
-                return false;
-            var row = block.Buffer.AsSpan((int)(sample - block.FirstSample) * block.Channels);
-            for (var i = 0; i < electrodes.Length; i++)
-                row[electrodes[i]] = (short)
-                    Math.Clamp(row[electrodes[i]] + (int)(scale * wave[at] * gains[i]), short.MinValue, short.MaxValue);
+            var spike = activeSpikes[i];
+            var continuesLater = footprints[spike.Cell].AddTo(block, spike.StartSample, spike.Scale);
+            if (continuesLater)
+            {
+                activeSpikes[keptCount] = spike;
+                keptCount++;
+            }
         }
-        return true;
+        activeSpikes.RemoveRange(keptCount, activeSpikes.Count - keptCount);
     }
 
-    private Footprint DrawFootprint(PointUm soma, double uvPerStep)
-    {
-        double peakUv = Math.Exp(random.Uniform(Math.Log(110), Math.Log(320))),
-            widthMs = random.Uniform(0.12, 0.22),
-            rebound = random.Uniform(0.2, 0.45);
-        double Bump(double ms, double atMs, double sdMs) => Math.Exp(-0.5 * Math.Pow((ms - atMs) / sdMs, 2));
-        float[] wave =
-        [
-            .. Enumerable
-                .Range(0, (int)(WaveSeconds * sampleRateHz * Oversampling))
-                .Select(i => 1000 * ((i / (Oversampling * sampleRateHz)) - TroughSeconds))
-                .Select(ms =>
-                    (float)(
-                        peakUv / uvPerStep * ((rebound * Bump(ms, 3 * widthMs, 2 * widthMs)) - Bump(ms, 0, widthMs))
-                    )
-                ),
-        ];
-        var fallUm = random.Uniform(35, 50);
-        int[] near =
-        [
-            .. Enumerable
-                .Range(0, Channels.Count)
-                .Where(electrode => ElectrodePositions[electrode].DistanceTo(soma) < 130),
-        ];
-        return new Footprint(
-            wave,
-            near,
-            [
-                .. near.Select(electrode =>
-                    (float)Math.Pow(1 + Math.Pow(ElectrodePositions[electrode].DistanceTo(soma) / fallUm, 2), -1.5)
-                ),
-            ]
-        );
-    }
-
-    private sealed record Footprint(float[] Wave, int[] Electrodes, float[] Gains);
+    /// <summary>A spike whose waveform has not yet been written in full.</summary>
+    private readonly record struct ActiveSpike(int Cell, double StartSample, float Scale);
 }

@@ -5,32 +5,44 @@ using Rig.Stimuli.Staging;
 
 namespace Rig.Simulation;
 
-/// <summary>A display that takes the stage's drive levels and gives light: nonlinear, delayed, and now and then late.</summary>
+/// <summary>A simulated display, whose light comes after a delay and whose frames are sometimes late or lost.</summary>
+/// <remarks>
+/// At each refresh it asks the stage for a frame, as a real display's vertical sync would. A random draw may instead
+/// make the frame late, so that the old one stays for another refresh, or skipped, so that it is drawn but never shown.
+/// A frame's light is pooled onto the bipolar cells at once, and then waits in a queue until the latency has passed.
+/// The queue's buffers are made beforehand and used again, so that a refresh allocates nothing.
+/// </remarks>
 internal sealed class VirtualDisplay
 {
-    // The display's crystal is not the acquisition board's.
+    // The display has its own crystal, which runs 40 parts per million faster than the acquisition board's.
     private const double ClockError = 40e-6;
-    private const int CleanStartFrames = 5;
+
+    // The first frames are never late or skipped.
+    private const int FaultlessStartFrames = 5;
+
+    // Buffers are kept for the frames of the latency, and for this much more.
+    private const int SpareRefreshes = 3;
+    private const double SpareSeconds = 0.02;
 
     private readonly Presenter stage;
-    private readonly IRenderer renderer;
     private readonly Screen screen;
     private readonly SimulationSettings settings;
-    private readonly SeededRandom random;
     private readonly BipolarMosaic mosaic;
-    private readonly float[] response;
-    private readonly PixelRect seen;
-    private readonly uint[] drive;
-    private readonly float[][] patterns;
-    private readonly float[] pixelLight;
-    private readonly Queue<(double Seconds, float[] Pooled)> underWay;
-    private readonly Stack<float[]> spare = new(32);
-    private long refreshes;
-    private long submitted;
-    private bool undrawn = true;
-    private int missed;
+    private readonly SeededRandom random;
+    private readonly DisplayLight light;
+
+    // The light on each bipolar cell, for each pattern of the frame that is on the display.
+    private readonly float[][] pooledPatterns;
+    private readonly Queue<DelayedLight> delayedLight;
+    private readonly Stack<float[]> freeBuffers = new();
+
+    private long refreshCount;
+    private long nextFrame;
+    private int missedRefreshes;
+    private bool hasUnreadChange = true;
     private double markerLight;
 
+    /// <summary>Makes a display that takes its frames from a stage, and shines on a mosaic of bipolar cells.</summary>
     public VirtualDisplay(
         Presenter stage,
         IRenderer renderer,
@@ -40,143 +52,123 @@ internal sealed class VirtualDisplay
         SeededRandom random
     )
     {
-        (this.stage, this.renderer, this.screen, this.settings, this.mosaic, this.random) = (
-            stage,
-            renderer,
-            screen,
-            settings,
-            mosaic,
-            random
-        );
-        response =
-        [
-            .. Enumerable
-                .Range(0, 256)
-                .Select(level => Math.Pow(level / 255.0, settings.DisplayGamma))
-                .Select(power =>
-                    (float)(power * (1 + settings.DisplaySaturation) / (1 + (settings.DisplaySaturation * power)))
-                ),
-        ];
-        seen = mosaic.Pixels;
-        if (screen.IsDiamond)
-            seen = seen with { Left = seen.Left / 2, Width = ((seen.Left + seen.Width + 1) / 2) - (seen.Left / 2) };
-        (drive, pixelLight) = (new uint[Math.Max(1, seen.Area)], new float[mosaic.Pixels.Area]);
-        patterns =
-        [
-            .. Enumerable.Range(0, screen.FramesPerRefresh).Select(_ => new float[mosaic.Columns * mosaic.Rows]),
-        ];
-        for (
-            var i = 0;
-            i < (3 * patterns.Length) + (settings.LatencyMs * screen.FrameHz / 1000) + (0.02 * screen.FrameHz);
-            i++
-        )
-            spare.Push(new float[mosaic.Columns * mosaic.Rows]);
-        underWay = new(spare.Count);
+        this.stage = stage;
+        this.screen = screen;
+        this.settings = settings;
+        this.mosaic = mosaic;
+        this.random = random;
+        light = new DisplayLight(renderer, screen, settings, mosaic.Pixels);
+
+        pooledPatterns = new float[screen.FramesPerRefresh][];
+        for (var pattern = 0; pattern < pooledPatterns.Length; pattern++)
+            pooledPatterns[pattern] = new float[mosaic.CellCount];
+
+        var latencyFrames = settings.LatencyMs * screen.FrameHz / 1000;
+        var bufferCount = (SpareRefreshes * screen.FramesPerRefresh) + latencyFrames + (SpareSeconds * screen.FrameHz);
+        while (freeBuffers.Count < bufferCount)
+            freeBuffers.Push(new float[mosaic.CellCount]);
+        delayedLight = new Queue<DelayedLight>(freeBuffers.Count);
     }
 
-    public List<long> LateFrames { get; } = new(4096);
+    /// <summary>The sequence numbers of the frames that came at least one refresh late.</summary>
+    public List<long> LateFrames { get; } = new(capacity: 4096);
 
-    public List<long> SkippedFrames { get; } = new(4096);
+    /// <summary>The sequence numbers of the frames that were drawn but never shown.</summary>
+    public List<long> SkippedFrames { get; } = new(capacity: 4096);
 
-    public double NextRefreshSeconds => refreshes / (screen.RefreshHz * (1 + ClockError));
+    /// <summary>When the next refresh begins, on the acquisition board's clock. Its light comes later.</summary>
+    public double NextRefreshSeconds => refreshCount / (screen.RefreshHz * (1 + ClockError));
+
+    private bool IsRetinaOnDisplay => mosaic.Pixels.Area > 0;
 
     /// <summary>Goes through one refresh, and returns when its light comes and how bright the marker then is.</summary>
-    public (double Seconds, double MarkerLight) Refresh()
+    public (double OnsetSeconds, double MarkerLight) Refresh()
     {
-        var seconds = NextRefreshSeconds + (settings.LatencyMs / 1000);
-        refreshes++;
-        var luck = submitted < CleanStartFrames ? 1 : random.Uniform();
-        if (luck < settings.LateFrameShare)
-        {
-            if (missed++ == 0)
-                LateFrames.Add(submitted);
-            Emit(seconds, changed: false);
-            return (seconds, markerLight);
-        }
-        undrawn |= stage.DrawNext(surfaceKept: true);
-        stage.Submitted(missed);
-        var skipped = luck < settings.LateFrameShare + settings.SkippedFrameShare && missed == 0;
-        if (skipped)
-            SkippedFrames.Add(submitted);
-        Emit(seconds, changed: !skipped && Receive());
-        (submitted, missed) = (submitted + 1, 0);
-        return (seconds, markerLight);
+        var onsetSeconds = NextRefreshSeconds + (settings.LatencyMs / 1000);
+        refreshCount++;
+
+        // One draw decides both faults: its lowest values make the frame late, and the next ones skip it.
+        var faultDraw = nextFrame < FaultlessStartFrames ? 1 : random.Uniform();
+        var isLate = faultDraw < settings.LateFrameShare;
+        var isSkipped = !isLate && faultDraw < settings.LateFrameShare + settings.SkippedFrameShare;
+
+        var hasLightChanged = false;
+        if (isLate)
+            MissRefresh();
+        else
+            hasLightChanged = TakeNextFrame(isSkipped);
+
+        // A projector goes through its patterns again even when it has no new frame.
+        var repeatsPatterns = pooledPatterns.Length > 1 && IsRetinaOnDisplay;
+        if (hasLightChanged || repeatsPatterns)
+            QueuePatterns(onsetSeconds);
+        return (onsetSeconds, markerLight);
     }
 
     /// <summary>Gives the retina whatever light has arrived by the middle of its next step.</summary>
     public void Illuminate(VirtualRetina retina)
     {
-        while (underWay.TryPeek(out var frame) && frame.Seconds <= retina.Seconds + (VirtualRetina.StepSeconds / 2))
+        var midStepSeconds = retina.Seconds + (VirtualRetina.StepSeconds / 2);
+        while (delayedLight.TryPeek(out var next) && next.OnsetSeconds <= midStepSeconds)
         {
-            retina.Illuminate(frame.Pooled);
-            spare.Push(underWay.Dequeue().Pooled);
+            delayedLight.Dequeue();
+            retina.Illuminate(next.Pooled);
+            freeBuffers.Push(next.Pooled);
         }
     }
 
-    /// <summary>Takes the frame from the renderer. Returns false if the retina's part of it is as before.</summary>
-    private bool Receive()
+    private void MissRefresh()
     {
-        if (screen.Marker is { } marker)
+        if (missedRefreshes == 0)
+            LateFrames.Add(nextFrame);
+        missedRefreshes++;
+    }
+
+    /// <summary>Has the stage draw its next frame. Returns whether the retina's light may have changed.</summary>
+    private bool TakeNextFrame(bool isSkipped)
+    {
+        var hasPictureChanged = stage.DrawNext(surfaceKept: true);
+        hasUnreadChange |= hasPictureChanged;
+        stage.Submitted(missedRefreshes);
+
+        var frame = nextFrame;
+        var wasLate = missedRefreshes > 0;
+        nextFrame++;
+        missedRefreshes = 0;
+
+        // A frame has at most one fault, so one that was late is always shown.
+        if (isSkipped && !wasLate)
         {
-            renderer.ReadDrive(
-                new PixelRect(marker.Left + (marker.Width / 2), marker.Top + (marker.Height / 2), 1, 1),
-                drive
-            );
-            markerLight = Light(drive[0], 0);
-        }
-        if (!undrawn || pixelLight.Length == 0)
+            SkippedFrames.Add(frame);
             return false;
-        undrawn = false;
-        renderer.ReadDrive(seen, drive);
-        for (var pattern = 0; pattern < patterns.Length; pattern++)
-        {
-            if (screen.IsDiamond)
-            {
-                SpreadMirrors(pattern);
-            }
-            else
-            {
-                for (var i = 0; i < pixelLight.Length; i++)
-                    pixelLight[i] = Light(drive[i], pattern);
-            }
-            mosaic.Pool(pixelLight, patterns[pattern]);
         }
+
+        markerLight = light.ReadMarker();
+        if (!hasUnreadChange || !IsRetinaOnDisplay)
+            return false;
+
+        PoolFrame();
+        hasUnreadChange = false;
         return true;
     }
 
-    /// <summary>Sends a refresh's light on its way. With no new frame, a projector goes through its patterns again.</summary>
-    private void Emit(double seconds, bool changed)
+    private void PoolFrame()
     {
-        if (!changed && (patterns.Length == 1 || pixelLight.Length == 0))
-            return;
-        for (var pattern = 0; pattern < patterns.Length; pattern++)
+        light.ReadRegion();
+        for (var pattern = 0; pattern < pooledPatterns.Length; pattern++)
+            mosaic.Pool(light.PatternLight(pattern), pooledPatterns[pattern]);
+    }
+
+    private void QueuePatterns(double onsetSeconds)
+    {
+        for (var pattern = 0; pattern < pooledPatterns.Length; pattern++)
         {
-            var pooled = spare.Pop();
-            patterns[pattern].CopyTo(pooled, 0);
-            underWay.Enqueue((seconds + (pattern / screen.FrameHz), pooled));
+            var buffer = freeBuffers.Pop();
+            pooledPatterns[pattern].CopyTo(buffer, index: 0);
+            delayedLight.Enqueue(new DelayedLight(onsetSeconds + (pattern / screen.FrameHz), buffer));
         }
     }
 
-    /// <summary>A canvas pixel lies either under a mirror's centre, or midway between two mirrors of its row.</summary>
-    private void SpreadMirrors(int pattern)
-    {
-        var canvas = mosaic.Pixels;
-        for (var row = 0; row < canvas.Height; row++)
-        {
-            var mirrors = drive.AsSpan(row * seen.Width, seen.Width);
-            var fromFirst = canvas.Left - screen.CanvasColumn(seen.Left, canvas.Top + row);
-            for (var column = 0; column < canvas.Width; column++, fromFirst++)
-            {
-                uint left = mirrors[Math.Max(0, fromFirst) / 2],
-                    right = mirrors[Math.Min(seen.Width - 1, (fromFirst + 1) / 2)];
-                pixelLight[(row * canvas.Width) + column] = (Light(left, pattern) + Light(right, pattern)) / 2;
-            }
-        }
-    }
-
-    // Patterns are made of on-time, so are linear.
-    private float Light(uint pixel, int pattern) =>
-        screen.Packing is { } packing
-            ? packing.Light(pixel, pattern)
-            : (response[(byte)pixel] + response[(byte)(pixel >> 8)] + response[(byte)(pixel >> 16)]) * (1f / 3);
+    /// <summary>The light of one pattern on each bipolar cell, and when it reaches the retina.</summary>
+    private readonly record struct DelayedLight(double OnsetSeconds, float[] Pooled);
 }

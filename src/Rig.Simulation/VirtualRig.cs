@@ -9,24 +9,43 @@ using Rig.Stimuli.Staging;
 
 namespace Rig.Simulation;
 
-/// <summary>A display, photodiode, retina and amplifier in one device. It reads the stage's pixels, and returns voltages.</summary>
+/// <summary>
+/// A simulated display, photodiode, retina and amplifier in one device. It reads the pixels that the stage draws, and
+/// returns voltages through the interfaces that hardware uses.
+/// </summary>
+/// <remarks>
+/// It has no thread of its own. Each call of <see cref="Read"/> advances the retina, in steps of 2 ms, to the end of
+/// the block, and refreshes the display whenever that is due. The amplifier then turns the cells' activity into
+/// samples, and the photodiode fills the last channel. In simulated time a block is made as fast as it can be; in real
+/// time <see cref="Read"/> first waits for the wall clock.
+/// </remarks>
 public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
 {
-    private const double VoltsPerStep = 5.0 / 32768;
-    private const double RealTimeBlockSeconds = 0.001;
+    // The photodiode is on a 16-bit input that spans ±5 V.
+    private const double PhotodiodeVoltsPerStep = 5.0 / 32768;
+    private const double ShortestRealTimeBlockSeconds = 0.001;
 
     private readonly SimulationSettings settings;
     private readonly IVirtualAmplifier amplifier;
-    private readonly VirtualPatch? patch;
+
+    // The same object as the amplifier on a patch rig, and null on an array.
+    private readonly VirtualPatchClamp? patchClamp;
     private readonly VirtualRetina retina;
     private readonly VirtualDisplay display;
     private readonly VirtualPhotodiode photodiode;
-    private readonly Stopwatch clock = new();
+    private readonly Stopwatch wallClock = new();
     private long nextSample;
 
-    /// <param name="renderer">The one that the stage draws with.</param>
-    /// <param name="seed">Draws the retina, its spikes, the noise and the late frames.</param>
-    /// <param name="amplifiers">With any, it is a patch rig and not an array.</param>
+    /// <summary>Draws a retina at random, and sets up the simulated equipment around it.</summary>
+    /// <param name="acquisition">The sample rate, and for an array its geometry and resolution.</param>
+    /// <param name="settings">The properties of the cells, the display and the photodiode.</param>
+    /// <param name="stage">The source of the frames. It is asked for one at each simulated refresh.</param>
+    /// <param name="renderer">The renderer that the stage draws with, from which the pixels are read back.</param>
+    /// <param name="screen">The display's geometry and refresh rate.</param>
+    /// <param name="seed">Determines the retina, its spikes, the noise and the late frames.</param>
+    /// <param name="realTime">Whether samples come at the pace of the wall clock, and not as fast as possible.</param>
+    /// <param name="amplifiers">The patch-clamp amplifiers, each with its own cell. With none, it is an array.</param>
+    /// <exception cref="ArgumentException">There is neither an amplifier nor a probe.</exception>
     public VirtualRig(
         VirtualAcquisition acquisition,
         SimulationSettings settings,
@@ -38,106 +57,154 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
         IReadOnlyList<AmplifierDescription>? amplifiers = null
     )
     {
-        (this.settings, IsRealTime) = (settings, realTime);
+        this.settings = settings;
+        IsRealTime = realTime;
+        var sampleRateHz = acquisition.SampleRateHz;
         var random = new SeededRandom(seed).Fork("virtual rig");
-        patch = amplifiers is [_, ..]
-            ? new VirtualPatch(amplifiers, acquisition.SampleRateHz, settings, random.Fork("amplifier"))
-            : null;
-        Outputs = patch?.Outputs ?? new OutputSchedule([], closesLoop: false);
-        var kinds = settings.Kinds ?? (patch is null ? [CellKind.Linear, CellKind.Subunit] : [CellKind.Subunit]);
-        amplifier = (IVirtualAmplifier?)patch
-            ?? new VirtualArray(
-                ProbeFile.Read(
-                    acquisition.Probe ?? throw new ArgumentException("An array needs a probe.", nameof(acquisition))
-                ),
-                acquisition.SampleRateHz,
-                acquisition.UvPerStep,
-                settings,
-                random.Fork("amplifier")
-            );
+
+        CellKind[] defaultKinds;
+        if (amplifiers is { Count: > 0 })
+        {
+            patchClamp = new VirtualPatchClamp(amplifiers, sampleRateHz, settings, random.Fork("amplifier"));
+            amplifier = patchClamp;
+            Outputs = patchClamp.Outputs;
+            defaultKinds = [CellKind.Subunit];
+        }
+        else
+        {
+            amplifier = CreateArray(acquisition, settings, random.Fork("amplifier"));
+            Outputs = new OutputSchedule(names: [], closesLoop: false);
+            defaultKinds = [CellKind.Linear, CellKind.Subunit];
+        }
+
+        var kinds = settings.Kinds ?? defaultKinds;
         retina = new VirtualRetina(screen, settings, kinds, amplifier.Somata, random.Fork("retina"));
         display = new VirtualDisplay(stage, renderer, screen, settings, retina.Mosaic, random.Fork("display"));
         photodiode = new VirtualPhotodiode(
             settings.Photodiode,
-            acquisition.SampleRateHz,
+            sampleRateHz,
             screen.RefreshHz,
             random.Fork("photodiode")
         );
+
+        var photodiodeChannel = new Channel("photodiode", ChannelRole.Photodiode, PhotodiodeVoltsPerStep, "V");
         Layout = new SourceLayout(
-            acquisition.SampleRateHz,
-            [.. amplifier.Channels, new Channel("photodiode", ChannelRole.Photodiode, VoltsPerStep, "V")],
+            sampleRateHz,
+            [.. amplifier.Channels, photodiodeChannel],
             amplifier.ElectrodePositions
         );
     }
 
+    /// <inheritdoc/>
     public SourceLayout Layout { get; }
 
+    /// <inheritdoc/>
     public bool IsRealTime { get; }
 
+    /// <inheritdoc/>
     public OutputSchedule Outputs { get; }
 
-    /// <summary>For <c>truth.json</c>, once the rig has stopped.</summary>
-    public Truth Truth =>
-        new(
-            [
-                .. retina.Cells.Select(
-                    (cell, i) =>
-                        new TrueCell(
-                            cell.Position.X,
-                            cell.Position.Y,
-                            cell.Kind,
-                            cell.IsOn ? "on" : "off",
-                            cell.DiameterUm,
-                            patch?.Cells[i].Spikes ?? cell.Spikes
-                        )
-                        {
-                            AngleDeg = cell.AngleDeg,
-                            Patch = patch?.Cells[i].Truth,
-                        }
-                ),
-            ],
-            display.LateFrames,
-            display.SkippedFrames
-        );
+    /// <summary>
+    /// What the cells really are and which frames really went wrong, for <c>truth.json</c>. Read it only once the rig
+    /// has stopped.
+    /// </summary>
+    public Truth Truth
+    {
+        get
+        {
+            var cells = Enumerable.Range(0, retina.Cells.Length).Select(DescribeCell).ToList();
+            return new Truth(cells, display.LateFrames, display.SkippedFrames);
+        }
+    }
 
-    public void Start() => clock.Start();
+    /// <inheritdoc/>
+    public void Start() => wallClock.Start();
 
-    public void SetMode(int amplifier, AmplifierMode mode) => patch?.Modes[amplifier] = mode;
+    /// <inheritdoc/>
+    public void SetMode(int amplifier, AmplifierMode mode) => patchClamp?.SetMode(amplifier, mode);
 
+    /// <inheritdoc/>
     public bool Read(SampleBlock block)
     {
-        var rate = Layout.SampleRateHz;
-        (block.FirstSample, block.Count) = (nextSample, IsRealTime ? AwaitSamples(block.Capacity) : block.Capacity);
+        block.Count = IsRealTime ? AwaitSamples(block.Capacity) : block.Capacity;
+        block.FirstSample = nextSample;
         nextSample = block.EndSample;
-        while (retina.Seconds * rate < nextSample)
-        {
-            while (display.NextRefreshSeconds < retina.Seconds + VirtualRetina.StepSeconds)
-            {
-                var (seconds, light) = display.Refresh();
-                photodiode.BeginRefresh(seconds * rate, seconds >= settings.PhotodiodeFailsAtS ? 0 : light);
-            }
-            display.Illuminate(retina);
-            retina.Step(amplifier);
-            patch?.Follow(retina);
-        }
+
+        while (retina.Seconds * Layout.SampleRateHz < block.EndSample)
+            StepRetina();
+
         amplifier.Fill(block);
-        if (patch is null)
+        FillPhotodiode(block);
+
+        // Patch clamp advances the outputs at every sample. An array has only digital lines, and does so once a block.
+        if (patchClamp is null)
             Outputs.Next(block.FirstSample, [], []);
-        for (var row = 1; row <= block.Count; row++)
-            block.Buffer[(row * block.Channels) - 1] = short.CreateSaturating(photodiode.NextVolts() / VoltsPerStep);
         return true;
     }
 
-    public void Dispose() => clock.Stop();
+    /// <inheritdoc/>
+    public void Dispose() => wallClock.Stop();
 
-    private int AwaitSamples(int most)
+    private static VirtualArray CreateArray(
+        VirtualAcquisition acquisition,
+        SimulationSettings settings,
+        SeededRandom random
+    )
+    {
+        if (acquisition.Probe is null)
+            throw new ArgumentException("An array needs a probe.", nameof(acquisition));
+
+        var contacts = ProbeFile.Read(acquisition.Probe);
+        return new VirtualArray(contacts, acquisition.SampleRateHz, acquisition.UvPerStep, settings, random);
+    }
+
+    private TrueCell DescribeCell(int index)
+    {
+        var cell = retina.Cells[index];
+        var patchedCell = patchClamp?.Cells[index];
+        var polarity = cell.IsOn ? "on" : "off";
+        var spikeCount = patchedCell?.SpikeCount ?? cell.SpikeCount;
+        return new TrueCell(cell.Position.X, cell.Position.Y, cell.Kind, polarity, cell.DiameterUm, spikeCount)
+        {
+            AngleDeg = cell.AngleDeg,
+            Patch = patchedCell?.Truth,
+        };
+    }
+
+    /// <summary>Waits until the wall clock is a block ahead of the samples, and returns how many to make.</summary>
+    private int AwaitSamples(int maxSamples)
     {
         while (true)
         {
-            var due = (long)(clock.Elapsed.TotalSeconds * Layout.SampleRateHz) - nextSample;
-            if (due >= RealTimeBlockSeconds * Layout.SampleRateHz)
-                return (int)Math.Min(due, most);
-            Thread.Sleep(1);
+            var dueSamples = (long)(wallClock.Elapsed.TotalSeconds * Layout.SampleRateHz) - nextSample;
+            if (dueSamples >= ShortestRealTimeBlockSeconds * Layout.SampleRateHz)
+                return (int)Math.Min(dueSamples, maxSamples);
+            Thread.Sleep(millisecondsTimeout: 1);
+        }
+    }
+
+    private void StepRetina()
+    {
+        var stepEndSeconds = retina.Seconds + VirtualRetina.StepSeconds;
+        while (display.NextRefreshSeconds < stepEndSeconds)
+        {
+            var (onsetSeconds, markerLight) = display.Refresh();
+            var hasPhotodiodeFailed = onsetSeconds >= (settings.PhotodiodeFailsAtS ?? double.PositiveInfinity);
+            photodiode.BeginRefresh(onsetSeconds * Layout.SampleRateHz, hasPhotodiodeFailed ? 0 : markerLight);
+        }
+
+        display.Illuminate(retina);
+        retina.Step(amplifier);
+        patchClamp?.TakeSynapticInput(retina);
+    }
+
+    private void FillPhotodiode(SampleBlock block)
+    {
+        var lastChannel = block.Channels - 1;
+        for (var row = 0; row < block.Count; row++)
+        {
+            var steps = photodiode.NextVolts() / PhotodiodeVoltsPerStep;
+            block.Buffer[(row * block.Channels) + lastChannel] = short.CreateSaturating(steps);
         }
     }
 }

@@ -1,110 +1,215 @@
+using System.Runtime.CompilerServices;
+
 namespace Rig.Simulation.Retina;
 
-/// <summary>What lies between the bipolar cells and a ganglion cell's threshold. Its output is in units of contrast.</summary>
-/// <param name="sign">+1 for an ON cell, −1 for an OFF cell.</param>
-/// <param name="preferred">The direction that a direction-selective cell prefers, in the mosaic's columns and rows.</param>
-internal sealed class Circuit(CellKind kind, int sign, Pooling centre, (double Columns, double Rows) preferred)
+/// <summary>Combines the responses of a ganglion cell's bipolar cells into the drive that makes it fire.</summary>
+/// <remarks>
+/// Every kind of cell starts from weighted sums over its centre: of the bipolar cells that signal brightening, and of
+/// those that signal dimming. Their difference is the linear response, and either one alone is the response of
+/// rectified subunits. The <see cref="CellKind"/> decides how these are combined with the surround, with the cell's
+/// recent past and with the pattern within the centre. The drive is in units of contrast, and is positive if it
+/// excites the cell.
+/// </remarks>
+internal sealed class Circuit
 {
     private const double SurroundWeight = 0.3;
-    private const int SuppressionDelaySteps = 17;
+    private const double SharedSurroundGain = 2;
+    private const double SpatialContrastWeight = 0.5;
+
+    // A direction-selective cell's gain runs from −0.2 for null motion, through 0.4 for none, to 1 for preferred.
+    private const double GainWithoutMotion = 0.4;
+    private const double MotionGainRange = 0.6;
+    private const double MotionSensitivity = 5;
     private const double MotionMemorySeconds = 0.1;
+
+    // A recurrence-sensitive cell's gain is 0.5 for a new pattern, and 3 for the one that it has just seen.
+    private const double GainForNewPattern = 0.5;
+    private const double RecurrenceGainRange = 2.5;
     private const double PatternMemorySeconds = 1;
 
-    private readonly float[] memory = new float[
-        kind is CellKind.DirectionSelective or CellKind.RecurrenceSensitive ? centre.Weights.Length : 0
-    ];
-    private readonly double[] delayLine = new double[SuppressionDelaySteps];
-    private long steps;
+    // Suppression lags excitation by 34 ms.
+    private const int SuppressionDelaySteps = 17;
+    private const double SubtractiveGain = 2.5;
+    private const double SubtractedShare = 0.8;
+    private const double DivisiveGain = 3.5;
+    private const double DivisiveHalvingContrast = 0.08;
+    private const double DivisiveOffset = 0.02;
 
-    /// <summary>The mean size of the centre's bipolar responses in the last step, of either sign.</summary>
+    // Sums of squares start from these, so that a ratio is 0, and not undefined, when there is no contrast.
+    private const double MotionPowerFloor = 1e-3;
+    private const double PatternPowerFloor = 1e-4;
+
+    private readonly CellKind kind;
+    private readonly int polaritySign;
+    private readonly Pooling centre;
+    private readonly (double AlongRow, double AlongColumn) preferredDirection;
+
+    // A low-passed copy of each of the centre's bipolar responses, for the kinds of cell that need one.
+    private readonly float[] recentResponses;
+    private readonly double[] delayLine = new double[SuppressionDelaySteps];
+    private int delayIndex;
+
+    /// <summary>Makes the circuit of one cell.</summary>
+    /// <param name="kind">How the inputs are combined.</param>
+    /// <param name="isOn">True if brightening of the centre excites the cell, and false if dimming does.</param>
+    /// <param name="centre">The weights of the bipolar cells in the receptive field's centre.</param>
+    /// <param name="preferredDirection">
+    /// The motion that a direction-selective cell prefers, as a unit vector. Its parts point towards the mosaic's next
+    /// column and its next row.
+    /// </param>
+    public Circuit(CellKind kind, bool isOn, Pooling centre, (double AlongRow, double AlongColumn) preferredDirection)
+    {
+        this.kind = kind;
+        this.centre = centre;
+        this.preferredDirection = preferredDirection;
+        polaritySign = isOn ? 1 : -1;
+
+        var needsMemory = kind is CellKind.DirectionSelective or CellKind.RecurrenceSensitive;
+        recentResponses = new float[needsMemory ? centre.Weights.Length : 0];
+    }
+
+    /// <summary>The weighted mean of the absolute responses of the centre's bipolar cells, in the last step.</summary>
     public double RectifiedContrast { get; private set; }
 
-    public double Drive(ReadOnlySpan<float> bipolars, double surroundResponse)
+    /// <summary>Advances by one step of the retina, and returns the cell's drive.</summary>
+    /// <param name="bipolars">The response of every bipolar cell in the mosaic.</param>
+    /// <param name="surroundResponse">The filtered contrast of the cell's surround, positive for brightening.</param>
+    public double Step(ReadOnlySpan<float> bipolars, double surroundResponse)
     {
-        var (positive, negative) = centre.Sum(bipolars);
-        var (rectified, linear, surround) = (
-            sign > 0 ? positive : negative,
-            sign * (positive - negative),
-            SurroundWeight * sign * surroundResponse
-        );
-        RectifiedContrast = positive + negative;
+        var (brightening, dimming) = centre.SumBySign(bipolars);
+        RectifiedContrast = brightening + dimming;
+
+        var meanResponse = brightening - dimming;
+        var subunitSum = polaritySign > 0 ? brightening : dimming;
+        var surround = SurroundWeight * polaritySign * surroundResponse;
+        var linearDrive = (polaritySign * meanResponse) - surround;
+
         return kind switch
         {
-            CellKind.Linear or CellKind.OrientationSelective => linear - surround,
-            CellKind.Subunit => rectified - surround,
+            CellKind.Linear or CellKind.OrientationSelective => linearDrive,
+            CellKind.Subunit => subunitSum - surround,
             CellKind.OnOff => RectifiedContrast - Math.Abs(surround),
-            CellKind.DirectionSelective => RectifiedContrast * (0.4 + (0.6 * Math.Tanh(5 * Motion(bipolars)))),
-            CellKind.HomogeneityPreferring => linear - surround - (0.5 * Spread(bipolars, positive - negative)),
-            CellKind.RecurrenceSensitive => rectified * (0.5 + (2.5 * Familiarity(bipolars))),
-            CellKind.Subtractive => 2.5
-                * (Math.Max(0, linear - surround) - (0.8 * Math.Max(0, Delayed(linear - surround)))),
-            CellKind.Divisive => (
-                3.5 * Math.Max(0, linear - surround) / (1 + Math.Pow(Delayed(linear - surround) / 0.08, 2))
-            ) - 0.02,
-            CellKind.SharedSurround => Rectified(bipolars, 2 * surround),
+            CellKind.DirectionSelective => RectifiedContrast * MotionGain(bipolars),
+            CellKind.HomogeneityPreferring => linearDrive - SpatialContrastInhibition(bipolars, meanResponse),
+            CellKind.RecurrenceSensitive => subunitSum * RecurrenceGain(bipolars),
+            CellKind.Subtractive => WithSubtractiveSuppression(linearDrive),
+            CellKind.Divisive => WithDivisiveSuppression(linearDrive),
+            CellKind.SharedSurround => SumSubunitsAbove(bipolars, threshold: SharedSurroundGain * surround),
             _ => 0,
         };
     }
 
-    private double Delayed(double value)
+    private double WithSubtractiveSuppression(double linearDrive)
     {
-        ref var slot = ref delayLine[steps++ % delayLine.Length];
-        (slot, value) = (value, slot);
-        return value;
+        var excitation = Math.Max(0, linearDrive);
+        var suppression = SubtractedShare * Math.Max(0, Delay(linearDrive));
+        return SubtractiveGain * (excitation - suppression);
     }
 
-    private double Rectified(ReadOnlySpan<float> bipolars, double threshold)
+    private double WithDivisiveSuppression(double linearDrive)
+    {
+        var excitation = DivisiveGain * Math.Max(0, linearDrive);
+        var divisor = 1 + Math.Pow(Delay(linearDrive) / DivisiveHalvingContrast, 2);
+        return (excitation / divisor) - DivisiveOffset;
+    }
+
+    /// <summary>Stores this step's value, and returns the one from the suppression's delay ago.</summary>
+    private double Delay(double value)
+    {
+        var delayedValue = delayLine[delayIndex];
+        delayLine[delayIndex] = value;
+        delayIndex = (delayIndex + 1) % SuppressionDelaySteps;
+        return delayedValue;
+    }
+
+    /// <summary>Returns the weighted sum of how far each subunit's response exceeds a threshold.</summary>
+    private double SumSubunitsAbove(ReadOnlySpan<float> bipolars, double threshold)
     {
         var sum = 0.0;
         for (var i = 0; i < centre.Weights.Length; i++)
-            sum += centre.Weights[i] * Math.Max(0, (sign * bipolars[centre.Bipolar(i)]) - threshold);
+        {
+            var response = polaritySign * bipolars[centre.MosaicIndex(i)];
+            sum += centre.Weights[i] * Math.Max(0, response - threshold);
+        }
         return sum;
     }
 
-    private double Spread(ReadOnlySpan<float> bipolars, double mean)
+    /// <summary>Returns inhibition in proportion to the weighted SD of the centre's bipolar responses.</summary>
+    private double SpatialContrastInhibition(ReadOnlySpan<float> bipolars, double meanResponse)
     {
         var variance = 0.0;
         for (var i = 0; i < centre.Weights.Length; i++)
-            variance += centre.Weights[i] * (bipolars[centre.Bipolar(i)] - mean) * (bipolars[centre.Bipolar(i)] - mean);
-        return Math.Sqrt(variance);
+        {
+            var deviation = bipolars[centre.MosaicIndex(i)] - meanResponse;
+            variance += centre.Weights[i] * deviation * deviation;
+        }
+        return SpatialContrastWeight * Math.Sqrt(variance);
     }
 
-    /// <summary>A correlator: each bipolar cell's recent past against the present of its neighbour in the preferred direction.</summary>
-    private double Motion(ReadOnlySpan<float> bipolars)
+    /// <summary>
+    /// Returns a gain that grows with motion in the preferred direction. When a pattern moves that way, each bipolar
+    /// cell's recent past resembles the present of its neighbour ahead. The past less the present then has the same
+    /// sign as the pattern's slope in that direction, so their product is positive.
+    /// </summary>
+    private double MotionGain(ReadOnlySpan<float> bipolars)
     {
-        double along = 0,
-            power = 1e-3;
-        for (var i = 0; i < memory.Length; i++)
+        var rowStride = centre.MosaicColumns;
+        var motion = 0.0;
+        var power = MotionPowerFloor;
+        for (var i = 0; i < recentResponses.Length; i++)
         {
-            var at = centre.Bipolar(i);
-            memory[i] += (float)((bipolars[at] - memory[i]) * VirtualRetina.StepSeconds / MotionMemorySeconds) + 1e-20f;
-            if (at < centre.Stride || at + centre.Stride >= bipolars.Length)
+            var cell = centre.MosaicIndex(i);
+            var response = bipolars[cell];
+            var recentResponse = UpdateRecentResponse(i, response, MotionMemorySeconds);
+
+            var isInFirstOrLastRow = cell < rowStride || cell + rowStride >= bipolars.Length;
+            if (isInFirstOrLastRow)
                 continue;
+
+            var slopeAlongRow = bipolars[cell + 1] - bipolars[cell - 1];
+            var slopeAlongColumn = bipolars[cell + rowStride] - bipolars[cell - rowStride];
             var slope =
-                (preferred.Columns * (bipolars[at + 1] - bipolars[at - 1]))
-                + (preferred.Rows * (bipolars[at + centre.Stride] - bipolars[at - centre.Stride]));
-            along += centre.Weights[i] * (memory[i] - bipolars[at]) * slope;
-            power += centre.Weights[i] * bipolars[at] * bipolars[at];
+                (preferredDirection.AlongRow * slopeAlongRow) + (preferredDirection.AlongColumn * slopeAlongColumn);
+
+            var weight = centre.Weights[i];
+            motion += weight * (recentResponse - response) * slope;
+            power += weight * response * response;
         }
-        return along / power;
+
+        var relativeMotion = motion / power;
+        return GainWithoutMotion + (MotionGainRange * Math.Tanh(MotionSensitivity * relativeMotion));
     }
 
-    /// <summary>The correlation between the pattern now and that of the last second.</summary>
-    private double Familiarity(ReadOnlySpan<float> bipolars)
+    /// <summary>
+    /// Returns a gain that grows with the correlation between the present pattern and the recent one.
+    /// </summary>
+    private double RecurrenceGain(ReadOnlySpan<float> bipolars)
     {
-        double both = 0,
-            now = 1e-4,
-            then = 1e-4;
-        for (var i = 0; i < memory.Length; i++)
+        var sumOfProducts = 0.0;
+        var presentPower = PatternPowerFloor;
+        var recentPower = PatternPowerFloor;
+        for (var i = 0; i < recentResponses.Length; i++)
         {
-            var (value, weight) = (bipolars[centre.Bipolar(i)], centre.Weights[i]);
-            memory[i] += (float)((value - memory[i]) * VirtualRetina.StepSeconds / PatternMemorySeconds) + 1e-20f;
-            (both, now, then) = (
-                both + (weight * value * memory[i]),
-                now + (weight * value * value),
-                then + (weight * memory[i] * memory[i])
-            );
+            var response = bipolars[centre.MosaicIndex(i)];
+            var recentResponse = UpdateRecentResponse(i, response, PatternMemorySeconds);
+
+            var weight = centre.Weights[i];
+            sumOfProducts += weight * response * recentResponse;
+            presentPower += weight * response * response;
+            recentPower += weight * recentResponse * recentResponse;
         }
-        return both / Math.Sqrt(now * then);
+
+        var correlation = sumOfProducts / Math.Sqrt(presentPower * recentPower);
+        return GainForNewPattern + (RecurrenceGainRange * correlation);
+    }
+
+    /// <summary>Moves the low-passed copy of one bipolar cell towards its response, and returns the copy.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private float UpdateRecentResponse(int index, float response, double timeConstantSeconds)
+    {
+        ref var recentResponse = ref recentResponses[index];
+        var change = (float)((response - recentResponse) * VirtualRetina.StepSeconds / timeConstantSeconds);
+        recentResponse += change + BiphasicFilter.DenormalGuard;
+        return recentResponse;
     }
 }

@@ -3,26 +3,53 @@ using Rig.Core.Generators;
 
 namespace Rig.Simulation.Retina;
 
-/// <summary>A cell with a Gaussian centre, a weak wide surround, a soft threshold and a refractory period.</summary>
+/// <summary>A simulated ganglion cell, with an elliptical Gaussian centre and a weak, wide surround.</summary>
+/// <remarks>
+/// In each step its <see cref="Circuit"/> turns the bipolar cells' responses into a drive. A softplus function,
+/// ln(1 + eˣ), turns the drive into a firing rate, and a <see cref="SpikeGenerator"/> draws spikes at that rate. The
+/// settings can add what makes real cells hard to measure: uneven weights, a gain that falls with recent firing, a rate
+/// that drifts, and the loss of the cell.
+/// </remarks>
 internal sealed class GanglionCell
 {
-    private const double SurroundScale = 3;
-    private const double AdaptationSeconds = 3;
-    private const double AdaptationHz = 30;
-    private const double DriftSeconds = 90;
-    private const double RefractorySeconds = 0.0025;
-    private const double RecoverySeconds = 0.003;
+    // A diameter is that of the 2σ contour.
+    private const double SigmasPerDiameter = 4;
+    private const double OrientationSelectiveElongation = 4;
+    private const double CentreReachInSigmas = 3.3;
+    private const double MinWeightVarianceUm2 = 50;
 
-    private readonly SeededRandom random;
+    // The surround's σ is this many times the centre's.
+    private const double SurroundScale = 3;
+    private const double SurroundReachInSigmas = 2.5;
+
+    // The width of the bend in the softplus, and a cap on its argument that keeps the exponential finite.
+    private const double SoftplusWidthHz = 10;
+    private const double MaxSoftplusArgument = 50;
+
+    // At an adaptation strength of 1, firing at this rate for longer than the time constant halves the gain.
+    private const double GainHalvingHz = 30;
+    private const double AdaptationSeconds = 3;
+    private const double DriftPeriodSeconds = 90;
+
     private readonly Circuit circuit;
     private readonly Pooling surround;
-    private readonly double gainHz;
-    private readonly double bias;
-    private readonly (double Adaptation, double Drift, double DriftPhase, double LostAtSeconds) flaws;
-    private double recentHz;
-    private double untilSpike;
-    private double lastSpikeSeconds = -1;
+    private readonly SpikeGenerator spikeGenerator;
+    private readonly double gainHzPerContrast;
+    private readonly double restingSoftplusArgument;
+    private readonly double adaptationStrength;
+    private readonly double driftShare;
+    private readonly double driftPhaseHalfCycles;
+    private readonly double lostAtSeconds;
+    private double recentRateHz;
 
+    /// <summary>Connects a cell to the mosaic, and draws its angle, elongation, gain and resting rate.</summary>
+    /// <param name="mosaic">The bipolar cells from which it takes its input.</param>
+    /// <param name="kind">How it combines their responses.</param>
+    /// <param name="isOn">True if brightening of its centre excites it, and false if dimming does.</param>
+    /// <param name="position">The centre of its receptive field on the retina.</param>
+    /// <param name="diameterUm">The diameter of a circle with the area of its centre's 2σ contour.</param>
+    /// <param name="settings">Gives the greatest elongation, and the flaws that all cells have.</param>
+    /// <param name="random">A generator for this cell alone, which also draws its spikes.</param>
     public GanglionCell(
         BipolarMosaic mosaic,
         CellKind kind,
@@ -33,105 +60,150 @@ internal sealed class GanglionCell
         SeededRandom random
     )
     {
-        (Kind, IsOn, Position, DiameterUm, this.random) = (kind, isOn, position, diameterUm, random);
-        AngleDeg = random.Uniform(0, 360);
-        var (sin, cos) = double.SinCosPi(AngleDeg / 180);
-        var (stretch, sigmaUm) = (
-            Math.Sqrt(kind == CellKind.OrientationSelective ? 4 : random.Uniform(1, settings.Elongation)),
-            diameterUm / 4
-        );
-        // Bipolar cells blur the field by their own width, so the weights on them are that much narrower.
-        double Narrowed(double sigma) =>
-            Math.Sqrt(Math.Max(50, (sigma * sigma) - (BipolarMosaic.SigmaUm * BipolarMosaic.SigmaUm)));
-        double Gaussian(PointUm p, double major, double minor) =>
-            Math.Exp(
-                -0.5
-                    * (
-                        Math.Pow(((p.X * cos) + (p.Y * sin)) / major, 2)
-                        + Math.Pow(((p.Y * cos) - (p.X * sin)) / minor, 2)
-                    )
-            );
-        var uneven = random.Fork("weights");
-        var centre = new Pooling(mosaic, position, 3.3 * sigmaUm * stretch, p =>
-            Gaussian(p, Narrowed(sigmaUm * stretch), Narrowed(sigmaUm / stretch))
-            * Math.Exp(settings.Unevenness * uneven.Gaussian())
-        );
-        double Along(PointUm step) => ((step.X * cos) + (step.Y * sin)) / step.DistanceTo(default);
-        circuit = new Circuit(
-            kind,
-            isOn ? 1 : -1,
-            centre,
-            (
-                Along(mosaic.PositionOf(1, 0) - mosaic.PositionOf(0, 0)),
-                Along(mosaic.PositionOf(0, 1) - mosaic.PositionOf(0, 0))
-            )
-        );
-        flaws = (
-            settings.Adaptation,
-            settings.RateDrift,
-            uneven.Uniform(0, 2),
-            settings.CellsLostAtS ?? double.PositiveInfinity
-        );
-        surround = new Pooling(mosaic, position, ReachUm(diameterUm), p =>
-            Gaussian(p, SurroundScale * sigmaUm, SurroundScale * sigmaUm)
-        );
-        gainHz = random.Uniform(130, 190);
-        bias = Math.Log(Math.Exp(random.Uniform(6, 12) / SoftHz) - 1);
-        untilSpike = random.Exponential();
+        Kind = kind;
+        IsOn = isOn;
+        Position = position;
+        DiameterUm = diameterUm;
+        AngleDeg = random.Uniform(low: 0, high: 360);
+
+        var axes = new FieldAxes(AngleDeg);
+        var elongation =
+            kind == CellKind.OrientationSelective
+                ? OrientationSelectiveElongation
+                : random.Uniform(low: 1, high: settings.Elongation);
+        var flawRandom = random.Fork("weights");
+        var centre = MakeCentre(mosaic, axes, elongation, settings.Unevenness, flawRandom);
+        circuit = new Circuit(kind, isOn, centre, LongAxisInMosaic(mosaic, axes));
+        surround = MakeSurround(mosaic, axes);
+
+        adaptationStrength = settings.Adaptation;
+        driftShare = settings.RateDrift;
+        driftPhaseHalfCycles = flawRandom.Uniform(low: 0, high: 2);
+        lostAtSeconds = settings.CellsLostAtS ?? double.PositiveInfinity;
+
+        gainHzPerContrast = random.Uniform(low: 130, high: 190);
+        var restingHz = random.Uniform(low: 6, high: 12);
+        restingSoftplusArgument = InverseSoftplus(restingHz);
+        spikeGenerator = new SpikeGenerator(random);
     }
 
+    /// <summary>How the cell combines the responses of its bipolar cells.</summary>
     public CellKind Kind { get; }
 
+    /// <summary>True if brightening of its centre excites it, and false if dimming does.</summary>
     public bool IsOn { get; }
 
-    /// <summary>The centre of its receptive field.</summary>
+    /// <summary>The centre of its receptive field on the retina.</summary>
     public PointUm Position { get; }
 
+    /// <summary>The diameter of a circle with the area of its centre's 2σ contour.</summary>
     public double DiameterUm { get; }
 
-    /// <summary>Of its long axis, and the direction of motion that it prefers if it prefers any.</summary>
+    /// <summary>The direction of its long axis, and of the motion that it prefers if it prefers any.</summary>
     public double AngleDeg { get; }
 
-    public long Spikes { get; private set; }
+    /// <summary>The number of spikes that it has fired so far.</summary>
+    public long SpikeCount => spikeGenerator.SpikeCount;
 
-    /// <summary>The rate that its input asked for in the last step, refractoriness apart.</summary>
+    /// <summary>Its firing rate in the last step, before refractoriness is taken into account.</summary>
     public double RateHz { get; private set; }
 
-    public double RestingHz => SoftHz * double.LogP1(Math.Exp(bias));
+    /// <summary>Its firing rate when it has no drive, before refractoriness and drift.</summary>
+    public double RestingHz => SoftplusHz(restingSoftplusArgument);
 
-    /// <summary>The mean size of its centre's bipolar responses in the last step, of either sign.</summary>
+    /// <inheritdoc cref="Circuit.RectifiedContrast"/>
     public double RectifiedContrast => circuit.RectifiedContrast;
 
-    /// <summary>The width of the bend in its threshold.</summary>
-    private static double SoftHz => 10;
+    private double SigmaUm => DiameterUm / SigmasPerDiameter;
 
-    /// <summary>How far from its centre a cell still sees light.</summary>
-    public static double ReachUm(double diameterUm) => 2.5 * SurroundScale * diameterUm / 4;
+    /// <summary>Returns how far the surround of a cell with a given diameter reaches from its centre.</summary>
+    public static double ReachUm(double diameterUm) =>
+        SurroundReachInSigmas * SurroundScale * diameterUm / SigmasPerDiameter;
 
-    /// <summary>The mean light on its surround.</summary>
+    /// <summary>
+    /// Returns the mean light on its surround, as a share of full light. A surround that is off the display gets the
+    /// adapted light, and so no contrast.
+    /// </summary>
     public float SurroundLight(BipolarMosaic mosaic) =>
-        surround.Total > 0.5 ? surround.Sum(mosaic.Light).Positive : (float)mosaic.AdaptedLight;
+        surround.IsOnDisplay ? surround.SumBySign(mosaic.Light).Positive : (float)mosaic.AdaptedLight;
 
-    /// <summary>Lives through one step, and returns the time of its spike if it fires.</summary>
-    public double? Step(double seconds, ReadOnlySpan<float> bipolars, float surroundResponse)
+    /// <summary>Advances by one step of the retina, and returns the time of the spike in it, or null if none.</summary>
+    /// <param name="startSeconds">When the step begins.</param>
+    /// <param name="bipolars">The response of every bipolar cell in the mosaic.</param>
+    /// <param name="surroundResponse">The filtered contrast of the cell's surround.</param>
+    public double? Step(double startSeconds, ReadOnlySpan<float> bipolars, float surroundResponse)
     {
-        var drive = circuit.Drive(bipolars, surroundResponse) / (1 + (flaws.Adaptation * recentHz / AdaptationHz));
-        RateHz =
-            seconds >= flaws.LostAtSeconds
-                ? 0
-                : SoftHz * double.LogP1(Math.Exp(Math.Min(50, bias + (gainHz * drive / SoftHz))));
-        if (flaws.Drift > 0)
-            RateHz *= 1 + (flaws.Drift * double.SinPi(flaws.DriftPhase + (2 * seconds / DriftSeconds)));
-        recentHz += (RateHz - recentHz) * VirtualRetina.StepSeconds / AdaptationSeconds;
+        var adaptationDivisor = 1 + (adaptationStrength * recentRateHz / GainHalvingHz);
+        var drive = circuit.Step(bipolars, surroundResponse) / adaptationDivisor;
 
-        var sinceReady = seconds - lastSpikeSeconds - RefractorySeconds;
-        var expected =
-            sinceReady <= 0 ? 0 : RateHz * VirtualRetina.StepSeconds * Math.Min(1, sinceReady / RecoverySeconds);
-        if ((untilSpike -= expected) >= 0)
-            return null;
-        lastSpikeSeconds = seconds + (VirtualRetina.StepSeconds * (1 + (untilSpike / expected)));
-        untilSpike = random.Exponential();
-        Spikes++;
-        return lastSpikeSeconds;
+        var isLost = startSeconds >= lostAtSeconds;
+        RateHz = isLost ? 0 : RateForDrive(drive);
+        if (driftShare > 0)
+        {
+            var halfCycles = driftPhaseHalfCycles + (2 * startSeconds / DriftPeriodSeconds);
+            RateHz *= 1 + (driftShare * double.SinPi(halfCycles));
+        }
+
+        recentRateHz += (RateHz - recentRateHz) * VirtualRetina.StepSeconds / AdaptationSeconds;
+        return spikeGenerator.Step(startSeconds, RateHz);
+    }
+
+    private static double SoftplusHz(double argument) => SoftplusWidthHz * double.LogP1(Math.Exp(argument));
+
+    private static double InverseSoftplus(double rateHz) => Math.Log(Math.Exp(rateHz / SoftplusWidthHz) - 1);
+
+    /// <summary>
+    /// Returns the σ of the weights that give a receptive field a wanted σ. The bipolar cells blur the field by their
+    /// own width, so the weights must be that much narrower.
+    /// </summary>
+    private static double WeightSigmaUm(double fieldSigmaUm)
+    {
+        var varianceUm2 = (fieldSigmaUm * fieldSigmaUm) - (BipolarMosaic.SigmaUm * BipolarMosaic.SigmaUm);
+        return Math.Sqrt(Math.Max(MinWeightVarianceUm2, varianceUm2));
+    }
+
+    /// <summary>Returns the long axis in the mosaic's own coordinates, which turn and flip with the display.</summary>
+    private static (double AlongRow, double AlongColumn) LongAxisInMosaic(BipolarMosaic mosaic, FieldAxes axes)
+    {
+        var corner = mosaic.PositionOf(column: 0, row: 0);
+        var toNextColumn = mosaic.PositionOf(column: 1, row: 0) - corner;
+        var toNextRow = mosaic.PositionOf(column: 0, row: 1) - corner;
+        return (axes.CosineWithLongAxis(toNextColumn), axes.CosineWithLongAxis(toNextRow));
+    }
+
+    private Pooling MakeCentre(
+        BipolarMosaic mosaic,
+        FieldAxes axes,
+        double elongation,
+        double unevenness,
+        SeededRandom random
+    )
+    {
+        // One axis grows as much as the other shrinks, so the area does not depend on the elongation.
+        var stretch = Math.Sqrt(elongation);
+        var longSigmaUm = WeightSigmaUm(SigmaUm * stretch);
+        var shortSigmaUm = WeightSigmaUm(SigmaUm / stretch);
+
+        double DrawWeight(PointUm offset)
+        {
+            var logNormalFactor = Math.Exp(unevenness * random.Gaussian());
+            return axes.Gaussian(offset, longSigmaUm, shortSigmaUm) * logNormalFactor;
+        }
+
+        return new Pooling(mosaic, Position, radiusUm: CentreReachInSigmas * SigmaUm * stretch, DrawWeight);
+    }
+
+    private Pooling MakeSurround(BipolarMosaic mosaic, FieldAxes axes)
+    {
+        var surroundSigmaUm = SurroundScale * SigmaUm;
+        double Weight(PointUm offset) => axes.Gaussian(offset, surroundSigmaUm, surroundSigmaUm);
+
+        return new Pooling(mosaic, Position, ReachUm(DiameterUm), Weight);
+    }
+
+    private double RateForDrive(double drive)
+    {
+        var argument = restingSoftplusArgument + (gainHzPerContrast * drive / SoftplusWidthHz);
+        return SoftplusHz(Math.Min(MaxSoftplusArgument, argument));
     }
 }

@@ -4,18 +4,38 @@ using Rig.Stimuli.Rendering;
 
 namespace Rig.Simulation.Retina;
 
-/// <summary>Ganglion cells over a mosaic of bipolar cells. Light goes in, and spike times come out.</summary>
+/// <summary>A simulated retina, which takes light and gives the spike times of its ganglion cells.</summary>
+/// <remarks>
+/// The ganglion cells share one <see cref="BipolarMosaic"/>, which covers only as much of the display as they can see.
+/// Their centres sum the bipolar cells' responses at every step. Their surrounds are wide but linear, so each sums the
+/// light only when it changes, and the one resulting signal is then filtered as a bipolar cell's would be.
+/// </remarks>
 internal sealed class VirtualRetina
 {
+    /// <summary>The time by which each call of <see cref="Step"/> advances the retina.</summary>
     public const double StepSeconds = 0.002;
 
+    // How far a receptive field's centre may lie from its soma, in x and in y.
+    private const double FieldScatterUm = 15;
+
+    // The range of the cells' diameters, as multiples of the typical one.
+    private const double MinDiameterScale = 0.85;
+    private const double MaxDiameterScale = 1.2;
+
+    // These have a value for each ganglion cell.
     private readonly float[] surroundLight;
     private readonly float[] surroundContrast;
     private readonly BiphasicFilter surroundFilter;
-    private long steps;
-    private bool lit;
 
-    /// <param name="somata">Where the cell bodies are, relative to the tissue.</param>
+    private long stepCount;
+    private bool hasSeenLight;
+
+    /// <summary>Draws a ganglion cell for each soma.</summary>
+    /// <param name="screen">Says where the display's pixels land on the retina.</param>
+    /// <param name="settings">Gives the tissue's place, and the cells' sizes and flaws.</param>
+    /// <param name="kinds">The kinds of cell, which are dealt out in turn. Each round has the other polarity.</param>
+    /// <param name="somata">Where the cell bodies lie, relative to the tissue's centre.</param>
+    /// <param name="random">Draws the cells and, later, their spikes.</param>
     public VirtualRetina(
         Screen screen,
         SimulationSettings settings,
@@ -24,69 +44,90 @@ internal sealed class VirtualRetina
         SeededRandom random
     )
     {
-        var plans = somata
-            .Select(soma =>
-                (
-                    Position: soma + settings.Offset + new PointUm(random.Uniform(-15, 15), random.Uniform(-15, 15)),
-                    DiameterUm: settings.FieldDiameterUm * random.Uniform(0.85, 1.2)
-                )
-            )
-            .ToList();
-        var reachUm = GanglionCell.ReachUm(1.2 * settings.FieldDiameterUm);
-        double Span(Func<PointUm, double> axis) =>
-            (2 * reachUm)
-            + (2 * plans.Select(p => Math.Abs(axis(p.Position - settings.Offset))).DefaultIfEmpty().Max());
-        Mosaic = new BipolarMosaic(screen, screen.Cover(settings.Offset, Span(p => p.X), Span(p => p.Y)).Pixels);
-        var firstIsOn = random.Below(2);
-        Cells =
-        [
-            .. plans.Select(
-                (plan, i) =>
-                    new GanglionCell(
-                        Mosaic,
-                        kinds[i % kinds.Count],
-                        ((i / kinds.Count) + firstIsOn) % 2 == 1,
-                        plan.Position,
-                        plan.DiameterUm,
-                        settings,
-                        random.Fork($"cell {i}")
-                    )
-            ),
-        ];
-        (surroundLight, surroundContrast, surroundFilter) = (
-            new float[Cells.Length],
-            new float[Cells.Length],
-            new BiphasicFilter(Cells.Length)
-        );
+        var fields = somata.Select(soma => DrawField(soma, settings, random)).ToList();
+        Mosaic = new BipolarMosaic(screen, PixelsInView(screen, settings, fields));
+
+        var firstRoundParity = random.Below(2);
+        Cells = new GanglionCell[fields.Count];
+        for (var i = 0; i < Cells.Length; i++)
+        {
+            var (position, diameterUm) = fields[i];
+            var kind = kinds[i % kinds.Count];
+            var round = i / kinds.Count;
+            var isOn = int.IsOddInteger(round + firstRoundParity);
+            Cells[i] = new GanglionCell(Mosaic, kind, isOn, position, diameterUm, settings, random.Fork($"cell {i}"));
+        }
+
+        surroundLight = new float[Cells.Length];
+        surroundContrast = new float[Cells.Length];
+        surroundFilter = new BiphasicFilter(Cells.Length);
     }
 
+    /// <summary>The bipolar cells, which all the ganglion cells share.</summary>
     public BipolarMosaic Mosaic { get; }
 
+    /// <summary>The ganglion cells, in the order of their somata.</summary>
     public GanglionCell[] Cells { get; }
 
-    /// <summary>The time up to which it has lived.</summary>
-    public double Seconds => steps * StepSeconds;
+    /// <summary>The time up to which the retina has been simulated, counted from sample 0.</summary>
+    public double Seconds => stepCount * StepSeconds;
 
-    /// <summary>Changes the light, as pooled by <see cref="BipolarMosaic.Pool"/>.</summary>
+    /// <summary>Sets the light, as <see cref="BipolarMosaic.Pool"/> gave it. It holds until the next call.</summary>
     public void Illuminate(ReadOnlySpan<float> pooled)
     {
         Mosaic.Illuminate(pooled);
         for (var i = 0; i < Cells.Length; i++)
             surroundLight[i] = Cells[i].SurroundLight(Mosaic);
-        lit = true;
+        hasSeenLight = true;
     }
 
+    /// <summary>Advances every cell by <see cref="StepSeconds"/>, and passes any spikes to an amplifier.</summary>
     public void Step(IVirtualAmplifier amplifier)
     {
         Mosaic.Step();
-        for (var i = 0; lit && i < Cells.Length; i++)
-            surroundContrast[i] = (float)((surroundLight[i] / Mosaic.AdaptedLight) - 1);
+        if (hasSeenLight)
+        {
+            for (var i = 0; i < Cells.Length; i++)
+                surroundContrast[i] = (float)((surroundLight[i] / Mosaic.AdaptedLight) - 1);
+        }
         surroundFilter.Step(surroundContrast);
+
         for (var i = 0; i < Cells.Length; i++)
         {
-            if (Cells[i].Step(Seconds, Mosaic.Response, surroundFilter.Output[i]) is { } spikeSeconds)
-                amplifier.Spike(i, spikeSeconds);
+            var spikeSeconds = Cells[i].Step(Seconds, Mosaic.Response, surroundFilter.Output[i]);
+            if (spikeSeconds is not null)
+                amplifier.AddSpike(i, spikeSeconds.Value);
         }
-        steps++;
+        stepCount++;
     }
+
+    private static ReceptiveField DrawField(PointUm soma, SimulationSettings settings, SeededRandom random)
+    {
+        var scatterXUm = random.Uniform(-FieldScatterUm, FieldScatterUm);
+        var scatterYUm = random.Uniform(-FieldScatterUm, FieldScatterUm);
+        var position = soma + settings.Offset + new PointUm(scatterXUm, scatterYUm);
+        var diameterUm = settings.FieldDiameterUm * random.Uniform(MinDiameterScale, MaxDiameterScale);
+        return new ReceptiveField(position, diameterUm);
+    }
+
+    /// <summary>Returns the pixels of a rectangle around the tissue's centre that holds every surround.</summary>
+    private static PixelRect PixelsInView(Screen screen, SimulationSettings settings, List<ReceptiveField> fields)
+    {
+        var farthestXUm = 0.0;
+        var farthestYUm = 0.0;
+        foreach (var field in fields)
+        {
+            var fromCentre = field.Position - settings.Offset;
+            farthestXUm = Math.Max(farthestXUm, Math.Abs(fromCentre.X));
+            farthestYUm = Math.Max(farthestYUm, Math.Abs(fromCentre.Y));
+        }
+
+        var reachUm = GanglionCell.ReachUm(MaxDiameterScale * settings.FieldDiameterUm);
+        var widthUm = 2 * (reachUm + farthestXUm);
+        var heightUm = 2 * (reachUm + farthestYUm);
+        return screen.Cover(settings.Offset, widthUm, heightUm).Pixels;
+    }
+
+    /// <summary>The place and size of a ganglion cell's centre.</summary>
+    private readonly record struct ReceptiveField(PointUm Position, double DiameterUm);
 }

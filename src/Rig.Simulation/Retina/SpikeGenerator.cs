@@ -1,0 +1,46 @@
+using Rig.Core.Generators;
+
+namespace Rig.Simulation.Retina;
+
+/// <summary>Draws spike times from a firing rate, as a Poisson process with a refractory period.</summary>
+/// <remarks>
+/// After each spike it draws an exponentially distributed threshold, and fires when the expected number of spikes since
+/// then has added up to that. The crossing is interpolated, so spike times are finer than the retina's steps. The rate
+/// counts as 0 during the absolute refractory period, and then recovers linearly.
+/// </remarks>
+internal sealed class SpikeGenerator(SeededRandom random)
+{
+    private const double RefractorySeconds = 0.0025;
+    private const double RecoverySeconds = 0.003;
+
+    private double remainingToThreshold = random.Exponential();
+
+    // Long enough ago that the cell starts fully recovered.
+    private double lastSpikeSeconds = -1;
+
+    /// <summary>The number of spikes so far.</summary>
+    public long SpikeCount { get; private set; }
+
+    /// <summary>Advances by one step of the retina, and returns the time of the spike in it, or null if none.</summary>
+    /// <param name="startSeconds">When the step begins.</param>
+    /// <param name="rateHz">The rate at which a fully recovered cell would fire during the step.</param>
+    public double? Step(double startSeconds, double rateHz)
+    {
+        var sinceRefractorySeconds = startSeconds - lastSpikeSeconds - RefractorySeconds;
+        if (sinceRefractorySeconds <= 0)
+            return null;
+
+        var recoveredShare = Math.Min(1, sinceRefractorySeconds / RecoverySeconds);
+        var expectedSpikes = rateHz * VirtualRetina.StepSeconds * recoveredShare;
+        remainingToThreshold -= expectedSpikes;
+        if (remainingToThreshold >= 0)
+            return null;
+
+        // What remains is now negative, and says how far before the step's end the threshold was crossed.
+        var shareOfStep = 1 + (remainingToThreshold / expectedSpikes);
+        lastSpikeSeconds = startSeconds + (VirtualRetina.StepSeconds * shareOfStep);
+        remainingToThreshold = random.Exponential();
+        SpikeCount++;
+        return lastSpikeSeconds;
+    }
+}
