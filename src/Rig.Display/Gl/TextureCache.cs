@@ -4,83 +4,80 @@ using Silk.NET.OpenGL;
 namespace Rig.Display.Gl;
 
 /// <summary>Keeps the noise and images of the last few scenes on the graphics card.</summary>
-internal sealed unsafe class TextureCache(GL gl)
+/// <remarks>
+/// Each image or noise sequence has one texture, which holds one movie frame or noise update at a time. It is sent
+/// again only when a layer needs another. Loading a scene deletes the textures that no recent scene has used.
+/// </remarks>
+/// <param name="gl">The context that owns the textures.</param>
+internal sealed class TextureCache(GL gl)
 {
+    // The scene that is showing, the one loaded ahead of it, and the one before, whose images may come again.
     private const int ScenesKept = 3;
-    private readonly List<Entry> entries = new(4096);
-    private long scenesLoaded;
 
-    public static uint Create(GL gl, InternalFormat format, int width, int height, PixelFormat layout, void* floats)
-    {
-        var texture = gl.GenTexture();
-        gl.BindTexture(TextureTarget.Texture2D, texture);
-        gl.TexParameter(TextureTarget.Texture2D, TextureParameterName.TextureMinFilter, (int)TextureMinFilter.Nearest);
-        gl.TexParameter(TextureTarget.Texture2D, TextureParameterName.TextureMagFilter, (int)TextureMagFilter.Nearest);
-        gl.TexParameter(TextureTarget.Texture2D, TextureParameterName.TextureWrapS, (int)TextureWrapMode.ClampToEdge);
-        gl.TexParameter(TextureTarget.Texture2D, TextureParameterName.TextureWrapT, (int)TextureWrapMode.ClampToEdge);
-        gl.TexImage2D(
-            TextureTarget.Texture2D,
-            0,
-            format,
-            (uint)width,
-            (uint)height,
-            0,
-            layout,
-            PixelType.Float,
-            floats
-        );
-        return texture;
-    }
+    // So large that the list need not grow, and allocate, while frames are being drawn.
+    private const int InitialCapacity = 4096;
 
+    private readonly List<Entry> entries = new(InitialCapacity);
+    private long loadedSceneCount;
+
+    /// <summary>Sends the first values of each of a scene's layers to the card, and deletes old textures.</summary>
     public void Load(PreparedScene scene)
     {
-        scenesLoaded++;
+        loadedSceneCount++;
         for (var layer = 0; layer < scene.LayerCount; layer++)
-            Bind(scene, layer, 0);
+            Bind(scene, layer, content: 0);
+
         for (var i = entries.Count - 1; i >= 0; i--)
         {
-            if (entries[i].LastUsed > scenesLoaded - ScenesKept)
-                continue;
-            gl.DeleteTexture(entries[i].Texture);
-            entries.RemoveAt(i);
+            var scenesSinceUse = loadedSceneCount - entries[i].SceneCountAtLastUse;
+            if (scenesSinceUse >= ScenesKept)
+            {
+                gl.DeleteTexture(entries[i].Texture);
+                entries.RemoveAt(i);
+            }
         }
     }
 
-    /// <summary>Binds a layer's values, if it has any, sending them only if they are not there already.</summary>
+    /// <summary>Binds a layer's noise or image, if it has any, sending it only if the card lacks it.</summary>
+    /// <param name="scene">The scene that the layer is in.</param>
+    /// <param name="layer">The layer's index in the scene.</param>
+    /// <param name="content">The index of the noise update or movie frame.</param>
     public void Bind(PreparedScene scene, int layer, int content)
     {
-        if (scene.TexelSource(layer) is not { } source)
+        var source = scene.TexelSource(layer);
+        if (source is null)
             return;
-        var index = 0;
-        while (index < entries.Count && entries[index].Source != source)
-            index++;
-        fixed (float* texels = scene.Texels(layer, content, out var width, out var height))
+
+        var texels = scene.Texels(layer, content, out var width, out var height);
+        var index = IndexOf(source);
+        if (index < 0)
         {
-            if (index == entries.Count)
-                entries.Add(
-                    new Entry(
-                        source,
-                        Create(gl, InternalFormat.R32f, width, height, PixelFormat.Red, texels),
-                        content,
-                        0
-                    )
-                );
-            gl.BindTexture(TextureTarget.Texture2D, entries[index].Texture);
-            if (entries[index].Content != content)
-                gl.TexSubImage2D(
-                    TextureTarget.Texture2D,
-                    0,
-                    0,
-                    0,
-                    (uint)width,
-                    (uint)height,
-                    PixelFormat.Red,
-                    PixelType.Float,
-                    texels
-                );
+            var texture = FloatTexture.Create(gl, InternalFormat.R32f, width, height, PixelFormat.Red, texels);
+            entries.Add(new Entry(source, texture, content, loadedSceneCount));
+            return;
         }
-        entries[index] = entries[index] with { Content = content, LastUsed = scenesLoaded };
+
+        var entry = entries[index];
+        gl.BindTexture(TextureTarget.Texture2D, entry.Texture);
+        if (entry.Content != content)
+            FloatTexture.Update(gl, width, height, texels);
+        entries[index] = entry with { Content = content, SceneCountAtLastUse = loadedSceneCount };
     }
 
-    private readonly record struct Entry(object Source, uint Texture, int Content, long LastUsed);
+    private int IndexOf(object source)
+    {
+        for (var i = 0; i < entries.Count; i++)
+        {
+            if (ReferenceEquals(entries[i].Source, source))
+                return i;
+        }
+        return -1;
+    }
+
+    /// <summary>A texture on the card.</summary>
+    /// <param name="Source">The image or noise sequence that it belongs to.</param>
+    /// <param name="Texture">OpenGL's handle for it.</param>
+    /// <param name="Content">The noise update or movie frame that it now holds.</param>
+    /// <param name="SceneCountAtLastUse">How many scenes had been loaded when it was last bound.</param>
+    private readonly record struct Entry(object Source, uint Texture, int Content, long SceneCountAtLastUse);
 }

@@ -1,4 +1,4 @@
-// Checks that have been through gamma already, one texel each.
+// Enlarges a picture that has one texel for each check. Its values are drive levels already, so gamma is not applied.
 uniform sampler2D texels;
 in vec2 place;
 out vec4 colour;

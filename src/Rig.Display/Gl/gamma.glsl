@@ -1,17 +1,37 @@
-// The last step: Weber contrast to drive level, through the calibration's inverse.
+// The last step of drawing: from Weber contrast to drive level, through the inverse of the display's calibration.
+// This file is put before every fragment shader.
+
+// One row for each colour channel and one column for each step of light. See DriveLookup.cs.
 uniform sampler2D lookup;
+
+// The background's light, as a share of full light.
 uniform float background;
 
-float drive(float weber, int channel) {
-  float position = clamp(background * (1.0 + weber), 0.0, 1.0) * LOOKUP_STEPS;
-  vec2 entry = texelFetch(lookup, ivec2(int(position), channel), 0).rg;
-  return floor(entry.x + entry.y * fract(position) + 0.5) / 255.0;
+const int RED = 0;
+const int GREEN = 1;
+const int BLUE = 2;
+const float MAX_DRIVE = 255.0;
+
+// The share of full light for a contrast, clipped to what the display can give.
+float lightOf(float weberContrast) {
+  return clamp(background * (1.0 + weberContrast), 0.0, 1.0);
 }
 
-vec4 greyDrive(float weber) {
+// The nearest whole drive level, scaled so that MAX_DRIVE is 1.
+float drive(float weberContrast, int channel) {
+  float position = lightOf(weberContrast) * LOOKUP_STEPS;
+  vec2 entry = texelFetch(lookup, ivec2(int(position), channel), 0).rg;
+  float levelAtStep = entry.x;
+  float riseToNextStep = entry.y;
+  float level = levelAtStep + riseToNextStep * fract(position);
+  return floor(level + 0.5) / MAX_DRIVE;
+}
+
+// The drive levels for the same contrast in all three channels.
+vec4 greyDrive(float weberContrast) {
 #ifdef SHARED_CURVE
-  return vec4(vec3(drive(weber, 1)), 1.0);
+  return vec4(vec3(drive(weberContrast, GREEN)), 1.0);
 #else
-  return vec4(drive(weber, 0), drive(weber, 1), drive(weber, 2), 1.0);
+  return vec4(drive(weberContrast, RED), drive(weberContrast, GREEN), drive(weberContrast, BLUE), 1.0);
 #endif
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using System.Runtime;
+using System.Net.Sockets;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using NetMQ;
@@ -11,56 +12,78 @@ using Rig.Stimuli.Staging;
 
 namespace Rig.Display.Stage;
 
-/// <summary>The stage process: a window that always shows at least the background, and one controller at a time.</summary>
+/// <summary>
+/// The stage: a process that owns the stimulus window and always shows at least the background. One other process at a
+/// time controls it, through a <see cref="RemoteStage"/>.
+/// </summary>
+/// <remarks>
+/// The main thread draws a frame for every refresh. A second thread receives the controller's commands and sends back a
+/// report of each frame. If the controller falls silent or sends something wrong, it loses control and the window goes
+/// back to the background. Since the stage is a process of its own, the retina stays adapted between runs, and neither
+/// a crash nor a garbage collection in the controller can pause the display.
+/// </remarks>
 public sealed class StageServer
 {
-    private const long GarbageBudgetBytes = 200 << 20;
-    private static readonly TimeSpan ReportEvery = TimeSpan.FromMilliseconds(10);
-    private static readonly TimeSpan ControllerSilence = TimeSpan.FromMilliseconds(700);
+    private const int MaxReportsPerMessage = 256;
+
+    private static readonly TimeSpan ReportInterval = TimeSpan.FromMilliseconds(10);
+
+    // This is seven of the controller's heartbeats.
+    private static readonly TimeSpan ControllerTimeout = TimeSpan.FromMilliseconds(700);
 
     // With only the background on, no harm comes of waiting for a controller that is merely busy.
-    private static readonly TimeSpan IdleSilence = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan IdleControllerTimeout = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(2);
 
     private readonly ServerSocket socket;
     private readonly StageLoop loop;
-    private readonly CancellationTokenSource stop;
     private readonly Action<string> tell;
-    private readonly SubmittedFrame[] reports = new SubmittedFrame[256];
-    private readonly byte[] reportBytes;
-    private (uint Peer, Presenter Presenter, ReceivedImages Images)? controller;
-    private long lastHeard;
-    private long budgetStart;
+    private readonly CancellationTokenSource stop;
+    private readonly GarbageBudget garbageBudget = new();
+    private readonly byte[] reportBytes = new byte[MaxReportsPerMessage * Unsafe.SizeOf<SubmittedFrame>()];
+    private Controller? controller;
+    private long lastHeardTimestamp;
 
-    private StageServer(ServerSocket socket, StageLoop loop, Action<string> tell, CancellationTokenSource stop) =>
-        (this.socket, this.loop, this.tell, this.stop, reportBytes) = (
-            socket,
-            loop,
-            tell,
-            stop,
-            new byte[MemoryMarshal.AsBytes(reports.AsSpan()).Length]
-        );
+    private StageServer(ServerSocket socket, StageLoop loop, Action<string> tell, CancellationTokenSource stop)
+    {
+        this.socket = socket;
+        this.loop = loop;
+        this.tell = tell;
+        this.stop = stop;
+    }
 
-    /// <summary>Runs until cancelled or told to quit. Call it on the main thread, which some systems need for windows.</summary>
+    private TimeSpan ControllerSilence => Stopwatch.GetElapsedTime(lastHeardTimestamp);
+
+    /// <summary>
+    /// Opens the window and runs the stage until it is cancelled or told to quit. Call it on the main thread, which
+    /// some systems need for windows.
+    /// </summary>
+    /// <param name="rig">The rig file, which gives the monitor, the display's mode and the address.</param>
+    /// <param name="gamma">The calibration to draw with until a controller brings its own.</param>
+    /// <param name="tell">Takes sentences for the operator. It is called from both of the stage's threads.</param>
+    /// <param name="cancel">Ends the stage.</param>
+    /// <exception cref="DeviceException">
+    /// The address cannot be listened on, there is no OpenGL, or the monitor does not match the rig file.
+    /// </exception>
     public static void Run(RigDescription rig, GammaTable gamma, Action<string> tell, CancellationToken cancel)
     {
         using var socket = Listen(rig.Stage);
         Scheduling.RaiseDriver();
         using var loop = new StageLoop(rig.Stage.Monitor, rig.Display, gamma);
-        if (!Scheduling.RaiseThisThread())
-            tell(
-                "This user may not have real-time priority, so busy programs can make frames late. Allow rtprio 2 in /etc/security/limits.conf."
-            );
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        tell(
-            $"The stage is on monitor {rig.Stage.Monitor} at {loop.Info.RefreshHz:0.###} Hz, drawn by {loop.Info.Renderer}, and listens on {rig.Stage.Address}:{rig.Stage.Port}."
-                + (loop.VsyncProblem is { } problem ? $" There is NO VSYNC: {problem}." : "")
-        );
-        var network = new Thread(new StageServer(socket, loop, tell, stop).Serve)
+        var hasPriority = Scheduling.RaiseThisThread();
+        if (!hasPriority)
         {
-            Name = "stage network",
-            IsBackground = true,
-        };
-        network.Start();
+            tell(
+                "This user may not have real-time priority, so busy programs can make frames late. "
+                    + "Allow rtprio 2 in /etc/security/limits.conf."
+            );
+        }
+        tell(Describe(rig.Stage, loop));
+
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        var server = new StageServer(socket, loop, tell, stop);
+        var networkThread = new Thread(server.Serve) { Name = "stage network", IsBackground = true };
+        networkThread.Start();
         try
         {
             loop.Run(stop.Token);
@@ -68,7 +91,7 @@ public sealed class StageServer
         finally
         {
             stop.Cancel();
-            network.Join(TimeSpan.FromSeconds(2));
+            networkThread.Join(ShutdownTimeout);
         }
     }
 
@@ -76,31 +99,48 @@ public sealed class StageServer
     {
         try
         {
-            return StageWire.Listen(stage);
+            return StageSockets.Listen(stage);
         }
-        catch (Exception error) when (error is NetMQException or System.Net.Sockets.SocketException)
+        catch (Exception error) when (error is NetMQException or SocketException)
         {
             throw new DeviceException(
-                $"The stage cannot listen on {stage.Address}:{stage.Port}. Another may be running, or that is not this computer's address.",
+                $"The stage cannot listen on {stage.Address}:{stage.Port}. "
+                    + "Another may be running, or that is not this computer's address.",
                 error
             );
         }
     }
 
+    private static string Describe(StageDescription stage, StageLoop loop)
+    {
+        var description =
+            $"The stage is on monitor {stage.Monitor} at {loop.Info.RefreshHz:0.###} Hz, "
+            + $"drawn by {loop.Info.Renderer}, and listens on {stage.Address}:{stage.Port}.";
+        if (loop.VsyncProblem is not null)
+            description += $" There is NO VSYNC: {loop.VsyncProblem}.";
+        return description;
+    }
+
+    /// <summary>The network thread.</summary>
     private void Serve()
     {
-        var handle = Handle;
+        // The delegate is made once, not at each turn of the loop.
+        Action<uint, IStageMessage> handle = Handle;
         while (!stop.IsCancellationRequested)
         {
-            var heard = StageWire.TryReceive(socket, ReportEvery, handle);
-            if (controller is not var (peer, presenter, _))
+            var received = StageSockets.TryReceive(socket, ReportInterval, handle);
+            if (controller is null)
                 continue;
-            if (!heard && Stopwatch.GetElapsedTime(lastHeard) > (presenter.IsIdle ? IdleSilence : ControllerSilence))
-                Release("The controlling process fell silent, so the stage went back to the background.");
+
+            var presenter = controller.Presenter;
+            var timeout = presenter.IsIdle ? IdleControllerTimeout : ControllerTimeout;
+            if (!received && ControllerSilence > timeout)
+                DropSilentController(controller.Peer);
             else
-                Report(peer, presenter);
-            if (presenter.IsIdle && GC.GetTotalAllocatedBytes() - budgetStart > GarbageBudgetBytes / 4)
-                PutOffCollections();
+                SendReports(controller.Peer, presenter);
+
+            if (presenter.IsIdle && garbageBudget.NeedsRenewal)
+                garbageBudget.Renew();
         }
     }
 
@@ -109,99 +149,120 @@ public sealed class StageServer
         try
         {
             if (peer == controller?.Peer)
-                Obey(message, controller.Value.Presenter, controller.Value.Images);
-            else if (
-                controller is not null
-                && message is Attach or Quit
-                && Stopwatch.GetElapsedTime(lastHeard) <= ControllerSilence
-            )
-                Send(peer, new Refusal("Another process is using the stage."));
-            else if (message is Attach attach)
-                Admit(peer, attach);
-            else if (message is Quit)
-                Send(peer, new Detach());
-            if (message is Quit && controller is null)
-                stop.Cancel();
+                HandleCommand(message, controller.Presenter, controller.Images);
+            else if (message is AttachRequest or QuitRequest)
+                HandleRequest(peer, message);
         }
         catch (Exception error)
         {
-            // Whatever a controller sends, the window must stay.
+            // Whatever another process sends, the window must stay.
             Send(peer, new Refusal(error.Message));
             if (peer == controller?.Peer)
-                Release(null);
+                ReleaseController();
         }
+
         if (peer == controller?.Peer)
-            lastHeard = Stopwatch.GetTimestamp();
+            lastHeardTimestamp = Stopwatch.GetTimestamp();
     }
 
-    private void Admit(uint peer, Attach attach)
-    {
-        if (attach.Version != Attach.CurrentVersion)
-            throw new DeviceException("The stage is from another release of Rig. End it with `rig stage --quit`.");
-        Release(null);
-        PutOffCollections();
-        var presenter = loop.Begin(
-            JsonSerializer.Deserialize<DisplayDescription>(attach.DisplayJson, Json.Compact)!,
-            JsonSerializer.Deserialize<GammaTable>(attach.GammaJson, Json.Compact)!
-        );
-        controller = (peer, presenter, new ReceivedImages());
-        Send(peer, new Attached(loop.Info.Renderer, loop.Info.RefreshHz, loop.VsyncProblem, Stopwatch.Frequency));
-    }
-
-    private void Obey(IStageMessage message, Presenter presenter, ReceivedImages images)
+    /// <summary>Carries out a message from the controller. A heartbeat needs nothing done.</summary>
+    private void HandleCommand(IStageMessage message, Presenter presenter, ReceivedImages images)
     {
         switch (message)
         {
             case ImagePart part:
                 images.Add(part);
                 break;
-            case Enqueue next:
-                presenter.Enqueue(next.Epoch, next.Scene, images.ByHash);
+            case EnqueueCommand command:
+                presenter.Enqueue(command.Epoch, command.Scene, images.ByHash);
                 break;
-            case StopThrough through:
-                presenter.StopThrough(through.Epoch);
+            case StopThroughCommand command:
+                presenter.StopThrough(command.Epoch);
                 break;
-            case SetLive live:
-                presenter.SetLive(live.Slot, live.Value);
+            case SetLiveCommand command:
+                presenter.SetLive(command.Slot, command.Value);
                 break;
             case Detach:
-                Release(null);
+                ReleaseController();
                 break;
         }
     }
 
-    private void Report(uint peer, Presenter presenter)
+    /// <summary>Answers a request to attach or quit, from a process that is not the controller.</summary>
+    private void HandleRequest(uint peer, IStageMessage request)
     {
+        var hasLiveController = controller is not null && ControllerSilence <= ControllerTimeout;
+        if (hasLiveController)
+        {
+            Send(peer, new Refusal("Another process is using the stage."));
+        }
+        else if (request is AttachRequest attach)
+        {
+            AdmitController(peer, attach);
+        }
+        else
+        {
+            Send(peer, new Detach());
+            if (controller is null)
+                stop.Cancel();
+        }
+    }
+
+    private void AdmitController(uint peer, AttachRequest request)
+    {
+        if (request.Version != AttachRequest.CurrentVersion)
+            throw new DeviceException("The stage is from another release of Rig. End it with `rig stage --quit`.");
+
+        ReleaseController();
+        garbageBudget.Renew();
+
+        var display = JsonSerializer.Deserialize<DisplayDescription>(request.DisplayJson, Json.Compact)!;
+        var gamma = JsonSerializer.Deserialize<GammaTable>(request.GammaJson, Json.Compact)!;
+        var presenter = loop.BeginControl(display, gamma);
+        controller = new Controller(peer, presenter, new ReceivedImages());
+        Send(peer, new AttachReply(loop.Info.Renderer, loop.Info.RefreshHz, loop.VsyncProblem, Stopwatch.Frequency));
+    }
+
+    private void SendReports(uint peer, Presenter presenter)
+    {
+        var reports = MemoryMarshal.Cast<byte, SubmittedFrame>(reportBytes.AsSpan());
         var count = 0;
         while (count < reports.Length && presenter.TryTake(out reports[count]))
             count++;
-        var bytes = MemoryMarshal.AsBytes(reports.AsSpan(0, count));
-        bytes.CopyTo(reportBytes);
-        if (count > 0)
-            Send(peer, new FramesSubmitted(reportBytes.AsMemory(0, bytes.Length), loop.CollectionsInEpochs));
+        if (count == 0)
+            return;
+
+        var filledBytes = reportBytes.AsMemory(0, count * Unsafe.SizeOf<SubmittedFrame>());
+        Send(peer, new FrameReports(filledBytes, loop.CollectionsInEpochs));
     }
 
-    private void Release(string? reason)
+    private void DropSilentController(uint peer)
     {
-        if (controller is not var (peer, presenter, images))
+        const string Reason = "The controlling process fell silent, so the stage went back to the background.";
+
+        ReleaseController();
+        Send(peer, new Refusal(Reason));
+        tell(Reason);
+    }
+
+    /// <summary>Goes back to the background and forgets the controller, if there is one.</summary>
+    private void ReleaseController()
+    {
+        if (controller is null)
             return;
-        loop.End(presenter);
-        images.Dispose();
+
+        loop.EndControl(controller.Presenter);
+        controller.Images.Dispose();
         controller = null;
-        if (reason is null)
-            return;
-        Send(peer, new Refusal(reason));
-        tell(reason);
     }
 
-    /// <summary>Collects now, while only the background is on, and has the runtime promise no collection until the budget is spent.</summary>
-    private void PutOffCollections()
-    {
-        if (GCSettings.LatencyMode == GCLatencyMode.NoGCRegion)
-            GC.EndNoGCRegion();
-        GC.TryStartNoGCRegion(GarbageBudgetBytes, lohSize: GarbageBudgetBytes / 2);
-        budgetStart = GC.GetTotalAllocatedBytes();
-    }
+    /// <summary>Sends a message if there is room for it. The stage never waits for another process.</summary>
+    private void Send(uint peer, IStageMessage message) =>
+        StageSockets.TrySend(socket, message, timeout: TimeSpan.Zero, peer);
 
-    private void Send(uint peer, IStageMessage message) => StageWire.TrySend(socket, message, TimeSpan.Zero, peer);
+    /// <summary>The process that controls the stage.</summary>
+    /// <param name="Peer">The socket's number for its connection.</param>
+    /// <param name="Presenter">Shows the epochs that it queues.</param>
+    /// <param name="Images">The images that it has sent.</param>
+    private sealed record Controller(uint Peer, Presenter Presenter, ReceivedImages Images);
 }
