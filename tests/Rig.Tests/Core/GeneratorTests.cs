@@ -31,14 +31,17 @@ public class GeneratorTests
         Ran1 single = new(-1000),
             batched = new(-1000);
         var random = new SeededRandom(1);
+        var compared = 0;
         for (var round = 0; round < 200; round++)
         {
             var values = new float[random.Below(round % 2 == 0 ? 4 : 1200)];
+            compared += values.Length;
             batched.FillGaussians(values);
             Assert.All(values, value => Assert.Equal(single.Gaussian(), value, 3e-7));
             batched.FillSigns(values);
             Assert.All(values, value => Assert.Equal(single.Uniform() < 0.5 ? -1 : 1, value));
         }
+        Assert.InRange(compared, 40_000, 80_000);
     }
 
     [Fact]

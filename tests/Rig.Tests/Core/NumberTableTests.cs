@@ -93,8 +93,12 @@ public sealed class NumberTableTests : IDisposable
                 Enumerable.Range(0, random.Below(14)).Select(_ => Alphabet[random.Below(Alphabet.Length)])
             );
             var error = Record.Exception(() =>
-                Assert.All(new NumberTableParser("t", text, 1, 9).Parse().Row(0), v => Assert.True(double.IsFinite(v)))
-            );
+            {
+                var table = new NumberTableParser("t", text, 1, 9).Parse();
+                var values = Enumerable.Range(0, table.Rows).SelectMany(table.Row).ToList();
+                Assert.NotEmpty(values);
+                Assert.All(values, value => Assert.True(double.IsFinite(value)));
+            });
             Assert.True(error is null or InputException, $"{text}: {error}");
             read += error is null ? 1 : 0;
         }
