@@ -1,19 +1,58 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
+using System.Text;
 using Rig.Cli.Commands;
 using Rig.Core;
 
 namespace Rig.Cli;
 
+/// <summary>The <c>rig</c> command: it parses the arguments, runs one command, and turns errors into exit statuses.</summary>
 internal static class Program
 {
-    public const int Done = 0;
-    public const int Failed = 1;
-    public const int BadInput = 2;
-
+    /// <summary>Runs a command line, and gives its <see cref="ExitStatus"/>. It throws nothing.</summary>
     public static int Run(string[] args, Terminal terminal)
     {
-        var root = new RootCommand("Closed-loop stimulus presentation and acquisition for retina labs.")
+        // With no replacer, an argument that starts with @ is taken as it is, and not as a file of further arguments.
+        var parserConfiguration = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        var parsed = CreateCommands(terminal).Parse(args.Length == 0 ? ["--help"] : args, parserConfiguration);
+        if (parsed.Errors.Count > 0)
+        {
+            var messages = parsed.Errors.Select(error => error.Message).Distinct();
+            return terminal.Fail(ExitStatus.BadInput, $"{string.Join(" ", messages)} See --help.");
+        }
+
+        var invocation = new InvocationConfiguration
+        {
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = null,
+            Output = terminal.Out,
+            Error = terminal.Error,
+        };
+        try
+        {
+            return parsed.Invoke(invocation);
+        }
+        catch (InputException error)
+        {
+            return terminal.Fail(ExitStatus.BadInput, error.Message);
+        }
+        catch (OperationCanceledException) when (terminal.Interrupted.IsCancellationRequested)
+        {
+            return terminal.Fail(ExitStatus.Failed, "Stopped.");
+        }
+        catch (Exception error) when (error is DeviceException or IOException or UnauthorizedAccessException)
+        {
+            return terminal.Fail(ExitStatus.Failed, error.Message);
+        }
+        catch (Exception error)
+        {
+            var culprit = terminal.PluginBehind(error) is { } plugin ? $"the plug-in '{plugin}'" : "Rig itself";
+            return terminal.Fail(ExitStatus.Failed, $"This is a fault in {culprit}. {error}");
+        }
+    }
+
+    private static RootCommand CreateCommands(Terminal terminal) =>
+        new("Closed-loop stimulus presentation and acquisition for retina labs.")
         {
             DemoCommand.Create(terminal),
             ServeCommand.Create(terminal),
@@ -33,51 +72,17 @@ internal static class Program
             BenchCommand.Create(terminal),
             StageCommand.Create(terminal),
         };
-        var parsed = root.Parse(
-            args.Length == 0 ? ["--help"] : args,
-            new ParserConfiguration { ResponseFileTokenReplacer = null }
-        );
-        if (parsed.Errors.Count > 0)
-            return terminal.Fail(
-                BadInput,
-                $"{string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct())} See --help."
-            );
-        try
-        {
-            return parsed.Invoke(
-                new InvocationConfiguration
-                {
-                    EnableDefaultExceptionHandler = false,
-                    ProcessTerminationTimeout = null,
-                    Output = terminal.Out,
-                    Error = terminal.Error,
-                }
-            );
-        }
-        catch (InputException error)
-        {
-            return terminal.Fail(BadInput, error.Message);
-        }
-        catch (OperationCanceledException) when (terminal.Interrupted.IsCancellationRequested)
-        {
-            return terminal.Fail(Failed, "Stopped.");
-        }
-        catch (Exception error) when (error is DeviceException or IOException or UnauthorizedAccessException)
-        {
-            return terminal.Fail(Failed, error.Message);
-        }
-        catch (Exception error)
-        {
-            return terminal.Fail(Failed, $"This is a fault in Rig itself. {error}");
-        }
-    }
 
     private static int Main(string[] args)
     {
-        Console.OutputEncoding = new System.Text.UTF8Encoding(false);
+        Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
         using var interrupted = new CancellationTokenSource();
         var terminal = new Terminal(Console.Out, Console.Error, !Console.IsErrorRedirected, interrupted.Token);
-        // The first signal lets a run close its recording; a second one, or one outside a run, ends the process.
+
+        // Standard output is for results alone, so whatever a script or a plug-in prints goes to standard error.
+        Console.SetOut(Console.Error);
+
+        // The first signal lets a run close its recording. A second one, or one outside a run, ends the process.
         void OnSignal(PosixSignalContext signal)
         {
             signal.Cancel = terminal.HandlesInterrupt && !interrupted.IsCancellationRequested;

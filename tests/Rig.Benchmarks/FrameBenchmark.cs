@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using Rig.Cli.Wiring;
 using Rig.Experiments.Protocols;
 using Rig.Experiments.Running;
+using Rig.Hosting;
 using Rig.Stimuli.Rendering;
 
 namespace Rig.Benchmarks;

@@ -1,8 +1,7 @@
 using System.Diagnostics;
-using Rig.Cli;
-using Rig.Cli.Wiring;
 using Rig.Display.Stage;
 using Rig.Experiments.Running;
+using Rig.Hosting;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 
@@ -66,7 +65,8 @@ internal static class StageBenchmark
         using var rig = OpenRig.Open(
             file,
             new DeviceOptions(1, AllowNoVsync: true),
-            new Terminal(TextWriter.Null, TextWriter.Null, false, default)
+            tell: _ => { },
+            CancellationToken.None
         );
         var noise = Procedure.Load("checkerboard-noise", [$"duration_s={seconds}", "update_hz=60"]);
         var (collections, live) = (GC.CollectionCount(0), new object[200_000]);

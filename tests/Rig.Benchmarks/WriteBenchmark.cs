@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using Rig.Cli;
 using Rig.Cli.Bench;
-using Rig.Cli.Wiring;
 using Rig.Core.Devices;
+using Rig.Hosting;
 using Rig.Recordings;
 
 namespace Rig.Benchmarks;
@@ -17,7 +17,12 @@ internal static class WriteBenchmark
     {
         using var folder = new TempFolder();
         var terminal = new Terminal(TextWriter.Null, TextWriter.Null, false, default);
-        using var rig = OpenRig.Open(RigFile.Load("virtual-mea4096"), new DeviceOptions(1), terminal);
+        using var rig = OpenRig.Open(
+            RigFile.Load("virtual-mea4096"),
+            new DeviceOptions(1),
+            terminal.Tell,
+            CancellationToken.None
+        );
         var (layout, seconds) = (rig.Pipeline.Source.Layout, int.Parse(args.FirstOrDefault("60")));
         var block = new SampleBlock(layout.Channels.Count, (int)(layout.SampleRateHz / 100));
         rig.Pipeline.Source.Read(block);

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Rig.Cli.Bench;
-using Rig.Cli.Wiring;
+using Rig.Hosting;
 using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Core.Settings;
@@ -50,7 +50,7 @@ internal static class BenchCommand
                 terminal.PrintJson(result);
             else
                 Print(result, terminal);
-            return result.KeepsUp ? Program.Done : Program.Failed;
+            return result.KeepsUp ? ExitStatus.Done : ExitStatus.Failed;
         });
         return command;
     }

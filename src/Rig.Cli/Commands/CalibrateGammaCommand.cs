@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Rig.Cli.Wiring;
+using Rig.Hosting;
 using Rig.Core;
 using Rig.Core.Files;
 using Rig.Experiments.Calibration;
@@ -127,7 +127,7 @@ internal static class CalibrateGammaCommand
             Description = file.Description with { Display = display with { Background = background } },
         };
         terminal.HandlesInterrupt = true;
-        using var rig = OpenRig.Open(raw, new DeviceOptions(seed) { HideMarker = true }, terminal);
+        using var rig = OpenRig.Open(raw, new DeviceOptions(seed) { HideMarker = true }, terminal.Tell, terminal.Interrupted);
         if (meter)
         {
             var readings = OutputFile.FirstFree(Path.ChangeExtension(path, ".readings.txt"));

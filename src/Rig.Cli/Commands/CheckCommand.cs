@@ -1,88 +1,87 @@
 using System.CommandLine;
-using Rig.Cli.Wiring;
 using Rig.Core;
 using Rig.Experiments.Running;
+using Rig.Hosting;
 
 namespace Rig.Cli.Commands;
 
-internal static class CheckCommand
+/// <summary><c>rig check</c>: previews a plan, a script or a protocol, or tests the rig itself.</summary>
+internal sealed class CheckCommand(Terminal terminal)
 {
     private const string DefaultRig = "virtual-mea60";
 
-    public static Command Create(Terminal terminal)
+    private readonly Argument<string> what = Options.What();
+    private readonly Option<string> rig = Options.Rig(required: false);
+    private readonly Option<string> lab = Options.Lab();
+    private readonly Option<string[]> set = Options.Set();
+    private readonly Option<long?> seed = Options.Seed();
+    private readonly Option<bool> allowNoVsync = Options.AllowNoVsync();
+    private readonly Option<bool> json = Options.Json();
+
+    /// <summary>The command, with its flags and its action.</summary>
+    public static Command Create(Terminal terminal) => new CheckCommand(terminal).Declare();
+
+    private Command Declare()
     {
-        var (what, rig, set, json) = (Options.What(), Options.Rig(required: false), Options.Set(), Options.Json());
+        const string description =
+            "Checks a plan, script or protocol without showing it; or, with only --rig, tests the rig itself.";
         what.Arity = ArgumentArity.ZeroOrOne;
-        var (seed, noVsync) = (Options.Seed(), Options.AllowNoVsync());
-        var command = new Command(
-            "check",
-            "Checks a plan, script or protocol without showing it; or, with only --rig, tests the rig itself."
-        )
-        {
-            what,
-            rig,
-            set,
-            seed,
-            noVsync,
-            json,
-        };
-        command.SetAction(line =>
-        {
-            var settings = line.GetValue(set) ?? [];
-            if (line.GetValue(what) is { } name)
-            {
-                var procedure = Procedure.Load(name, settings);
-                Check(
-                    procedure,
-                    RigFile.Load(line.GetValue(rig) ?? DefaultRig),
-                    line.GetValue(seed) ?? 0,
-                    line.GetValue(json),
-                    terminal
-                );
-                return Program.Done;
-            }
-            if (line.GetValue(rig) is not { } tested || settings.Length > 0)
-                throw new InputException(
-                    "check",
-                    "name a plan, script or protocol to check, or give only --rig for the morning test"
-                );
-            var devices = new DeviceOptions(line.GetValue(seed) ?? 0, AllowNoVsync: line.GetValue(noVsync));
-            return RigCheck.Run(RigFile.Load(tested), devices, line.GetValue(json), terminal);
-        });
+        var command = new Command("check", description) { what, rig, lab, set, seed, allowNoVsync, json };
+        command.SetAction(Execute);
         return command;
     }
 
-    private static void Check(Procedure what, RigFile rig, long seed, bool json, Terminal terminal)
+    private int Execute(ParseResult line)
     {
-        var preview = Preview.Of(
-            what.Protocol,
-            rig.Screen,
-            seed,
-            light: rig.Light,
-            amplifiers: rig.Description.Amplifier
-        );
-        var exact = preview is { IsClosedLoop: false, ReachedEnd: true };
-        if (json)
+        var name = line.GetValue(what);
+        var assignments = line.GetValue(set) ?? [];
+        if (name is null && (line.GetValue(rig) is null || assignments.Length > 0))
+        {
+            throw new InputException(
+                "check",
+                "name a plan, script or protocol to check, or give only --rig for the morning test"
+            );
+        }
+
+        var file = RigFile.Load(line.GetValue(rig) ?? DefaultRig, terminal.OpenLab(line.GetValue(lab)));
+        var runSeed = line.GetValue(seed) ?? 0;
+        if (name is null)
+        {
+            var devices = new DeviceOptions(runSeed, AllowNoVsync: line.GetValue(allowNoVsync));
+            return RigCheck.Run(file, devices, line.GetValue(json), terminal);
+        }
+
+        var protocol = Procedure.Load(name, assignments, file).Protocol;
+        var preview = Preview.Of(protocol, file.Outline, runSeed);
+        Print(preview, protocol.Name, file.Description.Name, line.GetValue(json));
+        return ExitStatus.Done;
+    }
+
+    private void Print(Preview preview, string protocolName, string rigName, bool asJson)
+    {
+        var isExact = !preview.IsClosedLoop && preview.ReachedEnd;
+        if (asJson)
         {
             terminal.PrintJson(
                 new
                 {
-                    What = what.Protocol.Name,
-                    Rig = rig.Description.Name,
+                    What = protocolName,
+                    Rig = rigName,
                     DurationS = preview.Seconds,
                     preview.Frames,
                     preview.Epochs,
-                    Exact = exact,
+                    Exact = isExact,
                     preview.Warnings,
                 }
             );
             return;
         }
+
         terminal.Print(
-            $"{what.Protocol.Name} on {rig.Description.Name}: {preview.Seconds:0.##} s ({preview.Seconds / 60:0.#} min), "
+            $"{protocolName} on {rigName}: {preview.Seconds:0.##} s ({preview.Seconds / 60:0.#} min), "
                 + $"{preview.Frames} frames in {preview.Epochs} epochs."
         );
-        if (!exact)
+        if (!isExact)
             terminal.Print("Its length depends on the responses; this is with one nominal cell that never answers.");
         foreach (var warning in preview.Warnings)
             terminal.Print($"Note: {warning}");

@@ -1,8 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
-using Rig.Cli.Wiring;
+using Rig.Hosting;
 using Rig.Core.Files;
-using Rig.Recordings;
 using Rig.Simulation;
 
 namespace Rig.Cli.Commands;
@@ -36,14 +35,10 @@ internal static class DemoCommand
                     ? [$"images={JsonSerializer.Serialize(path)}"]
                     : Array.Empty<string>(),
             ];
-            var (status, recording) = RunCommand.Record(
+            var (status, recording) = new RecordedRun(
                 RigFile.Load(Path.Combine(Shipped.Folder(Shipped.Rigs), "virtual-mea60.toml")),
                 Procedure.Load(Path.Combine(Shipped.Folder(Shipped.Stimuli), "demo.toml"), settings),
-                folder,
-                new DeviceOptions(line.GetValue(seed) ?? 1, Renderer: line.GetValue(renderer)),
-                new Specimen(),
-                terminal
-            );
+                 new DeviceOptions(line.GetValue(seed) ?? 1, Renderer: line.GetValue(renderer)), terminal).Record(folder);
             var score = DemoScore.Of(recording, JsonFile.Read<Truth>(Path.Combine(folder, Truth.FileName)));
             if (line.GetValue(json))
             {

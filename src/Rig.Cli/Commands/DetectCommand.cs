@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using Rig.Acquisition.Files;
-using Rig.Cli.Wiring;
+using Rig.Hosting;
 using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Core.Files;
@@ -103,8 +103,8 @@ internal static class DetectCommand
                     : DetectInStream(settings, method, line.GetRequiredValue(output), terminal);
             Print(summary with { ElapsedS = Math.Round(clock.Elapsed.TotalSeconds, 3) }, line.GetValue(json), terminal);
             return terminal.Interrupted.IsCancellationRequested
-                ? terminal.Fail(Program.Failed, "Stopped. The table holds the spikes up to then.")
-                : Program.Done;
+                ? terminal.Fail(ExitStatus.Failed, "Stopped. The table holds the spikes up to then.")
+                : ExitStatus.Done;
         });
         return command;
     }

@@ -20,7 +20,7 @@ internal enum ColourChannel
 }
 
 /// <summary>Draws frames into files.</summary>
-internal sealed class FrameWriter(FrameReel reel, IRenderer renderer, FrameQuantity quantity, Terminal terminal)
+internal sealed class FrameWriter(FrameSequence reel, IRenderer renderer, FrameQuantity quantity, Terminal terminal)
 {
     private readonly PixelRect all = reel.Screen.All;
     private readonly PixelRect canvas = reel.Screen.Canvas;

@@ -1,40 +1,51 @@
 using System.CommandLine;
-using Rig.Cli.Wiring;
-using Rig.Core.Files;
+using Rig.Hosting;
 
 namespace Rig.Cli.Commands;
 
-internal static class InitCommand
+/// <summary><c>rig init</c>: starts a lab's own folder, or a plug-in in it.</summary>
+internal sealed class InitCommand(Terminal terminal)
 {
-    public static Command Create(Terminal terminal)
+    private readonly Argument<string> folder = new("folder")
     {
-        var folder = new Argument<string>("folder")
-        {
-            Description = "The lab's folder; by default the current one.",
-            DefaultValueFactory = _ => ".",
-        };
-        var command = new Command(
-            "init",
-            "Starts a lab's own folder with copies of Rig's rigs, calibrations and stimuli. It overwrites nothing."
-        )
-        {
-            folder,
-        };
-        command.SetAction(line =>
-        {
-            var lab = line.GetRequiredValue(folder);
-            var copies = (
-                from collection in new[] { Shipped.Rigs, "calibration", Shipped.Stimuli }
-                from file in Directory.EnumerateFiles(Shipped.Folder(collection), "*", SearchOption.AllDirectories)
-                select (From: file, To: Path.Combine(lab, Path.GetRelativePath(AppContext.BaseDirectory, file)))
-            ).ToLookup(copy => Path.Exists(copy.To));
-            foreach (var (from, to) in copies[false])
-                OutputFile.WriteBytes(to, File.ReadAllBytes(from));
-            terminal.Print(
-                $"Copied {copies[false].Count()} files to {Path.GetFullPath(lab)}, and left {copies[true].Count()} that were there."
-            );
-            terminal.Tell("In that folder, try: rig serve --rig virtual-patch");
-        });
+        Description = "The lab's folder; by default the current one.",
+        DefaultValueFactory = _ => ".",
+    };
+
+    private readonly Option<string> plugin = new("--plugin")
+    {
+        Description = "Also starts a plug-in with an example source, protocol and analysis, and a rig that uses them.",
+        HelpName = "name",
+    };
+
+    /// <summary>The command, with its flags and its action.</summary>
+    public static Command Create(Terminal terminal) => new InitCommand(terminal).Declare();
+
+    private Command Declare()
+    {
+        const string description =
+            "Starts a lab's own folder with copies of Rig's rigs, calibrations and stimuli. It overwrites nothing.";
+        var command = new Command("init", description) { folder, plugin };
+        command.SetAction(Execute);
         return command;
+    }
+
+    private void Execute(ParseResult line)
+    {
+        var lab = line.GetRequiredValue(folder);
+        var name = line.GetValue(plugin);
+        var setup = LabSetup.Create(lab, name);
+
+        terminal.Print(
+            $"Copied {setup.Written.Count} files to {Path.GetFullPath(lab)}, and left {setup.Kept.Count} that were there."
+        );
+        if (name is null)
+        {
+            terminal.Tell("In that folder, try: rig serve --rig virtual-patch");
+            return;
+        }
+        terminal.Tell("In that folder, try:");
+        terminal.Tell($"  dotnet build {LabFolder.PluginsFolder}/{name}");
+        terminal.Tell($"  rig run {name} --rig {name}");
     }
 }

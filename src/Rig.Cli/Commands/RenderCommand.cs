@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Rig.Cli.Wiring;
+using Rig.Hosting;
 using Rig.Core;
 using Rig.Core.Files;
 using Rig.Experiments.Running;
@@ -97,7 +97,7 @@ internal static class RenderCommand
             if (end > reel.Frames || reel.Frames == 0)
                 throw new InputException("--frames", $"{source} has only {reel.Frames} frames");
 
-            using var drawer = OpenRig.OffscreenRenderer(line.GetValue(renderer), reel.Screen, gamma, terminal);
+            using var drawer = OffscreenRenderer.Open(line.GetValue(renderer), reel.Screen, gamma, terminal.Tell);
             var writer = new FrameWriter(reel, drawer, line.GetValue(quantity), terminal);
             if (isSheet)
                 writer.WriteSheet(path, reel.Highlights(first, end, line.GetValue(tiles)), line.GetValue(zoom));
@@ -109,14 +109,14 @@ internal static class RenderCommand
         return command;
     }
 
-    private static (FrameReel, GammaTable) Recorded(string folder)
+    private static (FrameSequence, GammaTable) Recorded(string folder)
     {
         var recording = Recording.Open(folder);
-        return (FrameReel.Of(recording), recording.Metadata.Gamma);
+        return (FrameSequence.Of(recording), recording.Metadata.Gamma);
     }
 
-    private static (FrameReel, GammaTable) Planned(RigFile rig, Procedure what, long seed, long endFrame) =>
-        (FrameReel.Of(what.Protocol, rig.Screen, seed, endFrame, rig.Light, rig.Description.Amplifier), rig.Gamma);
+    private static (FrameSequence, GammaTable) Planned(RigFile rig, Procedure what, long seed, long endFrame) =>
+        (FrameSequence.Of(what.Protocol, rig.Outline, seed, endFrame), rig.Gamma);
 
     private static (long First, long End)? ParseRange(string? text) =>
         text is null ? null

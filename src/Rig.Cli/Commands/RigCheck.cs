@@ -1,5 +1,5 @@
 using Rig.Acquisition.Ni;
-using Rig.Cli.Wiring;
+using Rig.Hosting;
 using Rig.Core.Devices;
 using Rig.Experiments.Calibration;
 
@@ -34,13 +34,13 @@ internal static class RigCheck
             );
         else
             Print(checks, terminal);
-        return passed ? Program.Done : Program.Failed;
+        return passed ? ExitStatus.Done : ExitStatus.Failed;
     }
 
     private static IEnumerable<CheckResult> Timing(RigFile file, DeviceOptions devices, Terminal terminal)
     {
         terminal.Tell("Timing frames.");
-        using var rig = OpenRig.Open(file, devices, terminal);
+        using var rig = OpenRig.Open(file, devices, terminal.Tell, terminal.Interrupted);
         return MorningChecks.Timing(
             FrameTiming.Measure(rig.Pipeline, terminal.Interrupted),
             file.Description.Display.RefreshHz
@@ -52,7 +52,7 @@ internal static class RigCheck
         if (file.Description.Display.Marker is not { } marker)
             return MorningChecks.Linearity(null);
         terminal.Tell("Measuring light.");
-        using var rig = OpenRig.Open(file, devices with { HideMarker = true }, terminal);
+        using var rig = OpenRig.Open(file, devices with { HideMarker = true }, terminal.Tell, terminal.Interrupted);
         return MorningChecks.Linearity(
             new PhotodiodeSweep(rig.Pipeline, marker, terminal.Interrupted).MeasureLinearity
         );

@@ -1,46 +1,72 @@
 using System.CommandLine;
-using Rig.Cli.Wiring;
 using Rig.Core;
 using Rig.Core.Files;
 using Rig.Experiments.Running;
-using Rig.Experiments.Scripts;
-using Rig.Operator.Reports;
+using Rig.Hosting;
 using Rig.Recordings;
-using Rig.Recordings.Log;
 
 namespace Rig.Cli.Commands;
 
-internal static class RunCommand
+/// <summary><c>rig run</c>: runs a plan, a script or a protocol, and records it.</summary>
+internal sealed class RunCommand(Terminal terminal)
 {
-    public static Command Create(Terminal terminal)
+    private const double ShortestHangLimitSeconds = 0.1;
+    private const double LongestHangLimitSeconds = 86_400;
+
+    private readonly Argument<string> what = Options.What();
+    private readonly Option<string> rig = Options.Rig();
+    private readonly Option<string> lab = Options.Lab();
+    private readonly Option<long?> seed = Options.Seed();
+    private readonly Option<string[]> set = Options.Set();
+    private readonly Option<RendererKind?> renderer = Options.Renderer();
+    private readonly Option<bool> allowNoVsync = Options.AllowNoVsync();
+    private readonly Option<bool> json = Options.Json();
+    private readonly Option<string> animal = Label("animal");
+    private readonly Option<string> species = Label("species");
+    private readonly Option<string> preparation = Label("preparation");
+    private readonly Option<string> cell = Label("cell");
+
+    private readonly Option<string> output = Options.Out(
+        "A new folder for the recording; by default one in the lab's recordings/.",
+        required: false
+    );
+
+    private readonly Option<bool> realTime = new("--realtime")
     {
-        var (what, rig, output) = (Options.What(), Options.Rig(), Options.Out("A new folder for the recording."));
-        var (seed, set, renderer, json) = (Options.Seed(), Options.Set(), Options.Renderer(), Options.Json());
-        var realTime = new Option<bool>("--realtime") { Description = "Runs a virtual rig on the wall clock." };
-        var noVsync = Options.AllowNoVsync();
-        var hangLimit = new Option<double>("--hang-limit-s")
-        {
-            Description = "A script that leaves the rig unused for this long counts as hung.",
-            DefaultValueFactory = _ => Run.DefaultHangLimit.TotalSeconds,
-        };
-        Option<string> Label(string name) =>
-            new($"--{name}") { Description = $"The {name}, as stored with the recording." };
-        var (animal, species, preparation, cell) = (
-            Label("animal"),
-            Label("species"),
-            Label("preparation"),
-            Label("cell")
-        );
+        Description = "Runs a virtual rig on the wall clock.",
+    };
+
+    private readonly Option<double> hangLimit = new("--hang-limit-s")
+    {
+        Description = "A script that leaves the rig unused for this long counts as hung.",
+        DefaultValueFactory = _ => Run.DefaultHangLimit.TotalSeconds,
+    };
+
+    /// <summary>The command, with its flags and its action.</summary>
+    public static Command Create(Terminal terminal) => new RunCommand(terminal).Declare();
+
+    private static Option<string> Label(string name) =>
+        new($"--{name}") { Description = $"The {name}, as stored with the recording." };
+
+    private static string NewFolderFor(Procedure procedure, LabFolder lab)
+    {
+        var name = $"{DateTime.Now:yyyy-MM-dd-HHmmss}-{procedure.Protocol.Name}";
+        return OutputFile.FirstFree(Path.Combine(lab.Root, "recordings", name));
+    }
+
+    private Command Declare()
+    {
         var command = new Command("run", "Runs a plan, script or protocol, and records it.")
         {
             what,
             rig,
             output,
+            lab,
             seed,
             set,
             realTime,
             renderer,
-            noVsync,
+            allowNoVsync,
             hangLimit,
             animal,
             species,
@@ -48,111 +74,44 @@ internal static class RunCommand
             cell,
             json,
         };
-        command.SetAction(line =>
-        {
-            if (line.GetValue(hangLimit) is not (>= 0.1 and <= 86_400))
-                throw new InputException(hangLimit.Name, "it must be from 0.1 to 86400 s");
-            var devices = new DeviceOptions(
-                line.GetValue(seed) ?? Random.Shared.Next(),
-                line.GetValue(realTime),
-                line.GetValue(renderer),
-                AllowNoVsync: line.GetValue(noVsync)
-            );
-            var specimen = new Specimen(
-                line.GetValue(animal) ?? "",
-                line.GetValue(species) ?? "",
-                line.GetValue(preparation) ?? "",
-                line.GetValue(cell) ?? ""
-            );
-            var (status, recording) = Record(
-                RigFile.Load(line.GetRequiredValue(rig)),
-                Procedure.Load(line.GetRequiredValue(what), line.GetValue(set) ?? []),
-                line.GetRequiredValue(output),
-                devices,
-                specimen,
-                terminal,
-                line.GetValue(hangLimit).Seconds()
-            );
-            InfoCommand.Print(recording, line.GetValue(json), terminal);
-            return status;
-        });
+        command.SetAction(Execute);
         return command;
     }
 
-    /// <summary>Checks, runs, records and reports. Returns the exit status and the recording.</summary>
-    public static (int Status, Recording Recording) Record(
-        RigFile file,
-        Procedure what,
-        string folder,
-        DeviceOptions devices,
-        Specimen specimen,
-        Terminal terminal,
-        TimeSpan? hangLimit = null
-    )
+    private int Execute(ParseResult line)
     {
-        OutputFile.RequireFreeFolder(folder);
-        var told = new HashSet<string>();
-        // A script may write files or ask questions, so it runs only once.
-        var script = what.Protocol as Script;
-        var preview = script is null
-            ? Preview.Of(
-                what.Protocol,
-                file.Screen,
-                devices.Seed,
-                light: file.Light,
-                amplifiers: file.Description.Amplifier
-            )
-            : null;
-        foreach (var warning in preview?.Warnings.Where(told.Add) ?? [])
-            terminal.Tell($"Note: {warning}");
-
-        terminal.HandlesInterrupt = true;
-        RunEnded end;
-        Exception? error;
-        using (var rig = OpenRig.Open(file, devices, terminal))
+        var hangLimitSeconds = line.GetValue(hangLimit);
+        if (hangLimitSeconds is not (>= ShortestHangLimitSeconds and <= LongestHangLimitSeconds))
         {
-            preview?.RequireOf(rig.Pipeline.Source, file.Path);
-            DiskSpace.Require(
-                folder,
-                rig.Pipeline.Source.Layout,
-                preview is { IsClosedLoop: false } ? preview.Seconds : null
+            throw new InputException(
+                hangLimit.Name,
+                $"it must be from {ShortestHangLimitSeconds} to {LongestHangLimitSeconds} s"
             );
-            rig.Pipeline.Analysis.Amplifiers.AskOperator = terminal.Confirm;
-            rig.Pipeline.Logged += record =>
-            {
-                if (record is Note note && (note.Kind != NoteKind.Warning || told.Add(note.Text)))
-                    terminal.Tell($"{(note.Kind == NoteKind.Alarm ? "ALARM" : "Note")}: {note.Text}");
-            };
-            using var writer = rig.StartRecording(folder, what, devices.Seed, specimen);
-
-            using var run = new Run(rig.Pipeline, devices.Seed) { HangLimit = hangLimit ?? Run.DefaultHangLimit };
-            using var interrupt = terminal.Interrupted.Register(run.Stop);
-            var expected = preview is { IsClosedLoop: false } ? $" of {preview.Seconds:0}" : "";
-            end = run.Execute(what.Protocol, writer, () =>
-                terminal.Progress(
-                    $"{run.Experiment.StepName}: {rig.Pipeline.Analysis.EpochRefreshes / rig.Pipeline.Screen.RefreshHz:0}{expected} "
-                        + $"s of stimulus  {run.Experiment.Status}"
-                )
-            );
-            error = run.Error;
-            rig.Dispose();
-            rig.WriteTruth(folder);
         }
 
-        terminal.Progress("Writing the report");
-        var recording = Recording.Open(folder);
-        OutputFile.WriteText(recording.Files.Report, Report.Of(recording));
-        return (
-            end.Outcome switch
-            {
-                RunOutcome.Finished => Program.Done,
-                RunOutcome.Stopped => terminal.Fail(
-                    Program.Failed,
-                    "Stopped. The recording holds everything up to then."
-                ),
-                _ => terminal.Fail(error is InputException ? Program.BadInput : Program.Failed, end.Reason),
-            },
-            recording
+        var devices = new DeviceOptions(
+            Seed: line.GetValue(seed) ?? Random.Shared.Next(),
+            RealTime: line.GetValue(realTime),
+            Renderer: line.GetValue(renderer),
+            AllowNoVsync: line.GetValue(allowNoVsync)
         );
+        var specimen = new Specimen(
+            line.GetValue(animal) ?? "",
+            line.GetValue(species) ?? "",
+            line.GetValue(preparation) ?? "",
+            line.GetValue(cell) ?? ""
+        );
+        var file = RigFile.Load(line.GetRequiredValue(rig), terminal.OpenLab(line.GetValue(lab)));
+        var procedure = Procedure.Load(line.GetRequiredValue(what), line.GetValue(set) ?? [], file);
+
+        var run = new RecordedRun(file, procedure, devices, terminal)
+        {
+            Specimen = specimen,
+            HangLimit = hangLimitSeconds.Seconds(),
+        };
+        var folder = line.GetValue(output) ?? NewFolderFor(procedure, file.Lab);
+        var (status, recording) = run.Record(folder);
+        InfoCommand.Print(recording, line.GetValue(json), terminal);
+        return status;
     }
 }

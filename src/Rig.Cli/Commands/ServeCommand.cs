@@ -1,45 +1,60 @@
 using System.CommandLine;
 using System.Net;
 using System.Security.Cryptography;
-using Rig.Cli.Wiring;
 using Rig.Core;
 using Rig.Core.Files;
+using Rig.Experiments;
+using Rig.Hosting;
 using Rig.Operator.Console;
+using Rig.Recordings;
 
 namespace Rig.Cli.Commands;
 
-internal static class ServeCommand
+/// <summary><c>rig serve</c>: opens a rig, and serves the operator's console until Ctrl+C.</summary>
+internal sealed class ServeCommand(Terminal terminal)
 {
+    private const int DefaultPort = 8750;
     private const int ShortestToken = 16;
+    private const int MadeTokenLength = 32;
 
-    public static Command Create(Terminal terminal)
+    private readonly Option<string> rig = Options.Rig();
+    private readonly Option<long?> seed = Options.Seed();
+    private readonly Option<RendererKind?> renderer = Options.Renderer();
+    private readonly Option<bool> allowNoVsync = Options.AllowNoVsync();
+
+    private readonly Option<string> output = Options.Out(
+        "Where recordings go; by default recordings/ in the lab's folder.",
+        required: false
+    );
+
+    private readonly Option<int> port = new("--port")
     {
-        var (rig, seed, renderer, noVsync) = (
-            Options.Rig(),
-            Options.Seed(),
-            Options.Renderer(),
-            Options.AllowNoVsync()
-        );
-        var port = new Option<int>("--port")
-        {
-            Description = "0 takes any that is free.",
-            DefaultValueFactory = _ => 8750,
-        };
-        var listen = new Option<string>("--listen")
-        {
-            Description = "The IP address to listen on. Any but loopback needs a token.",
-            DefaultValueFactory = _ => "127.0.0.1",
-        };
-        var tokenFile = new Option<string>("--token-file")
-        {
-            Description = "A text file with the token; beyond loopback, one is made if this is left out.",
-        };
-        var folder = new Option<string>("--folder")
-        {
-            Description = "The lab's folder, with stimuli/ and images.",
-            DefaultValueFactory = _ => ".",
-        };
-        var output = Options.Out("Where recordings go; by default recordings/ in the lab's folder.", required: false);
+        Description = "0 takes any that is free.",
+        DefaultValueFactory = _ => DefaultPort,
+    };
+
+    private readonly Option<string> listen = new("--listen")
+    {
+        Description = "The IP address to listen on. Any but loopback needs a token.",
+        DefaultValueFactory = _ => "127.0.0.1",
+    };
+
+    private readonly Option<string> tokenFile = new("--token-file")
+    {
+        Description = "A text file with the token; beyond loopback, one is made if this is left out.",
+    };
+
+    private readonly Option<string> folder = new("--folder", "--lab")
+    {
+        Description = "The lab's folder, with its rigs, stimuli, images and plug-ins.",
+        DefaultValueFactory = _ => ".",
+    };
+
+    /// <summary>The command, with its flags and its action.</summary>
+    public static Command Create(Terminal terminal) => new ServeCommand(terminal).Declare();
+
+    private Command Declare()
+    {
         var command = new Command("serve", "Opens the rig, holds the background, and serves the operator's console.")
         {
             rig,
@@ -50,55 +65,65 @@ internal static class ServeCommand
             output,
             seed,
             renderer,
-            noVsync,
+            allowNoVsync,
         };
-        command.SetAction(line =>
-        {
-            if (!IPAddress.TryParse(line.GetValue(listen), out var address) || line.GetValue(port) is < 0 or > 65535)
-                throw new InputException(
-                    "--listen and --port",
-                    "they must be an IP address, and a number from 0 to 65535"
-                );
-            var root = Directory.Exists(line.GetValue(folder))
-                ? Path.GetFullPath(line.GetRequiredValue(folder))
-                : throw new InputException(line.GetRequiredValue(folder), "there is no such folder");
-            var token =
-                line.GetValue(tokenFile) is { } path ? ReadToken(path)
-                : IPAddress.IsLoopback(address) ? null
-                : RandomNumberGenerator.GetHexString(32, lowercase: true);
-            var lab = new Lab(
-                root,
-                Path.GetFullPath(line.GetValue(output) ?? Path.Combine(root, "recordings")),
-                Shipped.Folder(Shipped.Stimuli)
-            );
-            var devices = new DeviceOptions(
-                line.GetValue(seed) ?? Random.Shared.Next(),
-                RealTime: true,
-                line.GetValue(renderer),
-                AllowNoVsync: line.GetValue(noVsync)
-            );
-
-            terminal.HandlesInterrupt = true;
-            using var open = OpenRig.Open(RigFile.Load(line.GetRequiredValue(rig)), devices, terminal);
-            using var server = new ConsoleServer(
-                open.Pipeline,
-                lab,
-                (into, what, plan, runSeed, specimen) =>
-                    open.StartRecording(into, new Procedure(what, plan is null ? [] : [plan]), runSeed, specimen),
-                new IPEndPoint(address, line.GetValue(port)),
-                token
-            );
-            terminal.Print(
-                $"The console is at http://{new IPEndPoint(address, server.Port)}/{(token is null ? "" : $"?token={Uri.EscapeDataString(token)}")}"
-            );
-            terminal.Tell("Ctrl+C ends it.");
-            terminal.Interrupted.WaitHandle.WaitOne();
-        });
+        command.SetAction(Execute);
         return command;
     }
 
-    private static string ReadToken(string path) =>
-        TextFile.Read(path).Trim() is { Length: >= ShortestToken } token
-            ? token
-            : throw new InputException(path, $"the token must be at least {ShortestToken} characters long");
+    private void Execute(ParseResult line)
+    {
+        var endPoint = EndPointOf(line);
+        var token = TokenFor(endPoint.Address, line.GetValue(tokenFile));
+        var labFolder = terminal.OpenLab(line.GetRequiredValue(folder));
+        var file = RigFile.Load(line.GetRequiredValue(rig), labFolder);
+
+        var root = Path.GetFullPath(labFolder.Root);
+        var recordings = Path.GetFullPath(line.GetValue(output) ?? Path.Combine(root, "recordings"));
+        var lab = new Lab(root, recordings, Shipped.Folder(Shipped.Stimuli))
+        {
+            Registry = labFolder.Registry,
+            Analyses = file.Analyses,
+        };
+        var devices = new DeviceOptions(
+            Seed: line.GetValue(seed) ?? Random.Shared.Next(),
+            RealTime: true,
+            Renderer: line.GetValue(renderer),
+            AllowNoVsync: line.GetValue(allowNoVsync)
+        );
+
+        terminal.HandlesInterrupt = true;
+        using var open = OpenRig.Open(file, devices, terminal.Tell, terminal.Interrupted);
+        RecordingWriter StartRecording(string into, Protocol what, string? planPath, long runSeed, Specimen specimen)
+        {
+            var procedure = new Procedure(what, Files: planPath is null ? [] : [planPath]);
+            return open.StartRecording(into, procedure, runSeed, specimen);
+        }
+        using var server = new ConsoleServer(open.Pipeline, lab, StartRecording, endPoint, token);
+
+        var query = token is null ? "" : $"?token={Uri.EscapeDataString(token)}";
+        terminal.Print($"The console is at http://{new IPEndPoint(endPoint.Address, server.Port)}/{query}");
+        terminal.Tell("Ctrl+C ends it.");
+        terminal.Interrupted.WaitHandle.WaitOne();
+    }
+
+    private IPEndPoint EndPointOf(ParseResult line)
+    {
+        var number = line.GetValue(port);
+        var isPort = number is >= IPEndPoint.MinPort and <= IPEndPoint.MaxPort;
+        if (!IPAddress.TryParse(line.GetValue(listen), out var address) || !isPort)
+            throw new InputException("--listen and --port", "they must be an IP address, and a number from 0 to 65535");
+        return new IPEndPoint(address, number);
+    }
+
+    private static string? TokenFor(IPAddress address, string? path)
+    {
+        if (path is null)
+            return IPAddress.IsLoopback(address) ? null : RandomNumberGenerator.GetHexString(MadeTokenLength, lowercase: true);
+
+        var token = TextFile.Read(path).Trim();
+        if (token.Length < ShortestToken)
+            throw new InputException(path, $"the token must be at least {ShortestToken} characters long");
+        return token;
+    }
 }

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
-using Rig.Cli.Wiring;
+using Rig.Hosting;
 using Rig.Core.Rigs;
 using Rig.Display.Stage;
 using Rig.Stimuli.Calibration;
@@ -30,7 +30,7 @@ internal static partial class StageCommand
         command.SetAction(line =>
         {
             // The computer with the display need not have the acquisition device's files.
-            var description = RigDescription.Read(Shipped.Find(Shipped.Rigs, line.GetRequiredValue(rig), "rig"));
+            var description = RigDescription.Read(LabFolder.WithoutPlugins.FindRig(line.GetRequiredValue(rig)));
             if (line.GetValue(quit))
             {
                 StageLink.Quit(description.Stage);

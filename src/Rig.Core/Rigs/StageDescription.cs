@@ -32,6 +32,10 @@ public sealed record StageDescription : ICheckedSettings
     )]
     public string? SecretFile { get; init; }
 
+    /// <summary>Whether to draw in memory, in step with the samples. No light is shown, and the other keys are unused.</summary>
+    [Parameter("Draws the frames in memory and shows no light, to try a driver with no display.")]
+    public bool Offscreen { get; init; }
+
     /// <summary>Whether <see cref="Address"/> is one that only this computer can reach, such as 127.0.0.1.</summary>
     public bool IsLoopback => IPAddress.TryParse(Address, out var address) && IPAddress.IsLoopback(address);
 

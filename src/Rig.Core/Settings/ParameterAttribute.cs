@@ -22,7 +22,7 @@ namespace Rig.Core.Settings;
 /// <param name="description">A sentence that tells a user what the key means. It need not give the unit.</param>
 /// <param name="min">The smallest number allowed, in the key's unit. In a list it applies to each item.</param>
 /// <param name="max">The largest number allowed, in the key's unit. In a list it applies to each item.</param>
-[AttributeUsage(AttributeTargets.Property)]
+[AttributeUsage(AttributeTargets.Property | AttributeTargets.Field)]
 public sealed class ParameterAttribute(
     string description,
     double min = double.NegativeInfinity,

@@ -50,6 +50,25 @@ public static class SettingsBinder
         return settings;
     }
 
+    /// <summary>A copy of a record of settings in which some keys have other values.</summary>
+    /// <exception cref="InputException">A key is unknown, or a value is not allowed.</exception>
+    public static T Override<T>(T settings, SettingTable overrides)
+        where T : class
+    {
+        var parameters = Parameter.Of(settings.GetType());
+        RequireKnownKeys(overrides, [.. parameters.Select(parameter => parameter.Key)]);
+
+        var copy = (T)Activator.CreateInstance(settings.GetType(), nonPublic: true)!;
+        foreach (var parameter in parameters)
+        {
+            var given = overrides[parameter.Key];
+            var value = given is null ? parameter.ValueIn(settings) : Convert(parameter, given);
+            parameter.Property!.SetValue(copy, value);
+        }
+        Validate(copy, overrides.Place);
+        return copy;
+    }
+
     /// <summary>Refuses a table that has an unknown key, and suggests the key that may have been meant.</summary>
     /// <param name="table">The keys that were written.</param>
     /// <param name="known">The keys that are allowed, in snake_case.</param>

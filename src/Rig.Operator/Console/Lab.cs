@@ -1,7 +1,9 @@
 using Rig.Core;
 using Rig.Core.Files;
+using Rig.Core.Plugins;
 using Rig.Core.Settings;
 using Rig.Experiments;
+using Rig.Experiments.Analyses;
 using Rig.Experiments.Plans;
 using Rig.Experiments.Protocols;
 using Rig.Experiments.Scripts;
@@ -23,6 +25,12 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
 {
     private readonly Lock presetsGate = new();
 
+    /// <summary>The protocols that the console offers, and the plug-ins that scripts can use.</summary>
+    public Registry Registry { get; init; } = Catalogue.BuiltIn;
+
+    /// <summary>The analyses that the rig file attaches to protocols. Their parameters join those in the forms.</summary>
+    public IReadOnlyList<AttachedAnalysis> Analyses { get; init; } = [];
+
     internal string Recordings => recordings;
 
     /// <summary>Changes whenever a plan or script is saved, added or removed.</summary>
@@ -32,10 +40,10 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
     private string PresetsPath => Path.Combine(folder, "presets.json");
 
     internal IEnumerable<Offer> Offers() =>
-        [.. Catalogue.All.Select(entry => Offer.Of(entry) with { Parameters = [] }), .. Stimuli().Select(Offer.Skim)];
+        [.. Registry.All(ComponentKind.Protocol).Select(protocol => Offer.Describe(protocol) with { Parameters = [] }), .. Stimuli().Select(Offer.Skim)];
 
     internal Offer Describe(string name) =>
-        Catalogue.Find(name) is { } entry ? Offer.Of(entry) : Offer.Read(FileOf(name));
+        (Catalogue.Find(name, Registry) is { } entry ? Offer.Of(entry) : Offer.Read(FileOf(name), Registry)).WithAnalyses(Analyses);
 
     /// <summary>Checks an order and builds its protocol. An error in a setting has that setting's key as its place.</summary>
     internal (Protocol Protocol, string? File) Load(Order order)
@@ -52,12 +60,13 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
                 RequireInside(setting);
             settings.Add(key, setting);
         }
-        if (Catalogue.Find(order.Name) is { } entry)
-            return (Sweep.Of(entry, settings), null);
+        var (analyses, remaining) = AnalysisOverrides.Split(Analyses, settings);
+        if (Catalogue.Find(order.Name, Registry) is { } entry)
+            return (Sweep.Of(entry, remaining).AnalysedBy(analyses), null);
         var file = FileOf(order.Name);
-        return InputFile.HasExtension(file, ".csx")
-            ? (Script.Read(file, settings), null)
-            : (Plan.Read(file, settings), file);
+        if (Script.IsScriptFile(file))
+            return (Script.Read(file, remaining, Registry).AnalysedBy(analyses), null);
+        return (Plan.Read(file, remaining, Registry).AnalysedBy(analyses), file);
     }
 
     /// <summary>The names of past recordings, newest first.</summary>

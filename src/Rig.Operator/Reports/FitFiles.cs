@@ -1,5 +1,6 @@
 using Rig.Core.Files;
 using Rig.Operator.Figures;
+using Rig.Recordings.Export;
 using Rig.Recordings.Log;
 
 namespace Rig.Operator.Reports;
@@ -30,34 +31,7 @@ public static class FitFiles
     }
 
     /// <summary>One row for each number of each fit, and one for a fit that failed.</summary>
-    public static void WriteCsv(string path, IEnumerable<FitRecord> fits)
-    {
-        using var csv = new CsvWriter(
-            path,
-            "step",
-            "model",
-            "unit",
-            "verdict",
-            "quantity",
-            "value",
-            "standard_error",
-            "reason"
-        );
-        foreach (var fit in fits)
-        {
-            foreach (var (key, value) in fit.Values.DefaultIfEmpty(new("", double.NaN)))
-                csv.Row(
-                    fit.Step,
-                    fit.Model,
-                    fit.Unit,
-                    fit.Verdict,
-                    key,
-                    value,
-                    fit.Errors.GetValueOrDefault(key, double.NaN),
-                    fit.Reason
-                );
-        }
-    }
+    public static void WriteCsv(string path, IEnumerable<FitRecord> fits) => FitTable.Write(path, fits);
 
     public static object ForJson(FitRecord fit) =>
         new

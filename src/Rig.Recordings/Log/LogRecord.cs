@@ -25,6 +25,8 @@ namespace Rig.Recordings.Log;
 [Union(15, typeof(Annotation))]
 [Union(20, typeof(AmplifierState))]
 [Union(21, typeof(CommandPlayed))]
+[Union(22, typeof(EquipmentState))]
+[Union(23, typeof(AnalysisAttached))]
 [MessagePackObject(keyAsPropertyName: true)]
 public abstract record LogRecord
 {

@@ -13,6 +13,7 @@ internal static class LogText
             EpochEnded { TimingFault: true } epoch => $"Epoch {epoch.Epoch} has a timing fault.",
             Choice { Unit: >= 0 } choice => $"Unit {choice.Unit}: {choice.What}. {choice.Reason}",
             Choice choice => $"{choice.What}. {choice.Reason}",
+            EquipmentState equipment => $"Equipment {equipment.Name}: {equipment.StateJson}",
             Note note => note.Text,
             SampleGap gap => $"{gap.Count} samples were lost from sample {gap.FirstSample} on.",
             RunEnded end => $"{end.Outcome}. {end.Reason}".TrimEnd(),

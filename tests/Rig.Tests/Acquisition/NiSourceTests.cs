@@ -1,8 +1,8 @@
 using Rig.Acquisition.Ni;
-using Rig.Cli.Wiring;
 using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Experiments.Calibration;
+using Rig.Hosting;
 
 namespace Rig.Tests.Acquisition;
 

@@ -3,9 +3,9 @@ using System.Net;
 using NetMQ;
 using NetMQ.Sockets;
 using Rig.Acquisition.OpenEphys;
-using Rig.Cli.Wiring;
 using Rig.Core;
 using Rig.Core.Devices;
+using Rig.Hosting;
 
 namespace Rig.Tests.Acquisition;
 

@@ -79,9 +79,7 @@ public sealed class BadInputTests : IDisposable
             .Replace("um_per_px = 7.5", "UM_PER_PX = 7,5")
             .Replace("\n", "\r\n");
         var rig = Rig
-            .Cli.Wiring.RigFile.Load(
-                folder.Write("saved.toml", [.. encoding.GetPreamble(), .. encoding.GetBytes(text)])
-            )
+            .Hosting.RigFile.Load(folder.Write("saved.toml", [.. encoding.GetPreamble(), .. encoding.GetBytes(text)]))
             .Description;
         Assert.Equal(("µ rig", 7.5), (rig.Name, rig.Display.UmPerPx));
     }

@@ -1,6 +1,6 @@
-using Rig.Cli.Wiring;
 using Rig.Experiments.Protocols;
 using Rig.Experiments.Running;
+using Rig.Hosting;
 using Rig.Recordings;
 using Rig.Stimuli.Rendering;
 

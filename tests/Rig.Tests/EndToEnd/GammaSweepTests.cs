@@ -1,8 +1,7 @@
-using Rig.Cli;
-using Rig.Cli.Wiring;
 using Rig.Core;
 using Rig.Core.Rigs;
 using Rig.Experiments.Calibration;
+using Rig.Hosting;
 using Rig.Recordings.Log;
 using Rig.Stimuli.Calibration;
 using Rig.Tests.Stimuli;
@@ -157,6 +156,7 @@ public sealed class GammaSweepTests : IDisposable
         OpenRig.Open(
             RigFile.Load(SmallRig.Write(folder, "", display, calibrated, cells: 0)),
             new DeviceOptions(1, HideMarker: true),
-            new Terminal(TextWriter.Null, TextWriter.Null, interactive: false, CancellationToken.None)
+            tell: _ => { },
+            CancellationToken.None
         );
 }

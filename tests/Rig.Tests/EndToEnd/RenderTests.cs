@@ -1,8 +1,8 @@
 using System.Numerics;
-using Rig.Cli.Wiring;
 using Rig.Core.Files;
 using Rig.Experiments.Live;
 using Rig.Experiments.Running;
+using Rig.Hosting;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 using Rig.Simulation;

@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
-using Rig.Cli.Wiring;
 using Rig.Core.Settings;
 using Rig.Experiments;
 using Rig.Experiments.Running;
 using Rig.Experiments.Scripts;
+using Rig.Hosting;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 

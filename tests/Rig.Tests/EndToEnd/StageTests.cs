@@ -1,8 +1,8 @@
 using System.Diagnostics;
-using Rig.Cli.Wiring;
 using Rig.Core;
 using Rig.Core.Generators;
 using Rig.Display.Stage;
+using Rig.Hosting;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 using Rig.Stimuli.Images;

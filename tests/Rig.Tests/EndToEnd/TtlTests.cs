@@ -1,7 +1,7 @@
-using Rig.Cli.Wiring;
 using Rig.Core.Devices;
 using Rig.Experiments.Live;
 using Rig.Experiments.Running;
+using Rig.Hosting;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 using Rig.Simulation;

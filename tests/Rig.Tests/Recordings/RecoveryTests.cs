@@ -1,6 +1,6 @@
 using System.IO.Compression;
-using Rig.Cli.Wiring;
 using Rig.Core;
+using Rig.Hosting;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 

@@ -1,7 +1,7 @@
-using Rig.Cli.Wiring;
 using Rig.Core;
 using Rig.Experiments;
 using Rig.Experiments.Running;
+using Rig.Hosting;
 using Rig.Stimuli.Rendering;
 using Rig.Stimuli.Scenes;
 

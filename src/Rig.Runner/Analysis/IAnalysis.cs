@@ -1,0 +1,20 @@
+namespace Rig.Experiments.Analyses;
+
+/// <summary>
+/// An analysis that needs nothing but its parameters and its trials, and so can be done again from a recording.
+/// </summary>
+/// <remarks>
+/// A protocol implements this to have its own analysis run again by <c>rig fit</c>. A record that is not a protocol,
+/// and has an <see cref="AnalysisAttribute"/>, can be attached to any protocol.
+/// </remarks>
+public interface IAnalysis
+{
+    /// <summary>
+    /// Whether it still makes sense when the spikes have been sorted anew, with other unit ids. It does not if its
+    /// stimuli were chosen for particular units.
+    /// </summary>
+    bool HoldsForOtherUnits => true;
+
+    /// <summary>Makes fits and figures. It runs off the protocol's thread, and must not use the rig.</summary>
+    Findings Analyse(TrialSet set);
+}

@@ -1,0 +1,389 @@
+using System.Text.Json;
+using Rig.Core;
+using Rig.Core.Generators;
+using Rig.Core.Settings;
+using Rig.Devices;
+using Rig.Experiments.Analyses;
+using Rig.Experiments.Electrodes;
+using Rig.Experiments.Running;
+using Rig.Models.Fields;
+using Rig.Recordings.Figures;
+using Rig.Recordings.Log;
+using Rig.Stimuli.Calibration;
+using Rig.Stimuli.Rendering;
+using Rig.Stimuli.Visuals;
+
+namespace Rig.Experiments;
+
+/// <summary>The rig as protocols and scripts see it. Scripts know it as <c>rig</c>.</summary>
+/// <remarks>
+/// An experiment lasts for one run, and holds what passes from step to step: the centre, the target, the light and the
+/// fits. Each protocol that it runs is a step, with random numbers and figures of its own. The work of presenting
+/// stimuli and of reaching devices is handed on to smaller classes, so this one is the list of what a protocol can do.
+/// Use it only from the protocol's own thread, except where a member says otherwise.
+/// </remarks>
+public sealed class Experiment
+{
+    private const int NoUnit = -1;
+
+    private readonly IPlayer player;
+    private readonly SeededRandom seeds;
+    private readonly OperatorControls controls;
+    private readonly TrialPresenter presenter;
+    private readonly FeedbackLoop feedback;
+    private readonly AmplifierAccess amplifiers;
+    private readonly EquipmentAccess equipment;
+    private readonly HashSet<string> warningsGiven = [];
+    private volatile LightPath lightPath;
+    private int stepsStarted;
+
+    internal Experiment(IPlayer player, long seed)
+    {
+        this.player = player;
+        seeds = new SeededRandom(seed);
+        controls = new OperatorControls(player);
+        presenter = new TrialPresenter(this, player, controls);
+        feedback = new FeedbackLoop(this, player);
+        amplifiers = new AmplifierAccess(this, player);
+        equipment = new EquipmentAccess(this, player);
+        lightPath = player.Light;
+
+        CurrentStep = new Step(id: -1, name: "run", place: "run", seeds);
+        Background = player.Screen.Display.Background;
+        Target = player.Amplifiers.States.Count == 1 ? 0 : null;
+    }
+
+    /// <summary>Raised on the protocol's thread for each trial, or stretch of one, that it is handed.</summary>
+    public event Action<Trial>? TrialTaken
+    {
+        add => presenter.TrialTaken += value;
+        remove => presenter.TrialTaken -= value;
+    }
+
+    /// <summary>Raised when a figure changes. Only each figure's last version is stored.</summary>
+    public event Action<FigureRecord>? FigureShown;
+
+    /// <summary>The display: its size, its frame rate, and its scale on the retina.</summary>
+    public Screen Screen => player.Screen;
+
+    /// <summary>True when only the stimuli are wanted: nothing is shown, and trials hold no response.</summary>
+    public bool IsPreview => player.Pipeline is null;
+
+    /// <summary>Where visuals go when they are given no position, in µm from the display's centre.</summary>
+    public PointUm Centre { get; set; }
+
+    /// <summary>The light around and between stimuli from the next epoch on, as a share of full light.</summary>
+    public double Background { get; set; }
+
+    /// <summary>The background in mW/m² and R*/s; null on a rig with no light calibration.</summary>
+    public LightLevel? Light => LightAt(Background);
+
+    /// <summary>
+    /// The filters in place, stored with epochs from the next one on. Rig moves no filter: this says what the operator
+    /// has done.
+    /// </summary>
+    public IReadOnlyList<string> Filters
+    {
+        get => lightPath.Filters;
+        set => lightPath = lightPath.With(value, Place);
+    }
+
+    /// <summary>The unit that single-cell protocols and trials speak of.</summary>
+    public int? Target { get; set; }
+
+    /// <summary>The good units known so far.</summary>
+    public IReadOnlyList<Unit> Units => [.. player.Pipeline?.Analysis.Units.Where(unit => unit.Good) ?? []];
+
+    /// <summary>The good fits of the steps so far, by type and unit.</summary>
+    public Knowledge Known { get; internal set; } = Knowledge.None;
+
+    /// <summary>The receptive fields that have been fitted well, by unit.</summary>
+    public IReadOnlyDictionary<int, ReceptiveField> Fields => Known.All<ReceptiveField>();
+
+    /// <summary>The patch amplifiers, by unit.</summary>
+    public IReadOnlyList<Amplifier> Amplifiers => amplifiers.All();
+
+    /// <summary>This step's own random numbers, which follow from the run's seed.</summary>
+    public SeededRandom Random => CurrentStep.Random;
+
+    /// <summary>The name of the protocol now running.</summary>
+    public string StepName => CurrentStep.Name;
+
+    /// <summary>
+    /// What an <see cref="InputException"/> about this step should name: its line in the plan, or else the protocol.
+    /// </summary>
+    public string Place => CurrentStep.Place;
+
+    /// <summary>A few words on how far the step has got, for the operator.</summary>
+    public string Status { get; set; } = "";
+
+    /// <summary>Someone is looking at figures as they change, so it is worth drawing them before the end.</summary>
+    public bool IsWatched => FigureShown is not null;
+
+    /// <summary>
+    /// While set, no further stimulus is queued. Those already queued, up to two seconds' worth, are still shown. Safe
+    /// from any thread.
+    /// </summary>
+    public bool IsPaused
+    {
+        get => controls.IsPaused;
+        set => controls.IsPaused = value;
+    }
+
+    /// <summary>A pause has taken effect, and the background is being held. Safe from any thread.</summary>
+    public bool IsHolding => controls.IsHolding;
+
+    /// <summary>The step is one that <see cref="Accept"/> can end.</summary>
+    public bool IsSearching => CurrentStep.IsSearch;
+
+    /// <summary>Some choice so far has depended, or would depend, on a response.</summary>
+    internal bool IsClosedLoop { get; private set; }
+
+    internal Step CurrentStep { get; private set; }
+
+    /// <summary>Runs a protocol as a step of its own, stores its parameters, and gives its result.</summary>
+    public async Task<TResult> Run<TResult>(Protocol<TResult> protocol) => (TResult)(await Run((Protocol)protocol))!;
+
+    /// <summary>Runs a protocol whose type of result is not known, as a step of its own.</summary>
+    public async Task<object?> Run(Protocol protocol)
+    {
+        var caller = CurrentStep;
+        var step = NewStep(protocol, caller);
+        CurrentStep = step;
+        Status = "";
+        var parametersJson = JsonSerializer.Serialize(protocol.Settings, Json.Compact);
+        player.Log(new StepStarted(step.Id, caller.Id, protocol.Name, parametersJson));
+        try
+        {
+            step.Analyses.Announce(player);
+            var result = await protocol.RunBoxed(this);
+            await step.Analyses.Run(this, player);
+            player.Log(new StepEnded(step.Id, JsonSerializer.Serialize(result, Json.Compact)));
+            return result;
+        }
+        finally
+        {
+            foreach (var figure in step.Figures.All)
+                player.Log(figure);
+            CurrentStep = caller;
+        }
+    }
+
+    /// <summary>Shows one stimulus and returns its trial.</summary>
+    /// <param name="stimulus">What to show.</param>
+    /// <param name="tail">Background after it, during which the response still counts.</param>
+    /// <param name="rest">Further background, which goes on while the script chooses what comes next.</param>
+    /// <param name="repeatFaults">Shows it again, up to three times, if its timing was faulty.</param>
+    public async Task<Trial> Present(
+        Stimulus stimulus,
+        TimeSpan? tail = null,
+        TimeSpan? rest = null,
+        bool repeatFaults = false
+    )
+    {
+        var padded = stimulus with { Tail = tail ?? stimulus.Tail, Rest = rest ?? stimulus.Rest };
+        var trials = await Present([padded], repeatFaults);
+        return trials[0];
+    }
+
+    /// <summary>Shows stimuli one after another with no gap, and returns a trial for each.</summary>
+    /// <param name="stimuli">What to show, in order.</param>
+    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its timing was faulty.</param>
+    public async Task<IReadOnlyList<Trial>> Present(IEnumerable<Stimulus> stimuli, bool repeatFaults = false) =>
+        await PresentEach(stimuli, repeatFaults).ToListAsync();
+
+    /// <summary>Shows stimuli with no gap, and hands over each trial as it ends.</summary>
+    /// <param name="stimuli">They are asked for about two seconds ahead; leaving the loop drops those not yet shown.</param>
+    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its timing was faulty.</param>
+    public IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults = false) =>
+        presenter.PresentEach(stimuli, repeatFaults);
+
+    /// <summary>Shows one long stimulus, and hands over its response in stretches. Leaving the loop stops it.</summary>
+    /// <param name="stimulus">What to show.</param>
+    /// <param name="every">The length of a stretch.</param>
+    public IAsyncEnumerable<Trial> Stream(Stimulus stimulus, TimeSpan every) => presenter.Stream(stimulus, every);
+
+    /// <summary>Shows the background for a while. Unlike a sleep, it is recorded, and passes in simulated time.</summary>
+    public Task<Trial> Wait(TimeSpan duration) => Present(new Stimulus(duration));
+
+    /// <summary>Holds the background until the rig's trigger line next goes high. A preview does not wait.</summary>
+    public Task WaitForTrigger() => presenter.WaitForTrigger();
+
+    /// <summary>Makes a parameter that can be changed from frame to frame. A step can have six.</summary>
+    public LiveSignal Live(double initial) => feedback.NewSignal(CurrentStep, initial);
+
+    /// <summary>Shows a stimulus, and meanwhile calls <paramref name="react"/> after each block of samples.</summary>
+    public Task<Trial> Follow(Stimulus stimulus, Action<Moment> react)
+    {
+        MarkClosedLoop();
+        return feedback.Follow(Present(stimulus), react);
+    }
+
+    /// <summary>Every value once in a random order, then again in another order, and so on.</summary>
+    public IEnumerable<T> Shuffled<T>(IEnumerable<T> values, int repeats = 1)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(repeats);
+        var all = values.ToList();
+        var order = new List<T>();
+        for (var repeat = 0; repeat < repeats; repeat++)
+            order.AddRange(Random.Shuffled(all));
+        return order;
+    }
+
+    /// <summary>Sets the background as a share of full light, and warns if it suits the display poorly.</summary>
+    public void SetBackground(double share)
+    {
+        foreach (var warning in lightPath.Check(share, Place))
+            Warn(warning);
+        Background = share;
+    }
+
+    /// <summary>Sets the background in isomerisations a second, as in <c>rig.SetBackground(1000, "rod")</c>.</summary>
+    public void SetBackground(double rstarPerS, string photoreceptor) =>
+        SetBackground(lightPath.ShareFor(photoreceptor, rstarPerS, Place));
+
+    /// <summary>The amplifier with this name in the rig file; by default, the target's.</summary>
+    public Amplifier Amplifier(string? name = null) => amplifiers.Find(name);
+
+    /// <summary>Chooses what this step's trials give as their response.</summary>
+    /// <exception cref="InputException">The amplifiers cannot measure that in their present mode.</exception>
+    public void UseResponse(ResponseKind kind)
+    {
+        amplifiers.RequireMeasurable(kind);
+        if (kind != ResponseKind.Auto)
+            CurrentStep.Response = kind;
+    }
+
+    /// <summary>
+    /// Does something with a piece of the rig's equipment, and records its state afterwards. A preview only checks that
+    /// the rig has it.
+    /// </summary>
+    /// <example><c>await rig.Use((Valve valve) => valve.Select(2));</c></example>
+    /// <param name="action">What to do. It runs off the protocol's thread, so it may wait for the device.</param>
+    /// <param name="name">The device's name in the rig file; needed only if there are several of this type.</param>
+    public Task Use<TDevice>(Action<TDevice> action, string? name = null)
+        where TDevice : class, IEquipment
+    {
+        bool Act(TDevice device)
+        {
+            action(device);
+            return true;
+        }
+        return equipment.Use<TDevice, bool>(Act, name);
+    }
+
+    /// <summary>Takes a reading from a piece of the rig's equipment. In a preview it is 0, false or null.</summary>
+    /// <example><c>var celsius = await rig.Read((Heater heater) => heater.ReadCelsius());</c></example>
+    /// <param name="read">What to read. It runs off the protocol's thread, so it may wait for the device.</param>
+    /// <param name="name">The device's name in the rig file; needed only if there are several of this type.</param>
+    public Task<TValue?> Read<TDevice, TValue>(Func<TDevice, TValue> read, string? name = null)
+        where TDevice : class, IEquipment => equipment.Use(read, name);
+
+    /// <summary>Does long work, such as a fit, off the protocol's thread. A stop cancels it.</summary>
+    public Task<T> Compute<T>(Func<CancellationToken, T> work) => player.Compute(work);
+
+    /// <summary>Gathers what an analysis of these trials needs, as it is now.</summary>
+    public TrialSet Gather(IEnumerable<Trial> trials)
+    {
+        var units = Units.Select(unit => unit.Id);
+        if (Target is { } target)
+            units = units.Prepend(target).Distinct();
+
+        var images = CurrentStep.Images;
+        return new TrialSet([.. trials], [.. units], Screen, Known, hash => images[hash], CancellationToken.None);
+    }
+
+    /// <summary>Shows an analysis's figures, makes its good fits <see cref="Known"/>, and stores its fits.</summary>
+    /// <param name="findings">What the analysis gave.</param>
+    /// <param name="final">False if the analysis will be done again with more trials; the fits are then not stored.</param>
+    public void Report(Findings findings, bool final = true)
+    {
+        foreach (var figure in findings.Figures)
+            Show(figure.Figure, figure.Unit);
+        Known = Known.With(findings);
+        if (!final)
+            return;
+        foreach (var fit in findings.Fits)
+            player.Log(fit with { Step = CurrentStep.Id });
+    }
+
+    /// <summary>Puts a figure in the report, in place of any earlier one of this step with its title and unit.</summary>
+    public void Show(Figure figure, int? unit = null)
+    {
+        var record = CurrentStep.Figures.Put(figure, unit ?? NoUnit);
+        FigureShown?.Invoke(record);
+    }
+
+    /// <summary>Adds a point to a figure that shows the mean and its standard error at each x.</summary>
+    public void Plot(string title, double x, double y, string xLabel = "", string yLabel = "", string series = "")
+    {
+        var drawn = CurrentStep.Figures.AddPoint(title, series, x, y);
+        Show(new Figure(title, xLabel, yLabel, drawn));
+    }
+
+    /// <summary>Stores a note in the recording, with the time.</summary>
+    public void Note(string text) => player.Log(new Note(NoteKind.Note, text));
+
+    /// <summary>Tells the operator, once, that something differs from what was asked for.</summary>
+    public void Warn(string text)
+    {
+        var warning = CurrentStep.Id < 0 ? text : $"{CurrentStep.Name}: {text}";
+        var isNew = warningsGiven.Add(warning);
+        if (isNew)
+            player.Log(new Note(NoteKind.Warning, warning));
+    }
+
+    /// <summary>Stores a decision of the closed loop.</summary>
+    /// <param name="what">What was chosen.</param>
+    /// <param name="reason">Why, in a sentence.</param>
+    /// <param name="model">The numbers that it rests on: any object, such as <c>new { RateHz = 12.5 }</c>.</param>
+    /// <param name="unit">The unit that it concerns, if any.</param>
+    public void Choose(string what, string reason, object? model = null, int? unit = null)
+    {
+        MarkClosedLoop();
+        player.Log(new Choice(CurrentStep.Id, unit ?? NoUnit, what, reason, FitNumbers.Of(model).Values));
+    }
+
+    /// <summary>
+    /// Says that the stimuli or the length of this run depend on the responses, so that the length of its preview is
+    /// not taken as exact. <see cref="Choose"/> does this too.
+    /// </summary>
+    public void MarkClosedLoop() => IsClosedLoop = true;
+
+    /// <summary>Offers the operator the Accept button for this step, and gives the means to see if it is pressed.</summary>
+    public Acceptance BeginSearch()
+    {
+        CurrentStep.IsSearch = true;
+        return new Acceptance(controls);
+    }
+
+    /// <summary>Ends the search under way after its present stimulus. Safe from any thread.</summary>
+    public void Accept() => controls.Accept();
+
+    /// <summary>Takes over the centre, target, light and fits with which an earlier run on this rig ended.</summary>
+    public void ContinueFrom(Experiment earlier)
+    {
+        Centre = earlier.Centre;
+        Target = earlier.Target;
+        Background = earlier.Background;
+        lightPath = earlier.lightPath;
+        Known = earlier.Known;
+    }
+
+    /// <summary>A share of full light in physical units, through the filters now in place.</summary>
+    internal LightLevel? LightAt(double share) => lightPath.Full?.Times(share);
+
+    private Step NewStep(Protocol protocol, Step caller)
+    {
+        var id = stepsStarted;
+        stepsStarted++;
+
+        var place = protocol.Place ?? protocol.Name;
+        SettingsBinder.Validate(protocol, place);
+        return new Step(id, protocol.Name, place, seeds.Fork($"step {id}"))
+        {
+            Response = caller.Response,
+            AttachedAnalyses = [.. caller.AttachedAnalyses, .. protocol.AttachedAnalyses],
+        };
+    }
+}

@@ -1,0 +1,46 @@
+using System.Collections.Concurrent;
+using Rig.Core.Generators;
+using Rig.Experiments.Analyses;
+using Rig.Stimuli.Images;
+
+namespace Rig.Experiments;
+
+/// <summary>What belongs to one run of one protocol, and is forgotten when that protocol ends.</summary>
+/// <param name="id">Counts the steps of a run from 0; −1 stands for the run itself.</param>
+/// <param name="name">The protocol's name.</param>
+/// <param name="place">What errors name.</param>
+/// <param name="random">The step's own random numbers.</param>
+internal sealed class Step(int id, string name, string place, SeededRandom random)
+{
+    public int Id => id;
+
+    public string Name => name;
+
+    public string Place => place;
+
+    public SeededRandom Random => random;
+
+    /// <summary>Seeds for noise that names none, apart from <see cref="Random"/> so that shuffles do not change them.</summary>
+    public SeededRandom NoiseSeeds { get; } = random.Fork("noise");
+
+    /// <summary>What its trials give as their response.</summary>
+    public ResponseKind Response { get; set; }
+
+    /// <summary>The operator can end it early by accepting its answer.</summary>
+    public bool IsSearch { get; set; }
+
+    /// <summary>How many live values it has made.</summary>
+    public int LiveValuesMade { get; set; }
+
+    /// <summary>The images that it has shown, by hash. Analyses read them from other threads.</summary>
+    public ConcurrentDictionary<string, LinearImage> Images { get; } = [];
+
+    /// <summary>The latest version of each of its figures.</summary>
+    public StepFigures Figures { get; } = new(id);
+
+    /// <summary>The analyses that were attached to its protocol or to any protocol around it.</summary>
+    public IReadOnlyList<AttachedAnalysis> AttachedAnalyses { get; init; } = [];
+
+    /// <summary>Those of them that apply to this step, with the trials that they will get.</summary>
+    public StepAnalyses Analyses => field ??= new StepAnalyses(this);
+}

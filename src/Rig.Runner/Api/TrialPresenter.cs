@@ -1,0 +1,198 @@
+using Rig.Core;
+using Rig.Experiments.Live;
+using Rig.Experiments.Running;
+using Rig.Recordings.Log;
+using Rig.Stimuli.Visuals;
+
+namespace Rig.Experiments;
+
+/// <summary>Turns stimuli into epochs on the stage, and their responses into trials.</summary>
+/// <remarks>
+/// A trial is complete only some time after its last frame, when the photodiode has seen that frame and its spikes have
+/// been sorted. To show stimuli with no gap, the next ones must be on the stage before then. So a queue of epochs is
+/// kept about two seconds ahead, and trials are taken from its front.
+/// </remarks>
+internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorControls controls)
+{
+    // Enough to cover the photodiode's delay and a slow step of the protocol.
+    private const double QueueAheadSeconds = 2;
+    private const int MostRepeatsAfterFault = 3;
+
+    /// <summary>Raised for each trial, or stretch of one, before the protocol gets it.</summary>
+    public event Action<Trial>? TrialTaken;
+
+    /// <summary>Shows stimuli with no gap, and hands over each trial as it ends.</summary>
+    public async IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults)
+    {
+        var queue = new Queue<QueuedTrial>();
+        using var upcoming = new UpcomingStimuli(stimuli);
+        try
+        {
+            while (true)
+            {
+                await FillQueue(queue, upcoming);
+                if (!queue.TryPeek(out var oldest))
+                    yield break;
+
+                var trial = await Take(oldest.Epoch, TrialFrames(oldest.Stimulus), isWholeEpoch: true);
+                queue.Dequeue();
+                player.Release(oldest.Epoch, stop: false);
+
+                if (repeatFaults && trial.TimingFault && oldest.Repeats < MostRepeatsAfterFault)
+                {
+                    var again = SendToStage(oldest.Stimulus, trial.Epoch.Conditions);
+                    queue.Enqueue(new QueuedTrial(again, oldest.Stimulus, oldest.Repeats + 1));
+                    continue;
+                }
+                yield return trial;
+            }
+        }
+        finally
+        {
+            foreach (var unshown in queue)
+                player.Release(unshown.Epoch, stop: true);
+        }
+    }
+
+    /// <summary>Shows one long stimulus, and hands over its response in stretches.</summary>
+    public async IAsyncEnumerable<Trial> Stream(Stimulus stimulus, TimeSpan every)
+    {
+        var queued = await Queue(stimulus);
+        var epoch = queued.Epoch;
+        var totalFrames = TrialFrames(queued.Stimulus);
+        try
+        {
+            while (epoch.TakenFrames < totalFrames)
+            {
+                var framesPerStretch = Math.Max(1, rig.Screen.FramesIn(every));
+                var frames = Math.Min(totalFrames - epoch.TakenFrames, framesPerStretch);
+                var stretch = await Take(epoch, frames, isWholeEpoch: frames == totalFrames);
+                if (stretch.FrameCount == 0)
+                    yield break;
+                yield return stretch;
+            }
+        }
+        finally
+        {
+            player.Release(epoch, stop: epoch.TakenFrames < totalFrames);
+        }
+    }
+
+    /// <summary>Holds the background until the rig's trigger line next goes high.</summary>
+    public async Task WaitForTrigger()
+    {
+        rig.MarkClosedLoop();
+        if (player is not LivePlayer live)
+            return;
+
+        var pipeline = live.Pipeline;
+        if (pipeline.Description.Ttl.TriggerLine is null)
+            throw new InputException(rig.Place, "it waits for a trigger, but the rig file has no trigger_line in [ttl]");
+
+        var waitingSince = pipeline.Analysis.Sample;
+        var statusBefore = rig.Status;
+        rig.Status = "waiting for a trigger";
+        await live.Until(() => pipeline.Ttl.LastTrigger >= waitingSince);
+        rig.Status = statusBefore;
+    }
+
+    /// <summary>The rest after a stimulus is not part of its trial, so the protocol can think meanwhile.</summary>
+    private static int TrialFrames(CompiledStimulus stimulus) => stimulus.Scene.Frames - stimulus.RestFrames;
+
+    private async Task FillQueue(Queue<QueuedTrial> queue, UpcomingStimuli upcoming)
+    {
+        while (!IsFarEnoughAhead(queue) && upcoming.Peek() is { } next)
+        {
+            // A trigger or a pause counts only once the epochs before it are over.
+            var mustWait = next.AwaitsTrigger || controls.IsPaused;
+            if (mustWait && queue.Count > 0)
+                return;
+
+            upcoming.Advance();
+            queue.Enqueue(await Queue(next));
+        }
+    }
+
+    private bool IsFarEnoughAhead(Queue<QueuedTrial> queue)
+    {
+        // The first epoch may be all but over, so it does not count.
+        var framesAhead = queue.Skip(1).Sum(queued => (double)queued.Stimulus.Scene.Frames);
+        return framesAhead >= QueueAheadSeconds * rig.Screen.FrameHz;
+    }
+
+    private async Task<QueuedTrial> Queue(Stimulus stimulus)
+    {
+        await controls.HoldWhilePaused();
+        var compiled = Compile(stimulus);
+        if (stimulus.AwaitsTrigger)
+            await WaitForTrigger();
+        return new QueuedTrial(SendToStage(compiled, stimulus.Conditions), compiled, Repeats: 0);
+    }
+
+    private CompiledStimulus Compile(Stimulus stimulus)
+    {
+        var step = rig.CurrentStep;
+        var compiled = stimulus.Compile(rig.Screen, rig.Centre, rig.Background, step.NoiseSeeds, step.Place);
+        if (!rig.IsPreview)
+        {
+            foreach (var (hash, image) in compiled.Images)
+                step.Images[hash] = image;
+        }
+        foreach (var warning in compiled.Warnings)
+            rig.Warn(warning);
+        return compiled;
+    }
+
+    private EpochProgress SendToStage(CompiledStimulus compiled, IReadOnlyDictionary<string, object> conditions)
+    {
+        // The player gives the epoch its id.
+        var epoch = new EpochQueued(
+            Epoch: 0,
+            rig.CurrentStep.Id,
+            compiled.Scene,
+            compiled.OnsetFrame,
+            compiled.StimulusFrames,
+            compiled.RestFrames,
+            conditions.ToDictionary()
+        )
+        {
+            Light = rig.LightAt(compiled.Scene.Background),
+        };
+        return player.Queue(epoch, compiled.Images);
+    }
+
+    private async Task<Trial> Take(EpochProgress epoch, int frames, bool isWholeEpoch)
+    {
+        var amplifiersAtStart = player.Amplifiers.States;
+        var trial = await player.Take(epoch, frames);
+        trial.Target = rig.Target;
+        trial.Amplifiers = amplifiersAtStart;
+        trial.Kind = rig.CurrentStep.Response;
+
+        rig.CurrentStep.Analyses.Add(trial, isWholeEpoch);
+        TrialTaken?.Invoke(trial);
+        return trial;
+    }
+
+    /// <summary>An epoch on the stage, with what is needed to show it again.</summary>
+    private sealed record QueuedTrial(EpochProgress Epoch, CompiledStimulus Stimulus, int Repeats);
+
+    /// <summary>A protocol's stimuli, which are made only when they are first looked at.</summary>
+    private sealed class UpcomingStimuli(IEnumerable<Stimulus> stimuli) : IDisposable
+    {
+        private readonly IEnumerator<Stimulus> source = stimuli.GetEnumerator();
+        private Stimulus? next;
+
+        /// <summary>The next stimulus, or null if there are no more.</summary>
+        public Stimulus? Peek()
+        {
+            if (next is null && source.MoveNext())
+                next = source.Current ?? throw new InvalidOperationException("One of the stimuli is null.");
+            return next;
+        }
+
+        public void Advance() => next = null;
+
+        public void Dispose() => source.Dispose();
+    }
+}

@@ -1,0 +1,103 @@
+using System.Diagnostics;
+using Rig.Core;
+using Rig.Experiments.Analyses;
+using Rig.Stimuli.Visuals;
+
+namespace Rig.Experiments.Protocols;
+
+/// <summary>Shows a list of stimuli, and keeps their analysis up to date meanwhile.</summary>
+/// <remarks>
+/// While someone is watching, the trials so far are analysed about once a second on another thread. Those interim
+/// figures are for the operator alone, so the stimuli never wait for them. After the last trial the analysis is done
+/// once more, and only that result is stored.
+/// </remarks>
+public static class TrialSeries
+{
+    private static readonly TimeSpan AdaptationTime = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan AnalyseEvery = TimeSpan.FromSeconds(1);
+
+    /// <summary>Shows the stimuli with no gap, and reports their analysis.</summary>
+    /// <param name="rig">The running experiment.</param>
+    /// <param name="stimuli">What to show, in order. The retina gets 5 s to adapt to any change of background.</param>
+    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its timing was faulty.</param>
+    /// <param name="analyse">Makes fits and figures from one trial or more. It runs off the protocol's thread.</param>
+    public static async Task<TrialResults> Run(
+        Experiment rig,
+        IEnumerable<Stimulus> stimuli,
+        bool repeatFaults,
+        Func<TrialSet, Findings> analyse
+    )
+    {
+        var trials = await ShowAll(rig, WithAdaptation(rig, stimuli), repeatFaults, analyse);
+
+        var findings = new Findings();
+        if (trials.Count > 0)
+        {
+            var set = rig.Gather(trials);
+            findings = await rig.Compute(cancel => analyse(set with { Cancel = cancel }));
+        }
+        rig.Report(findings);
+
+        var faulty = trials.Count(trial => trial.TimingFault);
+        return new TrialResults(trials.Count, faulty, trials, findings);
+    }
+
+    private static async Task<List<Trial>> ShowAll(
+        Experiment rig,
+        IEnumerable<Stimulus> stimuli,
+        bool repeatFaults,
+        Func<TrialSet, Findings> analyse
+    )
+    {
+        var trials = new List<Trial>();
+        var sinceAnalysis = Stopwatch.StartNew();
+        using var seriesEnded = new CancellationTokenSource();
+        Task<Findings>? interim = null;
+        try
+        {
+            await foreach (var trial in rig.PresentEach(stimuli, repeatFaults))
+            {
+                if (trial.Epoch.Scene.Layers.Count == 0 || rig.IsPreview)
+                    continue;
+                trials.Add(trial);
+                rig.Status = $"trial {trials.Count}";
+
+                var isAnalysing = interim is { IsCompleted: false };
+                if (isAnalysing || sinceAnalysis.Elapsed < AnalyseEvery || !rig.IsWatched)
+                    continue;
+                if (interim is { IsCompletedSuccessfully: true })
+                    rig.Report(await interim, final: false);
+
+                var set = rig.Gather(trials) with { Cancel = seriesEnded.Token };
+                interim = Task.Run(() => analyse(set));
+                sinceAnalysis.Restart();
+            }
+        }
+        finally
+        {
+            await seriesEnded.CancelAsync();
+        }
+        return trials;
+    }
+
+    /// <summary>Adds a pause before each change of background, and brings the rig's own back at the end.</summary>
+    private static IEnumerable<Stimulus> WithAdaptation(Experiment rig, IEnumerable<Stimulus> stimuli)
+    {
+        // Whole frames, so that there is no warning about rounding.
+        TimeSpan DurationOf(int frames) => (frames / rig.Screen.FrameHz).Seconds();
+
+        // Null stands for the rig's own background.
+        double? background = null;
+        foreach (var stimulus in stimuli)
+        {
+            if (stimulus.Background != background)
+            {
+                background = stimulus.Background;
+                yield return new Stimulus(DurationOf(rig.Screen.FramesIn(AdaptationTime))) { Background = background };
+            }
+            yield return stimulus;
+        }
+        if (background is not null)
+            yield return new Stimulus(DurationOf(frames: 1));
+    }
+}
