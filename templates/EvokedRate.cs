@@ -12,7 +12,9 @@ namespace PluginNamespace;
 /// <param name="EvokedHz">The rate after the onset, less the rate at the end of the trial.</param>
 public sealed record EvokedResponse(Estimate EvokedHz);
 
-/// <summary>An example analysis. It runs after the protocols that a rig file names, and again under <c>rig fit</c>.</summary>
+/// <summary>
+/// An example analysis. It runs after the protocols that a rig file names, and again under <c>rig fit</c>.
+/// </summary>
 [Analysis("plugin-name-rate", "An example analysis: how far the light changes each unit's firing rate.")]
 public sealed record EvokedRate : IAnalysis
 {
@@ -61,7 +63,7 @@ public sealed record EvokedRate : IAnalysis
         var window = WindowMs.Ms();
         var end = trial.EndSeconds.Seconds();
         if (end < 2 * window)
-            throw new InputException("window_ms", $"two windows do not fit into a trial of {end.TotalMilliseconds:0} ms");
+            throw new InputException("window_ms", $"two windows do not fit into a trial of {trial.EndSeconds:0.##} s");
 
         var afterOnset = trial.SpikeCount(TimeSpan.Zero, window, unit);
         var atEnd = trial.SpikeCount(end - window, end, unit);

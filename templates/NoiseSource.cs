@@ -7,7 +7,9 @@ using Rig.Core.Settings;
 
 namespace PluginNamespace;
 
-/// <summary>The keys of <c>[acquisition]</c> for this driver. Rig checks them before it calls <see cref="Open"/>.</summary>
+/// <summary>
+/// The keys of <c>[acquisition]</c> for this driver. Rig checks them before it calls <see cref="Open"/>.
+/// </summary>
 [Source("plugin-name-source", "An example source: one electrode with noise, and spikes that ignore the light.")]
 public sealed record NoiseSettings : IDeviceSettings
 {
@@ -19,7 +21,9 @@ public sealed record NoiseSettings : IDeviceSettings
     [Parameter("The mean rate of the made-up spikes.", min: 0, max: 200)]
     public double SpikeRateHz { get; init; } = 20;
 
-    /// <summary>Connect to your device here, and throw a <see cref="DeviceException"/> if it cannot be reached.</summary>
+    /// <summary>
+    /// Connect to your device here, and throw a <see cref="DeviceException"/> if it cannot be reached.
+    /// </summary>
     public ISampleSource Open(Action<string> tell, CancellationToken cancel) => new NoiseSource(this);
 }
 

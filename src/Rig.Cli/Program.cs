@@ -6,7 +6,9 @@ using Rig.Core;
 
 namespace Rig.Cli;
 
-/// <summary>The <c>rig</c> command: it parses the arguments, runs one command, and turns errors into exit statuses.</summary>
+/// <summary>
+/// The <c>rig</c> command: it parses the arguments, runs one command, and turns errors into exit statuses.
+/// </summary>
 internal static class Program
 {
     /// <summary>Runs a command line, and gives its <see cref="ExitStatus"/>. It throws nothing.</summary>

@@ -65,15 +65,11 @@ public sealed class EquipmentRack : IDisposable
 
     /// <summary>Makes every device safe. The operator is told of any that fails or does not answer.</summary>
     /// <returns>The state afterwards of each device that did answer, as JSON, by its name.</returns>
-    public IReadOnlyDictionary<string, string> MakeSafe() =>
-        WithEachDevice(
-            "made safe",
-            device =>
-            {
-                device.MakeSafe();
-                return JsonSerializer.Serialize(device.State, Json.Compact);
-            }
-        );
+    public IReadOnlyDictionary<string, string> MakeSafe() => WithEachDevice("made safe", device =>
+        {
+            device.MakeSafe();
+            return JsonSerializer.Serialize(device.State, Json.Compact);
+        });
 
     /// <summary>Makes every device safe, and closes it.</summary>
     public void Dispose()
@@ -82,15 +78,12 @@ public sealed class EquipmentRack : IDisposable
             return;
         isDisposed = true;
 
-        WithEachDevice(
-            "made safe and closed",
-            device =>
-            {
-                using (device)
-                    device.MakeSafe();
-                return "";
-            }
-        );
+        WithEachDevice("made safe and closed", device =>
+        {
+            using (device)
+                device.MakeSafe();
+            return "";
+        });
     }
 
     private static T CallDriver<T>(EquipmentEntry entry, Func<T> call)
@@ -132,6 +125,7 @@ public sealed class EquipmentRack : IDisposable
         return results;
     }
 
+    /// <summary>A device, with the lock that is held while it is used.</summary>
     private sealed record OpenDevice(EquipmentEntry Entry, IEquipment Device)
     {
         public Lock Gate { get; } = new();

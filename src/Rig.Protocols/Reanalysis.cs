@@ -5,8 +5,8 @@ using Rig.Recordings;
 namespace Rig.Experiments.Analyses;
 
 /// <summary>
-/// Runs the analyses of the built-in protocols again on a recording. <see cref="RecordingAnalyser"/> does the same for a
-/// lab's own protocols and analyses too.
+/// Runs the analyses of the built-in protocols again on a recording. <see cref="RecordingAnalyser"/> does the same for
+/// a lab's own protocols and analyses too.
 /// </summary>
 public static class Reanalysis
 {

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Rig.Core;
+using Rig.Core.Devices;
+using Rig.Experiments.Calibration;
 using Rig.Experiments.Running;
 using Rig.Hosting;
 
@@ -9,6 +11,8 @@ namespace Rig.Cli.Commands;
 internal sealed class CheckCommand(Terminal terminal)
 {
     private const string DefaultRig = "virtual-mea60";
+    private const double DefaultStallSeconds = 3;
+    private const double LongestStallSeconds = 600;
 
     private readonly Argument<string> what = Options.What();
     private readonly Option<string> rig = Options.Rig(required: false);
@@ -17,6 +21,21 @@ internal sealed class CheckCommand(Terminal terminal)
     private readonly Option<long?> seed = Options.Seed();
     private readonly Option<bool> allowNoVsync = Options.AllowNoVsync();
     private readonly Option<bool> json = Options.Json();
+
+    private readonly Option<bool> source = new("--source")
+    {
+        Description = "Tests the driver of the rig's sample source: its order, gaps, stop and safe outputs.",
+    };
+
+    private readonly Option<bool> moveOutputs = new("--move-outputs")
+    {
+        Description = "With --source, allows 0.1 V on every output. Disconnect any cell first.",
+    };
+
+    private readonly Option<double?> stall = new("--stall-s")
+    {
+        Description = "With --source, how long it is left unread to make its buffer overflow; 3 s by default.",
+    };
 
     /// <summary>The command, with its flags and its action.</summary>
     public static Command Create(Terminal terminal) => new CheckCommand(terminal).Declare();
@@ -43,18 +62,50 @@ internal sealed class CheckCommand(Terminal terminal)
             );
         }
 
+        var testsSource = line.GetValue(source);
+        if (testsSource && name is not null)
+            throw new InputException(source.Name, "it tests a rig's driver, so give only --rig with it");
+        if (!testsSource && (line.GetValue(moveOutputs) || line.GetValue(stall) is not null))
+            throw new InputException("check", "--move-outputs and --stall-s belong with --source");
+
         var file = RigFile.Load(line.GetValue(rig) ?? DefaultRig, terminal.OpenLab(line.GetValue(lab)));
         var runSeed = line.GetValue(seed) ?? 0;
         if (name is null)
         {
-            var devices = new DeviceOptions(runSeed, AllowNoVsync: line.GetValue(allowNoVsync));
-            return RigCheck.Run(file, devices, line.GetValue(json), terminal);
+            terminal.HandlesInterrupt = true;
+            var checks = testsSource ? TestSource(file, line) : TestRig(file, runSeed, line);
+            return CheckTable.Print(file.Description.Name, checks, line.GetValue(json), terminal);
         }
 
         var protocol = Procedure.Load(name, assignments, file).Protocol;
         var preview = Preview.Of(protocol, file.Outline, runSeed);
         Print(preview, protocol.Name, file.Description.Name, line.GetValue(json));
         return ExitStatus.Done;
+    }
+
+    private IReadOnlyList<CheckResult> TestRig(RigFile file, long runSeed, ParseResult line)
+    {
+        var devices = new DeviceOptions(runSeed, AllowNoVsync: line.GetValue(allowNoVsync));
+        return new MorningTest(file, devices, terminal.Tell, terminal.Interrupted).Run();
+    }
+
+    private IReadOnlyList<CheckResult> TestSource(RigFile file, ParseResult line)
+    {
+        if (file.Acquisition is not IDeviceSettings driver)
+            throw new InputException(file.Path, $"its acquisition kind, '{file.AcquisitionKind}', is not a device");
+        var stallSeconds = line.GetValue(stall) ?? DefaultStallSeconds;
+        if (stallSeconds is not (> 0 and <= LongestStallSeconds))
+            throw new InputException(stall.Name, $"it must be above 0 and at most {LongestStallSeconds} s");
+
+        terminal.Tell($"Testing the driver '{file.AcquisitionKind}'.");
+        using var claim = file.Claim();
+        var tests = new SourceConformance(driver)
+        {
+            Stall = stallSeconds.Seconds(),
+            MayMoveOutputs = line.GetValue(moveOutputs),
+            Tell = terminal.Tell,
+        };
+        return tests.Run(terminal.Interrupted);
     }
 
     private void Print(Preview preview, string protocolName, string rigName, bool asJson)

@@ -36,8 +36,9 @@ internal sealed class InitCommand(Terminal terminal)
         var name = line.GetValue(plugin);
         var setup = LabSetup.Create(lab, name);
 
+        var fullPath = Path.GetFullPath(lab);
         terminal.Print(
-            $"Copied {setup.Written.Count} files to {Path.GetFullPath(lab)}, and left {setup.Kept.Count} that were there."
+            $"Copied {setup.Written.Count} files to {fullPath}, and left {setup.Kept.Count} that were there."
         );
         if (name is null)
         {

@@ -35,7 +35,8 @@ internal sealed class ListCommand(Terminal terminal)
         if (lab.Registry.Find(ComponentKind.Protocol, wanted) is { } protocol)
             return Offer.Describe(protocol);
 
-        var isFile = File.Exists(wanted) || lab.StimulusFiles.Any(file => Path.GetFileNameWithoutExtension(file) == wanted);
+        var fileNames = lab.StimulusFiles.Select(Path.GetFileNameWithoutExtension);
+        var isFile = File.Exists(wanted) || fileNames.Contains(wanted, StringComparer.OrdinalIgnoreCase);
         var components = Enum.GetValues<ComponentKind>().Select(kind => lab.Registry.Find(kind, wanted));
         if (!isFile && components.FirstOrDefault(found => found is not null) is { } component)
             return Offer.Describe(component);

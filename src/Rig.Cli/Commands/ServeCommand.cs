@@ -118,8 +118,10 @@ internal sealed class ServeCommand(Terminal terminal)
 
     private static string? TokenFor(IPAddress address, string? path)
     {
+        if (path is null && IPAddress.IsLoopback(address))
+            return null;
         if (path is null)
-            return IPAddress.IsLoopback(address) ? null : RandomNumberGenerator.GetHexString(MadeTokenLength, lowercase: true);
+            return RandomNumberGenerator.GetHexString(MadeTokenLength, lowercase: true);
 
         var token = TextFile.Read(path).Trim();
         if (token.Length < ShortestToken)

@@ -59,14 +59,18 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
         }
     }
 
-    /// <summary>Writes an error, and gives back the exit status, so that a command can end with one statement.</summary>
+    /// <summary>
+    /// Writes an error, and gives back the exit status, so that a command can end with one statement.
+    /// </summary>
     public int Fail(int status, string message)
     {
         Tell($"rig: {message}");
         return status;
     }
 
-    /// <summary>Waits for the operator to type yes. It is false if they type anything else, or there is no input.</summary>
+    /// <summary>
+    /// Waits for the operator to type yes. It is false if they type anything else, or there is no input.
+    /// </summary>
     public bool Confirm(string request, CancellationToken cancel)
     {
         Tell($"{request} Then type yes.");
@@ -97,7 +101,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
         }
     }
 
-    /// <summary>Opens the lab's folder that <c>--lab</c> names, and tells the operator of any plug-in that fails.</summary>
+    /// <summary>
+    /// Opens the lab's folder that <c>--lab</c> names, and tells the operator of any plug-in that fails.
+    /// </summary>
     public LabFolder OpenLab(string? folder)
     {
         lab = LabFolder.Open(folder ?? "", line => Tell($"Note: {line}"));

@@ -38,10 +38,13 @@ internal static class Compatibility
         if (!HostAssemblies.IsRigLibrary(reference.Name ?? "") || reference.Version is not { } builtFor)
             return null;
 
-        var versions = $"it was built for Rig {builtFor.ToString(3)}, and this is {HostAssemblies.RigVersion.ToString(3)}";
+        var running = HostAssemblies.RigVersion;
+        var versions =
+            $"it was built for Rig {builtFor.ToString(fieldCount: 3)}, "
+            + $"and this is {running.ToString(fieldCount: 3)}";
         if (builtFor < OldestRig)
             return $"it is too old: {versions}; build it again";
-        if (builtFor > HostAssemblies.RigVersion)
+        if (builtFor > running)
             return $"it is too new: {versions}; update Rig";
         return null;
     }

@@ -16,7 +16,9 @@ internal sealed class LabLoadContext(string mainPath, IReadOnlyList<LabAssembly>
     private readonly Lock gate = new();
     private readonly List<LabAssembly> loaded = [];
 
-    /// <summary>Loads a file into this context, with its symbols, so that errors name the lines of its source.</summary>
+    /// <summary>
+    /// Loads a file into this context, with its symbols, so that errors name the lines of its source.
+    /// </summary>
     public LabAssembly LoadFile(string path)
     {
         var image = File.ReadAllBytes(path);
@@ -30,7 +32,9 @@ internal sealed class LabLoadContext(string mainPath, IReadOnlyList<LabAssembly>
         return assembly;
     }
 
-    /// <summary>Loads now every library that the assembly brings along, so that a recording can name them all.</summary>
+    /// <summary>
+    /// Loads now every library that the assembly brings along, so that a recording can name them all.
+    /// </summary>
     public IReadOnlyList<LabAssembly> LoadDependenciesOf(LabAssembly main)
     {
         // The list grows as the loop goes, until no library needs another.

@@ -74,7 +74,9 @@ public sealed class Registry
     /// <param name="kind">What it must be.</param>
     /// <param name="name">The name as the user wrote it.</param>
     /// <param name="place">Where the user wrote it, for the error.</param>
-    /// <exception cref="InputException">There is none. The message suggests a name, and names failed plug-ins.</exception>
+    /// <exception cref="InputException">
+    /// There is none. The message suggests a name, and names failed plug-ins.
+    /// </exception>
     public Component Require(ComponentKind kind, string name, string place)
     {
         if (Find(kind, name) is { } found)

@@ -32,7 +32,9 @@ public sealed record StageDescription : ICheckedSettings
     )]
     public string? SecretFile { get; init; }
 
-    /// <summary>Whether to draw in memory, in step with the samples. No light is shown, and the other keys are unused.</summary>
+    /// <summary>
+    /// Whether to draw in memory, in step with the samples. No light is shown, and the other keys are unused.
+    /// </summary>
     [Parameter("Draws the frames in memory and shows no light, to try a driver with no display.")]
     public bool Offscreen { get; init; }
 

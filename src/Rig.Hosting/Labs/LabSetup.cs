@@ -14,6 +14,9 @@ namespace Rig.Hosting;
 /// </remarks>
 public sealed class LabSetup
 {
+    /// <summary>Leaves room for the endings that the names of its source and its analysis get.</summary>
+    private const int LongestName = 48;
+
     // The templates are working files, in which these stand for what is only known here.
     private const string NamePlaceholder = "plugin-name";
     private const string NamespacePlaceholder = "PluginNamespace";
@@ -55,10 +58,14 @@ public sealed class LabSetup
     private static void RequireUsableName(string name)
     {
         const string place = "--plugin";
-        if (!ComponentRules.IsPlainName(name) || name.Length > 48)
-            throw new InputException(place, "a name is a letter and then up to 47 letters, digits and hyphens");
+        if (!ComponentRules.IsPlainName(name) || name.Length > LongestName)
+            throw new InputException(
+                place,
+                $"a name has up to {LongestName} letters, digits and hyphens, a letter first"
+            );
 
-        var shippedFiles = new[] { Shipped.Rigs, Shipped.Stimuli }.Select(Shipped.Folder).SelectMany(Directory.GetFiles);
+        string[] shippedFolders = [Shipped.Folder(Shipped.Rigs), Shipped.Folder(Shipped.Stimuli)];
+        var shippedFiles = shippedFolders.SelectMany(Directory.GetFiles);
         var isShippedFile = shippedFiles.Any(file =>
             name.Equals(Path.GetFileNameWithoutExtension(file), StringComparison.OrdinalIgnoreCase)
         );
@@ -76,7 +83,8 @@ public sealed class LabSetup
 
     private static string ReadTemplate(string fileName)
     {
-        using var reader = new StreamReader(typeof(LabSetup).Assembly.GetManifestResourceStream($"templates/{fileName}")!);
+        var resource = typeof(LabSetup).Assembly.GetManifestResourceStream($"templates/{fileName}")!;
+        using var reader = new StreamReader(resource);
         return reader.ReadToEnd().Replace(LibraryPlaceholder, LibraryFolder);
     }
 

@@ -7,8 +7,8 @@ namespace Rig.Hosting;
 /// <summary>Loads the plug-ins of a lab's folder.</summary>
 /// <remarks>
 /// Each folder in <c>plugins/</c> is one plug-in. Its assembly has the folder's name, and lies in the folder itself or,
-/// when it is built there, in <c>bin/</c>. A plug-in is loaded whole or not at all. Whatever goes wrong with one becomes
-/// a <see cref="PluginFailure"/>, so a rig that does not use it still runs.
+/// when it is built there, in <c>bin/</c>. A plug-in is loaded whole or not at all. Whatever goes wrong with one
+/// becomes a <see cref="PluginFailure"/>, so a rig that does not use it still runs.
 /// </remarks>
 internal static class PluginLoader
 {
@@ -44,7 +44,8 @@ internal static class PluginLoader
                 tell($"{stray} was not loaded: put it in a folder named {Path.GetFileNameWithoutExtension(stray)}.");
 
             var folders = Directory.EnumerateDirectories(pluginsFolder);
-            return [.. folders.Where(folder => !Path.GetFileName(folder).StartsWith('.')).Order(StringComparer.Ordinal)];
+            var visible = folders.Where(folder => !Path.GetFileName(folder).StartsWith('.'));
+            return [.. visible.Order(StringComparer.Ordinal)];
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -64,7 +65,7 @@ internal static class PluginLoader
         ComponentRules.Check(plugin.Assembly);
         var enlarged = registry.With(plugin);
         if (NewerSource(folder, path) is { } source)
-            tell($"The plug-in '{name}' was built before {source} last changed. To use the change, run: dotnet build {folder}");
+            tell($"The plug-in '{name}' was built before {source} last changed; run: dotnet build {folder}");
         return enlarged;
     }
 

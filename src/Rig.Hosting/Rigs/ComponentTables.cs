@@ -30,7 +30,9 @@ internal sealed class ComponentTables(LabFolder lab)
         return (component.Name, component.Create(table.With("kind", setting: null)));
     }
 
-    /// <summary>Reads the <c>[[equipment]]</c> tables. A device's name is its kind, unless it is given another.</summary>
+    /// <summary>
+    /// Reads the <c>[[equipment]]</c> tables. A device's name is its kind, unless it is given another.
+    /// </summary>
     public List<EquipmentEntry> ReadEquipment(IEnumerable<SettingTable> tables)
     {
         var entries = new List<EquipmentEntry>();
@@ -66,7 +68,9 @@ internal sealed class ComponentTables(LabFolder lab)
     private static bool Overlap(AttachedAnalysis first, AttachedAnalysis second) =>
         first.Protocols.Count == 0 || first.Protocols.Any(second.AppliesTo);
 
-    /// <summary>A misspelt name would silently match nothing, so each must be a protocol or one of the scripts.</summary>
+    /// <summary>
+    /// A misspelt name would silently match nothing, so each must be a protocol or one of the scripts.
+    /// </summary>
     private List<string> ReadProtocolNames(Setting setting)
     {
         var scripts = lab.StimulusFiles.Where(Script.IsScriptFile);

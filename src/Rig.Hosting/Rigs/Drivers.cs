@@ -8,7 +8,12 @@ internal static class Drivers
 {
     /// <summary>Opens a source, and refuses one whose layout makes no sense.</summary>
     /// <exception cref="DeviceException">It failed in any way; the message names the driver.</exception>
-    public static ISampleSource Open(string kind, IDeviceSettings settings, Action<string> tell, CancellationToken cancel)
+    public static ISampleSource Open(
+        string kind,
+        IDeviceSettings settings,
+        Action<string> tell,
+        CancellationToken cancel
+    )
     {
         ISampleSource source;
         try
@@ -37,7 +42,7 @@ internal static class Drivers
         var positions = layout.ElectrodePositions.Count;
         var leadingElectrodes = layout.Channels.TakeWhile(channel => channel.Role == ChannelRole.Electrode).Count();
         if (leadingElectrodes < positions)
-            return $"it has {positions} electrode positions, but only its first {leadingElectrodes} channels are electrodes";
+            return $"it has {positions} electrode positions, but starts with {leadingElectrodes} electrodes";
 
         foreach (var channel in layout.Channels)
         {

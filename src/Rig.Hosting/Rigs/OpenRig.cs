@@ -28,13 +28,17 @@ public sealed class OpenRig : IDisposable
     /// <summary>Opens every device of a rig. If one fails, the others are closed again.</summary>
     /// <param name="file">The rig.</param>
     /// <param name="options">How to open it.</param>
-    /// <param name="tell">Takes lines for the operator while it opens. Later ones become alarms of the pipeline.</param>
+    /// <param name="tell">
+    /// Takes lines for the operator while it opens. Later ones become alarms of the pipeline.
+    /// </param>
     /// <param name="cancel">Gives up waiting for a device.</param>
     /// <exception cref="Core.DeviceException">A device cannot be reached, or another process has the rig.</exception>
     public static OpenRig Open(RigFile file, DeviceOptions options, Action<string> tell, CancellationToken cancel) =>
         new RigOpener(options, tell, cancel).Open(file);
 
-    /// <summary>Starts a recording, with all that is known of the rig and copies of the files that define the run.</summary>
+    /// <summary>
+    /// Starts a recording, with all that is known of the rig and copies of the files that define the run.
+    /// </summary>
     /// <param name="folder">A folder that is new or empty.</param>
     /// <param name="what">What will be run.</param>
     /// <param name="seed">The run's seed.</param>

@@ -15,7 +15,9 @@ public sealed record Procedure(Protocol Protocol, IReadOnlyList<string> Files)
     /// <param name="what">A protocol's name, or the name or path of a plan or a script.</param>
     /// <param name="assignments">Settings in the form <c>key=value</c>.</param>
     /// <param name="rig">The rig that it is for, which brings its lab's plug-ins and its own analyses.</param>
-    /// <exception cref="Core.InputException">There is no such thing, or it or a setting has a mistake in it.</exception>
+    /// <exception cref="Core.InputException">
+    /// There is no such thing, or it or a setting has a mistake in it.
+    /// </exception>
     public static Procedure Load(string what, IEnumerable<string> assignments, RigFile? rig = null)
     {
         var lab = rig?.Lab ?? LabFolder.WithoutPlugins;

@@ -12,7 +12,9 @@ using Rig.Stimuli.Rendering;
 
 namespace Rig.Hosting;
 
-/// <summary>A rig file with every table checked and every file that it names read. No device has been touched.</summary>
+/// <summary>
+/// A rig file with every table checked and every file that it names read. No device has been touched.
+/// </summary>
 public sealed record RigFile
 {
     private RigFile(string path, RigDescription description, LabFolder lab)
@@ -86,6 +88,10 @@ public sealed record RigFile
         var path = lab.FindRig(nameOrPath);
         return new RigFile(path, RigDescription.Read(path), lab);
     }
+
+    /// <summary>Keeps other processes from opening this rig's devices, until the result is disposed of.</summary>
+    /// <exception cref="DeviceException">Another process has them.</exception>
+    public IDisposable Claim() => RigClaim.Take(Path);
 
     /// <summary>A copy whose display has no frame marker.</summary>
     internal RigFile WithoutMarker()

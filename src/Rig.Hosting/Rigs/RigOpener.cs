@@ -14,8 +14,8 @@ namespace Rig.Hosting;
 /// <remarks>
 /// A driver's source is opened by its own settings, and is joined to the stage process of a real display. The simulator
 /// and a replayed file have no display: they draw the frames themselves as their time passes, so they are opened here
-/// together with an offscreen stage. Until the pipeline takes the devices over, each is kept on a stack, to be closed if
-/// a later one fails.
+/// together with an offscreen stage. Until the pipeline takes the devices over, each is kept on a stack, to be closed
+/// if a later one fails.
 /// </remarks>
 internal sealed class RigOpener(DeviceOptions options, Action<string> tell, CancellationToken cancel)
 {
@@ -28,7 +28,7 @@ internal sealed class RigOpener(DeviceOptions options, Action<string> tell, Canc
         try
         {
             var hasHardware = file.Acquisition is IDeviceSettings || file.Equipment.Count > 0;
-            var claim = hasHardware ? Keep(RigClaim.Take(file.Path)) : null;
+            var claim = hasHardware ? Keep(file.Claim()) : null;
 
             // Any marker in a replayed file belongs to other frames.
             var hidesMarker = options.HideMarker || file.Acquisition is FileAcquisition;
@@ -67,7 +67,9 @@ internal sealed class RigOpener(DeviceOptions options, Action<string> tell, Canc
             pipeline.Log(new Note(NoteKind.Alarm, line));
     }
 
-    /// <summary>The optics keep the marker's place even when it is not drawn, since the photodiode is still there.</summary>
+    /// <summary>
+    /// The optics keep the marker's place even when it is not drawn, since the photodiode is still there.
+    /// </summary>
     private (ISampleSource, IStage) OpenVirtual(RigFile file, VirtualAcquisition settings, Screen optics)
     {
         var renderer = OpenRenderer(file);

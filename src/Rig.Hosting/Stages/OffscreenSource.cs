@@ -61,6 +61,7 @@ internal class OffscreenSource : ISampleSource
     /// <inheritdoc/>
     public void Dispose() => device.Dispose();
 
+    /// <summary>The pipeline finds outputs by their interface, so only a source that has them may show it.</summary>
     private sealed class WithOutputs(ISampleSource device, Presenter stage, IOutputDevice board)
         : OffscreenSource(device, stage),
             IOutputDevice

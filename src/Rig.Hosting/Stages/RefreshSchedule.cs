@@ -2,7 +2,9 @@ using Rig.Stimuli.Staging;
 
 namespace Rig.Hosting;
 
-/// <summary>Draws the frames of a stage that has no display, at the refreshes that the sample clock would have seen.</summary>
+/// <summary>
+/// Draws the frames of a stage that has no display, at the refreshes that the sample clock would have seen.
+/// </summary>
 /// <remarks>
 /// A frame takes its time from the block of samples that follows it. So a source that uses this schedule must end each
 /// block at the next refresh.
@@ -14,7 +16,9 @@ internal sealed class RefreshSchedule(Presenter stage, double sampleRateHz)
 
     private long NextRefreshSample => (long)Math.Ceiling(nextRefresh * samplesPerRefresh);
 
-    /// <summary>Draws every frame that is due by this sample, and gives the number of samples until the next one.</summary>
+    /// <summary>
+    /// Draws every frame that is due by this sample, and gives the number of samples until the next one.
+    /// </summary>
     public int DrawUpTo(long sample)
     {
         while (NextRefreshSample <= sample)

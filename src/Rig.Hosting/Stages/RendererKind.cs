@@ -6,6 +6,8 @@ public enum RendererKind
     /// <summary>OpenGL, as on a real display.</summary>
     Gl,
 
-    /// <summary>The plain rasteriser that defines the right answer. It is slower, and needs no graphics driver.</summary>
+    /// <summary>
+    /// The plain rasteriser that defines the right answer. It is slower, and needs no graphics driver.
+    /// </summary>
     Reference,
 }

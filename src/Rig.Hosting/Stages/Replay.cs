@@ -4,7 +4,9 @@ using Rig.Stimuli.Staging;
 
 namespace Rig.Hosting;
 
-/// <summary>A file in place of a device, with a stage whose frames are drawn offscreen as the file's time passes.</summary>
+/// <summary>
+/// A file in place of a device, with a stage whose frames are drawn offscreen as the file's time passes.
+/// </summary>
 internal sealed class Replay(FileSource file, Presenter stage) : ISampleSource
 {
     private readonly RefreshSchedule refreshes = new(stage, file.Layout.SampleRateHz);

@@ -62,6 +62,8 @@ public sealed record RecordingMetadata
     /// <summary>Every plug-in that was loaded.</summary>
     public IReadOnlyList<CodeIdentity> Plugins { get; init; } = [];
 
-    /// <summary>The assemblies that the script named with <c>#r</c>, and any that they or the plug-ins brought.</summary>
+    /// <summary>
+    /// The assemblies that the script named with <c>#r</c>, and any that they or the plug-ins brought.
+    /// </summary>
     public IReadOnlyList<CodeIdentity> Libraries { get; init; } = [];
 }

@@ -8,7 +8,9 @@ namespace Rig.Experiments.Analyses;
 /// <param name="Protocols">The names of the protocols or scripts; empty for every one that shows something.</param>
 public sealed record AttachedAnalysis(IAnalysis Analysis, IReadOnlyList<string> Protocols)
 {
-    /// <summary>The name in the analysis's <see cref="AnalysisAttribute"/>, or else its type's name with hyphens.</summary>
+    /// <summary>
+    /// The name in the analysis's <see cref="AnalysisAttribute"/>, or else its type's name with hyphens.
+    /// </summary>
     public string Name => NameOf(Analysis);
 
     /// <summary>Whether it runs after the protocol or script with this name.</summary>
@@ -21,7 +23,9 @@ public sealed record AttachedAnalysis(IAnalysis Analysis, IReadOnlyList<string> 
         return type.GetCustomAttribute<AnalysisAttribute>()?.Name ?? Parameter.Word(type.Name);
     }
 
-    /// <summary>The analyses for one protocol. Of two with the same name, the one that was attached last counts.</summary>
+    /// <summary>
+    /// The analyses for one protocol. Of two with the same name, the one that was attached last counts.
+    /// </summary>
     internal static List<IAnalysis> ApplyingTo(string protocol, IEnumerable<AttachedAnalysis> attached) =>
         [
             .. attached
@@ -31,5 +35,6 @@ public sealed record AttachedAnalysis(IAnalysis Analysis, IReadOnlyList<string> 
         ];
 
     internal static string FailureText(string analysis, string protocol, Exception error) =>
-        $"The analysis '{analysis}' failed on {protocol}, so it has no results: {error.Message} ({error.GetType().Name})";
+        $"The analysis '{analysis}' failed on {protocol}, so it has no results: "
+        + $"{error.Message} ({error.GetType().Name})";
 }

@@ -37,7 +37,9 @@ public static class Charts
         return [line, Series.WithErrors(means, label, colour)];
     }
 
-    /// <summary>A field's 2σ contour in µm. It ends in a break, so that outlines can be joined into one series.</summary>
+    /// <summary>
+    /// A field's 2σ contour in µm. It ends in a break, so that outlines can be joined into one series.
+    /// </summary>
     public static IEnumerable<(double X, double Y)> Outline(Gaussian2D field)
     {
         var (sinAngle, cosAngle) = double.SinCosPi(field.AngleDeg / 180);
@@ -75,7 +77,9 @@ public static class Charts
         );
     }
 
-    /// <summary>A unit's spikes with one row for each trial. Each group has its own colour, the first at the bottom.</summary>
+    /// <summary>
+    /// A unit's spikes with one row for each trial. Each group has its own colour, the first at the bottom.
+    /// </summary>
     public static Figure Raster(string title, int unit, IEnumerable<(string Label, IEnumerable<Trial> Trials)> groups)
     {
         var series = new List<Series>();

@@ -8,7 +8,9 @@ namespace Rig.Experiments.Analyses;
 /// <summary>The fits and figures of one analysis.</summary>
 public sealed class Findings
 {
-    /// <summary>Beyond this many units, no figures of single units are drawn, since they would swamp the report.</summary>
+    /// <summary>
+    /// Beyond this many units, no figures of single units are drawn, since they would swamp the report.
+    /// </summary>
     public const int MostUnitsDrawn = 100;
 
     /// <summary>An analysis does not know its step; that is filled in when its findings are stored.</summary>
@@ -55,7 +57,9 @@ public sealed class Findings
     /// <summary>Adds a figure of the whole population.</summary>
     public void Show(Figure figure) => figures.Add(new FigureRecord(NoStep, WholePopulation, figure));
 
-    /// <summary>Adds a figure of one unit. It is made only if that unit is among the first <see cref="MostUnitsDrawn"/>.</summary>
+    /// <summary>
+    /// Adds a figure of one unit. It is made only if that unit is among the first <see cref="MostUnitsDrawn"/>.
+    /// </summary>
     public void Show(int unit, Func<Figure> figure)
     {
         if (unitsDrawn.Count < MostUnitsDrawn)

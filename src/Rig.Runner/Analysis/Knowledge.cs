@@ -3,8 +3,8 @@ using System.Collections.Immutable;
 namespace Rig.Experiments.Analyses;
 
 /// <summary>
-/// The good fits of earlier steps, by type and unit, for later analyses and choices to build on. It never changes, so an
-/// analysis on another thread can keep reading it.
+/// The good fits of earlier steps, by type and unit, for later analyses and choices to build on. It never changes, so
+/// an analysis on another thread can keep reading it.
 /// </summary>
 public sealed class Knowledge
 {

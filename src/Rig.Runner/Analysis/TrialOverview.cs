@@ -17,7 +17,9 @@ public static class TrialOverview
     /// <summary>Responses lag the light, so they are counted for this long after it goes off.</summary>
     private const double LatencySeconds = 0.05;
 
-    /// <summary>Draws each unit's <see cref="Responses"/>, and its response against each condition. It fits nothing.</summary>
+    /// <summary>
+    /// Draws each unit's <see cref="Responses"/>, and its response against each condition. It fits nothing.
+    /// </summary>
     /// <param name="set">The trials and units.</param>
     /// <param name="keys">The conditions that were varied; by default, the first that takes several values.</param>
     public static Findings Analyse(TrialSet set, IReadOnlyList<string>? keys = null)

@@ -9,7 +9,9 @@ namespace Rig.Experiments.Analyses;
 /// <param name="Screen">The display's geometry and frame rate.</param>
 /// <param name="Known">What earlier steps found, such as receptive fields.</param>
 /// <param name="Image">Gives an image of the trials' scenes by its hash.</param>
-/// <param name="Cancel">Set when the result is no longer wanted. A long analysis should look at it now and then.</param>
+/// <param name="Cancel">
+/// Set when the result is no longer wanted. A long analysis should look at it now and then.
+/// </param>
 public sealed record TrialSet(
     IReadOnlyList<Trial> Trials,
     IReadOnlyList<int> Units,

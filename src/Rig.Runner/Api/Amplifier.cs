@@ -9,7 +9,8 @@ using Rig.Recordings.Log;
 namespace Rig.Experiments.Electrodes;
 
 /// <summary>
-/// One patch amplifier, as protocols and scripts use it. Commands are in mV in voltage clamp and in pA in current clamp.
+/// One patch amplifier, as protocols and scripts use it. Commands are in mV in voltage clamp and in pA in current
+/// clamp.
 /// </summary>
 /// <remarks>
 /// Between commands the output rests at the holding value. A command is checked against the rig file's limits, turned
@@ -78,7 +79,9 @@ public sealed class Amplifier
         return this;
     }
 
-    /// <summary>Refuses the step if any of these commands, in mV or pA, is beyond the limit of the present mode.</summary>
+    /// <summary>
+    /// Refuses the step if any of these commands, in mV or pA, is beyond the limit of the present mode.
+    /// </summary>
     public void RequireWithinLimits(IEnumerable<double> command)
     {
         Require(AmplifierMode.CellAttached, AmplifierMode.VoltageClamp, AmplifierMode.CurrentClamp);
@@ -211,7 +214,9 @@ public sealed class Amplifier
         return signal.Fault is not null || analysis.Epochs.CompleteSample >= signal.StartSample + signal.Samples;
     }
 
-    /// <summary>The same voltage at the command input means mV in one mode and pA in another, so only 0 V is safe.</summary>
+    /// <summary>
+    /// The same voltage at the command input means mV in one mode and pA in another, so only 0 V is safe.
+    /// </summary>
     private async Task SwitchAtZeroVolts(AmplifierMode mode)
     {
         player.Amplifiers.Outputs?.Abort();

@@ -31,7 +31,9 @@ internal sealed class AmplifierAccess(Experiment rig, IPlayer player)
             ?? throw Error($"say which amplifier: {string.Join(" or ", names)}");
     }
 
-    /// <summary>Refuses a response that the target's amplifier, or with no target any amplifier, cannot measure.</summary>
+    /// <summary>
+    /// Refuses a response that the target's amplifier, or with no target any amplifier, cannot measure.
+    /// </summary>
     public void RequireMeasurable(ResponseKind kind)
     {
         var modes = player

@@ -6,7 +6,9 @@ using Rig.Recordings.Log;
 
 namespace Rig.Experiments;
 
-/// <summary>Finds the equipment that a protocol asks for, uses it off the protocol's thread, and records its state.</summary>
+/// <summary>
+/// Finds the equipment that a protocol asks for, uses it off the protocol's thread, and records its state.
+/// </summary>
 internal sealed class EquipmentAccess(Experiment rig, IPlayer player)
 {
     /// <summary>In a preview, only checks that the rig has such a device.</summary>

@@ -193,7 +193,9 @@ public sealed class Experiment
         await PresentEach(stimuli, repeatFaults).ToListAsync();
 
     /// <summary>Shows stimuli with no gap, and hands over each trial as it ends.</summary>
-    /// <param name="stimuli">They are asked for about two seconds ahead; leaving the loop drops those not yet shown.</param>
+    /// <param name="stimuli">
+    /// They are asked for about two seconds ahead; leaving the loop drops those not yet shown.
+    /// </param>
     /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its timing was faulty.</param>
     public IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults = false) =>
         presenter.PresentEach(stimuli, repeatFaults);
@@ -203,7 +205,9 @@ public sealed class Experiment
     /// <param name="every">The length of a stretch.</param>
     public IAsyncEnumerable<Trial> Stream(Stimulus stimulus, TimeSpan every) => presenter.Stream(stimulus, every);
 
-    /// <summary>Shows the background for a while. Unlike a sleep, it is recorded, and passes in simulated time.</summary>
+    /// <summary>
+    /// Shows the background for a while. Unlike a sleep, it is recorded, and passes in simulated time.
+    /// </summary>
     public Task<Trial> Wait(TimeSpan duration) => Present(new Stimulus(duration));
 
     /// <summary>Holds the background until the rig's trigger line next goes high. A preview does not wait.</summary>
@@ -295,7 +299,9 @@ public sealed class Experiment
 
     /// <summary>Shows an analysis's figures, makes its good fits <see cref="Known"/>, and stores its fits.</summary>
     /// <param name="findings">What the analysis gave.</param>
-    /// <param name="final">False if the analysis will be done again with more trials; the fits are then not stored.</param>
+    /// <param name="final">
+    /// False if the analysis will be done again with more trials; the fits are then not stored.
+    /// </param>
     public void Report(Findings findings, bool final = true)
     {
         foreach (var figure in findings.Figures)
@@ -307,7 +313,9 @@ public sealed class Experiment
             player.Log(fit with { Step = CurrentStep.Id });
     }
 
-    /// <summary>Puts a figure in the report, in place of any earlier one of this step with its title and unit.</summary>
+    /// <summary>
+    /// Puts a figure in the report, in place of any earlier one of this step with its title and unit.
+    /// </summary>
     public void Show(Figure figure, int? unit = null)
     {
         var record = CurrentStep.Figures.Put(figure, unit ?? NoUnit);
@@ -350,7 +358,9 @@ public sealed class Experiment
     /// </summary>
     public void MarkClosedLoop() => IsClosedLoop = true;
 
-    /// <summary>Offers the operator the Accept button for this step, and gives the means to see if it is pressed.</summary>
+    /// <summary>
+    /// Offers the operator the Accept button for this step, and gives the means to see if it is pressed.
+    /// </summary>
     public Acceptance BeginSearch()
     {
         CurrentStep.IsSearch = true;

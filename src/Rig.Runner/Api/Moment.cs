@@ -2,7 +2,9 @@ using Rig.Core;
 
 namespace Rig.Experiments;
 
-/// <summary>The spikes so far, while a stimulus is being shown. <see cref="Experiment.Follow"/> hands these out.</summary>
+/// <summary>
+/// The spikes so far, while a stimulus is being shown. <see cref="Experiment.Follow"/> hands these out.
+/// </summary>
 public sealed class Moment
 {
     /// <summary>The rig keeps spikes for this long.</summary>

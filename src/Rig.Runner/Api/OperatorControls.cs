@@ -3,7 +3,9 @@ using Rig.Recordings.Log;
 
 namespace Rig.Experiments;
 
-/// <summary>What an operator can ask for from another thread while a run goes on: a pause, or an early answer.</summary>
+/// <summary>
+/// What an operator can ask for from another thread while a run goes on: a pause, or an early answer.
+/// </summary>
 internal sealed class OperatorControls(IPlayer player)
 {
     private volatile bool isPaused;

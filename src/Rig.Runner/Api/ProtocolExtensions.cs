@@ -14,7 +14,9 @@ public static class ProtocolExtensions
     public static T AnalysedBy<T>(this T protocol, IEnumerable<AttachedAnalysis> analyses)
         where T : Protocol => protocol with { AttachedAnalyses = [.. protocol.AttachedAnalyses, .. analyses] };
 
-    /// <summary>A copy whose errors name this place, such as the <see cref="Experiment.Place"/> of its caller.</summary>
+    /// <summary>
+    /// A copy whose errors name this place, such as the <see cref="Experiment.Place"/> of its caller.
+    /// </summary>
     public static T WithPlace<T>(this T protocol, string? place)
         where T : Protocol => protocol with { Place = place };
 }

@@ -6,21 +6,23 @@ using Rig.Stimuli.Images;
 namespace Rig.Experiments;
 
 /// <summary>What belongs to one run of one protocol, and is forgotten when that protocol ends.</summary>
-/// <param name="id">Counts the steps of a run from 0; −1 stands for the run itself.</param>
-/// <param name="name">The protocol's name.</param>
-/// <param name="place">What errors name.</param>
-/// <param name="random">The step's own random numbers.</param>
 internal sealed class Step(int id, string name, string place, SeededRandom random)
 {
+    /// <summary>Counts the steps of a run from 0; −1 stands for the run itself.</summary>
     public int Id => id;
 
+    /// <summary>The protocol's name.</summary>
     public string Name => name;
 
+    /// <summary>What errors name.</summary>
     public string Place => place;
 
+    /// <summary>The step's own random numbers.</summary>
     public SeededRandom Random => random;
 
-    /// <summary>Seeds for noise that names none, apart from <see cref="Random"/> so that shuffles do not change them.</summary>
+    /// <summary>
+    /// Seeds for noise that names none, apart from <see cref="Random"/> so that shuffles do not change them.
+    /// </summary>
     public SeededRandom NoiseSeeds { get; } = random.Fork("noise");
 
     /// <summary>What its trials give as their response.</summary>

@@ -18,7 +18,9 @@ internal sealed class StepAnalyses(Step step)
     private readonly List<Trial> trials = [];
     private bool hasPartTrials;
 
-    /// <summary>Checks each analysis's settings and stores them, so that even a run that is cut off can be fitted.</summary>
+    /// <summary>
+    /// Checks each analysis's settings and stores them, so that even a run that is cut off can be fitted.
+    /// </summary>
     public void Announce(IPlayer player)
     {
         foreach (var analysis in analyses)

@@ -4,7 +4,9 @@ using Rig.Recordings.Log;
 
 namespace Rig.Experiments;
 
-/// <summary>The figures of one step. A figure may be redrawn after every trial, so only its last version is kept.</summary>
+/// <summary>
+/// The figures of one step. A figure may be redrawn after every trial, so only its last version is kept.
+/// </summary>
 internal sealed class StepFigures(int step)
 {
     private readonly OrderedDictionary<(int Unit, string Title), FigureRecord> latest = [];
@@ -21,7 +23,9 @@ internal sealed class StepFigures(int step)
         return record;
     }
 
-    /// <summary>Adds a point to one series of a plot, and gives all of that plot's series as means with errors.</summary>
+    /// <summary>
+    /// Adds a point to one series of a plot, and gives all of that plot's series as means with errors.
+    /// </summary>
     public List<Series> AddPoint(string title, string series, double x, double y)
     {
         plottedPoints.TryAdd((title, series), []);

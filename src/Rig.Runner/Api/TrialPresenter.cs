@@ -87,7 +87,12 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
 
         var pipeline = live.Pipeline;
         if (pipeline.Description.Ttl.TriggerLine is null)
-            throw new InputException(rig.Place, "it waits for a trigger, but the rig file has no trigger_line in [ttl]");
+        {
+            throw new InputException(
+                rig.Place,
+                "it waits for a trigger, but the rig file has no trigger_line in [ttl]"
+            );
+        }
 
         var waitingSince = pipeline.Analysis.Sample;
         var statusBefore = rig.Status;

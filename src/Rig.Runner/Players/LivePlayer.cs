@@ -17,7 +17,9 @@ namespace Rig.Experiments.Running;
 /// </remarks>
 internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, CancellationToken stop) : IPlayer
 {
-    /// <summary>Queueing waits for the disk, which may be stalled; a stop does not wait longer than this for it.</summary>
+    /// <summary>
+    /// Queueing waits for the disk, which may be stalled; a stop does not wait longer than this for it.
+    /// </summary>
     private static readonly TimeSpan LongestWaitForQueueing = TimeSpan.FromSeconds(2);
 
     private readonly Lock queueing = new();
@@ -88,7 +90,9 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
             epoch.Released = true;
     }
 
-    /// <summary>Brings back the background from the next frame, and every holding value. Safe from any thread.</summary>
+    /// <summary>
+    /// Brings back the background from the next frame, and every holding value. Safe from any thread.
+    /// </summary>
     public void StopAll()
     {
         (pipeline.Source as IOutputDevice)?.Outputs.Abort();

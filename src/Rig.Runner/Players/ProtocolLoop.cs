@@ -6,9 +6,9 @@ namespace Rig.Experiments.Running;
 /// <summary>Runs a protocol's async code on one thread, and lets the rig's time pass only while it waits.</summary>
 /// <remarks>
 /// Whatever follows an <c>await</c> in the protocol is posted to this loop. The loop runs all posted code first. When
-/// there is none it polls the things that the protocol is waiting for, and only if none of them has happened does it let
-/// time pass. A simulated rig therefore stands still while the protocol thinks, which makes a run depend on its seed
-/// alone and not on the speed of the computer.
+/// there is none it polls the things that the protocol is waiting for, and only if none of them has happened does it
+/// let time pass. A simulated rig therefore stands still while the protocol thinks, which makes a run depend on its
+/// seed alone and not on the speed of the computer.
 /// </remarks>
 /// <param name="passTime">Blocks, and lets time pass until the condition that it is given holds.</param>
 internal sealed class ProtocolLoop(Action<Func<bool>> passTime) : SynchronizationContext, IDisposable

@@ -5,8 +5,8 @@ namespace Rig.Experiments.Running;
 /// <summary>The one thread on which a run's time passes.</summary>
 /// <remarks>
 /// A virtual rig draws its frames as time passes, and OpenGL stays with the thread that first used it. If that were the
-/// protocol's thread, the background could not be drawn after a script had hung. So the protocol hands that work to this
-/// thread, which does one piece at a time, in order.
+/// protocol's thread, the background could not be drawn after a script had hung. So the protocol hands that work to
+/// this thread, which does one piece at a time, in order.
 /// </remarks>
 internal sealed class ClockThread : IDisposable
 {

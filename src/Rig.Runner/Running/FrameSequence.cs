@@ -58,7 +58,9 @@ public sealed class FrameSequence
         return sequence;
     }
 
-    /// <summary>Picks frames spread evenly over a range, from those that show more than the background if any do.</summary>
+    /// <summary>
+    /// Picks frames spread evenly over a range, from those that show more than the background if any do.
+    /// </summary>
     /// <param name="first">The range's first frame.</param>
     /// <param name="end">The frame after its last.</param>
     /// <param name="count">The most frames to pick.</param>
@@ -150,8 +152,10 @@ public sealed class FrameSequence
         Frames += frames;
     }
 
+    /// <summary>Consecutive frames of the whole sequence.</summary>
     private readonly record struct FrameRange(long Start, long Length);
 
+    /// <summary>Where one epoch lies in the sequence, and all that is needed to rebuild its frames.</summary>
     private sealed record EpochFrames(
         long Start,
         int Frames,

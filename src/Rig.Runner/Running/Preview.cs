@@ -89,7 +89,9 @@ public sealed class Preview
         return Of(what, rig, seed, visit, hangLimit);
     }
 
-    /// <summary>Previews a protocol on an open rig, from the centre, light and amplifier modes that it has now.</summary>
+    /// <summary>
+    /// Previews a protocol on an open rig, from the centre, light and amplifier modes that it has now.
+    /// </summary>
     /// <param name="what">The plan, script or protocol.</param>
     /// <param name="pipeline">The open rig, which is not disturbed.</param>
     /// <param name="now">The running experiment, or the last one.</param>
@@ -155,7 +157,12 @@ public sealed class Preview
         while (Task.WaitAny([run], hangLimit) < 0)
         {
             if (!player.IsVisiting && player.Epochs == epochsBefore)
-                throw new InputException(what.LastPlace, "it hangs: it has stopped presenting stimuli, and does not end");
+            {
+                throw new InputException(
+                    what.LastPlace,
+                    "it hangs: it has stopped presenting stimuli, and does not end"
+                );
+            }
             epochsBefore = player.Epochs;
         }
     }

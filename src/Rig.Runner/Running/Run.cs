@@ -8,9 +8,10 @@ namespace Rig.Experiments.Running;
 
 /// <summary>One plan, script or protocol on an open rig.</summary>
 /// <remarks>
-/// The protocol runs on a thread of its own, while the thread that called <see cref="Execute"/> watches it. If it hangs,
-/// or does not answer a stop, the watcher ends the run and leaves that thread behind. However the run ends, the retina
-/// is left with the background, the outputs with their holding values, and the recording with a record of the outcome.
+/// The protocol runs on a thread of its own, while the thread that called <see cref="Execute"/> watches it. If it
+/// hangs, or does not answer a stop, the watcher ends the run and leaves that thread behind. However the run ends, the
+/// retina is left with the background, the outputs with their holding values, and the recording with a record of the
+/// outcome.
 /// </remarks>
 public sealed class Run : IDisposable
 {

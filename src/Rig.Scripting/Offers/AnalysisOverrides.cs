@@ -8,7 +8,9 @@ namespace Rig.Experiments.Plans;
 /// <param name="Remaining">The settings that are left for the protocol, plan or script.</param>
 public sealed record AnalysisOverrides(IReadOnlyList<AttachedAnalysis> Analyses, SettingTable Remaining)
 {
-    /// <summary>Takes each key of the form <c>analysis.key</c>, such as <c>latency.window_ms</c>, for that analysis.</summary>
+    /// <summary>
+    /// Takes each key of the form <c>analysis.key</c>, such as <c>latency.window_ms</c>, for that analysis.
+    /// </summary>
     /// <exception cref="Core.InputException">An analysis does not allow a value.</exception>
     public static AnalysisOverrides Split(IReadOnlyList<AttachedAnalysis> analyses, SettingTable settings)
     {

@@ -76,6 +76,7 @@ public sealed record Plan : Protocol<object?>
         throw setting.Error($"no step of the plan has '{fullKey}'; {Spelling.Suggest(fullKey, knownKeys.Distinct())}");
     }
 
+    /// <summary>The keys at the top of a plan's file.</summary>
     private sealed record PlanFile
     {
         [Parameter("What the plan is for.")]

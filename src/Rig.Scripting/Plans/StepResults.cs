@@ -20,7 +20,9 @@ internal sealed class StepResults
         return setting.Value is string text && text.StartsWith('$');
     }
 
-    /// <summary>Keeps a step's result in the form in which it is stored, so that its members have those names.</summary>
+    /// <summary>
+    /// Keeps a step's result in the form in which it is stored, so that its members have those names.
+    /// </summary>
     public void Add(string step, object? result) => results[step] = JsonSerializer.SerializeToNode(result, Json.Compact);
 
     /// <summary>The setting with each reference replaced by the result that it names.</summary>

@@ -80,7 +80,8 @@ public sealed record Sweep : Protocol<object?>
         if (variants[0] is TrialProtocol first)
         {
             var stimuli = order.Cast<TrialProtocol>().SelectMany(variant => LabelledStimuli(variant, rig));
-            return await TrialSeries.Run(rig, stimuli, first.RepeatFaults, set => TrialOverview.Analyse(set, sweptKeys));
+            Findings Analyse(TrialSet set) => TrialOverview.Analyse(set, sweptKeys);
+            return await TrialSeries.Run(rig, stimuli, first.RepeatFaults, Analyse);
         }
 
         foreach (var variant in order)

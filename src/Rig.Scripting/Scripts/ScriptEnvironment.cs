@@ -9,7 +9,9 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Scripts;
 
-/// <summary>What every script can use without asking for it. The compiler and the editor are both set up from here.</summary>
+/// <summary>
+/// What every script can use without asking for it. The compiler and the editor are both set up from here.
+/// </summary>
 public static class ScriptEnvironment
 {
     /// <summary>The namespaces, and the class <c>Math</c>, for which a script needs no <c>using</c>.</summary>

@@ -38,7 +38,9 @@ internal sealed class ScriptLibraries(IReadOnlyList<LabAssembly> plugins) : Meta
         return candidates.FirstOrDefault(assembly => assembly.Identity.Name == name);
     }
 
-    /// <summary>Why a <c>#r</c> was refused, if the compiler's error is about one. The compiler says only "not found".</summary>
+    /// <summary>
+    /// Why a <c>#r</c> was refused, if the compiler's error is about one. The compiler says only "not found".
+    /// </summary>
     public string? RefusalBehind(Diagnostic error)
     {
         var root = error.Location.SourceTree?.GetRoot();

@@ -41,8 +41,9 @@ internal sealed record ScriptParameter(Parameter Parameter, object? Default)
             {
                 var declared = Read(declaration, model, scriptType);
                 var key = declared.Parameter.Key;
+                var place = ScriptRewriter.PlaceOf(declaration);
                 if (all.Exists(other => other.Parameter.Key == key))
-                    throw new InputException(ScriptRewriter.PlaceOf(declaration), $"two parameters have the key '{key}'");
+                    throw new InputException(place, $"two parameters have the key '{key}'");
                 all.Add(declared);
             }
         }

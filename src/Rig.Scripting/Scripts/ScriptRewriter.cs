@@ -17,7 +17,9 @@ internal static class ScriptRewriter
 {
     private static readonly CSharpParseOptions ParseOptions = new(LanguageVersion.Latest, kind: SourceCodeKind.Script);
 
-    /// <summary>The text with its insertions. One that does not parse is left as it is, for the compiler to explain.</summary>
+    /// <summary>
+    /// The text with its insertions. One that does not parse is left as it is, for the compiler to explain.
+    /// </summary>
     public static SourceText Rewrite(string text, string path)
     {
         var source = SourceText.From(text, Encoding.UTF8);
@@ -63,7 +65,9 @@ internal static class ScriptRewriter
                 + "such as [Parameter(\"Spot size\", 10, 1000)] double SizeUm = 200;"
         );
 
-    /// <summary>A variable at the top of a script is parsed as a field, but it runs in its turn as a statement does.</summary>
+    /// <summary>
+    /// A variable at the top of a script is parsed as a field, but it runs in its turn as a statement does.
+    /// </summary>
     private static bool IsStatement(SyntaxNode node)
     {
         if (node is FieldDeclarationSyntax)

@@ -86,7 +86,8 @@ public sealed class LabAnalysisTests : IDisposable
     {
         var plan = lab.Folder.Write(
             "p.toml",
-            "[[step]]\nprotocol = \"spot\"\nrepeats = 1\n[[step]]\nprotocol = \"expanding-spots\"\nrepeats = 1\ngrey_ms = 50"
+            "[[step]]\nprotocol = \"spot\"\nrepeats = 1\n"
+                + "[[step]]\nprotocol = \"expanding-spots\"\nrepeats = 1\ngrey_ms = 50"
         );
         IEnumerable<object> Order(string tables) =>
             lab.Record(plan, lab.PatchRig(tables)).All<EpochQueued>().SelectMany(epoch => epoch.Conditions.Values);

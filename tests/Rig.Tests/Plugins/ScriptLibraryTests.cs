@@ -97,7 +97,9 @@ public sealed class ScriptLibraryTests : IDisposable
     private static IEnumerable<string> Errors(Compilation compilation) =>
         compilation.GetDiagnostics().Where(d => d.Severity == DiagnosticSeverity.Error).Select(d => d.ToString());
 
-    /// <summary>OmniSharp reads the response file that its settings name with this parser, and adds .NET itself.</summary>
+    /// <summary>
+    /// OmniSharp reads the response file that its settings name with this parser, and adds .NET itself.
+    /// </summary>
     private CSharpCompilation AsAnEditorSeesIt(string script)
     {
         var settings = System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(lab.Folder["omnisharp.json"]))!;

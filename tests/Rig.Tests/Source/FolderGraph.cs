@@ -4,7 +4,9 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Rig.Tests.Source;
 
-/// <summary>Which folders of one project use which, as the compiler sees it. The project's root counts as a folder.</summary>
+/// <summary>
+/// Which folders of one project use which, as the compiler sees it. The project's root counts as a folder.
+/// </summary>
 internal static class FolderGraph
 {
     private const string ImplicitUsings =
