@@ -45,7 +45,19 @@ internal sealed class CheckCommand(Terminal terminal)
         const string description =
             "Checks a plan, script or protocol without showing it; or, with only --rig, tests the rig itself.";
         what.Arity = ArgumentArity.ZeroOrOne;
-        var command = new Command("check", description) { what, rig, lab, set, seed, allowNoVsync, json };
+        var command = new Command("check", description)
+        {
+            what,
+            rig,
+            lab,
+            set,
+            seed,
+            allowNoVsync,
+            source,
+            moveOutputs,
+            stall,
+            json,
+        };
         command.SetAction(Execute);
         return command;
     }

@@ -13,7 +13,10 @@ internal sealed class StreamChecks(SourceReader reader, TimeSpan stall)
 {
     private const double WarmUpSeconds = 1;
     private const double SteadySeconds = 2;
-    private const double CatchUpSeconds = 2;
+
+    // After a stall the source gets this long, and this share of the stall, to empty its buffer.
+    private const double CatchUpSeconds = 1;
+    private const double CatchUpShare = 0.5;
 
     /// <summary>The contract is about 0.1 s; the rest allows for a busy computer.</summary>
     private const double LongestReadSeconds = 0.5;
@@ -122,7 +125,7 @@ internal sealed class StreamChecks(SourceReader reader, TimeSpan stall)
         try
         {
             reader.Stall(stall);
-            after = reader.ReadFor(CatchUpSeconds);
+            after = reader.ReadFor(CatchUpSeconds + (CatchUpShare * stall.TotalSeconds));
         }
         catch (DeviceException error)
         {
