@@ -3,30 +3,50 @@ using System.Runtime.InteropServices;
 
 namespace Rig.Signals.Detection;
 
-/// <summary>A pinned table with one column a channel, zero-padded so that vectors of any width can run over its rows.</summary>
+/// <summary>A table with one column for each channel, laid out for vector instructions.</summary>
+/// <remarks>
+/// Each row starts on a cache line and is padded with zeros to a whole number of lines, so vectors of any width can
+/// run over it with no special case at its end. The memory is pinned, so a pointer to a row stays valid.
+/// </remarks>
 internal readonly unsafe struct AlignedRows<T>
     where T : unmanaged
 {
     private const int CacheLineBytes = 64;
 
     private readonly T[] storage;
-    private readonly int start;
+    private readonly int firstRowIndex;
 
+    /// <summary>Allocates a table of zeros.</summary>
     public AlignedRows(int rows, int channels)
     {
-        // An odd number of cache lines a row: at 4,096 channels a whole column would otherwise share one cache set.
-        var perLine = CacheLineBytes / sizeof(T);
-        Stride = (((channels + perLine - 1) / perLine) | 1) * perLine;
-        storage = GC.AllocateUninitializedArray<T>((rows * Stride) + perLine, pinned: true);
-        // Touched now, so that no page faults in a real-time thread.
+        var valuesPerLine = CacheLineBytes / sizeof(T);
+        var linesNeeded = (channels + valuesPerLine - 1) / valuesPerLine;
+
+        // A row has an odd number of lines. At 4,096 channels a whole column would otherwise share one cache set.
+        var linesPerRow = linesNeeded | 1;
+        Stride = linesPerRow * valuesPerLine;
+
+        // One line is spare, so that the first row can start on a line wherever the array does.
+        storage = GC.AllocateUninitializedArray<T>((rows * Stride) + valuesPerLine, pinned: true);
+        var address = (nint)Unsafe.AsPointer(ref storage[0]);
+        var bytesToNextLine = (int)(-address & (CacheLineBytes - 1));
+        firstRowIndex = bytesToNextLine / sizeof(T);
+
+        // Writing to every page now spares a real-time thread the page faults.
         storage.AsSpan().Clear();
-        start = (int)(-(nint)Unsafe.AsPointer(ref storage[0]) & (CacheLineBytes - 1)) / sizeof(T);
     }
 
+    /// <summary>The number of values from the start of one row to the start of the next.</summary>
     public int Stride { get; }
 
-    public Span<T> this[int row] => storage.AsSpan(start + (row * Stride), Stride);
+    /// <summary>One row, with its padding.</summary>
+    public Span<T> this[int row] => storage.AsSpan(firstRowIndex + (row * Stride), Stride);
 
-    public T* Pointer(int row) =>
-        (T*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(storage)) + start + (row * Stride);
+    /// <summary>The address of a row's first value. The row number is not checked.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T* Pointer(int row)
+    {
+        var storageStart = (T*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(storage));
+        return storageStart + firstRowIndex + (row * Stride);
+    }
 }

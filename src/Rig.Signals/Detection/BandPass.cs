@@ -1,52 +1,83 @@
 namespace Rig.Signals.Detection;
 
-/// <summary>
-/// A second-order Butterworth low-pass and high-pass in series, by the bilinear transform. Their four zeros are
-/// regrouped as (1 − z⁻²)², which needs no multiplication and removes a DC offset exactly, on the integers:
+/// <summary>The coefficients of a second-order Butterworth low-pass and high-pass in series.</summary>
+/// <remarks>
+/// The four zeros of the two filters are regrouped as (1 − z⁻²)². That needs no multiplication, and it removes a DC
+/// offset exactly, since the first difference is taken on the integer samples. With input x and output y:
 /// <code>
 /// v[t] = Gain (x[t] − x[t−2]) + Low1 v[t−1] + Low2 v[t−2]
 /// y[t] = v[t] − v[t−2] + High1 y[t−1] + High2 y[t−2]
 /// </code>
-/// </summary>
+/// </remarks>
+/// <param name="Gain">The gain of both filters together, applied to the input.</param>
+/// <param name="Low1">The low-pass's feedback from one sample ago.</param>
+/// <param name="Low2">The low-pass's feedback from two samples ago.</param>
+/// <param name="High1">The high-pass's feedback from one sample ago.</param>
+/// <param name="High2">The high-pass's feedback from two samples ago.</param>
 internal readonly record struct BandPass(float Gain, float Low1, float Low2, float High1, float High2)
 {
+    /// <summary>The width of the Gaussian that stands for a typical spike's trough.</summary>
     private const double TypicalTroughSdSeconds = 0.15e-3;
 
+    /// <summary>That trough is filtered from this many SDs before its middle to as many after.</summary>
+    private const int TroughExtentSd = 20;
+
+    /// <summary>Works out the filter that passes the frequencies between two cut-offs.</summary>
     public static BandPass Design(double sampleRateHz, double lowCutHz, double highCutHz)
     {
-        var low = Section(highCutHz / sampleRateHz);
-        var high = Section(lowCutHz / sampleRateHz);
-        var gain = low.Warped * low.Warped * low.Scale * high.Scale;
-        return new BandPass((float)gain, (float)low.Back1, (float)low.Back2, (float)high.Back1, (float)high.Back2);
+        var warpedHighCut = Prewarp(highCutHz / sampleRateHz);
+        var warpedLowCut = Prewarp(lowCutHz / sampleRateHz);
+        var lowPass = ButterworthSection.Design(warpedHighCut);
+        var highPass = ButterworthSection.Design(warpedLowCut);
+
+        var gain = warpedHighCut * warpedHighCut * lowPass.Scale * highPass.Scale;
+        return new BandPass(
+            Gain: (float)gain,
+            Low1: (float)lowPass.Feedback1,
+            Low2: (float)lowPass.Feedback2,
+            High1: (float)highPass.Feedback1,
+            High2: (float)highPass.Feedback2
+        );
     }
 
-    /// <summary>Samples by which the filter moves a typical trough. Negative where the high-pass pulls it forward.</summary>
-    public int TroughDelay(double sampleRateHz)
+    /// <summary>
+    /// How much later a typical trough comes out of the filter than it went in. The delay is negative where the
+    /// high-pass pulls the trough forward.
+    /// </summary>
+    public int TroughDelaySamples(double sampleRateHz)
     {
-        var sd = TypicalTroughSdSeconds * sampleRateHz;
-        var reach = (int)Math.Ceiling(20 * sd);
-        double v1 = 0,
-            v2 = 0,
-            y1 = 0,
-            y2 = 0;
-        var deepest = (Value: 0.0, At: 0);
-        for (var t = -reach; t <= reach; t++)
+        var sdSamples = TypicalTroughSdSeconds * sampleRateHz;
+        var extentSamples = (int)Math.Ceiling(TroughExtentSd * sdSamples);
+
+        // These are v[t−1], v[t−2], y[t−1] and y[t−2] of the formula above. The gain does not move the trough.
+        var v1 = 0.0;
+        var v2 = 0.0;
+        var y1 = 0.0;
+        var y2 = 0.0;
+        var deepestValue = 0.0;
+        var deepestSample = 0;
+        for (var t = -extentSamples; t <= extentSamples; t++)
         {
-            var v = Trough(t) - Trough(t - 2) + (Low1 * v1) + (Low2 * v2);
+            var difference = GaussianTrough(t, sdSamples) - GaussianTrough(t - 2, sdSamples);
+            var v = difference + (Low1 * v1) + (Low2 * v2);
             var y = v - v2 + (High1 * y1) + (High2 * y2);
-            (v2, v1, y2, y1) = (v1, v, y1, y);
-            if (y < deepest.Value)
-                deepest = (y, t);
+            if (y < deepestValue)
+            {
+                deepestValue = y;
+                deepestSample = t;
+            }
+
+            v2 = v1;
+            v1 = v;
+            y2 = y1;
+            y1 = y;
         }
-        return deepest.At;
 
-        double Trough(int t) => -Math.Exp(-0.5 * t * t / (sd * sd));
+        return deepestSample;
     }
 
-    private static (double Warped, double Scale, double Back1, double Back2) Section(double cyclesPerSample)
-    {
-        var k = Math.Tan(Math.PI * cyclesPerSample);
-        var scale = 1 / (1 + (Math.Sqrt(2) * k) + (k * k));
-        return (k, scale, 2 * (1 - (k * k)) * scale, ((Math.Sqrt(2) * k) - 1 - (k * k)) * scale);
-    }
+    private static double Prewarp(double cyclesPerSample) => Math.Tan(Math.PI * cyclesPerSample);
+
+    private static double GaussianTrough(int sample, double sdSamples) =>
+        -Math.Exp(-0.5 * sample * sample / (sdSamples * sdSamples));
 }

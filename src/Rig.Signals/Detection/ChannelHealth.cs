@@ -1,8 +1,12 @@
 namespace Rig.Signals.Detection;
 
-/// <summary>A channel that is not good gives no spikes and stays out of the common reference, until it recovers.</summary>
+/// <summary>
+/// Whether an electrode is working. A channel that is not good is set aside until it recovers: it gives no spikes and
+/// stays out of the common reference.
+/// </summary>
 internal enum ChannelHealth
 {
+    /// <summary>Its voltage varies, and stays within the range of the converter.</summary>
     Good,
 
     /// <summary>Its voltage is flat.</summary>

@@ -3,175 +3,210 @@ using System.Runtime.CompilerServices;
 
 namespace Rig.Signals.Detection;
 
-/// <summary>
-/// Reviews each channel's health, noise and threshold once a period. Noise is the mean magnitude of the filtered
-/// voltage, clipped at 1.5 times the last estimate so that spikes add little to it.
-/// </summary>
+/// <summary>Keeps each channel's health, noise and threshold up to date.</summary>
+/// <remarks>
+/// During a period of 10 ms, <see cref="Observe"/> gathers the range of each channel's raw samples and the magnitude
+/// of its filtered voltage. At the period's end, <see cref="Review"/> sets aside the channels that were flat or
+/// saturated, and takes back those that have recovered. For the rest it updates the <see cref="NoiseEstimate"/>, and
+/// writes the new threshold into the <see cref="FilterBank"/>.
+/// </remarks>
 internal sealed unsafe class ChannelMonitor
 {
+    /// <summary>The time from one review to the next.</summary>
     public const double PeriodSeconds = 0.01;
 
-    /// <summary>Band-passed samples closer together than this rate's say little more about the noise, and cost time.</summary>
+    /// <summary>
+    /// The rate at which samples need to be observed. Band-passed samples that are closer together say little more
+    /// about the noise, and cost time.
+    /// </summary>
     public const double ObservationRateHz = 4500;
 
-    private const float ClipSd = 1.5f;
+    /// <summary>A channel gives no spikes until its noise has been measured for this many periods.</summary>
+    private const int PeriodsToDetect = 2;
 
-    // E|z| and E min(|z|, 1.5) of a standard normal z.
-    private const float MeanMagnitude = 0.7979f,
-        MeanClippedMagnitude = 0.7393f;
+    /// <summary>A channel that was set aside is taken back after this many healthy periods in a row.</summary>
+    private const int PeriodsToRecover = 2;
 
-    /// <summary>The weight of one period in a settled estimate, which thus follows drift in about a second.</summary>
-    private const float SettledWeight = 0.015f;
-
-    private const int PeriodsToDetect = 2,
-        PeriodsToRecover = 2,
-        SettledPeriods = 10_000;
-
-    // Noise this far from its estimate for this long has jumped, and is learnt afresh. No burst of spikes is so dense.
-    private const float JumpRatio = 1.7f;
-    private const int PeriodsToJump = 4;
+    /// <summary>
+    /// A young estimate of the noise may be too low, so the threshold is raised by this share, divided by the number
+    /// of periods in the estimate.
+    /// </summary>
+    private const float YoungEstimateMargin = 0.5f;
 
     /// <summary>A working electrode's own thermal noise spans more than this.</summary>
-    private const double FlatUv = 2;
+    private const double FlatRangeUv = 2;
 
     private readonly DetectorOptions options;
-    private readonly RawTile tile;
-    private readonly FilterBank bank;
-    private readonly State[] states;
-    private readonly AlignedRows<short> lowestSteps,
-        highestSteps;
-    private readonly AlignedRows<float> sumUv,
-        clipUv;
-    private readonly int flatSteps;
+    private readonly SampleChunk chunk;
+    private readonly FilterBank filters;
+    private readonly int flatRangeSteps;
+    private readonly ChannelState[] states;
+
+    // What the present period has shown so far. Each table has a single row.
+    private readonly AlignedRows<short> lowestSteps;
+    private readonly AlignedRows<short> highestSteps;
+    private readonly AlignedRows<float> magnitudeSumsUv;
+    private readonly AlignedRows<float> clipLevelsUv;
     private int observations;
 
-    public ChannelMonitor(int channels, double uvPerStep, DetectorOptions options, RawTile tile, FilterBank bank)
+    /// <summary>Starts with every channel good, and its noise unknown.</summary>
+    /// <param name="channels">The number of electrodes.</param>
+    /// <param name="uvPerStep">The voltage of one step of the converter.</param>
+    /// <param name="options">Gives the threshold in SDs and the level of saturation.</param>
+    /// <param name="chunk">Is told which channels belong in the common reference.</param>
+    /// <param name="filters">Is told which channels to filter, and their thresholds.</param>
+    public ChannelMonitor(
+        int channels,
+        double uvPerStep,
+        DetectorOptions options,
+        SampleChunk chunk,
+        FilterBank filters
+    )
     {
-        (this.options, this.tile, this.bank) = (options, tile, bank);
-        states = new State[channels];
-        (lowestSteps, highestSteps, sumUv, clipUv) = (
-            new(1, channels),
-            new(1, channels),
-            new(1, channels),
-            new(1, channels)
-        );
-        flatSteps = (int)Math.Max(1, FlatUv / uvPerStep);
-        clipUv[0].Fill(float.PositiveInfinity);
+        this.options = options;
+        this.chunk = chunk;
+        this.filters = filters;
+        flatRangeSteps = (int)Math.Max(1, FlatRangeUv / uvPerStep);
+        states = new ChannelState[channels];
+
+        lowestSteps = new AlignedRows<short>(rows: 1, channels);
+        highestSteps = new AlignedRows<short>(rows: 1, channels);
+        magnitudeSumsUv = new AlignedRows<float>(rows: 1, channels);
+        clipLevelsUv = new AlignedRows<float>(rows: 1, channels);
+        clipLevelsUv[0].Fill(float.PositiveInfinity);
         StartPeriod();
     }
 
-    public float NoiseUv(int channel) => states[channel].NoiseUv;
+    /// <summary>The SD of a channel's filtered noise; 0 before the first review and while it is set aside.</summary>
+    public float NoiseUv(int channel) => states[channel].Noise.SdUv;
 
+    /// <summary>Whether a channel is in use or, if not, why it was set aside.</summary>
     public ChannelHealth Health(int channel) => states[channel].Health;
 
-    /// <summary>Sets aside the channels that saturate in this row, before they can disturb the reference.</summary>
-    public void SetAsideSaturated(short* raw, long sample)
+    /// <summary>Sets aside the channels that saturate in a row, before they can disturb the reference.</summary>
+    /// <param name="rawSteps">The row: one raw sample for each channel.</param>
+    /// <param name="sample">The row's sample index. It has not been filtered yet.</param>
+    public void SetAsideSaturated(short* rawSteps, long sample)
     {
-        for (var c = 0; c < states.Length; c++)
+        for (var channel = 0; channel < states.Length; channel++)
         {
-            if (Math.Abs((int)raw[c]) >= options.SaturationSteps)
-                SetHealth(c, ChannelHealth.Saturated, sample);
+            if (Math.Abs((int)rawSteps[channel]) >= options.SaturationSteps)
+                SetHealth(channel, ChannelHealth.Saturated, sample);
         }
     }
 
+    /// <summary>Adds one sample of every channel to the period. Both rows must be padded to whole vectors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Observe(short* raw, float* filteredUv)
+    public void Observe(short* rawSteps, float* filteredUv)
     {
         nint channels = states.Length;
-        short* lows = lowestSteps.Pointer(0),
-            highs = highestSteps.Pointer(0);
-        for (nint c = 0; c < channels; c += Vector<short>.Count)
+
+        var lowest = lowestSteps.Pointer(0);
+        var highest = highestSteps.Pointer(0);
+        for (nint channel = 0; channel < channels; channel += Vector<short>.Count)
         {
-            var x = Vector.Load(raw + c);
-            Vector.Min(x, Vector.Load(lows + c)).Store(lows + c);
-            Vector.Max(x, Vector.Load(highs + c)).Store(highs + c);
+            var steps = Vector.Load(rawSteps + channel);
+            Vector.Min(steps, Vector.Load(lowest + channel)).Store(lowest + channel);
+            Vector.Max(steps, Vector.Load(highest + channel)).Store(highest + channel);
         }
-        float* sums = sumUv.Pointer(0),
-            clips = clipUv.Pointer(0);
-        for (nint c = 0; c < channels; c += Vector<float>.Count)
+
+        var sumsUv = magnitudeSumsUv.Pointer(0);
+        var clipsUv = clipLevelsUv.Pointer(0);
+        for (nint channel = 0; channel < channels; channel += Vector<float>.Count)
         {
-            var magnitude = Vector.MinNative(Vector.Abs(Vector.Load(filteredUv + c)), Vector.Load(clips + c));
-            (magnitude + Vector.Load(sums + c)).Store(sums + c);
+            var magnitudeUv = Vector.Abs(Vector.Load(filteredUv + channel));
+            var clippedUv = Vector.MinNative(magnitudeUv, Vector.Load(clipsUv + channel));
+            var sumUv = clippedUv + Vector.Load(sumsUv + channel);
+            sumUv.Store(sumsUv + channel);
         }
+
         observations++;
     }
 
+    /// <summary>Judges every channel by the period that has just ended, and starts the next period.</summary>
+    /// <param name="nextSample">The first sample that has not been filtered yet.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Review(long nextSample)
     {
-        ReadOnlySpan<short> lowest = lowestSteps[0],
-            highest = highestSteps[0];
-        Span<float> sums = sumUv[0],
-            clips = clipUv[0],
-            levels = bank.LevelUv;
-        var (thresholdSd, saturation, perSample) = (
-            (float)options.ThresholdSd,
-            options.SaturationSteps,
-            1f / observations
-        );
-        for (var c = 0; c < states.Length; c++)
+        var lowest = lowestSteps[0];
+        var highest = highestSteps[0];
+        var sumsUv = magnitudeSumsUv[0];
+        var clipsUv = clipLevelsUv[0];
+        var thresholdsUv = filters.ThresholdsUv;
+        var thresholdSd = (float)options.ThresholdSd;
+        var saturationSteps = options.SaturationSteps;
+        var weightPerObservation = 1f / observations;
+
+        for (var channel = 0; channel < states.Length; channel++)
         {
-            ref var state = ref states[c];
-            if (highest[c] >= saturation || lowest[c] <= -saturation)
-                SetHealth(c, ChannelHealth.Saturated, nextSample);
-            else if (highest[c] - lowest[c] <= flatSteps)
-                SetHealth(c, ChannelHealth.Dead, nextSample);
+            ref var state = ref states[channel];
+            if (highest[channel] >= saturationSteps || lowest[channel] <= -saturationSteps)
+            {
+                SetHealth(channel, ChannelHealth.Saturated, nextSample);
+            }
+            else if (highest[channel] - lowest[channel] <= flatRangeSteps)
+            {
+                SetHealth(channel, ChannelHealth.Dead, nextSample);
+            }
             else if (state.Health == ChannelHealth.Good)
             {
-                Learn(ref state, sums[c] * perSample);
-                clips[c] = state.Periods == 0 ? float.PositiveInfinity : ClipSd * state.NoiseUv;
-                // A young estimate may be too low, so its threshold starts higher.
-                levels[c] =
-                    state.Periods < PeriodsToDetect
-                        ? float.NegativeInfinity
-                        : -thresholdSd * state.NoiseUv * (1 + (0.5f / state.Periods));
+                state.Noise.Update(sumsUv[channel] * weightPerObservation);
+                clipsUv[channel] = state.Noise.ClipUv;
+                thresholdsUv[channel] = ThresholdUv(state.Noise, thresholdSd);
             }
-            else if (++state.Run == PeriodsToRecover)
-                SetHealth(c, ChannelHealth.Good, nextSample);
+            else
+            {
+                state.HealthyPeriods++;
+                if (state.HealthyPeriods == PeriodsToRecover)
+                    SetHealth(channel, ChannelHealth.Good, nextSample);
+            }
         }
+
         StartPeriod();
+    }
+
+    /// <summary>The negative voltage that a trough must pass. Nothing can pass it until the noise is known.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float ThresholdUv(in NoiseEstimate noise, float thresholdSd)
+    {
+        if (noise.Periods < PeriodsToDetect)
+            return float.NegativeInfinity;
+
+        var margin = YoungEstimateMargin / noise.Periods;
+        return -thresholdSd * noise.SdUv * (1 + margin);
     }
 
     private void StartPeriod()
     {
-        sumUv[0].Clear();
+        magnitudeSumsUv[0].Clear();
         lowestSteps[0].Fill(short.MaxValue);
         highestSteps[0].Fill(short.MinValue);
         observations = 0;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Learn(ref State state, float meanUv)
-    {
-        var seen = meanUv * (state.Periods == 0 ? 1 / MeanMagnitude : 1 / MeanClippedMagnitude);
-        var far = seen > JumpRatio * state.NoiseUv || JumpRatio * seen < state.NoiseUv;
-        state.Run = far && state.Periods > 0 ? state.Run + 1 : 0;
-        // Later periods weigh more, so a spike in the first, unclipped one is soon forgotten.
-        state.NoiseUv += (seen - state.NoiseUv) * float.MaxNative(2f / (state.Periods + 2), SettledWeight);
-        state.Periods = state.Run == PeriodsToJump ? 0 : Math.Min(state.Periods + 1, SettledPeriods);
-    }
-
+    /// <summary>Records a channel's health, and forgets its noise and its progress towards recovery.</summary>
     private void SetHealth(int channel, ChannelHealth health, long nextSample)
     {
-        var good = health == ChannelHealth.Good;
-        if (good != (states[channel].Health == ChannelHealth.Good))
+        var isGood = health == ChannelHealth.Good;
+        var wasGood = states[channel].Health == ChannelHealth.Good;
+        if (isGood != wasGood)
         {
-            tile.Include(channel, good);
-            bank.Switch(channel, good, nextSample);
-            (bank.LevelUv[channel], clipUv[0][channel]) = (float.NegativeInfinity, float.PositiveInfinity);
+            chunk.SetIncluded(channel, isGood);
+            filters.SetEnabled(channel, isGood, nextSample);
+            filters.ThresholdsUv[channel] = float.NegativeInfinity;
+            clipLevelsUv[0][channel] = float.PositiveInfinity;
         }
-        states[channel] = new State { Health = health };
+
+        states[channel] = new ChannelState { Health = health };
     }
 
-    private struct State
+    /// <summary>What is carried from one period to the next for one channel.</summary>
+    private struct ChannelState
     {
         public ChannelHealth Health;
-        public float NoiseUv;
+        public NoiseEstimate Noise;
 
-        /// <summary>Periods that went into the estimate.</summary>
-        public int Periods;
-
-        /// <summary>Periods in a row that were far from the estimate or, for a channel set aside, looked healthy.</summary>
-        public int Run;
+        /// <summary>For a channel that is set aside, the periods in a row in which it has looked healthy.</summary>
+        public int HealthyPeriods;
     }
 }

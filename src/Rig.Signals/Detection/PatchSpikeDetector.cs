@@ -4,155 +4,224 @@ using Rig.Core;
 namespace Rig.Signals.Detection;
 
 /// <summary>
-/// Finds the spikes of one cell in a pipette's trace, in any units and of either sign. The threshold rests on the noise
-/// and not on the spikes' size, so spikes that shrink within a burst are kept.
+/// Finds the spikes of one cell in a patch pipette's trace, in any units and of either sign. Each spike is given on
+/// channel 0, with its filtered peak as its amplitude, in the units of the trace.
 /// </summary>
+/// <remarks>
+/// The trace is high-pass filtered. An event opens when it passes the threshold in either direction, and lasts 1.2 ms.
+/// Each event votes on whether this cell's spikes point up or down, and it is a spike if its peak in the winning
+/// direction passes the threshold. The threshold is 6 SDs of the noise, so spikes that shrink within a burst are kept.
+/// It is higher for a moment after each event, while the filter rings, and in a trace whose spikes dwarf its noise.
+/// </remarks>
 public sealed class PatchSpikeDetector
 {
+    private const double MinSampleRateHz = 2000;
+    private const double MaxSampleRateHz = 1e6;
     private const double ThresholdSd = 6;
-    private const double MedianPerSd = 0.6745;
-    private const double WarmUpSeconds = 0.03;
-    private const double NoiseSeconds = 0.3;
+
+    /// <summary>The median of |z| for a standard normal z.</summary>
+    private const double MedianMagnitudeSd = 0.6745;
+
+    /// <summary>An event is long enough to hold a spike and its rebound.</summary>
     private const double EventSeconds = 0.0012;
+
+    // After an event the threshold starts at this share of its larger peak, and falls with this time constant.
+    private const double RingingShare = 0.7;
     private const double RingingSeconds = 0.0015;
 
-    // In a very clean trace, small things clear the noise: synaptic events, a neighbour's spikes.
-    private const double LeastShareOfTypical = 0.15;
+    /// <summary>
+    /// The threshold is at least this share of a typical spike. In a very clean trace, synaptic events and a
+    /// neighbour's spikes would otherwise clear the noise.
+    /// </summary>
+    private const double MinShareOfTypicalSpike = 0.15;
 
-    private readonly double sampleRateHz;
-    private readonly double[] high;
-    private readonly double smoothing;
-    private readonly double ringingDecay;
+    /// <summary>Each spike moves the typical size by this ratio, so one artefact cannot raise it far.</summary>
+    private const double TypicalSizeStep = 1.2;
+
+    /// <summary>Two peaks are of like size if the smaller is more than this share of the larger.</summary>
+    private const double LikeSizeShare = 0.5;
+
+    /// <summary>The share of the earlier votes that each event keeps, so that about the last 50 count.</summary>
+    private const double VoteRetention = 0.98;
+
+    private readonly PipetteFilter filter;
+    private readonly RunningMedian medianMagnitude;
     private readonly int eventSamples;
-    private readonly List<float> warmUp = [];
-    private readonly List<Spike> found = [];
-    private (double In1, double In2, double Out1, double Out2, double Smooth) filter;
-    private (long Start, Lobe Down, Lobe Up)? open;
-    private long nextSample = -1;
-    private double median;
-    private double ringing;
-    private double typical;
-    private double votesForUp;
+    private readonly double ringingDecayPerSample;
+    private readonly List<Spike> spikes = [];
 
+    private long nextSample = -1;
+    private double ringingThreshold;
+    private double typicalSpikeSize;
+
+    /// <summary>The recent events that pointed up, less those that pointed down.</summary>
+    private double upwardVotes;
+
+    // The event that is now open, if it has a start: when it began, and its largest peak so far in each direction.
+    private long? eventStartSample;
+    private Peak upwardPeak;
+    private Peak downwardPeak;
+
+    /// <summary>Makes a detector that finds nothing in its first 30 ms, while it measures the noise.</summary>
+    /// <param name="sampleRateHz">Samples a second, from 2,000 to 1,000,000.</param>
+    /// <exception cref="InputException">The sample rate is outside that range.</exception>
     public PatchSpikeDetector(double sampleRateHz)
     {
-        if (!(sampleRateHz is >= 2000 and <= 1e6))
+        if (sampleRateHz is not (>= MinSampleRateHz and <= MaxSampleRateHz))
+        {
             throw new InputException(
                 "sample rate",
                 $"it is {sampleRateHz} Hz, but spikes need from 2,000 to 1,000,000 Hz"
             );
-        (this.sampleRateHz, eventSamples, ringingDecay) = (
-            sampleRateHz,
-            (int)Math.Ceiling(EventSeconds * sampleRateHz),
-            Math.Exp(-1 / (RingingSeconds * sampleRateHz))
-        );
-        // A Butterworth high-pass at 300 Hz, and a gentle low-pass that matters only above 10 kHz.
-        var k = Math.Tan(Math.PI * 300 / sampleRateHz);
-        var scale = 1 / (1 + (Math.Sqrt(2) * k) + (k * k));
-        high = [scale, 2 * (1 - (k * k)) * scale, ((Math.Sqrt(2) * k) - 1 - (k * k)) * scale];
-        smoothing = Math.Min(1, 10_000 / sampleRateHz);
+        }
+
+        filter = new PipetteFilter(sampleRateHz);
+        medianMagnitude = new RunningMedian(sampleRateHz);
+        eventSamples = (int)Math.Ceiling(EventSeconds * sampleRateHz);
+        ringingDecayPerSample = Math.Exp(-1 / (RingingSeconds * sampleRateHz));
     }
 
-    /// <summary>No spike before this sample is still to come.</summary>
-    public long CompleteSample => open?.Start ?? nextSample;
+    /// <summary>Every spike before this sample has been returned.</summary>
+    public long CompleteSample => eventStartSample ?? nextSample;
 
-    /// <summary>What the filtered trace must pass, with the sign of the spikes, leaving aside the ringing after one.</summary>
-    public double Level =>
-        (votesForUp > 0 ? 1 : -1) * Math.Max(ThresholdSd * median / MedianPerSd, LeastShareOfTypical * typical);
+    /// <summary>
+    /// The threshold that the filtered trace must pass, in the trace's units and with the sign of the spikes. It leaves
+    /// out the brief rise after each event.
+    /// </summary>
+    public double Level => SpikesPointUp ? RestingThreshold : -RestingThreshold;
 
-    /// <summary>A whole sweep. It is gone through twice, so that noise and polarity are known from its first sample.</summary>
+    private bool SpikesPointUp => upwardVotes > 0;
+
+    private double RestingThreshold
+    {
+        get
+        {
+            var noiseThreshold = ThresholdSd * medianMagnitude.Value / MedianMagnitudeSd;
+            return Math.Max(noiseThreshold, MinShareOfTypicalSpike * typicalSpikeSize);
+        }
+    }
+
+    private double Threshold => Math.Max(RestingThreshold, ringingThreshold);
+
+    /// <summary>Finds the spikes in a whole sweep, with its first sample counted as sample 0.</summary>
     public static Spike[] Detect(ReadOnlySpan<float> sweep, double sampleRateHz)
     {
+        // A first pass learns the noise and the polarity, so that the second knows them from its first sample.
         var detector = new PatchSpikeDetector(sampleRateHz);
-        detector.Process(sweep, 0);
+        detector.Process(sweep, firstSample: 0);
         detector.Flush();
-        return [.. detector.Process(sweep, 0), .. detector.Flush()];
+
+        List<Spike> found = [];
+        found.AddRange(detector.Process(sweep, firstSample: 0));
+        found.AddRange(detector.Flush());
+        return [.. found];
     }
 
-    /// <summary>The spikes now certain, valid until the next call. <paramref name="firstSample"/> jumps where samples were lost.</summary>
+    /// <summary>Takes the next stretch of the trace, and returns the spikes that are now certain.</summary>
+    /// <param name="samples">Any number of samples, in any units.</param>
+    /// <param name="firstSample">The index of the first, which jumps where samples were lost.</param>
+    /// <returns>The spikes in order of sample. They are valid until the next call.</returns>
     public ReadOnlySpan<Spike> Process(ReadOnlySpan<float> samples, long firstSample)
     {
-        found.Clear();
+        spikes.Clear();
         if (firstSample != nextSample && !samples.IsEmpty)
         {
-            Close();
-            (filter, ringing, nextSample) = ((samples[0], samples[0], 0, 0, 0), 0, firstSample);
+            CloseEvent();
+            filter.Restart(samples[0]);
+            ringingThreshold = 0;
+            nextSample = firstSample;
         }
-        foreach (double value in samples)
+
+        foreach (var sample in samples)
         {
-            var passed =
-                (high[0] * (value - (2 * filter.In1) + filter.In2)) + (high[1] * filter.Out1) + (high[2] * filter.Out2);
-            filter = (value, filter.In1, passed, filter.Out1, filter.Smooth + (smoothing * (passed - filter.Smooth)));
-            if (TrackNoise(Math.Abs(filter.Smooth)))
-                Watch(filter.Smooth);
+            var filtered = filter.Next(sample);
+            var wasNoiseKnown = medianMagnitude.IsKnown;
+            medianMagnitude.Add(Math.Abs(filtered));
+            if (wasNoiseKnown)
+                TrackEvent(filtered);
             nextSample++;
         }
-        return CollectionsMarshal.AsSpan(found);
+
+        return CollectionsMarshal.AsSpan(spikes);
     }
 
-    /// <summary>The spike still open at the end of the data, if any.</summary>
+    /// <summary>Returns the spike that is still under way at the end of the data, if there is one.</summary>
     public ReadOnlySpan<Spike> Flush()
     {
-        found.Clear();
-        Close();
-        return CollectionsMarshal.AsSpan(found);
+        spikes.Clear();
+        CloseEvent();
+        return CollectionsMarshal.AsSpan(spikes);
     }
 
-    /// <summary>Follows the median of the trace's size, which spikes hardly move. False until there is one.</summary>
-    private bool TrackNoise(double size)
+    /// <summary>Opens, extends or closes an event with the next filtered value.</summary>
+    private void TrackEvent(double filtered)
     {
-        if (median > 0)
+        ringingThreshold *= ringingDecayPerSample;
+        if (eventStartSample is null)
         {
-            median *= 1 + ((size > median ? 1 : -1) / (NoiseSeconds * sampleRateHz));
-            return true;
+            if (Math.Abs(filtered) <= Threshold)
+                return;
+
+            eventStartSample = nextSample;
+            upwardPeak = default;
+            downwardPeak = default;
         }
-        warmUp.Add((float)size);
-        if (warmUp.Count >= WarmUpSeconds * sampleRateHz)
-        {
-            warmUp.Sort();
-            median = warmUp[warmUp.Count / 2];
-            warmUp.Clear();
-        }
-        return false;
+
+        if (filtered > upwardPeak.Size)
+            upwardPeak = new Peak(filtered, nextSample);
+        if (-filtered > downwardPeak.Size)
+            downwardPeak = new Peak(-filtered, nextSample);
+
+        if (nextSample - eventStartSample.Value >= eventSamples)
+            CloseEvent();
     }
 
-    private double Threshold =>
-        Math.Max(Math.Max(ThresholdSd * median / MedianPerSd, ringing), LeastShareOfTypical * typical);
-
-    private void Watch(double value)
+    /// <summary>Ends any open event, counts its vote, and keeps it if it is a spike.</summary>
+    private void CloseEvent()
     {
-        ringing *= ringingDecay;
-        if (open is null && Math.Abs(value) <= Threshold)
+        if (eventStartSample is null)
             return;
-        var (start, down, up) = open ?? (nextSample, default, default);
-        open = (
-            start,
-            -value > down.Size ? new Lobe(-value, nextSample) : down,
-            value > up.Size ? new Lobe(value, nextSample) : up
-        );
-        if (nextSample - start >= eventSamples)
-            Close();
+        eventStartSample = null;
+
+        var vote = EventPointsUp() ? 1 : -1;
+        upwardVotes = (VoteRetention * upwardVotes) + vote;
+
+        // The event is judged by the threshold as it stood before its own ringing.
+        var threshold = Threshold;
+        ringingThreshold = RingingShare * Math.Max(upwardPeak.Size, downwardPeak.Size);
+        var peak = SpikesPointUp ? upwardPeak : downwardPeak;
+        if (peak.Size <= threshold)
+            return;
+
+        UpdateTypicalSize(peak.Size, threshold);
+        var amplitude = SpikesPointUp ? peak.Size : -peak.Size;
+        spikes.Add(new Spike(peak.Sample, Channel: 0, (float)amplitude));
     }
 
-    private void Close()
+    private bool EventPointsUp()
     {
-        if (open is not var (_, down, up))
-            return;
-        open = null;
-        // Filtering gives every spike a rebound, so of two lobes of like size the earlier is the spike.
-        var isUp =
-            Math.Min(up.Size, down.Size) > 0.5 * Math.Max(up.Size, down.Size)
-                ? up.Sample < down.Sample
-                : up.Size > down.Size;
-        votesForUp = (0.98 * votesForUp) + (isUp ? 1 : -1);
-        var (lobe, threshold) = (votesForUp > 0 ? up : down, Threshold);
-        ringing = 0.7 * Math.Max(up.Size, down.Size);
-        if (lobe.Size <= threshold)
-            return;
-        // In small steps, so that one artefact cannot raise it above the spikes.
-        typical = typical == 0 ? threshold : typical * (lobe.Size > typical ? 1.2 : 1 / 1.2);
-        found.Add(new Spike(lobe.Sample, 0, (float)(votesForUp > 0 ? lobe.Size : -lobe.Size)));
+        var smaller = Math.Min(upwardPeak.Size, downwardPeak.Size);
+        var larger = Math.Max(upwardPeak.Size, downwardPeak.Size);
+
+        // Filtering gives every spike a rebound, so of two peaks of like size the earlier is the spike.
+        if (smaller > LikeSizeShare * larger)
+            return upwardPeak.Sample < downwardPeak.Sample;
+        return upwardPeak.Size > downwardPeak.Size;
     }
 
-    private readonly record struct Lobe(double Size, long Sample);
+    /// <summary>Moves the typical size one step towards a new spike's. It starts from the threshold.</summary>
+    private void UpdateTypicalSize(double spikeSize, double threshold)
+    {
+        if (typicalSpikeSize == 0)
+            typicalSpikeSize = threshold;
+        else if (spikeSize > typicalSpikeSize)
+            typicalSpikeSize *= TypicalSizeStep;
+        else
+            typicalSpikeSize *= 1 / TypicalSizeStep;
+    }
+
+    /// <summary>The furthest that an event goes in one direction.</summary>
+    /// <param name="Size">Its distance from zero, in the trace's units.</param>
+    /// <param name="Sample">When it got there.</param>
+    private readonly record struct Peak(double Size, long Sample);
 }

@@ -1,119 +1,198 @@
 namespace Rig.Signals.Photodiode;
 
-/// <summary>Finds the code in a run of refreshes, by turns decoding them and learning the sensor from the result.</summary>
+/// <summary>Finds the marker's code in a run of refreshes, with nothing known about the sensor.</summary>
+/// <remarks>
+/// Decoding needs a model of the sensor, and learning the model needs decoded frames. So the search starts from an
+/// ideal sensor of whichever polarity fits better, and then decodes and learns by turns. It succeeds if the run ends
+/// in a long stretch with clear levels and few faults. A fault is a held or skipped frame.
+/// </remarks>
+/// <param name="model">The model to train.</param>
+/// <param name="trellis">The decoder, which must use that model.</param>
 internal sealed class CodeSearch(StepModel model, CodeTrellis trellis)
 {
-    private const int FewestFrames = 44;
-    private const int FramesPerFault = 6;
+    /// <summary>The code must be followed for this many frames before it is believed.</summary>
+    private const int MinFrames = 44;
+
+    /// <summary>With more faults than one in this many frames, the code could imitate any marker.</summary>
+    private const int MinFramesPerFault = 6;
 
     /// <summary>
-    /// On success the model is trained, the trellis ends at the last refresh, and <paramref name="path"/> explains the
-    /// refreshes from <paramref name="start"/> on.
+    /// The full swing is taken to be the 90th percentile of the sizes of the latest steps. In both codes at least a
+    /// sixth of the steps span it.
     /// </summary>
-    public bool TryFind(ReadOnlySpan<Refresh> refreshes, Span<Guess> path, out int start)
+    private const int FullSwingRank = MinFrames * 9 / 10;
+
+    /// <summary>After any trouble, a path is trusted from a run of this many frames without a fault.</summary>
+    private const int RegularRunFrames = 6;
+
+    /// <summary>How many times the model is trained and the refreshes decoded again.</summary>
+    private const int TrainingRounds = 3;
+
+    /// <summary>How many fits a training has, each without the outliers of the one before.</summary>
+    private const int FitsPerTraining = 3;
+
+    /// <summary>A squared error this many times the upper quartile is an outlier: about 3 SD, if normal.</summary>
+    private const double OutlierRatio = 7;
+
+    /// <summary>Looks for the code. Success leaves the model trained, and the trellis at the last refresh.</summary>
+    /// <param name="refreshes">Consecutive refreshes, oldest first.</param>
+    /// <param name="path">Receives a hypothesis for each refresh.</param>
+    /// <param name="start">The index from which the path can be trusted.</param>
+    /// <returns>Whether the code was found.</returns>
+    public bool TryFind(ReadOnlySpan<Refresh> refreshes, Span<Hypothesis> path, out int start)
     {
         start = 0;
-        if (refreshes.Length < FewestFrames)
+        if (refreshes.Length < MinFrames)
             return false;
 
-        // In both codes at least a sixth of the steps span the full swing.
-        Span<double> sizes = stackalloc double[FewestFrames];
-        for (var i = 0; i < sizes.Length; i++)
-            sizes[i] = Math.Abs(refreshes[^(i + 1)].Step);
-        sizes.Sort();
-        var swing = sizes[FewestFrames * 9 / 10];
-        if (!(swing > 0))
+        var fullSwing = EstimateFullSwing(refreshes);
+        var hasSignal = fullSwing > 0;
+        if (!hasSignal)
             return false;
+        DecodeWithBetterPolarity(refreshes, path, fullSwing);
 
-        model.Assume(-swing);
-        var invertedCost = Decode(refreshes, path);
-        model.Assume(swing);
-        if (Decode(refreshes, path) > invertedCost)
+        var latestStart = path.Length - MinFrames;
+        for (var round = 0; round < TrainingRounds; round++)
         {
-            model.Assume(-swing);
-            Decode(refreshes, path);
-        }
-
-        for (var pass = 0; pass < 3; pass++)
-        {
-            if (CleanStart(path) > path.Length - FewestFrames)
+            var trustedStart = TrustedStart(path);
+            if (trustedStart > latestStart)
                 return false;
-            Train(
-                refreshes,
-                path,
-                Math.Max(CleanStart(path) + CodeTrellis.Settled, pass == 0 ? path.Length - FewestFrames : 0)
-            );
+
+            // The first path rests on an ideal sensor, so only its latest refreshes are learnt from.
+            var trainingStart = trustedStart + Hypothesis.SettledAge;
+            if (round == 0)
+                trainingStart = Math.Max(trainingStart, latestStart);
+
+            Train(refreshes, path, trainingStart);
             Decode(refreshes, path);
         }
-        start = CleanStart(path);
-        return model.IsClear && IsPlausible(path[start..]);
+
+        start = TrustedStart(path);
+        return model.HasClearLevels && IsPlausible(path[start..]);
     }
 
-    private double Decode(ReadOnlySpan<Refresh> refreshes, Span<Guess> path)
+    /// <summary>The size of the step from darkest to brightest, without its sign.</summary>
+    private static double EstimateFullSwing(ReadOnlySpan<Refresh> refreshes)
+    {
+        var latest = refreshes[^MinFrames..];
+        Span<double> stepSizes = stackalloc double[MinFrames];
+        for (var i = 0; i < MinFrames; i++)
+            stepSizes[i] = Math.Abs(latest[i].Step);
+
+        stepSizes.Sort();
+        return stepSizes[FullSwingRank];
+    }
+
+    /// <summary>
+    /// Where the last stretch that can be trusted begins: at frame 0, or in the first regular frames after any trouble.
+    /// It is the path's length if there is no such stretch.
+    /// </summary>
+    private static int TrustedStart(ReadOnlySpan<Hypothesis> path)
+    {
+        var start = path.Length;
+        while (start > 0 && path[start - 1].HasMarker && !path[start - 1].IsMisfit)
+            start--;
+
+        var beginsAtFrameZero = start < path.Length && path[start].Position == 0 && path[start].Age == 0;
+        if (beginsAtFrameZero)
+            return start;
+
+        var regularFrames = 0;
+        for (var i = start; i < path.Length; i++)
+        {
+            regularFrames = path[i].IsNextFrame ? regularFrames + 1 : 0;
+            if (regularFrames == RegularRunFrames)
+            {
+                // The run's first steps still depend on the trouble before it.
+                var runStart = i + 1 - RegularRunFrames;
+                return runStart + Hypothesis.SettledAge;
+            }
+        }
+
+        return path.Length;
+    }
+
+    /// <summary>Whether a path has enough frames, and few enough faults. A hold of any length is one fault.</summary>
+    private static bool IsPlausible(ReadOnlySpan<Hypothesis> path)
+    {
+        var frames = 0;
+        var faults = 0;
+        for (var i = 1; i < path.Length; i++)
+        {
+            if (path[i].IsNewFrame)
+                frames++;
+
+            var startsHold = !path[i].IsNewFrame && path[i - 1].IsNewFrame;
+            if (startsHold || path[i].SkippedFrames > 0)
+                faults++;
+        }
+
+        return frames >= MinFrames && faults * MinFramesPerFault <= frames;
+    }
+
+    /// <summary>Decodes with an ideal sensor, which is inverting if that explains the steps better.</summary>
+    private void DecodeWithBetterPolarity(ReadOnlySpan<Refresh> refreshes, Span<Hypothesis> path, double fullSwing)
+    {
+        model.AssumeIdealSensor(-fullSwing);
+        Decode(refreshes, path);
+        var invertedCost = trellis.BestCost;
+
+        model.AssumeIdealSensor(fullSwing);
+        Decode(refreshes, path);
+        var uprightCost = trellis.BestCost;
+
+        if (invertedCost < uprightCost)
+        {
+            model.AssumeIdealSensor(-fullSwing);
+            Decode(refreshes, path);
+        }
+    }
+
+    /// <summary>Fills in the best path through the refreshes, under the model as it stands.</summary>
+    private void Decode(ReadOnlySpan<Refresh> refreshes, Span<Hypothesis> path)
     {
         trellis.Restart();
-        for (var i = 0; i < refreshes.Length; i++)
-            trellis.Add(refreshes[i].Step, i > 0 ? refreshes[i - 1].Step : 0);
+        var previousStep = 0.0;
+        foreach (var refresh in refreshes)
+        {
+            trellis.Add(refresh.Step, previousStep);
+            previousStep = refresh.Step;
+        }
+
         trellis.TraceBack(path);
-        return trellis.Cost;
     }
 
-    /// <summary>Fits, then fits again without the worst steps: a fault that the path missed would pass for noise.</summary>
-    private void Train(ReadOnlySpan<Refresh> refreshes, ReadOnlySpan<Guess> path, int from)
+    /// <summary>
+    /// Fits the model to the path from an index on, and then again without the steps that fit worst. A fault that the
+    /// path missed would otherwise pass for noise.
+    /// </summary>
+    private void Train(ReadOnlySpan<Refresh> refreshes, ReadOnlySpan<Hypothesis> path, int start)
     {
-        Span<double> errors = stackalloc double[path.Length];
-        Span<double> sorted = stackalloc double[path.Length - from];
-        var limit = double.PositiveInfinity;
-        for (var pass = 0; pass < 3; pass++)
+        Span<double> squaredErrors = stackalloc double[path.Length];
+        Span<double> sortedErrors = stackalloc double[path.Length - start];
+        var maxSquaredError = double.PositiveInfinity;
+        for (var fit = 0; fit < FitsPerTraining; fit++)
         {
             model.ForgetSteps();
-            for (var i = from; i < path.Length; i++)
+            for (var i = start; i < path.Length; i++)
             {
-                if (errors[i] <= limit)
+                if (squaredErrors[i] <= maxSquaredError)
                     model.Learn(path[i].Symbols, refreshes[i].Step, refreshes[i - 1].Step);
             }
             model.Refit();
-            for (var i = from; i < path.Length; i++)
-                errors[i] = model.SquaredError(path[i].Symbols, refreshes[i].Step, refreshes[i - 1].Step);
-            errors[from..].CopyTo(sorted);
-            sorted.Sort();
 
-            // About 3 SD, for normal errors.
-            limit = 7 * sorted[sorted.Length * 3 / 4];
+            for (var i = start; i < path.Length; i++)
+                squaredErrors[i] = model.SquaredError(path[i].Symbols, refreshes[i].Step, refreshes[i - 1].Step);
+            squaredErrors[start..].CopyTo(sortedErrors);
+            sortedErrors.Sort();
+            var upperQuartile = sortedErrors[sortedErrors.Length * 3 / 4];
+            maxSquaredError = OutlierRatio * upperQuartile;
         }
-        for (var i = from; i < path.Length; i++)
+
+        for (var i = start; i < path.Length; i++)
         {
-            if (errors[i] <= limit)
-                model.Score(path[i].Symbols, refreshes[i].Step, refreshes[i - 1].Step);
+            if (squaredErrors[i] <= maxSquaredError)
+                model.TrackError(path[i].Symbols, refreshes[i].Step, refreshes[i - 1].Step);
         }
-    }
-
-    /// <summary>The start of the last stretch that can be trusted: frame 0, or the first regular frames after any trouble.</summary>
-    private static int CleanStart(ReadOnlySpan<Guess> path)
-    {
-        const int Regular = 6;
-        var start = path.Length;
-        while (start > 0 && path[start - 1] is { Position: >= 0, IsMisfit: false })
-            start--;
-        if (start < path.Length && path[start] is { Position: 0, Age: 0 })
-            return start;
-
-        var run = 0;
-        for (; start < path.Length && run < Regular; start++)
-            run = path[start].Advance == 1 ? run + 1 : 0;
-        return run < Regular ? path.Length : start - Regular + CodeTrellis.Settled;
-    }
-
-    /// <summary>With enough holds and skips the code can imitate any marker.</summary>
-    private static bool IsPlausible(ReadOnlySpan<Guess> path)
-    {
-        int frames = 0,
-            faults = 0;
-        for (var i = 1; i < path.Length; i++)
-        {
-            frames += path[i].Advance > 0 ? 1 : 0;
-            faults += path[i].Advance > 1 || (path[i].Advance == 0 && path[i - 1].Advance > 0) ? 1 : 0;
-        }
-        return frames >= FewestFrames && faults * FramesPerFault <= frames;
     }
 }

@@ -2,162 +2,203 @@ using Rig.Core;
 
 namespace Rig.Signals.Photodiode;
 
-/// <summary>One explanation of a refresh.</summary>
-/// <param name="Position">The frame's place in the code's period, or −1 before the marker appears.</param>
-/// <param name="Advance">Frames since the refresh before: 0 for a hold, 2 or more for a skip.</param>
-/// <param name="Age">Refreshes since the marker appeared, up to <see cref="CodeTrellis.Settled"/>.</param>
-/// <param name="IsMisfit">The step is not what this explanation predicts.</param>
-internal readonly record struct Guess(
-    int Position,
-    int Advance,
-    int Age,
-    Symbols Symbols,
-    bool IsMisfit,
-    int Parent,
-    double Cost
-);
-
-/// <summary>A Viterbi search for the frames that explain a run of steps with the fewest holds, skips and misfits.</summary>
-internal sealed class CodeTrellis(MarkerCode code, StepModel model)
+/// <summary>Finds the frames that explain a run of steps with the fewest holds, skips and misfits.</summary>
+/// <remarks>
+/// This is a Viterbi search. Each refresh has a column of hypotheses, with at most one for each position in the code.
+/// A new column is made by extending every hypothesis of the last one by a hold, by the next frame and by a few skips.
+/// Each extension costs more the rarer it is, and the worse the <see cref="StepModel"/> predicts the measured step.
+/// Hypotheses that cost far more than the best are dropped. Following the parents back from the best hypothesis gives
+/// the best path. All costs are minus log probabilities.
+/// </remarks>
+internal sealed class CodeTrellis
 {
     /// <summary>The most refreshes that can be traced back.</summary>
     public const int Depth = 128;
 
-    /// <summary>The age from which a step no longer depends on the unknown light before the marker.</summary>
-    public const int Settled = 2;
-
-    // Costs are minus log probabilities.
+    /// <summary>The most that one step can cost, so that an artefact cannot rule out the true path.</summary>
     private const double MisfitCost = 20;
+
+    /// <summary>The most that a step can cost just after the marker appears, when it is hard to predict.</summary>
     private const double UnsettledCost = 10;
-    private const double UnseenStartCost = 7;
+
+    /// <summary>The most that a step can cost before the marker appears, when the light may do anything.</summary>
     private const double NoMarkerCost = 7;
+
+    /// <summary>The cost of frame 0 appearing without a rise, as it does if the display was bright already.</summary>
+    private const double UnseenStartCost = 7;
+
+    /// <summary>The cost of the marker appearing at any other frame, as it does after a dropout.</summary>
     private const double MidCodeEntryCost = 24;
-    private const double Beam = 36;
+
+    /// <summary>A hypothesis that costs this much more than the best is dropped.</summary>
+    private const double BeamWidth = 36;
+
+    /// <summary>The cost of each <see cref="Hypothesis.Advance"/>: a hold, the next frame, and three skips.</summary>
     private static readonly double[] AdvanceCosts = [8, 0, 8, 13, 15];
+
+    /// <summary>The same after a hold. A display that has stalled is likely to stall again, or to skip.</summary>
     private static readonly double[] AdvanceCostsAfterHold = [0.25, 0, 3, 6, 8];
 
-    private readonly byte[] symbols = FrameMarker.Symbols(code).ToArray();
-    private readonly List<Guess>[] columns = [.. Enumerable.Range(0, Depth).Select(_ => new List<Guess>())];
-    private readonly int[] slots = new int[FrameMarker.Symbols(code).Length + 1];
-    private int newest;
-    private int best;
-    private double lowest;
+    private readonly StepModel model;
+    private readonly byte[] codeSymbols;
 
-    public void Restart()
+    /// <summary>A ring buffer with the hypotheses about each of the latest refreshes.</summary>
+    private readonly List<Hypothesis>[] columns = new List<Hypothesis>[Depth];
+
+    /// <summary>
+    /// For each position, from <see cref="Hypothesis.NoMarker"/> up, the index of its hypothesis in the newest column.
+    /// It is never cleared, so an entry counts only if the hypothesis at that index has that position.
+    /// </summary>
+    private readonly int[] indexByPosition;
+
+    private int newestColumn;
+    private int bestIndex;
+
+    /// <summary>Makes a trellis for one of the marker's codes. Call <see cref="Restart"/> before use.</summary>
+    public CodeTrellis(MarkerCode code, StepModel model)
     {
-        columns[newest].Clear();
-        columns[newest].Add(new Guess(-1, 0, 0, default, false, 0, 0));
-        (best, lowest) = (0, 0);
+        this.model = model;
+        codeSymbols = FrameMarker.Symbols(code).ToArray();
+        indexByPosition = new int[codeSymbols.Length + 1];
+        for (var i = 0; i < Depth; i++)
+            columns[i] = [];
     }
 
-    /// <summary>The cost of the best explanation since <see cref="Restart"/>.</summary>
-    public double Cost => lowest;
+    /// <summary>The cost of the best path since <see cref="Restart"/>.</summary>
+    public double BestCost { get; private set; }
 
+    /// <summary>Starts again from the one hypothesis that the marker has not yet appeared.</summary>
+    public void Restart()
+    {
+        var column = columns[newestColumn];
+        column.Clear();
+        column.Add(new Hypothesis { Position = Hypothesis.NoMarker });
+        bestIndex = 0;
+        BestCost = 0;
+    }
+
+    /// <summary>Adds a refresh, given the step into it and the step into the refresh before.</summary>
     public void Add(double step, double previousStep)
     {
-        var parents = columns[newest];
-        var limit = lowest + Beam;
-        newest = (newest + 1) % Depth;
-        columns[newest].Clear();
-        lowest = double.PositiveInfinity;
+        var parents = columns[newestColumn];
+        var maxParentCost = BestCost + BeamWidth;
+
+        newestColumn = (newestColumn + 1) % Depth;
+        columns[newestColumn].Clear();
+        BestCost = double.PositiveInfinity;
+
         for (var index = 0; index < parents.Count; index++)
         {
             var parent = parents[index];
-            if (parent.Cost > limit)
+            if (parent.Cost > maxParentCost)
                 continue;
-            if (parent.Position < 0)
-            {
-                Enter(parent, index, step, previousStep);
-                continue;
-            }
 
-            var costs = parent.Advance == 0 ? AdvanceCostsAfterHold : AdvanceCosts;
-            var age = Math.Min(parent.Age + 1, Settled);
-            for (var advance = 0; advance < costs.Length; advance++)
-            {
-                var position = (parent.Position + advance) % symbols.Length;
-                var shown = parent.Symbols.Then(symbols[position]);
-                var cost = Math.Min(model.Cost(shown, step, previousStep), age < Settled ? UnsettledCost : MisfitCost);
-                Offer(
-                    new Guess(
-                        position,
-                        advance,
-                        age,
-                        shown,
-                        cost >= MisfitCost,
-                        index,
-                        parent.Cost + costs[advance] + cost
-                    )
-                );
-            }
+            if (parent.HasMarker)
+                ExtendWithinCode(parent, index, step, previousStep);
+            else
+                ExtendFromNoMarker(parent, index, step, previousStep);
         }
     }
 
-    /// <summary>Fills <paramref name="path"/> with the best explanation of the latest refreshes, oldest first.</summary>
-    public void TraceBack(Span<Guess> path)
+    /// <summary>Fills <paramref name="path"/> with the best account of the latest refreshes, oldest first.</summary>
+    public void TraceBack(Span<Hypothesis> path)
     {
-        var index = best;
-        for (var back = 0; back < path.Length; back++)
+        var index = bestIndex;
+        for (var refreshesBack = 0; refreshesBack < path.Length; refreshesBack++)
         {
-            path[^(back + 1)] = Column(back)[index];
-            index = path[^(back + 1)].Parent;
+            var hypothesis = Column(refreshesBack)[index];
+            path[path.Length - 1 - refreshesBack] = hypothesis;
+            index = hypothesis.Parent;
         }
     }
 
-    /// <summary>Drops the explanations that disagree with the best one about the refresh <paramref name="back"/> ago.</summary>
-    public void Commit(int back)
+    /// <summary>
+    /// Makes the best path final up to the refresh that is this many before the newest, by ruling out every hypothesis
+    /// that disagrees with it there.
+    /// </summary>
+    public void Commit(int refreshesBack)
     {
-        var chosen = Ancestor(best, back);
-        var column = columns[newest];
+        var chosenAncestor = Ancestor(bestIndex, refreshesBack);
+        var column = columns[newestColumn];
         for (var index = 0; index < column.Count; index++)
         {
-            if (column[index].Cost <= lowest + Beam && Ancestor(index, back) != chosen)
+            var isInBeam = column[index].Cost <= BestCost + BeamWidth;
+            if (isInBeam && Ancestor(index, refreshesBack) != chosenAncestor)
                 column[index] = column[index] with { Cost = double.PositiveInfinity };
         }
     }
 
-    private List<Guess> Column(int back) => columns[(newest + Depth - back) % Depth];
+    private List<Hypothesis> Column(int refreshesBack) => columns[(newestColumn + Depth - refreshesBack) % Depth];
 
-    private int Ancestor(int index, int back)
+    /// <summary>The index, in an earlier column, of the hypothesis that one of the newest descends from.</summary>
+    private int Ancestor(int index, int refreshesBack)
     {
-        for (var i = 0; i < back; i++)
+        for (var i = 0; i < refreshesBack; i++)
             index = Column(i)[index].Parent;
         return index;
     }
 
-    /// <summary>The marker is still absent, or appears now: most likely as a rise to frame 0, from any constant light.</summary>
-    private void Enter(Guess absent, int index, double step, double previousStep)
+    /// <summary>Offers a hold, the next frame and each skip as the sequel to a hypothesis.</summary>
+    private void ExtendWithinCode(in Hypothesis parent, int parentIndex, double step, double previousStep)
     {
-        var stillCost = Math.Min(model.Cost(default, step, previousStep), NoMarkerCost);
-        Offer(absent with { Parent = index, Cost = absent.Cost + stillCost });
-
-        var first = new Symbols(symbols[0], model.SymbolBeforeBrightest(step), 0);
-        var firstCost = model.IsRise(step) ? 0 : UnseenStartCost;
-        Offer(new Guess(0, 1, 0, first, false, index, absent.Cost + firstCost));
-        for (var position = 1; position < symbols.Length; position++)
+        var advanceCosts = parent.IsNewFrame ? AdvanceCosts : AdvanceCostsAfterHold;
+        var age = Math.Min(parent.Age + 1, Hypothesis.SettledAge);
+        var maxStepCost = age < Hypothesis.SettledAge ? UnsettledCost : MisfitCost;
+        for (var advance = 0; advance < advanceCosts.Length; advance++)
         {
-            var shown = new Symbols(symbols[position], symbols[position - 1], 0);
-            Offer(new Guess(position, 1, 0, shown, false, index, absent.Cost + MidCodeEntryCost));
+            var position = (parent.Position + advance) % codeSymbols.Length;
+            var symbols = parent.Symbols.FollowedBy(codeSymbols[position]);
+            var stepCost = Math.Min(model.Cost(symbols, step, previousStep), maxStepCost);
+            var isMisfit = stepCost >= MisfitCost;
+            var cost = parent.Cost + advanceCosts[advance] + stepCost;
+            Offer(new Hypothesis(position, advance, age, symbols, isMisfit, parentIndex, cost));
         }
     }
 
-    /// <summary>Keeps the cheapest way into each position.</summary>
-    private void Offer(Guess guess)
+    /// <summary>Offers that the marker is still absent, and that it appears now at each position.</summary>
+    private void ExtendFromNoMarker(in Hypothesis parent, int parentIndex, double step, double previousStep)
     {
-        if (guess.Cost > lowest + Beam)
+        var steadyLight = default(SymbolHistory);
+        var absentCost = Math.Min(model.Cost(steadyLight, step, previousStep), NoMarkerCost);
+        Offer(parent with { Parent = parentIndex, Cost = parent.Cost + absentCost });
+
+        // The marker most likely appears as a rise, from any steady light to frame 0, which is the brightest.
+        var startCost = model.IsRise(step) ? 0 : UnseenStartCost;
+        OfferAppearance(position: 0, model.SymbolBeforeBrightest(step), parentIndex, parent.Cost + startCost);
+
+        for (var position = 1; position < codeSymbols.Length; position++)
+            OfferAppearance(position, codeSymbols[position - 1], parentIndex, parent.Cost + MidCodeEntryCost);
+    }
+
+    private void OfferAppearance(int position, byte previousSymbol, int parentIndex, double cost)
+    {
+        var symbols = new SymbolHistory(codeSymbols[position], previousSymbol, BeforePrevious: 0);
+        Offer(new Hypothesis(position, Advance: 1, Age: 0, symbols, IsMisfit: false, parentIndex, cost));
+    }
+
+    /// <summary>Puts a hypothesis in the newest column, if it is the cheapest way so far into its position.</summary>
+    private void Offer(Hypothesis hypothesis)
+    {
+        if (hypothesis.Cost > BestCost + BeamWidth)
             return;
-        var column = columns[newest];
-        ref var slot = ref slots[guess.Position + 1];
-        if (slot >= column.Count || column[slot].Position != guess.Position)
+
+        var column = columns[newestColumn];
+        ref var index = ref indexByPosition[hypothesis.Position - Hypothesis.NoMarker];
+        var isFirstAtPosition = index >= column.Count || column[index].Position != hypothesis.Position;
+        if (isFirstAtPosition)
         {
-            slot = column.Count;
-            column.Add(guess);
+            index = column.Count;
+            column.Add(hypothesis);
         }
-        else if (guess.Cost < column[slot].Cost)
+        else if (hypothesis.Cost < column[index].Cost)
         {
-            column[slot] = guess;
+            column[index] = hypothesis;
         }
-        if (guess.Cost < lowest)
-            (best, lowest) = (slot, guess.Cost);
+
+        if (hypothesis.Cost < BestCost)
+        {
+            bestIndex = index;
+            BestCost = hypothesis.Cost;
+        }
     }
 }

@@ -2,239 +2,176 @@ using System.Numerics.Tensors;
 
 namespace Rig.Signals.Photodiode;
 
-/// <summary>
-/// Measures how far a trial clock is from the edges of the last <see cref="Refreshes"/> refreshes.
-/// <para>
-/// Subtracting the trace one refresh earlier removes the offset and whatever repeats each refresh, such as a projector's
-/// pulses. Regressing the rest on the sizes of this step and the two before gives the sensor's response to a step, whatever
-/// its sign or shape. The foot of that response is the onset. Each edge's shift against the response gives the period.
-/// </para>
-/// </summary>
-internal sealed class EdgeFit(Trace trace)
+/// <summary>Measures how far a trial clock is from the marker's edges in the latest refreshes.</summary>
+/// <remarks>
+/// The edges are cut at the trial onsets (<see cref="EdgeWindow"/>), and give the sensor's mean response to a step
+/// (<see cref="SensorResponse"/>). The foot of that response, where it leaves its baseline, is the true onset. Each
+/// edge is also a little early or late against the mean response. A line through these delays has the error in the
+/// period as its slope, and their scatter about it is the jitter.
+/// </remarks>
+internal sealed class EdgeFit
 {
-    public const int Refreshes = 64;
-    private const int Terms = 3;
-    private const int BinsPerRefresh = 256;
-    private const int Bins = 128;
+    /// <summary>The baseline of the response is the mean of this many bins at its start.</summary>
     private const int BaselineBins = 16;
+
+    // The foot is where the line through the response at these shares of its height meets the baseline.
+    private const double LowerShare = 0.1;
+    private const double UpperShare = 0.3;
+
+    // An edge's delay is measured only on the bins around the onset, where it is steep.
+    private const int DelayStartBin = EdgeWindow.OnsetBin - 16;
+    private const int DelayEndBin = EdgeWindow.OnsetBin + 24;
+    private const int DelayBinCount = DelayEndBin - DelayStartBin;
+
+    /// <summary>An edge's slope is taken across this many bins on either side, which smooths out noise.</summary>
     private const int SlopeBins = 4;
 
-    private readonly double[] steps = new double[Refreshes + Terms - 1];
-    private readonly double[] sizes = new double[Refreshes];
-    private readonly double[] edges = new double[Refreshes * Bins];
-    private readonly double[] responses = new double[Terms * Bins];
-    private readonly double[] expected = new double[Bins];
-    private readonly double[] misfits = new double[Refreshes];
-    private readonly bool[] usable = new bool[Refreshes];
-    private readonly NormalEquations equations = new(Terms);
-    private double fullStep;
+    /// <summary>The slope says nothing about delays longer than its own width.</summary>
+    private const int MaxDelayBins = 2 * SlopeBins;
 
-    /// <summary>True onset less trial onset, at the middle of the window, in samples.</summary>
-    public double OnsetError { get; private set; }
+    // A fit is believed if the onset is off by less than 1/4 of a refresh, and the period by less than 1/500.
+    private const double OnsetToleranceDivisor = 4;
+    private const double PeriodToleranceDivisor = 500;
 
-    /// <summary>True period less trial period, in samples.</summary>
-    public double PeriodError { get; private set; }
+    private readonly EdgeWindow window;
+    private readonly SensorResponse response;
 
+    /// <summary>Makes a fit that reads its edges from a trace.</summary>
+    public EdgeFit(PhotodiodeTrace trace)
+    {
+        window = new EdgeWindow(trace);
+        response = new SensorResponse(window);
+    }
+
+    /// <summary>The true onset less the trial onset, at the middle of the window.</summary>
+    public double OnsetErrorSamples { get; private set; }
+
+    /// <summary>The true period less the trial period.</summary>
+    public double PeriodErrorSamples { get; private set; }
+
+    /// <summary>The SD of the times of single edges about the corrected clock.</summary>
     public double JitterSamples { get; private set; }
 
     /// <summary>Whether a quarter of the window has next to no edges, which makes the fit a poor guide.</summary>
     public bool HasGap { get; private set; }
 
-    /// <summary>False unless both halves of the window have clear edges near the trial onsets.</summary>
-    public bool TryFit(double lastOnset, double period)
+    /// <summary>Compares a trial clock with the edges. The properties hold the result if this succeeds.</summary>
+    /// <param name="lastOnsetSample">The trial onset of the window's last refresh, which must be complete.</param>
+    /// <param name="periodSamples">The trial length of a refresh.</param>
+    /// <returns>Whether both halves of the window have clear edges near the trial onsets.</returns>
+    public bool TryFit(double lastOnsetSample, double periodSamples)
     {
-        for (var i = 0; i < steps.Length; i++)
-            steps[i] = trace.Step(lastOnset - ((steps.Length - 1 - i) * period), period);
-        TensorPrimitives.Abs<double>(steps.AsSpan(Terms - 1), sizes);
-        Array.Sort(sizes);
-        fullStep = sizes[Refreshes * 9 / 10];
-        if (!HasEdgesInEach(Refreshes / 2))
+        window.ReadSteps(lastOnsetSample, periodSamples);
+        if (!window.HasStepsInEach(parts: 2))
             return false;
-        HasGap = !HasEdgesInEach(Refreshes / 4);
+        HasGap = !window.HasStepsInEach(parts: 4);
 
-        var binSamples = period / BinsPerRefresh;
-        for (var refresh = 0; refresh < Refreshes; refresh++)
-        {
-            // A step far larger than the marker's is a knock or a pulled plug.
-            usable[refresh] = Math.Abs(TensorPrimitives.MaxMagnitude<double>(Row(refresh))) < 2 * fullStep;
-            ReadEdge(lastOnset - ((Refreshes - 1 - refresh) * period), period, Edge(refresh));
-        }
-        var isMarker = FitResponses();
-        for (var pass = 0; pass < 3 && DropMisfits(); pass++)
-            isMarker = FitResponses();
-        if (!isMarker || !TryFindFoot(out var footBin))
+        window.ReadEdges(lastOnsetSample, periodSamples);
+        if (!response.TryFit())
             return false;
-        var (shiftBins, slopeBins, jitterBins) = FitShifts();
-        OnsetError = (footBin + 0.5 - (Bins / 2) + shiftBins) * binSamples;
-        PeriodError = slopeBins * binSamples;
-        JitterSamples = jitterBins * binSamples;
-        return Math.Abs(OnsetError) < period / 4 && Math.Abs(PeriodError) < period / 500;
+
+        var footBin = FindFoot(response.ToOwnStep);
+        if (!double.IsFinite(footBin))
+            return false;
+
+        // A bin's value belongs to its middle, half a bin after its start.
+        var delays = FitDelays();
+        var onsetErrorBins = footBin + 0.5 - EdgeWindow.OnsetBin + delays.Intercept;
+        var binSamples = periodSamples / EdgeWindow.BinsPerRefresh;
+        OnsetErrorSamples = onsetErrorBins * binSamples;
+        PeriodErrorSamples = delays.Slope * binSamples;
+        JitterSamples = delays.ResidualSd * binSamples;
+
+        return Math.Abs(OnsetErrorSamples) < periodSamples / OnsetToleranceDivisor
+            && Math.Abs(PeriodErrorSamples) < periodSamples / PeriodToleranceDivisor;
     }
 
-    private bool HasEdgesInEach(int stretch)
+    /// <summary>The bin, with a fraction, at which a response starts to rise. It is NaN if there is no rise.</summary>
+    private static double FindFoot(ReadOnlySpan<double> stepResponse)
     {
-        for (var start = Terms - 1; start < steps.Length; start += stretch)
-        {
-            var count = 0;
-            foreach (var step in steps.AsSpan(start, stretch))
-                count += Math.Abs(step) > 0.15 * fullStep ? 1 : 0;
-            if (count < 5)
-                return false;
-        }
-        return true;
+        var baseline = TensorPrimitives.Sum(stepResponse[..BaselineBins]) / BaselineBins;
+        var height = TensorPrimitives.Max(stepResponse) - baseline;
+
+        var halfwayBin = 0;
+        while (halfwayBin < stepResponse.Length - 1 && stepResponse[halfwayBin] < baseline + (height / 2))
+            halfwayBin++;
+
+        var upperBin = CrossingBefore(stepResponse, halfwayBin, baseline + (UpperShare * height));
+        var lowerBin = CrossingBefore(stepResponse, halfwayBin, baseline + (LowerShare * height));
+
+        // The baseline is half as far below the lower level as the upper level is above it.
+        return lowerBin - ((upperBin - lowerBin) / 2);
     }
 
-    /// <summary>Leaves out edges that fit far worse than most, as at the ends of a dropout. False if there are none.</summary>
-    private bool DropMisfits()
+    /// <summary>Where a response last rose through a level before a given bin, or NaN if it never did.</summary>
+    private static double CrossingBefore(ReadOnlySpan<double> stepResponse, int endBin, double level)
     {
-        for (var refresh = 0; refresh < Refreshes; refresh++)
+        for (var bin = endBin - 1; bin >= 0; bin--)
         {
-            Expect(refresh);
-            misfits[refresh] = usable[refresh] ? TensorPrimitives.Distance<double>(Edge(refresh), expected) : 0;
-        }
-        misfits.CopyTo(sizes, 0);
-        Array.Sort(sizes);
-        var limit = 2.5 * sizes[Refreshes * 5 / 6];
-        for (var refresh = 0; refresh < Refreshes; refresh++)
-            usable[refresh] &= misfits[refresh] <= limit;
-        return sizes[^1] > limit;
-    }
-
-    private void Expect(int refresh)
-    {
-        Array.Clear(expected);
-        for (var term = 0; term < Terms; term++)
-            TensorPrimitives.MultiplyAdd<double>(Response(term), Row(refresh)[term], expected, expected);
-    }
-
-    /// <summary>The steps into a refresh and the two before it, oldest first.</summary>
-    private Span<double> Row(int refresh) => steps.AsSpan(refresh, Terms);
-
-    private Span<double> Edge(int refresh) => edges.AsSpan(refresh * Bins, Bins);
-
-    private Span<double> Response(int term) => responses.AsSpan(term * Bins, Bins);
-
-    /// <summary>False if the steps explain too little of the trace for it to be a marker.</summary>
-    private bool FitResponses()
-    {
-        equations.Clear();
-        Array.Clear(responses);
-        double total = 0,
-            explained = 0;
-        for (var refresh = 0; refresh < Refreshes; refresh++)
-        {
-            if (!usable[refresh])
-                continue;
-            var edge = Edge(refresh);
-            total += TensorPrimitives.SumOfSquares<double>(edge);
-            equations.Add(Row(refresh));
-            for (var term = 0; term < Terms; term++)
-                TensorPrimitives.MultiplyAdd<double>(edge, Row(refresh)[term], Response(term), Response(term));
-        }
-
-        equations.Factorise();
-        Span<double> values = stackalloc double[Terms];
-        for (var bin = 0; bin < Bins; bin++)
-        {
-            for (var term = 0; term < Terms; term++)
-                values[term] = Response(term)[bin];
-            equations.Solve(values);
-            for (var term = 0; term < Terms; term++)
+            if (stepResponse[bin] < level)
             {
-                explained += values[term] * Response(term)[bin];
-                Response(term)[bin] = values[term];
+                var fraction = (level - stepResponse[bin]) / (stepResponse[bin + 1] - stepResponse[bin]);
+                return bin + fraction;
             }
         }
-        return explained > 0.4 * total;
-    }
 
-    private void ReadEdge(double onset, double period, Span<double> edge)
-    {
-        var binSamples = period / BinsPerRefresh;
-        var time = onset - (Bins / 2 * binSamples);
-        var area = trace.Integral(time) - trace.Integral(time - period);
-        for (var bin = 0; bin < Bins; bin++)
-        {
-            time += binSamples;
-            var next = trace.Integral(time) - trace.Integral(time - period);
-            edge[bin] = (next - area) / binSamples;
-            area = next;
-        }
-    }
-
-    /// <summary>Extends the line through 10% and 30% of the rise back to the baseline.</summary>
-    private bool TryFindFoot(out double footBin)
-    {
-        var response = Response(Terms - 1);
-        var baseline = TensorPrimitives.Sum<double>(response[..BaselineBins]) / BaselineBins;
-        var height = TensorPrimitives.Max<double>(response) - baseline;
-        var bin = 0;
-        while (bin < Bins - 1 && response[bin] < baseline + (height / 2))
-            bin++;
-        var upper = CrossingBefore(response, bin, baseline + (0.3 * height));
-        var lower = CrossingBefore(response, bin, baseline + (0.1 * height));
-        footBin = lower - ((upper - lower) / 2);
-        return double.IsFinite(footBin);
-    }
-
-    private static double CrossingBefore(ReadOnlySpan<double> response, int bin, double level)
-    {
-        while (--bin >= 0)
-        {
-            if (response[bin] < level)
-                return bin + ((level - response[bin]) / (response[bin + 1] - response[bin]));
-        }
         return double.NaN;
     }
 
-    /// <summary>A line through the edges' shifts, weighted by their steepness: its middle, its slope and the SD about it.</summary>
-    private (double Shift, double Slope, double Jitter) FitShifts()
+    /// <summary>A line through the edges' delays in bins, against refreshes from the middle of the window.</summary>
+    private WeightedLineFit FitDelays()
     {
-        double w = 0,
-            wx = 0,
-            wy = 0,
-            wxx = 0,
-            wxy = 0,
-            wyy = 0;
-        for (var refresh = 0; refresh < Refreshes; refresh++)
+        var line = new WeightedLineFit();
+        for (var refresh = 0; refresh < EdgeWindow.Refreshes; refresh++)
         {
-            if (!usable[refresh])
+            if (!response.IsUsable(refresh))
                 continue;
-            var (y, weight) = Shift(refresh);
-            var x = refresh - ((Refreshes - 1) / 2.0);
-            (w, wx, wy) = (w + weight, wx + (weight * x), wy + (weight * y));
-            (wxx, wxy, wyy) = (wxx + (weight * x * x), wxy + (weight * x * y), wyy + (weight * y * y));
+
+            var delay = MeasureDelay(refresh);
+            line.Add(x: refresh - EdgeWindow.MiddleRefresh, y: delay.Bins, delay.Weight);
         }
-        var slope = ((w * wxy) - (wx * wy)) / ((w * wxx) - (wx * wx));
-        var shift = (wy - (slope * wx)) / w;
-        return (shift, slope, Math.Sqrt(Math.Max(0, wyy - (shift * wy) - (slope * wxy)) / w));
+
+        return line;
     }
 
-    /// <summary>A late edge leaves a residual shaped like minus its own slope.</summary>
-    private (double Bins, double Weight) Shift(int refresh)
+    /// <summary>
+    /// Measures how late one edge is. A late edge differs from the expected one by minus its gradient times the delay,
+    /// so the delay is the ratio of two covariances with the smoothed slope: the residual's and the gradient's.
+    /// </summary>
+    private EdgeDelay MeasureDelay(int refresh)
     {
-        Expect(refresh);
+        var edge = window.Edge(refresh);
+        var expected = response.PredictEdge(refresh);
 
-        // Only the bins around the onset count, and a constant residual (hum, drift) is taken out.
-        const int From = (Bins / 2) - 16,
-            To = (Bins / 2) + 24;
-        var edge = Edge(refresh);
-        double slopes = 0,
-            residuals = 0,
-            gradients = 0,
-            along = 0,
-            weight = 0;
-        for (var bin = From; bin < To; bin++)
+        var slopeSum = 0.0;
+        var residualSum = 0.0;
+        var gradientSum = 0.0;
+        var slopeTimesResidual = 0.0;
+        var slopeTimesGradient = 0.0;
+        for (var bin = DelayStartBin; bin < DelayEndBin; bin++)
         {
             var slope = expected[bin + SlopeBins] - expected[bin - SlopeBins];
             var gradient = (expected[bin + 1] - expected[bin - 1]) / 2;
             var residual = edge[bin] - expected[bin];
-            (slopes, residuals, gradients) = (slopes + slope, residuals + residual, gradients + gradient);
-            along += slope * residual;
-            weight += slope * gradient;
+
+            slopeSum += slope;
+            residualSum += residual;
+            gradientSum += gradient;
+            slopeTimesResidual += slope * residual;
+            slopeTimesGradient += slope * gradient;
         }
-        along -= slopes * residuals / (To - From);
-        weight -= slopes * gradients / (To - From);
-        return weight > 0 ? (Math.Clamp(-along / weight, -2 * SlopeBins, 2 * SlopeBins), weight) : (0, 0);
+
+        // Taking out the means keeps a constant residual, from hum or drift, from counting as a delay.
+        var residualCovariance = slopeTimesResidual - (slopeSum * residualSum / DelayBinCount);
+        var gradientCovariance = slopeTimesGradient - (slopeSum * gradientSum / DelayBinCount);
+        var hasSlope = gradientCovariance > 0;
+        if (!hasSlope)
+            return new EdgeDelay(Bins: 0, Weight: 0);
+
+        var delayBins = Math.Clamp(-residualCovariance / gradientCovariance, -MaxDelayBins, MaxDelayBins);
+        return new EdgeDelay(delayBins, Weight: gradientCovariance);
     }
+
+    /// <summary>How late an edge is, and the weight of that measurement, which is higher for a steep edge.</summary>
+    private readonly record struct EdgeDelay(double Bins, double Weight);
 }

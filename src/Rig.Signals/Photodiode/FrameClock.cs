@@ -1,192 +1,206 @@
-using System.Numerics;
-
 namespace Rig.Signals.Photodiode;
 
-/// <summary>One refresh of the display.</summary>
-/// <param name="OnsetSample">When its light started.</param>
-/// <param name="Step">Its mean signal less that of the refresh before, in the samples' units.</param>
-/// <param name="IsFirst">The clock has just locked, and this refresh may be older than ones already reported.</param>
-/// <param name="IsBacklog">Found by looking back after locking: later refreshes follow at once.</param>
-public readonly record struct Refresh(double OnsetSample, double Step, bool IsFirst, bool IsBacklog);
-
-/// <summary>
-/// Finds the display's refreshes in a photodiode trace, for any marker that changes on most of them.
-/// <para>
-/// The search looks for a spectral line, near the nominal rate, in the power of the changes from one refresh to the next.
-/// <see cref="EdgeFit"/> then refines the phase and period, and does so again twice in each of its windows. On locking,
-/// the clock reports the refreshes that went by during the search.
-/// </para>
-/// </summary>
+/// <summary>Finds the display's refreshes in a photodiode's signal, for any marker that changes on most.</summary>
+/// <remarks>
+/// Until it is locked, the clock tries a <see cref="RefreshSearch"/> every few refreshes, and refines the result with
+/// an <see cref="EdgeFit"/>. On locking, it reports the refreshes that went by during the search. From then on it
+/// reports each refresh as soon as it is complete, and corrects its phase and period by a new fit every 32 refreshes.
+/// If that fit fails, the search starts again.
+/// </remarks>
 internal sealed class FrameClock
 {
+    private const double MinPeriodSamples = 8;
+    private const double MaxPeriodSamples = 50_000;
+
+    /// <summary>On locking, the clock reports up to this many refreshes of the past.</summary>
     private const int LookBackRefreshes = 112;
-    private const int SearchEveryRefreshes = 8;
-    private const int PointsPerRefresh = 12;
-    private const double RateTolerance = 0.02;
-    private const double MiddleToLast = (EdgeFit.Refreshes - 1) / 2.0;
+
+    /// <summary>The search and the fit read a little beyond their own refreshes, and are given this room.</summary>
+    private const int MarginRefreshes = 8;
+
+    /// <summary>A refresh is complete this many samples after its end, when its mean can be interpolated.</summary>
+    private const int MarginSamples = 2;
+
+    private const int RefreshesPerSearch = 8;
+    private const int RefreshesPerFit = EdgeWindow.Refreshes / 2;
+
+    /// <summary>How many fits in a row refine the rough result of a search.</summary>
+    private const int LockingFits = 5;
+
+    // The clock locks once a fit moves it by no more than 1/100 of a refresh, and stays locked while within 1/25.
+    private const double LockingToleranceDivisor = 100;
+    private const double LockedToleranceDivisor = 25;
+
+    // A display's clock is steady, so a locked clock takes only these shares of the errors that a fit finds.
+    private const double OnsetCorrectionShare = 0.5;
+    private const double PeriodCorrectionShare = 0.3;
+
+    /// <summary>A fit gives the onset's error at the middle of its window, this many refreshes from the last.</summary>
+    private const double RefreshesFromMiddle = EdgeWindow.MiddleRefresh;
 
     private readonly double sampleRateHz;
-    private readonly double nominalPeriod;
-    private readonly Trace trace;
+    private readonly double nominalPeriodSamples;
+    private readonly PhotodiodeTrace trace;
+    private readonly RefreshSearch search;
     private readonly EdgeFit fit;
-    private readonly double[] power = new double[EdgeFit.Refreshes * PointsPerRefresh];
-    private double period;
-    private double nextOnset;
-    private long dueSample;
-    private int sinceFit;
 
+    private double nextOnsetSample;
+    private int refreshesSinceFit;
+
+    /// <summary>The clock next searches or reports a refresh when the trace has reached this sample.</summary>
+    private long dueSample;
+
+    /// <summary>Makes a clock that expects sample 0 next, for a display within 2% of its nominal rate.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">A refresh would have too few or too many samples.</exception>
     public FrameClock(double sampleRateHz, double nominalRefreshHz)
     {
-        period = nominalPeriod = sampleRateHz / nominalRefreshHz;
-        if (!(nominalRefreshHz > 0 && period is >= 8 and <= 50_000))
+        this.sampleRateHz = sampleRateHz;
+        nominalPeriodSamples = sampleRateHz / nominalRefreshHz;
+        var isPossible = nominalRefreshHz > 0 && nominalPeriodSamples is >= MinPeriodSamples and <= MaxPeriodSamples;
+        if (!isPossible)
+        {
             throw new ArgumentOutOfRangeException(
                 nameof(sampleRateHz),
                 "A refresh must last from 8 to 50,000 samples."
             );
-        this.sampleRateHz = sampleRateHz;
-        trace = new Trace((int)((LookBackRefreshes + 8) * period));
+        }
+
+        PeriodSamples = nominalPeriodSamples;
+        trace = new PhotodiodeTrace(capacity: (int)((LookBackRefreshes + MarginRefreshes) * nominalPeriodSamples));
+        search = new RefreshSearch(trace, nominalPeriodSamples);
         fit = new EdgeFit(trace);
-        Restart(0);
+        Restart(firstSample: 0);
     }
 
+    /// <summary>Whether the clock knows when the refreshes are, and is reporting them.</summary>
     public bool IsLocked { get; private set; }
 
-    /// <summary>The measured rate; the nominal one until the first lock.</summary>
-    public double RefreshHz => sampleRateHz / period;
+    /// <summary>The measured length of a refresh, or the nominal one until the first lock.</summary>
+    public double PeriodSamples { get; private set; }
 
-    /// <summary>The SD of single edges about the clock.</summary>
+    /// <summary>The measured refresh rate, or the nominal one until the first lock.</summary>
+    public double RefreshHz => sampleRateHz / PeriodSamples;
+
+    /// <summary>The SD of the times of single edges about the clock.</summary>
     public double JitterSamples { get; private set; }
 
     /// <summary>The number of samples that can be given before the clock next has something to do.</summary>
-    internal long SamplesUntilDue => dueSample - trace.End;
+    public long SamplesUntilDue => dueSample - trace.EndSample;
 
-    internal long NextSample => trace.End;
+    /// <summary>The sample that is expected next. Any other starts a new search.</summary>
+    public long NextSample => trace.EndSample;
 
-    internal double SamplesPerRefresh => period;
-
-    /// <summary>Appends the refreshes that these samples complete. Lost samples start a new search.</summary>
+    /// <summary>Takes the next samples, and appends the refreshes that they complete.</summary>
     public void Process(ReadOnlySpan<float> samples, long firstSample, List<Refresh> refreshes)
     {
-        if (firstSample != trace.End)
+        if (firstSample != NextSample)
             Restart(firstSample);
+
         while (!samples.IsEmpty)
         {
             var count = (int)Math.Min(samples.Length, SamplesUntilDue);
             trace.Append(samples[..count]);
             samples = samples[count..];
-            if (trace.End < dueSample)
+            if (trace.EndSample < dueSample)
                 break;
 
             if (IsLocked)
-                Tick(refreshes);
+                ReportNextRefresh(refreshes);
             else
-                Search(refreshes);
-            dueSample = IsLocked ? SampleAfter(nextOnset) : trace.End + (long)(SearchEveryRefreshes * period);
+                TryToLock(refreshes);
+
+            if (IsLocked)
+                dueSample = CompletionSample(nextOnsetSample);
+            else
+                dueSample = trace.EndSample + (long)(RefreshesPerSearch * PeriodSamples);
         }
     }
 
-    internal void Restart(long firstSample)
+    /// <summary>Gives up the lock and the samples held, and expects this sample next.</summary>
+    public void Restart(long firstSample)
     {
         trace.Restart(firstSample);
         IsLocked = false;
-        dueSample = firstSample + (long)((EdgeFit.Refreshes + 8) * nominalPeriod);
+        dueSample = firstSample + (long)((EdgeWindow.Refreshes + MarginRefreshes) * nominalPeriodSamples);
     }
 
-    private long SampleAfter(double onset) => (long)(onset + period) + 2;
+    /// <summary>How far the trace must reach before the refresh with this onset can be measured.</summary>
+    private long CompletionSample(double onsetSample) => (long)(onsetSample + PeriodSamples) + MarginSamples;
 
-    private void Tick(List<Refresh> refreshes)
+    /// <summary>Reports the refresh that has just been completed, and corrects the clock if that is due.</summary>
+    private void ReportNextRefresh(List<Refresh> refreshes)
     {
-        var onset = nextOnset;
-        refreshes.Add(new Refresh(onset, trace.Step(onset, period), IsFirst: false, IsBacklog: false));
-        if (++sinceFit == EdgeFit.Refreshes / 2)
+        var onsetSample = nextOnsetSample;
+        var step = trace.Step(onsetSample, PeriodSamples);
+        refreshes.Add(new Refresh(onsetSample, step, IsFirst: false, IsBacklog: false));
+
+        refreshesSinceFit++;
+        if (refreshesSinceFit == RefreshesPerFit)
         {
-            sinceFit = 0;
-            IsLocked = fit.TryFit(onset, period) && Math.Abs(fit.OnsetError) < period / 25;
+            refreshesSinceFit = 0;
+            var toleranceSamples = PeriodSamples / LockedToleranceDivisor;
+            IsLocked = fit.TryFit(onsetSample, PeriodSamples) && Math.Abs(fit.OnsetErrorSamples) < toleranceSamples;
             if (!IsLocked)
                 return;
 
-            // A display's clock is steady, so each fit is only partly believed.
             if (!fit.HasGap)
             {
-                onset += (0.5 * fit.OnsetError) + (0.3 * MiddleToLast * fit.PeriodError);
-                period += 0.3 * fit.PeriodError;
+                var driftSamples = PeriodCorrectionShare * RefreshesFromMiddle * fit.PeriodErrorSamples;
+                onsetSample += (OnsetCorrectionShare * fit.OnsetErrorSamples) + driftSamples;
+                PeriodSamples += PeriodCorrectionShare * fit.PeriodErrorSamples;
                 JitterSamples = fit.JitterSamples;
             }
         }
-        nextOnset = onset + period;
+
+        nextOnsetSample = onsetSample + PeriodSamples;
     }
 
-    private void Search(List<Refresh> refreshes)
+    /// <summary>Searches the latest samples and, if the fits to their edges settle, locks.</summary>
+    private void TryToLock(List<Refresh> refreshes)
     {
-        if (!TryFindLine(out var onset, out var trial))
+        if (!search.TryFind(out var onsetSample, out var periodSamples))
             return;
-        for (var pass = 0; pass < 5; pass++)
+
+        for (var pass = 0; pass < LockingFits; pass++)
         {
-            // The newest refresh that is complete.
-            onset += trial * (Math.Floor((trace.End - 2 - onset) / trial) - 1);
-            if (!fit.TryFit(onset, trial) || fit.HasGap)
+            // The fit's window ends with the newest refresh that is complete.
+            var completeRefreshes = Math.Floor((trace.EndSample - MarginSamples - onsetSample) / periodSamples);
+            onsetSample += periodSamples * (completeRefreshes - 1);
+            if (!fit.TryFit(onsetSample, periodSamples) || fit.HasGap)
                 return;
-            onset += fit.OnsetError + (MiddleToLast * fit.PeriodError);
-            trial += fit.PeriodError;
+
+            onsetSample += fit.OnsetErrorSamples + (RefreshesFromMiddle * fit.PeriodErrorSamples);
+            periodSamples += fit.PeriodErrorSamples;
         }
 
         // A fit that is still moving has not found the edges.
-        if (Math.Abs(fit.OnsetError) + Math.Abs(MiddleToLast * fit.PeriodError) > trial / 100)
+        var lastMoveSamples = Math.Abs(fit.OnsetErrorSamples) + Math.Abs(RefreshesFromMiddle * fit.PeriodErrorSamples);
+        if (lastMoveSamples > periodSamples / LockingToleranceDivisor)
             return;
 
-        (period, JitterSamples, IsLocked, sinceFit) = (trial, fit.JitterSamples, true, 0);
-        var oldest = Math.Max(trace.Start - 1, trace.End - (LookBackRefreshes * period));
-        nextOnset = onset - (period * Math.Floor((onset - oldest) / period));
-        for (var isFirst = true; SampleAfter(nextOnset) <= trace.End; nextOnset += period, isFirst = false)
-        {
-            var isBacklog = SampleAfter(nextOnset + period) <= trace.End;
-            refreshes.Add(new Refresh(nextOnset, trace.Step(nextOnset, period), isFirst, isBacklog));
-        }
+        IsLocked = true;
+        PeriodSamples = periodSamples;
+        JitterSamples = fit.JitterSamples;
+        refreshesSinceFit = 0;
+        ReportBacklog(onsetSample, refreshes);
     }
 
-    /// <summary>A rough onset and period: the phase and frequency at which the changes' power is most concentrated.</summary>
-    private bool TryFindLine(out double onset, out double trial)
+    /// <summary>Reports the complete refreshes of the recent past, given the onset of any one of them.</summary>
+    private void ReportBacklog(double knownOnsetSample, List<Refresh> refreshes)
     {
-        var spacing = nominalPeriod / PointsPerRefresh;
-        var start = trace.End - nominalPeriod - (power.Length * spacing);
-        double total = 0;
-        for (var i = 0; i < power.Length; i++)
-        {
-            var time = start + (i * spacing);
-            var change = Rise(time) - Rise(time - nominalPeriod);
-            total += power[i] = change * change * Math.Sin(Math.PI * (i + 0.5) / power.Length);
-        }
+        var oldestSample = Math.Max(trace.StartSample - 1, trace.EndSample - (LookBackRefreshes * PeriodSamples));
+        var refreshesBack = Math.Floor((knownOnsetSample - oldestSample) / PeriodSamples);
+        nextOnsetSample = knownOnsetSample - (PeriodSamples * refreshesBack);
 
-        var (best, bestRate) = (Complex.Zero, 1.0);
-        foreach (
-            var (span, step) in (ReadOnlySpan<(double, double)>)[(RateTolerance, 2e-3), (2e-3, 2e-4), (2e-4, 2e-5)]
-        )
+        var isFirst = true;
+        while (CompletionSample(nextOnsetSample) <= trace.EndSample)
         {
-            var centre = bestRate;
-            for (var rate = centre - span; rate <= centre + span; rate += step)
-            {
-                var line = Line(rate);
-                if (line.Magnitude > best.Magnitude)
-                    (best, bestRate) = (line, rate);
-            }
-        }
-        trial = nominalPeriod / bestRate;
-        onset = start + (trial * best.Phase / Math.Tau);
-        return best.Magnitude > 0.25 * total;
-    }
+            var step = trace.Step(nextOnsetSample, PeriodSamples);
+            var isBacklog = CompletionSample(nextOnsetSample + PeriodSamples) <= trace.EndSample;
+            refreshes.Add(new Refresh(nextOnsetSample, step, isFirst, isBacklog));
 
-    private double Rise(double time) =>
-        trace.Mean(time, time + (nominalPeriod / 4)) - trace.Mean(time - (nominalPeriod / 4), time);
-
-    private Complex Line(double relativeRate)
-    {
-        var turn = Complex.FromPolarCoordinates(1, Math.Tau * relativeRate / PointsPerRefresh);
-        var (sum, phasor) = (Complex.Zero, Complex.One);
-        foreach (var value in power)
-        {
-            sum += value * phasor;
-            phasor *= turn;
+            nextOnsetSample += PeriodSamples;
+            isFirst = false;
         }
-        return sum;
     }
 }

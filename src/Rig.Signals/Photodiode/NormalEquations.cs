@@ -1,54 +1,76 @@
 namespace Rig.Signals.Photodiode;
 
-/// <summary>Least squares in a few unknowns, built up a row at a time, with no allocation.</summary>
-internal sealed class NormalEquations(int size)
+/// <summary>Solves a least-squares problem in a few unknowns, built up a row at a time, with no allocation.</summary>
+/// <remarks>
+/// For a matrix X of predictors and observations y, the coefficients b solve XᵀX b = Xᵀy. This class sums XᵀX and
+/// factorises it as L Lᵀ, with L lower triangular (Cholesky). The caller sums Xᵀy, so one factorisation can serve many
+/// sets of observations.
+/// </remarks>
+/// <param name="unknowns">The number of coefficients, which is the length of each row of X.</param>
+internal sealed class NormalEquations(int unknowns)
 {
-    private readonly double[] products = new double[size * size];
-    private readonly double[] factor = new double[size * size];
+    // The diagonal is raised by this share and this amount, so that an unknown that no row touches comes out as 0.
+    private const double RelativeRidge = 1e-5;
+    private const double AbsoluteRidge = 1e-100;
 
+    // XᵀX and L, row by row. Only their lower triangles are used.
+    private readonly double[] products = new double[unknowns * unknowns];
+    private readonly double[] factor = new double[unknowns * unknowns];
+
+    /// <summary>Forgets every row.</summary>
     public void Clear() => Array.Clear(products);
 
-    /// <summary>Adds a row, after scaling the weight of all earlier rows by <paramref name="keep"/>.</summary>
-    public void Add(ReadOnlySpan<double> row, double keep = 1)
+    /// <summary>Adds a row of predictors.</summary>
+    /// <param name="row">One predictor for each unknown.</param>
+    /// <param name="retention">The weight of all earlier rows is first scaled by this, so that they can fade.</param>
+    public void Add(ReadOnlySpan<double> row, double retention = 1)
     {
-        for (var i = 0; i < size; i++)
+        for (var i = 0; i < unknowns; i++)
         {
             for (var j = 0; j <= i; j++)
-                products[(i * size) + j] = (keep * products[(i * size) + j]) + (row[i] * row[j]);
+                products[Index(i, j)] = (retention * products[Index(i, j)]) + (row[i] * row[j]);
         }
     }
 
-    /// <summary>Cholesky factorisation, with a slight ridge so that an unknown that no row touches comes out as 0.</summary>
+    /// <summary>Prepares to <see cref="Solve"/> with the rows added so far.</summary>
     public void Factorise()
     {
-        for (var i = 0; i < size; i++)
+        for (var i = 0; i < unknowns; i++)
         {
             for (var j = 0; j <= i; j++)
             {
-                var sum = products[(i * size) + j];
-                if (i == j)
-                    sum = (sum * (1 + 1e-5)) + 1e-100;
+                var isDiagonal = i == j;
+                var sum = products[Index(i, j)];
+                if (isDiagonal)
+                    sum = (sum * (1 + RelativeRidge)) + AbsoluteRidge;
                 for (var k = 0; k < j; k++)
-                    sum -= factor[(i * size) + k] * factor[(j * size) + k];
-                factor[(i * size) + j] = i == j ? Math.Sqrt(sum) : sum / factor[(j * size) + j];
+                    sum -= factor[Index(i, k)] * factor[Index(j, k)];
+
+                factor[Index(i, j)] = isDiagonal ? Math.Sqrt(sum) : sum / factor[Index(j, j)];
             }
         }
     }
 
-    /// <summary>Replaces the sums of row × observation by the coefficients. Follows <see cref="Factorise"/>.</summary>
+    /// <summary>Finds the coefficients. Call <see cref="Factorise"/> first.</summary>
+    /// <param name="values">Holds Xᵀy on the way in, and the coefficients on the way out.</param>
     public void Solve(Span<double> values)
     {
-        for (var i = 0; i < size; i++)
+        // Forward substitution undoes L.
+        for (var i = 0; i < unknowns; i++)
         {
             for (var k = 0; k < i; k++)
-                values[i] -= factor[(i * size) + k] * values[k];
-            values[i] /= factor[(i * size) + i];
+                values[i] -= factor[Index(i, k)] * values[k];
+            values[i] /= factor[Index(i, i)];
         }
-        for (var i = size - 1; i >= 0; i--)
+
+        // Back substitution undoes Lᵀ.
+        for (var i = unknowns - 1; i >= 0; i--)
         {
-            for (var k = i + 1; k < size; k++)
-                values[i] -= factor[(k * size) + i] * values[k];
-            values[i] /= factor[(i * size) + i];
+            for (var k = i + 1; k < unknowns; k++)
+                values[i] -= factor[Index(k, i)] * values[k];
+            values[i] /= factor[Index(i, i)];
         }
     }
+
+    private int Index(int row, int column) => (row * unknowns) + column;
 }

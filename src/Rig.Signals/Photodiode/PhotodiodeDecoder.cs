@@ -5,71 +5,108 @@ namespace Rig.Signals.Photodiode;
 
 /// <summary>
 /// Turns a photodiode's samples into the number and onset of each frame that carried a <see cref="FrameMarker"/>.
-/// <para>
-/// <see cref="FrameClock"/> finds the refreshes and the step in the signal at each. <see cref="CodeTrellis"/> finds the frames,
-/// holds and skips that best explain the steps, and <see cref="StepModel"/> keeps learning the sensor from them. A frame is
-/// reported about 8 frames after its onset (22 in the binary code). Locking takes about 1.2 s at 60 Hz, and then reports
-/// the frames shown meanwhile. A fault next to a step that nothing explains is treated as a dropout, not reported as a fault;
-/// so is a hold of over 0.4 s, or more than three frames skipped at once.
-/// </para>
 /// </summary>
+/// <remarks>
+/// <para>
+/// The <see cref="FrameClock"/> finds the display's refreshes, and the step in the signal at each. The
+/// <see cref="CodeSearch"/> locks on to the marker's code in those steps. This takes about 1.2 s at 60 Hz, and the
+/// frames shown meanwhile are then reported too. From there the <see cref="CodeTrellis"/> finds the frames, holds and
+/// skips that best explain each new step, and the <see cref="StepModel"/> keeps learning the sensor from them. A
+/// refresh stays undecided until enough later frames confirm it, so a frame is reported about 8 frames after its onset
+/// (22 in the binary code).
+/// </para>
+/// <para>
+/// A held or skipped frame is reported only if the signal around it is clean. One that lies next to a step that nothing
+/// explains is treated as a dropout: the lock is given up, and the search starts again. So is a hold of over 0.4 s, or
+/// a skip of more than three frames at once.
+/// </para>
+/// </remarks>
 public sealed class PhotodiodeDecoder
 {
+    // How many later frames must confirm a refresh. Each frame of the binary code says less, so it needs more.
+    private const int LevelsConfirmingFrames = 6;
+    private const int BinaryConfirmingFrames = 20;
+
     private const double LongestHoldSeconds = 0.4;
-    private const int SearchEveryRefreshes = 8;
-    private const int MostSkipped = 3;
+    private const int RefreshesPerSearch = 8;
+
+    /// <summary>The lock is given up if more of the undecided steps than this fit no frame.</summary>
+    private const int MaxMisfits = 3;
+
+    // More skips than this, within this many frames, are taken for a dropout.
+    private const int MaxSkippedFrames = 3;
+    private const int SkipWindowFrames = 6;
+
+    /// <summary>When the lock is lost, this many frames before the trouble are dropped along with it.</summary>
+    private const int SuspectFrames = 2;
+
+    /// <summary>The trellis needs one column more than the refreshes that it traces back.</summary>
+    private const int MaxTraceableRefreshes = CodeTrellis.Depth - 1;
 
     private readonly FrameClock clock;
     private readonly StepModel model;
     private readonly CodeTrellis trellis;
     private readonly CodeSearch search;
-    private readonly int codePeriod;
+    private readonly int codePeriodFrames;
     private readonly int confirmingFrames;
-    private readonly int mostUndecided;
-    private readonly List<Refresh> arrivals = new(CodeTrellis.Depth);
+    private readonly int maxUndecidedRefreshes;
+    private readonly List<Refresh> newRefreshes = new(CodeTrellis.Depth);
+    private readonly Hypothesis[] pathBuffer = new Hypothesis[CodeTrellis.Depth];
+
+    /// <summary>The latest refreshes, oldest first, whose frames are not yet certain.</summary>
     private readonly List<Refresh> undecided = new(CodeTrellis.Depth);
-    private readonly Guess[] guesses = new Guess[CodeTrellis.Depth];
 
-    private SeenFrame? showing;
-    private long newestSubmitted = -1;
-    private long lastSequence = -1;
-    private double lastOnset = double.NegativeInfinity;
-    private double decidedStep;
-    private int sinceMisfit;
-    private int untilSearch;
+    /// <summary>The frame of the last decided refresh. It is reported once another frame replaces it.</summary>
+    private SeenFrame? currentFrame;
 
+    private long newestSubmittedSequence = -1;
+    private long lastDecidedSequence = -1;
+    private double lastDecidedOnsetSample = double.NegativeInfinity;
+    private double lastDecidedStep;
+    private int refreshesSinceMisfit;
+    private int refreshesUntilSearch;
+
+    /// <summary>Makes a decoder that has yet to find the marker.</summary>
+    /// <param name="sampleRateHz">Samples a second of the photodiode's signal.</param>
+    /// <param name="nominalRefreshHz">The display's refresh rate, which must be right to within 2%.</param>
+    /// <param name="code">The code in which the marker numbers the frames.</param>
+    /// <exception cref="ArgumentOutOfRangeException">A refresh would not last from 8 to 50,000 samples.</exception>
     public PhotodiodeDecoder(double sampleRateHz, double nominalRefreshHz, MarkerCode code = MarkerCode.Levels)
     {
         clock = new FrameClock(sampleRateHz, nominalRefreshHz);
         model = new StepModel(code);
         trellis = new CodeTrellis(code, model);
         search = new CodeSearch(model, trellis);
-        codePeriod = FrameMarker.Symbols(code).Length;
-        confirmingFrames = code == MarkerCode.Binary ? 20 : 6;
-        mostUndecided = Math.Min(
-            confirmingFrames + (int)(LongestHoldSeconds * nominalRefreshHz),
-            CodeTrellis.Depth - 1
-        );
+
+        codePeriodFrames = FrameMarker.Symbols(code).Length;
+        confirmingFrames = code == MarkerCode.Binary ? BinaryConfirmingFrames : LevelsConfirmingFrames;
+        var longestHoldRefreshes = (int)(LongestHoldSeconds * nominalRefreshHz);
+        maxUndecidedRefreshes = Math.Min(confirmingFrames + longestHoldRefreshes, MaxTraceableRefreshes);
     }
 
+    /// <summary>Whether frames are being identified, as of the last sample given.</summary>
     public PhotodiodeState State { get; private set; }
 
-    /// <summary>The measured refresh rate; the nominal one until the refreshes are found.</summary>
+    /// <summary>The measured refresh rate, or the nominal one until the refreshes are found.</summary>
     public double RefreshHz => clock.RefreshHz;
 
-    /// <summary>The SD of single edges about the fitted clock.</summary>
+    /// <summary>The SD of the times of single edges about the fitted clock, or 0 until that is found.</summary>
     public double JitterSamples => clock.JitterSamples;
 
-    /// <summary>Appends to <paramref name="seen"/>, in order, the frames that these samples settle.</summary>
+    /// <summary>Takes the next samples, and reports the frames that they make certain.</summary>
     /// <param name="samples">Any number of samples, in any units.</param>
     /// <param name="firstSample">The index of the first, which jumps ahead where samples were lost.</param>
-    /// <param name="newestSequence">The latest frame submitted, or −1: under 800 frames ahead of any of the samples.</param>
+    /// <param name="newestSequence">
+    /// The number of the latest frame submitted to the display, or −1 if there is none. The code repeats, and this
+    /// tells its repeats apart, so it must be under 800 frames ahead of any of the samples.
+    /// </param>
+    /// <param name="seen">The frames are appended to this list, in order.</param>
     public void Process(ReadOnlySpan<float> samples, long firstSample, long newestSequence, List<SeenFrame> seen)
     {
-        newestSubmitted = newestSequence;
+        newestSubmittedSequence = newestSequence;
         if (firstSample != clock.NextSample)
         {
-            Lose(seen);
+            LoseLock(seen);
             clock.Restart(firstSample);
         }
 
@@ -77,170 +114,240 @@ public sealed class PhotodiodeDecoder
         while (!samples.IsEmpty)
         {
             var count = (int)Math.Min(samples.Length, clock.SamplesUntilDue);
-            arrivals.Clear();
-            clock.Process(samples[..count], clock.NextSample, arrivals);
+            newRefreshes.Clear();
+            clock.Process(samples[..count], clock.NextSample, newRefreshes);
             samples = samples[count..];
-            foreach (var refresh in arrivals)
-                Accept(refresh, seen);
+
+            foreach (var refresh in newRefreshes)
+                AddRefresh(refresh, seen);
             if (!clock.IsLocked)
-                Lose(seen);
+                LoseLock(seen);
         }
     }
 
-    /// <summary>Ends the trace: reports the frames still awaiting confirmation, up to the last complete refresh.</summary>
+    /// <summary>Ends the signal, and reports the frames still awaiting confirmation, up to any misfit.</summary>
     internal void Flush(List<SeenFrame> seen)
     {
         if (State != PhotodiodeState.Locked)
             return;
+
         var path = BestPath();
-        var count = 0;
-        while (count < path.Length && !path[count].IsMisfit)
-            count++;
-        Close(path[..count], seen);
+        var fittingRefreshes = 0;
+        while (fittingRefreshes < path.Length && !path[fittingRefreshes].IsMisfit)
+            fittingRefreshes++;
+
+        ReportLastFrames(path[..fittingRefreshes], seen);
         State = PhotodiodeState.Searching;
     }
 
-    private void Accept(Refresh refresh, List<SeenFrame> seen)
+    /// <summary>A brief dropout can pass for a hold and a burst of skips, with invented frames between them.</summary>
+    private static bool StartsWithBurstOfSkips(ReadOnlySpan<Hypothesis> path)
+    {
+        var frames = 0;
+        var skippedFrames = 0;
+        for (var i = 0; i < path.Length && frames < SkipWindowFrames; i++)
+        {
+            if (path[i].IsNewFrame)
+                frames++;
+            skippedFrames += path[i].SkippedFrames;
+        }
+
+        return skippedFrames > MaxSkippedFrames;
+    }
+
+    private void AddRefresh(Refresh refresh, List<SeenFrame> seen)
     {
         if (refresh.IsFirst)
         {
             undecided.Clear();
-            untilSearch = 0;
+            refreshesUntilSearch = 0;
         }
+
         if (State == PhotodiodeState.Locked)
+            AddWhileLocked(refresh, seen);
+        else
+            AddWhileSearching(refresh, seen);
+    }
+
+    private void AddWhileLocked(Refresh refresh, List<SeenFrame> seen)
+    {
+        var previousStep = undecided.Count > 0 ? undecided[^1].Step : lastDecidedStep;
+        trellis.Add(refresh.Step, previousStep);
+        undecided.Add(refresh);
+        DecideConfirmedRefreshes(seen);
+    }
+
+    private void AddWhileSearching(Refresh refresh, List<SeenFrame> seen)
+    {
+        // When the clock locks again it looks back, perhaps over refreshes that have been decided.
+        var isNew = refresh.OnsetSample > lastDecidedOnsetSample + (clock.PeriodSamples / 2);
+        if (!isNew)
+            return;
+
+        if (undecided.Count == MaxTraceableRefreshes)
+            undecided.RemoveAt(0);
+        undecided.Add(refresh);
+        if (refresh.IsBacklog)
+            return;
+
+        refreshesUntilSearch--;
+        if (refreshesUntilSearch <= 0)
         {
-            trellis.Add(refresh.Step, undecided.Count > 0 ? undecided[^1].Step : decidedStep);
-            undecided.Add(refresh);
-            Follow(seen);
-        }
-        else if (refresh.OnsetSample > lastOnset + (clock.SamplesPerRefresh / 2))
-        {
-            if (undecided.Count == CodeTrellis.Depth - 1)
-                undecided.RemoveAt(0);
-            undecided.Add(refresh);
-            if (!refresh.IsBacklog && --untilSearch <= 0)
-                Search(seen);
+            refreshesUntilSearch = RefreshesPerSearch;
+            TryToLock(seen);
         }
     }
 
-    private void Search(List<SeenFrame> seen)
+    /// <summary>Looks for the code in the undecided refreshes, and locks if it is there.</summary>
+    private void TryToLock(List<SeenFrame> seen)
     {
-        untilSearch = SearchEveryRefreshes;
-        var path = guesses.AsSpan(0, undecided.Count);
-        if (newestSubmitted < 0 || !search.TryFind(CollectionsMarshal.AsSpan(undecided), path, out var start))
-            return;
-        if (SequenceAt(path[start].Position) <= lastSequence)
+        if (newestSubmittedSequence < 0)
             return;
 
-        decidedStep = start > 0 ? undecided[start - 1].Step : 0;
+        var path = pathBuffer.AsSpan(0, undecided.Count);
+        if (!search.TryFind(CollectionsMarshal.AsSpan(undecided), path, out var start))
+            return;
+
+        // Frames never go backwards, so such a match would be false.
+        if (SequenceAt(path[start].Position) <= lastDecidedSequence)
+            return;
+
+        lastDecidedStep = start > 0 ? undecided[start - 1].Step : 0;
         undecided.RemoveRange(0, start);
-        (State, sinceMisfit) = (PhotodiodeState.Locked, confirmingFrames);
-        Follow(seen);
+        State = PhotodiodeState.Locked;
+        refreshesSinceMisfit = confirmingFrames;
+        DecideConfirmedRefreshes(seen);
     }
 
     /// <summary>Decides the refreshes that enough later frames confirm, or gives up the lock.</summary>
-    private void Follow(List<SeenFrame> seen)
+    private void DecideConfirmedRefreshes(List<SeenFrame> seen)
     {
         var path = BestPath();
-        int frames = 0,
-            misfits = 0;
-        foreach (var guess in path)
+        var undecidedFrames = 0;
+        var undecidedMisfits = 0;
+        foreach (var hypothesis in path)
         {
-            frames += guess.Advance > 0 ? 1 : 0;
-            misfits += guess.IsMisfit ? 1 : 0;
+            if (hypothesis.IsNewFrame)
+                undecidedFrames++;
+            if (hypothesis.IsMisfit)
+                undecidedMisfits++;
         }
 
-        var decided = 0;
-        for (; frames > confirmingFrames; decided++)
+        var decidedRefreshes = 0;
+        while (undecidedFrames > confirmingFrames)
         {
-            var guess = path[decided];
-            if (guess.Advance != 1 && (misfits > 0 || sinceMisfit < confirmingFrames || IsLeap(path[decided..])))
+            var oldest = path[decidedRefreshes];
+            if (!oldest.IsNextFrame && IsFaultDoubtful(path[decidedRefreshes..], undecidedMisfits))
                 break;
-            Learn(guess, undecided[0].Step);
-            Decide(guess, seen);
-            frames -= guess.Advance > 0 ? 1 : 0;
-            misfits -= guess.IsMisfit ? 1 : 0;
+
+            LearnFrom(oldest, undecided[0].Step);
+            DecideOldestRefresh(oldest, seen);
+            decidedRefreshes++;
+            if (oldest.IsNewFrame)
+                undecidedFrames--;
+            if (oldest.IsMisfit)
+                undecidedMisfits--;
         }
-        if (decided > 0)
-            trellis.Commit(undecided.Count);
-        if (frames > confirmingFrames || misfits > 3 || undecided.Count >= mostUndecided || !model.IsClear)
-            Lose(seen);
+
+        if (decidedRefreshes > 0)
+            trellis.Commit(refreshesBack: undecided.Count);
+
+        var stoppedAtDoubtfulFault = undecidedFrames > confirmingFrames;
+        var isHeldTooLong = undecided.Count >= maxUndecidedRefreshes;
+        if (stoppedAtDoubtfulFault || isHeldTooLong || undecidedMisfits > MaxMisfits || !model.HasClearLevels)
+            LoseLock(seen);
     }
 
-    /// <summary>A brief dropout can pass for a hold and a burst of skips, with invented frames between them.</summary>
-    private static bool IsLeap(ReadOnlySpan<Guess> path)
+    /// <summary>Whether the hold or skip at the start of a path could be a dropout instead.</summary>
+    private bool IsFaultDoubtful(ReadOnlySpan<Hypothesis> path, int misfitsInPath)
     {
-        int frames = 0,
-            skipped = 0;
-        for (var i = 0; i < path.Length && frames < 6; i++)
-        {
-            frames += Math.Min(path[i].Advance, 1);
-            skipped += Math.Max(path[i].Advance - 1, 0);
-        }
-        return skipped > MostSkipped;
+        var isNearMisfit = misfitsInPath > 0 || refreshesSinceMisfit < confirmingFrames;
+        return isNearMisfit || StartsWithBurstOfSkips(path);
     }
 
-    private void Learn(Guess guess, double step)
+    /// <summary>Teaches the model a step that is being decided, unless recent trouble may have spoilt it.</summary>
+    private void LearnFrom(Hypothesis hypothesis, double step)
     {
-        sinceMisfit = guess.IsMisfit ? 0 : Math.Min(sinceMisfit + 1, confirmingFrames);
-        if (sinceMisfit < CodeTrellis.Settled || guess.Age < CodeTrellis.Settled)
+        refreshesSinceMisfit = hypothesis.IsMisfit ? 0 : Math.Min(refreshesSinceMisfit + 1, confirmingFrames);
+        if (refreshesSinceMisfit < Hypothesis.SettledAge || hypothesis.Age < Hypothesis.SettledAge)
             return;
-        model.Score(guess.Symbols, step, decidedStep);
-        model.Learn(guess.Symbols, step, decidedStep);
+
+        model.TrackError(hypothesis.Symbols, step, lastDecidedStep);
+        model.Learn(hypothesis.Symbols, step, lastDecidedStep);
         model.Refit();
     }
 
-    /// <summary>Settles the oldest undecided refresh. A frame is reported when the next one replaces it.</summary>
-    private void Decide(Guess guess, List<SeenFrame> seen)
+    /// <summary>Accepts a hypothesis about the oldest undecided refresh, and reports any frame that it ends.</summary>
+    private void DecideOldestRefresh(Hypothesis hypothesis, List<SeenFrame> seen)
     {
-        (lastOnset, decidedStep) = (undecided[0].OnsetSample, undecided[0].Step);
+        var refresh = undecided[0];
         undecided.RemoveAt(0);
-        if (showing is not { } frame)
+        lastDecidedOnsetSample = refresh.OnsetSample;
+        lastDecidedStep = refresh.Step;
+
+        if (currentFrame is not { } frame)
         {
-            showing = new SeenFrame(SequenceAt(guess.Position), lastOnset, 1, AfterDropout: true);
+            var sequence = SequenceAt(hypothesis.Position);
+            currentFrame = new SeenFrame(sequence, refresh.OnsetSample, Refreshes: 1, AfterDropout: true);
         }
-        else if (guess.Advance == 0)
+        else if (hypothesis.IsNewFrame)
         {
-            showing = frame with { Refreshes = frame.Refreshes + 1 };
+            seen.Add(frame);
+            currentFrame = new SeenFrame(frame.Sequence + hypothesis.Advance, refresh.OnsetSample, Refreshes: 1);
         }
         else
         {
-            seen.Add(frame);
-            showing = new SeenFrame(frame.Sequence + guess.Advance, lastOnset, 1);
+            currentFrame = frame with { Refreshes = frame.Refreshes + 1 };
         }
-        lastSequence = showing.Value.Sequence;
+
+        lastDecidedSequence = currentFrame.Value.Sequence;
     }
 
-    /// <summary>Gives up the lock, keeping the regular frames before the trouble but two, which may be part of it.</summary>
-    private void Lose(List<SeenFrame> seen)
+    /// <summary>Gives up the lock, if there is one, and reports the regular frames from before the trouble.</summary>
+    private void LoseLock(List<SeenFrame> seen)
     {
         if (State != PhotodiodeState.Locked)
             return;
+
         var path = BestPath();
-        var count = 0;
-        while (count < path.Length && path[count] is { Advance: 1, IsMisfit: false })
-            count++;
-        Close(path[..Math.Max(0, count - 2)], seen);
+        var regularFrames = 0;
+        while (regularFrames < path.Length && path[regularFrames].IsNextFrame && !path[regularFrames].IsMisfit)
+            regularFrames++;
+
+        var trustedFrames = Math.Max(0, regularFrames - SuspectFrames);
+        ReportLastFrames(path[..trustedFrames], seen);
         State = PhotodiodeState.Lost;
     }
 
-    private void Close(ReadOnlySpan<Guess> path, List<SeenFrame> seen)
+    /// <summary>Decides a path without waiting for confirmation, and reports its frames to the very last.</summary>
+    private void ReportLastFrames(ReadOnlySpan<Hypothesis> path, List<SeenFrame> seen)
     {
-        // A marker that goes dark at the end can look like one more frame.
-        for (var i = 0; i < path.Length && lastSequence + path[i].Advance <= newestSubmitted; i++)
-            Decide(path[i], seen);
-        if (showing is { } frame)
+        foreach (var hypothesis in path)
+        {
+            // A marker that goes dark at the end can look like one more frame than was submitted.
+            if (lastDecidedSequence + hypothesis.Advance > newestSubmittedSequence)
+                break;
+            DecideOldestRefresh(hypothesis, seen);
+        }
+
+        // The end of the last frame was not seen, so it is not reported as held.
+        if (currentFrame is { } frame)
             seen.Add(frame with { Refreshes = 1 });
-        showing = null;
+        currentFrame = null;
     }
 
-    private Span<Guess> BestPath()
+    /// <summary>The best hypothesis about each undecided refresh. It is valid until the next call.</summary>
+    private Span<Hypothesis> BestPath()
     {
-        var path = guesses.AsSpan(0, undecided.Count);
+        var path = pathBuffer.AsSpan(0, undecided.Count);
         trellis.TraceBack(path);
         return path;
     }
 
-    /// <summary>The latest frame submitted that has this place in the code; negative if there is none.</summary>
-    private long SequenceAt(int position) => newestSubmitted - ((newestSubmitted - position + codePeriod) % codePeriod);
+    /// <summary>The latest frame submitted that has this position in the code; negative if there is none.</summary>
+    private long SequenceAt(int position)
+    {
+        var framesBack = (newestSubmittedSequence - position + codePeriodFrames) % codePeriodFrames;
+        return newestSubmittedSequence - framesBack;
+    }
 }

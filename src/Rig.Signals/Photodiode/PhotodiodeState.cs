@@ -1,5 +1,6 @@
 namespace Rig.Signals.Photodiode;
 
+/// <summary>Whether a <see cref="PhotodiodeDecoder"/> can tell which frames are on the display.</summary>
 public enum PhotodiodeState
 {
     /// <summary>The marker has not been found yet.</summary>

@@ -1,169 +1,193 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace Rig.Signals.Sorting;
 
-/// <summary>
-/// Finds the cells among one electrode's patches. It halves them along the direction in which they differ most, size aside,
-/// for as long as the halves are distinct. Then it deals the patches out again, leaves out those that fit nowhere (mostly
-/// overlaps), and merges what is alike.
-/// </summary>
-internal sealed class Clustering(int capacity)
+/// <summary>Finds the cells among the snippets of one electrode.</summary>
+/// <remarks>
+/// The snippets are cut in two by the <see cref="ClusterSplitter"/>, and each part again, for as long as the parts are
+/// distinct. A few rounds then refine these clusters. In each round every snippet goes to the cluster that fits it
+/// best, or to none if all fit badly, as with overlapping spikes. Clusters that are too small are dropped, and those
+/// that are alike are merged.
+/// </remarks>
+internal sealed class Clustering
 {
-    private const int PowerIterations = 6;
-    private const int LeastHalf = 4;
+    /// <summary>Until the later rounds, a cluster needs only this many snippets.</summary>
+    private const int MinEarlyClusterSize = 4;
 
-    private readonly float[] patches = new float[capacity * Patches.MostValues];
-    private readonly float[] residuals = new float[capacity * Patches.MostValues];
-    private readonly float[] energies = new float[capacity];
-    private int length;
+    /// <summary>
+    /// A cut is kept if its parts are further apart than this. It is less than the distance between cells, because a
+    /// needless cut is merged again later but a missed one is never made up.
+    /// </summary>
+    private const float SplitDistance = 0.7f;
+
+    private const int Rounds = 4;
+
+    /// <summary>In this many rounds small clusters are kept, since they may yet grow or merge.</summary>
+    private const int EarlyRounds = 2;
+
+    // The slack of the first round, and how quickly it shrinks: it is divided by 1, 4 and 7 in turn.
+    private const float FirstSlack = 0.3f;
+    private const int SlackDivisorPerRound = 3;
+
+    private readonly SnippetBatch batch;
+    private readonly ClusterSplitter splitter;
+
+    // The electrode that is being clustered, and its noise in µV².
+    private int channel;
     private float noiseVariance;
 
-    public List<Template> Find(PatchPool pool, int channel, int patchLength, float noiseUv, int leastSpikes)
+    /// <summary>Allocates room to cluster up to <paramref name="capacity"/> snippets at a time.</summary>
+    public Clustering(int capacity)
     {
-        var count = pool.Drain(patches);
-        (length, noiseVariance) = (patchLength, noiseUv * noiseUv);
-        for (var i = 0; i < count; i++)
-            energies[i] = TensorPrimitives.SumOfSquares(Patch(i));
-        var clusters = new List<Template>();
-        Split([.. Enumerable.Range(0, count)], channel, clusters);
-        for (var round = 0; round < 4; round++)
-        {
-            // Strict only at the end, since a mean that overlaps have spoilt explains nothing at first.
-            var members = Deal(clusters, count, slack: round == 3 ? 0 : 0.3f / (1 + (3 * round)));
-            for (var merged = true; merged; )
-            {
-                members.RemoveAll(group => group.Count < (round < 2 ? LeastHalf : leastSpikes));
-                clusters = members.ConvertAll(group => new Template(channel, Mean([.. group]), group.Count));
-                merged = MergeClosest(clusters, members);
-            }
-        }
-        return clusters;
+        batch = new SnippetBatch(capacity);
+        splitter = new ClusterSplitter(batch, capacity);
     }
 
-    private void Split(int[] members, int channel, List<Template> clusters)
+    /// <summary>Clusters the snippets of a pool, and returns the mean of each cluster.</summary>
+    /// <param name="pool">The snippets. The pool is left empty.</param>
+    /// <param name="channel">The electrode that they were detected on.</param>
+    /// <param name="noiseUv">The SD of that electrode's noise.</param>
+    /// <param name="minSpikes">Clusters with fewer snippets than this are dropped.</param>
+    public List<Template> FindTemplates(SnippetPool pool, int channel, float noiseUv, int minSpikes)
     {
-        if (members.Length < LeastHalf)
-            return;
-        var mean = Mean(members);
-        if (members.Length >= 2 * LeastHalf && Halve(members, mean) is var cut)
+        this.channel = channel;
+        noiseVariance = noiseUv * noiseUv;
+        batch.TakeFrom(pool);
+
+        var templates = new List<Template>();
+        int[] allSnippets = [.. Enumerable.Range(0, batch.Count)];
+        SplitRecursively(allSnippets, templates);
+
+        for (var round = 0; round < Rounds; round++)
         {
-            int[] lower = members[..cut],
-                upper = members[cut..];
-            if (Likeness.Distance(Mean(lower), lower.Length, Mean(upper), upper.Length, noiseVariance) > 0.7f)
+            var clusters = AssignSnippets(templates, Slack(round));
+            var minSize = round < EarlyRounds ? MinEarlyClusterSize : minSpikes;
+            clusters.RemoveAll(members => members.Count < minSize);
+            templates = MergeAlike(clusters);
+        }
+
+        return templates;
+    }
+
+    /// <summary>
+    /// The share of a template's energy that a snippet may leave unexplained, beyond the noise. Only the last round is
+    /// strict, since a mean that overlapping spikes have spoilt explains nothing at first.
+    /// </summary>
+    private static float Slack(int round)
+    {
+        if (round == Rounds - 1)
+            return 0;
+        return FirstSlack / (1 + (SlackDivisorPerRound * round));
+    }
+
+    /// <summary>Adds a template for a group of snippets or, if it has distinct parts, for each of those.</summary>
+    private void SplitRecursively(int[] members, List<Template> templates)
+    {
+        if (members.Length < MinEarlyClusterSize)
+            return;
+
+        var mean = batch.Mean(members);
+        if (members.Length >= 2 * MinEarlyClusterSize)
+        {
+            var cut = splitter.SortAndCut(members, mean);
+            var lower = members[..cut];
+            var upper = members[cut..];
+            var lowerMean = batch.Mean(lower);
+            var upperMean = batch.Mean(upper);
+            var distance = WaveformComparison.Distance(lowerMean, lower.Length, upperMean, upper.Length, noiseVariance);
+            if (distance > SplitDistance)
             {
-                Split(lower, channel, clusters);
-                Split(upper, channel, clusters);
+                SplitRecursively(lower, templates);
+                SplitRecursively(upper, templates);
                 return;
             }
         }
-        clusters.Add(new Template(channel, mean, members.Length));
+
+        templates.Add(new Template(channel, mean, members.Length));
     }
 
-    /// <summary>Sorts the members along the first principal component of their residuals, and returns the best place to cut.</summary>
-    private int Halve(int[] members, float[] mean)
+    /// <summary>For each template, the numbers of the snippets that it fits best, and well enough.</summary>
+    private List<List<int>> AssignSnippets(List<Template> templates, float slack)
     {
-        var (energy, norms) = (TensorPrimitives.SumOfSquares(mean), new float[members.Length]);
-        for (var i = 0; i < members.Length; i++)
-        {
-            var scale = Math.Clamp(
-                TensorPrimitives.Dot(Patch(members[i]), mean) / Math.Max(energy, 1e-9f),
-                0.85f,
-                1.15f
-            );
-            TensorPrimitives.MultiplyAdd(mean, -scale, Patch(members[i]), Residual(i));
-            norms[i] = TensorPrimitives.Norm(Residual(i));
-        }
-        // Overlaps lie far out, and must not choose the direction.
-        var typical = norms.Order().ElementAt(members.Length / 2);
-        for (var i = 0; i < members.Length; i++)
-            TensorPrimitives.Multiply(
-                Residual(i),
-                Math.Min(1, 1.2f * typical / Math.Max(norms[i], 1e-9f)),
-                Residual(i)
-            );
+        var clusters = templates.ConvertAll(_ => new List<int>());
+        if (templates.Count == 0)
+            return clusters;
 
-        Span<float> direction = stackalloc float[length];
-        Residual(Array.IndexOf(norms, typical)).CopyTo(direction);
-        var places = new float[members.Length];
-        for (var iteration = 0; iteration <= PowerIterations; iteration++)
+        for (var snippet = 0; snippet < batch.Count; snippet++)
         {
-            var norm = Math.Max(TensorPrimitives.Norm(direction), 1e-9f);
-            for (var i = 0; i < members.Length; i++)
-                places[i] = TensorPrimitives.Dot(Residual(i), direction) / norm;
-            direction.Clear();
-            for (var (i, middle) = (0, places.Average()); i < members.Length; i++)
-                TensorPrimitives.MultiplyAdd(Residual(i), places[i] - middle, direction, direction);
+            var (bestIndex, bestCost) = BestTemplate(batch[snippet], templates);
+            var templateEnergy = templates[bestIndex].Energy;
+            var residualEnergy = batch.Energy(snippet) + bestCost - (slack * templateEnergy);
+            if (WaveformComparison.IsNoise(residualEnergy, batch.SnippetLength, templateEnergy, noiseVariance))
+                clusters[bestIndex].Add(snippet);
         }
-        Array.Sort(places, members);
-        var (best, total, below) = ((Gain: -1f, Cut: 1), places.Sum(), 0f);
-        for (var cut = 1; cut < places.Length; cut++)
-        {
-            var gap = ((total - (below += places[cut - 1])) / (places.Length - cut)) - (below / cut);
-            if (gap * gap * cut * (places.Length - cut) is var gain && gain > best.Gain)
-                best = (gain, cut);
-        }
-        return best.Cut;
+
+        return clusters;
     }
 
-    private List<List<int>> Deal(List<Template> clusters, int count, float slack)
+    private (int Index, float Cost) BestTemplate(ReadOnlySpan<float> snippet, List<Template> templates)
     {
-        var members = clusters.ConvertAll(_ => new List<int>());
-        for (var i = 0; i < count && clusters.Count > 0; i++)
+        var bestIndex = 0;
+        var bestCost = float.MaxValue;
+        for (var i = 0; i < templates.Count; i++)
         {
-            var best = (Cost: float.MaxValue, Cluster: 0);
-            foreach (var (index, cluster) in clusters.Index())
+            var dotProduct = TensorPrimitives.Dot(snippet, templates[i].Values);
+            var fit = WaveformComparison.FitScale(dotProduct, templates[i].Energy, noiseVariance);
+            if (fit.Cost < bestCost)
             {
-                if (
-                    Likeness.Fit(TensorPrimitives.Dot(Patch(i), cluster.Values), cluster.Energy, noiseVariance).Cost
-                        is var cost
-                    && cost < best.Cost
-                )
-                    best = (cost, index);
-            }
-            var energy = clusters[best.Cluster].Energy;
-            if (Likeness.IsNoise(energies[i] + best.Cost - (slack * energy), length, energy, noiseVariance))
-                members[best.Cluster].Add(i);
-        }
-        return members;
-    }
-
-    private bool MergeClosest(List<Template> clusters, List<List<int>> members)
-    {
-        var closest = (Distance: 1f, A: -1, B: -1);
-        for (var a = 0; a < clusters.Count; a++)
-        {
-            for (var b = a + 1; b < clusters.Count; b++)
-            {
-                if (
-                    Likeness.Distance(
-                        clusters[a].Values,
-                        members[a].Count,
-                        clusters[b].Values,
-                        members[b].Count,
-                        noiseVariance
-                    )
-                        is var distance
-                    && distance < closest.Distance
-                )
-                    closest = (distance, a, b);
+                bestIndex = i;
+                bestCost = fit.Cost;
             }
         }
-        if (closest.A < 0)
-            return false;
-        members[closest.A].AddRange(members[closest.B]);
-        members.RemoveAt(closest.B);
-        return true;
+
+        return (bestIndex, bestCost);
     }
 
-    private float[] Mean(int[] members)
+    /// <summary>Merges clusters, closest first, until all are distinct, and returns their templates.</summary>
+    private List<Template> MergeAlike(List<List<int>> clusters)
     {
-        var mean = new float[length];
-        foreach (var member in members)
-            TensorPrimitives.MultiplyAdd(Patch(member), 1f / members.Length, mean, mean);
-        return mean;
+        while (true)
+        {
+            var templates = clusters.ConvertAll(TemplateOf);
+            if (FindClosestAlike(templates, clusters) is not { } pair)
+                return templates;
+
+            clusters[pair.First].AddRange(clusters[pair.Second]);
+            clusters.RemoveAt(pair.Second);
+        }
     }
 
-    private Span<float> Patch(int index) => patches.AsSpan(index * length, length);
+    /// <summary>The indices of the two closest clusters, or null if even those are different cells.</summary>
+    private (int First, int Second)? FindClosestAlike(List<Template> templates, List<List<int>> clusters)
+    {
+        (int First, int Second)? closest = null;
+        var leastDistance = WaveformComparison.DistinctDistance;
+        for (var first = 0; first < templates.Count; first++)
+        {
+            for (var second = first + 1; second < templates.Count; second++)
+            {
+                var distance = WaveformComparison.Distance(
+                    templates[first].Values,
+                    clusters[first].Count,
+                    templates[second].Values,
+                    clusters[second].Count,
+                    noiseVariance
+                );
+                if (distance < leastDistance)
+                {
+                    leastDistance = distance;
+                    closest = (first, second);
+                }
+            }
+        }
 
-    private Span<float> Residual(int index) => residuals.AsSpan(index * length, length);
+        return closest;
+    }
+
+    private Template TemplateOf(List<int> members)
+    {
+        var mean = batch.Mean(CollectionsMarshal.AsSpan(members));
+        return new Template(channel, mean, members.Count);
+    }
 }

@@ -2,12 +2,18 @@ using Rig.Core;
 
 namespace Rig.Signals.Sorting;
 
-/// <summary>A unit, and how far it can be trusted to be one cell.</summary>
-/// <param name="Channel">Where its spikes are largest.</param>
-/// <param name="Position">On the array: the mean of its electrodes, weighted by the square of its size on each.</param>
-/// <param name="Snr">Its trough, in SDs of the noise.</param>
-/// <param name="RefractoryViolations">The share of its intervals that are under 1.5 ms.</param>
-/// <param name="Stability">The smallest size that its spikes have had, as a share of the largest, both averaged over about 200 spikes.</param>
+/// <summary>A unit that the sorter has found, and how far it can be trusted to be one cell.</summary>
+/// <param name="Id">The number that its spikes carry in <see cref="Spike.Unit"/>. No other unit ever has it.</param>
+/// <param name="Channel">The electrode on which its spikes are largest.</param>
+/// <param name="Position">
+/// Where it lies on the array: the mean position of its electrodes, weighted by the square of its trough on each.
+/// </param>
+/// <param name="Spikes">How many spikes have been labelled with its id.</param>
+/// <param name="Snr">The depth of its trough in SDs of the noise, or 0 while that noise is unknown.</param>
+/// <param name="RefractoryViolations">The share of its intervals between spikes that are under 1.5 ms.</param>
+/// <param name="Stability">
+/// The smallest size that its spikes have had, as a share of the largest. Both are means over about 200 spikes.
+/// </param>
 public sealed record SortedUnit(
     int Id,
     int Channel,
@@ -18,37 +24,14 @@ public sealed record SortedUnit(
     double Stability
 )
 {
-    /// <summary>Well clear of the threshold, refractory, and steady.</summary>
-    public bool IsGood => Snr >= 7 && RefractoryViolations <= 0.02 && Stability >= 0.5;
-}
+    private const double MinGoodSnr = 7;
+    private const double MaxGoodViolations = 0.02;
+    private const double MinGoodStability = 0.5;
 
-/// <summary>What the sorter keeps about a unit.</summary>
-internal sealed class UnitRecord
-{
-    private const int Memory = 200;
-    private double sizeUv;
-    private double leastUv = double.MaxValue;
-    private double mostUv;
-
-    /// <summary>−1 until it is announced.</summary>
-    public int Id { get; set; } = -1;
-
-    public List<Template> Templates { get; } = [];
-
-    public long Spikes { get; private set; }
-
-    public long Violations { get; private set; }
-
-    public double LastSample { get; private set; } = double.NegativeInfinity;
-
-    public double Stability => mostUv > 0 ? leastUv / mostUv : 1;
-
-    public void Count(double sample, float uv, double refractorySamples)
-    {
-        Violations += Math.Abs(sample - LastSample) < refractorySamples ? 1 : 0;
-        sizeUv += (Math.Abs(uv) - sizeUv) / Math.Min(++Spikes, Memory);
-        LastSample = sample;
-        if (Spikes >= Memory / 4)
-            (leastUv, mostUv) = (Math.Min(leastUv, sizeUv), Math.Max(mostUv, sizeUv));
-    }
+    /// <summary>
+    /// Whether it is likely to be one whole cell: its trough is at least 7 SDs deep, at most 2% of its intervals are
+    /// too short, and its stability is at least 0.5.
+    /// </summary>
+    public bool IsGood =>
+        Snr >= MinGoodSnr && RefractoryViolations <= MaxGoodViolations && Stability >= MinGoodStability;
 }

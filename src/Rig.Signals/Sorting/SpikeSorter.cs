@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
 using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Signals.Detection;
@@ -7,43 +5,57 @@ using Rig.Signals.Detection;
 namespace Rig.Signals.Sorting;
 
 /// <summary>
-/// Detects spikes and gives each its unit, about 1.3 ms after its trough. It first listens and learns templates, and spikes
-/// of that time stay unassigned. Afterwards templates follow their spikes, and what none explains is clustered for new
-/// units. Use it from one thread.
+/// Detects spikes on an electrode array and gives each its unit, about 1.3 ms after its trough. Use it from one thread.
 /// </summary>
+/// <remarks>
+/// <para>
+/// The sorter first listens for a while and clusters the waveforms that it sees into templates. The spikes of this
+/// learning time stay unassigned. Afterwards it labels each spike by the template that fits it, and the templates
+/// follow slow changes in their spikes. Waveforms that no template explains are clustered in search of new units.
+/// </para>
+/// <para>
+/// Each block is worked through in slices of 1 ms. The <see cref="SpikeDetector"/> finds a slice's spikes, which wait
+/// until the whole of their waveform has been filtered. The <see cref="SpikeLabeller"/> then labels them, and the
+/// <see cref="UnitLearner"/> does a little of its work. The slices keep the filtered voltage in the processor's cache,
+/// and their fixed rhythm means that the size of the blocks changes nothing.
+/// </para>
+/// </remarks>
 public sealed class SpikeSorter
 {
-    private const int LearningPool = 256;
-    private const int LatePool = 64;
-    private const int LeastSpikes = 10;
-    private const int LeastLateSpikes = 20;
     private const double SliceMs = 1;
-    private const double ReviewSeconds = 10;
-    private const double RefractoryMs = 1.5;
+    private const double MsPerSecond = 1000;
 
-    /// <summary>A second spike this close has no event of its own, since the detector merges simultaneous troughs.</summary>
-    private const double HiddenMs = 0.4;
+    // The detector keeps a snippet's length and a slice of filtered voltage. These margins cover the search for the
+    // trough on either side, and the samples that rounding and interpolation add.
+    private const double HistoryMarginMs = 0.4;
+    private const double HistoryMarginSamples = 8;
 
-    private readonly Func<SpikeDetector> newDetector;
-    private readonly double samplesPerMs;
-    private readonly long learnSamples;
-    private readonly Patches patches;
+    /// <summary>The queues start with room for this many spikes, so that they seldom have to grow.</summary>
+    private const int SpikeCapacity = 4096;
+
+    /// <summary>The value of <see cref="nextSample"/> before the first block.</summary>
+    private const long NoSample = -1;
+
+    private readonly Func<SpikeDetector> createDetector;
+    private readonly int sliceSamples;
+    private readonly SnippetCutter cutter;
     private readonly TemplateLibrary library;
-    private readonly Matcher matcher;
-    private readonly Clustering clustering = new(LearningPool);
-    private readonly PatchPool?[] pools;
-    private readonly (double Sample, Match Match)[] latest;
-    private readonly Queue<Spike> waiting = new(4096);
-    private readonly List<Spike> held = new(4096);
-    private readonly List<Spike> released = new(4096);
-    private readonly float[] patch = new float[Patches.MostValues];
-    private readonly float[] scratch = new float[Patches.MostValues];
-    private long samplesSeen;
-    private long nextSample = -1;
-    private long reviewed;
-    private int clustered;
+    private readonly UnitLearner learner;
+    private readonly SpikeLabeller labeller;
+    private readonly Queue<Spike> unlabelled = new(SpikeCapacity);
+    private readonly OrderedSpikeBuffer output = new(SpikeCapacity);
 
-    /// <param name="learnSeconds">How long it listens before it labels.</param>
+    /// <summary>How many samples have been processed in all. Gaps and rewinding do not change it.</summary>
+    private long samplesSeen;
+    private long nextSample = NoSample;
+
+    /// <summary>Makes a sorter for one array, which knows no units yet.</summary>
+    /// <param name="sampleRateHz">Samples a second on each electrode, from 2,000 to 200,000.</param>
+    /// <param name="uvPerStep">The voltage of one step of the converter.</param>
+    /// <param name="electrodePositions">One for each electrode. They are the first channels of every block.</param>
+    /// <param name="learnSeconds">How long it listens before it starts to label spikes.</param>
+    /// <param name="options">How spikes are detected, or null for the defaults.</param>
+    /// <exception cref="InputException">A value is impossible for the detector.</exception>
     public SpikeSorter(
         double sampleRateHz,
         double uvPerStep,
@@ -53,213 +65,124 @@ public sealed class SpikeSorter
     )
     {
         PointUm[] positions = [.. electrodePositions];
-        newDetector = () =>
-            new SpikeDetector(
-                sampleRateHz,
-                uvPerStep,
-                positions,
-                (options ?? new()) with
-                {
-                    HistoryMs = (Patches.Points * Patches.PointMs) + SliceMs + 0.4 + (8000 / sampleRateHz),
-                }
-            );
-        (Detector, samplesPerMs, learnSamples) = (
-            newDetector(),
-            sampleRateHz / 1000,
-            Math.Max(1, (long)(learnSeconds * sampleRateHz))
-        );
-        patches = new Patches(positions, sampleRateHz);
-        library = new TemplateLibrary(patches, positions);
-        (matcher, pools, latest) = (
-            new Matcher(patches, library),
-            new PatchPool?[positions.Length],
-            new (double, Match)[positions.Length]
-        );
-        Array.Fill(latest, (double.NegativeInfinity, default));
+        var detectorOptions = (options ?? new DetectorOptions()) with { HistoryMs = HistoryMs(sampleRateHz) };
+        createDetector = () => new SpikeDetector(sampleRateHz, uvPerStep, positions, detectorOptions);
+        Detector = createDetector();
+
+        var samplesPerMs = sampleRateHz / MsPerSecond;
+        var learningSamples = Math.Max(1, (long)(learnSeconds * sampleRateHz));
+        sliceSamples = Math.Max(1, (int)(SliceMs * samplesPerMs));
+
+        var layout = new SnippetLayout(positions);
+        cutter = new SnippetCutter(layout, sampleRateHz);
+        library = new TemplateLibrary(layout, positions);
+        learner = new UnitLearner(library, positions.Length, learningSamples, samplesPerMs);
+        var matcher = new TemplateMatcher(layout, library);
+        labeller = new SpikeLabeller(layout, cutter, matcher, learner, output, samplesPerMs);
     }
 
+    /// <summary>
+    /// The detector that finds the spikes, for reading its thresholds. Only the sorter may give it samples, and
+    /// <see cref="Rewind"/> replaces it.
+    /// </summary>
     public SpikeDetector Detector { get; private set; }
 
-    public bool IsLearning { get; private set; } = true;
+    /// <summary>Whether the sorter is still learning its first templates, and so leaves spikes unassigned.</summary>
+    public bool IsLearning => learner.IsLearning;
 
-    /// <summary>No spike before this sample is still to come.</summary>
-    public long CompleteSample { get; private set; }
+    /// <summary>Every spike before this sample has been returned.</summary>
+    public long CompleteSample => output.CompleteSample;
 
-    /// <summary>Units that turned out to be duplicates, each with the unit that has its spikes from then on.</summary>
+    /// <summary>
+    /// The ids of units that turned out to be duplicates, each with the id of the unit that took over its spikes. That
+    /// unit may itself have been merged since.
+    /// </summary>
     public IReadOnlyDictionary<int, int> MergedInto => library.MergedInto;
 
-    public IReadOnlyList<SortedUnit> Units() => library.Describe(Detector.NoiseUv);
+    /// <summary>The units as they now stand, without those merged away. There are none while it is learning.</summary>
+    public IReadOnlyList<SortedUnit> Units() => library.DescribeUnits(Detector);
 
-    /// <summary>The spikes now certain, in order of sample, valid until the next call.</summary>
+    /// <summary>Takes the next block, and returns the spikes that are now certain.</summary>
+    /// <param name="block">Samples that come after all those given so far, with or without a gap.</param>
+    /// <returns>The spikes in order of sample. They are valid until the next call.</returns>
     public ReadOnlySpan<Spike> Process(SampleBlock block)
     {
-        released.Clear();
-        if (block.FirstSample != nextSample && block.Count > 0)
+        output.ClearReleased();
+        var followsGap = block.FirstSample != nextSample;
+        if (followsGap && block.Count > 0)
             ReleaseAll();
-        // In slices of a fixed rhythm, so that the filtered history stays in cache and the blocks' size changes nothing.
-        for (var row = 0; row < block.Count; )
+
+        var row = 0;
+        while (row < block.Count)
         {
-            var slice = Math.Max(1, (int)(SliceMs * samplesPerMs));
-            var rows = Math.Min(block.Count - row, slice - (int)(samplesSeen % slice));
-            foreach (var spike in Detector.Process(block, row, rows))
-                waiting.Enqueue(spike);
-            (row, samplesSeen, nextSample) = (row + rows, samplesSeen + rows, block.FirstSample + row + rows);
-            var horizon = Math.Min(Detector.CompleteSample, Detector.FilteredEndSample - patches.SamplesAfter);
-            while (waiting.TryPeek(out var spike) && spike.Sample < horizon)
-                Label(waiting.Dequeue());
-            Release(horizon);
-            if (samplesSeen % slice == 0)
-                Housekeep();
+            var rowsLeftInSlice = sliceSamples - (int)(samplesSeen % sliceSamples);
+            var rows = Math.Min(block.Count - row, rowsLeftInSlice);
+            ProcessRows(block, row, rows);
+            if (rows == rowsLeftInSlice)
+                learner.DoDueWork(samplesSeen, Detector);
+            row += rows;
         }
-        return CollectionsMarshal.AsSpan(released);
+
+        return output.Released;
     }
 
-    /// <summary>The last spikes of the data. Those too near its end for a whole patch stay unassigned.</summary>
+    /// <summary>
+    /// Returns the spikes still held back at the end of the data. Those too near the end to have a whole waveform stay
+    /// unassigned.
+    /// </summary>
     public ReadOnlySpan<Spike> Flush()
     {
-        released.Clear();
+        output.ClearReleased();
         ReleaseAll();
-        return CollectionsMarshal.AsSpan(released);
+        return output.Released;
     }
 
-    /// <summary>Ends the learning, if it is not over, and gets ready for the same data from its start, so that a file's first minute is labelled too.</summary>
+    /// <summary>
+    /// Ends the learning, if it is not over, and gets ready to take the same data again from its start. The units are
+    /// kept, so the part of a file that they were learnt from can be labelled too.
+    /// </summary>
     public void Rewind()
     {
-        LearnThrough(pools.Length);
+        learner.FinishLearning(Detector);
         Flush();
-        (Detector, CompleteSample, nextSample) = (newDetector(), 0, -1);
-        Array.Fill(latest, (double.NegativeInfinity, default));
+
+        Detector = createDetector();
+        nextSample = NoSample;
+        output.Rewind();
+        labeller.ForgetRecentSpikes();
     }
 
-    private void Label(Spike spike)
+    private static double HistoryMs(double sampleRateHz)
     {
-        var (channel, noiseUv) = (spike.Channel, Detector.NoiseUv(spike.Channel));
-        var values = patch.AsSpan(0, patches.Length(channel));
-        var sample = patches.Cut(Detector, spike, values);
-        if (IsLearning || noiseUv <= 0)
-        {
-            if (IsLearning && channel >= clustered)
-                (pools[channel] ??= new PatchPool(values.Length, LearningPool)).Offer(values);
-            Hold(spike);
-            return;
-        }
-        var overlapped = TakeOutEarlier(values, channel, sample);
-        // What an earlier spike accounts for was only its echo.
-        if (overlapped && values[Patches.TroughPoint] > -0.6f * Detector.ThresholdUv(channel))
-            return;
-        var reading = matcher.Read(values, channel, noiseUv);
-        if (reading.First is { } first)
-            Accept(first, sample, spike.AmplitudeUv);
-        else
-            Hold(spike);
-        if (reading.Second is { } second && Math.Abs(second.LaterPoints) * Patches.PointMs < HiddenMs)
-            Accept(second, sample, second.Scale * second.Template.TroughUv);
-        if (reading is { IsExplained: true, Second: null, First: { } clean } && !overlapped)
-            clean.Template.Learn(values);
-        else if (!reading.IsExplained && !overlapped)
-            Ponder(values, channel, noiseUv);
+        const double SnippetMs = Snippet.Points * Snippet.PointMs;
+        var marginSamplesMs = HistoryMarginSamples * MsPerSecond / sampleRateHz;
+        return SnippetMs + SliceMs + HistoryMarginMs + marginSamplesMs;
     }
 
-    private bool TakeOutEarlier(Span<float> values, int channel, double sample)
+    /// <summary>Detects the spikes in some rows of a block, and labels those whose snippets are complete.</summary>
+    private void ProcessRows(SampleBlock block, int firstRow, int rows)
     {
-        var any = false;
-        foreach (var near in patches.Channels(channel))
-        {
-            var laterPoints = (latest[near].Sample - sample) / patches.SamplesPerPoint;
-            if (laterPoints < 1 - Patches.Points)
-                continue;
-            TensorPrimitives.MultiplyAdd(
-                matcher.Lay(latest[near].Match with { LaterPoints = laterPoints }, channel, scratch),
-                -latest[near].Match.Scale,
-                values,
-                values
-            );
-            any = true;
-        }
-        return any;
+        foreach (var spike in Detector.Process(block, firstRow, rows))
+            unlabelled.Enqueue(spike);
+        samplesSeen += rows;
+        nextSample = block.FirstSample + firstRow + rows;
+
+        var cuttableEndSample = Detector.FilteredEndSample - cutter.SamplesAfter;
+        var readyEndSample = Math.Min(Detector.CompleteSample, cuttableEndSample);
+        while (unlabelled.Count > 0 && unlabelled.Peek().Sample < readyEndSample)
+            labeller.Label(unlabelled.Dequeue(), Detector);
+
+        output.ReleaseBefore(readyEndSample, nextSample);
     }
 
-    private void Accept(Match match, double patchSample, float uv)
-    {
-        var (sample, unit) = (patchSample + (match.LaterPoints * patches.SamplesPerPoint), match.Template.Unit);
-        if (Math.Abs(sample - unit.LastSample) < HiddenMs * samplesPerMs)
-            return;
-        unit.Count(sample, uv, RefractoryMs * samplesPerMs);
-        latest[match.Template.Channel] = (sample, match);
-        Hold(new Spike(Math.Max(CompleteSample, (long)Math.Round(sample)), match.Template.Channel, uv, unit.Id));
-    }
-
-    /// <summary>Keeps a patch that no template explains, and looks for a new unit once the electrode has enough of them.</summary>
-    private void Ponder(ReadOnlySpan<float> values, int channel, float noiseUv)
-    {
-        var pool = pools[channel] ??= new PatchPool(values.Length, LatePool);
-        pool.Offer(values);
-        if (!pool.IsFull)
-            return;
-        foreach (var template in clustering.Find(pool, channel, values.Length, noiseUv, LeastLateSpikes))
-        {
-            if (!library.On(channel).Exists(known => Likeness.IsWithBystander(known, template, noiseUv)))
-                library.Add(template, noiseUv);
-        }
-        library.Announce(Detector.NoiseUv);
-    }
-
-    /// <summary>Spreads clustering over the last part of the learning, and the search for duplicates over all later time.</summary>
-    private void Housekeep()
-    {
-        if (IsLearning)
-        {
-            LearnThrough((int)Math.Min(pools.Length, pools.Length * ((8.0 * samplesSeen / learnSamples) - 7)));
-            reviewed = (long)(pools.Length * samplesSeen / (ReviewSeconds * 1000 * samplesPerMs));
-        }
-        for (; !IsLearning && reviewed < pools.Length * samplesSeen / (ReviewSeconds * 1000 * samplesPerMs); reviewed++)
-            library.MergeDuplicates((int)(reviewed % pools.Length), Detector.NoiseUv((int)(reviewed % pools.Length)));
-    }
-
-    private void LearnThrough(int channels)
-    {
-        for (; clustered < channels; clustered++)
-        {
-            if (
-                pools[clustered] is { Count: >= LeastSpikes } pool
-                && Detector.NoiseUv(clustered) is > 0 and var noiseUv
-            )
-                clustering
-                    .Find(pool, clustered, patches.Length(clustered), noiseUv, LeastSpikes)
-                    .ForEach(template => library.Add(template, noiseUv));
-            pools[clustered] = null;
-        }
-        if (clustered < pools.Length || !IsLearning)
-            return;
-        for (var channel = 0; channel < pools.Length; channel++)
-            library.MergeDuplicates(channel, Detector.NoiseUv(channel));
-        library.Announce(Detector.NoiseUv);
-        IsLearning = false;
-    }
-
-    private void Hold(Spike spike)
-    {
-        var at = held.Count;
-        while (at > 0 && held[at - 1].Sample > spike.Sample)
-            at--;
-        held.Insert(at, spike);
-    }
-
-    private void Release(long beforeSample)
-    {
-        var count = 0;
-        for (; count < held.Count && held[count].Sample < beforeSample; count++)
-            released.Add(held[count]);
-        held.RemoveRange(0, count);
-        CompleteSample = Math.Max(CompleteSample, Math.Min(beforeSample, nextSample));
-    }
-
+    /// <summary>Releases every spike, as at a gap or the end of the data. Those still waiting get no unit.</summary>
     private void ReleaseAll()
     {
-        while (waiting.TryDequeue(out var spike))
-            Hold(spike);
+        while (unlabelled.Count > 0)
+            output.Add(unlabelled.Dequeue());
         foreach (var spike in Detector.Flush())
-            Hold(spike);
-        Release(long.MaxValue);
+            output.Add(spike);
+
+        output.ReleaseBefore(long.MaxValue, nextSample);
     }
 }

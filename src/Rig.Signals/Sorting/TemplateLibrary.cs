@@ -1,156 +1,244 @@
 using System.Numerics;
 using Rig.Core;
+using Rig.Signals.Detection;
 
 namespace Rig.Signals.Sorting;
 
-/// <summary>The templates on each electrode, and the units that they make up. An id, once given, never means another cell.</summary>
-internal sealed class TemplateLibrary(Patches patches, PointUm[] positions)
+/// <summary>The templates on each electrode, and the units that they make up.</summary>
+/// <remarks>
+/// A cell that lies between electrodes is deepest now on one and now on another, so clustering finds it on each. A new
+/// template is therefore compared with those nearby, on the electrodes that they share, and joins the unit of any that
+/// it cannot be told from. The same test later merges units that have grown alike. An id, once given, never means
+/// another cell.
+/// </remarks>
+/// <param name="layout">The electrodes of each channel's snippet.</param>
+/// <param name="positions">Where each electrode lies on the array.</param>
+internal sealed class TemplateLibrary(SnippetLayout layout, PointUm[] positions)
 {
-    private const int MostPerChannel = 12;
+    /// <summary>An electrode takes no more clusters than this, which bounds the time to match a spike.</summary>
+    private const int MaxTemplatesPerChannel = 12;
+
+    /// <summary>The weight of a template that is derived from another. It is low, so real spikes replace it.</summary>
     private const int DerivedWeight = 8;
 
-    private readonly List<Template>[] byChannel = [.. positions.Select(_ => new List<Template>())];
-    private readonly List<UnitRecord> units = [];
+    /// <summary>A template of fewer spikes than this is marked down when a unit's main template is chosen.</summary>
+    private const double TrustedWeight = 4.0 * DerivedWeight;
+
+    /// <summary>A cell can be deepest only on electrodes where its mean has this share of its full depth.</summary>
+    private const float MinDepthShare = 0.5f;
+
+    // Another electrode gets a derived template if the trough there, with this many SDs of noise, would reach this
+    // share of the depth on the main electrode.
+    private const float RivalNoiseSd = 5;
+    private const float RivalDepthShare = 0.85f;
+
+    private readonly List<Template>[] templatesByChannel = [.. positions.Select(_ => new List<Template>())];
+    private readonly List<TrackedUnit> units = [];
+    private readonly float[] ownBuffer = new float[Snippet.MaxLength];
+    private readonly float[] otherBuffer = new float[Snippet.MaxLength];
     private int nextId;
 
-    /// <summary>Units that turned out to be duplicates, each with the unit that has its spikes from then on.</summary>
+    /// <summary>The ids of units that proved to be duplicates, each with the id that it was merged into.</summary>
     public Dictionary<int, int> MergedInto { get; } = [];
 
-    public List<Template> On(int channel) => byChannel[channel];
+    /// <summary>The templates of the spikes that are deepest on an electrode.</summary>
+    public List<Template> TemplatesOn(int channel) => templatesByChannel[channel];
 
-    /// <summary>Takes in a new cluster, as part of the unit that it is like or else as a unit of its own.</summary>
+    /// <summary>
+    /// Takes in a new cluster, as part of the unit that it is like or else as a unit of its own. It is dropped if its
+    /// electrode is full, or if that unit already has a template there.
+    /// </summary>
     public void Add(Template template, float noiseUv)
     {
-        var twin = Twin(template, noiseUv);
-        if (
-            byChannel[template.Channel].Count >= MostPerChannel
-            || twin?.Unit.Templates.Exists(own => own.Channel == template.Channel) == true
-        )
+        if (templatesByChannel[template.Channel].Count >= MaxTemplatesPerChannel)
             return;
-        if (twin is null)
-            units.Add(new UnitRecord());
-        Attach(template, twin?.Unit ?? units[^1]);
+
+        var duplicate = FindDuplicate(template, noiseUv);
+        if (duplicate is null)
+        {
+            var unit = new TrackedUnit();
+            units.Add(unit);
+            Attach(template, unit);
+        }
+        else if (!duplicate.Unit.HasTemplateOn(template.Channel))
+        {
+            Attach(template, duplicate.Unit);
+        }
     }
 
-    /// <summary>Merges the units of this electrode with any nearby that have grown alike.</summary>
+    /// <summary>Merges the units of an electrode with any nearby that have grown alike. The older is kept.</summary>
     public void MergeDuplicates(int channel, float noiseUv)
     {
-        for (var i = 0; i < byChannel[channel].Count; i++)
+        foreach (var template in templatesByChannel[channel])
         {
-            var template = byChannel[channel][i];
-            if (template.Weight <= DerivedWeight || Twin(template, noiseUv) is not { } twin)
+            // A derived template that has learnt from no spike is no evidence of its own.
+            if (template.Weight <= DerivedWeight)
                 continue;
-            var (kept, gone) =
-                (uint)twin.Unit.Id <= (uint)template.Unit.Id ? (twin.Unit, template.Unit) : (template.Unit, twin.Unit);
-            gone.Templates.ForEach(moved => moved.Unit = kept);
-            kept.Templates.AddRange(gone.Templates);
-            units.Remove(gone);
-            if (gone.Id >= 0)
-                MergedInto[gone.Id] = kept.Id;
+
+            var duplicate = FindDuplicate(template, noiseUv);
+            if (duplicate is null)
+                continue;
+
+            if (IsOlder(template.Unit, duplicate.Unit))
+                Merge(kept: template.Unit, removed: duplicate.Unit);
+            else
+                Merge(kept: duplicate.Unit, removed: template.Unit);
         }
     }
 
-    /// <summary>Gives ids to new units, and a template on each further electrode where noise could make their spikes peak.</summary>
-    public void Announce(Func<int, float> noiseUv)
+    /// <summary>Makes new units ready for labelling, by giving each its id and its derived templates.</summary>
+    /// <param name="detector">Gives the noise on each electrode.</param>
+    public void ActivateNewUnits(SpikeDetector detector)
     {
-        foreach (var unit in units.Where(unit => unit.Id < 0))
+        foreach (var unit in units)
         {
-            unit.Id = nextId++;
-            var main = Main(unit);
-            foreach (var (k, channel) in patches.Channels(main.Channel).ToArray().Index())
-            {
-                var (uv, laterPoints) = Patches.Trough(main.Values, k);
-                if (
-                    uv > Math.Min(0.5f * main.TroughUv, (0.85f * main.TroughUv) + (5 * noiseUv(channel)))
-                    || unit.Templates.Exists(own => own.Channel == channel)
-                )
-                    continue;
-                var values = new float[patches.Length(channel)];
-                patches.Project(main.Values, main.Channel, channel, -laterPoints, values);
-                Attach(new Template(channel, values, DerivedWeight), unit);
-            }
+            if (unit.HasId)
+                continue;
+
+            unit.Id = nextId;
+            nextId++;
+            AddDerivedTemplates(unit, detector);
         }
     }
 
-    public List<SortedUnit> Describe(Func<int, float> noiseUv) =>
-        [
-            .. units
-                .Where(unit => unit.Id >= 0)
-                .Select(unit =>
-                {
-                    var main = Main(unit);
-                    var sizes = patches
-                        .Channels(main.Channel)
-                        .ToArray()
-                        .Select(
-                            (channel, k) =>
-                                (At: positions[channel], Weight: Math.Pow(Patches.Trough(main.Values, k).Uv, 2))
-                        )
-                        .ToList();
-                    var total = sizes.Sum(size => size.Weight);
-                    return new SortedUnit(
-                        unit.Id,
-                        main.Channel,
-                        new PointUm(
-                            sizes.Sum(s => s.At.X * s.Weight) / total,
-                            sizes.Sum(s => s.At.Y * s.Weight) / total
-                        ),
-                        unit.Spikes,
-                        noiseUv(main.Channel) is > 0 and var noise ? -main.TroughUv / noise : 0,
-                        unit.Violations / Math.Max(50.0, unit.Spikes),
-                        unit.Stability
-                    );
-                }),
-        ];
+    /// <summary>The place and quality of every unit that has an id, in order of id.</summary>
+    /// <param name="detector">Gives the noise on each electrode.</param>
+    public List<SortedUnit> DescribeUnits(SpikeDetector detector) =>
+        [.. units.Where(unit => unit.HasId).Select(unit => Describe(unit, detector))];
 
-    private static Template Main(UnitRecord unit) =>
-        unit.Templates.MaxBy(template => -template.TroughUv * Math.Min(1, template.Weight / (4.0 * DerivedWeight)))!;
+    /// <summary>Whether a unit had its id before another. One with no id yet is newer than any that has.</summary>
+    private static bool IsOlder(TrackedUnit unit, TrackedUnit other) =>
+        unit.HasId && (!other.HasId || unit.Id < other.Id);
 
-    private void Attach(Template template, UnitRecord unit)
+    /// <summary>A unit's deepest template, with those that rest on few spikes marked down.</summary>
+    private static Template MainTemplate(TrackedUnit unit) =>
+        unit.Templates.MaxBy(template => -template.TroughUv * Math.Min(1, template.Weight / TrustedWeight))!;
+
+    private void Attach(Template template, TrackedUnit unit)
     {
         template.Unit = unit;
         unit.Templates.Add(template);
-        byChannel[template.Channel].Add(template);
+        templatesByChannel[template.Channel].Add(template);
     }
 
-    /// <summary>The template of another unit that is most like this one on the electrodes that they share, if any is not distinct.</summary>
-    private Template? Twin(Template template, float noiseUv)
+    private void Merge(TrackedUnit kept, TrackedUnit removed)
     {
-        Span<float> projected = stackalloc float[Patches.MostValues],
-            own = stackalloc float[Patches.MostValues];
-        var (around, best) = (patches.Channels(template.Channel).ToArray(), (Distance: 1f, Twin: (Template?)null));
-        for (var k = 0; k < around.Length; k++)
+        foreach (var template in removed.Templates)
+            template.Unit = kept;
+        kept.Templates.AddRange(removed.Templates);
+
+        units.Remove(removed);
+        if (removed.HasId)
+            MergedInto[removed.Id] = kept.Id;
+    }
+
+    /// <summary>Copies a unit's main template to each electrode on which noise could make its spikes deepest.</summary>
+    private void AddDerivedTemplates(TrackedUnit unit, SpikeDetector detector)
+    {
+        var main = MainTemplate(unit);
+        var channels = layout.Channels(main.Channel);
+        for (var slot = 0; slot < channels.Length; slot++)
         {
-            var (uv, laterPoints) = Patches.Trough(template.Values, k);
-            for (var i = 0; uv < 0.5f * template.TroughUv && i < byChannel[around[k]].Count; i++)
+            var channel = channels[slot];
+            var trough = Snippet.FindTrough(main.Values, slot);
+            var rivalUv = (RivalDepthShare * main.TroughUv) + (RivalNoiseSd * detector.NoiseUv(channel));
+            var isTooShallow = trough.Uv > Math.Min(MinDepthShare * main.TroughUv, rivalUv);
+            if (isTooShallow || unit.HasTemplateOn(channel))
+                continue;
+
+            // The copy is shifted so that it is aligned on the trough of its own electrode.
+            var values = new float[layout.Length(channel)];
+            layout.Project(main.Values, main.Channel, channel, -trough.DelayPoints, values);
+            Attach(new Template(channel, values, DerivedWeight), unit);
+        }
+    }
+
+    private SortedUnit Describe(TrackedUnit unit, SpikeDetector detector)
+    {
+        var main = MainTemplate(unit);
+        var noiseUv = detector.NoiseUv(main.Channel);
+        var snr = noiseUv > 0 ? -main.TroughUv / noiseUv : 0;
+        return new SortedUnit(
+            unit.Id,
+            main.Channel,
+            Centroid(main),
+            unit.Spikes,
+            snr,
+            unit.RefractoryViolations,
+            unit.Stability
+        );
+    }
+
+    /// <summary>The mean position of a template's electrodes, weighted by the square of its trough on each.</summary>
+    private PointUm Centroid(Template template)
+    {
+        var totalWeight = 0.0;
+        var weightedX = 0.0;
+        var weightedY = 0.0;
+        var channels = layout.Channels(template.Channel);
+        for (var slot = 0; slot < channels.Length; slot++)
+        {
+            var position = positions[channels[slot]];
+            var weight = Math.Pow(Snippet.FindTrough(template.Values, slot).Uv, 2);
+            totalWeight += weight;
+            weightedX += position.X * weight;
+            weightedY += position.Y * weight;
+        }
+
+        return new PointUm(weightedX / totalWeight, weightedY / totalWeight);
+    }
+
+    /// <summary>The template of another unit that is most like this one, or null if all are distinct from it.</summary>
+    private Template? FindDuplicate(Template template, float noiseUv)
+    {
+        Template? closest = null;
+        var leastDistance = WaveformComparison.DistinctDistance;
+        var channels = layout.Channels(template.Channel);
+        for (var slot = 0; slot < channels.Length; slot++)
+        {
+            var trough = Snippet.FindTrough(template.Values, slot);
+            var isDeepHere = trough.Uv < MinDepthShare * template.TroughUv;
+            if (!isDeepHere)
+                continue;
+
+            // Templates of the same electrode are aligned already.
+            var delayPoints = slot == 0 ? 0 : trough.DelayPoints;
+            foreach (var other in templatesByChannel[channels[slot]])
             {
-                var other = byChannel[around[k]][i];
                 if (other.Unit == template.Unit)
                     continue;
-                var (shared, length) = (
-                    patches.Project(other.Values, other.Channel, template.Channel, k == 0 ? 0 : laterPoints, projected),
-                    0
-                );
-                for (; shared != 0; shared &= shared - 1, length += Patches.Points)
+
+                var distance = DistanceOnSharedChannels(template, other, delayPoints, noiseUv);
+                if (distance < leastDistance)
                 {
-                    var start = BitOperations.TrailingZeroCount(shared) * Patches.Points;
-                    template.Values.AsSpan(start, Patches.Points).CopyTo(own[length..]);
-                    projected.Slice(start, Patches.Points).CopyTo(projected[length..]);
+                    leastDistance = distance;
+                    closest = other;
                 }
-                if (
-                    Likeness.Distance(
-                        own[..length],
-                        template.Weight,
-                        projected[..length],
-                        other.Weight,
-                        noiseUv * noiseUv
-                    )
-                        is var distance
-                    && distance < best.Distance
-                )
-                    best = (distance, other);
             }
         }
-        return best.Twin;
+
+        return closest;
+    }
+
+    /// <summary>Compares two templates on the electrodes that both have, with the second one delayed.</summary>
+    private float DistanceOnSharedChannels(Template template, Template other, double delayPoints, float noiseUv)
+    {
+        var sharedSlots = layout.Project(other.Values, other.Channel, template.Channel, delayPoints, otherBuffer);
+
+        // The shared slots of each template are packed together at the start of its buffer.
+        var length = 0;
+        while (sharedSlots != 0)
+        {
+            var slot = BitOperations.TrailingZeroCount(sharedSlots);
+            var start = slot * Snippet.Points;
+            template.Values.AsSpan(start, Snippet.Points).CopyTo(ownBuffer.AsSpan(length));
+            otherBuffer.AsSpan(start, Snippet.Points).CopyTo(otherBuffer.AsSpan(length));
+            length += Snippet.Points;
+            sharedSlots &= ~(1 << slot);
+        }
+
+        var ownPart = ownBuffer.AsSpan(0, length);
+        var otherPart = otherBuffer.AsSpan(0, length);
+        return WaveformComparison.Distance(ownPart, template.Weight, otherPart, other.Weight, noiseUv * noiseUv);
     }
 }

@@ -73,7 +73,7 @@ public class DetectionFilterTests
         Assert.Throws<ArgumentOutOfRangeException>(() => detector.FilteredUv(0).Length);
     }
 
-    /// <summary>The mean taken from the voltages, then two textbook biquads in double precision: [channel][sample].</summary>
+    /// <summary>The voltages less their mean, through two textbook biquads in doubles: [channel][sample].</summary>
     private static double[][] PlainFilter(DetectionTrace trace)
     {
         var channels = Enumerable.Range(0, trace.Positions.Length).ToArray();

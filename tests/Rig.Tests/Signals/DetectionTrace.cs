@@ -5,7 +5,7 @@ using Rig.Signals.Detection;
 
 namespace Rig.Tests.Signals;
 
-/// <summary>A synthetic recording on a square grid: white noise of 10 µV on large offsets, to which a test adds.</summary>
+/// <summary>A recording on a square grid: white noise of 10 µV on large offsets, to which a test adds.</summary>
 internal sealed class DetectionTrace
 {
     public const double UvPerStep = 0.25;

@@ -129,6 +129,8 @@ public class PhotodiodeDecoderTests
             .ToList();
 
         Assert.Single(outcome.Changes);
+        Assert.InRange(faults.Count, 100, 300);
+        Assert.Equal(outcome.Shown.Count, outcome.Seen.Count, 0.01 * outcome.Shown.Count);
         Assert.Equal(outcome.Shown[^1].Sequence, outcome.Seen[^1].Sequence);
         Assert.All(wrong, frame =>
             Assert.InRange(faults.Min(fault => Math.Abs(fault.Sequence - frame.Sequence)), 0, 8)
@@ -226,6 +228,7 @@ public class PhotodiodeDecoderTests
         }
 
         var missing = outcome.Shown.ExceptBy(outcome.Seen.Select(frame => frame.Sequence), frame => frame.Sequence);
+        Assert.NotEmpty(missing);
         Assert.All(missing, frame =>
             Assert.InRange(frame.OnsetSample / bench.RateHz, fromSeconds - 0.25, toSeconds + 0.25)
         );

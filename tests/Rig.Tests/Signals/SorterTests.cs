@@ -33,9 +33,9 @@ public class SorterTests
                 18
             )
         );
-        Assert.All(spikes.Where(spike => spike.Sample < 0.8 * LearnSeconds * RateHz), spike =>
-            Assert.Equal(Spike.Unassigned, spike.Unit)
-        );
+        var whileLearning = spikes.FindAll(spike => spike.Sample < 0.8 * LearnSeconds * RateHz);
+        Assert.True(whileLearning.Count > 100);
+        Assert.All(whileLearning, spike => Assert.Equal(Spike.Unassigned, spike.Unit));
         Assert.Equal(spikes.OrderBy(spike => spike.Sample), spikes);
         Assert.Equal(spikes, Sort(cells, 14, blockSamples: 333).Spikes);
     }
@@ -71,7 +71,7 @@ public class SorterTests
     [InlineData(150, 60, 70, true)]
     [InlineData(150, 5, 60, false)]
     [InlineData(90, 36, 70, false)]
-    public void IsWithBystander_DistinctCluster_IsSoOnlyIfItKeepsTheUnitsLargePart(
+    public void IsKnownWithFaintNeighbour_DistinctCluster_IsSoOnlyIfItKeepsTheUnitsLargePart(
         float ownUv,
         float secondUv,
         float thirdUv,
@@ -84,7 +84,7 @@ public class SorterTests
                 [
                     .. troughsUv.SelectMany(uv =>
                         Enumerable
-                            .Range(-Patches.TroughPoint, Patches.Points)
+                            .Range(-Snippet.TroughPoint, Snippet.Points)
                             .Select(point => -uv * MathF.Exp(-point * point / 4f))
                     ),
                 ],
@@ -92,8 +92,8 @@ public class SorterTests
             );
         Template known = Of(150, 60, 5),
             cluster = Of(ownUv, secondUv, thirdUv);
-        Assert.True(Likeness.Distance(known.Values, 100, cluster.Values, 100, 64) > 1);
-        Assert.Equal(expected, Likeness.IsWithBystander(known, cluster, 8));
+        Assert.True(WaveformComparison.Distance(known.Values, 100, cluster.Values, 100, 64) > 1);
+        Assert.Equal(expected, WaveformComparison.IsKnownWithFaintNeighbour(known, cluster, 8));
     }
 
     [Fact]
