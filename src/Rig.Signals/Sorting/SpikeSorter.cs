@@ -17,7 +17,7 @@ namespace Rig.Signals.Sorting;
 /// Each block is worked through in slices of 1 ms. The <see cref="SpikeDetector"/> finds a slice's spikes, which wait
 /// until the whole of their waveform has been filtered. The <see cref="SpikeLabeller"/> then labels them, and the
 /// <see cref="UnitLearner"/> does a little of its work. The slices keep the filtered voltage in the processor's cache,
-/// and their fixed rhythm means that the size of the blocks changes nothing.
+/// and their fixed rhythm means that the learner works at the same samples whatever the size of the blocks.
 /// </para>
 /// </remarks>
 public sealed class SpikeSorter

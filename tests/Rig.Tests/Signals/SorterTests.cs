@@ -9,44 +9,64 @@ public class SorterTests
 {
     private const int RateHz = 20_000;
     private const double LearnSeconds = 6;
+
+    // This gives each cell about 300 spikes. With 120, cells that share electrodes are often learnt badly.
+    private const double LongLearnSeconds = 15;
     private static readonly PointUm[] Grid =
     [
         .. Enumerable.Range(0, 9).Select(i => new PointUm(60 * (i % 3), 60 * (i / 3))),
     ];
 
+    private static readonly Cell[] CloseCells =
+    [
+        new(new(50, 55), 200, 0.12),
+        new(new(72, 66), 150, 0.19),
+        new(new(30, 90), 180, 0.15),
+    ];
+
     [Fact]
     public void Process_CellsThatShareElectrodes_GetAUnitEachAtTheirPlace()
     {
-        Cell[] cells = [new(new(50, 55), 200, 0.12), new(new(72, 66), 150, 0.19), new(new(30, 90), 180, 0.15)];
-        var (sorter, spikes, truth) = Sort(cells, 14, blockSamples: 20);
-        var units = truth.Select(train => Best(train, spikes, LearnSeconds)).ToList();
+        var (sorter, spikes, truth) = Sort(CloseCells, 40, blockSamples: 20, LongLearnSeconds);
+        var units = truth.Select(train => Best(train, spikes, LongLearnSeconds)).ToList();
 
         Assert.All(units, unit => Assert.InRange(unit.Accuracy, 0.95, 1));
         Assert.Equal(
             units.Select(unit => unit.Id).Order(),
             sorter.Units().Where(unit => unit.IsGood).Select(unit => unit.Id).Order()
         );
-        Assert.All(cells.Zip(units), pair =>
+        Assert.All(CloseCells.Zip(units), pair =>
             Assert.InRange(
                 sorter.Units().Single(unit => unit.Id == pair.Second.Id).Position.DistanceTo(pair.First.At),
                 0,
                 18
             )
         );
-        var whileLearning = spikes.FindAll(spike => spike.Sample < 0.8 * LearnSeconds * RateHz);
+        var whileLearning = spikes.FindAll(spike => spike.Sample < 0.8 * LongLearnSeconds * RateHz);
         Assert.True(whileLearning.Count > 100);
         Assert.All(whileLearning, spike => Assert.Equal(Spike.Unassigned, spike.Unit));
         Assert.Equal(spikes.OrderBy(spike => spike.Sample), spikes);
-        Assert.Equal(spikes, Sort(cells, 14, blockSamples: 333).Spikes);
+    }
+
+    [Fact]
+    public void Process_AnotherBlockSize_GivesTheSameSpikes()
+    {
+        var spikes = Sort(CloseCells, 14, blockSamples: 20).Spikes;
+        Assert.True(spikes.Count(spike => spike.Unit != Spike.Unassigned) > 300);
+        Assert.Equal(spikes, Sort(CloseCells, 14, blockSamples: 333).Spikes);
     }
 
     [Fact]
     public void Process_SpikesThatCollide_AreMostlyBothLabelled()
     {
         // After the learning, each spike of the second cell falls within 0.6 ms of one of the first.
-        Cell[] cells = [new(new(45, 60), 220, 0.13), new(new(85, 70), 170, 0.18) { FollowsFirstFromS = LearnSeconds }];
-        var (_, spikes, truth) = Sort(cells, 12);
-        Assert.All(truth, train => Assert.InRange(Best(train, spikes, LearnSeconds).Accuracy, 0.75, 1));
+        Cell[] cells =
+        [
+            new(new(45, 60), 220, 0.13),
+            new(new(85, 70), 170, 0.18) { FollowsFirstFromS = LongLearnSeconds },
+        ];
+        var (_, spikes, truth) = Sort(cells, 40, learnSeconds: LongLearnSeconds);
+        Assert.All(truth, train => Assert.InRange(Best(train, spikes, LongLearnSeconds).Accuracy, 0.75, 1));
     }
 
     [Fact]
@@ -125,7 +145,8 @@ public class SorterTests
     private static (SpikeSorter Sorter, List<Spike> Spikes, List<double>[] Truth) Sort(
         Cell[] cells,
         int seconds,
-        int blockSamples = 200
+        int blockSamples = 200,
+        double learnSeconds = LearnSeconds
     )
     {
         var random = new SeededRandom(1);
@@ -169,7 +190,7 @@ public class SorterTests
             }
         }
         var (sorter, spikes, block) = (
-            new SpikeSorter(RateHz, 0.25, Grid, LearnSeconds),
+            new SpikeSorter(RateHz, 0.25, Grid, learnSeconds),
             new List<Spike>(),
             new SampleBlock(Grid.Length, blockSamples)
         );
