@@ -2,60 +2,87 @@ using MathNet.Numerics.Statistics;
 
 namespace Rig.Models.Cells;
 
-/// <summary>The response to centre and surround together, against the sum of those to each alone (Turner 2017, 4.3.1).</summary>
-/// <param name="Measured">Less the baseline, as is each part of <paramref name="LinearSum"/>.</param>
-/// <param name="Sublinearity">Linear sum − measured: 3 for 6 and 4 alone and 6 together, on a baseline of 1.</param>
+/// <summary>
+/// The response to centre and surround together, compared with the sum of the responses to each alone (Turner 2017,
+/// 4.3.1). All three values are in the units of the responses.
+/// </summary>
+/// <remarks>
+/// Each value is a weighted sum of mean responses. Its error comes from the scatter of the trials, with degrees of
+/// freedom from the Welch–Satterthwaite formula, since the conditions may differ in scatter and in number of trials.
+/// </remarks>
+/// <param name="Measured">The mean response to both regions together, less the baseline.</param>
+/// <param name="LinearSum">The sum of the mean responses to each region alone, each less the baseline.</param>
+/// <param name="Sublinearity">
+/// The linear sum less the measured response. It is 3 for responses of 6 and 4 alone and 6 together, on a baseline of
+/// 1.
+/// </param>
 public sealed record Additivity(Estimate Measured, Estimate LinearSum, Estimate Sublinearity)
 {
-    /// <summary>From each trial's response.</summary>
-    /// <param name="baseline">Responses to no stimulus; empty if they have been taken off already.</param>
+    // It takes two trials to show any scatter.
+    private const int MinTrials = 2;
+    private const double StandardErrorsToRespond = 2;
+
+    /// <summary>
+    /// Compares the conditions. Each array holds one response for each trial, and needs at least two.
+    /// </summary>
+    /// <param name="centre">The responses to the centre alone.</param>
+    /// <param name="surround">The responses to the surround alone.</param>
+    /// <param name="both">The responses to centre and surround together.</param>
+    /// <param name="baseline">The responses to no stimulus, or none if the baseline is already subtracted.</param>
     public static Fit<Additivity> Of(double[] centre, double[] surround, double[] both, double[] baseline)
     {
-        var trials = $"{centre.Length} centre, {surround.Length} surround and {both.Length} joint trials";
-        if (centre.Length < 2 || surround.Length < 2 || both.Length < 2 || baseline.Length == 1)
-            return Fit.TooLittleData<Additivity>($"{trials}; each needs 2");
-        double[][] shown = [centre, surround, both];
-        if (!shown.Append(baseline).All(responses => responses.All(double.IsFinite)))
+        var trialCounts = $"{centre.Length} centre, {surround.Length} surround and {both.Length} joint trials";
+        double[][] conditions = [centre, surround, both];
+        var isBaselineTooShort = baseline.Length is > 0 and < MinTrials;
+        if (conditions.Any(responses => responses.Length < MinTrials) || isBaselineTooShort)
+            return Fit.TooLittleData<Additivity>($"{trialCounts}; each needs {MinTrials}");
+
+        double[] allResponses = [.. centre, .. surround, .. both];
+        if (!allResponses.All(double.IsFinite) || !baseline.All(double.IsFinite))
             return Fit.TooLittleData<Additivity>("some responses are not numbers");
-        if (shown.All(responses => responses.All(response => response == both[0])))
+        if (allResponses.All(response => response == both[0]))
             return Fit.NoResponse<Additivity>($"the response is {both[0]:0.###} in every trial");
-        if (
-            shown
-                .Select(responses => Sum((1, responses), (-1, baseline)))
-                .All(evoked => Math.Abs(evoked.Value) <= 2 * evoked.StandardError)
-        )
+        if (conditions.All(responses => IsNearBaseline(responses, baseline)))
             return Fit.NoResponse<Additivity>("the responses are within two standard errors of the baseline");
-        var sublinearity = Sum((1, centre), (1, surround), (-1, both), (-1, baseline));
-        return sublinearity.StandardError > 0
-            ? Fit.Good(
-                new Additivity(
-                    Sum((1, both), (-1, baseline)),
-                    Sum((1, centre), (1, surround), (-2, baseline)),
-                    sublinearity
-                ),
-                trials
-            )
-            : Fit.TooLittleData<Additivity>($"{trials} do not show how responses scatter");
+
+        var measured = SumOfMeans(Plus(both), Minus(baseline));
+        var linearSum = SumOfMeans(Plus(centre), Plus(surround), new Term(baseline, Weight: -2));
+        var sublinearity = SumOfMeans(Plus(centre), Plus(surround), Minus(both), Minus(baseline));
+        if (sublinearity.StandardError > 0)
+            return Fit.Good(new Additivity(measured, linearSum, sublinearity), trialCounts);
+        return Fit.TooLittleData<Additivity>($"{trialCounts} do not show how responses scatter");
     }
 
-    /// <summary>A weighted sum of means, with Welch–Satterthwaite degrees of freedom.</summary>
-    private static Estimate Sum(params (double Weight, double[] Responses)[] terms)
+    private static bool IsNearBaseline(double[] responses, double[] baseline)
     {
-        double value = 0,
-            variance = 0,
-            spread = 0;
-        foreach (var (weight, responses) in terms.Where(term => term.Responses.Length > 0))
-        {
-            var part = weight * weight * responses.Variance() / responses.Length;
-            (value, variance, spread) = (
-                value + (weight * responses.Average()),
-                variance + part,
-                spread + (part * part / (responses.Length - 1))
-            );
-        }
-        return new(value, Math.Sqrt(variance))
-        {
-            DegreesOfFreedom = spread > 0 ? (int)Math.Round(variance * variance / spread) : 1,
-        };
+        var evoked = SumOfMeans(Plus(responses), Minus(baseline));
+        return Math.Abs(evoked.Value) <= StandardErrorsToRespond * evoked.StandardError;
     }
+
+    private static Estimate SumOfMeans(params Term[] terms)
+    {
+        var sum = 0.0;
+        var variance = 0.0;
+        var welchDenominator = 0.0;
+        foreach (var (responses, weight) in terms)
+        {
+            if (responses.Length == 0)
+                continue;
+
+            var termVariance = weight * weight * responses.Variance() / responses.Length;
+            sum += weight * responses.Average();
+            variance += termVariance;
+            welchDenominator += termVariance * termVariance / (responses.Length - 1);
+        }
+
+        var degreesOfFreedom = welchDenominator > 0 ? (int)Math.Round(variance * variance / welchDenominator) : 1;
+        return new Estimate(sum, Math.Sqrt(variance)) { DegreesOfFreedom = degreesOfFreedom };
+    }
+
+    private static Term Plus(double[] responses) => new(responses, Weight: 1);
+
+    private static Term Minus(double[] responses) => new(responses, Weight: -1);
+
+    /// <summary>The responses in one condition, and the weight that their mean has in a sum.</summary>
+    private readonly record struct Term(double[] Responses, double Weight);
 }

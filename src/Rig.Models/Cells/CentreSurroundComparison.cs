@@ -2,14 +2,23 @@ using MathNet.Numerics.Statistics;
 
 namespace Rig.Models.Cells;
 
-/// <summary>Contrasts and the response in the same bins. A region that was not stimulated is null.</summary>
-public sealed record CentreSurroundTrial(double[]? Centre, double[]? Surround, double[] Response);
-
-/// <summary>The three centre–surround models of one cell, scored on the same held-out stretches.</summary>
-/// <param name="CentreFilter">Response for each unit of contrast, lag 0 first.</param>
-/// <param name="Models">In the order of <see cref="CentreSurroundKind"/>.</param>
-/// <param name="Best">The better of independent and shared, or stacked if that beats it by two standard errors and 0.005.</param>
-/// <param name="SharedAdvantage">Held-out R² of the shared model less that of the independent one.</param>
+/// <summary>
+/// The three models of how one cell combines its centre and surround, scored on the same held-out data (Turner 2017,
+/// 4.5.6).
+/// </summary>
+/// <remarks>
+/// Each region's linear filter comes from the trials in which it was stimulated alone. The joint trials, in which both
+/// were stimulated, are put end to end, and their stimuli are passed through those filters. The models' nonlinearities
+/// are then fitted to four fifths of the joint response, and are scored on the rest.
+/// </remarks>
+/// <param name="CentreFilter">The centre's linear filter, as response per unit of contrast, with lag 0 first.</param>
+/// <param name="SurroundFilter">The surround's linear filter, in the same form.</param>
+/// <param name="Models">The three fitted models, in the order of <see cref="CentreSurroundKind"/>.</param>
+/// <param name="Best">
+/// The better of the independent and shared models, unless the stacked model's held-out R² exceeds that one's both by
+/// two standard errors and by 0.005.
+/// </param>
+/// <param name="SharedAdvantage">The held-out R² of the shared model less that of the independent one.</param>
 /// <param name="HeldOut">The measured response in each held-out bin.</param>
 public sealed record CentreSurroundComparison(
     IReadOnlyList<double> CentreFilter,
@@ -20,14 +29,32 @@ public sealed record CentreSurroundComparison(
     IReadOnlyList<double> HeldOut
 )
 {
-    private const int HoldOutEvery = 5;
-    private const int FewestHeldOutBlocks = 5;
-    private const int BlocksToCallSilent = 20;
+    private const int MinHeldOutBlocks = 5;
+    private const int MinBlocks = HeldOutBlocks.OneIn * MinHeldOutBlocks;
 
-    /// <summary>Spare parameters gain a little R² just by making up for errors in the filters.</summary>
-    private const double LeastGain = 0.005;
+    // With fewer held-out blocks than this, a cell that does respond may well not be predicted significantly.
+    private const int MinHeldOutBlocksForNoResponse = 20;
 
-    /// <param name="lags">The filters' length in bins, and that of the blocks that are held out.</param>
+    // A response whose variance is a smaller share than this of its squared mean is constant, apart from rounding.
+    private const double MinRelativeVariance = 1e-20;
+
+    private const double StandardErrorsForSignificance = 2;
+
+    // The stacked model's spare parameters gain a little R² just by making up for errors in the filters.
+    private const double MinStackedGain = 0.005;
+
+    /// <summary>Fits and compares the three models.</summary>
+    /// <param name="trials">
+    /// Trials of the centre alone, of the surround alone, and of both. The joint trials must together last at least 25
+    /// times as long as a filter.
+    /// </param>
+    /// <param name="lags">
+    /// The length of the filters in bins, which is also that of the blocks that are held out.
+    /// </param>
+    /// <param name="earlier">
+    /// An earlier comparison for the same cell, whose models are tried as starting points.
+    /// </param>
+    /// <param name="cancellation">Abandons the fits.</param>
     public static Fit<CentreSurroundComparison> Of(
         IReadOnlyList<CentreSurroundTrial> trials,
         int lags,
@@ -36,135 +63,91 @@ public sealed record CentreSurroundComparison(
     )
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(lags, 1);
-        var joint = trials.Where(trial => trial is { Centre: not null, Surround: not null }).ToList();
-        double[] responses = [.. joint.SelectMany(trial => trial.Response)];
-        var centreFilter = ReverseCorrelation.Filter(
-            [.. from t in trials where t is { Centre: not null, Surround: null } select (t.Centre!, t.Response)],
-            lags
-        );
-        var surroundFilter = ReverseCorrelation.Filter(
-            [.. from t in trials where t is { Centre: null, Surround: not null } select (t.Surround!, t.Response)],
-            lags
-        );
-        if (
-            centreFilter is null
-            || surroundFilter is null
-            || responses.Length < HoldOutEvery * FewestHeldOutBlocks * lags
-        )
-            return Fit.TooLittleData<CentreSurroundComparison>(
-                $"it needs each region alone, and both for {HoldOutEvery * FewestHeldOutBlocks} filter lengths"
-            );
+        var centreAlone = trials.Where(trial => trial.Centre is not null && trial.Surround is null);
+        var surroundAlone = trials.Where(trial => trial.Centre is null && trial.Surround is not null);
+        var joint = trials.Where(trial => trial.Centre is not null && trial.Surround is not null).ToList();
+
+        var responses = joint.SelectMany(trial => trial.Response).ToArray();
+        var centreFilter = RegionFilter(centreAlone, trial => trial.Centre!, lags);
+        var surroundFilter = RegionFilter(surroundAlone, trial => trial.Surround!, lags);
+        if (centreFilter is null || surroundFilter is null || responses.Length < MinBlocks * lags)
+            return TooLittleData($"it needs each region alone, and both for {MinBlocks} filter lengths");
         if (!trials.All(trial => trial.Response.All(double.IsFinite)))
-            return Fit.TooLittleData<CentreSurroundComparison>("some responses are not numbers");
+            return TooLittleData("some responses are not numbers");
 
-        bool IsHeldOut(int bin) => bin / lags % HoldOutEvery == HoldOutEvery - 1;
-        int[] held = [.. Enumerable.Range(0, responses.Length).Where(IsHeldOut)];
-        double[] measured = [.. held.Select(bin => responses[bin])];
-        var (centre, surround) = (
-            Generator(centreFilter, joint.Select(t => t.Centre!)),
-            Generator(surroundFilter, joint.Select(t => t.Surround!))
-        );
-        double mean = responses.Average(),
-            sd = responses.StandardDeviation(),
-            variance = measured.PopulationVariance();
-        if (centre is null || surround is null || !(variance > 1e-20 * mean * mean))
-            return Fit.NoResponse<CentreSurroundComparison>("the response to a region is constant");
+        var centre = FilteredStimulus(centreFilter, joint.Select(trial => trial.Centre!));
+        var surround = FilteredStimulus(surroundFilter, joint.Select(trial => trial.Surround!));
+        var heldOut = new HeldOutBlocks(responses, blockBins: lags);
+        var meanResponse = responses.Average();
+        var responseVaries = heldOut.Variance > MinRelativeVariance * meanResponse * meanResponse;
+        if (centre is null || surround is null || !responseVaries)
+            return NoResponse("the response to a region is constant");
 
-        // The gain in held-out R² of one prediction over another, with its error from the scatter of blocks.
-        Estimate Gain(IReadOnlyList<double> of, IReadOnlyList<double> over)
+        var fitter = new CentreSurroundFitter(centre, surround, responses, heldOut, earlier, cancellation);
+        var shared = fitter.FitShared();
+        var independent = fitter.FitIndependent();
+        if (PredictsNothing(shared, heldOut) && PredictsNothing(independent, heldOut))
         {
-            var blocks = measured
-                .Select((value, i) => (Math.Pow(over[i] - value, 2) - Math.Pow(of[i] - value, 2)) / variance)
-                .Chunk(lags)
-                .Select(block => block.Sum())
-                .ToList();
-            return new(blocks.Sum() / held.Length, blocks.StandardDeviation() * Math.Sqrt(blocks.Count) / held.Length)
-            {
-                DegreesOfFreedom = blocks.Count - 1,
-            };
-        }
-        double[] constant = [.. Enumerable.Repeat(measured.Average(), held.Length)];
-        CentreSurroundModel Model(CentreSurroundKind kind, Prior[] priors, params double[][] starts)
-        {
-            var fit = new CurveFit(
-                (p, i, gradient) => CentreSurroundModel.Evaluate(kind, p, centre[i], surround[i], gradient),
-                responses,
-                priors,
-                ResponseNoise.Currents,
-                cancellation
-            );
-            double[][] all = earlier is null
-                ? starts
-                : [.. starts, [.. earlier.Models[(int)kind].Parameters.Select(p => p.Value)]];
-            var solution = fit.WithBlockErrors(fit.Solve(all, bin => !IsHeldOut(bin)), lags);
-            var everywhere = fit.Predict(solution.Parameters);
-            double[] predicted = [.. held.Select(bin => everywhere[bin])];
-            return new(
-                kind,
-                [.. priors.Select((_, p) => fit.Parameter(solution, p))],
-                Gain(predicted, constant).Value,
-                predicted
-            );
+            var reason = $"no model predicts {heldOut.WholeBlocks} held-out stretches better than their mean";
+            return heldOut.WholeBlocks < MinHeldOutBlocksForNoResponse ? TooLittleData(reason) : NoResponse(reason);
         }
 
-        Prior offset = new(mean, 10 * sd),
-            height = new(0, 20 * sd, 0),
-            inner = new(0, 10, 0),
-            slope = new(0, 5),
-            shift = new(0, 4);
-        var shared = Model(
-            CentreSurroundKind.Shared,
-            [offset, height, slope, shift, new(0, 10)],
-            [mean - sd, 4 * sd, 1, -0.7, 0.5]
+        var stacked = fitter.FitStacked(shared, independent);
+        var best = ChooseBest(independent, shared, stacked, heldOut);
+        var comparison = new CentreSurroundComparison(
+            centreFilter,
+            surroundFilter,
+            Models: [independent, shared, stacked],
+            best,
+            SharedAdvantage: heldOut.GainInR2(shared.Predicted, over: independent.Predicted),
+            heldOut.Measured
         );
-        var independent = Model(
-            CentreSurroundKind.Independent,
-            [offset, height, slope, shift, height, slope, shift],
-            [mean - sd, 3 * sd, 1, -0.7, sd, 1, -0.7]
-        );
-        if (
-            new[] { shared, independent }
-                .Select(model => Gain(model.Predicted, constant))
-                .All(gain => gain.Value <= 2 * gain.StandardError)
-        )
-        {
-            var verdict = held.Length < BlocksToCallSilent * lags ? Verdict.TooLittleData : Verdict.NoResponse;
-            return new(
-                verdict,
-                null,
-                $"no model predicts {held.Length / lags} held-out stretches better than their mean"
-            );
-        }
-
-        // The stacked model holds the other two, so it starts from each, with the spare stages nearly straight: 10·Φ(x/4) ≈ 5 + x.
-        double[] s = [.. shared.Parameters.Select(p => p.Value)],
-            n = [.. independent.Parameters.Select(p => p.Value)];
-        var stacked = Model(
-            CentreSurroundKind.Stacked,
-            [offset, height, slope, new(0, 20), inner, slope, shift, inner, slope, shift],
-            [s[0], s[1], s[2], s[3] - (10 * s[2]), 10, 0.25, 0, 10, 0.25 * s[4], 0],
-            [n[0] - (3 * sd), 10 * sd, 0.25, -0.5, n[1] / sd, n[2], n[3], n[4] / sd, n[5], n[6]]
-        );
-        var simple = shared.HeldOutR2 >= independent.HeldOutR2 ? shared : independent;
-        var extra = Gain(stacked.Predicted, simple.Predicted);
-        var best = extra.Value > Math.Max(LeastGain, 2 * extra.StandardError) ? stacked.Kind : simple.Kind;
-        return Fit.Good(
-            new CentreSurroundComparison(
-                centreFilter,
-                surroundFilter,
-                [independent, shared, stacked],
-                best,
-                Gain(shared.Predicted, independent.Predicted),
-                measured
-            ),
-            $"{joint.Count} joint trials favour the {best.ToString().ToLowerInvariant()} model"
-        );
+        var bestName = best.ToString().ToLowerInvariant();
+        return Fit.Good(comparison, $"{joint.Count} joint trials favour the {bestName} model");
     }
 
-    /// <summary>The filtered stimuli end to end, scaled to an SD of 1; null if they are constant.</summary>
-    private static double[]? Generator(double[] filter, IEnumerable<double[]> stimuli)
+    private static double[]? RegionFilter(
+        IEnumerable<CentreSurroundTrial> trials,
+        Func<CentreSurroundTrial, double[]> stimulusOf,
+        int lags
+    )
     {
-        double[] signal = [.. stimuli.SelectMany(stimulus => ReverseCorrelation.Apply(filter, stimulus))];
-        return signal.StandardDeviation() is > 0 and var sd ? Array.ConvertAll(signal, value => value / sd) : null;
+        var stimuliAndResponses = trials.Select(trial => (stimulusOf(trial), trial.Response)).ToList();
+        return ReverseCorrelation.Filter(stimuliAndResponses, lags);
     }
+
+    /// <summary>
+    /// The trials' stimuli filtered, put end to end and scaled to an SD of 1. Null if that is constant.
+    /// </summary>
+    private static double[]? FilteredStimulus(double[] filter, IEnumerable<double[]> stimuli)
+    {
+        var filtered = stimuli.SelectMany(stimulus => ReverseCorrelation.Apply(filter, stimulus)).ToArray();
+        var sd = filtered.StandardDeviation();
+        return sd > 0 ? Array.ConvertAll(filtered, value => value / sd) : null;
+    }
+
+    private static bool PredictsNothing(CentreSurroundModel model, HeldOutBlocks heldOut)
+    {
+        var r2 = heldOut.R2(model.Predicted);
+        return r2.Value <= StandardErrorsForSignificance * r2.StandardError;
+    }
+
+    private static CentreSurroundKind ChooseBest(
+        CentreSurroundModel independent,
+        CentreSurroundModel shared,
+        CentreSurroundModel stacked,
+        HeldOutBlocks heldOut
+    )
+    {
+        var bestSimple = shared.HeldOutR2 >= independent.HeldOutR2 ? shared : independent;
+        var stackedGain = heldOut.GainInR2(stacked.Predicted, over: bestSimple.Predicted);
+        var gainNeeded = Math.Max(MinStackedGain, StandardErrorsForSignificance * stackedGain.StandardError);
+        return stackedGain.Value > gainNeeded ? stacked.Kind : bestSimple.Kind;
+    }
+
+    private static Fit<CentreSurroundComparison> TooLittleData(string reason) =>
+        Fit.TooLittleData<CentreSurroundComparison>(reason);
+
+    private static Fit<CentreSurroundComparison> NoResponse(string reason) =>
+        Fit.NoResponse<CentreSurroundComparison>(reason);
 }

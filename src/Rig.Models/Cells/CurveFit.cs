@@ -1,194 +1,147 @@
-using System.Numerics.Tensors;
-using MathNet.Numerics.Distributions;
 using Rig.Models.Fitting;
 
 namespace Rig.Models.Cells;
 
-/// <summary>A model's value at one point of the data. It writes the derivatives by each parameter.</summary>
-internal delegate double Curve(ReadOnlySpan<double> parameters, int point, Span<double> gradient);
-
-/// <summary>Bounds, and a broad Gaussian prior that keeps errors finite where the data leave a parameter free.</summary>
-internal readonly record struct Prior(
-    double Mean,
-    double Sd,
-    double Lower = double.NegativeInfinity,
-    double Upper = double.PositiveInfinity
-);
-
-/// <summary>Weighted least squares of a curve, with the weights found from the fit itself (quasi-likelihood).</summary>
-internal sealed class CurveFit(
-    Curve curve,
-    double[] responses,
-    Prior[] priors,
-    ResponseNoise noise,
-    CancellationToken cancellation
-) : ILeastSquaresProblem
+/// <summary>A curve that has been fitted to responses whose noise was not known beforehand.</summary>
+/// <remarks>
+/// The curve is first fitted with equal weights, from several starting points. The residuals of the best fit show how
+/// large the noise is. Each response is then weighted by 1 over its SD, and the curve is fitted again. The variance of
+/// a spike count depends on the fitted mean, so for counts this is repeated (a quasi-likelihood fit).
+/// </remarks>
+/// <param name="Problem">The data, with their final weights.</param>
+/// <param name="Variance">The noise that the residuals showed.</param>
+/// <param name="Solution">The fitted parameters and their covariance.</param>
+internal sealed record CurveFit(WeightedCurve Problem, ResponseVariance Variance, LeastSquaresSolution Solution)
 {
+    // The first fit takes the SD of the noise to be a third of the SD of all the responses.
+    private const double AssumedSignalToNoise = 3;
+
+    private const int ReweightingsForCounts = 3;
+
+    // A few counts may lie on the curve by chance, so this many trials' worth of Poisson scatter is added to theirs.
+    private const int AddedPoissonTrials = 2;
+
+    // Keeps the weights finite for currents that have no noise at all.
+    private const double MinNoiseShareOfVariance = 1e-8;
+
+    // The weights scale each residual to a variance of 1.
+    private const double WeightedNoiseVariance = 1;
+
     private const int Folds = 5;
-    private const int TrialsToCallSilent = 20;
-    private const double LeastCountVariance = 0.25;
 
-    private readonly double[] lower = [.. priors.Select(prior => prior.Lower)];
-    private readonly double[] upper = [.. priors.Select(prior => prior.Upper)];
-    private readonly double[] scratch = new double[priors.Length];
-    private double[] weights = [];
+    /// <summary>The fitted values of the parameters.</summary>
+    public double[] Parameters => Solution.Parameters;
 
-    public int Points => responses.Length + priors.Length;
+    /// <summary>Fits a curve to all the responses.</summary>
+    public static CurveFit Of(
+        CurveData data,
+        ResponseNoise noise,
+        IEnumerable<double[]> starts,
+        CancellationToken cancellation
+    ) => Of(data, noise, starts, isLeftOut: _ => false, cancellation);
 
-    /// <summary>The variance of a current, or that of a count over its mean.</summary>
-    public double Dispersion { get; private set; }
-
-    private int Freedom => Math.Max(1, weights.Count(weight => weight > 0) - priors.Length);
-
-    public static double Variance(ResponseNoise noise, double dispersion, double mean) =>
-        dispersion * (noise == ResponseNoise.Counts ? Math.Max(LeastCountVariance, mean) : 1);
-
-    /// <summary>The verdict on trials that cannot settle a curve, or null.</summary>
-    public static Fit<T>? Refusal<T>(IReadOnlyList<(double X, double Response)> trials, int parameters, string levels)
-        where T : class
+    /// <summary>Fits a curve to all the responses except those whose indices are left out.</summary>
+    public static CurveFit Of(
+        CurveData data,
+        ResponseNoise noise,
+        IEnumerable<double[]> starts,
+        Func<int, bool> isLeftOut,
+        CancellationToken cancellation
+    )
     {
-        if (trials.Any(trial => !double.IsFinite(trial.X + trial.Response)))
-            return Fit.TooLittleData<T>("some values are not numbers");
-        var distinct = trials.DistinctBy(trial => trial.X).Count();
-        if (trials.Count < parameters + 3 || distinct < parameters)
-            return Fit.TooLittleData<T>(
-                $"{trials.Count} trials at {distinct} {levels}; it needs {parameters + 3} at {parameters}"
-            );
-        return trials.All(trial => trial.Response == trials[0].Response)
-            ? Fit.NoResponse<T>($"the response is {trials[0].Response:0.###} in every trial")
-            : null;
+        var totalVariance = data.TotalSumOfSquares() / data.Responses.Length;
+        var equalWeight = AssumedSignalToNoise / Math.Sqrt(totalVariance);
+        var weights = data.Responses.Select((_, point) => isLeftOut(point) ? 0 : equalWeight);
+        var problem = new WeightedCurve(data, [.. weights]);
+
+        var solutions = starts.Select(start => problem.Minimise(start, cancellation));
+        var best = solutions.MinBy(solution => solution.SumOfSquares)!;
+        var fit = new CurveFit(problem, new ResponseVariance(noise, Dispersion: 1), best);
+
+        var reweightings = noise == ResponseNoise.Counts ? ReweightingsForCounts : 1;
+        for (var i = 0; i < reweightings; i++)
+            fit = fit.Reweighted(totalVariance, cancellation);
+        return fit;
     }
 
-    /// <param name="uses">Picks the points to fit; by default, all.</param>
-    public LeastSquaresSolution Solve(IEnumerable<double[]> starts, Func<int, bool>? uses = null)
+    /// <summary>The parameter at an index, with its error.</summary>
+    public Estimate Parameter(int index)
     {
-        var mean = responses.Average();
-        var total = responses.Average(response => (response - mean) * (response - mean));
-        weights = [.. responses.Select((_, i) => uses?.Invoke(i) == false ? 0 : 3 / Math.Sqrt(total))];
-        var best = starts.Select(Minimise).MinBy(solution => solution.SumOfSquares)!;
-        for (var round = 0; round < (noise == ResponseNoise.Counts ? 3 : 1); round++)
-        {
-            var predicted = Predict(best.Parameters);
-            var pearson = predicted
-                .Select(
-                    (value, i) => weights[i] > 0 ? Math.Pow(value - responses[i], 2) / Variance(noise, 1, value) : 0
-                )
-                .Sum();
-            // A few counts that happen to lie on the curve are not certain: two trials' worth of Poisson scatter is added.
-            Dispersion =
-                noise == ResponseNoise.Counts
-                    ? (pearson + 2) / (Freedom + 2)
-                    : Math.Max(pearson / Freedom, 1e-8 * total);
-            weights =
-            [
-                .. predicted.Select(
-                    (value, i) => weights[i] > 0 ? 1 / Math.Sqrt(Variance(noise, Dispersion, value)) : 0
-                ),
-            ];
-            best = Minimise(best.Parameters);
-        }
-        return best;
-    }
-
-    public double[] Predict(double[] parameters) => [.. responses.Select((_, i) => curve(parameters, i, scratch))];
-
-    /// <summary>The verdict if the curve is no better than a constant (F test, p = 0.001), or null.</summary>
-    public Fit<T>? Flat<T>(LeastSquaresSolution solution, string varied)
-        where T : class
-    {
-        var mean = responses.Average();
-        var explained = Predict(solution.Parameters)
-            .Select((value, i) => Math.Pow(mean - responses[i], 2) - Math.Pow(value - responses[i], 2))
-            .Sum();
-        var ratio = explained / Variance(noise, Dispersion, mean) / (priors.Length - 1);
-        if (ratio > 0 && FisherSnedecor.CDF(priors.Length - 1, Freedom, ratio) > 0.999)
-            return solution.UnitCovariance is null
-                ? Fit.TooLittleData<T>("the trials leave the curve's shape open")
-                : null;
-        return responses.Length < TrialsToCallSilent
-            ? Fit.TooLittleData<T>($"{responses.Length} trials show no clear effect of {varied}")
-            : Fit.NoResponse<T>($"the response does not follow {varied}");
+        var standardError = Solution.StandardError(index, WeightedNoiseVariance);
+        return new Estimate(Parameters[index], standardError) { DegreesOfFreedom = Problem.DegreesOfFreedom };
     }
 
     /// <summary>A function of the parameters, with its error by the delta method.</summary>
-    public Estimate Derived(LeastSquaresSolution solution, double value, params ReadOnlySpan<double> gradient) =>
-        new(value, solution.StandardError(gradient, 1)) { DegreesOfFreedom = Freedom };
-
-    public Estimate Parameter(LeastSquaresSolution solution, int index) =>
-        new(solution.Parameters[index], solution.StandardError(index, 1)) { DegreesOfFreedom = Freedom };
-
-    /// <summary>Errors that allow for uneven noise, correlated within blocks of points (the sandwich estimator).</summary>
-    public LeastSquaresSolution WithBlockErrors(LeastSquaresSolution solution, int block)
+    /// <param name="value">The function's value at the fitted parameters.</param>
+    /// <param name="gradient">Its derivative by each parameter.</param>
+    public Estimate Derived(double value, ReadOnlySpan<double> gradient)
     {
-        if (solution.UnitCovariance is not { } inverse)
-            return solution;
-        var size = priors.Length;
-        double[] covariance = new double[size * size],
-            score = new double[size];
-        void AddScore()
-        {
-            double[] shift =
-            [
-                .. Enumerable
-                    .Range(0, size)
-                    .Select(p => TensorPrimitives.Dot<double>(inverse.AsSpan(p * size, size), score)),
-            ];
-            for (var i = 0; i < covariance.Length; i++)
-                covariance[i] += shift[i / size] * shift[i % size];
-            Array.Clear(score);
-        }
-        for (var i = 0; i < responses.Length; i++)
-        {
-            var residual = weights[i] * weights[i] * (curve(solution.Parameters, i, scratch) - responses[i]);
-            TensorPrimitives.MultiplyAdd<double>(scratch, residual, score, score);
-            if ((i + 1) % block == 0 || i == responses.Length - 1)
-                AddScore();
-        }
-        for (var p = 0; p < size; p++)
-        {
-            score[p] = 1 / priors[p].Sd;
-            AddScore();
-        }
-        return solution with { UnitCovariance = covariance };
+        var standardError = Solution.StandardError(gradient, WeightedNoiseVariance);
+        return new Estimate(value, standardError) { DegreesOfFreedom = Problem.DegreesOfFreedom };
     }
 
-    /// <summary>The share of the variance of single trials that fits to the other trials predict.</summary>
-    public double HeldOutR2(LeastSquaresSolution solution)
+    /// <summary>The share of the variance of single trials that is predicted in five-fold cross-validation.</summary>
+    public double HeldOutR2(CancellationToken cancellation)
     {
-        var (all, error, mean) = (weights, 0.0, responses.Average());
-        // Stepping the folds on keeps five levels shown in turn from each falling into one fold.
-        static int Fold(int point) => (point + (point / Folds)) % Folds;
+        var squaredError = 0.0;
         for (var fold = 0; fold < Folds; fold++)
-        {
-            weights = [.. all.Select((weight, i) => Fold(i) == fold ? 0 : weight)];
-            error += Predict(Minimise(solution.Parameters).Parameters)
-                .Select((value, i) => Fold(i) == fold ? Math.Pow(value - responses[i], 2) : 0)
-                .Sum();
-        }
-        weights = all;
-        return 1 - (error / responses.Sum(response => (response - mean) * (response - mean)));
+            squaredError += HeldOutSquaredError(fold, cancellation);
+        return 1 - (squaredError / Problem.Data.TotalSumOfSquares());
     }
 
-    public void Evaluate(ReadOnlySpan<double> parameters, Span<double> residuals, Span<double> jacobian)
+    // The folds shift by one after every five trials. Otherwise five stimuli shown in turn would each fill one fold.
+    private static int FoldOf(int point) => (point + (point / Folds)) % Folds;
+
+    /// <summary>
+    /// Fits the curve without one fold, and sums the squared errors of its predictions for that fold.
+    /// </summary>
+    private double HeldOutSquaredError(int fold, CancellationToken cancellation)
     {
-        var points = Points;
-        residuals.Clear();
-        jacobian.Clear();
-        for (var i = 0; i < responses.Length; i++)
+        var data = Problem.Data;
+        var trainingWeights = Problem.Weights.Select((weight, point) => FoldOf(point) == fold ? 0 : weight);
+        var training = new WeightedCurve(data, [.. trainingWeights]);
+        var predicted = data.Predict(training.Minimise(Parameters, cancellation).Parameters);
+
+        var squaredError = 0.0;
+        for (var point = 0; point < predicted.Length; point++)
         {
-            if (weights[i] == 0)
-                continue;
-            residuals[i] = weights[i] * (curve(parameters, i, scratch) - responses[i]);
-            for (var p = 0; p < scratch.Length; p++)
-                jacobian[(p * points) + i] = weights[i] * scratch[p];
+            if (FoldOf(point) == fold)
+                squaredError += Math.Pow(predicted[point] - data.Responses[point], 2);
         }
-        for (var p = 0; p < priors.Length; p++)
-        {
-            residuals[responses.Length + p] = (parameters[p] - priors[p].Mean) / priors[p].Sd;
-            jacobian[(p * points) + responses.Length + p] = 1 / priors[p].Sd;
-        }
+        return squaredError;
     }
 
-    private LeastSquaresSolution Minimise(double[] start) =>
-        LevenbergMarquardt.Minimise(this, start, lower, upper, cancellation);
+    /// <summary>Fits the curve again, with weights from the noise that this fit's residuals show.</summary>
+    private CurveFit Reweighted(double totalVariance, CancellationToken cancellation)
+    {
+        var predicted = Problem.Data.Predict(Parameters);
+        var variance = Variance with { Dispersion = MeasureDispersion(predicted, totalVariance) };
+
+        var weights = new double[predicted.Length];
+        for (var point = 0; point < weights.Length; point++)
+        {
+            if (Problem.Weights[point] > 0)
+                weights[point] = 1 / Math.Sqrt(variance.At(predicted[point]));
+        }
+
+        var problem = new WeightedCurve(Problem.Data, weights);
+        return new CurveFit(problem, variance, problem.Minimise(Parameters, cancellation));
+    }
+
+    /// <summary>Pearson's χ² for a dispersion of 1, per degree of freedom.</summary>
+    private double MeasureDispersion(double[] predicted, double totalVariance)
+    {
+        var responses = Problem.Data.Responses;
+        var unitVariance = Variance with { Dispersion = 1 };
+        var chiSquared = 0.0;
+        for (var point = 0; point < predicted.Length; point++)
+        {
+            if (Problem.Weights[point] > 0)
+                chiSquared += Math.Pow(predicted[point] - responses[point], 2) / unitVariance.At(predicted[point]);
+        }
+
+        if (Variance.Noise == ResponseNoise.Counts)
+            return (chiSquared + AddedPoissonTrials) / (Problem.DegreesOfFreedom + AddedPoissonTrials);
+        return Math.Max(chiSquared / Problem.DegreesOfFreedom, MinNoiseShareOfVariance * totalVariance);
+    }
 }

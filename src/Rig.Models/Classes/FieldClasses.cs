@@ -1,26 +1,33 @@
 using System.Numerics;
-using System.Numerics.Tensors;
-using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using Rig.Core.Generators;
 using Rig.Models.Fields;
 
 namespace Rig.Models.Classes;
 
-/// <param name="Class">From 0, in order of the classes' mean diameter.</param>
-/// <param name="Kinetics">The time course's score on the first principal component; slower is larger.</param>
-public sealed record FieldClass(int Class, double DiameterUm, double Kinetics);
-
-/// <summary>Classes of cells by k-means on field size and kinetics (Liu et al. 2022).</summary>
-/// <param name="Members">In the order of the fields.</param>
-/// <param name="ExplainedShare">Of the variance of the two standardised features, by the classes' means.</param>
+/// <summary>Cells sorted into classes by the size and kinetics of their receptive fields (Liu et al. 2022).</summary>
+/// <remarks>
+/// Each cell is a point with two features: its field's diameter and a score for the speed of its time course. Both are
+/// scaled to a mean of 0 and an SD of 1, and the points are clustered by k-means. That always gives classes, whether or
+/// not the cells fall into distinct types.
+/// </remarks>
+/// <param name="Members">Each cell's class and features, in the order in which the fields were given.</param>
+/// <param name="ExplainedShare">
+/// The share of the variance of the two scaled features that the classes' means explain, from 0 to 1.
+/// </param>
 public sealed record FieldClasses(IReadOnlyList<FieldClass> Members, double ExplainedShare)
 {
-    private const int FewestEach = 3;
-    private const int Starts = 20;
-    private const int MostSteps = 100;
+    private const int MinFieldsPerClass = 3;
 
-    /// <param name="fields">From one stimulus, so that their time courses have the same lags.</param>
+    // A feature that varies less than this is the same in every cell, apart from rounding.
+    private const double MinFeatureSd = 1e-6;
+
+    /// <summary>Sorts cells into classes. The same fields always give the same classes.</summary>
+    /// <param name="fields">
+    /// At least three for each class. They must come from one stimulus, so that their time courses have the same lags.
+    /// </param>
+    /// <param name="classes">How many classes to make.</param>
+    /// <param name="cancellation">Abandons the clustering.</param>
     public static Fit<FieldClasses> Of(
         IReadOnlyList<ReceptiveField> fields,
         int classes = 4,
@@ -28,98 +35,46 @@ public sealed record FieldClasses(IReadOnlyList<FieldClass> Members, double Expl
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(classes);
-        if (fields.Count < FewestEach * classes)
-            return Fit.TooLittleData<FieldClasses>(
-                $"{fields.Count} fields; {classes} classes need {FewestEach * classes}"
-            );
-        double[] sizes = [.. fields.Select(field => field.DiameterUm.Value)],
-            kinetics = Kinetics(fields);
-        Vector2[] points = [.. Standardised(sizes).Zip(Standardised(kinetics), (x, y) => new Vector2(x, y))];
+        var fieldsNeeded = MinFieldsPerClass * classes;
+        if (fields.Count < fieldsNeeded)
+            return Fit.TooLittleData<FieldClasses>($"{fields.Count} fields; {classes} classes need {fieldsNeeded}");
+
+        var diametersUm = fields.Select(field => field.DiameterUm.Value).ToArray();
+        var kinetics = KineticsScores.Of(fields);
+        var points = Standardised(diametersUm).Zip(Standardised(kinetics), (x, y) => new Vector2(x, y)).ToArray();
+
+        // Even one class needs two distinct points, or there is no variance to explain.
         if (points.Distinct().Count() < Math.Max(2, classes))
             return Fit.TooLittleData<FieldClasses>($"the fields are too alike to make {classes} classes");
-        var random = new SeededRandom(classes);
-        var (labels, scatter) = Enumerable
-            .Range(0, Starts)
-            .Select(_ => KMeans(points, classes, random, cancellation))
-            .MinBy(result => result.Scatter);
-        var order = labels
-            .Zip(sizes)
-            .GroupBy(cell => cell.First, cell => cell.Second)
-            .OrderBy(group => group.Average())
-            .Select(group => group.Key)
-            .ToList();
-        return Fit.Good(
-            new FieldClasses(
-                [.. labels.Select((label, i) => new FieldClass(order.IndexOf(label), sizes[i], kinetics[i]))],
-                1 - (scatter / points.Sum(point => point.LengthSquared()))
-            ),
-            $"{classes} classes of {fields.Count} fields"
-        );
+
+        var clustering = KMeans.Cluster(points, classes, new SeededRandom(seed: classes), cancellation);
+        var labelsBySize = LabelsByMeanDiameter(clustering.Labels, diametersUm);
+        var members = new List<FieldClass>();
+        for (var cell = 0; cell < fields.Count; cell++)
+        {
+            var classNumber = labelsBySize.IndexOf(clustering.Labels[cell]);
+            members.Add(new FieldClass(classNumber, diametersUm[cell], kinetics[cell]));
+        }
+
+        var totalScatter = points.Sum(point => point.LengthSquared());
+        var explainedShare = 1 - (clustering.Scatter / totalScatter);
+        return Fit.Good(new FieldClasses([.. members], explainedShare), $"{classes} classes of {fields.Count} fields");
     }
 
-    /// <summary>OFF time courses are inverted, or the first component would be polarity.</summary>
-    private static double[] Kinetics(IReadOnlyList<ReceptiveField> fields)
-    {
-        var courses = Matrix<double>.Build.DenseOfRows(
-            fields.Select(field =>
-            {
-                double length =
-                    (field.Polarity == Polarity.On ? 1 : -1) * Math.Max(1e-20, TensorPrimitives.Norm(field.TimeCourse));
-                return field.TimeCourse.Select(value => value / length);
-            })
-        );
-        var mean = courses.ColumnSums() / fields.Count;
-        courses.MapIndexedInplace((_, lag, value) => value - mean[lag], Zeros.Include);
-        var scores =
-            courses
-            * courses
-                .TransposeThisAndMultiply(courses)
-                .Evd(Symmetricity.Symmetric)
-                .EigenVectors.Column(courses.ColumnCount - 1);
-        return [.. scores.Covariance(fields.Select(field => field.PeakLagSeconds)) < 0 ? -scores : scores];
-    }
-
-    private static IEnumerable<float> Standardised(double[] values)
+    /// <summary>The values scaled to a mean of 0 and an SD of 1, or zeros if they do not vary.</summary>
+    private static float[] Standardised(double[] values)
     {
         var (mean, sd) = values.MeanStandardDeviation();
-        return values.Select(value => sd > 1e-6 ? (float)((value - mean) / sd) : 0);
+        if (sd > MinFeatureSd)
+            return Array.ConvertAll(values, value => (float)((value - mean) / sd));
+        return new float[values.Length];
     }
 
-    /// <summary>Lloyd's algorithm from a k-means++ start.</summary>
-    private static (int[] Labels, double Scatter) KMeans(
-        Vector2[] points,
-        int classes,
-        SeededRandom random,
-        CancellationToken cancellation
-    )
+    /// <summary>The labels that are in use, starting with the one whose cells have the smallest fields.</summary>
+    private static List<int> LabelsByMeanDiameter(int[] labels, double[] diametersUm)
     {
-        List<Vector2> centres = [points[random.Below(points.Length)]];
-        float Distance(Vector2 point) => Vector2.DistanceSquared(point, centres[Nearest(centres, point)]);
-        // The first of exponential clocks to ring is drawn in proportion to its rate.
-        while (centres.Count < classes)
-            centres.Add(points.MaxBy(point => Distance(point) / random.Exponential()));
-        int[] labels = [];
-        for (var step = 0; step < MostSteps; step++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            var next = Array.ConvertAll(points, point => Nearest(centres, point));
-            if (next.SequenceEqual(labels))
-                break;
-            labels = next;
-            foreach (var members in labels.Zip(points).GroupBy(cell => cell.First, cell => cell.Second))
-                centres[members.Key] = members.Aggregate(Vector2.Add) / members.Count();
-        }
-        return (labels, points.Sum(Distance));
-    }
-
-    private static int Nearest(List<Vector2> centres, Vector2 point)
-    {
-        var nearest = 0;
-        for (var i = 1; i < centres.Count; i++)
-            nearest =
-                Vector2.DistanceSquared(point, centres[i]) < Vector2.DistanceSquared(point, centres[nearest])
-                    ? i
-                    : nearest;
-        return nearest;
+        var cellsByLabel = Enumerable.Range(0, labels.Length).GroupBy(cell => labels[cell]);
+        var smallestFirst = cellsByLabel.OrderBy(cells => cells.Average(cell => diametersUm[cell]));
+        return [.. smallestFirst.Select(cells => cells.Key)];
     }
 }

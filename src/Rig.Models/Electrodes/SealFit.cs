@@ -1,32 +1,30 @@
-using MathNet.Numerics.LinearRegression;
 using MathNet.Numerics.Statistics;
 
 namespace Rig.Models.Electrodes;
 
-/// <summary>What voltage pulses tell of a pipette, and of the cell behind it.</summary>
-/// <param name="TotalMohm">From the steady current: the seal on an intact cell, or access plus input resistance.</param>
-/// <param name="HoldingPa">The current between pulses.</param>
-public sealed record Seal(Estimate TotalMohm, double HoldingPa)
-{
-    /// <summary>Null, like the others below, unless the pulses charged a membrane.</summary>
-    public Estimate? AccessMohm { get; init; }
-
-    public Estimate? InputMohm { get; init; }
-
-    public Estimate? CapacitancePf { get; init; }
-}
-
-/// <summary>
-/// Fits an access resistance in series with a membrane. It rests on the transient's charge and decay, and not on its peak,
-/// which the amplifier's filter blunts.
-/// </summary>
+/// <summary>Measures a seal, or a cell's access resistance and membrane, from the current during test pulses.</summary>
+/// <remarks>
+/// The responses to the start and the end of a pulse mirror each other, so their difference is free of the holding
+/// current. These differences are averaged over the pulses. The steady part gives the total resistance. The charge and
+/// decay of the transient give the access resistance and the capacitance. Errors come from a jackknife, which repeats
+/// the measurement with each pulse left out in turn.
+/// </remarks>
 public static class SealFit
 {
-    private const int LeastPulses = 3;
-    private const int LeastSamples = 20;
+    private const int MinPulses = 3;
+    private const int MinPulseSamples = 20;
+    private const double MillisecondsPerSecond = 1000;
 
-    /// <param name="currentPa">Whole cycles, each the pulse and then as long at the holding potential.</param>
-    /// <param name="wholeCell">Also fits the membrane's transient.</param>
+    /// <summary>Analyses a train of at least three pulses. An incomplete cycle at the end is ignored.</summary>
+    /// <param name="currentPa">
+    /// The current in pA, from the start of a pulse. Each cycle is the pulse and then as long at the holding potential.
+    /// </param>
+    /// <param name="pulseSamples">The length of one pulse, which must be at least 20 samples.</param>
+    /// <param name="pulseMv">The height of the pulse from the holding potential, in mV, with its sign.</param>
+    /// <param name="sampleRateHz">The rate at which the current was sampled, in Hz.</param>
+    /// <param name="wholeCell">
+    /// True to measure the access resistance and the membrane too. The fit is then good only if a transient shows.
+    /// </param>
     public static Fit<Seal> Of(
         ReadOnlySpan<float> currentPa,
         int pulseSamples,
@@ -35,82 +33,95 @@ public static class SealFit
         bool wholeCell
     )
     {
-        var pulses = pulseSamples < LeastSamples ? 0 : currentPa.Length / (2 * pulseSamples);
-        if (pulses < LeastPulses)
-            return Fit.TooLittleData<Seal>($"it needs at least {LeastPulses} pulses of {LeastSamples} samples");
-        // Each pulse's two edges mirror each other, so their difference holds twice the step response, and no holding current.
-        var (edges, holdingPa) = (new double[pulses][], 0.0);
+        var cycleSamples = 2 * pulseSamples;
+        if (pulseSamples < MinPulseSamples || currentPa.Length / cycleSamples < MinPulses)
+            return Fit.TooLittleData<Seal>($"it needs at least {MinPulses} pulses of {MinPulseSamples} samples");
+
+        var pulses = currentPa.Length / cycleSamples;
+        var responsesNs = new double[pulses][];
+        var holdingPa = 0.0;
         for (var pulse = 0; pulse < pulses; pulse++)
         {
-            var cycle = currentPa.Slice(2 * pulse * pulseSamples, 2 * pulseSamples);
-            edges[pulse] = new double[pulseSamples];
-            for (var i = 0; i < pulseSamples; i++)
-                edges[pulse][i] = (cycle[i] - cycle[pulseSamples + i]) / (2 * pulseMv);
-            holdingPa += cycle[^(pulseSamples / 2)..].ToArray().Average() / pulses;
+            var cyclePa = currentPa.Slice(pulse * cycleSamples, cycleSamples);
+            responsesNs[pulse] = StepResponseNs(cyclePa, pulseSamples, pulseMv);
+
+            var settledPa = cyclePa[^(pulseSamples / 2)..].ToArray().Average();
+            holdingPa += settledPa / pulses;
         }
-        double[] sum = [.. Enumerable.Range(0, pulseSamples).Select(i => edges.Sum(edge => edge[i]))];
-        var all = Circuit([.. sum.Select(value => value / pulses)], 1000 / sampleRateHz);
-        var leftOut = Array.ConvertAll(edges, edge =>
-            Circuit([.. sum.Select((value, i) => (value - edge[i]) / (pulses - 1))], 1000 / sampleRateHz)
-        );
-        Estimate Jackknife(Func<Parts, double> part) =>
-            new(part(all), leftOut.Select(part).PopulationStandardDeviation() * Math.Sqrt(pulses - 1))
-            {
-                DegreesOfFreedom = pulses - 1,
-            };
 
-        if (!(Jackknife(parts => parts.TotalNs).Lower95 > 0))
+        var jackknife = new Jackknife(responsesNs, sampleMs: MillisecondsPerSecond / sampleRateHz);
+        var conducts = jackknife.EstimateOf(circuit => circuit.TotalNs).Lower95 > 0;
+        if (!conducts)
             return Fit.NoResponse<Seal>("the pulses drive no current that shows above the noise");
-        var seal = new Seal(Jackknife(parts => 1000 / parts.TotalNs), holdingPa);
-        if (!wholeCell)
-            return Fit.Good(seal, $"seal {seal.TotalMohm.Value:0} MΩ");
-        var (access, input) = (
-            Jackknife(parts => 1000 / parts.AccessNs),
-            Jackknife(parts => (1000 / parts.TotalNs) - (1000 / parts.AccessNs))
-        );
-        var capacitance = Jackknife(parts => parts.CapacitancePf);
-        return access.Lower95 > 0 && input.Value > 0 && capacitance.Lower95 > 0
-            ? Fit.Good(
-                seal with
-                {
-                    AccessMohm = access,
-                    InputMohm = input,
-                    CapacitancePf = capacitance,
-                },
-                $"access {access.Value:0.0} MΩ, input {input.Value:0} MΩ, {capacitance.Value:0.0} pF"
-            )
-            : Fit.TooLittleData<Seal>(
-                $"{seal.TotalMohm.Value:0} MΩ in all, but no membrane's transient shows, or it is too fast or too slow for the pulses"
-            );
+
+        var seal = new Seal(jackknife.EstimateOf(circuit => circuit.TotalMohm), holdingPa);
+        return wholeCell ? WithMembrane(seal, jackknife) : Fit.Good(seal, $"seal {seal.TotalMohm.Value:0} MΩ");
     }
 
-    /// <param name="edge">The step response in nS, less half its steady value.</param>
-    private static Parts Circuit(double[] edge, double stepMs)
+    /// <summary>
+    /// Half the difference between the currents during and after a pulse, per mV. This is the response to a step, less
+    /// half of its steady value.
+    /// </summary>
+    private static double[] StepResponseNs(ReadOnlySpan<float> cyclePa, int pulseSamples, double pulseMv)
     {
-        var half = edge.Length / 2;
-        var steady = edge[half..].Average();
-        double[] transient = [.. edge[..half].Select(value => value - steady)];
-        var (totalNs, peak) = (2 * steady, transient.Max());
-        // The decay is taken from below the filter's rounded peak down to where noise begins to matter.
-        var decay = transient
-            .Index()
-            .Skip(Array.IndexOf(transient, peak) + 1)
-            .SkipWhile(point => point.Item > 0.8 * peak)
-            .TakeWhile(point => point.Item > 0.1 * peak)
-            .ToList();
-        if (decay.Count < 2 || decay[^1].Index > half / 2)
-            return new Parts(totalNs, double.NaN, double.NaN);
-        var tauMs =
-            -stepMs
-            / SimpleRegression
-                .Fit([.. decay.Select(point => (double)point.Index)], [.. decay.Select(point => Math.Log(point.Item))])
-                .B;
-        // Until the step gets through the filter, the steady current is not yet there to be subtracted.
-        var delay = Array.FindIndex(transient, value => value > peak / 2);
-        var chargePf = stepMs * (transient.Sum() + (delay * totalNs));
-        var accessNs = (chargePf / tauMs) + totalNs;
-        return new Parts(totalNs, accessNs, tauMs * accessNs * accessNs / (accessNs - totalNs));
+        var responseNs = new double[pulseSamples];
+        for (var i = 0; i < pulseSamples; i++)
+            responseNs[i] = (cyclePa[i] - cyclePa[pulseSamples + i]) / (2 * pulseMv);
+        return responseNs;
     }
 
-    private readonly record struct Parts(double TotalNs, double AccessNs, double CapacitancePf);
+    private static Fit<Seal> WithMembrane(Seal seal, Jackknife jackknife)
+    {
+        var accessMohm = jackknife.EstimateOf(circuit => circuit.AccessMohm);
+        var inputMohm = jackknife.EstimateOf(circuit => circuit.InputMohm);
+        var capacitancePf = jackknife.EstimateOf(circuit => circuit.CapacitancePf);
+        var showsMembrane = accessMohm.Lower95 > 0 && inputMohm.Value > 0 && capacitancePf.Lower95 > 0;
+        if (!showsMembrane)
+        {
+            return Fit.TooLittleData<Seal>(
+                $"{seal.TotalMohm.Value:0} MΩ in all, but no membrane's transient shows, "
+                    + "or it is too fast or too slow for the pulses"
+            );
+        }
+
+        var withMembrane = seal with { AccessMohm = accessMohm, InputMohm = inputMohm, CapacitancePf = capacitancePf };
+        var reason = $"access {accessMohm.Value:0.0} MΩ, input {inputMohm.Value:0} MΩ, {capacitancePf.Value:0.0} pF";
+        return Fit.Good(withMembrane, reason);
+    }
+
+    /// <summary>The circuit as found from all the pulses, and with each pulse left out in turn.</summary>
+    private sealed class Jackknife
+    {
+        private readonly PipetteCircuit fromAll;
+        private readonly PipetteCircuit[] withOneLeftOut;
+
+        public Jackknife(double[][] responsesNs, double sampleMs)
+        {
+            var pulses = responsesNs.Length;
+            var sumNs = new double[responsesNs[0].Length];
+            foreach (var responseNs in responsesNs)
+            {
+                for (var i = 0; i < sumNs.Length; i++)
+                    sumNs[i] += responseNs[i];
+            }
+
+            var meanNs = Array.ConvertAll(sumNs, sum => sum / pulses);
+            fromAll = PipetteCircuit.FromStepResponse(meanNs, sampleMs);
+
+            withOneLeftOut = new PipetteCircuit[pulses];
+            for (var pulse = 0; pulse < pulses; pulse++)
+            {
+                var meanOfOthersNs = sumNs.Zip(responsesNs[pulse], (sum, leftOut) => (sum - leftOut) / (pulses - 1));
+                withOneLeftOut[pulse] = PipetteCircuit.FromStepResponse([.. meanOfOthersNs], sampleMs);
+            }
+        }
+
+        public Estimate EstimateOf(Func<PipetteCircuit, double> quantity)
+        {
+            var degreesOfFreedom = withOneLeftOut.Length - 1;
+            var spread = withOneLeftOut.Select(quantity).PopulationStandardDeviation();
+            var standardError = spread * Math.Sqrt(degreesOfFreedom);
+            return new Estimate(quantity(fromAll), standardError) { DegreesOfFreedom = degreesOfFreedom };
+        }
+    }
 }

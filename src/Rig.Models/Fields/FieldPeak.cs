@@ -1,84 +1,71 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics;
 using Rig.Core;
 
 namespace Rig.Models.Fields;
 
-/// <summary>The place, lag and rough size at which an average stands furthest above its noise.</summary>
-/// <param name="Z">Of the checks pooled at that size; never negative.</param>
-/// <param name="Tests">How many places, lags and sizes were tried.</param>
+/// <summary>The place, lag and rough size at which a spike-triggered average stands furthest above its noise.</summary>
+/// <remarks>
+/// The search tries single checks first. It then smooths each lag's frame at four scales, with the checks summed in
+/// square bins of side 1, 2, 4 and 8, so that a wide, faint field is found as readily as a small one. The checks of the
+/// stimulus are independent, so the noise of each smoothed value is known.
+/// </remarks>
+/// <param name="Position">Where the peak lies on the retina.</param>
+/// <param name="Lag">The number of frames from the peak to the spike.</param>
+/// <param name="SigmaUm">A first guess at the field's σ in µm, from the scale at which the peak was found.</param>
+/// <param name="Z">
+/// The size of the peak in standard deviations of the noise at that scale. It is never negative.
+/// </param>
+/// <param name="Tests">How many combinations of place, lag and scale were tried.</param>
 internal readonly record struct FieldPeak(PointUm Position, int Lag, double SigmaUm, double Z, long Tests)
 {
-    /// <summary>True if noise alone would give such a peak anywhere less than once in 1,000 averages (Bonferroni).</summary>
-    public bool IsSignificant => Z > 0 && Tests * SpecialFunctions.Erfc(Z / Math.Sqrt(2)) < 1e-3;
+    private const double FalsePositiveRate = 1e-3;
+    private const int LargestBinSide = 8;
+
+    // Roughly the σ of the Gaussian that best matches one check, and the smoothing kernel.
+    private const double SingleCheckSigmaChecks = 0.5;
+    private const double KernelSigmaBins = 0.8;
 
     /// <summary>
-    /// Tries single checks, then a 1-2-1 blur of the checks binned by 1, 2, 4 and 8, so that a wide, faint field is
-    /// found as readily as a small one. Checks are independent, so the noise of each blurred value is known.
+    /// True if noise alone would give such a peak, anywhere, in fewer than 1 in 1,000 averages. This is a two-sided
+    /// test with the Bonferroni correction.
     /// </summary>
+    public bool IsSignificant => Z > 0 && Tests * SpecialFunctions.Erfc(Z / Math.Sqrt(2)) < FalsePositiveRate;
+
+    /// <summary>Finds the strongest peak of either sign, whether or not it is significant.</summary>
     public static FieldPeak Find(Sta sta)
     {
-        var grid = sta.Grid;
-        var (peakLag, peakRow, peakColumn, z) = sta.Peak();
-        var best = new FieldPeak(grid.PositionOf(peakColumn, peakRow), peakLag, 0.5 * grid.CheckUm, Math.Abs(z), 0);
-        long tests = sta.Values.Length;
-        var size = (grid.Columns + 2) * (grid.Rows + 2);
-        float[] binned = new float[size],
-            blurred = new float[size],
-            scratch = new float[size];
-        for (var lag = 0; lag < sta.Lags && sta.NoiseSd > 0; lag++)
-        {
-            // A border of zeros lets the blur run over all rows as one span.
-            int columns = grid.Columns,
-                rows = grid.Rows;
-            Array.Clear(binned);
-            for (var row = 0; row < rows; row++)
-                sta.Frame(lag).Slice(row * columns, columns).CopyTo(binned.AsSpan(((row + 1) * (columns + 2)) + 1));
-            for (var bin = 1; bin <= 8 && Math.Min(columns, rows) >= 3; bin *= 2)
-            {
-                var stride = columns + 2;
-                var across = Blur(binned.AsSpan(0, stride * (rows + 2)), 1, scratch);
-                var both = Blur(across, stride, blurred);
-                tests += columns * rows;
+        var best = StrongestCheck(sta);
+        var hasNoise = sta.NoiseSd > 0;
+        if (!hasNoise)
+            return best;
 
-                // The kernel's weights have a root sum of squares of 6.
-                var pooledZ = Math.Abs(TensorPrimitives.MaxMagnitude(both)) / (6 * bin * sta.NoiseSd);
-                if (pooledZ > best.Z)
+        var grid = sta.Grid;
+        var tests = best.Tests;
+        var frame = new BinnedFrame(grid);
+        for (var lag = 0; lag < sta.Lags; lag++)
+        {
+            frame.Load(sta.Frame(lag));
+            while (frame.BinSide <= LargestBinSide && frame.CanSmooth)
+            {
+                tests += frame.BinCount;
+                frame.Smooth();
+                var z = frame.LargestSmoothedMagnitude() / (frame.NoiseGain * sta.NoiseSd);
+                if (z > best.Z)
                 {
-                    var (row, column) = Math.DivRem(TensorPrimitives.IndexOfMaxMagnitude(both), stride);
-                    // Past the last column the blur has wrapped, and holds less than at the edge that it came from.
-                    (row, column) = column == stride - 1 ? (row + 1, 0) : (row, Math.Min(column, columns - 1));
-                    var position = grid.PositionOf(((column + 0.5) * bin) - 0.5, ((row + 0.5) * bin) - 0.5);
-                    best = new(position, lag, 0.8 * bin * grid.CheckUm, pooledZ, 0);
+                    var sigmaUm = KernelSigmaBins * frame.BinSide * grid.CheckUm;
+                    best = new FieldPeak(frame.PositionOfLargestSmoothed(), lag, sigmaUm, z, tests);
                 }
-                Halve(binned, columns, rows, scratch);
-                (binned, scratch, columns, rows) = (scratch, binned, (columns + 1) / 2, (rows + 1) / 2);
+                frame.DoubleBinSide();
             }
         }
         return best with { Tests = tests };
     }
 
-    private static ReadOnlySpan<float> Blur(ReadOnlySpan<float> values, int step, Span<float> buffer)
+    private static FieldPeak StrongestCheck(Sta sta)
     {
-        var result = buffer[..(values.Length - (2 * step))];
-        TensorPrimitives.MultiplyAdd(values.Slice(step, result.Length), 2f, values[..result.Length], result);
-        TensorPrimitives.Add(result, values[(2 * step)..], result);
-        return result;
-    }
-
-    private static void Halve(ReadOnlySpan<float> values, int columns, int rows, Span<float> halved)
-    {
-        int stride = columns + 2,
-            halfColumns = (columns + 1) / 2,
-            halfRows = (rows + 1) / 2;
-        halved[..((halfColumns + 2) * (halfRows + 2))].Clear();
-        for (var row = 0; row < halfRows; row++)
-        {
-            for (int column = 0, at = (((2 * row) + 1) * stride) + 1; column < halfColumns; column++, at += 2)
-            {
-                halved[((row + 1) * (halfColumns + 2)) + column + 1] =
-                    values[at] + values[at + 1] + values[at + stride] + values[at + stride + 1];
-            }
-        }
+        var peak = sta.Peak();
+        var position = sta.Grid.PositionOf(peak.Column, peak.Row);
+        var sigmaUm = SingleCheckSigmaChecks * sta.Grid.CheckUm;
+        return new FieldPeak(position, peak.Lag, sigmaUm, Math.Abs(peak.Z), Tests: sta.Values.Length);
     }
 }

@@ -3,44 +3,66 @@ using System.Runtime.InteropServices;
 
 namespace Rig.Models.Fields;
 
-/// <summary>Checks of any value, as floats. Sums run oldest lag first, so that a spike is one long addition.</summary>
+/// <summary>The history of noise whose checks can have any value, such as Gaussian noise.</summary>
+/// <remarks>
+/// Checks and sums are both floats. A tile's frames lie one after another in memory, and a unit's sums have the same
+/// order, with the longest lag first. Adding a spike is then one long addition of two spans.
+/// </remarks>
 internal sealed class GaussianHistory : FrameHistory
 {
+    private const int BlockFrames = 64;
+
+    // Indexed by tile, and then by slot, row and column.
     private readonly float[][] tiles;
 
+    /// <summary>Makes an empty history for averages that are the given number of frames long.</summary>
     public GaussianHistory(CheckGrid grid, int lags)
-        : base(grid, lags, blockFrames: 64) =>
-        tiles = [.. Enumerable.Range(0, Tiles).Select(_ => new float[Slots * TileChecks])];
+        : base(grid, lags, BlockFrames)
+    {
+        tiles = new float[TileCount][];
+        for (var tile = 0; tile < tiles.Length; tile++)
+            tiles[tile] = new float[Slots * TileChecks];
+    }
 
+    /// <inheritdoc/>
     public override int SumBytes => Lags * TileChecks * sizeof(float);
 
+    /// <inheritdoc/>
     public override void Store(ReadOnlySpan<float> checks, int slot)
     {
         for (var row = 0; row < Grid.Rows; row++)
         {
-            for (var column = 0; column < Grid.Columns; column += Side)
+            var (tileRow, rowInTile) = Math.DivRem(row, TileSide);
+            var startInTile = (slot * TileChecks) + (rowInTile * TileSide);
+            for (var left = 0; left < Grid.Columns; left += TileSide)
             {
-                var tile = tiles[(row / Side * TileColumns) + (column / Side)];
-                checks
-                    .Slice((row * Grid.Columns) + column, Math.Min(Side, Grid.Columns - column))
-                    .CopyTo(tile.AsSpan((slot * TileChecks) + (row % Side * Side)));
+                var tile = tiles[(tileRow * TileColumns) + (left / TileSide)];
+                var width = Math.Min(TileSide, Grid.Columns - left);
+                checks.Slice((row * Grid.Columns) + left, width).CopyTo(tile.AsSpan(startInTile));
             }
         }
     }
 
-    public override void Rewind() => Rewind(tiles, TileChecks);
+    /// <inheritdoc/>
+    public override void StartNextBlock() => MoveLatestFramesToStart(tiles, itemsPerFrame: TileChecks);
 
+    /// <inheritdoc/>
     public override void Accumulate(int tile, ReadOnlySpan<int> spikeSlots, Span<byte> sums)
     {
         var totals = MemoryMarshal.Cast<byte, float>(sums);
         foreach (var slot in spikeSlots)
-            TensorPrimitives.Add(totals, tiles[tile].AsSpan((slot - Lags + 1) * TileChecks, totals.Length), totals);
+        {
+            var oldestSlot = slot - Lags + 1;
+            var frames = tiles[tile].AsSpan(oldestSlot * TileChecks, totals.Length);
+            TensorPrimitives.Add(totals, frames, totals);
+        }
     }
 
-    public override void Average(ReadOnlySpan<byte> sums, int lag, int spikes, Span<float> means) =>
-        TensorPrimitives.Divide(
-            MemoryMarshal.Cast<byte, float>(sums).Slice((Lags - 1 - lag) * TileChecks, TileChecks),
-            spikes,
-            means
-        );
+    /// <inheritdoc/>
+    public override void Average(ReadOnlySpan<byte> sums, int lag, int spikes, Span<float> means)
+    {
+        var totals = MemoryMarshal.Cast<byte, float>(sums);
+        var framesAfterOldest = Lags - 1 - lag;
+        TensorPrimitives.Divide(totals.Slice(framesAfterOldest * TileChecks, TileChecks), spikes, means);
+    }
 }

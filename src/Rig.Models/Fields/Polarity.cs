@@ -1,8 +1,11 @@
 namespace Rig.Models.Fields;
 
-/// <summary>Whether brightening (On) or darkening (Off) of its centre excites a cell.</summary>
+/// <summary>Which change of light in the centre of its receptive field excites a cell.</summary>
 public enum Polarity
 {
+    /// <summary>Brightening excites the cell.</summary>
     On,
+
+    /// <summary>Darkening excites the cell.</summary>
     Off,
 }

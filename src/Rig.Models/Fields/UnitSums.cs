@@ -4,119 +4,155 @@ using static Rig.Models.Fields.FrameHistory;
 
 namespace Rig.Models.Fields;
 
-/// <summary>One unit's running sums over a window. Spikes are noted as they come and summed a block at a time.</summary>
+/// <summary>The running sums from which one unit's spike-triggered average is made, over a window of checks.</summary>
+/// <remarks>
+/// There is one array of sums for each tile under the window, in a layout that only the <see cref="FrameHistory"/>
+/// knows. A spike is only noted when it comes. Its frames are added later, together with those of the other spikes in
+/// the block. The sum of the squared spike counts of the frames is kept too, since it gives the average's noise.
+/// </remarks>
 internal sealed class UnitSums
 {
-    private const int MaxSpikes = (1 << BinaryHistory.Planes) - 1;
     private readonly FrameHistory history;
     private readonly long firstFrame;
     private readonly List<int> pendingSlots = [];
-    private byte[][] tiles;
+    private CheckWindow window;
+    private byte[][] tileSums;
     private float[] earlierTotals;
-    private long squaredCounts;
-    private long latestFrame = -1;
-    private int latestCount;
+    private long sumOfSquaredCounts;
+    private long latestSpikeFrame = -1;
+    private int spikesInLatestFrame;
 
-    /// <param name="earlierTotals">Each check's sum over the frames before <paramref name="firstFrame"/>; empty for none.</param>
+    /// <summary>Makes sums that hold no spikes yet.</summary>
+    /// <param name="history">The frames to sum.</param>
+    /// <param name="window">The checks to keep sums for.</param>
+    /// <param name="firstFrame">The first frame from which all of the unit's spikes are counted.</param>
+    /// <param name="earlierTotals">
+    /// The sum of each check of the whole grid over the frames before that one, or empty if there were none.
+    /// </param>
     public UnitSums(FrameHistory history, CheckWindow window, long firstFrame, ReadOnlySpan<float> earlierTotals)
     {
-        (this.history, Window, this.firstFrame) = (history, window, firstFrame);
-        tiles = [.. Enumerable.Range(0, TilesUnder(window).Count).Select(_ => new byte[history.SumBytes])];
+        this.history = history;
+        this.window = window;
+        this.firstFrame = firstFrame;
         this.earlierTotals = earlierTotals.IsEmpty
             ? new float[window.Count]
-            : Cut(earlierTotals, history.Grid.Whole, window);
+            : history.Grid.Whole.Extract(earlierTotals, window);
+
+        tileSums = new byte[TilesUnder(window).Count][];
+        for (var i = 0; i < tileSums.Length; i++)
+            tileSums[i] = new byte[history.SumBytes];
     }
 
-    public CheckWindow Window { get; private set; }
-
+    /// <summary>The number of spikes that have been counted, including those not yet summed.</summary>
     public int Spikes { get; private set; }
 
-    public static long BytesFor(FrameHistory history, CheckWindow window) =>
-        ((long)TilesUnder(window).Count * history.SumBytes) + ((long)window.Count * sizeof(float));
+    /// <summary>The memory that one unit's sums take for a window.</summary>
+    public static long BytesFor(FrameHistory history, CheckWindow window)
+    {
+        var tileBytes = (long)TilesUnder(window).Count * history.SumBytes;
+        var earlierTotalsBytes = (long)window.Count * sizeof(float);
+        return tileBytes + earlierTotalsBytes;
+    }
 
+    /// <summary>Notes a spike, unless the counts are full. Spikes must come in the order of their frames.</summary>
+    /// <param name="frame">The frame during which it fell, counted from the start of the stimulus.</param>
+    /// <param name="slot">That frame's place in the history.</param>
     public void AddSpike(long frame, int slot)
     {
-        if (Spikes == MaxSpikes)
+        if (Spikes == BitPlaneCounter.MaxCount)
             return;
-        latestCount = frame == latestFrame ? latestCount + 1 : 1;
-        latestFrame = frame;
-        squaredCounts += (2 * latestCount) - 1;
+
+        spikesInLatestFrame = frame == latestSpikeFrame ? spikesInLatestFrame + 1 : 1;
+        latestSpikeFrame = frame;
+
+        // When a count rises to n, its square rises by 2n − 1.
+        sumOfSquaredCounts += (2 * spikesInLatestFrame) - 1;
         Spikes++;
         pendingSlots.Add(slot);
     }
 
-    public void Flush()
+    /// <summary>Adds the frames of the noted spikes to the sums. Call it before the history starts a block.</summary>
+    public void SumPendingSpikes()
     {
         if (pendingSlots.Count == 0)
             return;
-        var under = TilesUnder(Window);
-        for (var i = 0; i < tiles.Length; i++)
+
+        var tiles = TilesUnder(window);
+        var slots = CollectionsMarshal.AsSpan(pendingSlots);
+        for (var i = 0; i < tileSums.Length; i++)
         {
-            var tile = ((under.Bottom + (i / under.Columns)) * history.TileColumns) + under.Left + (i % under.Columns);
-            history.Accumulate(tile, CollectionsMarshal.AsSpan(pendingSlots), tiles[i]);
+            var (tileColumn, tileRow) = tiles.PlaceOf(i);
+            var tileInFrame = (tileRow * history.TileColumns) + tileColumn;
+            history.Accumulate(tileInFrame, slots, tileSums[i]);
         }
         pendingSlots.Clear();
     }
 
-    /// <summary>Keeps only a window that lies within the present one.</summary>
-    public void Crop(CheckWindow window)
+    /// <summary>Discards the sums outside a smaller window, which must lie within the present one.</summary>
+    public void Crop(CheckWindow smaller)
     {
-        tiles = Cut<byte[]>(tiles, TilesUnder(Window), TilesUnder(window));
-        earlierTotals = Cut<float>(earlierTotals, Window, window);
-        Window = window;
+        tileSums = TilesUnder(window).Extract<byte[]>(tileSums, TilesUnder(smaller));
+        earlierTotals = window.Extract<float>(earlierTotals, smaller);
+        window = smaller;
     }
 
-    /// <param name="totals">Each check's sum over all <paramref name="frames"/> so far.</param>
-    public Sta Average(ReadOnlySpan<float> totals, long frames)
+    /// <summary>The average of the spikes so far, less each check's mean over the same frames.</summary>
+    public Sta Average(StimulusTotals totals)
     {
-        var grid = history.Grid.Crop(Window);
+        var grid = history.Grid.Crop(window);
         var values = new float[history.Lags * grid.Count];
         if (Spikes == 0)
-            return new(grid, history.Lags, values, 0, 0);
-        Flush();
-        var checkMeans = Cut(totals, history.Grid.Whole, Window);
-        TensorPrimitives.Subtract(checkMeans, earlierTotals, checkMeans);
-        TensorPrimitives.Divide(checkMeans, frames - firstFrame, checkMeans);
+            return new Sta(grid, history.Lags, values, Spikes: 0, NoiseSd: 0);
+
+        SumPendingSpikes();
+        var checkMeans = CheckMeans(totals);
         for (var lag = 0; lag < history.Lags; lag++)
         {
             var frame = values.AsSpan(lag * grid.Count, grid.Count);
-            AverageLag(lag, frame);
+            AverageOneLag(lag, frame);
             TensorPrimitives.Subtract(frame, checkMeans, frame);
         }
-        var countedFrames = frames - Math.Max(firstFrame, history.Lags - 1);
-        var scatter = squaredCounts - ((double)Spikes * Spikes / countedFrames);
-        return new(grid, history.Lags, values, Spikes, Math.Sqrt(Math.Max(0, scatter)) / Spikes);
+        return new Sta(grid, history.Lags, values, Spikes, NoiseSd(totals.Frames));
     }
 
-    private void AverageLag(int lag, Span<float> frame)
+    /// <summary>The mean of each check in the window, over the frames from <see cref="firstFrame"/> on.</summary>
+    private float[] CheckMeans(StimulusTotals totals)
     {
-        Span<float> means = stackalloc float[TileChecks];
-        var under = TilesUnder(Window);
-        for (var i = 0; i < tiles.Length; i++)
+        var means = history.Grid.Whole.Extract(totals.Sums, window);
+        TensorPrimitives.Subtract(means, earlierTotals, means);
+        TensorPrimitives.Divide(means, totals.Frames - firstFrame, means);
+        return means;
+    }
+
+    /// <summary>√Σ(count − mean count)² ÷ spikes, over the frames in which spikes were counted.</summary>
+    private double NoiseSd(long frames)
+    {
+        var countedFrames = frames - Math.Max(firstFrame, history.Lags - 1);
+        var squaredDeviations = sumOfSquaredCounts - ((double)Spikes * Spikes / countedFrames);
+        return Math.Sqrt(Math.Max(0, squaredDeviations)) / Spikes;
+    }
+
+    /// <summary>Writes the mean over the spikes at one lag, for each check of the window.</summary>
+    private void AverageOneLag(int lag, Span<float> frame)
+    {
+        Span<float> tileMeans = stackalloc float[TileChecks];
+        var tiles = TilesUnder(window);
+        for (var i = 0; i < tileSums.Length; i++)
         {
-            history.Average(tiles[i], lag, Spikes, means);
-            int left = (under.Left + (i % under.Columns)) * Side,
-                bottom = (under.Bottom + (i / under.Columns)) * Side;
-            int from = Math.Max(left, Window.Left),
-                to = Math.Min(left + Side, Window.Right);
-            for (var row = Math.Max(bottom, Window.Bottom); row < Math.Min(bottom + Side, Window.Top); row++)
+            history.Average(tileSums[i], lag, Spikes, tileMeans);
+
+            // A tile at the edge lies partly outside the window, so only the overlap is copied.
+            var (tileColumn, tileRow) = tiles.PlaceOf(i);
+            var tile = new CheckWindow(tileColumn * TileSide, tileRow * TileSide, TileSide, TileSide);
+            var left = Math.Max(tile.Left, window.Left);
+            var right = Math.Min(tile.Right, window.Right);
+            var bottom = Math.Max(tile.Bottom, window.Bottom);
+            var top = Math.Min(tile.Top, window.Top);
+            for (var row = bottom; row < top; row++)
             {
-                means
-                    .Slice(((row - bottom) * Side) + from - left, to - from)
-                    .CopyTo(frame[(((row - Window.Bottom) * Window.Columns) + from - Window.Left)..]);
+                var rowMeans = tileMeans.Slice(tile.IndexOf(left, row), right - left);
+                rowMeans.CopyTo(frame[window.IndexOf(left, row)..]);
             }
         }
-    }
-
-    private static T[] Cut<T>(ReadOnlySpan<T> items, CheckWindow outer, CheckWindow inner)
-    {
-        var cut = new T[inner.Count];
-        for (var row = 0; row < inner.Rows; row++)
-        {
-            items
-                .Slice(((inner.Bottom - outer.Bottom + row) * outer.Columns) + inner.Left - outer.Left, inner.Columns)
-                .CopyTo(cut.AsSpan(row * inner.Columns));
-        }
-        return cut;
     }
 }
