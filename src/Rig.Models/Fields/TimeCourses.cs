@@ -12,8 +12,8 @@ internal static class TimeCourses
     private const double MinLobeShareOfLargest = 0.3;
 
     /// <summary>
-    /// Sets to zero the lags that are within two SDs of it, and shrinks the others by their share of noise. Lags above
-    /// half the largest are always kept, so that something is left of a very noisy time course.
+    /// Removes the values that are within two noise SDs of zero, and shrinks the others by their share of noise. Values
+    /// above half the largest are never removed, so that something is left of a very noisy time course.
     /// </summary>
     public static float[] Denoised(float[] timeCourse, double noiseSd)
     {
