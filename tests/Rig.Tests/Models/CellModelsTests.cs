@@ -22,7 +22,7 @@ public sealed class CellModelsTests
         double Draw(double mean) =>
             noise == ResponseNoise.Counts ? random.Poisson(mean) : sign * (mean + (2 * random.Gaussian()));
         var fits = Enumerable
-            .Range(0, 100)
+            .Range(0, 1000)
             .Select(_ =>
                 AreaSummation.Of(Trials(Diameters, repeats, d => Draw(Radial(d))), noise, cancellation: Cancel).Value
             )
@@ -33,7 +33,7 @@ public sealed class CellModelsTests
             $"{noise} × {repeats}: {fits.Count} good, coverage {coverage:0.00}"
         );
         // One trial at each diameter mostly gives a verdict; the fits that do pass must still be honest.
-        Assert.InRange(fits.Count, repeats == 1 ? 10 : 98, 100);
+        Assert.InRange(fits.Count, repeats == 1 ? 100 : 980, 1000);
         Assert.InRange(coverage, 0.88, 1);
         Assert.InRange(fits.Average(fit => fit.CentreSigmaUm.Value), 44, 56);
         Assert.All(fits, fit =>
@@ -84,7 +84,7 @@ public sealed class CellModelsTests
         var random = new SeededRandom(2);
         double Draw(double c) => epsilon + (alpha * Normal.CDF(0, 1, (beta * c) + gamma)) + (0.03 * random.Gaussian());
         var fits = Enumerable
-            .Range(0, 100)
+            .Range(0, 400)
             .Select(_ =>
                 ContrastResponse.Of(Trials(Contrasts, 5, Draw), ResponseNoise.Currents, cancellation: Cancel).Value!
             )

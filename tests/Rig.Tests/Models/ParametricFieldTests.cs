@@ -12,11 +12,11 @@ public class ParametricFieldTests
     [Fact]
     public void Of_NoisyAverages_IntervalsCoverTheTruth()
     {
-        var fits = Enumerable.Range(0, 40).Select(seed => Fitted(Average(seed, 60, 0.15, 60, -1))).ToList();
+        var fits = Enumerable.Range(0, 160).Select(seed => Fitted(Average(seed, 60, 0.15, 60, -1))).ToList();
         void Covers(double truth, Func<ParametricField, Estimate> pick)
         {
             Assert.Equal(truth, fits.Average(fit => pick(fit).Value), 0.05 * truth);
-            Assert.InRange(fits.Count(fit => pick(fit).Lower95 < truth && truth < pick(fit).Upper95), 34, 40);
+            Assert.InRange(fits.Count(fit => pick(fit).Lower95 < truth && truth < pick(fit).Upper95), 136, 160);
         }
         Covers(240, fit => fit.DiameterUm);
         Covers(0.15, fit => fit.SurroundStrength!.Value);
@@ -52,7 +52,10 @@ public class ParametricFieldTests
     private static ParametricField Fitted(Sta sta) =>
         ParametricField.Of(sta, ReceptiveFields.Fit(sta, FrameSeconds).Value!).Value!;
 
-    /// <summary>The formula, averaged over 5 × 5 points of each 40 µm check and 10 moments each of the frame and the spike, plus noise.</summary>
+    /// <summary>
+    /// The formula, averaged over 5 × 5 points of each 40 µm check and 10 moments each of the frame and the spike, plus
+    /// noise.
+    /// </summary>
     private static Sta Average(int seed, double sigmaUm, double surround, double tauMs, int sign)
     {
         var (grid, random) = (new CheckGrid(21, 21, 40, default), new SeededRandom(seed));

@@ -16,27 +16,29 @@ public class ReceptiveFieldsTests
     }
 
     [Theory]
-    [InlineData(60, 50, false, 12, 6)]
-    [InlineData(60, 50, true, 12, 6)]
-    [InlineData(30, 50, false, 20, 6)]
-    [InlineData(30, 50, true, 20, 6)]
-    [InlineData(60, 30, false, 12, 6)]
-    [InlineData(30, 120, false, 36, 15)]
-    public void Fit_NinetySecondsOfNoise_RecoversFieldsWithHonestErrors(
+    [Long]
+    [InlineData(60, 50, false, 12, 90, 6)]
+    [InlineData(60, 50, true, 12, 90, 6)]
+    [InlineData(30, 50, false, 20, 90, 6)]
+    [InlineData(30, 50, true, 20, 90, 6)]
+    [InlineData(60, 30, false, 12, 360, 6)]
+    [InlineData(30, 120, false, 36, 90, 15)]
+    public void Fit_SimulatedCells_RecoversFieldsWithHonestErrors(
         double checkUm,
         double sigmaUm,
         bool rectified,
         int checks,
+        int seconds,
         double medianErrorUm
     )
     {
         var cells = Enumerable
-            .Range(0, 4)
+            .Range(0, 16)
             .SelectMany(seed =>
             {
                 var random = new SeededRandom(seed);
                 var grid = new CheckGrid(checks + 3, checks, checkUm, new(200, -100));
-                var noise = NoiseCell.Noise(grid, 2700, true, random);
+                var noise = NoiseCell.Noise(grid, 30 * seconds, true, random);
                 var truths = Enumerable
                     .Range(0, 20)
                     .Select(_ => grid.Centre + new PointUm(random.Uniform(-90, 90), random.Uniform(-90, 90)))
@@ -72,7 +74,7 @@ public class ReceptiveFieldsTests
             .ToArray();
 
         // A field no wider than half a check can fall almost wholly on one column or row, which hides its shape.
-        Assert.InRange(cells.Length, sigmaUm > checkUm / 2 ? 80 : 76, 80);
+        Assert.InRange(cells.Length, sigmaUm > checkUm / 2 ? 320 : 304, 320);
         Assert.All(cells, cell => Assert.Equal(cell.truth.Polarity, cell.Field.Polarity));
         Assert.All(cells, cell => Assert.InRange(cell.Field.PeakLagSeconds * 30, 1.5, 2.3));
         var median = cells.Select(cell => cell.ErrorUm).Order().ElementAt(cells.Length / 2);
@@ -82,12 +84,14 @@ public class ReceptiveFieldsTests
             .Select(cell => cell.Field.DiameterUm)
             .Average(diameter => diameter.Lower95 < 4 * sigmaUm && 4 * sigmaUm < diameter.Upper95 ? 1 : 0);
         TestContext.Current.TestOutputHelper?.WriteLine(
-            $"median {median:0.0} µm, error × {errorRatio:0.00}, diameter × {diameterRatio:0.000}, coverage {coverage:0.00}"
+            $"{cells.Length} good, median {median:0.0} µm, error × {errorRatio:0.00}, "
+                + $"diameter × {diameterRatio:0.000}, coverage {coverage:0.00}"
         );
         Assert.InRange(median, 0, medianErrorUm);
         Assert.InRange(errorRatio, 0.75, rectified ? 1.35 : 1.2);
 
-        // Rectified subunits under a threshold have an average about 6% narrower than their weights, however long the noise.
+        // Rectified subunits under a threshold have an average about 6% narrower than their weights, however long the
+        // noise.
         Assert.InRange(diameterRatio, rectified ? 0.92 : 0.97, 1.03);
         if (!rectified)
             Assert.InRange(coverage, 0.87, 1);
@@ -98,7 +102,7 @@ public class ReceptiveFieldsTests
     {
         var random = new SeededRandom(4);
         var grid = new CheckGrid(20, 18, 40, default);
-        var noise = NoiseCell.Noise(grid, 9000, false, random);
+        var noise = NoiseCell.Noise(grid, 36_000, false, random);
         var averages = new SpikeTriggeredAverages(grid, NoiseCell.Lags, false);
         var cell = new NoiseCell(grid, new(30, -45), 90, 45, 120, Polarity.Off, false);
         NoiseCell.Play(averages, noise, [cell.Counts(noise, 20, random)]);
@@ -136,6 +140,7 @@ public class ReceptiveFieldsTests
             ]
         );
 
+        Assert.Equal(100, averages.Units.Count);
         Assert.All(averages.Units, unit =>
             Assert.Equal(Verdict.NoResponse, ReceptiveFields.Fit(averages.Get(unit), 0.033).Verdict)
         );

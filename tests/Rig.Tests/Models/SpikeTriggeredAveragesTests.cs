@@ -134,6 +134,7 @@ public class SpikeTriggeredAveragesTests
     }
 
     [Fact]
+    [Long]
     public void Peak_RealSalamanderCells_LiesAtTheReference()
     {
         var (counts, shape) = Npy.Read<byte>(TestData.Real("checkerboard/counts.npy"));
