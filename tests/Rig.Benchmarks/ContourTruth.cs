@@ -8,15 +8,19 @@ using Rig.Simulation.Retina;
 
 namespace Rig.Benchmarks;
 
-/// <summary>Puts the iso-response search and the fixed grid of contrast pairs on one scale. True convexity is 0 for both kinds of cell.</summary>
+/// <summary>
+/// Puts the iso-response search and the fixed grid of contrast pairs on one scale. True convexity is 0 for both kinds
+/// of cell.
+/// </summary>
 internal static class ContourTruth
 {
     /// <summary>The grid has no spoke through (1, −½); its nearest goes through (1, −tan 30°).</summary>
     public const double GridOpposite = 0.57735;
 
     /// <summary>
-    /// Worked from the circuit, whose surround takes away 0.3 of the mean contrast. Tiles (1, 0) drive it by 0.5 − 0.15, and
-    /// (1, −<paramref name="opposite"/>) by the centre's mean of its rectified, blurred subunits, less that surround.
+    /// Worked from the circuit, whose surround takes away 0.3 of the mean contrast. Tiles (1, 0) drive it by
+    /// 0.5 − 0.15, and (1, −<paramref name="opposite"/>) by the centre's mean of its rectified, blurred subunits, less
+    /// that surround.
     /// </summary>
     public static double Rectification(TrueCell cell, double tileUm, double opposite)
     {

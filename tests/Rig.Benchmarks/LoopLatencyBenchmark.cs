@@ -55,7 +55,8 @@ internal static class LoopLatencyBenchmark
                     .Take(changes[^1].Heard)
                     .Select((ms, i) => changes.Find(change => change.Heard > i).Ms - ms),
             ];
-        // Spikes may fall between the queueing and the script's first look. Skipping one too many would put some frame before its spike.
+        // Spikes may fall between the queueing and the script's first look. Skipping one too many would
+        // put some frame before its spike.
         var delays = Enumerable.Range(0, 10).Select(Delays).Last(each => each.Min() > 0);
         spikes.RemoveAll(ms => ms < frames.Values.Min() || ms >= frames.Values.Max());
         var ideal = spikes.Select(ms => frames.Values.First(frame => frame > ms) - ms).ToList();

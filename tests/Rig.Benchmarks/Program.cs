@@ -25,6 +25,8 @@ internal static class Program
         ).ToList();
         if (all.Find(benchmark => benchmark.About.Name == args.FirstOrDefault()).Method is { } chosen)
         {
+            // A benchmark runs for as long as it is asked to.
+            ChildProcess.DefaultLimit = TimeSpan.FromDays(7);
             chosen.CreateDelegate<Action<string[]>>()(args[1..]);
             return 0;
         }

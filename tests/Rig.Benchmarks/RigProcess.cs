@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json.Nodes;
 
 namespace Rig.Benchmarks;
@@ -13,14 +12,10 @@ internal static class RigProcess
 
     public static string Output(string program, params string[] args)
     {
-        using var process = Process.Start(
-            new ProcessStartInfo(program, args) { RedirectStandardOutput = true, RedirectStandardError = true }
-        )!;
-        var error = process.StandardError.ReadToEndAsync();
-        var output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        return process.ExitCode == 0
-            ? output
-            : throw new InvalidOperationException($"{program} {string.Join(' ', args)} failed: {error.Result}");
+        using var process = ChildProcess.Launch(program, args);
+        var result = process.Finish();
+        return result.Status == 0
+            ? result.Out
+            : throw new InvalidOperationException($"{program} {string.Join(' ', args)} failed: {result.Error}");
     }
 }

@@ -42,9 +42,8 @@ internal static class SearchBenchmark
                 );
                 cell.Run("health-check", "duration_s=0.1");
                 var measured = compare(cell);
-                Console.Error.WriteLine(
-                    $"{seed} {kinds[seed % 2]}: {string.Join(", ", measured.Select(pair => $"{pair.Key} {pair.Value:0.###}"))}"
-                );
+                var values = string.Join(", ", measured.Select(pair => $"{pair.Key} {pair.Value:0.###}"));
+                Console.Error.WriteLine($"{seed} {kinds[seed % 2]}: {values}");
                 return measured;
             })
             .ToList();

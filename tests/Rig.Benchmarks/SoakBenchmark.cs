@@ -9,7 +9,8 @@ internal static class SoakBenchmark
 
     [Benchmark(
         "soak",
-        "Lost samples and memory in a long run, and in its export: soak array [minutes, in real time] | soak patch [minutes, simulated]"
+        "Lost samples and memory in a long run, and in its export: "
+            + "soak array [minutes, in real time] | soak patch [minutes, simulated]"
     )]
     public static void Run(string[] args)
     {

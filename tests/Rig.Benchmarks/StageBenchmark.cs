@@ -11,7 +11,8 @@ internal static class StageBenchmark
 {
     [Benchmark(
         "stage",
-        "Noise in a real window (Xvfb) while the controlling process churns its heap. Takes the seconds; 600 by default."
+        "Noise in a real window (Xvfb) while the controlling process churns its heap. "
+            + "Takes the seconds; 600 by default."
     )]
     public static void Run(string[] args)
     {
@@ -45,7 +46,8 @@ internal static class StageBenchmark
 
     [Benchmark(
         "timer",
-        "How many ticks of a 60 Hz timer with the stage's priority, and no work, come half a frame late. Takes the seconds."
+        "How many ticks of a 60 Hz timer with the stage's priority, and no work, come half a frame late. "
+            + "Takes the seconds."
     )]
     public static void Timer(string[] args)
     {

@@ -64,6 +64,7 @@ public sealed class CatalogueTests : IDisposable
     }
 
     [Theory]
+    [Long]
     [MemberData(nameof(Stimuli))]
     public void Draw_EachStimulus_AgreesBetweenOpenGlAndTheReference(string name)
     {

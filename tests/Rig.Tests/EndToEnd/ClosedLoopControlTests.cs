@@ -24,6 +24,7 @@ public sealed class ClosedLoopControlTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
+    [Long]
     public void Run_SameSeed_GivesTheSameSpikesAndChoices()
     {
         var rig = SmallRig.Write(folder);
@@ -43,6 +44,7 @@ public sealed class ClosedLoopControlTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Run_CellsMoved_MovesTheStimuliWithThem()
     {
         (double X, double Y) MeanPlace(string offset)
@@ -70,9 +72,11 @@ public sealed class ClosedLoopControlTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Run_WrongGamma_MakesLinearCellsLookNonlinear()
     {
-        // An uncorrected display is convex, so a patch gives more light than its disc: more for ON cells, less for OFF cells.
+        // An uncorrected display is convex, so a patch gives more light than its disc. ON cells then answer it
+        // more, and OFF cells less.
         double FalseNonlinearity(bool calibrated)
         {
             var rig = SmallRig.Write(folder, "kinds = 'linear'", calibrated: calibrated);
@@ -137,6 +141,7 @@ public sealed class ClosedLoopControlTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Run_OnNaturalImages_ShowsPatchesOfThem()
     {
         var recording = SmallRig.Run(

@@ -5,6 +5,7 @@ namespace Rig.Tests.EndToEnd;
 public class DemoTests
 {
     [Fact]
+    [Long]
     public void Demo_OnOpenGl_FindsTheCellsTheirKindsAndTheLateFrames()
     {
         Frames.OpenGl(Frames.Screen).Dispose();

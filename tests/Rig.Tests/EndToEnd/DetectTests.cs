@@ -66,7 +66,7 @@ public sealed class DetectTests : IDisposable
         ]!.AsArray();
         int[] reference = [98, 78, 78, 86, 74, 34];
         Assert.Equal(reference.Length, counts.Count);
-        Assert.All(reference.Zip(counts), pair =>
+        Assert.All(reference.ZipExactly(counts), pair =>
             Assert.InRange((int)pair.Second!, 0.95 * pair.First, 1.05 * pair.First)
         );
     }
@@ -142,7 +142,9 @@ public sealed class DetectTests : IDisposable
         Assert.Equal("sample,channel,amplitude_uv", File.ReadLines(folder["spikes.csv"]).First());
         var table = NumberTable.Read(folder["spikes.csv"]);
         Assert.Equal(expected.Select(spike => (double)spike.Channel), table.Column(1));
-        Assert.All(expected.Zip(table.Column(0)), pair => Assert.InRange(pair.Second - pair.First.Sample, -2, 2));
+        Assert.All(expected.ZipExactly(table.Column(0)), pair =>
+            Assert.InRange(pair.Second - pair.First.Sample, -2, 2)
+        );
         Assert.All(table.Column(2), uv => Assert.InRange(uv, -150, -60));
     }
 

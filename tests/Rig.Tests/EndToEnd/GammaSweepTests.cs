@@ -29,8 +29,12 @@ public sealed class GammaSweepTests : IDisposable
         string display
     )
     {
-        var simulation =
-            $"photodiode = '{sensor}'\ndisplay_gamma = {gamma}\ndisplay_saturation = {saturation}\nlatency_ms = {latencyMs}";
+        var simulation = $"""
+            photodiode = '{sensor}'
+            display_gamma = {gamma}
+            display_saturation = {saturation}
+            latency_ms = {latencyMs}
+            """;
         var rig = SmallRig.Write(folder, simulation, display, calibrated: false, cells: 0);
         var json = RigCli.Succeed("calibrate", "gamma", "--rig", rig, "--out", folder["gamma.json"], "--json").Json;
 
@@ -130,7 +134,7 @@ public sealed class GammaSweepTests : IDisposable
         ).Calibrate(perChannel);
 
         Assert.Equal(perChannel ? 3 : 1, curves.Count);
-        Assert.All(curves.Zip(gammas), pair =>
+        Assert.All(curves.ZipExactly(gammas[..curves.Count]), pair =>
             Assert.Equal(Math.Pow(100 / 255.0, pair.Second), pair.First.Light[100], 0.001)
         );
         Assert.All(curves, curve => Assert.InRange(curve.CheckErrorPercent!.Value, 0, 0.5));

@@ -177,12 +177,11 @@ public sealed class LightTests : IDisposable
                 .Error
         );
 
-    private string CalibratedRig() =>
-        SmallRig.Write(
-            folder,
-            cells: 1,
-            simulation: $"[light]\ncalibration = '{TestData.InRepository("tests/Rig.Tests/Samples/light-calibration-v1.json")}'\nfilters = 'nd1'"
-        );
+    private string CalibratedRig()
+    {
+        var calibration = TestData.InRepository("tests/Rig.Tests/Samples/light-calibration-v1.json");
+        return SmallRig.Write(folder, $"[light]\ncalibration = '{calibration}'\nfilters = 'nd1'", cells: 1);
+    }
 
     /// <summary>1 mW/m² in a line at 500 nm.</summary>
     private CliResult Calibrate(params string[] flags) =>

@@ -66,7 +66,9 @@ public sealed class PatchTests : IDisposable
             "repeats=3",
             "speed_um_per_s=1700"
         );
-        Assert.All(SmallRig.Truth(recording).Cells, (cell, unit) =>
+        var cells = SmallRig.Truth(recording).Cells;
+        Assert.Equal(2, cells.Count);
+        Assert.All(cells, (cell, unit) =>
         {
             var fit = recording.Fits.Single(fit => fit.Model == "conductances" && fit.Unit == unit);
             Within10Percent(cell.Patch!.PeakExcitationNs, fit.Values["peak_excitation_ns"]);
@@ -111,10 +113,12 @@ public sealed class PatchTests : IDisposable
         );
         var recording = SmallRig.Run(folder, script, SmallPatchRig.Write(folder, "voltage-clamp", "access_mohm = 1"));
         var trials = RecordedTrials.Read(recording).ToList();
-        Assert.All(recording.All<Choice>(), (live, i) =>
+        Assert.Equal(2, trials.Count);
+        Assert.All(recording.All<Choice>().ZipExactly(trials), pair =>
         {
+            var (live, recorded) = pair;
             Assert.Equal("pC", live.Reason);
-            Assert.Equal(live.Model["pc"], trials[i].Response(0.Ms(), 200.Ms()), 0.01);
+            Assert.Equal(live.Model["pc"], recorded.Response(0.Ms(), 200.Ms()), 0.01);
         });
         var cell = SmallRig.Truth(recording).Cells[0];
         var preferred = trials[cell.Polarity == "on" ? 0 : 1];

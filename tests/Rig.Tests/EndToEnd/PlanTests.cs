@@ -28,7 +28,7 @@ public sealed class PlanTests : IDisposable
             Assert.Equal([(50, -1), (50, 1), (100, -1), (100, 1), (200, -1), (200, 1)], round.Order())
         );
         Assert.NotEqual(rounds[0], rounds[1]);
-        Assert.All(recording.All<EpochEnded>().Skip(1), end => Assert.Equal(0, end.GapFrames));
+        Assert.Equal(new int[17], recording.All<EpochEnded>().Skip(1).Select(end => (int)end.GapFrames));
         Assert.Contains(recording.Figures, figure => figure.Figure.XLabel == "Diameter (µm)");
     }
 

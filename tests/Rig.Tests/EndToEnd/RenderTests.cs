@@ -20,6 +20,7 @@ public sealed class RenderTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
+    [Long]
     public void Render_FromARecordingAlone_GivesTheFramesThatWereShown()
     {
         Directory.CreateDirectory(folder["source"]);

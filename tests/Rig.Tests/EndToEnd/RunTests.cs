@@ -10,6 +10,7 @@ public sealed class RunTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
+    [Long]
     [InlineData(false)]
     [InlineData(true)]
     public void Run_CtrlC_LeavesAValidRecording(bool realTime)
@@ -26,7 +27,7 @@ public sealed class RunTests : IDisposable
             .. realTime ? ["--realtime"] : Array.Empty<string>(),
         ]);
         var files = new RecordingLayout(folder["run"]);
-        RigCli.WaitUntil(
+        rig.WaitUntil(
             () =>
                 File.Exists(files.Samples) && Recording.Open(files.Folder).Frames.Count(frame => frame.Epoch == 0) > 30,
             "the noise"
@@ -45,6 +46,7 @@ public sealed class RunTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Run_WithoutOpenGl_UsesTheReferenceRasteriserAndSaysSo()
     {
         using var rig = RigCli.Start(
@@ -75,7 +77,8 @@ public sealed class RunTests : IDisposable
         IEnumerable<long> Marked(FrameMarks mark) =>
             recording.Frames.Where(frame => frame.Marks.HasFlag(mark)).Select(frame => frame.Sequence);
 
-        Assert.NotEmpty(truth.SkippedFrames);
+        Assert.NotEmpty(Marked(FrameMarks.Skipped));
+        Assert.NotEmpty(Marked(FrameMarks.Late));
         Assert.Equal(truth.SkippedFrames.Where(frame => frame <= last), Marked(FrameMarks.Skipped));
         Assert.Equal(truth.LateFrames.Where(frame => frame <= last), Marked(FrameMarks.Late));
         Assert.Equal(300, recording.Frames[0].OnsetSample, 2.0);

@@ -66,6 +66,7 @@ public sealed class ScriptExampleTests : IDisposable
         );
 
     [Fact]
+    [Long]
     public void ClosedLoop_InFifteenLines_PutsItsSpotsOnATrueCell()
     {
         var text = File.ReadAllText(TestData.InRepository("stimuli/05-closed-loop.csx"));
@@ -83,11 +84,13 @@ public sealed class ScriptExampleTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Staircase_StepsDownAfterEachAnswer()
     {
         var recording = Run("06-staircase", "noise_s=40", "flashes=6");
         var unit = recording.All<Choice>().First().Unit;
         var trials = RecordedTrials.Read(recording).Skip(1).ToList();
+        Assert.Equal(6, trials.Count);
         Assert.All(trials.Zip(trials.Skip(1), (trial, next) => (trial, next)), pair =>
         {
             var extra = pair

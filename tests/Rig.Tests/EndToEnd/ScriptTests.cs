@@ -67,6 +67,7 @@ public sealed class ScriptTests : IDisposable
     }
 
     [Theory]
+    [Long]
     [InlineData("_ = \"\"[stretch.FrameCount];", false, 1, "s.csx:3: Index was outside")]
     [InlineData("throw new Exception(\"No luck\");", true, 1, "s.csx:3: No luck")]
     [InlineData("await rig.Present(new Field(1).For(1.Ms()));", false, 2, "s.csx:3: a duration of 1 ms")]
@@ -90,12 +91,13 @@ public sealed class ScriptTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Run_CtrlCDuringAHang_StopsAndKeepsStandardOutputJson()
     {
         var hang =
             $"Console.WriteLine(\"chatter\"); File.WriteAllText(@\"{folder["hung"]}\", \"\"); while (true) {{ }}";
         using var rig = RigCli.Start(Arguments($"{Streaming}{hang}\n}}", ["--json"]));
-        RigCli.WaitUntil(() => File.Exists(folder["hung"]) || rig.HasExited, "the hang");
+        rig.WaitUntil(() => File.Exists(folder["hung"]), "the hang");
         RigCli.Interrupt(rig);
         var result = RigCli.Finish(rig);
         Assert.Equal((1, false), (result.Status, (bool)result.Json["complete"]!));
@@ -108,8 +110,13 @@ public sealed class ScriptTests : IDisposable
     {
         const string Loaded = "[Parameter(\"\")] int Factor = 1;\nint Scaled(int x) => Factor * x;\n";
         folder.Write("lib/scale.csx", Loaded);
-        var text =
-            $"#load \"lib/scale.csx\"\nFile.AppendAllText(@\"{folder["runs"]}\", \"x\");\nawait {Flash};\nreturn Scaled(7);\n";
+        var text = $"""
+            #load "lib/scale.csx"
+            File.AppendAllText(@"{folder["runs"]}", "x");
+            await {Flash};
+            return Scaled(7);
+
+            """;
         RigCli.Succeed(Arguments(text, ["--set", "factor=6"]));
 
         var recording = Recording.Open(folder["run"]);

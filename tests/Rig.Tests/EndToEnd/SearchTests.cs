@@ -71,6 +71,7 @@ public class SearchTests
     }
 
     [Theory]
+    [Long]
     [InlineData("linear", 1)]
     [InlineData("subunit", 2)]
     public void OnePlanCharacterisesACell(string kind, int seed)
@@ -101,9 +102,10 @@ public class SearchTests
         );
     }
 
-    // Tiles (1, −½), blurred by the subunits' 12 µm and rectified, give this cell's centre a mean of 0.39, and its surround takes
-    // 0.075 off. Tiles (1, 0) give 0.5 − 0.15. So a subunit cell's index is 2 × 0.315 / 0.35 − 1.
+    // Tiles (1, −½), blurred by the subunits' 12 µm and rectified, give this cell's centre a mean of 0.39, and its
+    // surround takes 0.075 off. Tiles (1, 0) give 0.5 − 0.15. So a subunit cell's index is 2 × 0.315 / 0.35 − 1.
     [Theory]
+    [Long]
     [InlineData("linear", 0)]
     [InlineData("subunit", 0.8)]
     public void ContoursGiveTheRectification(string kind, double expected)
@@ -118,6 +120,7 @@ public class SearchTests
     }
 
     [Theory]
+    [Long]
     [InlineData("subtractive")]
     [InlineData("divisive")]
     public void ADuelNamesTheTrueModelAtTheNoisesContrast(string kind)
@@ -154,6 +157,7 @@ public class SearchTests
     }
 
     [Fact]
+    [Long]
     public void AnArrayIsMappedAndThenSearchedAllAtOnce()
     {
         using var folder = new TempFolder();

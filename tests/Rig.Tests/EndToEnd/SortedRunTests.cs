@@ -70,15 +70,10 @@ public sealed class SortedRunTests : IDisposable
         RigCli.Succeed("detect", recording.Files.Folder, "--sort", "--learn-s", "10", "--out", folder["sorted.csv"]);
         var table = NumberTable.Read(folder["sorted.csv"], 4, 4);
         Assert.Equal(["sample", "channel", "amplitude_uv", "unit"], table.Names);
-        Assert.All(
-            table
-                .Column(3)
-                .Where(unit => unit >= 0)
-                .CountBy(unit => unit)
-                .Select(unit => unit.Value)
-                .OrderDescending()
-                .Zip(cells.Select(cell => cell.Cell.Spikes).OrderDescending()),
-            pair => Assert.Equal(pair.Second, pair.First, 0.03 * pair.Second)
+        var sortedCounts = table.Column(3).Where(unit => unit >= 0).CountBy(unit => unit).Select(unit => unit.Value);
+        var trueCounts = cells.Select(cell => cell.Cell.Spikes);
+        Assert.All(trueCounts.Order().ZipExactly(sortedCounts.Order()), pair =>
+            Assert.Equal(pair.First, pair.Second, 0.03 * pair.First)
         );
     }
 

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Rig.Core;
 using Rig.Core.Generators;
 using Rig.Display.Stage;
@@ -64,9 +63,13 @@ public sealed class StageTests : IDisposable
             AwaitBackground();
         }
 
+        // The flashes wait behind a long scene until all are queued, however slowly this thread runs.
         var flash = Frames.Compile(new Field(1).For(50.Ms()), file.Screen);
-        for (var epoch = 2; epoch < 6; epoch++)
-            stage.Enqueue(epoch, (epoch == 2 ? flash.Scene with { Frames = 60 } : flash.Scene), flash.Images);
+        stage.Enqueue(2, flash.Scene with { Frames = 30_000 }, flash.Images);
+        for (var epoch = 3; epoch < 6; epoch++)
+            stage.Enqueue(epoch, flash.Scene, flash.Images);
+        AwaitPicture(Uniform(255), "the long scene");
+        stage.StopThrough(2);
         var reports = new List<SubmittedFrame>();
         RigCli.WaitUntil(
             () =>
@@ -79,8 +82,8 @@ public sealed class StageTests : IDisposable
         );
         Assert.Equal(Enumerable.Range(0, reports.Count), reports.Select(frame => (int)frame.Sequence));
         Assert.Equal(
-            [2, 3, 3, 3, 4, 4, 4, 5, 5, 5],
-            reports.SkipWhile(frame => (frame.Epoch, frame.Frame) != (2, 59)).Take(10).Select(frame => frame.Epoch)
+            [3, 3, 3, 4, 4, 4, 5, 5, 5],
+            reports.SkipWhile(frame => frame.Epoch != 3).Take(9).Select(frame => frame.Epoch)
         );
         Assert.Equal(0, stage.CollectionsInEpochs);
 
@@ -91,6 +94,7 @@ public sealed class StageTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Run_StartsAStage_WhichHoldsTheBackgroundAfterErrorsAndKills()
     {
         var rig = WriteRig();
@@ -104,7 +108,10 @@ public sealed class StageTests : IDisposable
 
         var script = folder.Write(
             "throws.csx",
-            "await foreach (var part in rig.Stream(new Field(1).For(500.Seconds()), 300.Ms()))\n    throw new Exception(\"oops\");"
+            """
+            await foreach (var part in rig.Stream(new Field(1).For(500.Seconds()), 300.Ms()))
+                throw new Exception("oops");
+            """
         );
         var failed = Run("run", script, "--out", folder["failed"], "--allow-no-vsync");
         Assert.Contains("oops", failed.Error);
@@ -144,6 +151,7 @@ public sealed class StageTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Run_StageKilled_EndsInAnAlarmAndAValidRecording()
     {
         var rig = WriteRig();
@@ -161,28 +169,26 @@ public sealed class StageTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Attach_WithoutTheSecret_GetsNoAnswer()
     {
         var file = RigFile.Load(WriteRig(stage: "secret_file = 'secret.txt'"));
         using var process = StartStage(file.Path);
         Assert.All([null, folder.Write("other.txt", "not the same sixteen letters")], secret =>
-            Assert.Throws<DeviceException>(() =>
-                RemoteStage.Attach(
-                    file.Description with
-                    {
-                        Stage = file.Description.Stage with { SecretFile = secret },
-                    },
-                    file.Gamma,
-                    waited => waited.TotalSeconds > 2 ? "no answer" : null
-                )
-            )
-        );
+        {
+            var stranger = file.Description with { Stage = file.Description.Stage with { SecretFile = secret } };
+            var error = Assert.Throws<DeviceException>(() =>
+                RemoteStage.Attach(stranger, file.Gamma, waited => waited.TotalSeconds > 2 ? "no answer" : null)
+            );
+            Assert.Contains("no answer", error.Message);
+        });
         RemoteStage
             .Attach(file.Description, file.Gamma, waited => waited.TotalSeconds > 100 ? "no answer" : null)
             .Dispose();
     }
 
     [Fact]
+    [Long]
     public void Stage_OnADisplayOfAnotherSize_IsRefused()
     {
         var rig = folder.Write("wide.toml", File.ReadAllText(WriteRig()).Replace($"{Width}", "800"));
@@ -222,15 +228,19 @@ public sealed class StageTests : IDisposable
     // The marker is the first 8 pixels of the top row.
     private void AwaitPicture(byte[] expected, string what) =>
         RigCli.WaitUntil(
-            () => screen.Screenshot().Zip(expected).Skip(3 * 8).All(pair => Math.Abs(pair.First - pair.Second) <= 1),
+            () =>
+                screen
+                    .Screenshot()
+                    .ZipExactly(expected)
+                    .Skip(3 * 8)
+                    .All(pair => Math.Abs(pair.First - pair.Second) <= 1),
             what
         );
 
-    private Process StartStage(string rig)
+    private ChildProcess StartStage(string rig)
     {
         var process = RigCli.Start(["stage", "--rig", rig], screen.Environment);
-        if (process.StandardOutput.ReadLine() is null)
-            Assert.Fail(process.StandardError.ReadToEnd());
+        process.ReadLine();
         return process;
     }
 

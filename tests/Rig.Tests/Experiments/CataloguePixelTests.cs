@@ -10,7 +10,8 @@ public class CataloguePixelTests
     [Fact]
     public void CheckerboardNoise_LiuChecks_AreFourPixelsAndTwoFramesOfThePublishedSequence()
     {
-        // The seed's first uniforms are 0.19, 0.65, 0.42 and 0.65, and its millionth, 0.34, is check (66, 99) of update 33.
+        // The seed's first uniforms are 0.19, 0.65, 0.42 and 0.65, and its millionth, 0.34, is check (66, 99)
+        // of update 33.
         var noise = new Shown(
             "checkerboard-noise",
             "check_um=30",
@@ -93,7 +94,7 @@ public class CataloguePixelTests
             "repeats=41"
         );
         Assert.Equal((98_400, 98_400), (published.Length, noise.FrameCount));
-        Assert.All(published.Zip(noise.Course(98_400, -395, 290)), pair =>
+        Assert.All(published.ZipExactly(noise.Course(98_400, -395, 290)), pair =>
             Assert.Equal(0.3 * pair.First, pair.Second, 2e-7)
         );
     }
@@ -114,7 +115,7 @@ public class CataloguePixelTests
         ];
         var chirp = new Shown("chirp");
         Assert.Equal(15 * 1380, chirp.FrameCount);
-        Assert.All(expected.Concat(expected).Zip(chirp.Course(2 * 1380, 2990, -2240)), pair =>
+        Assert.All(expected.Concat(expected).ZipExactly(chirp.Course(2 * 1380, 2990, -2240)), pair =>
             Assert.Equal(pair.First, pair.Second, 1e-6)
         );
     }

@@ -74,6 +74,7 @@ public sealed class ImagePixelTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void NaturalIntensities_OnARamp_PairsLikeWithLikeUntilShuffled()
     {
         // On a ramp, a disc and the ring around it have the same mean. The image's mean is half its brightest value.
@@ -96,6 +97,7 @@ public sealed class ImagePixelTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void FixationMovie_RealTraceAndImage_MovesAgainstTheEyeAndMatchesItsDiscOnEveryFrame()
     {
         var screen = new Screen(Frames.Display with { WidthPx = 180, HeightPx = 180, UmPerPx = 1.2 }, 60);
@@ -110,7 +112,8 @@ public sealed class ImagePixelTests : IDisposable
         var pixels = ImageFiles.Read(TestData.Real("natural/imk00031.iml")).Frame().ToArray();
         Assert.Equal(962.6 / 2722, movie.SceneAt(300).Background, 1e-4);
 
-        // Where scipy says the eye was at 0, 1.5 and 3.5 s. What lay right of and below its gaze must lie so on the retina.
+        // Where scipy says the eye was at 0, 1.5 and 3.5 s. What lay right of and below its gaze must lie so
+        // on the retina.
         foreach (
             var (frame, eyeX, eyeY) in new[] { (0, 767.787, 508.664), (90, 572.855, 369.982), (210, 905.222, 393.579) }
         )
@@ -119,7 +122,11 @@ public sealed class ImagePixelTests : IDisposable
             var expected = seen.Select(p =>
                 (pixels[(1536 * (int)(eyeY - (p.Y / 4.8))) + (int)(eyeX + (p.X / 4.8))] / 962.6) - 1
             );
-            Assert.InRange(seen.Zip(expected, (p, contrast) => Math.Abs(p.Contrast - contrast)).Median(), 0, 1e-3);
+            Assert.InRange(
+                seen.ZipExactly(expected, (p, contrast) => Math.Abs(p.Contrast - contrast)).Median(),
+                0,
+                1e-3
+            );
             Assert.InRange(Correlation.Pearson(seen.Select(p => p.Contrast), expected), 0.95, 1);
         }
         const int frames = 312;

@@ -70,6 +70,7 @@ public class ConsoleApiTests
     }
 
     [Fact]
+    [Long]
     public async Task RapidCommandsFromTwoClientsLeaveOneTruth()
     {
         using var rig = new ServedRig(folder => SmallPatchRig.Write(folder));
@@ -88,7 +89,12 @@ public class ConsoleApiTests
                         var command = commands[random.Next(commands.Length)];
                         var response = await rig.Http.PostAsJsonAsync(
                             $"api/{command}",
-                            new { name = "health-check", record = true },
+                            new
+                            {
+                                name = "health-check",
+                                record = true,
+                                settings = new { duration_s = 600 },
+                            },
                             Cancel
                         );
                         Assert.Contains(response.StatusCode, new[] { HttpStatusCode.OK, HttpStatusCode.Conflict });
@@ -105,6 +111,7 @@ public class ConsoleApiTests
     }
 
     [Fact]
+    [Long]
     public async Task PausesAcceptsAndCorrectionsAreKept()
     {
         using var rig = new ServedRig(folder => SmallPatchRig.Write(folder));
@@ -132,6 +139,7 @@ public class ConsoleApiTests
     }
 
     [Fact]
+    [Long]
     public async Task ThePythonExampleClosesALoop()
     {
         using var rig = new ServedRig(folder => SmallPatchRig.Write(folder, simulation: "off_centre_um = 25"));

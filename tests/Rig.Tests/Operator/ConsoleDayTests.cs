@@ -10,6 +10,7 @@ public class ConsoleDayTests
     private const string Markup = "<img src=x onerror=\"document.title='hit'\"> it's \"5 µM\" & <b>more</b>";
 
     [Fact]
+    [Long]
     public async Task ADayAtTheRig()
     {
         Assert.SkipUnless(File.Exists(Chromium), $"{Chromium} is not installed.");

@@ -1,5 +1,5 @@
-/* Preloaded into a process, this makes the disk under the folder $DISK_STAND_IN fail, for as long as a file of one of these names
-   exists beside that folder:
+/* Preloaded into a process, this makes the disk under the folder $DISK_STAND_IN fail, for as long as a file of one
+   of these names exists beside that folder:
      FOLDER.stalled  writes and flushes wait
      FOLDER.full     writes fail with ENOSPC
      FOLDER.low      the disk reports 1 MB free */

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Rig.Recordings;
 using Rig.Recordings.Export;
@@ -64,6 +63,7 @@ public sealed class ExportTests : IDisposable
             .ToLookup(spike => spike.Unit, spike => (spike.Sample - recording.FirstSample) / 10_000.0);
         Assert.Equal(recording.Units.SelectMany(unit => byUnit[unit.Id]), Numbers("spikes"));
         Assert.Equal(recording.Units.Select(unit => (double)byUnit[unit.Id].Count()), Numbers("spike_counts"));
+        Assert.InRange(Numbers("spikes").Length, 20, int.MaxValue);
         var middle = new double[Numbers("spikes").Length / 2];
         NwbFile.FillSpikeTimes(recording, 7, middle);
         Assert.Equal(Numbers("spikes").Skip(7).Take(middle.Length), middle);
@@ -72,6 +72,7 @@ public sealed class ExportTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void NwbOfMoreThanTheMemoryHasEverySample()
     {
         var python = Python.With("h5py");
@@ -91,8 +92,11 @@ public sealed class ExportTests : IDisposable
             )
         );
         Assert.True(export.Status == 0, export.Error);
-        const string Check =
-            "import h5py, numpy, sys; print((h5py.File(sys.argv[1])['acquisition/input_0/data'][:] == numpy.arange(20_000_000) % 9973).all())";
+        const string Check = """
+            import h5py, numpy, sys
+            stored = h5py.File(sys.argv[1])['acquisition/input_0/data'][:]
+            print((stored == numpy.arange(20_000_000) % 9973).all())
+            """;
         Assert.Equal("True", Python.Run(python, "-c", Check, folder["run.nwb"]).Trim());
     }
 
@@ -107,7 +111,8 @@ public sealed class ExportTests : IDisposable
             await rig.Present(new Picture(new LinearImage("movie", 2, 1, [7, 8, 9, 10, 11, 12]), 60).For(50.Ms()));
             await rig.Amplifier().Play([-70, -50, -40]);
             var opacity = rig.Live(0.25);
-            await rig.Follow(new Spot(100, 1).Faded(opacity).For(500.Ms()), now => opacity.Value = now.Seconds > 0.2 ? 0.5 : 0.25);
+            var spot = new Spot(100, 1).Faded(opacity).For(500.Ms());
+            await rig.Follow(spot, now => opacity.Value = now.Seconds > 0.2 ? 0.5 : 0.25);
             """
         );
         var recording = SmallRig.Run(folder, script, SmallPatchRig.Write(folder, "voltage-clamp"));
@@ -167,17 +172,7 @@ public sealed class ExportTests : IDisposable
                     TestData.InRepository("examples/load_recording.py"),
                     recording.Files.Folder
                 )
-                : RigCli
-                    .Finish(
-                        Process.Start(
-                            new ProcessStartInfo(Octave, call)
-                            {
-                                RedirectStandardOutput = true,
-                                RedirectStandardError = true,
-                            }
-                        )!
-                    )
-                    .Out;
+                : ChildProcess.Launch(Octave, call).Finish().Out;
         var noise = new NoiseSequence((NoisePattern)recording.All<EpochQueued>().First().Scene.Layers[0].Pattern);
         Assert.Equal(
             $"{recording.SampleCount} {recording.ReadSpikes().Count()}\n{string.Join(' ', noise.At(3).ToArray())}\n",

@@ -13,16 +13,19 @@ public sealed class RecoveryTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
+    [Long]
     [InlineData(0.0)]
     [InlineData(3.3)]
     public void AKilledRunIsRecoveredAndExported(double afterSeconds)
     {
         var run = KilledRun.Of(folder, afterSeconds);
         var recording = Recording.Open(run.Folder);
-        Assert.True(recording.SampleCount > 10_000 * Math.Min(afterSeconds, 1));
-        // By the rig's own clock, since a busy computer would spoil any other.
-        Assert.All(recording.Frames, frame =>
-            Assert.InRange(frame.OnsetSample, -10_000, recording.SampleCount + 10_000)
+        var savedSeconds = recording.SampleCount / 10_000.0;
+        Assert.True(savedSeconds > Math.Max(afterSeconds - 1, 0), $"Only {savedSeconds} s were saved.");
+        // No frame is a second ahead of the samples. A run that is killed at once may have logged none.
+        Assert.True(recording.Frames.Count > 0 || afterSeconds == 0, "No frame was saved.");
+        Assert.DoesNotContain(recording.Frames, frame =>
+            frame.OnsetSample < -10_000 || frame.OnsetSample > recording.SampleCount + 10_000
         );
         var shape = Python.Run(
             Python.With("numpy"),
@@ -40,6 +43,7 @@ public sealed class RecoveryTests : IDisposable
     {
         var whole = Sample();
         var (samples, spikes) = (whole.SampleCount, whole.ReadSpikes().ToList());
+        Assert.NotEmpty(spikes);
         Assert.Empty(Recovery.Run(whole.Files.Folder));
         File.WriteAllBytes(whole.Files.Samples, File.ReadAllBytes(whole.Files.Samples)[..^3]);
         File.WriteAllBytes(whole.Files.Log, File.ReadAllBytes(whole.Files.Log)[..^5]);

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace Rig.Tests.Support;
 
 /// <summary>Builds the stand-ins that are written in C.</summary>
@@ -25,9 +23,9 @@ internal static class CLibrary
             "-lm",
             "-ldl",
         ];
-        using var cc = Process.Start(new ProcessStartInfo(Compiler, args) { RedirectStandardError = true })!;
-        Assert.Equal("", cc.StandardError.ReadToEnd());
-        cc.WaitForExit();
+        using var cc = ChildProcess.Launch(Compiler, args);
+        var result = cc.Finish();
+        Assert.Equal((0, ""), (result.Status, result.Error));
         return library;
     }
 }

@@ -72,6 +72,6 @@ internal static class Frames
             renderer.ReadDrive(screen.All, pixels);
             return System.Runtime.InteropServices.MemoryMarshal.AsBytes(pixels.AsSpan()).ToArray();
         }
-        return Drive(a).Zip(Drive(b), (x, y) => Math.Abs(x - y)).Max();
+        return Drive(a).ZipExactly(Drive(b), (x, y) => Math.Abs(x - y)).Max();
     }
 }

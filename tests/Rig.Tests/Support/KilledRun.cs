@@ -6,7 +6,9 @@ using Rig.Recordings.Log;
 namespace Rig.Tests.Support;
 
 /// <summary>What was missing after a real-time run was killed and recovered, by the wall clock.</summary>
-/// <param name="FramesLostS">0 if no stimulus had begun, since until then the photodiode may still be finding its place.</param>
+/// <param name="FramesLostS">
+/// 0 if no stimulus had begun, since until then the photodiode may still be finding its place.
+/// </param>
 internal sealed record KilledRun(string Folder, double SamplesLostS, double FramesLostS)
 {
     private const double RateHz = 10_000;
@@ -15,21 +17,13 @@ internal sealed record KilledRun(string Folder, double SamplesLostS, double Fram
     public static KilledRun Of(TempFolder folder, double afterSeconds)
     {
         var files = new RecordingLayout(OutputFile.FirstFree(folder["run"]));
-        using var process = Process.Start(
-            new ProcessStartInfo(
-                Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
-                ["run", "expanding-spots", "--rig", SmallPatchRig.Write(folder), "--out", files.Folder, "--realtime"]
-            )
-            {
-                RedirectStandardError = true,
-            }
-        )!;
-        double SavedSeconds() =>
-            process.HasExited ? throw new InvalidOperationException(process.StandardError.ReadToEnd())
-            : File.Exists(files.Samples) ? new FileInfo(files.Samples).Length / BytesPerS
-            : 0;
-        while (SavedSeconds() == 0)
-            Thread.Sleep(2);
+        using var process = ChildProcess.Launch(
+            Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
+            ["run", "expanding-spots", "--rig", SmallPatchRig.Write(folder), "--out", files.Folder, "--realtime"]
+        );
+        double SavedSeconds() => File.Exists(files.Samples) ? new FileInfo(files.Samples).Length / BytesPerS : 0;
+        process.WaitUntil(() => SavedSeconds() > 0, "the first samples", pollMs: 2);
+
         // The rig's clock is read off the file at the moment when that is least behind.
         var (clock, aheadSeconds) = (Stopwatch.StartNew(), 0.0);
         do
@@ -37,9 +31,11 @@ internal sealed record KilledRun(string Folder, double SamplesLostS, double Fram
             aheadSeconds = Math.Max(aheadSeconds, SavedSeconds() - clock.Elapsed.TotalSeconds);
             Thread.Sleep(2);
         } while (clock.Elapsed.TotalSeconds < afterSeconds);
+        if (process.HasExited)
+            throw new InvalidOperationException($"The run ended by itself. {process.Finish().Error}");
         process.Kill();
         var ranSeconds = clock.Elapsed.TotalSeconds + aheadSeconds;
-        process.WaitForExit();
+        process.Finish();
 
         Recovery.Run(files.Folder);
         var recording = Recording.Open(files.Folder);

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.ComponentModel;
-using System.Diagnostics;
 
 namespace Rig.Tests.Support;
 
@@ -21,21 +20,13 @@ internal static class Python
     }
 
     /// <summary>Starts an interpreter from <see cref="With"/>, with its standard streams redirected.</summary>
-    public static Process Start(string python, params string[] args) =>
-        Process.Start(
-            new ProcessStartInfo(python, args)
-            {
-                RedirectStandardInput = true,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            }
-        )!;
+    public static ChildProcess Start(string python, params string[] args) => ChildProcess.Launch(python, args);
 
-    /// <summary>Runs an interpreter from <see cref="With"/> to its end, which must be a success, and returns what it printed.</summary>
+    /// <summary>Runs an interpreter from <see cref="With"/>, which must succeed, and returns its output.</summary>
     public static string Run(string python, params string[] args)
     {
         using var process = Start(python, args);
-        var result = RigCli.Finish(process);
+        var result = process.Finish();
         Assert.True(result.Status == 0, $"Python gave {result.Status}: {result.Error}");
         return result.Out;
     }
@@ -45,7 +36,7 @@ internal static class Python
         try
         {
             using var process = Start(python, "-c", $"import {names}");
-            return RigCli.Finish(process).Status == 0;
+            return process.Finish().Status == 0;
         }
         catch (Win32Exception)
         {

@@ -1,13 +1,7 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
 using Rig.Cli;
 
 namespace Rig.Tests.Support;
-
-internal sealed record CliResult(int Status, string Out, string Error)
-{
-    public JsonNode Json => JsonNode.Parse(Out)!;
-}
 
 /// <summary>Runs the <c>rig</c> command.</summary>
 internal static class RigCli
@@ -32,30 +26,33 @@ internal static class RigCli
     }
 
     /// <summary>As a process of its own, for tests that signal or kill it.</summary>
-    public static Process Start(IEnumerable<string> args, params (string Name, string Value)[] environment)
+    public static ChildProcess Start(IEnumerable<string> args, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(Executable, args)
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
+        var start = new ProcessStartInfo(Executable, args);
         foreach (var (name, value) in environment)
             start.Environment[name] = value;
-        return Process.Start(start)!;
+        return ChildProcess.Launch(start);
     }
 
     public static CliResult Finish(Process process)
     {
+        if (process is ChildProcess child)
+            return child.Finish();
+
         var error = process.StandardError.ReadToEndAsync();
-        var output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        return new CliResult(process.ExitCode, output, error.Result);
+        var output = process.StandardOutput.ReadToEndAsync();
+        if (!process.WaitForExit(ChildProcess.DefaultLimit))
+        {
+            process.Kill(entireProcessTree: true);
+            Assert.Fail($"The process did not end.\n{output.Result}\n{error.Result}");
+        }
+        return new CliResult(process.ExitCode, output.Result, error.Result);
     }
 
     public static void Interrupt(Process process)
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Ctrl+C cannot be sent to one process on Windows.");
-        Process.Start("kill", ["-INT", $"{process.Id}"]).WaitForExit();
+        PosixSignals.Interrupt(process);
     }
 
     public static void WaitUntil(Func<bool> condition, string what)

@@ -7,23 +7,16 @@ namespace Rig.Tests.Support;
 /// <summary>A <c>rig serve</c> process on a free loopback port, with a lab folder of its own.</summary>
 internal sealed class ServedRig : IDisposable
 {
-    private readonly Process process;
+    private readonly ChildProcess process;
 
     public ServedRig(Func<TempFolder, string> rig, string? token = null)
     {
         string[] guard = token is null ? [] : ["--token-file", Folder.Write("token.txt", token)];
-        process = Process.Start(
-            new ProcessStartInfo(
-                Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
-                ["serve", "--rig", rig(Folder), "--folder", Folder["."], "--port", "0", "--seed", "2", .. guard]
-            )
-            {
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            }
-        )!;
-        var error = process.StandardError.ReadToEndAsync();
-        var line = process.StandardOutput.ReadLine() ?? throw new InvalidOperationException(error.Result);
+        process = ChildProcess.Launch(
+            Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
+            ["serve", "--rig", rig(Folder), "--folder", Folder["."], "--port", "0", "--seed", "2", .. guard]
+        );
+        var line = process.ReadLine();
         Address = new Uri(new Uri(line[line.IndexOf("http", StringComparison.Ordinal)..]), "/");
         Http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = Address };
     }
@@ -49,15 +42,13 @@ internal sealed class ServedRig : IDisposable
             if (condition(state))
                 return state;
             if (waited.Elapsed.TotalSeconds > 120)
-                throw new TimeoutException($"The state stayed at {state}");
+                throw new TimeoutException($"The state stayed at {state}\n{process.ErrorSoFar}");
         }
     }
 
     public void Dispose()
     {
         Http.Dispose();
-        process.Kill();
-        process.WaitForExit();
         process.Dispose();
         Folder.Dispose();
     }

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 
@@ -9,31 +8,13 @@ namespace Rig.Tests.Support;
 internal sealed class VirtualScreen : IDisposable
 {
     private readonly TempFolder folder = new();
-    private readonly Process server;
+    private readonly ChildProcess server;
 
     public VirtualScreen(int widthPx, int heightPx)
     {
-        server = Process.Start(
-            new ProcessStartInfo(
-                "Xvfb",
-                [
-                    "-displayfd",
-                    "1",
-                    "-nolisten",
-                    "tcp",
-                    "-screen",
-                    "0",
-                    $"{widthPx}x{heightPx}x24",
-                    "-fbdir",
-                    folder.Root,
-                ]
-            )
-            {
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            }
-        )!;
-        Environment = ("DISPLAY", $":{server.StandardOutput.ReadLine()}");
+        string[] screen = ["-screen", "0", $"{widthPx}x{heightPx}x24", "-fbdir", folder.Root];
+        server = ChildProcess.Launch("Xvfb", ["-displayfd", "1", "-nolisten", "tcp", .. screen]);
+        Environment = ("DISPLAY", $":{server.ReadLine()}");
     }
 
     public static bool IsAvailable => File.Exists("/usr/bin/Xvfb");
@@ -62,9 +43,12 @@ internal sealed class VirtualScreen : IDisposable
     /// <summary>Any stage still on the screen dies with it.</summary>
     public void Dispose()
     {
-        Process.Start("kill", [$"{server.Id}"]).WaitForExit();
-        server.WaitForExit();
-        server.Dispose();
-        folder.Dispose();
+        using (folder)
+        using (server)
+        {
+            // Asked to end, the server removes its socket.
+            PosixSignals.Terminate(server);
+            server.Finish();
+        }
     }
 }
