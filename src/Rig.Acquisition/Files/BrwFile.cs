@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using PureHDF;
 using PureHDF.Selections;
 using PureHDF.VOL.Native;
@@ -6,168 +5,116 @@ using Rig.Core;
 
 namespace Rig.Acquisition.Files;
 
-/// <summary>Uncompressed 3Brain raw data, of BrainWave's file version 3 or 4.</summary>
-internal sealed class BrwFile : SlabFile
+/// <summary>Reads uncompressed 3Brain raw data, in version 3 or 4 of BrainWave's <c>.brw</c> format.</summary>
+/// <remarks>
+/// Both versions are HDF5 files of unsigned 16-bit samples, stored either as [sample, channel] or as one long list in
+/// the same order. They differ in how they describe the samples, which <see cref="BrwHeader"/> deals with.
+/// </remarks>
+internal sealed class BrwFile : BufferedSampleFile
 {
-    private const int Side = 64;
-    private const double DefaultPitchUm = 42;
-    private readonly Hdf5 file;
-    private readonly NativeDataset data;
-    private readonly int zero;
-    private readonly bool inverted;
+    /// <summary>A sample within this many steps of the end of the converter's range counts as saturated.</summary>
+    private const int SaturationMarginSteps = 2;
 
-    public BrwFile(Hdf5 file, FileListener listener)
-        : base(file.Path, "3Brain .brw")
+    private readonly Hdf5Reader file;
+    private readonly NativeDataset dataset;
+    private readonly int zeroLevel;
+    private readonly bool isInverted;
+
+    /// <summary>Takes over an open file, and checks that it holds all the samples that it claims.</summary>
+    public BrwFile(Hdf5Reader file, ReadContext context)
+        : base(file.FilePath, "3Brain .brw")
     {
         this.file = file;
-        var header = file.Root.LinkExists("3BRecInfo") ? Version3() : Version4(listener);
-        var channels = RequireChannels(Path, header.Grid.Length);
-        (data, RateHz, inverted, Segments) = (
-            file.Dataset(header.Data),
-            header.RateHz,
-            header.Inverted,
-            header.Segments
-        );
-        var stored = data.Space.Dimensions.Aggregate(1.0, (product, side) => product * side);
-        if (
-            data.Type is not { Class: H5DataTypeClass.FixedPoint, Size: 2 }
-            || data.Space.Dimensions is not ([_] or [_, _])
-        )
-            throw new InputException(Path, $"{header.Data} does not hold 16-bit samples");
-        if (stored < (double)Rows * channels)
-            throw new InputException(
-                Path,
-                $"the recording is cut short: it has {Math.Floor(stored / channels):N0} of {Rows:N0} samples"
-            );
-        if (Math.Round(-header.LeastUv / header.UvPerStep) is not (>= 1 and <= ushort.MaxValue and var zeroSteps))
-            throw new InputException(Path, "its range of voltages does not include 0");
-        zero = (int)zeroSteps;
-        SaturationSteps = zero < short.MaxValue ? Math.Max(1, zero - 2) : null;
-        ChunkRows =
-            data.Layout.Class != H5DataLayoutClass.Chunked
-                ? 1
-                : Math.Max(1, (long)data.Layout.Chunks[0] / (data.Space.Rank == 1 ? channels : 1));
-        Channels = Electrodes(channels, header.UvPerStep);
-        const double Middle = (Side - 1) / 2.0;
-        Positions =
-        [
-            .. header.Grid.Select(place => new PointUm(
-                (place.Column - Middle) * header.PitchUm,
-                (Middle - place.Row) * header.PitchUm
-            )),
-        ];
+        var header = BrwHeader.Read(file, context);
+        var channelCount = RequireChannelCount(FilePath, header.ElectrodePositions.Count);
+        RateHz = header.RateHz;
+        Segments = header.Segments;
+        Channels = NumberedElectrodes(channelCount, header.UvPerStep);
+        ElectrodePositions = header.ElectrodePositions;
+        isInverted = header.IsInverted;
+
+        dataset = file.GetDataset(header.DatasetName);
+        RequireAllSamples(header.DatasetName);
+        RowsPerChunk = FindRowsPerChunk();
+
+        zeroLevel = FindZeroLevel(header);
+        if (zeroLevel < short.MaxValue)
+            SaturationSteps = Math.Max(1, zeroLevel - SaturationMarginSteps);
     }
 
+    /// <inheritdoc/>
     public override long Rows => Segments[^1].EndRow;
 
+    private bool IsOneDimensional => dataset.Space.Rank == 1;
+
+    /// <summary>True if the HDF5 file has the groups of either version of the format.</summary>
+    public static bool Recognises(Hdf5Reader file) =>
+        BrwHeader.IsVersion3(file) || file.Root.Children().Any(BrwHeader.IsWell);
+
+    /// <inheritdoc/>
     public override void Dispose() => file.Dispose();
 
-    protected override void Decode(long row, Span<short> samples)
+    /// <inheritdoc/>
+    protected override void Decode(long firstRow, Span<short> samples)
     {
-        var channels = (ulong)Channels.Count;
-        file.ReadStored(
-            data,
-            data.Space.Rank == 1
-                ? new HyperslabSelection((ulong)row * channels, (ulong)samples.Length)
-                : new HyperslabSelection(2, [(ulong)row, 0], [(ulong)samples.Length / channels, channels]),
-            samples
-        );
-        if (!FlatFile.SubtractZero(samples, zero))
-            throw new InputException(Path, $"samples near {row:N0} lie outside the converter's range");
-        for (var i = 0; inverted && i < samples.Length; i++)
-            samples[i] = (short)Math.Min(short.MaxValue, -samples[i]);
-    }
+        var selection = SelectRows((ulong)firstRow, valueCount: (ulong)samples.Length);
+        file.ReadAsStored(dataset, selection, samples);
+        if (!UnsignedSamples.TrySubtractZeroLevel(samples, zeroLevel))
+            throw new InputException(FilePath, $"samples near {firstRow:N0} lie outside the converter's range");
 
-    private Header Version3()
-    {
-        double Variable(string name) => file.Numbers($"/3BRecInfo/3BRecVars/{name}")[0];
-        if (!file.Root.LinkExists("/3BData/Raw"))
-            throw new InputException(
-                Path,
-                "it has no uncompressed samples (3BData/Raw); export it from BrainWave as raw data"
-            );
-        var grid = file.Records("/3BRecInfo/3BMeaStreams/Raw/Chs")
-            .Select(place => (Convert.ToInt32(place["Row"], null) - 1, Convert.ToInt32(place["Col"], null) - 1));
-        return new Header(
-            "/3BData/Raw",
-            Variable("SamplingRate"),
-            Variable("MinVolt"),
-            (Variable("MaxVolt") - Variable("MinVolt")) / Math.Pow(2, Variable("BitDepth")),
-            Variable("SignalInversion") < 0,
-            [.. grid],
-            DefaultPitchUm,
-            [((long)Variable("NRecFrames"), 0)]
-        );
-    }
-
-    private Header Version4(FileListener listener)
-    {
-        var wells = file
-            .Root.Children()
-            .OfType<IH5Group>()
-            .Where(child => child.Name.StartsWith("Well_", StringComparison.Ordinal))
-            .OrderBy(child => child.Name, StringComparer.Ordinal)
-            .ToList();
-        var well = wells[0];
-        if (!well.LinkExists("Raw"))
+        if (isInverted)
         {
-            var kind = well.Children()
-                .Select(child => child.Name)
-                .FirstOrDefault(name => name.EndsWith("Raw", StringComparison.Ordinal));
+            // The negative of −32768 does not fit into int16.
+            foreach (ref var sample in samples)
+                sample = (short)Math.Min(short.MaxValue, -sample);
+        }
+    }
+
+    private HyperslabSelection SelectRows(ulong firstRow, ulong valueCount)
+    {
+        var channelCount = (ulong)Channels.Count;
+        if (IsOneDimensional)
+            return new HyperslabSelection(start: firstRow * channelCount, block: valueCount);
+
+        var rowCount = valueCount / channelCount;
+        return new HyperslabSelection(rank: 2, starts: [firstRow, 0], blocks: [rowCount, channelCount]);
+    }
+
+    private void RequireAllSamples(string datasetName)
+    {
+        var dimensions = dataset.Space.Dimensions;
+        var is16Bit = dataset.Type.Class == H5DataTypeClass.FixedPoint && dataset.Type.Size == sizeof(short);
+        if (!is16Bit || dimensions.Length is not (1 or 2))
+            throw new InputException(FilePath, $"{datasetName} does not hold 16-bit samples");
+
+        // Counted as doubles, which the sizes in a damaged file cannot overflow.
+        var storedValues = dimensions.Aggregate(1.0, (product, length) => product * length);
+        if (storedValues < (double)Rows * Channels.Count)
+        {
+            var storedRows = Math.Floor(storedValues / Channels.Count);
             throw new InputException(
-                Path,
-                $"{well.Name} {(kind is null ? "has no samples" : $"is compressed as {kind}, which Rig does not read")}; "
-                    + "export it from BrainWave as uncompressed raw data"
+                FilePath,
+                $"the recording is cut short: it has {storedRows:N0} of {Rows:N0} samples"
             );
         }
-        if (wells.Count > 1)
-            listener.Tell($"{Path} has {wells.Count} wells; only {well.Name} is read.");
-        var settings = JsonNode.Parse(file.Dataset("/ExperimentSettings").Read<string[]>()[0].TrimEnd('\0'));
-        double Setting(string table, string key) =>
-            (double?)settings?[table]?[key]
-            ?? throw new InputException(Path, $"ExperimentSettings has no {table}.{key}");
-        double Value(string key) => Setting("ValueConverter", key);
-        var model = $"{settings?["MeaPlate"]?["Model"]}";
-        bool Is(string name) => model.Contains(name, StringComparison.OrdinalIgnoreCase);
-        return new Header(
-            $"/{well.Name}/Raw",
-            Setting("TimeConverter", "FrameRate"),
-            Value("MinAnalogValue"),
-            Value("ScaleFactor")
-                * (Value("MaxAnalogValue") - Value("MinAnalogValue"))
-                / (Value("MaxDigitalValue") - Value("MinDigitalValue")),
-            false,
-            [
-                .. file.Numbers($"/{well.Name}/StoredChIdxs")
-                    .Select(index => ((int)index / Side % Side, (int)index % Side)),
-            ],
-            Is("Stimulo") ? 81
-                : Is("Accura") || Is("CorePlate") ? 60
-                : DefaultPitchUm,
-            ToSegments(file.Numbers("/TOC"))
-        );
     }
 
-    /// <param name="ranges">The first frame and the end frame of each stored chunk.</param>
-    private static (long EndRow, long Shift)[] ToSegments(double[] ranges)
+    private long FindRowsPerChunk()
     {
-        var (found, rows) = (new List<(long, long)>(), 0L);
-        foreach (var range in ranges.Chunk(2))
-        {
-            var shift = (long)(range[0] - ranges[0]) - rows;
-            found.Add((rows += (long)(range[1] - range[0]), shift));
-        }
-        return [.. found];
+        if (dataset.Layout.Class != H5DataLayoutClass.Chunked)
+            return 1;
+
+        var chunkLength = (long)dataset.Layout.Chunks[0];
+        var rows = IsOneDimensional ? chunkLength / Channels.Count : chunkLength;
+        return Math.Max(1, rows);
     }
 
-    private sealed record Header(
-        string Data,
-        double RateHz,
-        double LeastUv,
-        double UvPerStep,
-        bool Inverted,
-        (int Row, int Column)[] Grid,
-        double PitchUm,
-        (long EndRow, long Shift)[] Segments
-    );
+    /// <summary>Returns the stored value that is nearest to 0 V.</summary>
+    private int FindZeroLevel(BrwHeader header)
+    {
+        var level = Math.Round(-header.MinUv / header.UvPerStep);
+        if (level is not (>= 1 and <= ushort.MaxValue))
+            throw new InputException(FilePath, "its range of voltages does not include 0");
+        return (int)level;
+    }
 }

@@ -1,74 +1,70 @@
 using Rig.Core;
-using Rig.Core.Devices;
 using Rig.Core.Files;
 
 namespace Rig.Acquisition.Files;
 
-/// <summary>Chooses a file's reader, by its first bytes where they tell and else by its name.</summary>
+/// <summary>Chooses a file's reader, by the file's first bytes if they identify it and otherwise by its name.</summary>
 internal static class FileFormats
 {
-    private const string Known =
-        "Rig reads flat int16 binary, Open Ephys binary, Multi Channel Systems HDF5 and .raw, 3Brain .brw, .npy and text";
+    /// <summary>What a stored 1 is worth, in µV, if neither the file nor the settings give a gain.</summary>
+    private const double DefaultUvPerUnit = 1;
 
-    public static SampleFile Open(FileAcquisition file, FileListener listener)
+    /// <summary>Enough to hold the signature with which any known format starts.</summary>
+    private const int SignatureBytes = 16;
+
+    private const string SupportedFormats =
+        "Rig reads flat int16 binary, Open Ephys binary, Multi Channel Systems HDF5 and .raw, 3Brain .brw, "
+        + ".npy and text";
+
+    /// <summary>
+    /// These are refused by name, since reading them as flat binary would give nonsense and no error.
+    /// </summary>
+    private static readonly string[] UnsupportedExtensions =
+    [
+        ".mcd",
+        ".msrd",
+        ".bxr",
+        ".continuous",
+        ".rhd",
+        ".rhs",
+        ".abf",
+        ".mat",
+        ".npz",
+        ".wav",
+        ".zip",
+        ".gz",
+    ];
+
+    /// <summary>Opens the file that the settings name, and checks that it agrees with them.</summary>
+    /// <exception cref="InputException">The file is damaged, unsupported or not as described.</exception>
+    public static SampleFile Open(FileAcquisition settings, ReadContext context)
     {
-        var reader = Choose(file, listener);
+        var file = OpenUnchecked(settings, context);
         try
         {
-            Check(reader, file);
-            return reader;
+            FileChecks.RequireUsable(file, settings);
+            return file;
         }
         catch
         {
-            reader.Dispose();
+            file.Dispose();
             throw;
         }
     }
 
-    private static SampleFile Choose(FileAcquisition file, FileListener listener)
+    private static SampleFile OpenUnchecked(FileAcquisition settings, ReadContext context)
     {
-        var (path, growing) = (file.Path, file.FollowSilenceS is not null);
-        // While Open Ephys records, its sample numbers cannot be read, but its samples can.
-        if (OpenEphysFile.Is(path) && !(growing && File.Exists(path)))
-            return OpenEphysFile.Open(path, listener);
+        var path = settings.Path;
+
+        // While Open Ephys records, its sample numbers cannot be read, but its samples can, as flat binary.
+        var followsSingleFile = IsGrowing(settings) && File.Exists(path);
+        if (OpenEphysStream.Recognises(path) && !followsSingleFile)
+            return new OpenEphysFile(path, context);
+
         var stream = InputFile.Open(path);
         try
         {
-            if (!stream.CanSeek)
-                throw new InputException(path, "this is a pipe or a device; a file is needed");
-            Span<byte> start = stackalloc byte[16];
-            start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
-            stream.Position = 0;
-            if (start.StartsWith(Hdf5.Magic))
-                return Hdf5.Open(stream, path, listener);
-            if (start.StartsWith(McsRawFile.Magic))
-                return McsRawFile.Open(stream, path, growing);
-            if (InputFile.HasExtension(path, ".h5", ".hdf5", ".brw"))
-                throw new InputException(path, "this is not an HDF5 file, though its name says so");
-            if (
-                InputFile.HasExtension(
-                    path,
-                    ".mcd",
-                    ".msrd",
-                    ".bxr",
-                    ".continuous",
-                    ".rhd",
-                    ".rhs",
-                    ".abf",
-                    ".mat",
-                    ".npz",
-                    ".wav",
-                    ".zip",
-                    ".gz"
-                )
-            )
-                throw new InputException(path, $"{Path.GetExtension(path)} files are not supported; {Known}");
-            return OpenUnscaled(
-                stream,
-                file,
-                start.StartsWith(NpyFile.Magic) || InputFile.HasExtension(path, ".npy"),
-                listener
-            );
+            return OpenSingleFile(stream, settings, context);
         }
         catch
         {
@@ -77,76 +73,114 @@ internal static class FileFormats
         }
     }
 
-    /// <summary>The formats that hold neither a rate nor a gain.</summary>
-    private static SampleFile OpenUnscaled(FileStream stream, FileAcquisition file, bool isNpy, FileListener listener)
+    private static bool IsGrowing(FileAcquisition settings) => settings.FollowSilenceS is not null;
+
+    private static SampleFile OpenSingleFile(FileStream stream, FileAcquisition settings, ReadContext context)
     {
-        var (path, isText) = (file.Path, TextSweeps.Is(file.Path));
-        if (!isNpy && !isText && (file.SampleRateHz is null || file.Channels is null))
+        var path = settings.Path;
+        if (!stream.CanSeek)
+            throw new InputException(path, "this is a pipe or a device; a file is needed");
+
+        Span<byte> buffer = stackalloc byte[SignatureBytes];
+        var bytesRead = stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
+        var firstBytes = buffer[..bytesRead];
+        stream.Position = 0;
+
+        if (firstBytes.StartsWith(Hdf5Superblock.Signature))
+            return OpenHdf5(stream, path, context);
+        if (firstBytes.StartsWith(McsRawFile.Signature))
+            return McsRawFile.Open(stream, path, IsGrowing(settings));
+
+        if (InputFile.HasExtension(path, ".h5", ".hdf5", ".brw"))
+            throw new InputException(path, "this is not an HDF5 file, though its name says so");
+        if (InputFile.HasExtension(path, UnsupportedExtensions))
+            throw new InputException(path, $"{Path.GetExtension(path)} files are not supported; {SupportedFormats}");
+
+        if (firstBytes.StartsWith(NpyFile.Signature) || InputFile.HasExtension(path, ".npy"))
+            return OpenNpy(stream, settings, context);
+        if (TextSweeps.Is(path))
+            return OpenText(stream, settings, context);
+        return OpenFlatBinary(stream, settings, context);
+    }
+
+    private static SampleFile OpenHdf5(FileStream stream, string path, ReadContext context)
+    {
+        try
+        {
+            var file = new Hdf5Reader(stream, path);
+            if (McsHdf5File.Recognises(file))
+                return new McsHdf5File(file, context);
+            if (BrwFile.Recognises(file))
+                return new BrwFile(file, context);
+        }
+        catch (Exception error) when (error is not (InputException or OperationCanceledException))
+        {
+            throw Hdf5Reader.DamagedFileError(path, error);
+        }
+
+        throw new InputException(path, "this HDF5 file is neither Multi Channel Systems raw data nor a 3Brain .brw");
+    }
+
+    private static SampleFile OpenNpy(FileStream stream, FileAcquisition settings, ReadContext context)
+    {
+        var rateHz = RequireRateHz(settings);
+        var uvPerUnit = GivenOrDefaultGain(settings, context);
+        return NpyFile.Open(stream, settings, rateHz, uvPerUnit, context);
+    }
+
+    private static TextSweepsFile OpenText(FileStream stream, FileAcquisition settings, ReadContext context)
+    {
+        var rateHz = RequireRateHz(settings);
+        var uvPerUnit = GivenOrDefaultGain(settings, context);
+
+        // The reader of text opens the file for itself.
+        stream.Dispose();
+        return new TextSweepsFile(settings.Path, rateHz, uvPerUnit, context);
+    }
+
+    private static FlatFile OpenFlatBinary(FileStream stream, FileAcquisition settings, ReadContext context)
+    {
+        if (settings.SampleRateHz is null || settings.Channels is null)
         {
             throw new InputException(
-                path,
+                settings.Path,
                 "it has no header that Rig knows; if it is flat int16 binary, give --rate-hz and --channels "
                     + "(in a rig file, sample_rate_hz and channels)"
             );
         }
-        var rateHz = file.SampleRateHz
-            ?? throw new InputException(
-                path,
-                "it does not hold its sample rate; give --rate-hz (in a rig file, sample_rate_hz)"
-            );
-        if (file.UvPerStep is null)
-            listener.Tell($"{path} does not hold its gain, so a stored 1 is taken as 1 µV.");
-        if (isNpy)
-            return NpyFile.Open(stream, file, listener);
-        if (!isText)
-            return FlatFile.Headerless(
-                stream,
-                path,
-                "flat binary",
-                rateHz,
-                file.Channels!.Value,
-                file.UvPerStep ?? 1,
-                file.FollowSilenceS is not null
-            );
-        stream.Dispose();
-        return new TextSweepsFile(path, rateHz, file.UvPerStep ?? 1, listener);
+
+        var uvPerStep = GivenOrDefaultGain(settings, context);
+        return FlatFile.OfElectrodes(
+            stream,
+            settings.Path,
+            format: "flat binary",
+            settings.SampleRateHz.Value,
+            settings.Channels.Value,
+            uvPerStep,
+            IsGrowing(settings)
+        );
     }
 
-    private static void Check(SampleFile reader, FileAcquisition file)
+    private static double RequireRateHz(FileAcquisition settings)
     {
-        if (reader.RateHz is not (>= SampleFile.LeastRateHz and <= SampleFile.MostRateHz))
-            throw Wrong(
-                $"its sample rate is {reader.RateHz} Hz; Rig reads from {SampleFile.LeastRateHz} to {SampleFile.MostRateHz:N0}"
+        if (settings.SampleRateHz is null)
+        {
+            throw new InputException(
+                settings.Path,
+                "it does not hold its sample rate; give --rate-hz (in a rig file, sample_rate_hz)"
             );
-        if (
-            reader.Channels.FirstOrDefault(channel =>
-                !(channel.UnitsPerStep > 0 && double.IsFinite(channel.UnitsPerStep))
-            ) is
-            { } broken
-        )
-            throw Wrong($"a step of channel {broken.Name} is worth {broken.UnitsPerStep}; it must be above 0");
-        if (file.SampleRateHz is { } rateHz && Math.Abs((rateHz / reader.RateHz) - 1) > 1e-3)
-            throw Wrong($"its sample rate is {reader.RateHz} Hz, not {rateHz}");
-        if (
-            file.Channels is { } count
-            && count != reader.Channels.Count
-            && count != reader.Channels.Count(channel => channel.Role != ChannelRole.Digital)
-        )
-            throw Wrong($"it has {reader.Channels.Count} channels, not {count}");
-        if (
-            file.UvPerStep is { } uv
-            && reader is McsRawFile or McsHdf5File or BrwFile or OpenEphysFile
-            && reader.Channels.FirstOrDefault(channel => channel.Role == ChannelRole.Electrode) is { } first
-            && Math.Abs((uv / first.UnitsPerStep) - 1) > 1e-2
-        )
-            throw Wrong($"its step is {first.UnitsPerStep:G4} µV, not {uv}");
-        if (file.FollowSilenceS is not null && (reader is not FlatFile || reader.Format == NpyFile.Name))
-            throw Wrong(
-                $"only flat binary and .raw can be followed while they are written, and this is {reader.Format}"
-            );
-        if (file.FollowSilenceS is null && reader.Rows <= 0)
-            throw Wrong("it holds no samples");
+        }
 
-        InputException Wrong(string cause) => new(file.Path, cause);
+        return settings.SampleRateHz.Value;
+    }
+
+    /// <summary>Returns what a stored 1 is worth in µV, and tells the operator if that had to be assumed.</summary>
+    private static double GivenOrDefaultGain(FileAcquisition settings, ReadContext context)
+    {
+        if (settings.UvPerStep is { } uvPerStep)
+            return uvPerStep;
+
+        context.Tell($"{settings.Path} does not hold its gain, so a stored 1 is taken as {DefaultUvPerUnit} µV.");
+        return DefaultUvPerUnit;
     }
 }

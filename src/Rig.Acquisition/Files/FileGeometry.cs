@@ -4,108 +4,153 @@ using Rig.Core.Devices;
 
 namespace Rig.Acquisition.Files;
 
-/// <summary>Decides which of a file's channels are electrodes, and where they are.</summary>
+/// <summary>Decides which of a file's channels are used as electrodes, and where they are on the array.</summary>
+/// <remarks>
+/// A probe file takes precedence. Its contacts are matched to channels by label if both files have labels, and
+/// otherwise by channel number. Without a probe, the positions are those in the recording. Electrodes whose positions
+/// are still unknown are put on a grid so wide that each is treated on its own.
+/// </remarks>
 internal static partial class FileGeometry
 {
-    /// <summary>Further than any spike spreads.</summary>
-    private const double ApartUm = 1000;
+    /// <summary>The spacing of electrodes whose positions are unknown. It is further than any spike spreads.</summary>
+    private const double UnknownPitchUm = 1000;
 
-    /// <summary>Allows for the few ground and reference electrodes that a layout leaves out.</summary>
-    private const double LeastMatchedShare = 0.9;
+    /// <summary>Allows for the few ground and reference electrodes that a probe file leaves out.</summary>
+    private const double MinMatchedFraction = 0.9;
 
-    /// <summary>The electrodes, in the order of the file's channels.</summary>
-    public static IReadOnlyList<Contact> Place(SampleFile file, string? probe, FileListener listener)
+    /// <summary>How many unmatched labels a message spells out.</summary>
+    private const int MaxLabelsListed = 5;
+
+    /// <summary>The position of the reference electrode on a 60-electrode array.</summary>
+    private const string ReferenceLabel = "15";
+
+    /// <summary>Returns a contact for each electrode that is used, in the order of the file's channels.</summary>
+    /// <exception cref="InputException">The probe does not fit the file.</exception>
+    public static IReadOnlyList<Contact> PlaceElectrodes(SampleFile file, string? probePath, ReadContext context)
     {
-        int[] electrodes =
-        [
-            .. Enumerable
-                .Range(0, file.Channels.Count)
-                .Where(channel => file.Channels[channel].Role == ChannelRole.Electrode),
-        ];
-        if (probe is null)
+        var allChannels = Enumerable.Range(0, file.Channels.Count);
+        var electrodeChannels = allChannels.Where(channel => IsElectrode(file, channel)).ToArray();
+        if (probePath is null)
+            return PlaceWithoutProbe(file, electrodeChannels);
+
+        var probe = new Probe(probePath, ProbeFile.Read(probePath));
+        if (file.IsLabelled)
         {
-            var side = (int)Math.Ceiling(Math.Sqrt(electrodes.Length));
-            return
-            [
-                .. electrodes.Select(
-                    (channel, i) =>
-                        new Contact(
-                            channel,
-                            i < file.Positions?.Count
-                                ? file.Positions[i]
-                                : new PointUm(ApartUm * (i % side), -ApartUm * (i / side)),
-                            null
-                        )
-                ),
-            ];
+            if (probe.Contacts.Any(HasLabel))
+                return MatchByLabel(file, electrodeChannels, probe, context);
+
+            context.Tell(
+                $"{probePath} has no contact_ids, so its contacts are matched to channels by number, not by label."
+            );
         }
-        var contacts = ProbeFile.Read(probe);
-        if (file.IsLabelled && ByLabel(file, electrodes, contacts, probe, listener) is { } labelled)
-            return labelled;
-        if (contacts[^1].Channel >= file.Channels.Count)
-            throw new InputException(
-                probe,
-                $"it has a contact on channel {contacts[^1].Channel}, but {file.Path} has {file.Channels.Count} channels"
-            );
-        if (
-            contacts.FirstOrDefault(contact => file.Channels[contact.Channel].Role != ChannelRole.Electrode) is
-            { } other
-        )
-            throw new InputException(
-                probe,
-                $"it has a contact on channel {other.Channel}, which in {file.Path} is not an electrode"
-            );
-        if (contacts.Count < electrodes.Length)
-            listener.Tell(
-                $"{electrodes.Length - contacts.Count} of the {electrodes.Length} channels are not on the probe, and give no spikes."
-            );
+
+        return MatchByNumber(file, electrodeChannels.Length, probe, context);
+    }
+
+    private static bool IsElectrode(SampleFile file, int channel) =>
+        file.Channels[channel].Role == ChannelRole.Electrode;
+
+    private static bool HasLabel(Contact contact) => !string.IsNullOrEmpty(contact.Label);
+
+    private static Contact[] PlaceWithoutProbe(SampleFile file, int[] electrodeChannels)
+    {
+        var knownPositions = file.ElectrodePositions ?? [];
+        var gridColumns = (int)Math.Ceiling(Math.Sqrt(electrodeChannels.Length));
+
+        var contacts = new Contact[electrodeChannels.Length];
+        for (var i = 0; i < contacts.Length; i++)
+        {
+            var (row, column) = Math.DivRem(i, gridColumns);
+            var gridPosition = new PointUm(UnknownPitchUm * column, -UnknownPitchUm * row);
+            var position = i < knownPositions.Count ? knownPositions[i] : gridPosition;
+            contacts[i] = new Contact(electrodeChannels[i], position, Label: null);
+        }
+
         return contacts;
     }
 
-    private static List<Contact>? ByLabel(
+    private static IReadOnlyList<Contact> MatchByNumber(
         SampleFile file,
-        int[] electrodes,
-        IReadOnlyList<Contact> contacts,
-        string probe,
-        FileListener listener
+        int electrodeCount,
+        Probe probe,
+        ReadContext context
     )
     {
-        var byLabel = contacts
-            .Where(contact => contact.Label is not (null or ""))
-            .ToLookup(contact => Key(contact.Label!));
-        var unmatched = electrodes
-            .Select(channel => file.Channels[channel].Name)
-            .Where(name => !byLabel.Contains(Key(name)))
-            .ToList();
-        if (byLabel.Count == 0)
+        var highestChannel = probe.Contacts[^1].Channel;
+        if (highestChannel >= file.Channels.Count)
         {
-            listener.Tell(
-                $"{probe} has no contact_ids, so its contacts are matched to channels by number, not by label."
-            );
-            return null;
-        }
-        var listed = string.Join(", ", unmatched.Take(5)) + (unmatched.Count > 5 ? ", …" : "");
-        if (unmatched.Count > (1 - LeastMatchedShare) * electrodes.Length)
             throw new InputException(
-                probe,
-                $"its contact_ids lack {unmatched.Count} of the {electrodes.Length} labels in {file.Path} ({listed})"
+                probe.Path,
+                $"it has a contact on channel {highestChannel}, but {file.FilePath} has {file.Channels.Count} channels"
             );
-        if (unmatched.Count > 0)
-            listener.Tell($"These channels are not on the probe, and give no spikes: {listed}.");
-        return
-        [
-            .. electrodes.SelectMany(channel =>
-                byLabel[Key(file.Channels[channel].Name)].Take(1).Select(contact => contact with { Channel = channel })
-            ),
-        ];
+        }
+
+        var misplaced = probe.Contacts.FirstOrDefault(contact => !IsElectrode(file, contact.Channel));
+        if (misplaced is not null)
+        {
+            throw new InputException(
+                probe.Path,
+                $"it has a contact on channel {misplaced.Channel}, which in {file.FilePath} is not an electrode"
+            );
+        }
+
+        var unusedCount = electrodeCount - probe.Contacts.Count;
+        if (unusedCount > 0)
+            context.Tell($"{unusedCount} of the {electrodeCount} channels are not on the probe, and give no spikes.");
+        return probe.Contacts;
     }
 
-    /// <summary><c>El_A02</c> is <c>A2</c>, and the reference of a 60-electrode array stands at position 15.</summary>
-    private static string Key(string label) =>
-        LeadingZeros().Replace(label.Split(['_', ' '])[^1], "").ToUpperInvariant() is var key && key == "REF"
-            ? "15"
-            : key;
+    private static List<Contact> MatchByLabel(
+        SampleFile file,
+        int[] electrodeChannels,
+        Probe probe,
+        ReadContext context
+    )
+    {
+        var contactsByLabel = probe.Contacts.Where(HasLabel).ToLookup(contact => NormaliseLabel(contact.Label!));
+        var matched = new List<Contact>();
+        var unmatchedNames = new List<string>();
+        foreach (var channel in electrodeChannels)
+        {
+            var name = file.Channels[channel].Name;
+            var contact = contactsByLabel[NormaliseLabel(name)].FirstOrDefault();
+            if (contact is null)
+                unmatchedNames.Add(name);
+            else
+                matched.Add(contact with { Channel = channel });
+        }
+
+        if (unmatchedNames.Count > (1 - MinMatchedFraction) * electrodeChannels.Length)
+        {
+            throw new InputException(
+                probe.Path,
+                $"its contact_ids lack {unmatchedNames.Count} of the {electrodeChannels.Length} labels "
+                    + $"in {file.FilePath} ({ListFirstFew(unmatchedNames)})"
+            );
+        }
+
+        if (unmatchedNames.Count > 0)
+            context.Tell($"These channels are not on the probe, and give no spikes: {ListFirstFew(unmatchedNames)}.");
+        return matched;
+    }
+
+    private static string ListFirstFew(List<string> names)
+    {
+        var list = string.Join(", ", names.Take(MaxLabelsListed));
+        return names.Count > MaxLabelsListed ? $"{list}, …" : list;
+    }
+
+    /// <summary>Gives every spelling of a label one form: <c>El_A02</c> and <c>a2</c> both become <c>A2</c>.</summary>
+    private static string NormaliseLabel(string label)
+    {
+        var lastWord = label.Split(['_', ' '])[^1];
+        var normalised = LeadingZeros().Replace(lastWord, "").ToUpperInvariant();
+        return normalised == "REF" ? ReferenceLabel : normalised;
+    }
 
     [GeneratedRegex("(?<![0-9])0+(?=[0-9])")]
     private static partial Regex LeadingZeros();
+
+    /// <summary>A probe file's path, for messages, and its contacts in channel order.</summary>
+    private sealed record Probe(string Path, IReadOnlyList<Contact> Contacts);
 }

@@ -4,62 +4,93 @@ using Rig.Core.Devices;
 
 namespace Rig.Acquisition.Files;
 
-/// <summary>A recorded file as a source. Its first sample has index 0, and the index jumps where the file has a gap.</summary>
+/// <summary>
+/// A recorded file as a source of samples. Its first sample has index 0, and the index jumps where the file has a gap.
+/// </summary>
+/// <remarks>
+/// A reader for the file's format supplies rows, each with one sample of every channel. This class adds what all
+/// formats share. It moves the electrodes to the front of each row, as a <see cref="SourceLayout"/> requires. In real
+/// time it holds samples back until they are due. If the file is still being written, it waits at the end for more.
+/// </remarks>
 public sealed class FileSource : ISampleSource
 {
-    /// <summary>A longer jump is taken as damage, since a recording would have to fill it.</summary>
-    private const double LimitGapSeconds = 3600;
-    private const int PollMs = 5;
+    /// <summary>A longer gap is taken as damage, since a recording of the replay would have to fill it.</summary>
+    private const double MaxGapSeconds = 3600;
+
+    private const int GrowthPollMs = 5;
+    private const int RealTimePollMs = 1;
 
     private readonly SampleFile file;
-    private readonly FileListener listener;
-    private readonly double? silenceS;
-    private readonly int[] order;
-    private readonly short[]? rowBuffer;
-    private readonly Stopwatch clock = new(),
-        sinceGrowth = new();
-    private long row,
-        knownRows,
-        nextSample;
+    private readonly ReadContext context;
+    private readonly double? followSilenceSeconds;
+    private readonly int[] fileChannels;
 
-    private FileSource(SampleFile file, FileAcquisition settings, bool realTime, FileListener listener)
+    /// <summary>Holds a row while its channels are reordered; null if the file has them in order already.</summary>
+    private readonly short[]? reorderBuffer;
+
+    private readonly Stopwatch sinceStart = new();
+    private readonly Stopwatch sinceGrowth = new();
+    private long nextRow;
+    private long knownRows;
+    private long nextSample;
+
+    private FileSource(SampleFile file, FileAcquisition settings, bool realTime, ReadContext context)
     {
-        (this.file, this.listener, silenceS, IsRealTime) = (file, listener, settings.FollowSilenceS, realTime);
-        var electrodes = FileGeometry.Place(file, settings.Probe, listener);
-        var all = Enumerable.Range(0, file.Channels.Count);
-        order = [.. electrodes.Select(contact => contact.Channel).Union(all)];
-        rowBuffer = order.SequenceEqual(all) ? null : new short[order.Length];
-        // A recorded photodiode saw other frames than those of a replay.
-        var channels = order.Select(
-            (channel, i) =>
-                i < electrodes.Count || file.Channels[channel].Role == ChannelRole.Digital
-                    ? file.Channels[channel]
-                    : file.Channels[channel] with
-                    {
-                        Role = ChannelRole.Auxiliary,
-                    }
-        );
-        Layout = new SourceLayout(file.RateHz, [.. channels], [.. electrodes.Select(contact => contact.Position)]);
+        this.file = file;
+        this.context = context;
+        followSilenceSeconds = settings.FollowSilenceS;
+        IsRealTime = realTime;
+
+        var electrodes = FileGeometry.PlaceElectrodes(file, settings.Probe, context);
+        var allChannels = Enumerable.Range(0, file.Channels.Count).ToArray();
+        var electrodeChannels = electrodes.Select(contact => contact.Channel).ToArray();
+        var otherChannels = allChannels.Except(electrodeChannels).ToArray();
+        fileChannels = [.. electrodeChannels, .. otherChannels];
+        if (!fileChannels.SequenceEqual(allChannels))
+            reorderBuffer = new short[fileChannels.Length];
+
+        Channel[] channels =
+        [
+            .. electrodeChannels.Select(channel => file.Channels[channel]),
+            .. otherChannels.Select(channel => AsAuxiliaryUnlessDigital(file.Channels[channel])),
+        ];
+        PointUm[] positions = [.. electrodes.Select(contact => contact.Position)];
+        Layout = new SourceLayout(file.RateHz, channels, positions);
     }
 
+    /// <inheritdoc/>
     public SourceLayout Layout { get; }
 
+    /// <inheritdoc/>
     public bool IsRealTime { get; }
 
+    /// <summary>The name of the format that was recognised, such as "flat binary" or "Open Ephys binary".</summary>
     public string Format => file.Format;
 
     /// <summary>For each channel of <see cref="Layout"/>, its number in the file, from 0.</summary>
-    public IReadOnlyList<int> FileChannels => order;
+    public IReadOnlyList<int> FileChannels => fileChannels;
 
-    /// <summary>Where the converter's range ends, if that is short of int16's.</summary>
+    /// <summary>
+    /// The size of a sample, in steps of either sign, at which the recorder's converter saturates. It is null unless
+    /// the file shows that the converter's range is smaller than that of int16.
+    /// </summary>
     public int? SaturationSteps => file.SaturationSteps;
 
-    /// <summary>Samples a channel in the file; null if it is still being written.</summary>
-    public long? Samples => silenceS is null ? file.Rows : null;
+    /// <summary>
+    /// The samples of each channel in the file, not counting gaps; null if it is still being written.
+    /// </summary>
+    public long? Samples => followSilenceSeconds is null ? file.Rows : null;
 
-    /// <param name="realTime">Delivers samples no faster than they were recorded.</param>
-    /// <param name="tell">Takes lines about what was assumed, rounded or left out.</param>
-    /// <exception cref="InputException">The file is damaged, unsupported or not as described. Reading may throw it too.</exception>
+    /// <summary>
+    /// Opens a file of any supported format. Some formats are read through once, to find their range.
+    /// </summary>
+    /// <param name="settings">The file, and whatever it does not say about itself.</param>
+    /// <param name="realTime">True to deliver samples no faster than they were recorded.</param>
+    /// <param name="tell">Takes lines for the operator about what was assumed, rounded or left out.</param>
+    /// <param name="cancel">Stops that first pass through the file.</param>
+    /// <exception cref="InputException">
+    /// The file is damaged, unsupported or not as described. Reading may throw this too.
+    /// </exception>
     public static FileSource Open(
         FileAcquisition settings,
         bool realTime,
@@ -67,11 +98,11 @@ public sealed class FileSource : ISampleSource
         CancellationToken cancel
     )
     {
-        var listener = new FileListener(tell, cancel);
-        var file = FileFormats.Open(settings, listener);
+        var context = new ReadContext(tell, cancel);
+        var file = FileFormats.Open(settings, context);
         try
         {
-            return new FileSource(file, settings, realTime, listener);
+            return new FileSource(file, settings, realTime, context);
         }
         catch
         {
@@ -80,78 +111,126 @@ public sealed class FileSource : ISampleSource
         }
     }
 
+    /// <inheritdoc/>
     public void Start()
     {
-        clock.Start();
+        sinceStart.Start();
         sinceGrowth.Start();
     }
 
+    /// <inheritdoc/>
     public bool Read(SampleBlock block) => Read(block, block.Capacity);
 
-    /// <summary>Reads no more than so many samples a channel.</summary>
+    /// <summary>Reads the next samples, stopping early at a gap so that a block never spans one.</summary>
+    /// <param name="block">Takes the samples. Its count is 0 if none are due or written yet.</param>
+    /// <param name="most">The most samples of each channel to read.</param>
+    /// <returns>False once the file has ended.</returns>
     public bool Read(SampleBlock block, int most)
     {
-        (block.FirstSample, block.Count) = (nextSample, 0);
-        if (row == knownRows && !Grew())
-            return AwaitGrowth();
-        var (sample, rows) = file.Locate(row, (int)Math.Min(Math.Min(most, block.Capacity), knownRows - row));
-        if (sample < nextSample || sample - nextSample > LimitGapSeconds * file.RateHz)
+        block.FirstSample = nextSample;
+        block.Count = 0;
+
+        if (nextRow == knownRows)
+            CountRows();
+        if (nextRow == knownRows)
+            return WaitForGrowth();
+
+        var wantedRows = Math.Min(most, block.Capacity);
+        var rows = file.Locate(nextRow, maxRows: (int)Math.Min(wantedRows, knownRows - nextRow));
+        RequirePossibleGap(rows.FirstSample);
+        if (IsRealTime && IsTooEarlyFor(rows))
         {
-            throw new InputException(
-                file.Path,
-                $"after {row:N0} samples its clock "
-                    + (
-                        sample < nextSample
-                            ? "runs backwards"
-                            : $"jumps by more than {LimitGapSeconds} s, which is the limit"
-                    )
-            );
-        }
-        if (IsRealTime && clock.Elapsed.TotalSeconds * file.RateHz < sample + rows)
-        {
-            Thread.Sleep(1);
+            Thread.Sleep(RealTimePollMs);
             return true;
         }
-        (block.FirstSample, block.Count) = (sample, rows);
-        file.Read(row, block.Samples);
-        if (rowBuffer is not null)
-            Reorder(block.Samples, rowBuffer);
-        (row, nextSample) = (row + rows, block.EndSample);
+
+        block.FirstSample = rows.FirstSample;
+        block.Count = rows.Count;
+        file.Read(nextRow, block.Samples);
+        if (reorderBuffer is not null)
+            ReorderChannels(block.Samples, reorderBuffer);
+
+        nextRow += rows.Count;
+        nextSample = block.EndSample;
         return true;
     }
 
+    /// <inheritdoc/>
     public void Dispose() => file.Dispose();
 
-    private bool Grew()
+    /// <summary>
+    /// A replay must not act on such channels: a recorded photodiode saw other frames than those drawn now, and an
+    /// electrode that is not on the probe has no position.
+    /// </summary>
+    private static Channel AsAuxiliaryUnlessDigital(Channel channel)
     {
-        if ((knownRows = file.Rows) < row)
-            throw new InputException(file.Path, "the file became shorter while it was being read");
-        if (knownRows > row)
-            sinceGrowth.Restart();
-        return knownRows > row;
+        if (channel.Role == ChannelRole.Digital)
+            return channel;
+        return channel with { Role = ChannelRole.Auxiliary };
     }
 
-    private bool AwaitGrowth()
+    private void CountRows()
     {
-        if (sinceGrowth.Elapsed.TotalSeconds < silenceS)
+        knownRows = file.Rows;
+        if (knownRows < nextRow)
+            throw new InputException(file.FilePath, "the file became shorter while it was being read");
+        if (knownRows > nextRow)
+            sinceGrowth.Restart();
+    }
+
+    /// <summary>Waits briefly at the end of a file that may yet grow. Returns false if the file has ended.</summary>
+    private bool WaitForGrowth()
+    {
+        if (followSilenceSeconds is null)
+            return false;
+
+        if (sinceGrowth.Elapsed.TotalSeconds < followSilenceSeconds)
         {
-            Thread.Sleep(PollMs);
+            Thread.Sleep(GrowthPollMs);
             return true;
         }
-        if (silenceS is not null && file is FlatFile { SpareBytes: > 0 } flat)
-            listener.Tell(
-                $"{file.Path} ends {flat.SpareBytes} bytes into a sample; it is cut short, or the number of channels is wrong."
+
+        if (file is FlatFile flatFile && flatFile.LeftoverBytes > 0)
+        {
+            context.Tell(
+                $"{file.FilePath} ends {flatFile.LeftoverBytes} bytes into a sample; "
+                    + "it is cut short, or the number of channels is wrong."
             );
+        }
+
         return false;
     }
 
-    private void Reorder(Span<short> samples, short[] stored)
+    private void RequirePossibleGap(long firstSample)
     {
-        for (; !samples.IsEmpty; samples = samples[stored.Length..])
+        if (firstSample < nextSample)
+            throw new InputException(file.FilePath, $"after {nextRow:N0} samples its clock runs backwards");
+
+        var gapSamples = firstSample - nextSample;
+        if (gapSamples > MaxGapSeconds * file.RateHz)
         {
-            samples[..stored.Length].CopyTo(stored);
-            for (var i = 0; i < order.Length; i++)
-                samples[i] = stored[order[i]];
+            throw new InputException(
+                file.FilePath,
+                $"after {nextRow:N0} samples its clock jumps by more than {MaxGapSeconds} s, which is the limit"
+            );
+        }
+    }
+
+    private bool IsTooEarlyFor(ContiguousRows rows)
+    {
+        var elapsedSamples = sinceStart.Elapsed.TotalSeconds * file.RateHz;
+        return elapsedSamples < rows.FirstSample + rows.Count;
+    }
+
+    private void ReorderChannels(Span<short> samples, short[] rowInFileOrder)
+    {
+        var channelCount = rowInFileOrder.Length;
+        for (var rowStart = 0; rowStart < samples.Length; rowStart += channelCount)
+        {
+            var row = samples.Slice(rowStart, channelCount);
+            row.CopyTo(rowInFileOrder);
+            for (var i = 0; i < fileChannels.Length; i++)
+                row[i] = rowInFileOrder[fileChannels[i]];
         }
     }
 }

@@ -1,78 +1,88 @@
-using System.Numerics;
 using System.Runtime.InteropServices;
 using Rig.Core;
 using Rig.Core.Devices;
 
 namespace Rig.Acquisition.Files;
 
-/// <summary>Interleaved little-endian 16-bit samples, from the stream's position to its end.</summary>
+/// <summary>Reads interleaved little-endian 16-bit samples, which may follow a header.</summary>
 internal class FlatFile : SampleFile
 {
     private readonly FileStream stream;
-    private readonly long offset;
-    private readonly long? fixedRows;
-    private readonly int rowBytes;
+    private readonly long headerBytes;
+    private readonly int bytesPerRow;
 
-    /// <param name="growing">Another program is still writing it, so its last row may be incomplete.</param>
+    /// <summary>Null if the file is growing, so that its rows have to be counted anew each time.</summary>
+    private readonly long? finalRows;
+
+    /// <summary>Takes over a stream, whose samples run from its present position to its end.</summary>
+    /// <param name="stream">The open file, just past any header.</param>
+    /// <param name="path">The file's name in error messages.</param>
+    /// <param name="format">The format's name, as the operator is shown it.</param>
+    /// <param name="rateHz">Samples a second on each channel.</param>
+    /// <param name="channels">The channels, in the order in which they are interleaved.</param>
+    /// <param name="isGrowing">Another program is still writing the file, so its last row may be incomplete.</param>
     public FlatFile(
         FileStream stream,
         string path,
         string format,
         double rateHz,
         IReadOnlyList<Channel> channels,
-        bool growing
+        bool isGrowing
     )
         : base(path, format)
     {
-        (this.stream, offset, RateHz, Channels) = (stream, stream.Position, rateHz, channels);
-        rowBytes = sizeof(short) * RequireChannels(path, channels.Count);
-        fixedRows = growing ? null : Rows;
-        if (!growing && SpareBytes != 0)
+        this.stream = stream;
+        headerBytes = stream.Position;
+        bytesPerRow = sizeof(short) * RequireChannelCount(path, channels.Count);
+        RateHz = rateHz;
+        Channels = channels;
+        if (isGrowing)
+            return;
+
+        finalRows = SampleBytes / bytesPerRow;
+        if (LeftoverBytes != 0)
         {
             throw new InputException(
                 path,
-                $"{SpareBytes} bytes are left over after {Rows:N0} samples of {channels.Count} channels; "
+                $"{LeftoverBytes} bytes are left over after {finalRows:N0} samples of {channels.Count} channels; "
                     + "the file is cut short, or the number of channels is wrong"
             );
         }
     }
 
-    public override long Rows => fixedRows ?? (stream.Length - offset) / rowBytes;
+    /// <inheritdoc/>
+    public override long Rows => finalRows ?? (SampleBytes / bytesPerRow);
 
-    /// <summary>Bytes after the last whole row.</summary>
-    public long SpareBytes => (stream.Length - offset) % rowBytes;
+    /// <summary>The number of bytes after the last whole row.</summary>
+    public long LeftoverBytes => SampleBytes % bytesPerRow;
 
-    public static FlatFile Headerless(
+    private long SampleBytes => stream.Length - headerBytes;
+
+    /// <summary>Opens a file that does not describe its channels, taking them all as electrodes of one gain.</summary>
+    public static FlatFile OfElectrodes(
         FileStream stream,
         string path,
         string format,
         double rateHz,
-        int channels,
+        int channelCount,
         double uvPerStep,
-        bool growing
-    ) => new(stream, path, format, rateHz, Electrodes(RequireChannels(path, channels), uvPerStep), growing);
-
-    /// <summary>Turns unsigned samples into signed ones about their zero. Returns false if one does not fit.</summary>
-    public static bool SubtractZero(Span<short> samples, int zero)
+        bool isGrowing
+    )
     {
-        var (least, most) = (Math.Max(0, zero + short.MinValue), Math.Min(ushort.MaxValue, zero + short.MaxValue));
-        if (MemoryMarshal.Cast<short, ushort>(samples).ContainsAnyExceptInRange((ushort)least, (ushort)most))
-            return false;
-        var vectors = MemoryMarshal.Cast<short, Vector<short>>(samples);
-        foreach (ref var vector in vectors)
-            vector -= new Vector<short>((short)zero);
-        foreach (ref var sample in samples[(vectors.Length * Vector<short>.Count)..])
-            sample = (short)(sample - zero);
-        return true;
+        var channels = NumberedElectrodes(RequireChannelCount(path, channelCount), uvPerStep);
+        return new FlatFile(stream, path, format, rateHz, channels, isGrowing);
     }
 
-    public override void Read(long row, Span<short> samples)
+    /// <inheritdoc/>
+    public override void Read(long firstRow, Span<short> samples)
     {
         var bytes = MemoryMarshal.AsBytes(samples);
-        stream.Position = offset + (row * rowBytes);
-        if (stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) < bytes.Length)
-            throw new InputException(Path, "the file became shorter while it was being read");
+        stream.Position = headerBytes + (firstRow * bytesPerRow);
+        var bytesRead = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+        if (bytesRead < bytes.Length)
+            throw new InputException(FilePath, "the file became shorter while it was being read");
     }
 
+    /// <inheritdoc/>
     public override void Dispose() => stream.Dispose();
 }

@@ -3,84 +3,137 @@ using Rig.Core.Files;
 
 namespace Rig.Acquisition.Files;
 
-/// <summary>A NumPy array of one channel, or of samples × channels either way round.</summary>
-internal sealed class NpyFile : SlabFile
+/// <summary>Reads a NumPy array of one channel, or of samples × channels either way round.</summary>
+internal sealed class NpyFile : RescaledSampleFile
 {
-    public const string Name = "NumPy";
+    /// <summary>The <see cref="SampleFile.Format"/> of every <c>.npy</c> file, whichever class reads it.</summary>
+    public const string FormatName = "NumPy";
+
     private readonly FileStream stream;
     private readonly NpyHeader header;
-    private readonly int channels;
-    private readonly bool channelMajor;
-    private readonly double step;
-    private double[] values = [];
+    private readonly ArrayLayout layout;
+    private double[] valueBuffer = [];
 
     private NpyFile(
         FileStream stream,
-        FileAcquisition file,
+        string path,
         NpyHeader header,
-        int channels,
-        bool channelMajor,
-        FileListener listener
+        ArrayLayout layout,
+        double rateHz,
+        double uvPerUnit,
+        ReadContext context
     )
-        : base(file.Path, Name)
+        : base(path, FormatName)
     {
-        (this.stream, this.header, this.channels, this.channelMajor) = (stream, header, channels, channelMajor);
-        (Rows, RateHz) = (header.Count / channels, file.SampleRateHz!.Value);
-        step = FindStep(channels, ReadValues, file.UvPerStep ?? 1, listener);
-        Channels = Electrodes(channels, step * (file.UvPerStep ?? 1));
+        this.stream = stream;
+        this.header = header;
+        this.layout = layout;
+        Rows = header.Count / layout.ChannelCount;
+        RateHz = rateHz;
+        UnitsPerStep = FindUnitsPerStep(layout.ChannelCount, uvPerUnit, context);
+        Channels = NumberedElectrodes(layout.ChannelCount, UnitsPerStep * uvPerUnit);
     }
 
-    public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
+    /// <summary>The bytes with which every <c>.npy</c> file starts.</summary>
+    public static ReadOnlySpan<byte> Signature => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
+    /// <inheritdoc/>
     public override long Rows { get; }
 
-    public static SampleFile Open(FileStream stream, FileAcquisition file, FileListener listener)
+    /// <inheritdoc/>
+    protected override bool IsChannelMajor => layout.IsChannelMajor;
+
+    /// <summary>Returns a reader that takes over the stream.</summary>
+    /// <param name="stream">The open file, at its start.</param>
+    /// <param name="settings">Gives the file's path, and perhaps its number of channels.</param>
+    /// <param name="rateHz">Samples a second on each channel.</param>
+    /// <param name="uvPerUnit">What a value of 1 in the array is worth, in µV.</param>
+    /// <param name="context">Is told if the values have to be rounded.</param>
+    public static SampleFile Open(
+        FileStream stream,
+        FileAcquisition settings,
+        double rateHz,
+        double uvPerUnit,
+        ReadContext context
+    )
     {
-        var header = NpyHeader.Read(stream, file.Path);
-        var (first, second) = header.Shape switch
-        {
-            [var length] => (length, 1),
-            [var rows, var columns] => (rows, columns),
-            _ => throw new InputException(
-                file.Path,
-                $"the array has {header.Shape.Length} dimensions; samples need one or two"
-            ),
-        };
-        var channelsFirst =
-            first != second
-            && (file.Channels is { } given && (given == first || given == second) ? given == first : first < second);
-        var channels = RequireChannels(file.Path, channelsFirst ? first : second);
-        var channelMajor = channels > 1 && channelsFirst != header.FortranOrder;
-        var exact = stream.Length == header.DataOffset + (header.Count * header.ItemBytes);
-        return header is { Type: "i2", BigEndian: false } && !channelMajor && exact
-            ? FlatFile.Headerless(
-                stream,
-                file.Path,
-                Name,
-                file.SampleRateHz!.Value,
-                channels,
-                file.UvPerStep ?? 1,
-                growing: false
-            )
-            : new NpyFile(stream, file, header, channels, channelMajor, listener);
+        var header = NpyHeader.Read(stream, settings.Path);
+        var layout = FindLayout(header, settings);
+
+        var isLittleEndianInt16 = header.Type == "i2" && !header.BigEndian;
+        var arrayEndsFile = stream.Length == header.DataOffset + (header.Count * header.ItemBytes);
+        var isFlatBinary = isLittleEndianInt16 && !layout.IsChannelMajor && arrayEndsFile;
+        if (!isFlatBinary)
+            return new NpyFile(stream, settings.Path, header, layout, rateHz, uvPerUnit, context);
+
+        // What follows the header needs no conversion, and no first pass to find its range.
+        return FlatFile.OfElectrodes(
+            stream,
+            settings.Path,
+            FormatName,
+            rateHz,
+            layout.ChannelCount,
+            uvPerUnit,
+            isGrowing: false
+        );
     }
 
+    /// <inheritdoc/>
     public override void Dispose() => stream.Dispose();
 
-    protected override void Decode(long row, Span<short> samples) =>
-        ToSteps(ReadValues(row, samples.Length / channels).Span, channelMajor, step, samples);
-
-    private ReadOnlyMemory<double> ReadValues(long row, int rows)
+    /// <inheritdoc/>
+    protected override ReadOnlySpan<double> ReadValues(long firstRow, int rowCount)
     {
-        if (values.Length < rows * channels)
-            values = new double[rows * channels];
-        var (lanes, length) = channelMajor ? (channels, rows) : (1, rows * channels);
-        for (var lane = 0; lane < lanes; lane++)
+        var valueCount = rowCount * layout.ChannelCount;
+        if (valueBuffer.Length < valueCount)
+            valueBuffer = new double[valueCount];
+        var values = valueBuffer.AsSpan(0, valueCount);
+
+        if (IsChannelMajor)
         {
-            stream.Position =
-                header.DataOffset + (header.ItemBytes * (channelMajor ? (lane * Rows) + row : row * channels));
-            Npy.ReadItems(stream, header, values.AsSpan(lane * length, length));
+            for (var channel = 0; channel < layout.ChannelCount; channel++)
+                ReadItems((channel * Rows) + firstRow, values.Slice(channel * rowCount, rowCount));
         }
-        return values.AsMemory(0, rows * channels);
+        else
+        {
+            ReadItems(firstRow * layout.ChannelCount, values);
+        }
+
+        return values;
     }
+
+    private static ArrayLayout FindLayout(NpyHeader header, FileAcquisition settings)
+    {
+        var dimensions = header.Shape.Length;
+        if (dimensions is not (1 or 2))
+            throw new InputException(settings.Path, $"the array has {dimensions} dimensions; samples need one or two");
+
+        var firstLength = header.Shape[0];
+        var secondLength = dimensions == 2 ? header.Shape[1] : 1;
+        var areChannelsFirst = AreChannelsFirst(firstLength, secondLength, settings.Channels);
+        var channelCount = RequireChannelCount(settings.Path, areChannelsFirst ? firstLength : secondLength);
+
+        // In NumPy's usual order the first index changes slowest along the file. In Fortran order the last does.
+        var channelChangesSlowest = areChannelsFirst != header.FortranOrder;
+        return new ArrayLayout(channelCount, IsChannelMajor: channelCount > 1 && channelChangesSlowest);
+    }
+
+    /// <summary>The channels are the shorter dimension, unless the user's number of channels names the other.</summary>
+    private static bool AreChannelsFirst(long firstLength, long secondLength, int? givenChannelCount)
+    {
+        if (givenChannelCount == secondLength)
+            return false;
+        if (givenChannelCount == firstLength)
+            return true;
+        return firstLength < secondLength;
+    }
+
+    private void ReadItems(long firstItem, Span<double> values)
+    {
+        stream.Position = header.DataOffset + (header.ItemBytes * firstItem);
+        Npy.ReadItems(stream, header, values);
+    }
+
+    /// <summary>How many channels the array has, and whether each is stored whole before the next.</summary>
+    private readonly record struct ArrayLayout(int ChannelCount, bool IsChannelMajor);
 }

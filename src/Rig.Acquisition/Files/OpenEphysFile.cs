@@ -4,187 +4,127 @@ using Rig.Core.Files;
 
 namespace Rig.Acquisition.Files;
 
-/// <summary>One continuous stream in the Open Ephys binary layout, 0.5 or 0.6. Its TTL events become a last, digital channel.</summary>
+/// <summary>Reads one continuous stream in the Open Ephys binary layout, version 0.5 or 0.6.</summary>
+/// <remarks>
+/// The samples are flat binary. Beside them, a <c>.npy</c> file gives the device's sample number for every row, and a
+/// jump in those numbers is a gap. TTL events are stored apart, as a list of edges. If the stream has such a list, this
+/// reader adds a last, digital channel that holds the state of the lines at each sample. Rig's own recordings use this
+/// layout too.
+/// </remarks>
 internal sealed class OpenEphysFile : SampleFile
 {
-    private const string Structure = "structure.oebin";
-    private const int NumbersAtOnce = 1 << 16;
-    private readonly FlatFile data;
-    private readonly FileStream numberStream;
-    private readonly NpyHeader numberHeader;
-    private readonly TtlEvents? events;
-    private readonly long[] numbers = new long[NumbersAtOnce];
-    private long firstNumber,
-        locatedNumber;
+    /// <summary>The most rows that one call of <see cref="Locate"/> looks at.</summary>
+    private const int MaxRowsLocated = 1 << 16;
 
-    private OpenEphysFile(string path, string folder, Oebin structure, Continuous stream, FileListener listener)
+    private readonly FlatFile samplesFile;
+    private readonly FileStream numbersStream;
+    private readonly NpyHeader numbersHeader;
+    private readonly TtlEvents? ttlEvents;
+    private readonly long[] numberBuffer = new long[MaxRowsLocated];
+
+    /// <summary>The device's sample number for the file's first row, which becomes sample index 0.</summary>
+    private long fileStartNumber;
+
+    /// <summary>The device's sample number for the first of the rows that were last located.</summary>
+    private long locatedNumber;
+
+    /// <summary>Opens the stream that a path names, as <see cref="OpenEphysStream.Find"/> chooses it.</summary>
+    public OpenEphysFile(string path, ReadContext context)
         : base(path, "Open Ephys binary")
     {
-        var place = System.IO.Path.Combine(folder, "continuous", stream.FolderName);
-        var own = RigLayout(folder) is { } layout && layout.Channels.Count == stream.Channels.Length ? layout : null;
-        IReadOnlyList<Channel> channels = own?.Channels ?? [.. stream.Channels.Select(ToChannel)];
-        (RateHz, Positions) = (stream.SampleRate, own?.ElectrodePositions);
-        events = TtlEvents.Read(
-            (structure.Events ?? [])
-                .Select(entry => entry.FolderName)
-                .Where(name => name.StartsWith(stream.FolderName.TrimEnd('/') + "/", StringComparison.Ordinal))
-                .Select(name => System.IO.Path.Combine(folder, "events", name)),
-            listener
-        );
-        Channels = events is null ? channels : [.. channels, new Channel("TTL", ChannelRole.Digital, 1, "")];
+        var stream = OpenEphysStream.Find(path, context);
+        RateHz = stream.RateHz;
+        ElectrodePositions = stream.ElectrodePositions;
 
-        var (samplesPath, numbersPath) = (System.IO.Path.Combine(place, "continuous.dat"), NumbersIn(place));
-        numberStream = InputFile.Open(numbersPath);
-        FileStream? samples = null;
+        ttlEvents = TtlEvents.Read(stream.EventFolders, context);
+        var ttlChannel = new Channel("TTL", ChannelRole.Digital, UnitsPerStep: 1, Units: "");
+        Channels = ttlEvents is null ? stream.Channels : [.. stream.Channels, ttlChannel];
+
+        var samplesPath = stream.SamplesPath;
+        var numbersPath = OpenEphysStream.SampleNumbersPathIn(stream.Folder);
+        numbersStream = InputFile.Open(numbersPath);
+        FileStream? samplesStream = null;
         try
         {
-            numberHeader = NpyHeader.Read(numberStream, numbersPath);
-            data = new FlatFile(
-                samples = InputFile.Open(samplesPath),
-                samplesPath,
-                Format,
-                RateHz,
-                channels,
-                growing: false
-            );
-            if (numberHeader.Type[0] == 'f')
-                throw new InputException(numbersPath, "it holds times, and sample_numbers.npy is missing");
-            if (numberHeader.Count != Rows)
-            {
-                throw new InputException(
-                    Rows < numberHeader.Count ? samplesPath : numbersPath,
-                    $"the file is cut short: there are {Rows:N0} samples and {numberHeader.Count:N0} sample numbers"
-                );
-            }
+            numbersHeader = NpyHeader.Read(numbersStream, numbersPath);
+            samplesStream = InputFile.Open(samplesPath);
+            samplesFile = new FlatFile(samplesStream, samplesPath, Format, RateHz, stream.Channels, isGrowing: false);
+            RequireOneNumberPerRow(numbersPath);
         }
         catch
         {
-            numberStream.Dispose();
-            samples?.Dispose();
+            numbersStream.Dispose();
+            samplesStream?.Dispose();
             throw;
         }
     }
 
-    public override long Rows => data.Rows;
+    /// <inheritdoc/>
+    public override long Rows => samplesFile.Rows;
 
-    /// <summary>The path is a folder, a structure file, or a stream's samples within a recording.</summary>
-    public static bool Is(string path) =>
-        Directory.Exists(path) || InputFile.HasExtension(path, ".oebin") || File.Exists(StructureAbove(path));
-
-    public static OpenEphysFile Open(string path, FileListener listener)
+    /// <inheritdoc/>
+    public override ContiguousRows Locate(long firstRow, int maxRows)
     {
-        var named = StructureAbove(path);
-        var structurePath = Directory.Exists(path) ? OnlyStructure(path) : named ?? path;
-        var structure = JsonFile.Read<Oebin>(structurePath);
-        var streams = structure.Continuous ?? [];
-        if (
-            streams.Any(stream =>
-                stream?.FolderName is null || stream.Channels?.All(channel => channel is not null) != true
-            )
-            || structure.Events?.Any(entry => entry?.FolderName is null) == true
-        )
-            throw new InputException(structurePath, "an entry has no folder_name or no channels");
-        var chosen = streams
-            .Where(stream => named is null || stream.FolderName.TrimEnd('/') == new FileInfo(path).Directory!.Name)
-            .MaxBy(stream => stream.Channels.Length)
-            ?? throw new InputException(structurePath, "it lists no such continuous stream");
-        if (named is null && streams.Length > 1)
-            listener.Tell(
-                $"{path} has {streams.Length} streams; only {chosen.FolderName} is read. For another, name its continuous.dat."
-            );
-        return new OpenEphysFile(path, new FileInfo(structurePath).DirectoryName!, structure, chosen, listener);
-    }
+        var numbers = numberBuffer.AsSpan(0, Math.Min(maxRows, numberBuffer.Length));
+        numbersStream.Position = numbersHeader.DataOffset + (firstRow * numbersHeader.ItemBytes);
+        Npy.ReadItems(numbersStream, numbersHeader, numbers);
 
-    /// <summary>Version 0.5 keeps sample numbers under the name that 0.6 uses for seconds.</summary>
-    public static string NumbersIn(string folder) =>
-        System.IO.Path.Combine(
-            folder,
-            File.Exists(System.IO.Path.Combine(folder, "sample_numbers.npy")) ? "sample_numbers.npy" : "timestamps.npy"
-        );
+        locatedNumber = numbers[0];
+        if (firstRow == 0)
+            fileStartNumber = locatedNumber;
 
-    public override (long Sample, int Rows) Locate(long row, int most)
-    {
-        var next = numbers.AsSpan(0, Math.Min(most, numbers.Length));
-        numberStream.Position = numberHeader.DataOffset + (row * numberHeader.ItemBytes);
-        Npy.ReadItems(numberStream, numberHeader, next);
-        (firstNumber, locatedNumber) = (row == 0 ? next[0] : firstNumber, next[0]);
         var count = 1;
-        while (count < next.Length && next[count] == next[0] + count)
+        while (count < numbers.Length && numbers[count] == numbers[0] + count)
             count++;
-        return (locatedNumber - firstNumber, count);
+        return new ContiguousRows(FirstSample: locatedNumber - fileStartNumber, count);
     }
 
-    public override void Read(long row, Span<short> samples)
+    /// <inheritdoc/>
+    public override void Read(long firstRow, Span<short> samples)
     {
-        var (stored, width) = (data.Channels.Count, Channels.Count);
-        var rows = samples.Length / width;
-        // Read into the end of the buffer, so that rows can be spread out from its start without overwriting any.
-        var packed = samples[^(rows * stored)..];
-        data.Read(row, packed);
-        for (var i = 0; events is not null && i < rows; i++)
+        if (ttlEvents is null)
         {
-            packed.Slice(i * stored, stored).CopyTo(samples[(i * width)..]);
-            samples[(i * width) + stored] = events.WordAt(locatedNumber + i);
+            samplesFile.Read(firstRow, samples);
+            return;
+        }
+
+        var storedPerRow = samplesFile.Channels.Count;
+        var valuesPerRow = Channels.Count;
+        var rowCount = samples.Length / valuesPerRow;
+
+        // The stored rows lack the TTL channel. They are read into the end of the buffer, so that they can be spread
+        // out from its start without overwriting any that have yet to move.
+        var stored = samples[^(rowCount * storedPerRow)..];
+        samplesFile.Read(firstRow, stored);
+
+        for (var row = 0; row < rowCount; row++)
+        {
+            var rowStart = row * valuesPerRow;
+            stored.Slice(row * storedPerRow, storedPerRow).CopyTo(samples[rowStart..]);
+            samples[rowStart + storedPerRow] = ttlEvents.AdvanceTo(locatedNumber + row);
         }
     }
 
+    /// <inheritdoc/>
     public override void Dispose()
     {
-        data.Dispose();
-        numberStream.Dispose();
+        samplesFile.Dispose();
+        numbersStream.Dispose();
     }
 
-    private static string? StructureAbove(string path) =>
-        System.IO.Path.GetFileName(path) == "continuous.dat"
-            ? System.IO.Path.GetFullPath(System.IO.Path.Combine(path, "..", "..", "..", Structure))
-            : null;
-
-    private static string OnlyStructure(string folder) =>
-        Directory.GetFiles(
-            folder,
-            Structure,
-            new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 3 }
-        ) switch
-        {
-            [var only] => only,
-            [] => throw new InputException(
-                folder,
-                $"there is no {Structure} in this folder, so it is not an Open Ephys binary recording"
-            ),
-            var many => throw new InputException(
-                folder,
-                $"it holds {many.Length} recordings; name one, such as {System.IO.Path.GetDirectoryName(many.Min())}"
-            ),
-        };
-
-    /// <summary>A recording made by Rig also knows its channels' roles and its electrodes' places.</summary>
-    private static SourceLayout? RigLayout(string folder) =>
-        System.IO.Path.Combine(folder, "..", "..", "recording.json") is var path && File.Exists(path)
-            ? JsonFile.Read<RigMetadata>(path).Acquisition
-            : null;
-
-    private static Channel ToChannel(Column column)
+    private void RequireOneNumberPerRow(string numbersPath)
     {
-        var name = column.ChannelName ?? "";
-        var input = name.Contains("ADC", StringComparison.Ordinal) || name.Contains("AUX", StringComparison.Ordinal);
-        return name.EndsWith("SYNC", StringComparison.Ordinal) ? new Channel(name, ChannelRole.Digital, 1, "")
-            : input || column.Units == "V"
-                ? new Channel(
-                    name,
-                    ChannelRole.Auxiliary,
-                    column.BitVolts,
-                    column.Units is null or "" ? "V" : column.Units
-                )
-            : new Channel(name, ChannelRole.Electrode, column.BitVolts * (column.Units == "mV" ? 1000 : 1), "uV");
+        var holdsFloats = numbersHeader.Type.StartsWith('f');
+        if (holdsFloats)
+            throw new InputException(numbersPath, "it holds times, and sample_numbers.npy is missing");
+
+        if (numbersHeader.Count != Rows)
+        {
+            var shorterPath = Rows < numbersHeader.Count ? samplesFile.FilePath : numbersPath;
+            throw new InputException(
+                shorterPath,
+                $"the file is cut short: there are {Rows:N0} samples and {numbersHeader.Count:N0} sample numbers"
+            );
+        }
     }
-
-    private sealed record Oebin(Continuous[]? Continuous = null, Events[]? Events = null);
-
-    private sealed record Continuous(string FolderName, double SampleRate, Column[] Channels);
-
-    private sealed record Column(double BitVolts, string? ChannelName = null, string? Units = null);
-
-    private sealed record Events(string FolderName);
-
-    private sealed record RigMetadata(SourceLayout? Acquisition = null);
 }

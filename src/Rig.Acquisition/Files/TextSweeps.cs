@@ -1,3 +1,4 @@
+using Rig.Core;
 using Rig.Core.Files;
 
 namespace Rig.Acquisition.Files;
@@ -5,40 +6,21 @@ namespace Rig.Acquisition.Files;
 /// <summary>Sweeps of equal length in a text file, one a line. A file of one column is one sweep.</summary>
 public static class TextSweeps
 {
+    /// <summary>The name that <see cref="FileSource.Format"/> has for such a file.</summary>
     public const string Format = "text sweeps";
 
+    /// <summary>True if the name ends in <c>.txt</c>, <c>.csv</c> or <c>.tsv</c>. The file is not opened.</summary>
     public static bool Is(string path) => InputFile.HasExtension(path, ".txt", ".csv", ".tsv");
 
+    /// <summary>Reads the whole file, as [sweep][sample] in the file's own units.</summary>
+    /// <exception cref="InputException">The file is not a table of numbers, or has too many sweeps.</exception>
     public static double[][] Read(string path)
     {
         var table = NumberTable.Read(path);
-        return table.Columns == 1
-            ? [table.Column(0)]
-            : [.. Enumerable.Range(0, SampleFile.RequireChannels(path, table.Rows)).Select(table.Row)];
+        if (table.Columns == 1)
+            return [table.Column(0)];
+
+        var sweepCount = SampleFile.RequireChannelCount(path, table.Rows);
+        return [.. Enumerable.Range(0, sweepCount).Select(table.Row)];
     }
-}
-
-/// <summary>Text sweeps side by side, each as one channel.</summary>
-internal sealed class TextSweepsFile : SlabFile
-{
-    private readonly double[][] sweeps;
-    private readonly double step;
-
-    public TextSweepsFile(string path, double rateHz, double uvPerUnit, FileListener listener)
-        : base(path, TextSweeps.Format)
-    {
-        (sweeps, RateHz) = (TextSweeps.Read(path), rateHz);
-        step = FindStep(sweeps.Length, ReadValues, uvPerUnit, listener);
-        Channels = Electrodes(sweeps.Length, step * uvPerUnit);
-    }
-
-    public override long Rows => sweeps[0].Length;
-
-    public override void Dispose() { }
-
-    protected override void Decode(long row, Span<short> samples) =>
-        ToSteps(ReadValues(row, samples.Length / sweeps.Length).Span, channelMajor: true, step, samples);
-
-    private ReadOnlyMemory<double> ReadValues(long row, int rows) =>
-        sweeps.SelectMany(sweep => sweep.Skip((int)row).Take(rows)).ToArray();
 }

@@ -3,62 +3,100 @@ using Rig.Core.Files;
 
 namespace Rig.Acquisition.Files;
 
-/// <summary>The edges of an Open Ephys recording's TTL lines, as the state of 16 lines at each sample.</summary>
+/// <summary>Turns the TTL events of an Open Ephys recording into the state of 16 lines at each sample.</summary>
+/// <remarks>
+/// The recording lists only the edges. This class steps through them in order of time as the samples are read, and
+/// keeps the state of the lines as one word, with line 1 in the lowest bit.
+/// </remarks>
 internal sealed class TtlEvents
 {
-    private const int Lines = 16;
-    private readonly (long Number, int State)[] edges;
-    private int next,
-        word;
+    /// <summary>As many lines as fit into one int16 sample.</summary>
+    private const int LineCount = 16;
 
-    /// <param name="edges">In order. A state of +n is a rise of line n, counted from 1, and −n its fall.</param>
-    private TtlEvents((long Number, int State)[] edges)
+    /// <summary>What versions 0.6 and 0.5 call the file that says which line rose or fell.</summary>
+    private static readonly string[] StatesFileNames = ["states.npy", "channel_states.npy"];
+
+    private readonly Edge[] edges;
+    private int nextEdge;
+    private int lines;
+
+    private TtlEvents(IEnumerable<Edge> unsortedEdges)
     {
-        this.edges = edges;
+        edges = [.. unsortedEdges.OrderBy(edge => edge.SampleNumber)];
+
         // A line whose first edge is a fall was high from the start.
-        word = edges
-            .DistinctBy(edge => Math.Abs(edge.State))
-            .Where(edge => edge.State < 0)
-            .Sum(edge => Bit(edge.State));
+        foreach (var firstEdge in edges.DistinctBy(edge => edge.Line))
+        {
+            if (!firstEdge.IsRising)
+                lines |= firstEdge.Bit;
+        }
     }
 
-    /// <summary>Null if none of the folders holds TTL events.</summary>
-    public static TtlEvents? Read(IEnumerable<string> folders, FileListener listener)
+    /// <summary>Reads the events in some folders. Returns null if none of them is a folder of TTL events.</summary>
+    public static TtlEvents? Read(IEnumerable<string> folders, ReadContext context)
     {
-        List<(long Number, int State)>? edges = null;
+        var edges = new List<Edge>();
+        var hasTtlFolder = false;
         foreach (var folder in folders)
         {
-            if (
-                Array.Find(
-                    [Path.Combine(folder, "states.npy"), Path.Combine(folder, "channel_states.npy")],
-                    File.Exists
-                )
-                is not { } path
-            )
+            var statesPath = StatesFileNames.Select(name => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+            if (statesPath is null)
                 continue;
-            var (states, numbers) = (
-                Npy.Read<int>(path).Values,
-                Npy.Read<long>(OpenEphysFile.NumbersIn(folder)).Values
-            );
-            if (states.Length != numbers.Length)
-                throw new InputException(
-                    path,
-                    $"it has {states.Length:N0} events, but {numbers.Length:N0} sample numbers go with it"
-                );
-            (edges ??= []).AddRange(numbers.Zip(states));
+
+            hasTtlFolder = true;
+            edges.AddRange(ReadEdges(statesPath, OpenEphysStream.SampleNumbersPathIn(folder)));
         }
-        if (edges?.RemoveAll(edge => edge.State is 0 or < -Lines or > Lines) is > 0 and var beyond)
-            listener.Tell($"{beyond:N0} TTL events are not on lines 1 to {Lines}, and are left out.");
-        return edges is null ? null : new TtlEvents([.. edges.OrderBy(edge => edge.Number)]);
+
+        if (!hasTtlFolder)
+            return null;
+
+        var leftOutCount = edges.RemoveAll(edge => edge.State is 0 or < -LineCount or > LineCount);
+        if (leftOutCount > 0)
+            context.Tell($"{leftOutCount:N0} TTL events are not on lines 1 to {LineCount}, and are left out.");
+        return new TtlEvents(edges);
     }
 
-    /// <summary>Sample numbers must be asked for in rising order.</summary>
-    public short WordAt(long number)
+    /// <summary>Applies every edge up to and including a sample number, and returns the lines as bits.</summary>
+    /// <param name="sampleNumber">The device's number for the sample. It must not fall from call to call.</param>
+    public short AdvanceTo(long sampleNumber)
     {
-        for (; next < edges.Length && edges[next].Number <= number; next++)
-            word = edges[next].State > 0 ? word | Bit(edges[next].State) : word & ~Bit(edges[next].State);
-        return (short)word;
+        while (nextEdge < edges.Length && edges[nextEdge].SampleNumber <= sampleNumber)
+        {
+            var edge = edges[nextEdge];
+            if (edge.IsRising)
+                lines |= edge.Bit;
+            else
+                lines &= ~edge.Bit;
+            nextEdge++;
+        }
+
+        return (short)lines;
     }
 
-    private static int Bit(int state) => 1 << (Math.Abs(state) - 1);
+    private static IEnumerable<Edge> ReadEdges(string statesPath, string numbersPath)
+    {
+        var states = Npy.Read<int>(statesPath).Values;
+        var numbers = Npy.Read<long>(numbersPath).Values;
+        if (states.Length != numbers.Length)
+        {
+            throw new InputException(
+                statesPath,
+                $"it has {states.Length:N0} events, but {numbers.Length:N0} sample numbers go with it"
+            );
+        }
+
+        return numbers.Zip(states, (number, state) => new Edge(number, state));
+    }
+
+    /// <summary>A change of one line.</summary>
+    /// <param name="SampleNumber">The device's number for the sample at which the line changed.</param>
+    /// <param name="State">+n for a rise of line n, counted from 1, and −n for its fall.</param>
+    private readonly record struct Edge(long SampleNumber, int State)
+    {
+        public int Line => Math.Abs(State);
+
+        public bool IsRising => State > 0;
+
+        public int Bit => 1 << (Line - 1);
+    }
 }

@@ -1,96 +1,112 @@
 using Rig.Core;
 using Rig.Core.Devices;
-using static Rig.Acquisition.Ni.Daqmx;
 
 namespace Rig.Acquisition.Ni;
 
-/// <summary>Continuous mode. One output sample is written for each input sample read, so the outputs keep their lead.</summary>
+/// <summary>A board in continuous mode, in which its inputs and outputs pass through buffers.</summary>
+/// <remarks>
+/// Before the clock starts, the output buffers are given <see cref="NiTasks.LeadSamples"/> samples. From then on, one
+/// output sample is written for each input sample that is read, so the outputs keep that lead. If the computer stalls
+/// for longer than the lead, the outputs run out and NI-DAQmx reports an error.
+/// </remarks>
 internal sealed class BufferedSource : NiSource
 {
-    private const double ReadSeconds = 0.01;
-    private const double PatienceS = 0.1;
-    private const int MostEmptyReads = 30;
+    /// <summary>The most signal that one read takes. It is short beside the lead, which each read restores.</summary>
+    private const double MaxReadSeconds = 0.01;
 
-    private readonly int mostSamples;
+    /// <summary>As long as <see cref="ISampleSource.Read"/> may wait.</summary>
+    private const double ReadTimeoutSeconds = 0.1;
+
+    /// <summary>After this many timeouts in a row, or 3 s, the board is taken to have failed.</summary>
+    private const int MaxEmptyReads = 30;
+
+    private readonly int maxSamplesPerRead;
     private readonly double[] inputVolts;
+    private readonly uint[] inputLines;
     private readonly double[] outputVolts;
-    private readonly uint[] words;
-    private long read;
-    private long written;
+    private readonly uint[] outputLines;
+    private long samplesRead;
+    private long samplesWritten;
     private int emptyReads;
 
+    /// <summary>Takes over tasks that were configured for continuous mode.</summary>
     public BufferedSource(NiTasks tasks, Action<string> tell)
         : base(tasks, tell)
     {
-        mostSamples = (int)Math.Ceiling(ReadSeconds * Layout.SampleRateHz);
-        inputVolts = new double[mostSamples * tasks.VoltsPerStep.Length];
+        maxSamplesPerRead = (int)Math.Ceiling(MaxReadSeconds * Layout.SampleRateHz);
+        inputVolts = new double[maxSamplesPerRead * tasks.VoltsPerStep.Length];
+        inputLines = new uint[maxSamplesPerRead];
         outputVolts = new double[tasks.LeadSamples * Outputs.Names.Count];
-        words = new uint[tasks.LeadSamples];
+        outputLines = new uint[tasks.LeadSamples];
+
         if (tasks.Settings.StartTrigger is { } terminal)
             tell($"Acquisition will wait for a rising edge on {terminal}.");
     }
 
-    protected override void Begin()
+    /// <inheritdoc/>
+    protected override void StartTasks()
     {
-        Write(Tasks.LeadSamples);
+        WriteOutputs(Tasks.LeadSamples);
         Tasks.Start();
     }
 
-    protected override void Fill(SampleBlock block)
+    /// <inheritdoc/>
+    protected override void FillBlock(SampleBlock block)
     {
-        var wanted = Math.Min(mostSamples, block.Capacity);
-        var status = DAQmxReadAnalogF64(
-            Tasks.AnalogIn,
-            wanted,
-            PatienceS,
-            Interleaved,
-            inputVolts,
-            (uint)inputVolts.Length,
-            out var count,
-            0
-        );
-        if (status != NiErrors.ReadTimedOut)
-            Tasks.Check(status);
-        (block.FirstSample, block.Count) = (read, count);
+        var wantedSamples = Math.Min(maxSamplesPerRead, block.Capacity);
+        var count = Tasks.AnalogIn.ReadAnalogUpTo(wantedSamples, ReadTimeoutSeconds, inputVolts);
+        block.FirstSample = samplesRead;
+        block.Count = count;
         if (count == 0)
         {
-            if ((read > 0 || Tasks.Settings.StartTrigger is null) && ++emptyReads >= MostEmptyReads)
-                throw new DeviceException(
-                    $"{Tasks.Settings.Device} has stopped sending samples. Check its cable, and reset it in NI MAX."
-                );
+            CountEmptyRead();
             return;
         }
-        (read, emptyReads) = (read + count, 0);
-        Write(count);
-        if (Tasks.DigitalIn != 0)
-            Tasks.Check(
-                DAQmxReadDigitalU32(
-                    Tasks.DigitalIn,
-                    count,
-                    NiTasks.TimeoutS,
-                    Interleaved,
-                    words,
-                    (uint)words.Length,
-                    out _,
-                    0
-                )
-            );
+
+        samplesRead += count;
+        emptyReads = 0;
+        WriteOutputs(count);
+
+        Tasks.DigitalIn?.ReadDigital(count, inputLines);
+        var analogInputCount = Tasks.VoltsPerStep.Length;
         for (var i = 0; i < count; i++)
-            Store(inputVolts.AsSpan(i * Tasks.VoltsPerStep.Length), words[i], block.Buffer.AsSpan(i * block.Channels));
+        {
+            var volts = inputVolts.AsSpan(i * analogInputCount);
+            var row = block.Buffer.AsSpan(i * block.Channels);
+            StoreRow(volts, inputLines[i], row);
+        }
     }
 
-    private void Write(int count)
+    private void CountEmptyRead()
     {
-        var outputs = Outputs.Names.Count;
+        var isAwaitingTrigger = samplesRead == 0 && Tasks.Settings.StartTrigger is not null;
+        if (isAwaitingTrigger)
+            return;
+
+        emptyReads++;
+        if (emptyReads >= MaxEmptyReads)
+        {
+            throw new DeviceException(
+                $"{Tasks.Settings.Device} has stopped sending samples. Check its cable, and reset it in NI MAX."
+            );
+        }
+    }
+
+    /// <summary>Takes the next samples from the output schedule, and adds them to the board's buffers.</summary>
+    private void WriteOutputs(int count)
+    {
+        var analogOutputCount = Outputs.Names.Count;
         for (var i = 0; i < count; i++)
-            words[i] = Driven(Outputs.Next(written++, default, outputVolts.AsSpan(i * outputs, outputs)));
-        if (Tasks.AnalogOut != 0)
-            Tasks.Check(
-                DAQmxWriteAnalogF64(Tasks.AnalogOut, count, 0, NiTasks.TimeoutS, Interleaved, outputVolts, out _, 0)
-            );
-        if (Tasks.DigitalOut != 0)
-            Tasks.Check(
-                DAQmxWriteDigitalU32(Tasks.DigitalOut, count, 0, NiTasks.TimeoutS, Interleaved, words, out _, 0)
-            );
+        {
+            // These samples lie in the future, so there are no inputs to go with them.
+            var volts = outputVolts.AsSpan(i * analogOutputCount, analogOutputCount);
+            var lines = Outputs.Next(samplesWritten, inputVolts: [], volts);
+            RequireOutputLines(lines);
+            outputLines[i] = lines;
+            samplesWritten++;
+        }
+
+        Tasks.AnalogOut?.WriteAnalog(count, outputVolts);
+        Tasks.DigitalOut?.WriteDigital(count, outputLines);
     }
 }

@@ -1,35 +1,69 @@
 using Rig.Core;
 using Rig.Core.Devices;
-using static Rig.Acquisition.Ni.Daqmx;
 
 namespace Rig.Acquisition.Ni;
 
-/// <summary>A board's tasks, configured and reserved. All follow the analog input's sample clock. A task that is not needed is 0.</summary>
+/// <summary>All the NI-DAQmx tasks that a board's settings call for, configured and reserved.</summary>
+/// <remarks>
+/// NI-DAQmx needs a task for each kind of channel. The analog input's task makes the sample clock and the others follow
+/// it, so sample n of every input and output belongs to the same tick. The exception is the digital lines in
+/// single-point mode, which the computer reads and writes as it serves each tick.
+/// </remarks>
 internal sealed class NiTasks
 {
-    public const string DigitalName = "digital";
-    public const double TimeoutS = 2;
-    private const double InputBufferS = 10;
+    /// <summary>The name, in recordings, of the channel that holds the digital inputs.</summary>
+    public const string DigitalChannelName = "digital";
 
-    private readonly List<nint> all = [];
+    /// <summary>How long the computer can fall behind with its reading before inputs are lost.</summary>
+    private const double InputBufferSeconds = 10;
 
+    /// <summary>An output's buffer is this many times its lead, so that a write always finds room.</summary>
+    private const int OutputBufferLeads = 4;
+
+    /// <summary>As a clock's terminal, this asks for the board's own clock.</summary>
+    private const string OnboardClock = "";
+
+    private const double UvPerVolt = 1e6;
+    private const double MsPerSecond = 1000;
+
+    /// <summary>Every task that has yet to be cleared, in the order of creation.</summary>
+    private readonly List<NiTask> openTasks = [];
+
+    /// <summary>Sets the board up without starting it or changing any output.</summary>
+    /// <exception cref="DeviceException">The board is absent or in use, or cannot take the settings.</exception>
     public NiTasks(NiAcquisition settings)
     {
         Settings = settings;
-        NiInput[] inputs = [.. settings.Inputs.OrderBy(input => input.Role != ChannelRole.Electrode)];
+
+        // A layout has its electrodes first.
+        NiInput[] inputs =
+        [
+            .. settings.Inputs.Where(input => input.Role == ChannelRole.Electrode),
+            .. settings.Inputs.Where(input => input.Role != ChannelRole.Electrode),
+        ];
         try
         {
-            AnalogIn = NewAnalogInput(inputs);
-            Check(DAQmxGetSampClkRate(AnalogIn, out var rateHz));
-            VoltsPerStep = [.. inputs.Select(CoercedStep)];
-            Layout = Describe(inputs, rateHz);
-            LeadSamples = (int)Math.Ceiling(settings.LeadMs * rateHz / 1000);
-            (AnalogOut, DigitalOut, DigitalIn) = (NewAnalogOutput(), NewDigitalOutput(), NewDigitalInput());
+            AnalogIn = CreateAnalogInput(inputs);
+            var rateHz = AnalogIn.GetActualRateHz();
+            VoltsPerStep = [.. inputs.Select(input => AnalogIn.GetActualRangeV(input.Channel) / short.MaxValue)];
+            Layout = CreateLayout(inputs, rateHz);
+            LeadSamples = (int)Math.Ceiling(settings.LeadMs * rateHz / MsPerSecond);
+
+            AnalogOut = CreateAnalogOutput();
+            DigitalOut = CreateDigitalOutput();
+            DigitalIn = CreateDigitalInput();
             if (settings.SinglePoint)
-                Ticks = ClockSinglePoints();
+            {
+                ConfigureSinglePointMode();
+                TickCounter = CreateTickCounter();
+            }
             else
-                ClockBuffers();
-            all.ForEach(task => Check(DAQmxTaskControl(task, Reserve)));
+            {
+                ConfigureContinuousMode();
+            }
+
+            foreach (var task in openTasks)
+                task.Reserve();
         }
         catch
         {
@@ -38,62 +72,77 @@ internal sealed class NiTasks
         }
     }
 
+    /// <summary>
+    /// What the rig file asked for. <see cref="Layout"/> has the rate and ranges that the board took.
+    /// </summary>
     public NiAcquisition Settings { get; }
 
+    /// <summary>The electrodes, then the other analog inputs, then one channel for any digital inputs.</summary>
     public SourceLayout Layout { get; }
 
-    /// <summary>Of each analog input, in the layout's order.</summary>
+    /// <summary>What one stored step of each analog input is worth at the board, in the layout's order.</summary>
     public double[] VoltsPerStep { get; }
 
+    /// <summary>How many samples ahead of the inputs the outputs are written, in continuous mode.</summary>
     public int LeadSamples { get; }
 
-    public nint AnalogIn { get; }
+    /// <summary>The task of the analog inputs, which also makes the sample clock.</summary>
+    public NiTask AnalogIn { get; }
 
-    public nint AnalogOut { get; }
+    /// <summary>The task of the analog outputs; null if there are none.</summary>
+    public NiTask? AnalogOut { get; }
 
-    public nint DigitalIn { get; }
+    /// <summary>The task of the digital inputs; null if there are none.</summary>
+    public NiTask? DigitalIn { get; }
 
-    public nint DigitalOut { get; }
+    /// <summary>The task of the digital outputs; null if there are none.</summary>
+    public NiTask? DigitalOut { get; }
 
-    /// <summary>In single-point mode, a counter of the sample clock's edges.</summary>
-    public nint Ticks { get; }
+    /// <summary>The task that counts the sample clock's ticks; null except in single-point mode.</summary>
+    public NiTask? TickCounter { get; }
 
-    private string SampleClock => $"/{Settings.Device}/ai/SampleClock";
+    private string SampleClockTerminal => $"/{Settings.Device}/ai/SampleClock";
 
-    public void Check(int status) => NiErrors.Check(status, Settings.Device);
-
-    /// <summary>The analog input starts last, so that the others see its first tick.</summary>
+    /// <summary>Starts every task. The analog input starts last, so that the others see its first tick.</summary>
     public void Start()
     {
-        foreach (var task in all.Skip(1).Append(AnalogIn))
-            Check(DAQmxStartTask(task));
+        foreach (var task in openTasks)
+        {
+            if (task != AnalogIn)
+                task.Start();
+        }
+
+        AnalogIn.Start();
     }
 
-    /// <summary>Stops and frees every task. One that has failed returns its error again, and is freed all the same.</summary>
+    /// <summary>Stops and frees every task. The outputs keep whatever values they had.</summary>
     public void Clear()
     {
-        all.ForEach(task => _ = DAQmxClearTask(task));
-        all.Clear();
+        foreach (var task in openTasks)
+            task.Clear();
+        openTasks.Clear();
     }
 
-    /// <summary>A stopped output keeps its last value, and a failed task takes no more, so new unclocked tasks write these.</summary>
-    public void Leave(double[] volts)
+    /// <summary>
+    /// Stops and frees every task, and leaves the analog outputs at given voltages and the lines low.
+    /// </summary>
+    /// <param name="finalVolts">A voltage for each analog output, which is clamped to the output's range.</param>
+    /// <exception cref="DeviceException">An output could not be set.</exception>
+    public void ClearAndSetOutputs(double[] finalVolts)
     {
+        // A task that has failed takes no more samples, so new tasks with no clock write the final values.
         Clear();
-        for (var i = 0; i < volts.Length; i++)
-            volts[i] = Math.Clamp(volts[i], -Settings.Outputs[i].RangeV, Settings.Outputs[i].RangeV);
+
+        var clampedVolts = new double[finalVolts.Length];
+        for (var i = 0; i < finalVolts.Length; i++)
+        {
+            var rangeV = Settings.Outputs[i].RangeV;
+            clampedVolts[i] = Math.Clamp(finalVolts[i], -rangeV, rangeV);
+        }
+
         try
         {
-            try
-            {
-                if (NewAnalogOutput() is not 0 and var analog)
-                    Check(DAQmxWriteAnalogF64(analog, 1, 1, TimeoutS, Interleaved, volts, out _, 0));
-            }
-            finally
-            {
-                if (NewDigitalOutput() is not 0 and var digital)
-                    Check(DAQmxWriteDigitalU32(digital, 1, 1, TimeoutS, Interleaved, [0], out _, 0));
-            }
+            SetOutputsAtOnce(clampedVolts);
         }
         finally
         {
@@ -101,126 +150,133 @@ internal sealed class NiTasks
         }
     }
 
-    private SourceLayout Describe(NiInput[] inputs, double rateHz)
+    private static Channel ToChannel(NiInput input, double voltsPerStep)
     {
-        var channels = inputs.Zip(VoltsPerStep, (input, step) =>
-            input.Gain is { } gain
-                ? new Channel(input.Name, input.Role, 1e6 * step / gain, "uV")
-                : new Channel(input.Name, input.Role, step, "V")
-        );
+        if (input.Gain is { } gain)
+            return new Channel(input.Name, input.Role, UvPerVolt * voltsPerStep / gain, "uV");
+        return new Channel(input.Name, input.Role, voltsPerStep, "V");
+    }
+
+    private void SetOutputsAtOnce(double[] volts)
+    {
+        const uint AllLinesLow = 0;
+        try
+        {
+            var analogOut = CreateAnalogOutput();
+            analogOut?.WriteAnalog(samples: 1, volts, autoStart: true);
+        }
+        finally
+        {
+            // The lines are lowered even if the analog outputs could not be set.
+            var digitalOut = CreateDigitalOutput();
+            digitalOut?.WriteDigital(samples: 1, [AllLinesLow], autoStart: true);
+        }
+    }
+
+    private SourceLayout CreateLayout(NiInput[] inputs, double rateHz)
+    {
+        var channels = inputs.Zip(VoltsPerStep, ToChannel).ToList();
         if (Settings.DigitalInputs.Count > 0)
-            channels = channels.Append(new Channel(DigitalName, ChannelRole.Digital, 1, ""));
-        return new SourceLayout(
-            rateHz,
-            [.. channels],
-            Settings.Probe is { } probe ? [.. ProbeFile.Read(probe).Select(c => c.Position)] : []
-        );
+            channels.Add(new Channel(DigitalChannelName, ChannelRole.Digital, UnitsPerStep: 1, Units: ""));
+
+        PointUm[] positions = [];
+        if (Settings.Probe is not null)
+            positions = [.. ProbeFile.Read(Settings.Probe).Select(contact => contact.Position)];
+        return new SourceLayout(rateHz, [.. channels], positions);
     }
 
-    private double CoercedStep(NiInput input)
+    private NiTask CreateAnalogInput(NiInput[] inputs)
     {
-        Check(DAQmxGetAIMax(AnalogIn, Physical(input.Channel), out var rangeV));
-        return rangeV > 0
-            ? rangeV / short.MaxValue
-            : throw new DeviceException($"{Physical(input.Channel)} reports no range. Run the board's self-test.");
-    }
-
-    private nint NewAnalogInput(NiInput[] inputs)
-    {
-        var task = NewTask();
+        var task = CreateTask();
         foreach (var input in inputs)
-            Check(
-                DAQmxCreateAIVoltageChan(
-                    task,
-                    Physical(input.Channel),
-                    "",
-                    (int)input.Terminals,
-                    -input.RangeV,
-                    input.RangeV,
-                    Volts,
-                    null
-                )
-            );
-        Clock(task, "", Settings.SampleRateHz);
-        if (Settings.StartTrigger is { } terminal)
-            Check(
-                DAQmxCfgDigEdgeStartTrig(task, terminal.StartsWith('/') ? terminal : $"/{Physical(terminal)}", Rising)
-            );
+            task.AddAnalogInput(input);
+
+        UseClock(task, OnboardClock, Settings.SampleRateHz);
+        if (Settings.StartTrigger is not null)
+            task.UseStartTrigger(Settings.StartTrigger);
         return task;
     }
 
-    private nint NewAnalogOutput()
+    private NiTask? CreateAnalogOutput()
     {
-        var task = Settings.Outputs.Count > 0 ? NewTask() : 0;
+        if (Settings.Outputs.Count == 0)
+            return null;
+
+        var task = CreateTask();
         foreach (var output in Settings.Outputs)
-            Check(
-                DAQmxCreateAOVoltageChan(task, Physical(output.Channel), "", -output.RangeV, output.RangeV, Volts, null)
-            );
+            task.AddAnalogOutput(output);
         return task;
     }
 
-    private nint NewDigitalInput() => NewDigital(Settings.DigitalInputs, DAQmxCreateDIChan);
-
-    private nint NewDigitalOutput() => NewDigital(Settings.DigitalOutputs, DAQmxCreateDOChan);
-
-    private nint NewDigital(IReadOnlyList<int> lines, Func<nint, string, string, int, int> create)
+    private NiTask? CreateDigitalInput()
     {
-        if (lines.Count == 0)
-            return 0;
-        var task = NewTask();
-        Check(
-            create(
-                task,
-                string.Join(',', lines.Order().Select(line => Physical($"port0/line{line}"))),
-                "",
-                AllLinesInOneChannel
-            )
-        );
+        if (Settings.DigitalInputs.Count == 0)
+            return null;
+
+        var task = CreateTask();
+        task.AddDigitalInputs(Settings.DigitalInputs);
         return task;
     }
 
-    private void ClockBuffers()
+    private NiTask? CreateDigitalOutput()
     {
-        foreach (var task in all.Skip(1))
+        if (Settings.DigitalOutputs.Count == 0)
+            return null;
+
+        var task = CreateTask();
+        task.AddDigitalOutputs(Settings.DigitalOutputs);
+        return task;
+    }
+
+    private NiTask CreateTickCounter()
+    {
+        var task = CreateTask();
+        task.AddEdgeCounter("ctr0", SampleClockTerminal);
+        return task;
+    }
+
+    private NiTask CreateTask()
+    {
+        var task = new NiTask(Settings.Device);
+        openTasks.Add(task);
+        return task;
+    }
+
+    private void ConfigureContinuousMode()
+    {
+        NiTask?[] outputTasks = [AnalogOut, DigitalOut];
+        foreach (var task in outputTasks)
         {
-            Clock(task, SampleClock, Layout.SampleRateHz);
-            if (task == DigitalIn)
+            if (task is null)
                 continue;
-            Check(DAQmxSetWriteRegenMode(task, DoNotRegenerate));
-            Check(DAQmxCfgOutputBuffer(task, (uint)(4 * LeadSamples)));
+
+            FollowSampleClock(task);
+            task.UseOutputBuffer(OutputBufferLeads * LeadSamples);
         }
+
+        if (DigitalIn is not null)
+            FollowSampleClock(DigitalIn);
     }
 
-    // Lines stay unclocked here, since few boards clock them point by point.
-    private nint ClockSinglePoints()
+    /// <summary>The digital lines get no clock in this mode, since few boards can clock them point by point.</summary>
+    private void ConfigureSinglePointMode()
     {
-        Check(DAQmxSetRealTimeConvLateErrorsToWarnings(AnalogIn, 1));
-        Check(DAQmxSetRealTimeWaitForNextSampClkWaitMode(AnalogIn, Poll));
-        Check(DAQmxSetReadWaitMode(AnalogIn, Poll));
-        if (AnalogOut != 0)
+        AnalogIn.AllowLateTicks();
+        AnalogIn.UsePolling();
+        if (AnalogOut is not null)
         {
-            Clock(AnalogOut, SampleClock, Layout.SampleRateHz);
-            Check(DAQmxSetRealTimeConvLateErrorsToWarnings(AnalogOut, 1));
+            FollowSampleClock(AnalogOut);
+            AnalogOut.AllowLateTicks();
         }
-        var counter = NewTask();
-        Check(DAQmxCreateCICountEdgesChan(counter, Physical("ctr0"), "", Rising, 0, CountUp));
-        Check(DAQmxSetCICountEdgesTerm(counter, Physical("ctr0"), SampleClock));
-        return counter;
     }
 
-    private void Clock(nint task, string source, double rateHz) =>
-        Check(
-            Settings.SinglePoint
-                ? DAQmxCfgSampClkTiming(task, source, rateHz, Rising, SinglePoint, 1)
-                : DAQmxCfgSampClkTiming(task, source, rateHz, Rising, Continuous, (ulong)(InputBufferS * rateHz))
-        );
+    private void FollowSampleClock(NiTask task) => UseClock(task, SampleClockTerminal, Layout.SampleRateHz);
 
-    private nint NewTask()
+    private void UseClock(NiTask task, string clockTerminal, double rateHz)
     {
-        Check(DAQmxCreateTask("", out var task));
-        all.Add(task);
-        return task;
+        if (Settings.SinglePoint)
+            task.UseSinglePointClock(clockTerminal, rateHz);
+        else
+            task.UseContinuousClock(clockTerminal, rateHz, bufferSamples: (ulong)(InputBufferSeconds * rateHz));
     }
-
-    private string Physical(string channel) => $"{Settings.Device}/{channel}";
 }

@@ -1,119 +1,125 @@
 using Rig.Core;
 using Rig.Core.Devices;
-using static Rig.Acquisition.Ni.Daqmx;
 
 namespace Rig.Acquisition.Ni;
 
-/// <summary>
-/// Single-point mode: what is computed from one tick's inputs goes out on the next. The driver says that a tick was late but not
-/// by how much, so a counter on the sample clock gives each sample its index, and missed ticks are a gap.
-/// </summary>
+/// <summary>A board in single-point mode: what is computed from one tick's inputs goes out on the next tick.</summary>
+/// <remarks>
+/// There are no buffers, so the computer must serve each tick of the sample clock before the next. NI-DAQmx says that
+/// it was late, but not by how much. A counter on the sample clock therefore gives each sample its index, and missed
+/// ticks become a gap in the recording.
+/// </remarks>
+/// <param name="tasks">Tasks that were configured for single-point mode, which this source takes over.</param>
+/// <param name="tell">Takes lines for the operator.</param>
 internal sealed class SinglePointSource(NiTasks tasks, Action<string> tell) : NiSource(tasks, tell)
 {
+    /// <summary>If the counter has not moved on after this many ticks, it is not counting them.</summary>
+    private const int MaxTicksWithoutCount = 3;
+
     private readonly double[] inputVolts = new double[tasks.Layout.Channels.Count];
     private readonly double[] outputVolts = new double[tasks.Settings.Outputs.Count];
-    private long sample = -1;
-    private uint linesIn;
-    private uint? linesOut;
-    private bool unstored;
+    private uint inputLines;
+    private uint? lastOutputLines;
 
-    protected override void Begin()
+    /// <summary>The index of the sample in <see cref="inputVolts"/> and <see cref="inputLines"/>.</summary>
+    private long latestSample = -1;
+
+    /// <summary>True if that sample has yet to be put into a block.</summary>
+    private bool isSamplePending;
+
+    /// <inheritdoc/>
+    protected override void StartTasks()
     {
         Outputs.Resting(outputVolts);
         Tasks.Start();
-        Write(0);
+        WriteOutputs(lines: 0);
     }
 
-    protected override void Fill(SampleBlock block)
+    /// <inheritdoc/>
+    protected override void FillBlock(SampleBlock block)
     {
-        for (block.Count = 0; block.Count < block.Capacity; block.Count++, unstored = false)
+        block.Count = 0;
+        while (block.Count < block.Capacity)
         {
-            if (!unstored)
-                Tick();
-            unstored = true;
+            if (!isSamplePending)
+            {
+                ServeNextTick();
+                isSamplePending = true;
+            }
+
             if (block.Count == 0)
-                block.FirstSample = sample;
-            else if (sample != block.EndSample)
+                block.FirstSample = latestSample;
+
+            // A block cannot span a gap, so a sample that follows missed ticks is kept for the next block.
+            if (latestSample != block.EndSample)
                 return;
-            Store(inputVolts, linesIn, block.Buffer.AsSpan(block.Count * block.Channels));
+
+            StoreRow(inputVolts, inputLines, block.Buffer.AsSpan(block.Count * block.Channels));
+            block.Count++;
+            isSamplePending = false;
         }
     }
 
-    /// <summary>Reads the next tick's inputs, and returns how many ticks were missed before it.</summary>
-    private int Await(out uint isLate)
+    /// <summary>Reads the inputs of the next tick, and writes the outputs for the tick after it.</summary>
+    private void ServeNextTick()
     {
-        // A sample read just before an edge takes that edge's index. The sample that really has it is then passed over.
-        for (var tries = 0; tries < 3; tries++)
+        var timing = ReadAnalogInputsAtNextTick();
+        Tasks.DigitalIn?.ReadDigital(samples: 1, new Span<uint>(ref inputLines));
+        latestSample++;
+
+        if (timing.IsLate && timing.MissedTicks == 0)
+            Outputs.LateTick();
+
+        // Output values that missed their ticks are taken and dropped, so that the rest of a signal is on time.
+        for (var i = 0; i < timing.MissedTicks; i++)
         {
-            Tasks.Check(DAQmxWaitForNextSampleClock(Tasks.AnalogIn, NiTasks.TimeoutS, out isLate));
-            Tasks.Check(
-                DAQmxReadAnalogF64(
-                    Tasks.AnalogIn,
-                    1,
-                    NiTasks.TimeoutS,
-                    Interleaved,
-                    inputVolts,
-                    (uint)inputVolts.Length,
-                    out _,
-                    0
-                )
-            );
-            Tasks.Check(DAQmxReadCounterScalarU32(Tasks.Ticks, NiTasks.TimeoutS, out var edges, 0));
-            // The difference is right even once the counter has wrapped.
-            if (unchecked((int)(edges - (uint)(sample + 2))) is >= 0 and var missed)
-                return missed;
+            latestSample++;
+            Outputs.LateTick();
+            Outputs.Next(latestSample, inputVolts, outputVolts);
         }
+
+        var lines = Outputs.Next(latestSample + 1, inputVolts, outputVolts);
+        RequireOutputLines(lines);
+        WriteOutputs(lines);
+    }
+
+    private TickTiming ReadAnalogInputsAtNextTick()
+    {
+        // Sample 0 is taken at the first tick, so the counter reads n + 1 at sample n.
+        var expectedSample = latestSample + 1;
+        var expectedCount = (uint)(expectedSample + 1);
+        for (var attempt = 0; attempt < MaxTicksWithoutCount; attempt++)
+        {
+            var isLate = Tasks.AnalogIn.WaitForTick();
+            Tasks.AnalogIn.ReadAnalogSample(inputVolts);
+            var count = Tasks.TickCounter!.ReadCounter();
+
+            // The difference is right even once the counter has wrapped round.
+            var missedTicks = unchecked((int)(count - expectedCount));
+            if (missedTicks >= 0)
+                return new TickTiming(missedTicks, isLate);
+
+            // A tick fell between the last sample and the reading of the counter, so that sample took this one's
+            // index. This one is passed over.
+        }
+
         throw new DeviceException(
             $"Counter 0 of {Tasks.Settings.Device} does not count the sample clock. Reset the board in NI MAX."
         );
     }
 
-    private void Tick()
+    private void WriteOutputs(uint lines)
     {
-        var missed = Await(out var isLate);
-        if (Tasks.DigitalIn != 0)
-            Tasks.Check(
-                DAQmxReadDigitalU32(
-                    Tasks.DigitalIn,
-                    1,
-                    NiTasks.TimeoutS,
-                    Interleaved,
-                    new Span<uint>(ref linesIn),
-                    1,
-                    out _,
-                    0
-                )
-            );
-        if (missed == 0 && isLate != 0)
-            Outputs.LateTick();
-        for (sample++; missed > 0; missed--)
-        {
-            // Values that missed their ticks are dropped, so that the rest of a signal is on time.
-            Outputs.LateTick();
-            Outputs.Next(++sample, inputVolts, outputVolts);
-        }
-        Write(Driven(Outputs.Next(sample + 1, inputVolts, outputVolts)));
+        Tasks.AnalogOut?.WriteAnalog(samples: 1, outputVolts);
+
+        // The lines keep their state, so time is spent on them only when they change.
+        if (lines != lastOutputLines)
+            Tasks.DigitalOut?.WriteDigital(samples: 1, new ReadOnlySpan<uint>(in lines));
+        lastOutputLines = lines;
     }
 
-    private void Write(uint lines)
-    {
-        if (Tasks.AnalogOut != 0)
-            Tasks.Check(
-                DAQmxWriteAnalogF64(Tasks.AnalogOut, 1, 0, NiTasks.TimeoutS, Interleaved, outputVolts, out _, 0)
-            );
-        if (Tasks.DigitalOut != 0 && lines != linesOut)
-            Tasks.Check(
-                DAQmxWriteDigitalU32(
-                    Tasks.DigitalOut,
-                    1,
-                    0,
-                    NiTasks.TimeoutS,
-                    Interleaved,
-                    new ReadOnlySpan<uint>(in lines),
-                    out _,
-                    0
-                )
-            );
-        linesOut = lines;
-    }
+    /// <summary>How well the computer kept up with one tick.</summary>
+    /// <param name="MissedTicks">How many ticks before it went unserved, according to the counter.</param>
+    /// <param name="IsLate">True if NI-DAQmx says that the wait for it began too late.</param>
+    private readonly record struct TickTiming(int MissedTicks, bool IsLate);
 }

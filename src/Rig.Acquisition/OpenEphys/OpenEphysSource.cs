@@ -5,43 +5,55 @@ using Rig.Core.Devices;
 
 namespace Rig.Acquisition.OpenEphys;
 
-/// <summary>Samples from a ZMQ Interface. A thread of its own does the talking, so that <see cref="Read"/> only copies.</summary>
+/// <summary>Live samples from the ZMQ Interface of the Open Ephys GUI.</summary>
+/// <remarks>
+/// <see cref="Read"/> runs on a real-time thread, which must not allocate or log, so it only copies samples out of a
+/// <see cref="SampleQueue"/>. A receiver thread does the rest: it takes messages from the <see cref="ZmqLink"/>, joins
+/// them in a <see cref="BlockAssembler"/>, fills the queue and warns of silence. It runs from the moment of opening,
+/// and drops messages until <see cref="Start"/>, so that a run does not begin with old samples. If it fails,
+/// <see cref="Read"/> throws its exception once the queue is empty.
+/// </remarks>
 internal sealed class OpenEphysSource : ISampleSource
 {
-    private const int PieceRows = 128;
-    private const int Pieces = 256;
-    private const double QuietSeconds = 2;
-    private const int PatienceMs = 50;
+    /// <summary>After this long with no samples, the operator is warned.</summary>
+    private const double SilenceWarningSeconds = 2;
+
+    private const int ReadTimeoutMs = 50;
+    private const int FullQueuePollMs = 1;
+    private static readonly TimeSpan ReceiverExitTimeout = TimeSpan.FromSeconds(3);
 
     private readonly ZmqLink link;
     private readonly BlockAssembler assembler;
+    private readonly SampleQueue queue;
     private readonly double giveUpSeconds;
     private readonly Action<string> tell;
-    private readonly Ring<SampleBlock> full = new(Pieces);
-    private readonly Ring<SampleBlock> free = new(Pieces);
-    private readonly AutoResetEvent arrived = new(false);
     private readonly Thread receiver;
-    private volatile bool started;
-    private volatile bool closing;
-    private volatile Exception? failure;
-    private SampleBlock? reading;
-    private int readRows;
+    private volatile bool hasStarted;
+    private volatile bool isClosing;
+    private volatile Exception? receiverFailure;
 
-    /// <summary>Takes over the link.</summary>
+    /// <summary>Starts the receiver thread.</summary>
+    /// <param name="link">The connection, which the receiver thread takes over and closes when it ends.</param>
+    /// <param name="stream">What the stream carried at first. Any change from that is an error.</param>
+    /// <param name="channelMap">The channels to record.</param>
+    /// <param name="giveUpSeconds">How long the stream may be silent before the source fails.</param>
+    /// <param name="tell">Takes lines for the operator, on the receiver thread.</param>
     public OpenEphysSource(
         ZmqLink link,
         StreamSurvey stream,
-        SourceLayout layout,
-        int[] wired,
+        ChannelMap channelMap,
         double giveUpSeconds,
         Action<string> tell
     )
     {
-        (this.link, Layout, this.giveUpSeconds, this.tell) = (link, layout, giveUpSeconds, tell);
-        assembler = new BlockAssembler(stream, layout, wired, tell);
-        for (var i = 0; i < Pieces; i++)
-            free.TryAdd(new SampleBlock(layout.Channels.Count, PieceRows));
-        receiver = new Thread(Receive)
+        this.link = link;
+        this.giveUpSeconds = giveUpSeconds;
+        this.tell = tell;
+        Layout = channelMap.Layout;
+        assembler = new BlockAssembler(stream, channelMap, tell);
+        queue = new SampleQueue(Layout.Channels.Count);
+
+        receiver = new Thread(RunReceiver)
         {
             Name = "open-ephys",
             Priority = ThreadPriority.AboveNormal,
@@ -50,111 +62,124 @@ internal sealed class OpenEphysSource : ISampleSource
         receiver.Start();
     }
 
+    /// <inheritdoc/>
     public SourceLayout Layout { get; }
 
+    /// <inheritdoc/>
     public bool IsRealTime => true;
 
-    public void Start() => started = true;
+    /// <inheritdoc/>
+    public void Start() => hasStarted = true;
 
+    /// <inheritdoc/>
     public bool Read(SampleBlock block)
     {
         block.Count = 0;
-        // Taken first, so that every sample from before the failure is handed over before it.
-        var failed = failure;
-        if (reading is null && full.Count == 0)
+
+        // The failure is read before the queue, so that every sample from before it is handed over first.
+        var failure = receiverFailure;
+        if (queue.IsEmpty)
         {
-            if (failed is not null)
-                ExceptionDispatchInfo.Throw(failed);
-            arrived.WaitOne(PatienceMs);
+            if (failure is not null)
+                ExceptionDispatchInfo.Throw(failure);
+            queue.WaitForSamples(ReadTimeoutMs);
         }
-        while (block.Count < block.Capacity && (reading is not null || full.TryTake(out reading)))
-        {
-            if (block.Count == 0)
-                block.FirstSample = reading.FirstSample + readRows;
-            else if (reading.FirstSample + readRows != block.EndSample)
-                break;
-            var count = Math.Min(reading.Count - readRows, block.Capacity - block.Count);
-            reading
-                .Samples.Slice(readRows * block.Channels, count * block.Channels)
-                .CopyTo(block.Buffer.AsSpan(block.Count * block.Channels));
-            (block.Count, readRows) = (block.Count + count, readRows + count);
-            if (readRows < reading.Count)
-                break;
-            free.TryAdd(reading);
-            (reading, readRows) = (null, 0);
-        }
+
+        queue.TakeInto(block);
         return true;
     }
 
+    /// <inheritdoc/>
     public void Dispose()
     {
-        closing = true;
-        if (receiver.Join(TimeSpan.FromSeconds(3)))
-            arrived.Dispose();
+        isClosing = true;
+
+        // A receiver that has not ended may still use the queue.
+        var hasReceiverEnded = receiver.Join(ReceiverExitTimeout);
+        if (hasReceiverEnded)
+            queue.Dispose();
     }
 
-    private void Receive()
+    private void RunReceiver()
     {
         try
         {
             using (link)
-                Listen();
+                ReceiveUntilClosed();
         }
         catch (Exception error)
         {
-            failure = error;
+            receiverFailure = error;
         }
     }
 
-    private void Listen()
+    private void ReceiveUntilClosed()
     {
-        var (clock, heardSeconds, quiet) = (Stopwatch.StartNew(), 0.0, false);
-        while (!closing)
+        var clock = Stopwatch.StartNew();
+        var silenceStartSeconds = 0.0;
+        var hasWarnedOfSilence = false;
+        while (!isClosing)
         {
-            var any = link.TryReceive(out var message);
-            var now = clock.Elapsed.TotalSeconds;
-            if (!started)
+            var hasMessage = link.TryReceive(out var message);
+            var nowSeconds = clock.Elapsed.TotalSeconds;
+            if (!hasStarted)
             {
-                heardSeconds = now;
+                silenceStartSeconds = nowSeconds;
+                continue;
             }
-            else if (any && assembler.Add(message, now))
+
+            var isBlockComplete = false;
+            if (hasMessage)
+                isBlockComplete = assembler.Add(message, nowSeconds);
+
+            if (isBlockComplete)
             {
-                if (quiet)
+                if (hasWarnedOfSilence)
                     tell("Samples come from Open Ephys again.");
-                Hand(assembler.Rows, assembler.FirstSample);
-                (heardSeconds, quiet) = (clock.Elapsed.TotalSeconds, false);
+                hasWarnedOfSilence = false;
+
+                Enqueue(assembler.Samples, assembler.FirstSample);
+                silenceStartSeconds = clock.Elapsed.TotalSeconds;
+                continue;
             }
-            else if (now - heardSeconds > giveUpSeconds)
+
+            var silentSeconds = nowSeconds - silenceStartSeconds;
+            if (silentSeconds > giveUpSeconds)
             {
                 throw new DeviceException(
-                    $"No samples have come from Open Ephys at {link.Place} for {giveUpSeconds} s. "
+                    $"No samples have come from Open Ephys at {link.Endpoint} for {giveUpSeconds} s. "
                         + "Check that it is acquiring, and the network. What was saved so far can be read."
                 );
             }
-            else if (!quiet && now - heardSeconds > QuietSeconds)
+
+            if (silentSeconds > SilenceWarningSeconds && !hasWarnedOfSilence)
             {
-                quiet = true;
-                tell($"No samples come from Open Ephys at {link.Place}. Rig waits up to {giveUpSeconds} s for them.");
+                hasWarnedOfSilence = true;
+                tell(
+                    $"No samples come from Open Ephys at {link.Endpoint}. Rig waits up to {giveUpSeconds} s for them."
+                );
             }
         }
     }
 
-    private void Hand(ReadOnlySpan<short> rows, long firstSample)
+    /// <summary>Adds a block's samples to the queue, waiting for room if need be.</summary>
+    private void Enqueue(ReadOnlySpan<short> samples, long firstSample)
     {
-        while (!rows.IsEmpty && !closing)
+        var channelCount = Layout.Channels.Count;
+        var remaining = samples;
+        var nextSample = firstSample;
+        while (!remaining.IsEmpty && !isClosing)
         {
-            if (!free.TryTake(out var piece))
+            var rowsAdded = queue.AddSome(remaining, nextSample);
+            if (rowsAdded == 0)
             {
-                // Messages queue in the socket meanwhile; any that overflow it show as a gap.
-                Thread.Sleep(1);
+                // Messages wait in the socket meanwhile. Any that overflow it show as a gap.
+                Thread.Sleep(FullQueuePollMs);
                 continue;
             }
-            (piece.FirstSample, piece.Count) = (firstSample, Math.Min(PieceRows, rows.Length / piece.Channels));
-            rows[..piece.Samples.Length].CopyTo(piece.Buffer);
-            rows = rows[piece.Samples.Length..];
-            firstSample = piece.EndSample;
-            full.TryAdd(piece);
-            arrived.Set();
+
+            remaining = remaining[(rowsAdded * channelCount)..];
+            nextSample += rowsAdded;
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Text;
 using NetMQ;
@@ -7,108 +8,170 @@ using NetMQ.Sockets;
 
 namespace Rig.Acquisition.OpenEphys;
 
-/// <summary>The two sockets to a publisher. It sends heartbeats and reconnects as it is read, by one thread at a time.</summary>
+/// <summary>The ZeroMQ connection to a publisher of samples. Only one thread at a time may use it.</summary>
+/// <remarks>
+/// One socket subscribes to the messages, each of which has three frames: an envelope, a header and a payload. Another
+/// sends heartbeats to the next port, so that the plugin lists Rig among its clients. The link has no thread of its
+/// own: it sends heartbeats, and reconnects after a silence, during calls of <see cref="TryReceive"/>.
+/// </remarks>
 internal sealed class ZmqLink : IDisposable
 {
     private const double HeartbeatSeconds = 2;
     private const double ReconnectSeconds = 3;
-    private const int MostFrameBytes = 1 << 20;
 
-    // Some seconds of 252 channels.
-    private const int QueuedMessages = 50_000;
-    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(50);
+    /// <summary>Far more than any valid frame, and little enough that a false length cannot exhaust memory.</summary>
+    private const int MaxFrameBytes = 1 << 20;
+
+    /// <summary>Some seconds of 252 channels.</summary>
+    private const int MaxQueuedMessages = 50_000;
+
+    /// <summary>Heartbeats that nobody takes are not worth keeping.</summary>
+    private const int MaxQueuedHeartbeats = 4;
+
+    /// <summary>Limits the time spent on replies, however many the other end sends.</summary>
+    private const int MaxReplyFramesDiscarded = 16;
+
+    private static readonly TimeSpan ReceiveTimeout = TimeSpan.FromMilliseconds(50);
 
     private readonly string heartbeatEndpoint;
     private readonly byte[] heartbeat = Encoding.UTF8.GetBytes(
         $$"""{"application":"Rig","uuid":"{{Guid.NewGuid()}}","type":"heartbeat"}"""
     );
     private readonly Stopwatch sinceHeartbeat = new();
-    private readonly Stopwatch sinceHeard = new();
-    private SubscriberSocket data;
-    private DealerSocket control;
-    private Msg header;
-    private Msg payload;
-    private Msg unused;
+    private readonly Stopwatch sinceMessageOrConnect = new();
+    private SubscriberSocket dataSocket;
+    private DealerSocket heartbeatSocket;
+    private Msg headerFrame;
+    private Msg payloadFrame;
+    private Msg discardedFrame;
 
     // NetMQ otherwise makes an array for every frame. The stage's link sets the same pool, so either may come first.
-    static ZmqLink() => BufferPool.SetCustomBufferPool(new SharedPool());
+    static ZmqLink() => BufferPool.SetCustomBufferPool(new SharedBufferPool());
 
+    /// <summary>Starts to connect to a publisher's data port. The publisher need not be running yet.</summary>
     public ZmqLink(IPAddress address, int port)
     {
-        (Place, heartbeatEndpoint) = ($"{address}:{port}", $"tcp://{address}:{port + 1}");
-        header.InitEmpty();
-        payload.InitEmpty();
-        unused.InitEmpty();
-        (data, control) = Connect();
+        Endpoint = $"{address}:{port}";
+        heartbeatEndpoint = $"{address}:{port + 1}";
+        headerFrame.InitEmpty();
+        payloadFrame.InitEmpty();
+        discardedFrame.InitEmpty();
+        Connect();
     }
 
-    public string Place { get; }
+    /// <summary>The publisher's address and data port, such as "127.0.0.1:5556".</summary>
+    public string Endpoint { get; }
 
-    /// <summary>Waits briefly for a message, which is valid until the next call.</summary>
-    public bool TryReceive(out WireMessage message)
+    /// <summary>Waits briefly for a message, which is valid until the next call. Returns false if none came.</summary>
+    public bool TryReceive(out PluginMessage message)
     {
-        if (!sinceHeartbeat.IsRunning || sinceHeartbeat.Elapsed.TotalSeconds > HeartbeatSeconds)
-            Beat();
-        // The envelope is skipped: the header says the same.
-        if (!data.TryReceive(ref unused, Patience))
+        var isHeartbeatDue = !sinceHeartbeat.IsRunning || sinceHeartbeat.Elapsed.TotalSeconds > HeartbeatSeconds;
+        if (isHeartbeatDue)
+            SendHeartbeat();
+
+        // The envelope only names the kind of message, which the header does too.
+        var hasEnvelope = dataSocket.TryReceive(ref discardedFrame, ReceiveTimeout);
+        if (!hasEnvelope)
         {
-            // ZeroMQ mends a connection that was closed, but not one whose other end vanished.
-            if (sinceHeard.Elapsed.TotalSeconds > ReconnectSeconds)
-                Reconnect();
+            ReconnectIfSilent();
             message = default;
             return false;
         }
-        sinceHeard.Restart();
-        var hasHeader = unused.HasMore && data.TryReceive(ref header, Patience);
-        var hasPayload = hasHeader && header.HasMore && data.TryReceive(ref payload, Patience);
-        for (var more = hasPayload && payload.HasMore; more; )
-            more = data.TryReceive(ref unused, Patience) && unused.HasMore;
-        message = hasHeader ? WireMessage.Parse(header.Slice(), hasPayload ? payload.Slice() : []) : default;
+
+        sinceMessageOrConnect.Restart();
+        message = ReceiveAfterEnvelope();
         return true;
     }
 
+    /// <inheritdoc/>
     public void Dispose()
     {
-        data.Dispose();
-        control.Dispose();
-        header.Close();
-        payload.Close();
-        unused.Close();
+        Disconnect();
+        headerFrame.Close();
+        payloadFrame.Close();
+        discardedFrame.Close();
     }
 
-    private void Beat()
+    private PluginMessage ReceiveAfterEnvelope()
+    {
+        var hasHeader = discardedFrame.HasMore && dataSocket.TryReceive(ref headerFrame, ReceiveTimeout);
+        if (!hasHeader)
+            return PluginMessage.Unreadable;
+
+        var hasPayload = headerFrame.HasMore && dataSocket.TryReceive(ref payloadFrame, ReceiveTimeout);
+        if (!hasPayload)
+            return PluginMessage.Parse(headerFrame.Slice(), payload: []);
+
+        // Any further frame would be mistaken for the next message's envelope.
+        var hasMoreFrames = payloadFrame.HasMore;
+        while (hasMoreFrames)
+        {
+            var hasFrame = dataSocket.TryReceive(ref discardedFrame, ReceiveTimeout);
+            hasMoreFrames = hasFrame && discardedFrame.HasMore;
+        }
+
+        return PluginMessage.Parse(headerFrame.Slice(), payloadFrame.Slice());
+    }
+
+    private void SendHeartbeat()
     {
         sinceHeartbeat.Restart();
-        for (var replies = 0; replies < 16 && control.TryReceive(ref unused, TimeSpan.Zero); replies++)
+        DiscardHeartbeatReplies();
+
+        // The plugin expects a REQ socket, but that would send nothing more once a reply went missing. A dealer socket
+        // looks the same to the plugin if it starts each message with an empty frame.
+        var hasRoom = heartbeatSocket.TrySendFrameEmpty(more: true);
+        if (hasRoom)
+            heartbeatSocket.TrySendFrame(heartbeat);
+    }
+
+    /// <summary>A reply only shows that the publisher is alive, which its samples show too.</summary>
+    private void DiscardHeartbeatReplies()
+    {
+        for (var i = 0; i < MaxReplyFramesDiscarded; i++)
         {
-            // Replies say nothing that the samples do not.
+            if (!heartbeatSocket.TryReceive(ref discardedFrame, TimeSpan.Zero))
+                return;
         }
-        // A dealer with an empty first frame is a REQ socket that a missing reply cannot jam.
-        if (control.TrySendFrameEmpty(more: true))
-            control.TrySendFrame(heartbeat);
     }
 
-    private void Reconnect()
+    /// <summary>ZeroMQ restores a connection that was closed, but not one whose other end vanished.</summary>
+    private void ReconnectIfSilent()
     {
-        data.Dispose();
-        control.Dispose();
-        (data, control) = Connect();
+        if (sinceMessageOrConnect.Elapsed.TotalSeconds > ReconnectSeconds)
+        {
+            Disconnect();
+            Connect();
+        }
     }
 
-    private (SubscriberSocket, DealerSocket) Connect()
+    [MemberNotNull(nameof(dataSocket), nameof(heartbeatSocket))]
+    private void Connect()
     {
-        var (subscriber, dealer) = (new SubscriberSocket(), new DealerSocket());
-        (subscriber.Options.MaxMsgSize, subscriber.Options.Linger) = (MostFrameBytes, TimeSpan.Zero);
-        (dealer.Options.MaxMsgSize, dealer.Options.Linger) = (WireMessage.MostHeaderBytes, TimeSpan.Zero);
-        (subscriber.Options.ReceiveHighWatermark, dealer.Options.SendHighWatermark) = (QueuedMessages, 4);
-        subscriber.SubscribeToAnyTopic();
-        subscriber.Connect($"tcp://{Place}");
-        dealer.Connect(heartbeatEndpoint);
-        sinceHeard.Restart();
-        return (subscriber, dealer);
+        dataSocket = new SubscriberSocket();
+        dataSocket.Options.MaxMsgSize = MaxFrameBytes;
+        dataSocket.Options.Linger = TimeSpan.Zero;
+        dataSocket.Options.ReceiveHighWatermark = MaxQueuedMessages;
+        dataSocket.SubscribeToAnyTopic();
+        dataSocket.Connect($"tcp://{Endpoint}");
+
+        heartbeatSocket = new DealerSocket();
+        heartbeatSocket.Options.MaxMsgSize = PluginMessage.MaxHeaderBytes;
+        heartbeatSocket.Options.Linger = TimeSpan.Zero;
+        heartbeatSocket.Options.SendHighWatermark = MaxQueuedHeartbeats;
+        heartbeatSocket.Connect($"tcp://{heartbeatEndpoint}");
+
+        sinceMessageOrConnect.Restart();
     }
 
-    private sealed class SharedPool : IBufferPool
+    private void Disconnect()
+    {
+        dataSocket.Dispose();
+        heartbeatSocket.Dispose();
+    }
+
+    /// <summary>Lets NetMQ reuse arrays from the runtime's shared pool.</summary>
+    private sealed class SharedBufferPool : IBufferPool
     {
         public byte[] Take(int size) => ArrayPool<byte>.Shared.Rent(size);
 

@@ -24,7 +24,8 @@ def by_h5py(path: Path) -> Any:
     with h5py.File(path) as file:
         stream = file["Data/Recording_0/AnalogStream/Stream_0"]
         data = stream["ChannelData"][:].astype(float)
-        return np.stack([(data[info["RowIndex"]] - info["ADZero"]) * info["ConversionFactor"] * 10.0 ** (info["Exponent"] + 6)
+        return np.stack([(data[info["RowIndex"]] - info["ADZero"])
+                         * info["ConversionFactor"] * 10.0 ** (info["Exponent"] + 6)
                          for info in np.sort(stream["InfoChannel"][:], order="RowIndex")], axis=1)
 
 
@@ -41,7 +42,8 @@ def mcs(path: Path, scale: int) -> None:
         file.create_group("Data/Recording_0/AnalogStream/Stream_0X").attrs["DataSubType"] = np.bytes_("Auxiliary")
         stream = file.create_group("Data/Recording_0/AnalogStream/Stream_0")
         stream.attrs["DataSubType"] = np.bytes_("Electrode")
-        stream.create_dataset("ChannelData", data=(STEPS.T * scale + 7).astype("i4"), chunks=(2, 700), compression="gzip")
+        stored = (STEPS.T * scale + 7).astype("i4")
+        stream.create_dataset("ChannelData", data=stored, chunks=(2, 700), compression="gzip")
         stream["ChannelDataTimeStamps"] = np.array([[500, 0, 999], [110500, 1000, 2999]])
         labels = [(2, "Ref"), (0, "47"), (1, "12"), (3, "87")]
         stream["InfoChannel"] = np.array([(row, label, "V", -12, 7, 100, 59605) for row, label in labels], fields)
@@ -62,7 +64,8 @@ def brw3(path: Path, version: int, inversion: int) -> None:
                       SignalInversion=float(inversion))
         for name, value in values.items():
             file[f"3BRecInfo/3BRecVars/{name}"] = [value]
-        file["3BRecInfo/3BMeaStreams/Raw/Chs"] = np.array([(1, 1), (1, 2), (2, 1), (64, 64)], [("Row", "i2"), ("Col", "i2")])
+        electrodes = [(1, 1), (1, 2), (2, 1), (64, 64)]
+        file["3BRecInfo/3BMeaStreams/Raw/Chs"] = np.array(electrodes, [("Row", "i2"), ("Col", "i2")])
         file["3BData/Raw"] = raw if version == 100 else raw.ravel()
         file["3BData"].attrs["Version"] = version
     expect(path, inversion * (-4125 + raw * (8250 / 4096)))
@@ -93,7 +96,8 @@ def open_ephys(path: Path) -> None:
     channels = [dict(channel_name=f"CH{i + 1}", bit_volts=0.195, units="uV") for i in range(4)]
     structure = {"GUI version": "0.6.7",
                  "continuous": [dict(folder_name="Board-100.Data/", sample_rate=10000, channels=channels)],
-                 "events": [dict(folder_name="Board-100.Data/TTL/", channel_name="TTL", sample_rate=10000)], "spikes": []}
+                 "events": [dict(folder_name="Board-100.Data/TTL/", channel_name="TTL", sample_rate=10000)],
+                 "spikes": []}
     (recording / "structure.oebin").write_text(json.dumps(structure))
     expect(path, by_neo(rawio.OpenEphysBinaryRawIO(str(path))))
 
@@ -108,7 +112,8 @@ def make(folder: Path) -> None:
     brw4(folder / "4.brw", "Raw")
     brw4(folder / "sparse.brw", "EventsBasedSparseRaw")
     open_ephys(folder / "open-ephys")
-    arrays = dict(rows=STEPS.astype("i2"), columns=STEPS.T.astype(">i4", order="C"), fortran=np.asfortranarray(STEPS / 7))
+    arrays = dict(rows=STEPS.astype("i2"), columns=STEPS.T.astype(">i4", order="C"),
+                  fortran=np.asfortranarray(STEPS / 7))
     for name, array in arrays.items():
         np.save(folder / f"{name}.npy", array)
         expect(folder / f"{name}.npy", array.T if name == "columns" else array)
@@ -118,5 +123,7 @@ def make(folder: Path) -> None:
 
 if sys.argv[1] == "made":
     make(Path(sys.argv[2]))
+elif sys.argv[1] == "mcs":
+    np.save(sys.argv[3], by_h5py(Path(sys.argv[2])))
 else:
-    np.save(sys.argv[3], by_h5py(Path(sys.argv[2])) if sys.argv[1] == "mcs" else by_neo(rawio.OpenEphysBinaryRawIO(sys.argv[2])))
+    np.save(sys.argv[3], by_neo(rawio.OpenEphysBinaryRawIO(sys.argv[2])))

@@ -23,6 +23,7 @@ public sealed class NiCommandTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Run_WholeProtocolAndThenEachFault_EndsInItsOwnMessageAndAValidRecording()
     {
         var rig = standIn.WriteRig(inputs: ", { name = 'battery', channel = 'ai2' }");
@@ -63,6 +64,7 @@ public sealed class NiCommandTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Check_WithASparePair_ReportsTheLoopback()
     {
         var rig = standIn.WriteRig("loopback = { output = 'ao1', input = 'ai7' }");

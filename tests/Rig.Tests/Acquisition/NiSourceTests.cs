@@ -66,15 +66,14 @@ public sealed class NiSourceTests : IDisposable
         using var source = Open(keys).Source;
         var block = new SampleBlock(3, 100);
         source.Start();
-        source.Read(block);
-        Assert.Equal(
-            0,
-            Allocations.Of(() =>
-            {
-                for (var i = 0; i < 10; i++)
-                    source.Read(block);
-            })
-        );
+        void ReadUntil(long sample)
+        {
+            while (block.EndSample < sample)
+                Assert.True(source.Read(block));
+        }
+
+        ReadUntil(1000);
+        Assert.Equal(0, Allocations.Of(() => ReadUntil(11_000)));
     }
 
     [Fact]

@@ -1,8 +1,9 @@
 /* Stands in for NI-DAQmx with one board, Dev1. Misuse is logged as a VIOLATION and returns an error.
  * Options, as "key=value ...", come from NI_STAND_IN or StandInConfigure:
- *   log=PATH   fault=STATUS at=SAMPLE   late=TICKS at=SAMPLE   reserved=1   trigger_ms=WAIT   gain=G offset=V delay=SAMPLES
- * Wiring: ao0 commands a clamped cell whose current is on ai0, and also goes to ai6; ao1 goes to ai7 with the gain, offset
- * and delay; ai2 is at 3 V; lines 4 to 7 go to lines 0 to 3.
+ *   log=PATH   fault=STATUS at=SAMPLE   late=TICKS at=SAMPLE   reserved=1   trigger_ms=WAIT
+ *   gain=G offset=V delay=SAMPLES
+ * Wiring: ao0 commands a clamped cell whose current is on ai0, and also goes to ai6; ao1 goes to ai7 with the
+ * gain, offset and delay; ai2 is at 3 V; lines 4 to 7 go to lines 0 to 3.
  * The clock follows the wall clock but waits for a slow caller, so the only faults are those asked for. */
 #include <math.h>
 #include <stdarg.h>
@@ -29,10 +30,20 @@ static uint32_t lines, do_queue[RING], di_queue[RING];
 static int64_t ticks, fault_at;
 static double gain, offset, delay;
 
-static const char *option(const char *key) { const char *at = strstr(options, key); return at ? at + strlen(key) : NULL; }
+static const char *option(const char *key) {
+    const char *at = strstr(options, key);
+    return at ? at + strlen(key) : NULL;
+}
 static double number(const char *key, double otherwise) { return option(key) ? atof(option(key)) : otherwise; }
-static double now(void) { struct timespec t; clock_gettime(CLOCK_MONOTONIC, &t); return t.tv_sec + 1e-9 * t.tv_nsec; }
-static int fail(int status, const char *text) { snprintf(error, sizeof error, "%s", text); return status; }
+static double now(void) {
+    struct timespec t;
+    clock_gettime(CLOCK_MONOTONIC, &t);
+    return t.tv_sec + 1e-9 * t.tv_nsec;
+}
+static int fail(int status, const char *text) {
+    snprintf(error, sizeof error, "%s", text);
+    return status;
+}
 
 static void note(const char *format, ...) {
     char path[1024];
@@ -45,10 +56,24 @@ static void note(const char *format, ...) {
     fclose(file);
 }
 
-#define NEED(rule) do { if (!(rule)) { note("VIOLATION in %s: %s\n", __func__, #rule); return fail(-200077, #rule); } } while (0)
-#define LIVE(t) NEED(t >= tasks && t < tasks + 256 && t->alive); if (unplugged) return fail(UNPLUGGED, "No device.")
-#define IDLE(t) LIVE(t); NEED(!t->running)
-#define TRY(call) do { int status_ = (call); if (status_) return status_; } while (0)
+#define NEED(rule)                                          \
+    do {                                                    \
+        if (!(rule)) {                                      \
+            note("VIOLATION in %s: %s\n", __func__, #rule); \
+            return fail(-200077, #rule);                    \
+        }                                                   \
+    } while (0)
+#define LIVE(t)                                      \
+    NEED(t >= tasks && t < tasks + 256 && t->alive); \
+    if (unplugged) return fail(UNPLUGGED, "No device.")
+#define IDLE(t) \
+    LIVE(t);    \
+    NEED(!t->running)
+#define TRY(call)                    \
+    do {                             \
+        int status_ = (call);        \
+        if (status_) return status_; \
+    } while (0)
 
 /* The outputs start away from rest, so that finding them there proves that they were written. */
 void StandInConfigure(const char *text) {
@@ -77,7 +102,8 @@ static double cell_volts(double rate) {
 /* Gives the calibrated volts of the nearest code of a converter that is offset and slightly bent. */
 static double convert(double volts, double range) {
     double c0 = 1e-3 * range, c1 = 1.05 * range / 32768, c2 = 1e-7 * c1;
-    double raw = fmax(-32768, fmin(32767, round((sqrt(c1 * c1 + 4 * c2 * (fmax(volts, -20 * range) - c0)) - c1) / (2 * c2))));
+    double raw =
+        fmax(-32768, fmin(32767, round((sqrt(c1 * c1 + 4 * c2 * (fmax(volts, -20 * range) - c0)) - c1) / (2 * c2))));
     return c0 + c1 * raw + c2 * raw * raw;
 }
 
@@ -103,9 +129,11 @@ static int parse(const char *name, const char *format, int limit, int *index) {
     return sscanf(name + 5, format, index) == 1 && *index < limit ? 0 : fail(-200170, name);
 }
 
-static int add_analog(Task *t, int kind, const char *physical, double min, double max, int32_t units, const char *scale) {
+static int add_analog(Task *t, int kind, const char *physical, double min, double max, int32_t units,
+                      const char *scale) {
     IDLE(t);
-    NEED((!t->kind || t->kind == kind) && !t->mode && t->count < 8 && min < max && units == 10348 && (!scale || !*scale));
+    NEED((!t->kind || t->kind == kind) && !t->mode && t->count < 8 && min < max && units == 10348 &&
+         (!scale || !*scale));
     TRY(parse(physical, kind == AI ? "ai%d" : "ao%d", kind == AI ? 8 : 2, &t->channel[t->count]));
     if (max > 10) return fail(-200077, "Range.");
     t->kind = kind, t->range[t->count++] = kind == AO ? max : max <= 1 ? 1 : max <= 5 ? 5 : 10;
@@ -132,8 +160,14 @@ static int text(const char *value, char *out, uint32_t size) {
 
 int32_t DAQmxGetExtendedErrorInfo(char *out, uint32_t size) { return text(error, out, size); }
 int32_t DAQmxGetSysDevNames(char *out, uint32_t size) { return text("Dev1", out, size); }
-int32_t DAQmxGetDevProductType(const char *d, char *out, uint32_t size) { NEED(!strcmp(d, "Dev1")); return text("Stand-in", out, size); }
-int32_t DAQmxGetDevAOPhysicalChans(const char *d, char *out, uint32_t size) { NEED(!strcmp(d, "Dev1")); return text("Dev1/ao0, Dev1/ao1", out, size); }
+int32_t DAQmxGetDevProductType(const char *d, char *out, uint32_t size) {
+    NEED(!strcmp(d, "Dev1"));
+    return text("Stand-in", out, size);
+}
+int32_t DAQmxGetDevAOPhysicalChans(const char *d, char *out, uint32_t size) {
+    NEED(!strcmp(d, "Dev1"));
+    return text("Dev1/ao0, Dev1/ao1", out, size);
+}
 int32_t DAQmxGetDevAIPhysicalChans(const char *d, char *out, uint32_t size) {
     NEED(!strcmp(d, "Dev1"));
     return text("Dev1/ai0, Dev1/ai1, Dev1/ai2, Dev1/ai3, Dev1/ai4, Dev1/ai5, Dev1/ai6, Dev1/ai7", out, size);
@@ -141,7 +175,7 @@ int32_t DAQmxGetDevAIPhysicalChans(const char *d, char *out, uint32_t size) {
 
 int32_t DAQmxCreateTask(const char *name, Task **out) {
     NEED(name && out && !tasks[created % 256].alive);
-    *(*out = &tasks[created++ % 256]) = (Task){ .alive = 1 };
+    *(*out = &tasks[created++ % 256]) = (Task){.alive = 1};
     return 0;
 }
 
@@ -154,20 +188,30 @@ int32_t DAQmxClearTask(Task *t) {
     return t->failed;
 }
 
-int32_t DAQmxCreateAIVoltageChan(Task *t, const char *physical, const char *name, int32_t terminals, double min, double max, int32_t units, const char *scale) {
-    NEED(name && (terminals == -1 || terminals == 10083 || terminals == 10078 || terminals == 10106 || terminals == 12529));
+int32_t DAQmxCreateAIVoltageChan(Task *t, const char *physical, const char *name, int32_t terminals, double min,
+                                 double max, int32_t units, const char *scale) {
+    NEED(name &&
+         (terminals == -1 || terminals == 10083 || terminals == 10078 || terminals == 10106 || terminals == 12529));
     return add_analog(t, AI, physical, min, max, units, scale);
 }
 
-int32_t DAQmxCreateAOVoltageChan(Task *t, const char *physical, const char *name, double min, double max, int32_t units, const char *scale) {
+int32_t DAQmxCreateAOVoltageChan(Task *t, const char *physical, const char *name, double min, double max, int32_t units,
+                                 const char *scale) {
     NEED(name);
     return add_analog(t, AO, physical, min, max, units, scale);
 }
 
-int32_t DAQmxCreateDIChan(Task *t, const char *names, const char *name, int32_t grouping) { NEED(name); return add_lines(t, DI, names, grouping); }
-int32_t DAQmxCreateDOChan(Task *t, const char *names, const char *name, int32_t grouping) { NEED(name); return add_lines(t, DO, names, grouping); }
+int32_t DAQmxCreateDIChan(Task *t, const char *names, const char *name, int32_t grouping) {
+    NEED(name);
+    return add_lines(t, DI, names, grouping);
+}
+int32_t DAQmxCreateDOChan(Task *t, const char *names, const char *name, int32_t grouping) {
+    NEED(name);
+    return add_lines(t, DO, names, grouping);
+}
 
-int32_t DAQmxCreateCICountEdgesChan(Task *t, const char *counter, const char *name, int32_t edge, uint32_t initial, int32_t direction) {
+int32_t DAQmxCreateCICountEdgesChan(Task *t, const char *counter, const char *name, int32_t edge, uint32_t initial,
+                                    int32_t direction) {
     IDLE(t);
     NEED(!t->kind && name && edge == 10280 && initial == 0 && direction == 10128);
     t->kind = CI;
@@ -182,7 +226,8 @@ int32_t DAQmxSetCICountEdgesTerm(Task *t, const char *channel, const char *termi
 
 int32_t DAQmxCfgSampClkTiming(Task *t, const char *source, double rate, int32_t edge, int32_t mode, uint64_t samples) {
     IDLE(t);
-    NEED(t->kind && rate >= 1 && rate <= 1e6 && edge == 10280 && (mode == CONTINUOUS || mode == SINGLE_POINT) && samples > 0 && samples < 1e9);
+    NEED(t->kind && rate >= 1 && rate <= 1e6 && edge == 10280 && (mode == CONTINUOUS || mode == SINGLE_POINT) &&
+         samples > 0 && samples < 1e9);
     NEED(!strcmp(source, t->kind == AI ? "" : "/Dev1/ai/SampleClock"));
     t->mode = mode, t->rate = 20e6 / floor(20e6 / rate);
     return 0;
@@ -195,12 +240,36 @@ int32_t DAQmxCfgDigEdgeStartTrig(Task *t, const char *source, int32_t edge) {
     return strncmp(source, "/Dev1/PFI", 9) ? fail(-89120, source) : 0;
 }
 
-int32_t DAQmxCfgOutputBuffer(Task *t, uint32_t size) { IDLE(t); NEED(t->mode == CONTINUOUS && size > 1 && size < RING); t->buffer = size; return 0; }
-int32_t DAQmxSetWriteRegenMode(Task *t, int32_t mode) { IDLE(t); NEED(t->kind == AO || t->kind == DO); t->fresh_only = mode == 10158; return 0; }
-int32_t DAQmxSetRealTimeConvLateErrorsToWarnings(Task *t, uint32_t on) { IDLE(t); NEED(t->mode == SINGLE_POINT && on <= 1); t->warns = on; return 0; }
-int32_t DAQmxSetReadWaitMode(Task *t, int32_t mode) { IDLE(t); NEED(mode == 12523 || mode == 12524); return 0; }
+int32_t DAQmxCfgOutputBuffer(Task *t, uint32_t size) {
+    IDLE(t);
+    NEED(t->mode == CONTINUOUS && size > 1 && size < RING);
+    t->buffer = size;
+    return 0;
+}
+int32_t DAQmxSetWriteRegenMode(Task *t, int32_t mode) {
+    IDLE(t);
+    NEED(t->kind == AO || t->kind == DO);
+    t->fresh_only = mode == 10158;
+    return 0;
+}
+int32_t DAQmxSetRealTimeConvLateErrorsToWarnings(Task *t, uint32_t on) {
+    IDLE(t);
+    NEED(t->mode == SINGLE_POINT && on <= 1);
+    t->warns = on;
+    return 0;
+}
+int32_t DAQmxSetReadWaitMode(Task *t, int32_t mode) {
+    IDLE(t);
+    NEED(mode == 12523 || mode == 12524);
+    return 0;
+}
 int32_t DAQmxSetRealTimeWaitForNextSampClkWaitMode(Task *t, int32_t mode) { return DAQmxSetReadWaitMode(t, mode); }
-int32_t DAQmxGetSampClkRate(Task *t, double *rate) { LIVE(t); NEED(t->mode); *rate = t->rate; return 0; }
+int32_t DAQmxGetSampClkRate(Task *t, double *rate) {
+    LIVE(t);
+    NEED(t->mode);
+    *rate = t->rate;
+    return 0;
+}
 
 int32_t DAQmxGetAIMax(Task *t, const char *name, double *volts) {
     LIVE(t);
@@ -248,15 +317,18 @@ int32_t DAQmxReadCounterScalarU32(Task *t, double timeout, uint32_t *count, void
     return 0;
 }
 
-int32_t DAQmxReadAnalogF64(Task *t, int32_t n, double timeout, uint32_t layout, double *out, uint32_t size, int32_t *read, void *reserved) {
+int32_t DAQmxReadAnalogF64(Task *t, int32_t n, double timeout, uint32_t layout, double *out, uint32_t size,
+                           int32_t *read, void *reserved) {
     LIVE(t);
-    NEED(t->kind == AI && t->running && n > 0 && timeout > 0 && timeout <= 10 && layout == 1 && size >= (uint32_t)(n * t->count) && !reserved);
+    NEED(t->kind == AI && t->running && n > 0 && timeout > 0 && timeout <= 10 && layout == 1 &&
+         size >= (uint32_t)(n * t->count) && !reserved);
     NEED(t->mode == CONTINUOUS || (n == 1 && ticks > t->position));
     *read = 0;
     TRY(inject(t, 0));
     Task *analog = running(AO), *digital = running(DO);
     int ready = n;
-    if (t->triggered) t->triggered = 0, started = now() + number("trigger_ms=", 0) / 1000; /* Timed from the first read. */
+    if (t->triggered)
+        t->triggered = 0, started = now() + number("trigger_ms=", 0) / 1000; /* Timed from the first read. */
     if (t->mode == CONTINUOUS) {
         double wait = started + (ticks + n) / t->rate - now();
         if (wait > 0) usleep(1e6 * fmin(wait, timeout));
@@ -271,7 +343,8 @@ int32_t DAQmxReadAnalogF64(Task *t, int32_t n, double timeout, uint32_t layout, 
     return ready < n ? fail(-200284, "Timed out.") : 0;
 }
 
-int32_t DAQmxReadDigitalU32(Task *t, int32_t n, double timeout, uint32_t layout, uint32_t *out, uint32_t size, int32_t *read, void *reserved) {
+int32_t DAQmxReadDigitalU32(Task *t, int32_t n, double timeout, uint32_t layout, uint32_t *out, uint32_t size,
+                            int32_t *read, void *reserved) {
     LIVE(t);
     NEED(t->kind == DI && t->running && n > 0 && timeout > 0 && layout <= 1 && size >= (uint32_t)n && !reserved);
     NEED(t->mode ? t->position + n <= ticks : n == 1);
@@ -279,16 +352,19 @@ int32_t DAQmxReadDigitalU32(Task *t, int32_t n, double timeout, uint32_t layout,
     return 0;
 }
 
-static int begin_write(Task *t, int kind, int32_t n, uint32_t start, double timeout, uint32_t layout, int32_t *written, void *reserved) {
+static int begin_write(Task *t, int kind, int32_t n, uint32_t start, double timeout, uint32_t layout, int32_t *written,
+                       void *reserved) {
     LIVE(t);
     NEED(t->kind == kind && n > 0 && start <= 1 && timeout > 0 && timeout <= 10 && layout == 1 && !reserved);
-    NEED(t->mode == CONTINUOUS ? !start && t->position + n - (t->running ? ticks : 0) <= t->buffer : n == 1 && (start || t->running));
+    NEED(t->mode == CONTINUOUS ? !start && t->position + n - (t->running ? ticks : 0) <= t->buffer
+                               : n == 1 && (start || t->running));
     if (start && !t->running) TRY(DAQmxTaskControl(t, 4));
     *written = n;
     return t->running ? inject(t, 1) : 0;
 }
 
-int32_t DAQmxWriteAnalogF64(Task *t, int32_t n, uint32_t start, double timeout, uint32_t layout, const double *in, int32_t *written, void *reserved) {
+int32_t DAQmxWriteAnalogF64(Task *t, int32_t n, uint32_t start, double timeout, uint32_t layout, const double *in,
+                            int32_t *written, void *reserved) {
     TRY(begin_write(t, AO, n, start, timeout, layout, written, reserved));
     for (; n--; t->position++) {
         double *row = !t->mode ? ao : ao_queue[t->mode == CONTINUOUS ? t->position % RING : 0];
@@ -301,7 +377,8 @@ int32_t DAQmxWriteAnalogF64(Task *t, int32_t n, uint32_t start, double timeout, 
     return 0;
 }
 
-int32_t DAQmxWriteDigitalU32(Task *t, int32_t n, uint32_t start, double timeout, uint32_t layout, const uint32_t *in, int32_t *written, void *reserved) {
+int32_t DAQmxWriteDigitalU32(Task *t, int32_t n, uint32_t start, double timeout, uint32_t layout, const uint32_t *in,
+                             int32_t *written, void *reserved) {
     TRY(begin_write(t, DO, n, start, timeout, layout, written, reserved));
     while (n--) *(t->mode ? &do_queue[t->position++ % RING] : &lines) = *in++ & t->lines;
     return 0;

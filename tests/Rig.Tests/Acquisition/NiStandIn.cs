@@ -3,7 +3,9 @@ using Rig.Acquisition.Ni;
 
 namespace Rig.Tests.Acquisition;
 
-/// <summary>One test's use of the stand-in for NI-DAQmx, whose options and wiring are at the top of NiStandIn.c.</summary>
+/// <summary>
+/// One test's use of the stand-in for NI-DAQmx, whose options and wiring are at the top of NiStandIn.c.
+/// </summary>
 internal sealed class NiStandIn : IDisposable
 {
     /// <summary>The log's last line if every output was left at its holding value.</summary>
@@ -45,7 +47,10 @@ internal sealed class NiStandIn : IDisposable
             port = {{port}}
             [acquisition]
             kind = "ni"
-            inputs = [{ name = "cell", channel = "ai0", role = "amplifier" }, { name = "echo", channel = "ai6", range_v = 4 }{{inputs}}]
+            inputs = [
+                { name = "cell", channel = "ai0", role = "amplifier" },
+                { name = "echo", channel = "ai6", range_v = 4 }{{inputs}}
+            ]
             outputs = [{ name = "command", channel = "ao0" }]
             digital_inputs = [0, 1]
             digital_outputs = [4, 5]

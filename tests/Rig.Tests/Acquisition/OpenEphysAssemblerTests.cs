@@ -6,27 +6,29 @@ using static Rig.Tests.Acquisition.OpenEphysWire;
 
 namespace Rig.Tests.Acquisition;
 
-/// <summary>A stream of four channels at 10 kHz: the photodiode, an electrode, one unused, and another electrode.</summary>
+/// <summary>
+/// A stream of four channels at 10 kHz: the photodiode, an electrode, one unused, and another electrode.
+/// </summary>
 public sealed class OpenEphysAssemblerTests
 {
     private readonly List<string> told = [];
     private readonly List<(long First, short[] Rows)> blocks = [];
     private readonly StreamSurvey stream = new(10_000, new HashSet<int> { 0, 1, 2, 3 });
-    private readonly SourceLayout layout;
-    private readonly int[] wired;
+    private readonly ChannelMap channelMap;
     private BlockAssembler assembler;
     private long number;
 
     public OpenEphysAssemblerTests()
     {
         using var folder = new TempFolder();
-        (layout, wired) = new OpenEphysAcquisition
+        var settings = new OpenEphysAcquisition
         {
             Probe = WriteProbe(folder, 1, 3),
             UvPerStep = 0.5,
             Adc = [new() { Name = "photodiode", Channel = 0 }],
-        }.Wire(stream);
-        assembler = new BlockAssembler(stream, layout, wired, told.Add);
+        };
+        channelMap = ChannelMap.Create(settings, stream);
+        assembler = new BlockAssembler(stream, channelMap, told.Add);
     }
 
     [Fact]
@@ -41,7 +43,7 @@ public sealed class OpenEphysAssemblerTests
 
         Assert.Equal(
             [ChannelRole.Electrode, ChannelRole.Electrode, ChannelRole.Photodiode, ChannelRole.Digital],
-            layout.Channels.Select(c => c.Role)
+            channelMap.Layout.Channels.Select(c => c.Role)
         );
         Assert.Equal([20, 32767, 3200, 0, -20, -32768, -8000, 4, 1, 0, 0, -32764], Assert.Single(blocks).Rows);
         Assert.Equal("CH4 is beyond ±16383.5 uV or not a number, and is clipped.", Assert.Single(told));
@@ -55,7 +57,7 @@ public sealed class OpenEphysAssemblerTests
         {
             int[] channels = [.. Enumerable.Range(0, 4).Where(_ => sample == 0 || random.Below(10) > 0)];
             Block(sample + 500, sample / 1e4, channels);
-            if (wired.All(channels.Contains))
+            if (channelMap.StreamChannels.All(channels.Contains))
                 whole.Add(sample);
         }
         Assert.InRange(whole.Count, 1000, 1200);
@@ -104,7 +106,10 @@ public sealed class OpenEphysAssemblerTests
                     Block(10 * i, 0, [0, 1, 2]);
             })
         );
-        Assert.Contains("lacks 1 that the rig file names, such as channel 7", Refusal(() => stream.Require([1, 7])));
+        Assert.Contains(
+            "lacks 1 that the rig file names, such as channel 7",
+            Refusal(() => stream.RequireChannels([1, 7]))
+        );
     }
 
     [Fact]
@@ -127,7 +132,7 @@ public sealed class OpenEphysAssemblerTests
             };
         for (var trial = 0; trial < 400; trial++)
         {
-            assembler = new BlockAssembler(stream, layout, wired, told.Add);
+            assembler = new BlockAssembler(stream, channelMap, told.Add);
             blocks.Clear();
             var error = Record.Exception(() =>
             {
@@ -158,7 +163,7 @@ public sealed class OpenEphysAssemblerTests
         messages[..10].ForEach(message => Add(message));
         var (before, completed) = (GC.GetAllocatedBytesForCurrentThread(), 0);
         for (var i = 10; i < messages.Count; i++)
-            completed += assembler.Add(WireMessage.Parse(messages[i].Header, messages[i].Payload), 0) ? 1 : 0;
+            completed += assembler.Add(PluginMessage.Parse(messages[i].Header, messages[i].Payload), 0) ? 1 : 0;
         Assert.Equal((0, 198), (GC.GetAllocatedBytesForCurrentThread() - before, completed));
     }
 
@@ -179,7 +184,7 @@ public sealed class OpenEphysAssemblerTests
 
     private void Add(OpenEphysWire message, double seconds = 0)
     {
-        if (assembler.Add(WireMessage.Parse(message.Header, message.Payload), seconds))
-            blocks.Add((assembler.FirstSample, assembler.Rows.ToArray()));
+        if (assembler.Add(PluginMessage.Parse(message.Header, message.Payload), seconds))
+            blocks.Add((assembler.FirstSample, assembler.Samples.ToArray()));
     }
 }

@@ -1,10 +1,14 @@
+using System.Diagnostics;
 using Rig.Core;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 
 namespace Rig.Tests.Acquisition;
 
-/// <summary>The real stage and the real wire, with a program in Python as the monitor, the retina and Open Ephys.</summary>
+/// <summary>
+/// The real stage and real sockets, with a program in Python as the monitor, the retina and Open Ephys.
+/// </summary>
+[Long]
 public sealed class OpenEphysClosedLoopTests
 {
     private const int RefreshSamples = 500;
@@ -43,10 +47,7 @@ public sealed class OpenEphysClosedLoopTests
             "image_count=1",
             "separation_um=0",
         ];
-        var rig = WriteRig(
-            folder,
-            publisher.StandardOutput.ReadLine() ?? throw new IOException(publisher.StandardError.ReadToEnd())
-        );
+        var rig = WriteRig(folder, ReadPort(publisher));
         var run = RigCli.Finish(
             RigCli.Start(
                 [
@@ -96,7 +97,8 @@ public sealed class OpenEphysClosedLoopTests
             Assert.Single(patches, patch => patch.DistanceTo(new PointUm(field.XUm, field.YUm)) < 10);
         });
 
-        // One block is lost 2 s into the noise and one channel of a block at 5 s. The publisher is away from 8 s to 9 s.
+        // One block is lost 2 s into the noise and one channel of a block at 5 s.
+        // The publisher is away from 8 s to 9 s.
         var gaps = recording.All<SampleGap>().ToList();
         Assert.Equal(
             [(0, RefreshSamples), (30_000, RefreshSamples)],
@@ -112,6 +114,17 @@ public sealed class OpenEphysClosedLoopTests
             .ToList();
         Assert.Contains(1 << 2, bright);
         Assert.Equal(bright, recording.ReadChannel(4, from, to).Select(word => (int)word));
+    }
+
+    private static string ReadPort(Process publisher)
+    {
+        var firstLine = publisher.StandardOutput.ReadLineAsync();
+        if (!firstLine.Wait(TimeSpan.FromSeconds(90)))
+        {
+            publisher.Kill();
+            Assert.Fail("The publisher did not print its port in time.");
+        }
+        return firstLine.Result ?? throw new IOException(RigCli.Finish(publisher).Error);
     }
 
     private static string WriteRig(TempFolder folder, string port)

@@ -34,6 +34,7 @@ public sealed class OpenEphysSourceTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public async Task Read_AWholeArrayThenSilence_GivesEverySampleThenFails()
     {
         const int Channels = 252,
@@ -101,6 +102,7 @@ public sealed class OpenEphysSourceTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void Open_NothingPublished_SaysWhatToCheck()
     {
         var settings = new OpenEphysAcquisition

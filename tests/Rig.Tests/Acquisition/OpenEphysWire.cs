@@ -10,9 +10,10 @@ internal sealed record OpenEphysWire(byte[] Header, byte[] Payload)
         new(
             Encoding.UTF8.GetBytes(
                 $$"""
-                {"message_num": {{number}}, "type": "data", "content": {"stream": "a", "channel_num": {{channel}}, "channel_name": "CH",
-                "num_samples": {{values.Length}}, "sample_num": {{sample}}, "sample_rate": {{rateHz:0.0}} }, "data_size": {{4
-                    * values.Length}}, "timestamp": 1}
+                {"message_num": {{number}}, "type": "data",
+                "content": {"stream": "a", "channel_num": {{channel}}, "channel_name": "CH",
+                "num_samples": {{values.Length}}, "sample_num": {{sample}}, "sample_rate": {{rateHz:0.0}} },
+                "data_size": {{4 * values.Length}}, "timestamp": 1}
                 """
             ),
             MemoryMarshal.AsBytes(values.AsSpan()).ToArray()
@@ -22,7 +23,8 @@ internal sealed record OpenEphysWire(byte[] Header, byte[] Payload)
         new(
             Encoding.UTF8.GetBytes(
                 $$"""
-                {"message_num": {{number}}, "type": "event", "content": {"source_node": 100, "type": 3, "sample_num": {{sample}}}, "data_size": 10}
+                {"message_num": {{number}}, "type": "event",
+                "content": {"source_node": 100, "type": 3, "sample_num": {{sample}}}, "data_size": 10}
                 """
             ),
             [line, (byte)(high ? 1 : 0), .. BitConverter.GetBytes(word)]

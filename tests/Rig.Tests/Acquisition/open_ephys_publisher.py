@@ -2,9 +2,10 @@
 
 Usage: open_ephys_publisher.py XWD_FILE REFRESH_HZ UM_PER_PX X,Y,SIGN...
 
-It watches an Xvfb frame buffer whose bottom right pixel is the frame marker. Each cell has an electrode; the next channel is
-the photodiode, and TTL line 2 is high while the marker is bright. Once a stimulus is on, it loses a block, then one channel's
-message, then restarts. It prints its port first, and its count of heartbeats when standard input closes.
+It watches an Xvfb frame buffer whose bottom right pixel is the frame marker. Each cell has an electrode; the next
+channel is the photodiode, and TTL line 2 is high while the marker is bright. Once a stimulus is on, it loses a block,
+then one channel's message, then restarts. It prints its port first, and its count of heartbeats when standard input
+closes.
 """
 import json
 import mmap
@@ -125,7 +126,8 @@ def bind_anywhere() -> Plugin:
 
 def main() -> None:
     monitor, refresh_hz = Monitor(sys.argv[1]), int(sys.argv[2])
-    retina = Retina([[float(part) for part in cell.split(",")] for cell in sys.argv[4:]], monitor.green.shape, float(sys.argv[3]))
+    cells = [[float(part) for part in cell.split(",")] for cell in sys.argv[4:]]
+    retina = Retina(cells, monitor.green.shape, float(sys.argv[3]))
     plugin, samples = bind_anywhere(), RATE_HZ // refresh_hz
     print(plugin.port, flush=True)
     due_s, stimulus_frames, heartbeats, high = time.monotonic(), 0, 0, False
