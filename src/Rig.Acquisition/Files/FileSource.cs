@@ -159,8 +159,8 @@ public sealed class FileSource : ISampleSource
     public void Dispose() => file.Dispose();
 
     /// <summary>
-    /// A replay must not act on such channels: a recorded photodiode saw other frames than those drawn now, and an
-    /// electrode that is not on the probe has no position.
+    /// Takes away a channel's role, so that a replay only records it. A recorded photodiode saw other frames than those
+    /// drawn now, and an electrode that is not on the probe has no position.
     /// </summary>
     private static Channel AsAuxiliaryUnlessDigital(Channel channel)
     {

@@ -31,7 +31,7 @@ internal sealed class Hdf5Reader : IDisposable
     /// <summary>The group that holds everything else in the file.</summary>
     public IH5Group Root => file;
 
-    /// <summary>Words an exception from PureHDF, which reports a damaged file with exceptions of every kind.</summary>
+    /// <summary>Wraps an exception from PureHDF, which reports a damaged file with exceptions of every kind.</summary>
     public static InputException DamagedFileError(string path, Exception error)
     {
         var detail = error.GetBaseException().Message;

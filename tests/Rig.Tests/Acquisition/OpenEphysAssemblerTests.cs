@@ -130,7 +130,7 @@ public sealed class OpenEphysAssemblerTests
                 (var at, 3) => [.. bytes[..at], .. bytes[random.Below(bytes.Length)..]],
                 _ => bytes,
             };
-        for (var trial = 0; trial < 400; trial++)
+        for (var trial = 0; trial < 4000; trial++)
         {
             assembler = new BlockAssembler(stream, channelMap, told.Add);
             blocks.Clear();
@@ -149,8 +149,8 @@ public sealed class OpenEphysAssemblerTests
             );
             (refused, completed) = (refused + (error is null ? 0 : 1), completed + blocks.Count);
         }
-        Assert.InRange(refused, 1, 200);
-        Assert.InRange(completed, 3000, 7000);
+        Assert.InRange(refused, 10, 2000);
+        Assert.InRange(completed, 30_000, 70_000);
     }
 
     [Fact]
