@@ -5,16 +5,31 @@ using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Analyses;
 
-/// <summary>Fits the LN model and three models of suppression to responses to full-field noise (Shahidi et al. 2025).</summary>
+/// <summary>
+/// Fits the linear-nonlinear (LN) model and three models of suppression to the responses to full-field noise (Shahidi
+/// et al. 2025).
+/// </summary>
+/// <remarks>
+/// The noise is made again from its stored seeds, and spikes are counted in bins of one update. Each unit gets its
+/// spike-triggered covariance, the four models with their scores on held-out noise, and the paper's criteria for
+/// selecting units. Units whose responses are so alike that they may be one cell are marked, but are all fitted.
+/// </remarks>
 public static class FlickerAnalysis
 {
-    /// <summary>The lowest rate of a selected unit in mouse and marmoset.</summary>
+    /// <summary>The lowest mean rate of a selected unit in mouse and marmoset, in spikes/s.</summary>
     public const double LowestRateHz = 5;
 
-    /// <summary>The name under which a model's fit is kept.</summary>
-    internal static string ModelName(FlickerKind kind) => $"flicker-{kind.ToString().ToLowerInvariant()}";
+    private const string ComparisonName = "flicker-comparison";
 
-    /// <summary>Adds one unit's fits and figures.</summary>
+    /// <summary>Fits one unit, and adds its fits and figures to an analysis.</summary>
+    /// <param name="findings">Where the fits and figures go.</param>
+    /// <param name="unit">The id under which they are listed.</param>
+    /// <param name="data">The stimulus and the unit's spike counts.</param>
+    /// <param name="lags">The length of the filters, in bins.</param>
+    /// <param name="lowestRateHz">A unit with a lower mean rate, in spikes/s, is fitted but not selected.</param>
+    /// <param name="earlier">An earlier fit of this unit from which to start, or null.</param>
+    /// <param name="cancel">Ends the fit early, with an exception.</param>
+    /// <returns>The four models, or the reason why they could not be fitted.</returns>
     public static Fit<FlickerFit> Add(
         Findings findings,
         int unit,
@@ -25,112 +40,157 @@ public static class FlickerAnalysis
         CancellationToken cancel
     )
     {
-        var triggered = SpikeTriggered.Of(data, lags);
-        findings.Add("spike-triggered-covariance", unit, triggered, found => new
-        {
-            found.Spikes,
-            LargestVariance = found.Variances[0],
-            SmallestVariance = found.Variances[^1],
-        });
-        if (triggered.IsGood)
-            findings.Show(unit, () => FlickerFigures.Triggered(triggered.Value, data.BinSeconds));
+        AddSpikeTriggered(findings, unit, data, lags);
 
         var fit = FlickerFit.Of(data, lags, earlier, cancel);
-        findings.Add("flicker-comparison", unit, fit, all => new
-        {
-            ExcessBitsPerSpike = all.BestSuppressive.BitsPerSpike.Value - all[FlickerKind.Ln].BitsPerSpike.Value,
-        });
+        findings.Add(ComparisonName, unit, fit, ComparisonNumbers);
         if (!fit.IsGood)
             return fit;
-        foreach (var scored in fit.Value.Models)
-        {
-            findings.Add(ModelName(scored.Model.Kind), unit, Fit.Good(scored, fit.Reason), _ => new
-            {
-                scored.BitsPerSpike,
-                scored.MeanRateBitsPerSpike,
-                scored.TrainingBitsPerSpike,
-                scored.PoissonExplainedVariance,
-                Best = scored == fit.Value.Best,
-            });
-        }
-        var selection = UnitSelection.Of(data, fit.Value);
-        var failures = selection.Failures(lowestRateHz).ToList();
-        findings.Add(
-            "unit-selection",
-            unit,
-            Fit.Good(selection, failures.Count == 0 ? "selected" : $"left out: {string.Join(", ", failures)}"),
-            _ => new
-            {
-                Selected = failures.Count == 0,
-                selection.RateHz,
-                selection.Reliability,
-                selection.Drift,
-                selection.OnOff,
-                selection.HeldOutShare,
-            }
-        );
+
+        AddModels(findings, unit, fit.Value, fit.Reason);
+        AddSelection(findings, unit, UnitSelection.Of(data, fit.Value), lowestRateHz);
         foreach (var figure in FlickerFigures.OfUnit(fit.Value, data))
             findings.Show(unit, () => figure);
         return fit;
     }
 
+    /// <summary>Fits every unit of a step of full-field noise, and then compares the models over all units.</summary>
     internal static Findings Analyse(TrialSet set, double filterSeconds, double lowestRateHz)
     {
-        // A trial shown again after a fault is the same noise, so the longest showing is enough.
-        var trial = Enumerable.Reverse(set.Trials).MaxBy(shown => shown.FrameCount)!;
-        var layer = trial.Epoch.Scene.Layers[0];
-        var pattern = (NoisePattern)layer.Pattern;
-        var updates = Math.Max(0, Math.Min(layer.EndFrame, trial.FrameCount) - layer.StartFrame) / pattern.Hold;
-        var (noise, binSeconds) = (new NoiseSequence(pattern), pattern.Hold / set.Screen.FrameHz);
-        double[] stimulus = [.. Enumerable.Range(0, updates).Select(update => (double)noise.At(update)[0])];
-        var lags = (int)Math.Clamp(Math.Round(filterSeconds / binSeconds), FlickerFit.FewestLags, FlickerFit.MostLags);
+        var trial = LongestShowing(set.Trials);
+        var dataOfUnits = ReadData(trial, set.Units, set.Screen.FrameHz);
+        var keptIndices = DuplicateUnits.Find(dataOfUnits.ConvertAll(data => data.Counts), set.Cancel);
 
-        var (findings, fits) = (new Findings(), new List<(FlickerFit Fit, bool Selected)>());
-        var counts = set.Units.Select(unit => Counts(trial, unit, layer.StartFrame, pattern.Hold, updates)).ToList();
-        var kept = DuplicateUnits.Find(counts, set.Cancel);
-        foreach (var (i, unit) in set.Units.Index())
+        var findings = new Findings();
+        var fitted = new List<FlickerFit>();
+        var selected = new List<FlickerFit>();
+        foreach (var (index, unit) in set.Units.Index())
         {
             set.Cancel.ThrowIfCancellationRequested();
             if (trial.IsCharge(unit))
             {
-                findings.Add(
-                    "flicker-comparison",
-                    unit,
-                    Fit.TooLittleData<FlickerFit>("the models need spikes, and the response is a current")
-                );
+                var refusal = Fit.TooLittleData<FlickerFit>("the models need spikes, and the response is a current");
+                findings.Add(ComparisonName, unit, refusal);
                 continue;
             }
-            var data = new FlickerData(
-                stimulus,
-                counts[i],
-                binSeconds,
-                layer.Contrast.At(0),
-                pattern.RunningUpdates,
-                pattern.FrozenUpdates
-            );
-            if (
-                Add(findings, unit, data, lags, lowestRateHz, set.Known.Of<FlickerFit>(unit), set.Cancel).Value is
-                { } fit
-            )
-                fits.Add((fit, !findings.Of<UnitSelection>(unit)!.Failures(lowestRateHz).Any()));
-            if (kept[i] != i)
-                findings.Add(
-                    "duplicate-unit",
-                    unit,
-                    Fit.Good(new { OfUnit = set.Units[kept[i]] }, $"responds much as unit {set.Units[kept[i]]} does")
-                );
+
+            var data = dataOfUnits[index];
+            var lags = LagsIn(filterSeconds, data.BinSeconds);
+            var fit = Add(findings, unit, data, lags, lowestRateHz, set.Known.Of<FlickerFit>(unit), set.Cancel);
+            if (fit.IsGood)
+            {
+                fitted.Add(fit.Value);
+                var failures = findings.Of<UnitSelection>(unit)!.Failures(lowestRateHz);
+                if (!failures.Any())
+                    selected.Add(fit.Value);
+            }
+
+            if (keptIndices[index] != index)
+                AddDuplicate(findings, unit, keptUnit: set.Units[keptIndices[index]]);
         }
-        if (fits.Count > 1)
-            findings.Show(FlickerFigures.AgainstLn(fits));
+
+        if (fitted.Count > 1)
+            findings.Show(FlickerFigures.AgainstLn(fitted, selected));
         return findings;
     }
 
-    /// <summary>Spikes in bins of whole frames, as the photodiode saw them.</summary>
-    internal static double[] Counts(Trial trial, int unit, int startFrame, int hold, int bins) =>
-        bins == 0
-            ? []
-            : FlickerData.Count(
-                [.. Enumerable.Range(0, bins + 1).Select(bin => trial.FrameSeconds(startFrame + (bin * hold)))],
-                trial.SpikeTimes(unit)
+    /// <summary>
+    /// A trial that was shown again after a fault had the same noise, so one showing is enough. Of equally long ones,
+    /// this gives the last.
+    /// </summary>
+    private static Trial LongestShowing(IReadOnlyList<Trial> trials) =>
+        Enumerable.Reverse(trials).MaxBy(trial => trial.FrameCount)!;
+
+    /// <summary>For each unit, the noise as far as it was shown and the spikes in each of its updates.</summary>
+    private static List<FlickerData> ReadData(Trial trial, IReadOnlyList<int> units, double frameHz)
+    {
+        var layer = trial.Epoch.Scene.Layers[0];
+        var pattern = (NoisePattern)layer.Pattern;
+        var framesPerUpdate = pattern.Hold;
+        var framesShown = Math.Max(0, Math.Min(layer.EndFrame, trial.FrameCount) - layer.StartFrame);
+
+        // Full-field noise has a single check.
+        var noise = new NoiseSequence(pattern);
+        var stimulus = new double[framesShown / framesPerUpdate];
+        for (var update = 0; update < stimulus.Length; update++)
+            stimulus[update] = noise.At(update)[0];
+
+        var binSeconds = framesPerUpdate / frameHz;
+        var contrast = layer.Contrast.At(frame: 0);
+        var dataOfUnits = new List<FlickerData>();
+        foreach (var unit in units)
+        {
+            var counts = FrameBins.SpikeCounts(trial, unit, layer.StartFrame, framesPerUpdate, bins: stimulus.Length);
+            dataOfUnits.Add(
+                new FlickerData(stimulus, counts, binSeconds, contrast, pattern.RunningUpdates, pattern.FrozenUpdates)
             );
+        }
+        return dataOfUnits;
+    }
+
+    private static int LagsIn(double filterSeconds, double binSeconds) =>
+        (int)Math.Clamp(Math.Round(filterSeconds / binSeconds), FlickerFit.FewestLags, FlickerFit.MostLags);
+
+    private static void AddSpikeTriggered(Findings findings, int unit, FlickerData data, int lags)
+    {
+        var fit = SpikeTriggered.Of(data, lags);
+        findings.Add("spike-triggered-covariance", unit, fit, CovarianceNumbers);
+        if (fit.IsGood)
+            findings.Show(unit, () => FlickerFigures.SpikeTriggeredStimuli(fit.Value, data.BinSeconds));
+    }
+
+    private static object CovarianceNumbers(SpikeTriggered triggered) =>
+        new
+        {
+            triggered.Spikes,
+            LargestVariance = triggered.Variances[0],
+            SmallestVariance = triggered.Variances[^1],
+        };
+
+    private static object ComparisonNumbers(FlickerFit fit)
+    {
+        var suppressiveBits = fit.BestSuppressive.BitsPerSpike.Value;
+        var lnBits = fit[FlickerKind.Ln].BitsPerSpike.Value;
+        return new { ExcessBitsPerSpike = suppressiveBits - lnBits };
+    }
+
+    private static void AddModels(Findings findings, int unit, FlickerFit fit, string reason)
+    {
+        foreach (var scored in fit.Models)
+        {
+            var name = $"flicker-{scored.Model.Kind.ToString().ToLowerInvariant()}";
+            var numbers = new
+            {
+                scored.BitsPerSpike,
+                scored.MeanRateBitsPerSpike,
+                scored.TrainingBitsPerSpike,
+                scored.PoissonExplainedVariance,
+                Best = scored == fit.Best,
+            };
+            findings.Add(name, unit, Fit.Good(scored, reason), _ => numbers);
+        }
+    }
+
+    private static void AddSelection(Findings findings, int unit, UnitSelection selection, double lowestRateHz)
+    {
+        var failures = selection.Failures(lowestRateHz).ToList();
+        var isSelected = failures.Count == 0;
+        var reason = isSelected ? "selected" : $"left out: {string.Join(", ", failures)}";
+        var numbers = new
+        {
+            Selected = isSelected,
+            selection.RateHz,
+            selection.Reliability,
+            selection.Drift,
+            selection.OnOff,
+            selection.HeldOutShare,
+        };
+        findings.Add("unit-selection", unit, Fit.Good(selection, reason), _ => numbers);
+    }
+
+    private static void AddDuplicate(Findings findings, int unit, int keptUnit)
+    {
+        var duplicate = Fit.Good(new { OfUnit = keptUnit }, $"responds much as unit {keptUnit} does");
+        findings.Add("duplicate-unit", unit, duplicate);
+    }
 }

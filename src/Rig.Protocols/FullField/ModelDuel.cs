@@ -1,144 +1,116 @@
-using MathNet.Numerics.Statistics;
 using Rig.Core;
 using Rig.Core.Settings;
 using Rig.Experiments.Analyses;
 using Rig.Models;
 using Rig.Models.Flicker;
 using Rig.Models.Searches;
-using Rig.Recordings.Figures;
 using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Searches;
 
-/// <param name="Winner">Null with no answer.</param>
-/// <param name="Evidence">Log-likelihood ratio for each sequence, subtractive over divisive.</param>
-public sealed record DuelFought(SearchOutcome Outcome, double Seconds, FlickerKind? Winner, Estimate? Evidence);
-
+/// <summary>Finds whether one cell's suppression is better described as subtraction or as division.</summary>
+/// <remarks>
+/// It starts from the models that <see cref="Protocols.FullFieldNoise"/> has fitted. Each round shows a new sequence of
+/// full-field flicker for which the two models predict very different responses, and scores the spikes by their
+/// log-likelihood ratio. A model wins if the 95% bounds of the mean score exclude 0.
+/// </remarks>
 [Protocol(
     "model-duel",
-    "Shows the flicker on which a cell's subtractive and divisive models disagree most, and names the winner. It follows full-field-noise."
+    "Shows the flicker on which a cell's subtractive and divisive models disagree most, and names the winner. "
+        + "It follows full-field-noise."
 )]
 public sealed record ModelDuel : Protocol<DuelFought>
 {
-    // These mostly find the noise in the first fits, and can favour the wrong model by far, so they only serve to refit.
-    private const int UnscoredSequences = 2;
-    private const int FewestSequences = 6;
-    private const double RestSeconds = 0.5;
+    // The first sequences mostly find where the fits to the noise are inexact, and can strongly favour the wrong
+    // model. So they serve only to refit the models.
+    private const int UnscoredRounds = 2;
 
-    // The models' nonlinearities are fitted only this far, in SDs.
-    private const double Reach = 3;
+    // A preview has no models, so it shows random flicker of up to this contrast.
+    private const double PreviewContrast = 0.5;
 
+    /// <summary>The id of a unit that has been fitted with full-field noise. It becomes the rig's target.</summary>
     [Parameter("The unit to work on; the target if left out.", 0)]
     public int? Unit { get; init; }
 
+    /// <summary>How long each sequence lasts, in seconds. Half a second of background follows it.</summary>
     [Parameter("Length of each sequence; every one is made afresh.", 1, 60)]
     public double SequenceS { get; init; } = 8;
 
+    /// <summary>The threshold for stopping early, in standard errors. It applies from the sixth score on.</summary>
     [Parameter("It stops when the mean evidence is this many standard errors from 0.", 1, 100)]
     public double Certainty { get; init; } = 4;
 
+    /// <summary>The time limit in seconds, which includes the background between sequences.</summary>
     [Parameter("The most stimulus time that it may take.", 1, 86_400)]
     public double LongestS { get; init; } = 240;
 
+    /// <inheritdoc/>
     protected override async Task<DuelFought> Run(Experiment rig)
     {
         var unit = Search.Cell(rig, Unit);
         var search = new Search(rig, LongestS, unit);
         if (rig.IsPreview)
+            return await Preview(rig, search);
+
+        var fit = rig.Known.Of<FlickerFit>(unit);
+        if (fit is null)
         {
-            await search.Rehearse(
-                new Field(Signal.ByFrame(_ => rig.Random.Uniform(-0.5, 0.5))).For(SequenceS.Seconds())
-            );
-            return new DuelFought(SearchOutcome.TimeSpent, LongestS, FlickerKind.Subtractive, new Estimate(0, 0));
+            var reason = $"unit {unit} has no fitted models; run full-field-noise first";
+            search.Conclude(SearchOutcome.NoResponse, answered: false, reason);
+            return new DuelFought(SearchOutcome.NoResponse, Seconds: 0, Winner: null, Evidence: null);
         }
-        if (rig.Known.Of<FlickerFit>(unit) is not { } fit)
+
+        var duel = await rig.Compute(cancel => new Duel(fit, cancel));
+        var rounds = new DuelRounds(rig, search, unit, duel, fit[FlickerKind.Subtractive].Model, SequenceS);
+        var evidence = new DuelEvidence();
+        var roundSeconds = SequenceS + DuelRounds.RestSeconds;
+        while (true)
         {
-            search.Conclude(
-                SearchOutcome.NoResponse,
-                false,
-                $"unit {unit} has no fitted models; run full-field-noise first"
-            );
-            return new DuelFought(SearchOutcome.NoResponse, 0, null, null);
-        }
-        var (model, evidence) = (fit[FlickerKind.Subtractive].Model, new List<double>());
-        var (duel, hold) = (
-            await rig.Compute(cancel => new Duel(fit, cancel)),
-            Math.Max(1, rig.Screen.FramesIn(model.BinSeconds.Seconds()))
-        );
-        var bins = Math.Max(2, (int)(SequenceS / model.BinSeconds));
-        double lowest = Math.Max(-Reach, -1 / model.Contrast),
-            highest = Math.Min(Reach, ((1 / rig.Background) - 1) / model.Contrast);
-        Estimate Mean() =>
-            new(evidence.Mean(), evidence.StandardDeviation() / Math.Sqrt(evidence.Count))
-            {
-                DegreesOfFreedom = evidence.Count - 1,
-            };
-        SearchOutcome? outcome;
-        while (
-            (
-                outcome = search.Outcome(
-                    evidence.Count >= FewestSequences && Math.Abs(Mean().Value) > Certainty * Mean().StandardError,
-                    SequenceS + RestSeconds,
-                    evidence.Count >= 2 && evidence.TrueForAll(ratio => ratio == 0)
-                )
-            )
-                is null
-        )
-        {
-            var index = search.Trials.Count;
-            var random = rig.Random.Fork($"sequence {index}");
-            var sequence = await rig.Compute(_ => duel.Sequence(bins, lowest, highest, random));
-            rig.Choose(
-                $"Show sequence {index}",
-                $"The two models disagree most on it, at the noise's contrast of {model.Contrast:0.##}.",
-                new { ExpectedEvidence = duel.Separation(sequence) },
-                unit
-            );
-            var bin = (hold / rig.Screen.FrameHz).Seconds();
-            var flicker = new Field(Signal.Steps(sequence.Select(value => value * model.Contrast), bin)).For(
-                (bins * hold / rig.Screen.FrameHz).Seconds()
-            );
-            var trial = await search.Show(flicker.Labelled("sequence", index) with { Rest = RestSeconds.Seconds() });
-            var counts = FlickerAnalysis.Counts(trial, unit, 0, hold, Math.Min(bins, trial.FrameCount / hold));
-            var score = await rig.Compute(cancel =>
-            {
-                var ratio = duel.Evidence(sequence, counts);
-                duel.Learn(sequence, counts, cancel);
-                return ratio;
-            });
-            if (index < UnscoredSequences)
+            var isCertain = evidence.Exceeds(Certainty);
+            if (search.Outcome(isCertain, roundSeconds, evidence.IsSilent) is { } outcome)
+                return Conclude(rig, search, unit, outcome, evidence);
+
+            var round = search.Trials.Count;
+            var score = await rounds.Play(round);
+            if (round < UnscoredRounds)
                 continue;
+
             evidence.Add(score);
-            rig.Status = $"evidence for subtraction: {evidence.Sum():0.#}";
-            rig.Show(
-                new Figure(
-                    "Model duel",
-                    "Scored sequence",
-                    "Log-likelihood ratio",
-                    [Series.Of(SeriesKind.Bars, evidence.Select((ratio, i) => ((double)i, ratio)))]
-                )
-                {
-                    Caption = "Above 0 the subtractive model wins, and below 0 the divisive.",
-                },
-                unit
-            );
+            rig.Status = $"evidence for subtraction: {evidence.Total:0.#}";
+            rig.Show(evidence.Draw(), unit);
         }
-        var answered = outcome < SearchOutcome.NoResponse && evidence.Count > 1 && Mean().Lower95 * Mean().Upper95 > 0;
-        FlickerKind? winner =
-            !answered ? null
-            : Mean().Value > 0 ? FlickerKind.Subtractive
-            : FlickerKind.Divisive;
-        var (findings, verdict) = (
-            new Findings(),
-            answered ? $"the {Parameter.Word($"{winner}")} model wins" : "neither model clearly wins"
-        );
-        findings.Add(
-            "model-duel",
-            unit,
-            answered ? Fit.Good<object>(new { Evidence = Mean() }, verdict) : Fit.TooLittleData<object>(verdict)
-        );
+    }
+
+    private static DuelFought Conclude(
+        Experiment rig,
+        Search search,
+        int unit,
+        SearchOutcome outcome,
+        DuelEvidence evidence
+    )
+    {
+        var hasFailed = outcome is SearchOutcome.NoResponse or SearchOutcome.CellLost;
+        var winner = hasFailed ? null : evidence.FavouredModel;
+        var hasWinner = winner is not null;
+        var verdict = hasWinner ? $"the {Parameter.Word($"{winner}")} model wins" : "neither model clearly wins";
+
+        var numbers = new { Evidence = evidence.Mean };
+        var fit = hasWinner ? Fit.Good<object>(numbers, verdict) : Fit.TooLittleData<object>(verdict);
+        var findings = new Findings();
+        findings.Add("model-duel", unit, fit);
         rig.Report(findings);
-        search.Conclude(outcome.Value, answered, verdict);
-        return new DuelFought(outcome.Value, search.Seconds, winner, evidence.Count > 1 ? Mean() : null);
+
+        search.Conclude(outcome, hasWinner, verdict);
+        return new DuelFought(outcome, search.Seconds, winner, evidence.Mean);
+    }
+
+    /// <summary>Takes the longest time, and makes up a result so that the later steps can be previewed too.</summary>
+    private async Task<DuelFought> Preview(Experiment rig, Search search)
+    {
+        var flicker = Signal.ByFrame(_ => rig.Random.Uniform(-PreviewContrast, PreviewContrast));
+        await search.Rehearse(new Field(flicker).For(SequenceS.Seconds()));
+
+        var noEvidence = new Estimate(Value: 0, StandardError: 0);
+        return new DuelFought(SearchOutcome.TimeSpent, LongestS, FlickerKind.Subtractive, noEvidence);
     }
 }

@@ -5,10 +5,22 @@ using Rig.Recordings.Figures;
 namespace Rig.Experiments.Analyses;
 
 /// <summary>Sorts units into ON, OFF and ON-OFF by their responses to steps of light.</summary>
+/// <remarks>
+/// Each step is cut into a few slices of time, and the response is measured in each. <see cref="StepPreference"/> then
+/// compares the steps up with the steps down. The slices tell an ON-OFF cell from one that fires whatever is shown.
+/// </remarks>
 public static class StepAnalysis
 {
+    /// <summary>The condition that holds a step's Weber contrast.</summary>
+    internal const string ContrastKey = "contrast";
+
     /// <summary>Fits each unit, and draws the population.</summary>
-    /// <param name="responses">A unit's responses to the steps up (true) or down, as <see cref="StepPreference.Of"/> takes them.</param>
+    /// <param name="units">The ids of the units to fit.</param>
+    /// <param name="responses">
+    /// Gives a unit's responses to the steps up (true) or down (false), as <see cref="StepPreference.Of"/> takes them.
+    /// </param>
+    /// <param name="responseUnit">What the responses are measured in, such as "spikes", for the figure's axes.</param>
+    /// <param name="cancel">Ends the analysis early, with an exception.</param>
     public static Findings Classify(
         IReadOnlyList<int> units,
         Func<int, bool, IReadOnlyList<double[]>> responses,
@@ -20,60 +32,54 @@ public static class StepAnalysis
         foreach (var unit in units)
         {
             cancel.ThrowIfCancellationRequested();
-            findings.Add("on-off", unit, StepPreference.Of(responses(unit, true), responses(unit, false)));
+            var toStepsUp = responses(unit, true);
+            var toStepsDown = responses(unit, false);
+            findings.Add("on-off", unit, StepPreference.Of(toStepsUp, toStepsDown));
         }
-        var cells = units.Select(findings.Of<StepPreference>).OfType<StepPreference>().ToList();
-        var kinds = cells
-            .GroupBy(cell => cell.Kind)
-            .OrderBy(kind => kind.Key, StringComparer.Ordinal)
-            .Select(
-                (kind, colour) =>
-                    Series.Points(
-                        kind.Select(cell => (cell.OnResponse.Value, cell.OffResponse.Value)),
-                        $"{kind.Key} ({kind.Count()})",
-                        colour
-                    )
-            );
-        if (cells.Count > 1)
+
+        var preferences = units.Select(findings.Of<StepPreference>).OfType<StepPreference>().ToList();
+        if (preferences.Count > 1)
+            findings.Show(PopulationFigure(preferences, responseUnit));
+        return findings;
+    }
+
+    /// <summary>Classifies the units of a step of the run, and draws their responses in time.</summary>
+    internal static Findings Analyse(TrialSet set)
+    {
+        var shown = set.Trials.Where(trial => trial.StimulusEndSeconds > 0);
+        var trialsByIsUp = shown.ToLookup(trial => trial.Condition(ContrastKey) > 0);
+        IReadOnlyList<double[]> ResponsesOf(int unit, bool isUp) =>
+            [.. trialsByIsUp[isUp].Select(trial => ResponseInSlices(trial, unit))];
+
+        var findings = Classify(set.Units, ResponsesOf, set.Trials[0].ResponseUnit, set.Cancel);
+        foreach (var unit in set.Units.Take(Findings.MostUnitsDrawn))
         {
-            findings.Show(
-                new Figure(
-                    "ON and OFF responses",
-                    $"Step up ({responseUnit})",
-                    $"Step down ({responseUnit})",
-                    [.. kinds]
-                )
-                {
-                    Diagonal = true,
-                    Caption = "One point a unit.",
-                }
-            );
+            foreach (var figure in TrialOverview.Responses(set.Trials, unit, [ContrastKey]))
+                findings.Show(unit, () => figure);
         }
         return findings;
     }
 
-    internal static Findings Analyse(TrialSet set)
+    private static double[] ResponseInSlices(Trial trial, int unit)
     {
-        var steps = set
-            .Trials.Where(trial => trial.StimulusEndSeconds > 0)
-            .ToLookup(trial => trial.Condition("contrast") > 0);
-        static double[] Sliced(Trial trial, int unit) =>
-            [
-                .. StepPreference
-                    .Slices(0, trial.StimulusEndSeconds)
-                    .Select(slice => trial.Response(slice.From.Seconds(), slice.To.Seconds(), unit)),
-            ];
-        var findings = Classify(
-            set.Units,
-            (unit, up) => [.. steps[up].Select(trial => Sliced(trial, unit))],
-            set.Trials[0].ResponseUnit,
-            set.Cancel
-        );
-        foreach (var unit in set.Units.Take(Findings.MostUnitsDrawn))
+        var slices = StepPreference.Slices(from: 0, to: trial.StimulusEndSeconds);
+        return [.. slices.Select(slice => trial.Response(slice.From.Seconds(), slice.To.Seconds(), unit))];
+    }
+
+    private static Figure PopulationFigure(List<StepPreference> preferences, string responseUnit)
+    {
+        var kinds = preferences.GroupBy(cell => cell.Kind).OrderBy(kind => kind.Key, StringComparer.Ordinal);
+        var series = new List<Series>();
+        foreach (var kind in kinds)
         {
-            foreach (var figure in TrialOverview.Responses(set.Trials, unit, ["contrast"]))
-                findings.Show(unit, () => figure);
+            var points = kind.Select(cell => (cell.OnResponse.Value, cell.OffResponse.Value));
+            series.Add(Series.Points(points, $"{kind.Key} ({kind.Count()})", colour: series.Count));
         }
-        return findings;
+
+        return new Figure("ON and OFF responses", $"Step up ({responseUnit})", $"Step down ({responseUnit})", series)
+        {
+            Diagonal = true,
+            Caption = "One point a unit.",
+        };
     }
 }

@@ -2,194 +2,94 @@ using Rig.Core;
 using Rig.Core.Settings;
 using Rig.Experiments.Analyses;
 using Rig.Models;
-using Rig.Models.Gratings;
-using Rig.Models.Searches;
-using Rig.Recordings.Figures;
-using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Searches;
 
-/// <param name="Position">Null if no centre was found.</param>
-public sealed record CentreFound(
-    SearchOutcome Outcome,
-    double Seconds,
-    PointUm? Position,
-    double? ErrorXUm,
-    double? ErrorYUm
-);
-
+/// <summary>Finds the centre of one cell's receptive field, and makes it the rig's centre.</summary>
+/// <remarks>
+/// The two sides of an edge flicker against each other. With the edge on the cell's centre they cancel, so the response
+/// at the flicker's frequency (F1) vanishes, and on either side of that null F1 has opposite signs. A vertical edge
+/// finds the null in x, and may take half the time. A horizontal edge then finds it in y.
+/// </remarks>
 [Protocol(
     "centre-split-field",
     "Finds a cell's centre by nulling F1 of a split field, in x and then y, and centres all that follows on it."
 )]
 public sealed record CentreSplitField : CellSearch<CentreFound>
 {
-    private const double BinSeconds = 0.005;
-    private const int CoarseCycles = 4;
-    private const int FineCycles = 9;
-    private const int ProbesBeforeGivingUp = 17;
-    private const double RestSeconds = 0.1;
-
+    /// <summary>Starts with a time limit of 40 s for both axes together.</summary>
     public CentreSplitField() => LongestS = 40;
 
+    /// <summary>The precision asked of the centre's x and of its y, in µm.</summary>
     [Parameter("It stops when the standard error on each axis is below this.", 0.3, 1000)]
     public double ErrorUm { get; init; } = 2;
 
+    /// <summary>The distance from the starting centre to the first edges on either side of it, in µm.</summary>
     [Parameter("How far to either side it looks first; it looks further if the cell is not there.", 10, 100_000)]
     public double RangeUm { get; init; } = 220;
 
+    /// <summary>How far each side goes above and below the background, as a share of the background.</summary>
     [Parameter("Peak Weber contrast.", 0.01, 1)]
     public double Contrast { get; init; } = 0.9;
 
+    /// <summary>The frequency of the sinusoidal flicker, in Hz. Each edge is shown for four or nine cycles.</summary>
     [Parameter("Frequency of the reversal.", 0.5, 20)]
     public double FrequencyHz { get; init; } = 4;
 
+    /// <inheritdoc/>
     protected override async Task<CentreFound> Run(Experiment rig)
     {
-        var (unit, start) = (Begin(rig), Centre ?? rig.Centre);
+        var unit = Begin(rig);
+        var start = Centre ?? rig.Centre;
         var search = new Search(rig, LongestS, unit);
+        var xSearch = new EdgeSearch(rig, search, this, EdgeAxis.X, start.X);
         if (rig.IsPreview)
         {
-            await search.Rehearse(Probe(rig, "x", start.X, CoarseCycles));
-            return new CentreFound(SearchOutcome.TimeSpent, LongestS, start, 0, 0);
+            await search.Rehearse(xSearch.FirstStimulus());
+            return new CentreFound(SearchOutcome.TimeSpent, LongestS, start, ErrorXUm: 0, ErrorYUm: 0);
         }
-        var x = await Null(rig, search, "x", start.X, rig.Screen.WidthUm / 2, reserveSeconds: LongestS / 2);
-        var y = x.Found is null ? x : await Null(rig, search, "y", start.Y, rig.Screen.HeightUm / 2, reserveSeconds: 0);
-        var (outcome, findings) = ((SearchOutcome)Math.Max((int)x.Outcome, (int)y.Outcome), new Findings());
-        if (x.Found?.PositionUm is not { } across || y.Found?.PositionUm is not { } up)
-        {
-            findings.Add(
-                "centre",
-                unit,
-                outcome == SearchOutcome.NoResponse
-                    ? Fit.NoResponse<object>(y.Reason)
-                    : Fit.TooLittleData<object>(y.Reason)
-            );
-            rig.Report(findings);
-            search.Conclude(outcome, false, y.Reason);
-            return new CentreFound(outcome, search.Seconds, null, null, null);
-        }
-        rig.Centre = new PointUm(across.Value, up.Value);
-        var numbers = new { XUm = across, YUm = up };
-        findings.Add("centre", unit, Fit.Good(numbers, $"{search.Trials.Count} edges"));
-        rig.Report(findings);
-        search.Conclude(
-            outcome,
-            true,
-            $"the centre is at {rig.Centre}, ± {across.StandardError:0.0} and {up.StandardError:0.0} µm",
-            numbers
-        );
-        return new CentreFound(outcome, search.Seconds, rig.Centre, across.StandardError, up.StandardError);
+
+        var inX = await xSearch.Run(reservedSeconds: LongestS / 2);
+        if (inX.NullUm is not { } xUm)
+            return ConcludeWithoutCentre(rig, search, unit, inX.Outcome, inX.FailureReason);
+
+        var ySearch = new EdgeSearch(rig, search, this, EdgeAxis.Y, start.Y);
+        var inY = await ySearch.Run(reservedSeconds: 0);
+        var outcome = WorseOf(inX.Outcome, inY.Outcome);
+        if (inY.NullUm is not { } yUm)
+            return ConcludeWithoutCentre(rig, search, unit, outcome, inY.FailureReason);
+
+        rig.Centre = new PointUm(xUm.Value, yUm.Value);
+        var numbers = new { XUm = xUm, YUm = yUm };
+        Report(rig, unit, Fit.Good<object>(numbers, $"{search.Trials.Count} edges"));
+
+        var answer = $"the centre is at {rig.Centre}, ± {xUm.StandardError:0.0} and {yUm.StandardError:0.0} µm";
+        search.Conclude(outcome, answered: true, answer, numbers);
+        return new CentreFound(outcome, search.Seconds, rig.Centre, xUm.StandardError, yUm.StandardError);
     }
 
-    private static Figure Draw(string axis, List<EdgeProbe> probes, EdgeNull found, bool isCharge) =>
-        new(
-            $"F1 against the edge's {axis}",
-            $"Edge, {axis} (µm)",
-            isCharge ? "F1 (pA)" : "F1 (spikes/s)",
-            [
-                Series.WithErrors(
-                    probes.Select(probe => (probe.EdgeUm, found.InPhase(probe.F1.Amplitude), probe.F1.StandardError))
-                ),
-                Series.Curve(found.At, probes.Min(probe => probe.EdgeUm), probes.Max(probe => probe.EdgeUm), colour: 1),
-            ]
-        )
-        {
-            Caption = $"The null is at {found.PositionUm.Value:0.0} ± {found.PositionUm.StandardError:0.0} µm.",
-        };
+    /// <summary>The outcomes are declared in order from the best to the worst.</summary>
+    private static SearchOutcome WorseOf(SearchOutcome first, SearchOutcome second) => first > second ? first : second;
 
-    private async Task<(SearchOutcome Outcome, EdgeNull? Found, string Reason)> Null(
+    private static CentreFound ConcludeWithoutCentre(
         Experiment rig,
         Search search,
-        string axis,
-        double startUm,
-        double halfUm,
-        double reserveSeconds
+        int unit,
+        SearchOutcome outcome,
+        string reason
     )
     {
-        var (probes, unit, fit) = (
-            new List<EdgeProbe>(),
-            rig.Target!.Value,
-            Fit.TooLittleData<EdgeNull>("no edge was shown")
-        );
-        while (true)
-        {
-            var found = fit.Value is { Bracketed: true } value ? value : null;
-            var (edgeUm, cycles, reason) = Next(probes.Count, found, startUm);
-            var precise = found?.PositionUm.StandardError <= ErrorUm;
-            if (
-                search.Outcome(
-                    precise,
-                    (cycles / FrequencyHz) + RestSeconds + reserveSeconds,
-                    !fit.IsGood && probes.Count >= ProbesBeforeGivingUp
-                ) is
-                { } outcome
-            )
-                return (
-                    outcome,
-                    outcome == SearchOutcome.CellLost ? null : found,
-                    fit.IsGood ? $"no null was confirmed in {axis}" : fit.Reason
-                );
-            edgeUm = Math.Clamp(edgeUm, -halfUm, halfUm);
-            rig.Choose(
-                $"Put the edge at {axis} = {edgeUm:0.#} µm",
-                reason,
-                found is null ? null : new { NullUm = found.PositionUm, found.SigmaUm },
-                unit
-            );
-            var trial = await search.Show(Probe(rig, axis, edgeUm, cycles));
-            probes.Add(
-                new EdgeProbe(
-                    edgeUm,
-                    Harmonics.Of([trial.Course(BinSeconds, unit)], BinSeconds, FrequencyHz).Value?.F1
-                        ?? new Harmonic(0, 0, cycles - 1)
-                )
-            );
-            // Once the null is bracketed, the grid need not cover the display.
-            var reachUm = found is null ? double.PositiveInfinity : 40 + (8 * found.PositionUm.StandardError);
-            var middleUm = found?.PositionUm.Value ?? 0;
-            fit = await rig.Compute(_ =>
-                EdgeNull.Of(probes, Math.Max(-halfUm, middleUm - reachUm), Math.Min(halfUm, middleUm + reachUm))
-            );
-            if (!fit.IsGood)
-                continue;
-            rig.Status = $"{axis} = {fit.Value.PositionUm.Value:0} ± {fit.Value.PositionUm.StandardError:0.0} µm";
-            rig.Show(Draw(axis, probes, fit.Value, trial.IsCharge(unit)), unit);
-        }
+        var verdict = outcome == SearchOutcome.NoResponse ? Verdict.NoResponse : Verdict.TooLittleData;
+        Report(rig, unit, new Fit<object>(verdict, Value: null, reason));
+
+        search.Conclude(outcome, answered: false, reason);
+        return new CentreFound(outcome, search.Seconds, Position: null, ErrorXUm: null, ErrorYUm: null);
     }
 
-    private (double EdgeUm, int Cycles, string Reason) Next(int shown, EdgeNull? found, double startUm)
+    private static void Report(Experiment rig, int unit, Fit<object> centre)
     {
-        var side = shown % 2 == 0 ? -1 : 1;
-        if (found is null)
-        {
-            double[] ranges = [0, 1, 1, 2, 2, 4, 4, 0.5, 0.5, 1000, 1000];
-            return (
-                startUm + (side * RangeUm * ranges[shown % ranges.Length]),
-                CoarseCycles,
-                "F1 has not yet been seen to change sign."
-            );
-        }
-        return found.PositionUm.StandardError > found.SigmaUm / 2
-            ? (found.MedianUm, CoarseCycles, "This halves the places where the null may be.")
-            : (
-                found.PositionUm.Value + (side * 0.4 * found.SigmaUm),
-                FineCycles,
-                "Edges just beside the null give both its place and its slope."
-            );
+        var findings = new Findings();
+        findings.Add("centre", unit, centre);
+        rig.Report(findings);
     }
-
-    private Stimulus Probe(Experiment rig, string axis, double edgeUm, int cycles) =>
-        new Grating(8 * (rig.Screen.WidthUm + rig.Screen.HeightUm), Signal.Sine(FrequencyHz, Contrast))
-        {
-            Square = true,
-        }
-            .At(axis == "x" ? new PointUm(edgeUm, 0) : new PointUm(0, edgeUm))
-            .Rotated(axis == "x" ? 0 : 90)
-            .For((cycles / FrequencyHz).Seconds())
-            .Labelled("axis", axis)
-            .Labelled("edge_um", edgeUm) with
-        {
-            Rest = RestSeconds.Seconds(),
-        };
 }

@@ -1,19 +1,27 @@
 using Rig.Core;
+using Rig.Models;
 using Rig.Models.Gratings;
-using Rig.Models.Population;
 using Rig.Recordings.Figures;
 
 namespace Rig.Experiments.Analyses;
 
-/// <summary>Direction and orientation selectivity and, for a moving bar, the noise that cells share.</summary>
+/// <summary>Measures how selective units are for the direction and the orientation of a moving stimulus.</summary>
+/// <remarks>
+/// Each trial is reduced to one response. <see cref="DirectionTuning"/> sums those as vectors, which gives a direction
+/// selectivity index (DSI) and an orientation selectivity index (OSI), and tests both by permutation.
+/// </remarks>
 public static class DirectionAnalysis
 {
-    private const string Key = "direction_deg";
-    private const int MostUnitsPaired = 12;
-    private const int MostUnitsDecoded = 8;
+    /// <summary>The condition that holds the direction of motion, in degrees anticlockwise from +x.</summary>
+    internal const string DirectionKey = "direction_deg";
 
-    /// <summary>Fits and draws each unit's tuning, and the population's.</summary>
-    /// <param name="responses">A unit's response in each trial, in <paramref name="responseUnit"/>.</param>
+    private const int Grey = -1;
+
+    /// <summary>Fits and draws each unit's tuning, and then draws the population's.</summary>
+    /// <param name="units">The ids of the units to fit.</param>
+    /// <param name="responses">Gives the direction, in degrees, and a unit's response in each trial.</param>
+    /// <param name="responseUnit">What the responses are measured in, such as "spikes/s", for the figures.</param>
+    /// <param name="cancel">Ends the analysis early, with an exception.</param>
     public static Findings Tuning(
         IReadOnlyList<int> units,
         Func<int, IReadOnlyList<(double DirectionDeg, double Response)>> responses,
@@ -25,141 +33,101 @@ public static class DirectionAnalysis
         foreach (var unit in units)
         {
             cancel.ThrowIfCancellationRequested();
-            var trials = responses(unit);
-            var fit = DirectionTuning.Of(trials);
+            var points = responses(unit);
+            var fit = DirectionTuning.Of(points);
             findings.Add("direction-tuning", unit, fit);
-            findings.Show(unit, () =>
-                new Figure(
-                    "Direction tuning",
-                    "Direction of motion (°)",
-                    $"Response ({responseUnit})",
-                    Charts.Means(trials)
-                )
-                {
-                    Caption = fit.Value is { } t
-                        ? $"DSI {t.Dsi} (p = {t.DsiP:G2}), OSI {t.Osi} (p = {t.OsiP:G2})."
-                        : $"No index: {fit.Reason}.",
-                }
-            );
+            findings.Show(unit, () => TuningFigure(points, fit, responseUnit));
         }
+
         var tunings = units.Select(findings.Of<DirectionTuning>).OfType<DirectionTuning>().ToList();
-        Series Kind(Func<DirectionTuning, bool> belongs, string label, int colour) =>
-            Series.Points(tunings.Where(belongs).Select(tuning => (tuning.Dsi.Value, tuning.Osi.Value)), label, colour);
         if (tunings.Count > 1)
-        {
-            Series[] kinds =
-            [
-                Kind(t => !t.DirectionSelective && !t.OrientationSelective, "Neither", -1),
-                Kind(t => t.DirectionSelective, "Direction", 0),
-                Kind(t => t.OrientationSelective, "Orientation", 1),
-            ];
-            findings.Show(
-                new Figure(
-                    "Direction and orientation selectivity",
-                    "DSI",
-                    "OSI",
-                    [.. kinds.Where(kind => kind.X.Length > 0)]
-                )
-                {
-                    Caption = "One point a unit. Selective units have an index above 0.25 that is significant at 1%.",
-                }
-            );
-        }
+            findings.Show(PopulationFigure(tunings));
         return findings;
     }
 
-    /// <param name="skipSeconds">Left out at the start of each trial.</param>
-    internal static Findings Gratings(TrialSet set, double skipSeconds)
+    /// <summary>Analyses drifting gratings, by the mean rate or current while each drifts.</summary>
+    /// <param name="set">Trials with the condition <see cref="DirectionKey"/>.</param>
+    /// <param name="skipSeconds">The time that is left out at the start of each trial.</param>
+    internal static Findings AnalyseGratings(TrialSet set, double skipSeconds)
     {
-        var trials = set.Trials.Where(trial => trial.StimulusEndSeconds > skipSeconds).ToList();
-        double Rate(Trial trial, int unit) =>
-            trial.Response(skipSeconds.Seconds(), trial.StimulusEndSeconds.Seconds(), unit)
-            / (trial.StimulusEndSeconds - skipSeconds);
-        return WithRasters(
-            set,
-            Tuning(
-                set.Units,
-                unit => trials.ConvertAll(trial => (trial.Condition(Key), Rate(trial, unit))),
-                set.Trials[0].IsCharge() ? "pA" : "spikes/s",
-                set.Cancel
-            )
-        );
+        double MeanRate(Trial trial, int unit)
+        {
+            var response = trial.Response(skipSeconds.Seconds(), trial.StimulusEndSeconds.Seconds(), unit);
+            return response / (trial.StimulusEndSeconds - skipSeconds);
+        }
+
+        var longEnough = set.Trials.Where(trial => trial.StimulusEndSeconds > skipSeconds).ToList();
+        return TuningWithRasters(set, longEnough, MeanRate, RateUnit.Of(set.Trials[0]));
     }
 
-    internal static Findings Bar(TrialSet set)
+    /// <summary>Analyses a moving bar by the response to each whole sweep, with the noise that units share.</summary>
+    internal static Findings AnalyseBar(TrialSet set)
     {
-        static double Sweep(Trial trial, int unit) =>
-            trial.Response(0.Ms(), Math.Max(0, trial.StimulusEndSeconds).Seconds(), unit);
-        var findings = WithRasters(
-            set,
-            Tuning(
-                set.Units,
-                unit => [.. set.Trials.Select(trial => (trial.Condition(Key), Sweep(trial, unit)))],
-                set.Trials[0].ResponseUnit,
-                set.Cancel
-            )
-        );
-        var directions = set.Trials.GroupBy(trial => trial.Condition(Key)).OrderBy(direction => direction.Key).ToList();
-        var cells = set
-            .Units.Where(unit => findings.Of<DirectionTuning>(unit) is not null)
-            .OrderByDescending(unit => findings.Of<DirectionTuning>(unit)!.Dsi.Lower95)
-            .Take(MostUnitsPaired)
-            .Select(unit =>
-                (
-                    Unit: unit,
-                    Responses: directions
-                        .Select(trials => trials.Select(trial => Sweep(trial, unit)).ToArray())
-                        .ToArray()
-                )
-            )
-            .ToList();
-        if (cells.Count < 2)
-            return findings;
+        var findings = TuningWithRasters(set, set.Trials, SweepResponse, set.Trials[0].ResponseUnit);
 
-        var points = new List<(double MeanResponse, double Correlation)>();
-        foreach (
-            var (first, second) in cells
-                .SelectMany(_ => cells, (first, second) => (first, second))
-                .Where(pair => pair.first.Unit < pair.second.Unit)
-        )
-        {
-            var fit = NoiseCorrelation.Of(first.Responses, second.Responses);
-            findings.Add($"noise-correlation-with-{second.Unit}", first.Unit, fit);
-            points.AddRange(fit.Value?.ByStimulus ?? []);
-        }
-        var decoded = Math.Clamp(
-            FisherInformation.MostCells(directions.Min(trials => trials.Count())),
-            2,
-            MostUnitsDecoded
-        );
-        findings.Add(
-            "fisher-information",
-            -1,
-            FisherInformation.Of([.. cells.Take(decoded).Select(cell => cell.Responses)])
-        );
-        if (points.Count > 0)
-            findings.Show(CorrelationFigure(points, set.Trials[0].ResponseUnit));
+        var byDirection = set.Trials.GroupBy(DirectionOf).OrderBy(trials => trials.Key);
+        var directions = byDirection.Select(trials => trials.ToList()).ToList();
+        SharedNoiseAnalysis.Add(findings, set, directions, SweepResponse);
         return findings;
     }
 
-    private static Figure CorrelationFigure(List<(double MeanResponse, double Correlation)> points, string responseUnit)
+    private static double DirectionOf(Trial trial) => trial.Condition(DirectionKey);
+
+    private static double SweepResponse(Trial trial, int unit)
     {
-        var binned = points
-            .OrderBy(point => point.MeanResponse)
-            .Chunk(Math.Max(4, (points.Count + 5) / 6))
-            .SelectMany(bin => bin.Select(point => (bin.Average(other => other.MeanResponse), point.Correlation)));
-        return new Figure(
-            "Noise correlations",
-            $"Geometric mean response ({responseUnit})",
-            "Correlation",
-            [Series.Points(points, "A pair in one direction", -1), .. Charts.Means(binned, "Mean")]
-        );
+        var endSeconds = Math.Max(0, trial.StimulusEndSeconds);
+        return trial.Response(0.Ms(), endSeconds.Seconds(), unit);
     }
 
-    private static Findings WithRasters(TrialSet set, Findings findings)
+    private static Findings TuningWithRasters(
+        TrialSet set,
+        IReadOnlyList<Trial> fittedTrials,
+        Func<Trial, int, double> responseOf,
+        string responseUnit
+    )
     {
+        IReadOnlyList<(double DirectionDeg, double Response)> ResponsesOf(int unit) =>
+            [.. fittedTrials.Select(trial => (DirectionOf(trial), responseOf(trial, unit)))];
+
+        var findings = Tuning(set.Units, ResponsesOf, responseUnit, set.Cancel);
         foreach (var unit in set.Units)
-            findings.Show(unit, () => TrialOverview.Responses(set.Trials, unit, [Key]).First());
+            findings.Show(unit, () => TrialOverview.Responses(set.Trials, unit, [DirectionKey]).First());
         return findings;
+    }
+
+    private static Figure TuningFigure(
+        IReadOnlyList<(double DirectionDeg, double Response)> points,
+        Fit<DirectionTuning> fit,
+        string responseUnit
+    )
+    {
+        var caption = fit.Value is { } tuning
+            ? $"DSI {tuning.Dsi} (p = {tuning.DsiP:G2}), OSI {tuning.Osi} (p = {tuning.OsiP:G2})."
+            : $"No index: {fit.Reason}.";
+        var means = Charts.Means(points);
+        return new Figure("Direction tuning", "Direction of motion (°)", $"Response ({responseUnit})", means)
+        {
+            Caption = caption,
+        };
+    }
+
+    private static Figure PopulationFigure(List<DirectionTuning> tunings)
+    {
+        var series = new List<Series>();
+        void AddGroup(string label, int colour, Predicate<DirectionTuning> belongs)
+        {
+            var members = tunings.FindAll(belongs);
+            var points = members.Select(tuning => (tuning.Dsi.Value, tuning.Osi.Value));
+            if (members.Count > 0)
+                series.Add(Series.Points(points, label, colour));
+        }
+
+        AddGroup("Neither", Grey, tuning => !tuning.DirectionSelective && !tuning.OrientationSelective);
+        AddGroup("Direction", colour: 0, tuning => tuning.DirectionSelective);
+        AddGroup("Orientation", colour: 1, tuning => tuning.OrientationSelective);
+        return new Figure("Direction and orientation selectivity", "DSI", "OSI", series)
+        {
+            Caption = "One point a unit. Selective units have an index above 0.25 that is significant at 1%.",
+        };
     }
 }

@@ -1,185 +1,242 @@
 using Rig.Core;
 using Rig.Core.Settings;
 using Rig.Experiments.Analyses;
+using Rig.Models.Fields;
 using Rig.Stimuli.Scenes;
 using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
-/// <summary>What mapping with noise found. The fields themselves are in <see cref="Experiment.Fields"/>.</summary>
-/// <param name="Position">The centre of the target's field, or else of the clearest field.</param>
-/// <param name="DiameterUm">That field's 2σ diameter.</param>
-public sealed record FieldMap(
-    int Units,
-    int Fields,
-    double NoiseSeconds,
-    bool Converged,
-    PointUm? Position,
-    double? DiameterUm
-)
-{
-    /// <summary>A strong contrast that drives that field's centre: 0.9 for ON, and −0.9 for OFF.</summary>
-    public double? PreferredContrast { get; init; }
-}
-
+/// <summary>Maps every unit's receptive field from its spike-triggered average of a flickering checkerboard.</summary>
+/// <remarks>
+/// The noise is one long epoch, whose response arrives in stretches of a second while it is being shown. Each stretch
+/// is added to the averages, and now and then the fields that have not converged are fitted again. The noise ends when
+/// its time is spent, when the operator accepts the fields, or when <see cref="ConvergedShare"/> is reached.
+/// </remarks>
 [Protocol("checkerboard-noise", "Maps receptive fields with white noise, and can stop once they have converged.")]
-public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysis
+public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysis, INoiseSettings
 {
-    private const double FirstFitSeconds = 10;
+    /// <summary>A preview finds no field, so it reports a typical one with which later steps can go on.</summary>
+    internal const double PreviewDiameterUm = 200;
 
+    private const double BinaryContrast = 1;
+    private const double GaussianContrast = 0.3;
+    private const double StrongContrast = 0.9;
+
+    // Errors fall only as the square root of time, so the fits grow further apart as the noise goes on.
+    private const double FirstFitSeconds = 10;
+    private const double LeastSecondsBetweenFits = 5;
+    private const double TimeRatioBetweenFits = 1.15;
+
+    /// <summary>The side of a check in µm. With <see cref="Shifts"/>, each shift is rounded to whole pixels.</summary>
     [Parameter("Side of a check, rounded to whole pixels.", 0.1, 100_000)]
     public double CheckUm { get; init; } = 60;
 
+    /// <summary>How often the pattern changes, in Hz. The averages have one lag for each update.</summary>
     [Parameter("New patterns a second, rounded to whole frames.", 0.01, 2000)]
     public double UpdateHz { get; init; } = 30;
 
+    /// <summary>How long the noise lasts, in seconds, with any frozen blocks.</summary>
     [Parameter("Length of the noise; its longest if it may stop early.", 0.001, 86_400)]
     public double DurationS { get; init; } = 300;
 
+    /// <summary>The Weber contrast of the checks. Null means 1 for binary noise, and 0.3 for Gaussian noise.</summary>
     [Parameter("Contrast of binary noise, or the SD of Gaussian noise. By default 1, or 0.3.", 0, 10)]
     public double? Contrast { get; init; }
 
+    /// <summary>Whether a check is either bright or dark, which is the default, or takes Gaussian values.</summary>
     [Parameter("How each check's value is distributed.")]
     public NoiseDistribution Distribution { get; init; }
 
-    [Parameter("Counter-based, or ran1 to match published data.")]
+    /// <inheritdoc/>
+    [Parameter(NoiseSettings.GeneratorHelp)]
     public NoiseGenerator Generator { get; init; }
 
-    [Parameter("Seed of the noise; drawn from the run's seed if left out.")]
+    /// <inheritdoc/>
+    [Parameter(NoiseSettings.NoiseSeedHelp)]
     public long? NoiseSeed { get; init; }
 
+    /// <summary>The length of a running block, in updates. It needs <see cref="FrozenUpdates"/> as well.</summary>
     [Parameter("Fresh updates before each frozen block.", 0, 10_000_000)]
     public int RunningUpdates { get; init; }
 
+    /// <summary>The length of the frozen block, in updates. Frozen blocks are left out of the averages.</summary>
     [Parameter("Updates in a block that repeats; 0 for none.", 0, 10_000_000)]
     public int FrozenUpdates { get; init; }
 
-    [Parameter("Seed of the frozen block; drawn from the run's seed if left out.")]
+    /// <inheritdoc/>
+    [Parameter(NoiseSettings.FrozenSeedHelp)]
     public long? FrozenSeed { get; init; }
 
+    /// <summary>
+    /// The number of positions of the checkerboard along each axis, within one check. With 4, checks of 120 µm are
+    /// moved in steps of 30 µm, and the fields are mapped on that finer grid.
+    /// </summary>
     [Parameter("Places a side to which checks jump at random; 1 keeps them still.", 1, 64)]
     public int Shifts { get; init; } = 1;
 
+    /// <summary>Confines the noise to a square on the rig's centre, with this side in µm.</summary>
     [Parameter("Side of the square around the centre that it covers; the whole display if left out.", 1, 100_000)]
     public double? SizeUm { get; init; }
 
+    /// <summary>The length of the averages, in ms. It is rounded to whole updates, and is at least two.</summary>
     [Parameter("How far back the spike-triggered average looks.", 10, 2000)]
     public double WindowMs { get; init; } = 500;
 
+    /// <summary>The share of the good units that must reach <see cref="CentreErrorUm"/> for an early stop.</summary>
     [Parameter("Stops once this share of the units has converged; never, if left out.", 0.01, 1)]
     public double? ConvergedShare { get; init; }
 
+    /// <summary>
+    /// The precision asked of a field's position, in µm. A field that has reached it is not fitted again until the end.
+    /// </summary>
     [Parameter("A field has converged when its centre's standard error is below this.", 0.1, 1000)]
     public double CentreErrorUm { get; init; } = 6;
 
+    /// <summary>The number of clusters that k-means makes of the fields, once the noise has ended.</summary>
     [Parameter("Classes into which the fields are sorted by size and kinetics.", 2, 8)]
     public int Classes { get; init; } = 4;
 
+    /// <inheritdoc/>
     public IEnumerable<(string Property, string Cause)> Problems()
     {
         if (RunningUpdates > 0 && FrozenUpdates == 0)
             yield return (nameof(RunningUpdates), "running_updates needs frozen_updates as well");
     }
 
+    /// <summary>Maps the fields again from a recording, in which the whole noise is one trial.</summary>
     Findings IAnalysis.Analyse(TrialSet set)
     {
-        var mapper = new FieldMapper(set.Trials[0].Epoch.Scene, set.Screen, WindowMs / 1000);
-        mapper.Add(set.Trials[0]);
+        var trial = set.Trials[0];
+        var mapper = new FieldMapper(trial.Epoch.Scene, set.Screen, windowSeconds: WindowMs / 1000);
+        mapper.Add(trial);
         return mapper.Conclude(set.Units, Classes, set.Cancel);
     }
 
+    /// <inheritdoc/>
     protected override async Task<FieldMap> Run(Experiment rig)
     {
-        var checks = new Checks(CheckUm, UpdateHz, Contrast ?? (Distribution == NoiseDistribution.Binary ? 1 : 0.3))
-        {
-            Distribution = Distribution,
-            Generator = Generator,
-            Seed = NoiseSeed,
-            RunningUpdates = RunningUpdates,
-            FrozenUpdates = FrozenUpdates,
-            FrozenSeed = FrozenSeed,
-            Shifts = Shifts,
-            SizeUm = SizeUm,
-        };
         if (ConvergedShare is not null)
- rig.MarkClosedLoop();
-        var (mapper, converged, nextFitSeconds, accepts) = (
-            (FieldMapper?)null,
-            false,
-            FirstFitSeconds,
-            rig.BeginSearch()
-        );
-        await foreach (var stretch in rig.Stream(checks.For(DurationS.Seconds()), every: 1.Seconds()))
+            rig.MarkClosedLoop();
+        var acceptance = rig.BeginSearch();
+
+        // The mapper needs the scene as it is shown, with its seeds, and that comes with the first stretch.
+        FieldMapper? mapper = null;
+        var hasConverged = false;
+        var nextFitSeconds = FirstFitSeconds;
+        await foreach (var stretch in rig.Stream(NoiseStimulus(), every: 1.Seconds()))
         {
             if (rig.IsPreview)
-                return new FieldMap(0, 0, DurationS, false, rig.Centre, 200) { PreferredContrast = 0.9 };
-            mapper ??= new FieldMapper(stretch.Epoch.Scene, rig.Screen, WindowMs / 1000);
+                return PreviewResult(rig);
+
+            mapper ??= new FieldMapper(stretch.Epoch.Scene, rig.Screen, windowSeconds: WindowMs / 1000);
             mapper.Add(stretch);
-            if (accepts.IsAccepted)
+            if (acceptance.IsAccepted)
                 break;
             if (mapper.Seconds < nextFitSeconds)
                 continue;
-            // Errors fall as the root of time, so fits grow further apart.
-            nextFitSeconds = Math.Max(mapper.Seconds + 5, 1.15 * mapper.Seconds);
-            if (converged = await Update(rig, mapper))
+
+            nextFitSeconds = Math.Max(mapper.Seconds + LeastSecondsBetweenFits, TimeRatioBetweenFits * mapper.Seconds);
+            var units = GoodUnits(rig);
+            await RefitUnconverged(rig, mapper, units);
+            hasConverged = CheckConvergence(rig, mapper, units);
+            if (hasConverged)
                 break;
         }
-        return await Conclude(rig, mapper ?? throw new OperationCanceledException(), converged, accepts.IsAccepted);
+
+        // With no stretch at all, the noise was stopped before its first frame.
+        if (mapper is null)
+            throw new OperationCanceledException();
+        return await Conclude(rig, mapper, hasConverged, acceptance.IsAccepted);
     }
 
-    private async Task<bool> Update(Experiment rig, FieldMapper mapper)
+    private static List<int> GoodUnits(Experiment rig) => [.. rig.Units.Select(unit => unit.Id)];
+
+    private static double? PreferredContrastOf(ReceptiveField? field)
     {
-        bool IsSettled(int unit) => mapper.Fits.GetValueOrDefault(unit)?.Value?.CentreErrorUm <= CentreErrorUm;
-        var units = rig.Units.Select(unit => unit.Id).ToList();
-        rig.Report(await Refit(rig, mapper, [.. units.Where(unit => !IsSettled(unit))]), final: false);
-        var settled = units.Count(IsSettled);
-        rig.Status = $"{settled} of {units.Count} fields have converged";
-        if (ConvergedShare is not { } share || settled == 0 || settled < share * units.Count)
+        if (field is null)
+            return null;
+        return field.Polarity == Polarity.On ? StrongContrast : -StrongContrast;
+    }
+
+    private Stimulus NoiseStimulus()
+    {
+        var defaultContrast = Distribution == NoiseDistribution.Binary ? BinaryContrast : GaussianContrast;
+        var noise = new Checks(CheckUm, UpdateHz, Contrast ?? defaultContrast)
+        {
+            Distribution = Distribution,
+            RunningUpdates = RunningUpdates,
+            FrozenUpdates = FrozenUpdates,
+            Shifts = Shifts,
+            SizeUm = SizeUm,
+        };
+        return noise.SeededBy(this).For(DurationS.Seconds());
+    }
+
+    private FieldMap PreviewResult(Experiment rig) =>
+        new(Units: 0, Fields: 0, DurationS, Converged: false, rig.Centre, PreviewDiameterUm)
+        {
+            PreferredContrast = StrongContrast,
+        };
+
+    private bool IsConverged(ReceptiveField? field) => field is not null && field.CentreErrorUm <= CentreErrorUm;
+
+    private async Task RefitUnconverged(Experiment rig, FieldMapper mapper, List<int> units)
+    {
+        var unconverged = units.FindAll(unit => !IsConverged(mapper.FieldOf(unit)));
+        var findings = await rig.Compute(cancel =>
+        {
+            mapper.Refit(unconverged, cancel);
+            return mapper.LatestFindings();
+        });
+        rig.Report(findings, final: false);
+    }
+
+    /// <summary>Shows how many fields have converged and, if they are enough, stores the choice to stop.</summary>
+    /// <returns>Whether the noise should stop.</returns>
+    private bool CheckConvergence(Experiment rig, FieldMapper mapper, List<int> units)
+    {
+        var converged = units.Count(unit => IsConverged(mapper.FieldOf(unit)));
+        rig.Status = $"{converged} of {units.Count} fields have converged";
+        if (ConvergedShare is not { } share)
             return false;
+        if (converged == 0 || converged < share * units.Count)
+            return false;
+
         rig.Choose(
             $"Stop the noise after {mapper.Seconds:0} s",
-            $"{settled} of {units.Count} units have their centre to within {CentreErrorUm} µm (standard error); {100 * share:0}% was asked for.",
-            new { Converged = settled, Units = units.Count }
+            $"{converged} of {units.Count} units have their centre to within {CentreErrorUm} µm (standard error); "
+                + $"{100 * share:0}% was asked for.",
+            new { Converged = converged, Units = units.Count }
         );
         return true;
     }
 
-    private async Task<FieldMap> Conclude(Experiment rig, FieldMapper mapper, bool converged, bool accepted)
+    private async Task<FieldMap> Conclude(Experiment rig, FieldMapper mapper, bool hasConverged, bool isAccepted)
     {
-        var units = rig.Units.Select(unit => unit.Id).ToList();
-        rig.Report(await rig.Compute(cancel => mapper.Conclude(units, Classes, cancel)));
-        var good = units
-            .Where(unit => mapper.Fits[unit].IsGood)
-            .ToDictionary(unit => unit, unit => mapper.Fits[unit].Value!);
-        var why = accepted ? "The operator ended it" : "Its time is spent";
-        if (accepted || (ConvergedShare is not null && !converged))
+        var units = GoodUnits(rig);
+        var findings = await rig.Compute(cancel => mapper.Conclude(units, Classes, cancel));
+        rig.Report(findings);
+
+        var mappedUnits = units.FindAll(unit => mapper.Fits[unit].IsGood);
+        var fields = mappedUnits.ToDictionary(unit => unit, unit => mapper.FieldOf(unit)!);
+        var failedToConverge = ConvergedShare is not null && !hasConverged;
+        if (isAccepted || failedToConverge)
+        {
+            var why = isAccepted ? "The operator ended it" : "Its time is spent";
             rig.Choose(
                 $"Stop the noise after {mapper.Seconds:0} s",
-                $"{why}, with fields for {good.Count} of {units.Count} units."
+                $"{why}, with fields for {fields.Count} of {units.Count} units."
             );
-        var clearest = rig.Target is { } target
-            ? good.GetValueOrDefault(target)
-            : good.Values.MaxBy(field => field.PeakZ);
-        return new FieldMap(
-            units.Count,
-            good.Count,
-            mapper.Seconds,
-            converged,
-            clearest?.Centre,
-            clearest?.DiameterUm.Value
-        )
+        }
+
+        var reported = rig.Target is { } target
+            ? fields.GetValueOrDefault(target)
+            : fields.Values.MaxBy(field => field.PeakZ);
+        var diameterUm = reported?.DiameterUm.Value;
+        return new FieldMap(units.Count, fields.Count, mapper.Seconds, hasConverged, reported?.Centre, diameterUm)
         {
-            PreferredContrast =
-                clearest is null ? null
-                : clearest.Polarity == Models.Fields.Polarity.On ? 0.9
-                : -0.9,
+            PreferredContrast = PreferredContrastOf(reported),
         };
     }
-
-    private static Task<Findings> Refit(Experiment rig, FieldMapper mapper, List<int> units) =>
-        rig.Compute(cancel =>
-        {
-            mapper.Refit(units, cancel);
-            return mapper.Findings();
-        });
 }

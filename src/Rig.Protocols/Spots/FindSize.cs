@@ -3,172 +3,193 @@ using Rig.Experiments.Analyses;
 using Rig.Models;
 using Rig.Models.Cells;
 using Rig.Models.Fields;
-using Rig.Models.Searches;
 using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>The sizes are null if none was found.</summary>
-/// <param name="CentreUm">The centre's 2σ diameter.</param>
-/// <param name="BoundaryUm">Where the centre gives way to the surround.</param>
-/// <param name="SurroundUm">The surround's 2σ diameter.</param>
-public sealed record SizeFound(
-    SearchOutcome Outcome,
-    double Seconds,
-    Polarity Polarity,
-    Estimate? CentreUm,
-    Estimate? BoundaryUm,
-    Estimate? SurroundUm
-);
-
+/// <summary>Measures the sizes of one cell's centre and surround, choosing each spot from the responses.</summary>
+/// <remarks>
+/// It first finds whether the cell prefers bright or dark spots, unless its receptive field is known. It then shows six
+/// opening sizes twice. From there on it refits a difference of Gaussians after each spot, and shows the size that
+/// would tell most about that fit. The spots must be centred on the cell, for example by
+/// <see cref="CentreSplitField"/>.
+/// </remarks>
 [Protocol(
     "find-size",
     "Flashes the spots that tell most about a cell's centre and surround, and hands on their sizes."
 )]
 public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
 {
-    private const int Openers = 6;
+    private const int SpotsBeforeFirstFit = 2 * DiameterChooser.OpeningCount;
+    private const int SpotsBeforeGivingUp = 5 * DiameterChooser.OpeningCount;
+    private const int SpotsBetweenFigures = DiameterChooser.OpeningCount;
 
-    public FindSize() => (FlashMs, GreyMs, LongestS) = (250, 200, 22);
+    // The signs of a spot's contrast.
+    private const int Bright = 1;
+    private const int Dark = -1;
 
+    /// <summary>Starts with flashes of 250 ms, 200 ms apart, for at most 22 s.</summary>
+    public FindSize()
+    {
+        FlashMs = 250;
+        GreyMs = 200;
+        LongestS = 22;
+    }
+
+    /// <summary>The precision at which it stops: 0.05 means a standard error of 10 µm on a 200 µm centre.</summary>
     [Parameter("It stops when the centre's standard error is below this share of its size.", 0.001, 1)]
     public double ErrorShare { get; init; } = 0.05;
 
+    /// <summary>The smallest diameter that it may choose, in µm. It also shows blank trials.</summary>
     [Parameter("The smallest spot.", 1, 100_000)]
     public double SmallestUm { get; init; } = 40;
 
+    /// <summary>The largest diameter that it may choose, in µm: at least four times <see cref="SmallestUm"/>.</summary>
     [Parameter("The largest spot.", 1, 100_000)]
     public double LargestUm { get; init; } = 720;
 
+    /// <summary>How far a spot is above or below the background, as a share of the background.</summary>
     [Parameter("Size of the Weber contrast. Its sign is the one that the cell prefers.", 0.01, 1)]
     public double Contrast { get; init; } = 0.9;
 
+    /// <inheritdoc/>
     public IEnumerable<(string Property, string Cause)> Problems()
     {
         if (LargestUm < 4 * SmallestUm)
             yield return (nameof(LargestUm), "largest_um must be at least four times smallest_um");
     }
 
+    /// <inheritdoc/>
     protected override async Task<SizeFound> Run(Experiment rig)
     {
         var unit = Begin(rig);
         var search = new Search(rig, LongestS, unit);
         if (rig.IsPreview)
-        {
-            await search.Rehearse(Spot(LargestUm, Contrast));
-            return new SizeFound(SearchOutcome.TimeSpent, LongestS, Polarity.On, new(200, 0), new(250, 0), new(600, 0));
-        }
+            return await Preview(search);
+
+        // Those spots of the test for polarity that had the preferred sign count towards the fit.
         var sign = await PreferredSign(rig, search, unit);
-        var trials = search.Trials.FindAll(trial => trial.Condition("contrast") * sign > 0);
+        var trials = search.Trials.FindAll(trial => trial.Condition(ContrastResponseAnalysis.ContrastKey) * sign > 0);
+
+        var chooser = new DiameterChooser(rig, SmallestUm, LargestUm);
         var fit = Fit.TooLittleData<AreaSummation>("too few spots were shown");
-        SearchOutcome? outcome;
-        while (
-            (
-                outcome = search.Outcome(
-                    fit.Value?.CentreSigmaUm is { } sigma && sigma.StandardError <= ErrorShare * sigma.Value,
-                    TrialSeconds,
-                    fit.Verdict == Verdict.NoResponse && trials.Count >= 5 * Openers
-                )
-            )
-                is null
-        )
+        while (true)
         {
-            trials.Add(await search.Show(Spot(Next(rig, fit.Value, trials.Count), sign * Contrast)));
-            if (trials.Count < 2 * Openers)
+            var isUnresponsive = fit.Verdict == Verdict.NoResponse && trials.Count >= SpotsBeforeGivingUp;
+            if (search.Outcome(IsPrecise(fit), TrialSeconds, isUnresponsive) is { } outcome)
+            {
+                if (outcome != SearchOutcome.CellLost && trials.Count > 0)
+                    rig.Report(await Analyse(rig, trials, unit));
+                return Conclude(search, outcome, fit, sign);
+            }
+
+            var diameterUm = chooser.Next(fit.Value, trials.Count);
+            var trial = await search.Show(FlashSpot(diameterUm, sign * Contrast));
+            trials.Add(trial);
+            if (trials.Count < SpotsBeforeFirstFit)
                 continue;
-            var (noise, earlier) = (
-                trials[0].IsCharge(unit) ? ResponseNoise.Currents : ResponseNoise.Counts,
-                fit.Value
-            );
-            var points = trials.ConvertAll(trial => (trial.Condition("diameter_um"), ResponseOf(trial, unit)));
-            fit = await rig.Compute(cancel => AreaSummation.Of(points, noise, earlier: earlier, cancellation: cancel));
-            rig.Status = fit.IsGood
-                ? $"centre {fit.Value.CentreDiameterUm.Value:0} ± {fit.Value.CentreDiameterUm.StandardError:0} µm"
-                : fit.Reason;
-            if (rig.IsWatched && trials.Count % Openers == 0)
+
+            fit = await Refit(rig, trials, unit, fit.Value);
+            rig.Status = StatusOf(fit);
+            if (rig.IsWatched && trials.Count % SpotsBetweenFigures == 0)
                 rig.Report(await Analyse(rig, trials, unit), final: false);
         }
+    }
+
+    private static string StatusOf(Fit<AreaSummation> fit)
+    {
+        if (!fit.IsGood)
+            return fit.Reason;
+
+        var centreUm = fit.Value.CentreDiameterUm;
+        return $"centre {centreUm.Value:0} ± {centreUm.StandardError:0} µm";
+    }
+
+    private static Task<Findings> Analyse(Experiment rig, List<Trial> trials, int unit)
+    {
+        var set = rig.Gather(trials) with { Units = [unit] };
+        return rig.Compute(cancel => AreaSummationAnalysis.Analyse(set with { Cancel = cancel }));
+    }
+
+    private static SizeFound Conclude(Search search, SearchOutcome outcome, Fit<AreaSummation> fit, int sign)
+    {
         var found = outcome == SearchOutcome.CellLost ? null : fit.Value;
-        if (outcome != SearchOutcome.CellLost && trials.Count > 0)
-            rig.Report(await Analyse(rig, trials, unit));
-        search.Conclude(
-            outcome.Value,
-            found is not null,
-            found is null ? fit.Reason : $"the centre is {found.CentreDiameterUm} µm wide"
-        );
+        var hasAnswer = found is not null;
+        var answer = found is null ? fit.Reason : $"the centre is {found.CentreDiameterUm} µm wide";
+        search.Conclude(outcome, hasAnswer, answer);
+
+        var polarity = sign == Bright ? Polarity.On : Polarity.Off;
         return new SizeFound(
-            outcome.Value,
+            outcome,
             search.Seconds,
-            sign > 0 ? Polarity.On : Polarity.Off,
+            polarity,
             found?.CentreDiameterUm,
             found?.BoundaryUm,
             found?.SurroundDiameterUm
         );
     }
 
-    private static Task<Findings> Analyse(Experiment rig, List<Trial> trials, int unit)
+    /// <summary>Takes the longest time, and gives typical sizes so that the later steps can be previewed too.</summary>
+    private async Task<SizeFound> Preview(Search search)
     {
-        var set = rig.Gather(trials) with { Units = [unit] };
-        return rig.Compute(cancel => SpotCurves.ByDiameter(set with { Cancel = cancel }));
+        await search.Rehearse(FlashSpot(LargestUm, Contrast));
+        return new SizeFound(
+            SearchOutcome.TimeSpent,
+            LongestS,
+            Polarity.On,
+            CentreUm: new Estimate(Value: 200, StandardError: 0),
+            BoundaryUm: new Estimate(Value: 250, StandardError: 0),
+            SurroundUm: new Estimate(Value: 600, StandardError: 0)
+        );
     }
 
+    /// <summary>Takes the polarity from the receptive field, or else tests it with spots of middle size.</summary>
     private async Task<int> PreferredSign(Experiment rig, Search search, int unit)
     {
-        if (rig.Fields.GetValueOrDefault(unit) is { } field)
-            return field.Polarity == Polarity.On ? 1 : -1;
-        var preference = 0.0;
-        foreach (var sign in new[] { 1, -1, -1, 1 })
-            preference +=
-                sign
-                * ResponseOf(
-                    await search.Show(Spot(Math.Round(Math.Sqrt(SmallestUm * LargestUm)), sign * Contrast)),
-                    unit
-                );
+        if (rig.Fields.TryGetValue(unit, out var field))
+            return field.Polarity == Polarity.On ? Bright : Dark;
+
+        // In this order, a steady drift in the response favours neither sign.
+        int[] signs = [Bright, Dark, Dark, Bright];
+        var middleUm = Math.Round(Math.Sqrt(SmallestUm * LargestUm));
+        var brightLessDark = 0.0;
+        foreach (var sign in signs)
+        {
+            var trial = await search.Show(FlashSpot(middleUm, sign * Contrast));
+            brightLessDark += sign * ResponseOf(trial, unit);
+        }
+
+        var prefersBright = brightLessDark >= 0;
+        var pairs = signs.Length / 2;
         rig.Choose(
-            $"Use {(preference >= 0 ? "bright" : "dark")} spots",
+            prefersBright ? "Use bright spots" : "Use dark spots",
             "They drew the larger response.",
-            new { BrightLessDark = preference / 2 },
+            new { BrightLessDark = brightLessDark / pairs },
             unit
         );
-        return preference >= 0 ? 1 : -1;
+        return prefersBright ? Bright : Dark;
     }
 
-    private double Next(Experiment rig, AreaSummation? fit, int shown)
+    private bool IsPrecise(Fit<AreaSummation> fit)
     {
-        double[] Spread(int count) =>
-            [
-                0,
-                .. MathNet
-                    .Numerics.Generate.LogSpaced(count - 1, Math.Log10(SmallestUm), Math.Log10(LargestUm))
-                    .Select(size => Math.Round(size)),
-            ];
-        if (fit is null)
-        {
-            // Small and large take turns, so that adaptation does not follow size.
-            var opener = Spread(Openers)[(shown % 2 * (Openers / 2)) + (shown / 2 % (Openers / 2))];
-            rig.Choose(
-                $"Flash a spot of {opener} µm",
-                "There is no fit yet, so sizes are spread evenly.",
-                unit: rig.Target
-            );
-            return opener;
-        }
-        var best = Spread(17).MaxBy(diameter => SpotDesign.Gain(fit, diameter));
-        rig.Choose(
-            $"Flash a spot of {best} µm",
-            "It lowers the variance of the fitted sizes most.",
-            new
-            {
-                fit.CentreSigmaUm,
-                fit.SurroundSigmaUm,
-                fit.SurroundWeight,
-                Gain = SpotDesign.Gain(fit, best),
-            },
-            rig.Target
-        );
-        return best;
+        if (!fit.IsGood)
+            return false;
+
+        var sigmaUm = fit.Value.CentreSigmaUm;
+        return sigmaUm.StandardError <= ErrorShare * sigmaUm.Value;
     }
 
-    private Stimulus Spot(double diameterUm, double contrast) =>
-        Flash(new Spot(diameterUm, contrast)).Labelled("diameter_um", diameterUm).Labelled("contrast", contrast);
+    private Task<Fit<AreaSummation>> Refit(Experiment rig, List<Trial> trials, int unit, AreaSummation? earlier)
+    {
+        var noise = trials[0].IsCharge(unit) ? ResponseNoise.Currents : ResponseNoise.Counts;
+        var points = trials.ConvertAll(trial =>
+            (trial.Condition(AreaSummationAnalysis.DiameterKey), ResponseOf(trial, unit))
+        );
+        return rig.Compute(cancel => AreaSummation.Of(points, noise, earlier: earlier, cancellation: cancel));
+    }
+
+    private Stimulus FlashSpot(double diameterUm, double contrast) =>
+        Flash(new Spot(diameterUm, contrast))
+            .Labelled(AreaSummationAnalysis.DiameterKey, diameterUm)
+            .Labelled(ContrastResponseAnalysis.ContrastKey, contrast);
 }

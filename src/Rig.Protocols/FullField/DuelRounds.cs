@@ -1,0 +1,100 @@
+using Rig.Core;
+using Rig.Experiments.Analyses;
+using Rig.Models.Flicker;
+using Rig.Models.Searches;
+using Rig.Stimuli.Visuals;
+
+namespace Rig.Experiments.Searches;
+
+/// <summary>Makes, shows and scores the sequences of a <see cref="ModelDuel"/>, one in each round.</summary>
+/// <remarks>
+/// A sequence has the bins and the contrast of the noise to which the models were fitted, and its values are in
+/// standard deviations (SDs) of that noise. The models are refitted with a sequence only after it has been scored, so
+/// each score is a test on data that they have not seen.
+/// </remarks>
+internal sealed class DuelRounds
+{
+    /// <summary>The background after each sequence, during which the next is made.</summary>
+    public const double RestSeconds = 0.5;
+
+    // The models' nonlinearities are fitted only this far from the mean.
+    private const double LargestValueSds = 3;
+
+    // A sequence needs two values to have a standard deviation.
+    private const int FewestBins = 2;
+
+    private readonly Experiment rig;
+    private readonly Search search;
+    private readonly Duel duel;
+    private readonly int unit;
+    private readonly double noiseContrast;
+    private readonly int framesPerBin;
+    private readonly int bins;
+    private readonly double lowestSds;
+    private readonly double highestSds;
+
+    /// <summary>Works out the length and the range of the sequences.</summary>
+    /// <param name="rig">The running experiment.</param>
+    /// <param name="search">Shows the sequences, and keeps count of their time.</param>
+    /// <param name="unit">The unit whose spikes are scored.</param>
+    /// <param name="duel">The unit's two models.</param>
+    /// <param name="noiseModel">A model that was fitted to the noise, for its bins and its contrast.</param>
+    /// <param name="sequenceSeconds">The length of a sequence, which is rounded down to whole bins.</param>
+    public DuelRounds(
+        Experiment rig,
+        Search search,
+        int unit,
+        Duel duel,
+        FlickerModel noiseModel,
+        double sequenceSeconds
+    )
+    {
+        this.rig = rig;
+        this.search = search;
+        this.unit = unit;
+        this.duel = duel;
+        noiseContrast = noiseModel.Contrast;
+        framesPerBin = Math.Max(1, rig.Screen.FramesIn(noiseModel.BinSeconds.Seconds()));
+        bins = Math.Max(FewestBins, (int)(sequenceSeconds / noiseModel.BinSeconds));
+
+        // The display can show nothing darker than black, and nothing brighter than its full light.
+        const double BlackContrast = -1;
+        var fullLightContrast = (1 / rig.Background) - 1;
+        lowestSds = Math.Max(-LargestValueSds, BlackContrast / noiseContrast);
+        highestSds = Math.Min(LargestValueSds, fullLightContrast / noiseContrast);
+    }
+
+    /// <summary>Shows a new sequence, and then refits both models with the response to it.</summary>
+    /// <param name="round">The number of sequences shown before this one.</param>
+    /// <returns>The log-likelihood ratio of the spikes, subtractive model over divisive.</returns>
+    public async Task<double> Play(int round)
+    {
+        var random = rig.Random.Fork($"sequence {round}");
+        var sequence = await rig.Compute(_ => duel.Sequence(bins, lowestSds, highestSds, random));
+        rig.Choose(
+            $"Show sequence {round}",
+            $"The two models disagree most on it, at the noise's contrast of {noiseContrast:0.##}.",
+            new { ExpectedEvidence = duel.Separation(sequence) },
+            unit
+        );
+
+        var trial = await search.Show(Flicker(sequence).Labelled("sequence", round));
+        var binsShown = Math.Min(bins, trial.FrameCount / framesPerBin);
+        var counts = FrameBins.SpikeCounts(trial, unit, startFrame: 0, framesPerBin, binsShown);
+
+        return await rig.Compute(cancel =>
+        {
+            var score = duel.Evidence(sequence, counts);
+            duel.Learn(sequence, counts, cancel);
+            return score;
+        });
+    }
+
+    private Stimulus Flicker(double[] sequence)
+    {
+        var binDuration = (framesPerBin / rig.Screen.FrameHz).Seconds();
+        var contrast = Signal.Steps(sequence.Select(sds => sds * noiseContrast), binDuration);
+        var duration = (bins * framesPerBin / rig.Screen.FrameHz).Seconds();
+        return new Stimulus(duration, new Field(contrast)) { Rest = RestSeconds.Seconds() };
+    }
+}
