@@ -1,113 +1,102 @@
+using Rig.Experiments.Protocols;
+using Rig.Models;
 using Rig.Models.Cells;
-using Rig.Recordings.Figures;
 using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Analyses;
 
 /// <summary>Fits the independent, shared and stacked models to noise on the centre and the surround.</summary>
+/// <remarks>
+/// The contrasts are read back from each trial's scene. They and the response are averaged in the same bins, each a
+/// whole number of frames and about 1/60 s long. <see cref="CentreSurroundComparison"/> then takes the linear filters
+/// from the trials of each region alone, and fits the three models to the trials of both together.
+/// </remarks>
 internal static class CentreSurroundAnalysis
 {
-    private const double BinHz = 60;
+    private const double WantedBinHz = 60;
     private const double FilterSeconds = 0.4;
-    private const int BinsDrawn = 120;
 
+    /// <summary>Fits and draws the models of every unit, and compares the units' scores.</summary>
     public static Findings Analyse(TrialSet set)
     {
-        var (findings, trials, scores) = (new Findings(), set.Whole(), new List<(double, double)>());
-        var frames = Math.Max(1, (int)Math.Round(set.Screen.FrameHz / BinHz));
-        var binSeconds = frames / set.Screen.FrameHz;
-        foreach (var unit in trials.Count > 0 ? set.Units : [])
+        var findings = new Findings();
+        var trials = set.Whole();
+        if (trials.Count == 0)
+            return findings;
+
+        var framesPerBin = Math.Max(1, (int)Math.Round(set.Screen.FrameHz / WantedBinHz));
+        var binSeconds = framesPerBin / set.Screen.FrameHz;
+        var filterBins = (int)Math.Ceiling(FilterSeconds / binSeconds);
+
+        var scores = new List<(double IndependentR2, double SharedR2)>();
+        foreach (var unit in set.Units)
         {
             set.Cancel.ThrowIfCancellationRequested();
-            var fit = CentreSurroundComparison.Of(
-                [.. trials.Select(trial => Binned(trial, unit, frames, binSeconds))],
-                (int)Math.Ceiling(FilterSeconds / binSeconds),
-                set.Known.Of<CentreSurroundComparison>(unit),
-                set.Cancel
-            );
-            findings.Add("centre-surround", unit, fit, cell => new
+            var binnedTrials = trials.ConvertAll(trial => Bin(trial, unit, framesPerBin, binSeconds));
+            var earlierFit = set.Known.Of<CentreSurroundComparison>(unit);
+            var fit = CentreSurroundComparison.Of(binnedTrials, filterBins, earlierFit, set.Cancel);
+            findings.Add("centre-surround", unit, fit, StoredNumbers);
+            if (!fit.IsGood)
             {
-                IndependentR2 = cell.Models[0].HeldOutR2,
-                SharedR2 = cell.Models[1].HeldOutR2,
-                StackedR2 = cell.Models[2].HeldOutR2,
-                cell.SharedAdvantage,
-                SurroundWeight = cell.Models[1].Parameters[^1],
-            });
-            if (fit.Value is not { } found)
-            {
-                findings.Show(unit, () => TrialOverview.Responses(trials, unit, ["region"]).First());
+                findings.Show(unit, () => TrialOverview.Responses(trials, unit, [RegionCondition.Key]).First());
                 continue;
             }
-            scores.Add((found.Models[0].HeldOutR2, found.Models[1].HeldOutR2));
-            var units = trials[0].IsCharge(unit) ? "pA inward" : "spikes/s";
-            Series Course(IEnumerable<double> values, string label, int colour) =>
-                Series.Line(
-                    values.Take(BinsDrawn).Select((value, bin) => (1000 * bin * binSeconds, value)),
-                    label,
-                    colour
-                );
-            findings.Show(unit, () =>
-                new Figure(
-                    "Linear filters",
-                    "Lag (ms)",
-                    $"Gain ({units} per contrast)",
-                    [Course(found.CentreFilter, "Centre", 0), Course(found.SurroundFilter, "Surround", 1)]
-                )
-            );
-            findings.Show(unit, () =>
-                new Figure(
-                    "Held-out response and models",
-                    "Held-out stretches, joined (ms)",
-                    $"Response ({units})",
-                    [
-                        Course(found.HeldOut, "Measured", -1),
-                        .. found.Models.Select(model =>
-                            Course(model.Predicted, $"{model.Kind}, R² {model.HeldOutR2:0.00}", (int)model.Kind)
-                        ),
-                    ]
-                )
-                {
-                    Caption = $"{fit.Reason}.",
-                }
-            );
+
+            var independent = ModelOf(fit.Value, CentreSurroundKind.Independent);
+            var shared = ModelOf(fit.Value, CentreSurroundKind.Shared);
+            scores.Add((independent.HeldOutR2, shared.HeldOutR2));
+
+            var rateUnit = trials[0].IsCharge(unit) ? "pA inward" : "spikes/s";
+            var figures = new CentreSurroundFigures(binSeconds, rateUnit);
+            findings.Show(unit, () => figures.Filters(fit.Value));
+            findings.Show(unit, () => figures.Predictions(fit.Value, fit.Reason));
         }
+
         if (scores.Count > 1)
-        {
-            findings.Show(
-                new Figure(
-                    "Shared against independent",
-                    "Independent model (held-out R²)",
-                    "Shared model (held-out R²)",
-                    [Series.Points(scores)]
-                )
-                {
-                    Diagonal = true,
-                    Caption = "One point a unit.",
-                }
-            );
-        }
+            findings.Show(CentreSurroundFigures.SharedAgainstIndependent(scores));
         return findings;
     }
 
-    private static CentreSurroundTrial Binned(Trial trial, int unit, int frames, double binSeconds)
+    private static CentreSurroundModel ModelOf(CentreSurroundComparison comparison, CentreSurroundKind kind) =>
+        comparison.Models[(int)kind];
+
+    private static object StoredNumbers(CentreSurroundComparison comparison)
     {
-        var (bins, layers, region) = (
-            trial.Epoch.StimulusFrames / frames,
-            trial.Epoch.Scene.Layers,
-            trial.Word("region")
-        );
-        double[] Contrasts(Layer layer) =>
-            [
-                .. Enumerable
-                    .Range(0, bins * frames)
-                    .Chunk(frames)
-                    .Select(bin => bin.Average(frame => (double)layer.Contrast.At(frame))),
-            ];
-        var responses = trial.ByFrames(Enumerable.Range(0, bins + 1).Select(bin => bin * frames), unit, lagSeconds: 0);
-        return new(
-            region == "surround" ? null : Contrasts(layers[0]),
-            region == "centre" ? null : Contrasts(layers[^1]),
-            Array.ConvertAll(responses, response => response / binSeconds)
-        );
+        var shared = ModelOf(comparison, CentreSurroundKind.Shared);
+        return new
+        {
+            IndependentR2 = ModelOf(comparison, CentreSurroundKind.Independent).HeldOutR2,
+            SharedR2 = shared.HeldOutR2,
+            StackedR2 = ModelOf(comparison, CentreSurroundKind.Stacked).HeldOutR2,
+            comparison.SharedAdvantage,
+            SurroundWeight = shared.Parameters[^1],
+        };
+    }
+
+    private static CentreSurroundTrial Bin(Trial trial, int unit, int framesPerBin, double binSeconds)
+    {
+        var binCount = trial.Epoch.StimulusFrames / framesPerBin;
+
+        // The disc is the first layer and the ring is the last. A trial of one region has only that region's layer.
+        var layers = trial.Epoch.Scene.Layers;
+        var centre = trial.IsOfRegion(Region.Surround) ? null : MeanContrasts(layers[0], binCount, framesPerBin);
+        var surround = trial.IsOfRegion(Region.Centre) ? null : MeanContrasts(layers[^1], binCount, framesPerBin);
+
+        // The filters take up the response's latency, so the bins are not moved to allow for it.
+        var edgeFrames = Enumerable.Range(0, binCount + 1).Select(bin => bin * framesPerBin);
+        var responses = trial.ResponsesBetweenFrames(edgeFrames, unit, lagSeconds: 0);
+        var rates = Array.ConvertAll(responses, response => response / binSeconds);
+        return new CentreSurroundTrial(centre, surround, rates);
+    }
+
+    private static double[] MeanContrasts(Layer layer, int binCount, int framesPerBin)
+    {
+        var means = new double[binCount];
+        for (var bin = 0; bin < binCount; bin++)
+        {
+            var frames = Enumerable.Range(bin * framesPerBin, framesPerBin);
+            means[bin] = frames.Average(frame => (double)layer.Contrast.At(frame));
+        }
+        return means;
     }
 }

@@ -1,6 +1,6 @@
-using MathNet.Numerics.Statistics;
 using Rig.Core;
 using Rig.Core.Generators;
+using Rig.Experiments.Protocols;
 using Rig.Models;
 using Rig.Models.Fields;
 using Rig.Models.Searches;
@@ -8,115 +8,170 @@ using Rig.Recordings.Figures;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>One cell's interleaved searches for an iso-response contour, a flash at a time.</summary>
-/// <param name="polarity">Null if it has to be found first.</param>
+/// <summary>Searches for one cell's iso-response contour, one flash at a time.</summary>
+/// <remarks>
+/// If the cell's polarity is not known, a <see cref="BrightDarkTest"/> comes first. The search then runs along the five
+/// <see cref="IsoContour.Spokes"/> of the plane of the two contrasts, which take turns in a random order. On each
+/// spoke, flashes fall alternately inside and outside the present estimate of the contour. That gives the slope of the
+/// response against the radius, which the fit needs to turn responses into radii. Call <see cref="ChooseNext"/> and
+/// <see cref="AddResponse"/> in turn.
+/// </remarks>
+/// <param name="unit">The cell's unit id.</param>
+/// <param name="place">Where its tiles are centred.</param>
+/// <param name="mappedPolarity">The polarity of its receptive field, or null if that has not been mapped.</param>
 /// <param name="axisContrast">The response to this contrast on one set of tiles is the one searched for.</param>
+/// <param name="random">Shuffles the spokes.</param>
 internal sealed class ContourTracer(
     int unit,
     PointUm place,
-    Polarity? polarity,
+    Polarity? mappedPolarity,
     double axisContrast,
     SeededRandom random
 )
 {
-    private const double SignContrast = 0.9;
-    private const int FewestSignPairs = 4;
-    private const int MostSignPairs = 12;
     private const int FlashesBeforeGivingUp = 120;
+    private const int Grey = -1;
 
-    private readonly List<double> signResponses = [];
+    // How far a flash lies from the estimated contour, in the natural logarithm of the radius.
+    private const double LogOffsetBeforeFit = 0.6;
+    private const double LogOffsetAfterFit = 0.35;
+
+    // A contrast cannot go below −1, which limits the radius.
+    private const double SmallestRadius = 0.01;
+    private const double LargestRadius = 1;
+
+    // The spoke (1, −½) gives a linear cell a summed contrast of 0.5, and a rectifying cell 1. This is midway.
+    private const double LeastGuessedSum = 0.75;
+
+    // The spokes of one round, as indices into IsoContour.Spokes. Once there is a fit, the diagonal gets half as many
+    // flashes as each of the others, since only the convexity index depends on it.
+    private static readonly int[] RoundBeforeFit = [0, 1, 2, 3, 4];
+    private static readonly int[] RoundAfterFit = [0, 1, 2, 3, 4, 0, 1, 3, 4];
+
+    private readonly BrightDarkTest brightDarkTest = new();
     private readonly List<SpokeFlash> flashes = [];
-    private int sign = polarity switch
-    {
-        Polarity.On => 1,
-        Polarity.Off => -1,
-        _ => 0,
-    };
-    private Queue<int> order = [];
-    private (int Spoke, double Radius) pending;
+    private Queue<int> restOfRound = [];
+    private int chosenSpoke;
+    private double chosenRadius;
     private int flashesWithoutFit;
 
+    /// <summary>The unit whose responses it needs.</summary>
     public int Unit => unit;
 
+    /// <summary>Where the cell's tiles are centred, in µm from the display's centre.</summary>
     public PointUm Place => place;
 
+    /// <summary>The contour from all the flashes so far.</summary>
     public Fit<IsoContour> Fit { get; private set; } = IsoContour.Of([], axisContrast);
 
+    /// <summary>Whether so many flashes in a row have given no contour that the cell should be given up.</summary>
     public bool IsSilent => flashesWithoutFit >= FlashesBeforeGivingUp;
 
-    public (double A, double B, string Reason) Next()
+    private Polarity? KnownPolarity => mappedPolarity ?? brightDarkTest.Result;
+
+    /// <summary>Chooses the contrasts of the next flash, and gives the reason as a sentence.</summary>
+    public (ContrastPair Contrasts, string Reason) ChooseNext()
     {
-        if (sign == 0)
+        if (KnownPolarity is null)
         {
-            var contrast = signResponses.Count % 2 == 0 ? SignContrast : -SignContrast;
-            return (contrast, contrast, "Bright and dark flashes show which the cell prefers.");
+            var contrast = brightDarkTest.NextContrast;
+            return (new ContrastPair(contrast, contrast), "Bright and dark flashes show which the cell prefers.");
         }
-        // The diagonal's radius is in only one index, so once there is a fit it gets half the flashes.
-        order =
-            order.Count > 0
-                ? order
-                : new(random.Shuffled<int>(Fit.IsGood ? [0, 1, 2, 3, 4, 0, 1, 3, 4] : [0, 1, 2, 3, 4]));
-        var spoke = order.Dequeue();
-        var (a, b) = IsoContour.Spokes[spoke];
-        var radius = Fit.IsGood ? Math.Exp(Fit.Value.LogRadii[spoke].Value) : axisContrast / Math.Max(0.75, a + b);
-        // Flashes to either side of the contour give the slope that turns responses into radii.
-        var side = flashes.Count(flash => flash.Spoke == spoke) % 2 == 0 ? -1 : 1;
-        pending = (spoke, Math.Clamp(Math.Min(radius, 1) * Math.Exp(side * (Fit.IsGood ? 0.35 : 0.6)), 0.01, 1));
-        return (
-            sign * pending.Radius * a,
-            sign * pending.Radius * b,
-            Fit.IsGood
-                ? $"On the spoke ({a}, {b}), a response of {Fit.Value.Response:0.#} is expected at a radius of {radius:0.00}."
-                : "There is no contour yet, so flashes lie well to either side of a first guess."
-        );
+
+        chosenSpoke = NextSpoke();
+        var contourRadius = EstimatedRadius(chosenSpoke);
+        chosenRadius = RadiusBeside(contourRadius, chosenSpoke);
+
+        var spoke = IsoContour.Spokes[chosenSpoke];
+        var reason = Fit.IsGood
+            ? $"On the spoke ({spoke.A}, {spoke.B}), a response of {Fit.Value.Response:0.#} "
+                + $"is expected at a radius of {contourRadius:0.00}."
+            : "There is no contour yet, so flashes lie well to either side of a first guess.";
+        return (ContrastsAt(chosenSpoke, chosenRadius), reason);
     }
 
-    public void Add(double response)
+    /// <summary>Takes the response to the flash chosen last, in spikes or pC, and fits the contour again.</summary>
+    public void AddResponse(double response)
     {
-        if (sign == 0)
+        if (KnownPolarity is null)
         {
-            signResponses.Add(response);
-            sign = PreferredSign();
+            brightDarkTest.AddResponse(response);
             return;
         }
-        flashes.Add(new SpokeFlash(pending.Spoke, pending.Radius, response));
+
+        flashes.Add(new SpokeFlash(chosenSpoke, chosenRadius, response));
         Fit = IsoContour.Of(flashes, axisContrast);
         flashesWithoutFit = Fit.IsGood ? 0 : flashesWithoutFit + 1;
     }
 
+    /// <summary>Draws the flashes so far in the plane of the two contrasts, with the contour if there is one.</summary>
     public Figure Draw()
     {
-        (double, double) Point(int spoke, double radius) =>
-            (sign * radius * IsoContour.Spokes[spoke].A, sign * radius * IsoContour.Spokes[spoke].B);
-        var contour = Fit.Value?.LogRadii.Select((radius, spoke) => Point(spoke, Math.Exp(radius.Value))).ToList()
-            ?? [];
-        return new Figure(
-            "Iso-response contour",
-            "Contrast A",
-            "Contrast B",
-            [
-                Series.Points(flashes.Select(flash => Point(flash.Spoke, flash.Radius)), "Flashes", -1),
-                Series.Line(contour, "Contour"),
-                Series.Points(contour),
-            ]
-        )
+        var contour = new List<ContrastPair>();
+        var caption = Fit.Reason;
+        if (Fit.Value is { } found)
+        {
+            foreach (var (spoke, logRadius) in found.LogRadii.Index())
+                contour.Add(ContrastsAt(spoke, Math.Exp(logRadius.Value)));
+            caption =
+                $"For a response of {found.Response:0.#}. "
+                + $"Rectification {found.Rectification}, convexity {found.Convexity}.";
+        }
+
+        var flashed = flashes.Select(flash => ContrastsAt(flash.Spoke, flash.Radius));
+        Series[] series =
+        [
+            Series.Points(AsPoints(flashed), "Flashes", Grey),
+            Series.Line(AsPoints(contour), "Contour"),
+            Series.Points(AsPoints(contour)),
+        ];
+        return new Figure("Iso-response contour", "Contrast A", "Contrast B", series)
         {
             EqualScales = true,
-            Caption = Fit.Value is { } fit
-                ? $"For a response of {fit.Response:0.#}. Rectification {fit.Rectification}, convexity {fit.Convexity}."
-                : Fit.Reason,
+            Caption = caption,
         };
     }
 
-    /// <summary>0 while it is unclear, as it long is for a cell that answers both.</summary>
-    private int PreferredSign()
+    private static IEnumerable<(double X, double Y)> AsPoints(IEnumerable<ContrastPair> pairs) =>
+        pairs.Select(pair => (pair.A, pair.B));
+
+    private int NextSpoke()
     {
-        if (signResponses.Count % 2 == 1 || signResponses.Count < 2 * FewestSignPairs)
-            return 0;
-        var differences = signResponses.Chunk(2).Select(pair => pair[0] - pair[1]).ToList();
-        var isClear = Math.Abs(differences.Mean()) > 4 * differences.StandardDeviation() / Math.Sqrt(differences.Count);
-        return !isClear && differences.Count < MostSignPairs ? 0
-            : differences.Mean() >= 0 ? 1
-            : -1;
+        if (restOfRound.Count == 0)
+        {
+            var round = Fit.IsGood ? RoundAfterFit : RoundBeforeFit;
+            restOfRound = new Queue<int>(random.Shuffled(round));
+        }
+        return restOfRound.Dequeue();
+    }
+
+    /// <summary>Where the contour crosses a spoke. Before there is a fit, it guesses that the contrasts add.</summary>
+    private double EstimatedRadius(int spoke)
+    {
+        if (Fit.IsGood)
+            return Math.Exp(Fit.Value.LogRadii[spoke].Value);
+
+        var direction = IsoContour.Spokes[spoke];
+        return axisContrast / Math.Max(LeastGuessedSum, direction.A + direction.B);
+    }
+
+    /// <summary>A radius inside the contour for a spoke's first flash, outside it for the second, and so on.</summary>
+    private double RadiusBeside(double contourRadius, int spoke)
+    {
+        var earlierFlashes = flashes.Count(flash => flash.Spoke == spoke);
+        var isInside = earlierFlashes % 2 == 0;
+        var logOffset = Fit.IsGood ? LogOffsetAfterFit : LogOffsetBeforeFit;
+        var factor = Math.Exp(isInside ? -logOffset : logOffset);
+
+        var reachableRadius = Math.Min(contourRadius, LargestRadius);
+        return Math.Clamp(reachableRadius * factor, SmallestRadius, LargestRadius);
+    }
+
+    /// <summary>The spokes are written for an ON cell, so for an OFF cell both contrasts change sign.</summary>
+    private ContrastPair ContrastsAt(int spoke, double radius)
+    {
+        var signedRadius = KnownPolarity == Polarity.Off ? -radius : radius;
+        var direction = IsoContour.Spokes[spoke];
+        return new ContrastPair(signedRadius * direction.A, signedRadius * direction.B);
     }
 }

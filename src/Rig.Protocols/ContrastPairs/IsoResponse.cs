@@ -1,136 +1,188 @@
+using Rig.Core;
 using Rig.Core.Settings;
 using Rig.Experiments.Analyses;
+using Rig.Experiments.Protocols;
 using Rig.Models;
 using Rig.Models.Searches;
 using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Searches;
 
-/// <param name="Rectification">Of the first cell; null with no answer.</param>
-public sealed record ContoursFound(
-    SearchOutcome Outcome,
-    double Seconds,
-    int Cells,
-    int Settled,
-    Estimate? Rectification,
-    Estimate? Convexity
-);
-
+/// <summary>
+/// Searches for the pairs of contrasts on a checkerboard that give a cell the same response. The shape of that contour
+/// shows how the cell sums over space, whatever its output nonlinearity (Bölinger and Gollisch 2012).
+/// </summary>
+/// <remarks>
+/// Each cell has a <see cref="ContourTracer"/>, which chooses its next pair of contrasts. With several cells, the
+/// tracers wait in a queue. A flash serves as many from the front as are far enough apart, and these then go to the
+/// back. A tracer leaves the queue once its contour is precise enough, or its cell proves not to respond.
+/// </remarks>
 [Protocol(
     "iso-response",
-    "Traces the pairs of contrasts that give one response, with interleaved searches, for one cell or for all mapped cells."
+    "Traces the pairs of contrasts that give one response, with interleaved searches, "
+        + "for one cell or for all mapped cells."
 )]
 public sealed record IsoResponse : FlashSearch<ContoursFound>
 {
+    // Tile patches are two tiles wide, so at this distance they cannot overlap even along a diagonal.
+    private const int LeastSeparationInTiles = 3;
+
+    // What a preview shows: the strongest flash on the first spoke of the search.
+    private static readonly ContrastPair PreviewContrasts = new(A: 1, B: -0.5);
+
+    /// <summary>Makes the search with a limit of 300 s.</summary>
     public IsoResponse() => LongestS = 300;
 
+    /// <summary>Whether to search all mapped cells. If not, one cell is shown a full-field checkerboard.</summary>
     [Parameter("Searches every mapped cell at once, each through a patch of 2 × 2 tiles on its field.")]
     public bool AllCells { get; init; }
 
+    /// <summary>The precision wanted of the rectification and convexity indices, which have no unit.</summary>
     [Parameter("A cell is settled when the standard error of both indices is below this.", 0.001, 10)]
     public double IndexError { get; init; } = 0.12;
 
+    /// <summary>The size of a tile in µm. Four tiles meet on the cell's centre.</summary>
     [Parameter("Side of a tile, rounded to whole pixels.", 0.1, 100_000)]
     public double TileUm { get; init; } = 105;
 
+    /// <summary>A Weber contrast without its sign, which is the one that the cell prefers.</summary>
     [Parameter("The response to this contrast on one set of tiles is the one searched for.", 0.01, 0.5)]
     public double Contrast { get; init; } = 0.45;
 
+    /// <summary>The least distance in µm between the cells' centres. It is never less than three tiles.</summary>
     [Parameter("With all_cells, cells at least this far apart share a trial.", 0, 100_000)]
     public double SeparationUm { get; init; } = 500;
 
+    /// <inheritdoc/>
     protected override async Task<ContoursFound> Run(Experiment rig)
     {
-        var cells = AllCells
-            ? rig.Fields.Select(field => (Unit: field.Key, field.Value.Centre)).ToList()
-            : [(Begin(rig), Centre ?? rig.Centre)];
-        var fields = rig.Fields;
-        var tracers = cells.ConvertAll(cell => new ContourTracer(
-            cell.Unit,
-            cell.Centre,
-            fields.GetValueOrDefault(cell.Unit)?.Polarity,
-            Contrast,
-            rig.Random.Fork($"unit {cell.Unit}")
-        ));
-        var search = new Search(rig, LongestS, [.. cells.Select(cell => cell.Unit)]);
+        var tracers = NewTracers(rig);
+        var search = new Search(rig, LongestS, [.. tracers.Select(tracer => tracer.Unit)]);
         if (rig.IsPreview)
         {
-            await search.Rehearse(Flash(new Tiles(TileUm, 1, -0.5)));
-            return new ContoursFound(SearchOutcome.TimeSpent, LongestS, 1, 0, new Estimate(0, 0), new Estimate(0, 0));
+            await search.Rehearse(Flash(new Tiles(TileUm, PreviewContrasts.A, PreviewContrasts.B)));
+            var zero = new Estimate(Value: 0, StandardError: 0);
+            return new ContoursFound(SearchOutcome.TimeSpent, LongestS, Cells: 1, Settled: 0, zero, zero);
         }
+
         var waiting = tracers.ToList();
-        SearchOutcome? outcome;
-        while (
-            (
-                outcome = search.Outcome(
-                    waiting.Count == 0 && tracers.Exists(IsSettled),
-                    TrialSeconds,
-                    waiting.Count == 0
-                )
-            )
-                is null
-        )
+        while (true)
         {
-            // Those that have waited longest go first, and go to the back.
-            var turn = new List<ContourTracer>();
-            foreach (
-                var tracer in waiting.Where(tracer =>
-                    turn.TrueForAll(other => other.Place.DistanceTo(tracer.Place) >= Math.Max(SeparationUm, 3 * TileUm))
-                )
-            )
-                turn.Add(tracer);
-            var trial = await search.Show(turn.Aggregate(Flash(), (flash, tracer) => WithNext(rig, flash, tracer)));
-            turn.ForEach(tracer => tracer.Add(ResponseOf(trial, tracer.Unit)));
-            waiting = [.. waiting.Except(turn).Concat(turn).Where(tracer => !IsSettled(tracer) && !tracer.IsSilent)];
+            var areAllFinished = waiting.Count == 0;
+            var isPrecise = areAllFinished && tracers.Exists(IsSettled);
+            var isSilent = areAllFinished && !isPrecise;
+            if (search.Outcome(isPrecise, TrialSeconds, isSilent) is { } outcome)
+                return Conclude(rig, search, outcome, tracers);
+
+            var served = FirstThatFitTogether(waiting);
+            await FlashOnce(rig, search, served);
+
+            waiting.RemoveAll(served.Contains);
+            waiting.AddRange(served.Where(tracer => !IsSettled(tracer) && !tracer.IsSilent));
+
             rig.Status = $"{tracers.Count(IsSettled)} of {tracers.Count} contours are settled";
             if (rig.IsWatched)
-                turn.ForEach(tracer => rig.Show(tracer.Draw(), tracer.Unit));
+            {
+                foreach (var tracer in served)
+                    rig.Show(tracer.Draw(), tracer.Unit);
+            }
         }
-        var (findings, lost) = (new Findings(), outcome == SearchOutcome.CellLost);
+    }
+
+    private List<ContourTracer> NewTracers(Experiment rig)
+    {
+        var fields = rig.Fields;
+        ContourTracer NewTracer(int unit, PointUm place)
+        {
+            var polarity = fields.GetValueOrDefault(unit)?.Polarity;
+            return new ContourTracer(unit, place, polarity, Contrast, rig.Random.Fork($"unit {unit}"));
+        }
+
+        if (AllCells)
+            return [.. fields.Keys.Select(unit => NewTracer(unit, fields[unit].Centre))];
+
+        var target = Begin(rig);
+        return [NewTracer(target, Centre ?? rig.Centre)];
+    }
+
+    private bool IsSettled(ContourTracer tracer)
+    {
+        if (tracer.Fit.Value is not { } contour)
+            return false;
+        return Math.Max(contour.Rectification.StandardError, contour.Convexity.StandardError) <= IndexError;
+    }
+
+    /// <summary>Goes through the queue from its front, and takes each tracer that is far from those taken.</summary>
+    private List<ContourTracer> FirstThatFitTogether(List<ContourTracer> waiting)
+    {
+        var leastDistanceUm = Math.Max(SeparationUm, LeastSeparationInTiles * TileUm);
+        var taken = new List<ContourTracer>();
+        foreach (var tracer in waiting)
+        {
+            if (taken.TrueForAll(other => other.Place.DistanceTo(tracer.Place) >= leastDistanceUm))
+                taken.Add(tracer);
+        }
+        return taken;
+    }
+
+    /// <summary>Shows each tracer's next pair of contrasts in one flash, and gives each its cell's response.</summary>
+    private async Task FlashOnce(Experiment rig, Search search, List<ContourTracer> tracers)
+    {
+        var flash = Flash();
         foreach (var tracer in tracers)
         {
-            var fit = lost ? Fit.TooLittleData<IsoContour>("the cell was lost") : tracer.Fit;
+            var (contrasts, reason) = tracer.ChooseNext();
+            var contour = tracer.Fit.Value;
+            var numbers = new { contour?.Rectification, contour?.Convexity };
+            rig.Choose($"Flash contrasts ({contrasts.A:0.00}, {contrasts.B:0.00})", reason, numbers, tracer.Unit);
+            flash = WithTiles(rig, flash, tracer.Place, contrasts);
+        }
+
+        var trial = await search.Show(flash);
+        foreach (var tracer in tracers)
+            tracer.AddResponse(ResponseOf(trial, tracer.Unit));
+    }
+
+    private Stimulus WithTiles(Experiment rig, Stimulus flash, PointUm place, ContrastPair contrasts)
+    {
+        var tiles = new Tiles(TileUm, contrasts.A, contrasts.B).At(place);
+        if (!AllCells)
+            return contrasts.Label(flash.And(tiles));
+
+        var sideUm = TilePatch.TilesPerSide * rig.Screen.WholePixelsUm(TileUm);
+        return flash.And(tiles.WithinRectangle(sideUm, sideUm));
+    }
+
+    private ContoursFound Conclude(Experiment rig, Search search, SearchOutcome outcome, List<ContourTracer> tracers)
+    {
+        Fit<IsoContour> FinalFit(ContourTracer tracer) =>
+            outcome == SearchOutcome.CellLost ? Fit.TooLittleData<IsoContour>("the cell was lost") : tracer.Fit;
+
+        var findings = new Findings();
+        foreach (var tracer in tracers)
+        {
+            var fit = FinalFit(tracer);
             findings.Add("iso-response", tracer.Unit, fit, contour => new { contour.Rectification, contour.Convexity });
             findings.Show(tracer.Unit, tracer.Draw);
         }
         rig.Report(findings);
-        var (first, found) = (
-            lost ? null : tracers.FirstOrDefault()?.Fit.Value,
-            lost ? 0 : tracers.Count(tracer => tracer.Fit.IsGood)
-        );
-        search.Conclude(
-            outcome.Value,
-            found > 0,
+
+        var contourCount = tracers.Count(tracer => FinalFit(tracer).IsGood);
+        var hasAnswer = contourCount > 0;
+        var answer =
             tracers.Count == 0
                 ? "no unit has a field; map the fields first"
-                : $"{found} of {tracers.Count} cells have a contour"
-        );
+                : $"{contourCount} of {tracers.Count} cells have a contour";
+        search.Conclude(outcome, hasAnswer, answer);
+
+        var firstContour = tracers.Count > 0 ? FinalFit(tracers[0]).Value : null;
         return new ContoursFound(
-            outcome.Value,
+            outcome,
             search.Seconds,
-            tracers.Count,
-            tracers.Count(IsSettled),
-            first?.Rectification,
-            first?.Convexity
+            Cells: tracers.Count,
+            Settled: tracers.Count(IsSettled),
+            firstContour?.Rectification,
+            firstContour?.Convexity
         );
-    }
-
-    private bool IsSettled(ContourTracer tracer) =>
-        tracer.Fit.Value is { } contour
-        && Math.Max(contour.Rectification.StandardError, contour.Convexity.StandardError) <= IndexError;
-
-    private Stimulus WithNext(Experiment rig, Stimulus flash, ContourTracer tracer)
-    {
-        var (a, b, reason) = tracer.Next();
-        rig.Choose(
-            $"Flash contrasts ({a:0.00}, {b:0.00})",
-            reason,
-            new { tracer.Fit.Value?.Rectification, tracer.Fit.Value?.Convexity },
-            tracer.Unit
-        );
-        var (tiles, sideUm) = (new Tiles(TileUm, a, b).At(tracer.Place), 2 * rig.Screen.WholePixelsUm(TileUm));
-        return AllCells
-            ? flash.And(tiles.WithinRectangle(sideUm, sideUm))
-            : flash.And(tiles).Labelled("contrast_a", a).Labelled("contrast_b", b);
     }
 }

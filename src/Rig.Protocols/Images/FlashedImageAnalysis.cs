@@ -1,210 +1,175 @@
 using Rig.Core;
 using Rig.Experiments.Protocols;
+using Rig.Models;
 using Rig.Models.Fields;
 using Rig.Models.Images;
-using Rig.Recordings.Figures;
-using Rig.Stimuli.Images;
-using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Analyses;
 
-/// <summary>The analyses of whole flashed images, sharp and blurred.</summary>
+/// <summary>Analyses the responses to whole flashed images, sharp and blurred.</summary>
+/// <remarks>
+/// The trials are grouped by image, and <see cref="ImageFeatureReader"/> works out the mean and the spatial contrast of
+/// each image within each unit's receptive field. <see cref="ImageModelFindings"/> fits the LN and spatial contrast
+/// models to those. A spatial scale may then be fitted too, either by smoothing the images in the analysis or from
+/// images that were shown blurred. An instance gathers one set of findings, so call only one of its methods, once.
+/// </remarks>
+/// <param name="set">The trials, at least one, each with an image as its first layer.</param>
+/// <param name="convention">The study whose features and models are used.</param>
+/// <param name="countMs">How long the response is counted from a flash's onset.</param>
 internal sealed class FlashedImageAnalysis(TrialSet set, ImageConvention convention, double countMs)
 {
+    /// <summary>The condition that holds the index of a trial's image.</summary>
+    public const string ImageKey = "image";
+
+    /// <summary>The condition that holds the diameter in µm of the blur's 2σ contour, or 0 for a sharp image.</summary>
+    public const string BlurKey = "blur_um";
+
+    // Each scale is 3σ of the smoothing Gaussian. The first leaves the image as it was shown.
     private static readonly double[] SmoothingScalesUm = [0, 15, 30, 60, 90, 120, 150, 195];
+    private static readonly double[] NoSmoothing = [0];
 
     private readonly Findings findings = new();
-    private readonly Dictionary<(int Unit, PixelGrid Grid), FieldWeights?> weights = [];
-    private readonly string responseUnit = set.Trials[0].ResponseUnitOf(set.Units.Count > 0 ? set.Units[0] : null);
+    private readonly ImageFeatureReader featureReader = new(set, convention);
 
-    /// <param name="repeats">Smoothing every image takes seconds, so it waits until half of these are done.</param>
-    public Findings Sharp(int repeats)
+    /// <summary>Fits the LN and spatial contrast models of every unit.</summary>
+    public Findings FitModels()
     {
-        var images = ByImage(set.Trials);
-        var smooths =
-            convention == ImageConvention.Liu
-            && images.Count >= ImageModels.FewestImages
-            && images.All(image => 2 * image.Count >= repeats);
-        var features = Features(images, smooths ? SmoothingScalesUm : [0]);
-        AddModels(images, features);
-        foreach (var (unit, byScale) in smooths ? features : [])
-        {
-            var responses = ImageModelFindings.Responses(byScale[0], Responses(images, unit));
-            var fit = SmoothingScale.Of(
-                responses,
-                SmoothingScalesUm,
-                [.. byScale.Select(own => Array.ConvertAll(own, image => image.SpatialContrast))],
-                set.Cancel
-            );
-            findings.Add("smoothing-scale", unit, fit, found => new
-            {
-                found.ScaleUm,
-                BestR2 = found.Curve.Max(point => point.R2),
-            });
-            if (fit.IsGood)
-                findings.Show(unit, () => Smoothing(fit.Value));
-        }
-        ShowAgainstDiameter<SmoothingScale>("Best smoothing by field size", "Best smoothing, 3σ (µm)", found =>
-            found.ScaleUm
+        AddModels(GroupByImage(set.Trials), NoSmoothing);
+        return findings;
+    }
+
+    /// <summary>Fits the models and, under Liu's convention, finds the smoothing that predicts best.</summary>
+    /// <param name="plannedRepeats">
+    /// How often each image is to be shown. Smoothing every image takes seconds, so it waits until half are done.
+    /// </param>
+    public Findings FitModelsAndSmoothingScale(int plannedRepeats)
+    {
+        var trialsByImage = GroupByImage(set.Trials);
+        var hasEnoughImages = trialsByImage.Count >= ImageModels.FewestImages;
+        var isHalfDone = trialsByImage.TrueForAll(trials => 2 * trials.Count >= plannedRepeats);
+        if (convention != ImageConvention.Liu || !hasEnoughImages || !isHalfDone)
+            return FitModels();
+
+        var featuresByUnit = AddModels(trialsByImage, SmoothingScalesUm);
+        foreach (var (unit, features) in featuresByUnit)
+            AddSmoothingScale(unit, features, trialsByImage);
+
+        ShowAgainstFieldDiameter("Best smoothing by field size", "Best smoothing, 3σ (µm)", unit =>
+            findings.Of<SmoothingScale>(unit)?.ScaleUm
         );
         return findings;
     }
 
-    public Findings Blurred()
+    /// <summary>Fits the models to the sharp images, and finds how much blur changes each unit's responses.</summary>
+    public Findings FitModelsAndBlurScale()
     {
-        var byBlur = set.Trials.ToLookup(trial => trial.Condition("blur_um"));
-        var sharp = ByImage(byBlur[0]);
-        AddModels(sharp, Features(sharp, [0]));
-        var levels = byBlur
-            .Where(level => level.Key > 0)
-            .Select(level => (ScaleUm: level.Key, Trials: level.ToLookup(Index)))
+        var trialsByBlur = set.Trials.ToLookup(trial => trial.Condition(BlurKey));
+        var sharpTrialsByImage = GroupByImage(trialsByBlur[0]);
+        AddModels(sharpTrialsByImage, NoSmoothing);
+
+        var blurs = trialsByBlur
+            .Where(trials => trials.Key > 0)
+            .Select(trials => new Blur(trials.Key, trials.ToLookup(ImageIndex)))
             .ToList();
-        var complete = sharp.Where(image => levels.All(level => level.Trials.Contains(Index(image[0])))).ToList();
+        bool WasShownAtEveryBlur(List<Trial> sharpTrials) =>
+            blurs.TrueForAll(blur => blur.TrialsByImage.Contains(ImageIndex(sharpTrials[0])));
+
+        var comparableImages = sharpTrialsByImage.FindAll(WasShownAtEveryBlur);
         foreach (var unit in set.Units)
-        {
-            double[] Means(ILookup<double, Trial> trials) =>
-                [.. complete.Select(image => trials[Index(image[0])].Average(trial => Response(trial, unit)))];
-            var fit = BlurScale.Of(
-                Responses(complete, unit),
-                [.. levels.Select(level => (level.ScaleUm, Means(level.Trials)))],
-                set.Cancel
-            );
-            findings.Add("blur-scale", unit, fit);
-            if (fit.IsGood)
-                findings.Show(unit, () => Blur(fit.Value));
-        }
-        ShowAgainstDiameter<BlurScale>("Blur scale by field size", "Blur scale (µm)", found => found.ScaleUm);
+            AddBlurScale(unit, comparableImages, blurs);
+
+        ShowAgainstFieldDiameter("Blur scale by field size", "Blur scale (µm)", unit =>
+            findings.Of<BlurScale>(unit)?.ScaleUm
+        );
         return findings;
     }
 
-    private static double Index(Trial trial) => trial.Condition("image");
+    private static double ImageIndex(Trial trial) => trial.Condition(ImageKey);
 
-    private static List<List<Trial>> ByImage(IEnumerable<Trial> trials) =>
-        [.. trials.GroupBy(Index).OrderBy(image => image.Key).Select(image => image.ToList())];
-
-    private static Figure Smoothing(SmoothingScale found) =>
-        new(
-            "Prediction by smoothing",
-            "Smoothing, 3σ (µm)",
-            "Held-out R²",
-            [
-                .. Charts.Means(found.Curve, "Spatial contrast"),
-                Series.Line([(0, found.LnR2), (found.Curve[^1].ScaleUm, found.LnR2)], "LN", -1),
-            ]
-        )
-        {
-            Caption = $"The best scale is {found.ScaleUm.Value:0} ± {found.ScaleUm.StandardError:0} µm.",
-        };
-
-    private static Figure Blur(BlurScale found) =>
-        new(
-            "Blurred against sharp images",
-            "Blur, 2σ diameter (µm)",
-            "Likeness of responses (R²)",
-            [Series.Points(found.Curve), Series.Curve(found.Logistic, 0, found.Curve[^1].ScaleUm, colour: 1)]
-        )
-        {
-            Caption =
-                $"The midpoint is {found.ScaleUm.Value:0} ± {found.ScaleUm.StandardError:0} µm. At 0, odd trials are compared with even ones.",
-        };
-
-    private double Response(Trial trial, int unit) =>
-        trial.Response(0.Ms(), Math.Min(countMs, 1000 * trial.EndSeconds).Ms(), unit);
-
-    private List<double[]> Responses(List<List<Trial>> images, int unit) =>
-        images.ConvertAll(image => image.Select(trial => Response(trial, unit)).ToArray());
-
-    private void AddModels(List<List<Trial>> images, Dictionary<int, ImageFeatures[][]> features)
+    private static List<List<Trial>> GroupByImage(IEnumerable<Trial> trials)
     {
-        var models = new ImageModelFindings(findings, convention, responseUnit);
+        var groups = trials.GroupBy(ImageIndex).OrderBy(group => group.Key);
+        return [.. groups.Select(group => group.ToList())];
+    }
+
+    /// <summary>Fits the models to the unsmoothed images, and returns the features at every scale, by unit.</summary>
+    private Dictionary<int, UnitFeatures> AddModels(List<List<Trial>> trialsByImage, double[] smoothingScalesUm)
+    {
+        int? firstUnit = set.Units.Count > 0 ? set.Units[0] : null;
+        var models = new ImageModelFindings(findings, convention, set.Trials[0].ResponseUnitOf(firstUnit));
+        var oneTrialOfEachImage = trialsByImage.ConvertAll(trials => trials[0]);
+        var featuresByUnit = featureReader.Read(oneTrialOfEachImage, smoothingScalesUm);
+
         foreach (var unit in set.Units)
         {
             set.Cancel.ThrowIfCancellationRequested();
-            models.Add(
-                unit,
-                features.GetValueOrDefault(unit)?[0],
-                Responses(images, unit),
-                set.Known.Of<ImageModelPair>(unit),
-                set.Cancel
-            );
+            var features = featuresByUnit.GetValueOrDefault(unit)?.Unsmoothed;
+            var earlierFit = set.Known.Of<ImageModelPair>(unit);
+            models.Add(unit, features, ResponsesByImage(trialsByImage, unit), earlierFit, set.Cancel);
         }
         models.ShowPopulation();
+
         foreach (var unit in set.Units.Take(Findings.MostUnitsDrawn))
         {
             foreach (var figure in TrialOverview.Responses(set.Trials, unit, []))
                 findings.Show(unit, () => figure);
         }
+        return featuresByUnit;
     }
 
-    /// <summary>By unit, scale and image, for the units whose fields lie on every image.</summary>
-    private Dictionary<int, ImageFeatures[][]> Features(List<List<Trial>> images, double[] scalesUm)
+    private void AddSmoothingScale(int unit, UnitFeatures features, List<List<Trial>> trialsByImage)
     {
-        var features = set
-            .Units.Where(unit => set.Known.Of<ReceptiveField>(unit) is not null)
-            .ToDictionary(unit => unit, _ => Array.ConvertAll(scalesUm, _ => new ImageFeatures[images.Count]));
-        for (var i = 0; i < images.Count && features.Count > 0; i++)
+        var images = ImageModelFindings.MeanResponses(features.Unsmoothed, ResponsesByImage(trialsByImage, unit));
+        var fit = SmoothingScale.Of(images, SmoothingScalesUm, features.SpatialContrastsByScale(), set.Cancel);
+
+        findings.Add("smoothing-scale", unit, fit, found => new
         {
-            set.Cancel.ThrowIfCancellationRequested();
-            var layer = images[i][0].Epoch.Scene.Layers[0];
-            var pattern = (ImagePattern)layer.Pattern;
-            var image = set.Image(pattern.Hash);
-            var grid = new PixelGrid(
-                image.Width,
-                image.Height,
-                pattern.UmPerPixel,
-                new(layer.XUm.At(0), layer.YUm.At(0))
-            );
-            for (var scale = 0; scale < scalesUm.Length; scale++)
-            {
-                // Variances add, so each blur builds on the last with a shorter kernel.
-                if (scale > 0)
-                    image = image.Blurred(
-                        Math.Sqrt(Math.Pow(scalesUm[scale], 2) - Math.Pow(scalesUm[scale - 1], 2)) / 3 / grid.UmPerPixel
-                    );
-                foreach (var (unit, own) in features.ToList())
-                {
-                    if (Weights(unit, grid) is { } field)
-                        own[scale][i] = field.Features(image.Frame());
-                    else
-                        features.Remove(unit);
-                }
-            }
+            found.ScaleUm,
+            BestR2 = found.Curve.Max(point => point.R2),
+        });
+        if (fit.IsGood)
+            findings.Show(unit, () => ImageScaleFigures.Smoothing(fit.Value));
+    }
+
+    private void AddBlurScale(int unit, List<List<Trial>> sharpTrialsByImage, List<Blur> blurs)
+    {
+        var imageIndices = sharpTrialsByImage.ConvertAll(trials => ImageIndex(trials[0]));
+        var blurredResponses = new List<(double ScaleUm, double[] Responses)>();
+        foreach (var blur in blurs)
+        {
+            var means = imageIndices.Select(image => blur.TrialsByImage[image].Average(trial => Response(trial, unit)));
+            blurredResponses.Add((blur.ScaleUm, [.. means]));
         }
-        return features;
+
+        var fit = BlurScale.Of(ResponsesByImage(sharpTrialsByImage, unit), blurredResponses, set.Cancel);
+        findings.Add("blur-scale", unit, fit);
+        if (fit.IsGood)
+            findings.Show(unit, () => ImageScaleFigures.Blur(fit.Value));
     }
 
-    private FieldWeights? Weights(int unit, PixelGrid grid)
+    private double Response(Trial trial, int unit)
     {
-        if (weights.TryGetValue((unit, grid), out var known))
-            return known;
-        var (field, whole) = (set.Known.Of<ReceptiveField>(unit)!, set.Known.Of<ParametricField>(unit));
-        return weights[(unit, grid)] =
-            convention == ImageConvention.Liu
-                ? FieldWeights.Liu(field.Shape, grid)
-                : FieldWeights.Karamanlis(
-                    whole?.Shape ?? field.Shape,
-                    grid,
-                    whole?.SurroundStrength?.Value ?? 0,
-                    whole?.SurroundScale?.Value ?? 1
-                );
+        var trialMs = 1000 * trial.EndSeconds;
+        return trial.Response(0.Ms(), Math.Min(countMs, trialMs).Ms(), unit);
     }
 
-    private void ShowAgainstDiameter<T>(string title, string label, Func<T, Models.Estimate> scale)
-        where T : class
+    private List<double[]> ResponsesByImage(List<List<Trial>> trialsByImage, int unit) =>
+        trialsByImage.ConvertAll(trials => trials.Select(trial => Response(trial, unit)).ToArray());
+
+    private void ShowAgainstFieldDiameter(string title, string scaleLabel, Func<int, Estimate?> scaleOfUnit)
     {
-        var points = (
-            from unit in set.Units
-            let found = findings.Of<T>(unit)
-            let receptive = set.Known.Of<ReceptiveField>(unit)
-            where found is not null && receptive is not null
-            select (receptive.DiameterUm.Value, scale(found).Value, scale(found).StandardError)
-        ).ToList();
+        var points = new List<(double DiameterUm, double ScaleUm, double ErrorUm)>();
+        foreach (var unit in set.Units)
+        {
+            var field = set.Known.Of<ReceptiveField>(unit);
+            if (field is not null && scaleOfUnit(unit) is { } scaleUm)
+                points.Add((field.DiameterUm.Value, scaleUm.Value, scaleUm.StandardError));
+        }
+
         if (points.Count > 1)
-            findings.Show(
-                new Figure(title, "Field diameter (µm)", label, [Series.WithErrors(points)])
-                {
-                    Caption = "One point a unit. Bars are standard errors.",
-                }
-            );
+            findings.Show(ImageScaleFigures.AgainstFieldDiameter(title, scaleLabel, points));
     }
+
+    /// <summary>The trials that were shown with one blur, by the index of their image.</summary>
+    private sealed record Blur(double ScaleUm, ILookup<double, Trial> TrialsByImage);
 }

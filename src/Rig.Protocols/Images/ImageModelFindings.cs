@@ -1,25 +1,37 @@
 using Rig.Experiments.Protocols;
 using Rig.Models;
 using Rig.Models.Images;
-using Rig.Recordings.Figures;
 
 namespace Rig.Experiments.Analyses;
 
-/// <summary>Gathers the fits and figures of responses to flashed images, a cell at a time, from a run or from a lab's files.</summary>
-/// <param name="responseUnit">"spikes" or "pC".</param>
+/// <summary>
+/// Gathers the fits and figures of responses to flashed images, one cell at a time. The responses may come from a run
+/// or from a lab's own files.
+/// </summary>
+/// <remarks>
+/// The LN model predicts a response from the mean contrast in the receptive field, and the spatial contrast model adds
+/// a weight times the SD of the contrast there. Both are first scored by cross-validation. Only if that gives a good
+/// result are they fitted to all the images, and the further measures taken. Call <see cref="Add"/> for each cell, and
+/// then <see cref="ShowPopulation"/>.
+/// </remarks>
+/// <param name="findings">Where the fits and figures are put.</param>
+/// <param name="convention">The study whose output nonlinearity and number of folds are used.</param>
+/// <param name="responseUnit">The unit of the responses for the figures' axes: "spikes" or "pC".</param>
 public sealed class ImageModelFindings(Findings findings, ImageConvention convention, string responseUnit)
 {
+    /// <summary>The name of the fit that holds both models' held-out R², as <c>ln_r2</c> and <c>sc_r2</c>.</summary>
     public const string ScoreModel = "image-prediction";
 
-    private readonly List<(HeldOutImages Score, double? Sensitivity, double? CcNorm)> cells = [];
-
-    /// <summary>Each image's features with its mean response.</summary>
-    internal static ImageResponse[] Responses(IEnumerable<ImageFeatures> features, IEnumerable<double[]> trials) =>
-        [.. features.Zip(trials, (image, own) => new ImageResponse(image, own.Average(), own.Length))];
+    private readonly ConventionSettings settings = ConventionSettings.Of(convention);
+    private readonly List<HeldOutImages> cellScores = [];
+    private readonly List<(double Sensitivity, double CcNorm)> lnPerformances = [];
 
     /// <summary>Fits one cell, and returns its held-out scores.</summary>
-    /// <param name="features">Null if the cell's field is not on the images.</param>
-    /// <param name="trials">Each image's responses in the order shown; at least one.</param>
+    /// <param name="unit">The id under which the cell's fits and figures are stored.</param>
+    /// <param name="features">What the cell's field sees of each image; null if the field is not on the images.</param>
+    /// <param name="trials">For each image, its responses in the order shown. Each image needs at least one.</param>
+    /// <param name="start">An earlier fit of the same cell from which to start, or null.</param>
+    /// <param name="cancel">Ends the fitting early, with an exception.</param>
     public Fit<HeldOutImages> Add(
         int unit,
         IReadOnlyList<ImageFeatures>? features,
@@ -29,146 +41,102 @@ public sealed class ImageModelFindings(Findings findings, ImageConvention conven
     )
     {
         findings.Add("image-reliability", unit, ImageReliability.Of(trials));
-        var (output, folds) =
-            convention == ImageConvention.Liu ? (ImageOutput.Softplus, 5) : (ImageOutput.BiLogistic, 10);
-        var images = Responses(features ?? [], trials);
-        var score = features is null
-            ? Fit.TooLittleData<HeldOutImages>("it has no receptive field that lies on the images")
-            : ImageModels.CrossValidate(images, output, folds, cancel);
+        if (features is null)
+        {
+            var noField = Fit.TooLittleData<HeldOutImages>("it has no receptive field that lies on the images");
+            findings.Add(ScoreModel, unit, noField);
+            return noField;
+        }
+
+        var images = MeanResponses(features, trials);
+        var score = ImageModels.CrossValidate(images, settings.Output, settings.Folds, cancel);
         findings.Add(ScoreModel, unit, score);
         if (!score.IsGood)
             return score;
 
-        var (models, sensitivity) = (
-            ImageModels.Fit(images, output, start, cancel),
-            SpatialContrastSensitivity.Of(images)
-        );
-        var ccNorm = NormalisedCorrelation.Of(trials, score.Value.LnPredictions);
-        findings.Add("image-ln", unit, models, pair => Numbers(pair.Ln, null));
+        var models = ImageModels.Fit(images, settings.Output, start, cancel);
+        findings.Add("image-ln", unit, models, pair => StoredNumbers(pair.Ln, contrastWeight: null));
         findings.Add("image-spatial-contrast", unit, models, pair =>
-            Numbers(pair.SpatialContrast, pair.SpatialContrast.ContrastWeight)
+            StoredNumbers(pair.SpatialContrast, pair.SpatialContrast.ContrastWeight)
         );
+
+        var ccNorm = NormalisedCorrelation.Of(trials, score.Value.LnPredictions);
         findings.Add("image-ln-ccnorm", unit, ccNorm);
+
+        var sensitivity = SpatialContrastSensitivity.Of(images);
         findings.Add("spatial-contrast-sensitivity", unit, sensitivity, found => new
         {
             found.Slope,
             found.IsSensitive,
         });
         findings.Add("image-polarity", unit, ImagePolarity.Of(images));
+
         if (models.IsGood)
         {
-            cells.Add((score.Value, sensitivity.Value?.Slope.Value, ccNorm.Value?.CcNorm.Value));
-            findings.Show(unit, () =>
-                Output("LN model", "Mean contrast in the field", models.Value.Ln, images, score.Value.LnR2)
-            );
-            findings.Show(unit, () =>
-                Output(
-                    "Spatial contrast model",
-                    "Mean + w × spatial contrast",
-                    models.Value.SpatialContrast,
-                    images,
-                    score.Value.ScR2
-                )
-            );
+            cellScores.Add(score.Value);
+            if (sensitivity.IsGood && ccNorm.IsGood)
+                lnPerformances.Add((sensitivity.Value.Slope.Value, ccNorm.Value.CcNorm.Value));
+            ShowModels(unit, models.Value, images, score.Value);
         }
         if (sensitivity.IsGood)
-            findings.Show(unit, () => Pairs(sensitivity.Value));
+            findings.Show(unit, () => ImageModelFigures.Sensitivity(sensitivity.Value));
         return score;
     }
 
-    /// <summary>Compares the cells whose models explain something.</summary>
+    /// <summary>Adds figures that compare the cells whose models were fitted well, if there are at least two.</summary>
     public void ShowPopulation()
     {
-        if (cells.Count < 2)
-            return;
-        findings.Show(
-            new Figure(
-                "Spatial contrast model against LN",
-                "LN model (held-out R²)",
-                "Spatial contrast model (held-out R²)",
-                [Series.Points(cells.Select(cell => (cell.Score.LnR2.Value, cell.Score.ScR2.Value)))]
-            )
-            {
-                Diagonal = true,
-                Caption =
-                    $"Spatial contrast improves the prediction in {cells.Count(cell => cell.Score.ScR2.Value > cell.Score.LnR2.Value)} "
-                    + $"of {cells.Count} units.",
-            }
-        );
-        var judged = cells
-            .Where(cell => cell is { Sensitivity: not null, CcNorm: not null })
-            .Select(cell => (cell.Sensitivity!.Value, cell.CcNorm!.Value))
-            .ToList();
-        if (judged.Count > 1)
-        {
-            findings.Show(
-                new Figure(
-                    "LN performance by sensitivity",
-                    "Spatial contrast sensitivity (1/contrast)",
-                    "LN model (CCnorm)",
-                    [Series.Points(judged)]
-                )
-                {
-                    Caption = "One point a unit.",
-                }
-            );
-        }
+        if (cellScores.Count > 1)
+            findings.Show(ImageModelFigures.ScoresOfBothModels(cellScores));
+        if (lnPerformances.Count > 1)
+            findings.Show(ImageModelFigures.LnPerformanceBySensitivity(lnPerformances));
     }
 
-    private static object Numbers(ImageModel model, Estimate? weight) =>
-        model.Parameters switch
-        {
-            [var logGain, var sharpness, var threshold] => new
-            {
-                ContrastWeight = weight,
-                LogGain = logGain,
-                Sharpness = sharpness,
-                Threshold = threshold,
-            },
-            var p => new
-            {
-                ContrastWeight = weight,
-                Baseline = p[0],
-                OnHeight = p[1],
-                OnSteepness = p[2],
-                OnMidpoint = p[3],
-                OffHeight = p[4],
-                OffSteepness = p[5],
-                OffMidpoint = p[6],
-            },
-        };
-
-    private static Figure Pairs(SpatialContrastSensitivity found) =>
-        new(
-            "Pairs of images with the same mean",
-            "Difference in spatial contrast",
-            "Difference in response (share of largest)",
-            [
-                Series.Points(found.Pairs),
-                Series.Curve(
-                    x => found.Intercept + (found.Slope.Value * x),
-                    found.Pairs.Min(pair => pair.Contrast),
-                    found.Pairs.Max(pair => pair.Contrast),
-                    colour: 1
-                ),
-            ]
-        )
-        {
-            Caption = $"The slope, {found.Slope}, is the spatial contrast sensitivity.",
-        };
-
-    private Figure Output(string title, string drive, ImageModel model, ImageResponse[] images, Estimate r2)
+    /// <summary>Pairs each image's features with the mean of its responses.</summary>
+    internal static ImageResponse[] MeanResponses(
+        IEnumerable<ImageFeatures> features,
+        IEnumerable<double[]> responsesByImage
+    )
     {
-        var points = images.Select(image => (Drive: model.Drive(image.Features), image.Response)).ToList();
-        var curve = Series.Curve(
-            model.ResponseTo,
-            points.Min(point => point.Drive),
-            points.Max(point => point.Drive),
-            colour: 1
-        );
-        return new Figure(title, drive, $"Response ({responseUnit})", [Series.Points(points), curve])
+        static ImageResponse MeanResponse(ImageFeatures image, double[] responses) =>
+            new(image, responses.Average(), responses.Length);
+
+        return [.. features.Zip(responsesByImage, MeanResponse)];
+    }
+
+    /// <summary>Gives a model's parameters the names under which they are stored.</summary>
+    private static object StoredNumbers(ImageModel model, Estimate? contrastWeight)
+    {
+        var parameters = model.Parameters;
+        if (model.Output == ImageOutput.Softplus)
         {
-            Caption = $"One point an image. Held-out R² is {r2}.",
+            return new
+            {
+                ContrastWeight = contrastWeight,
+                LogGain = parameters[0],
+                Sharpness = parameters[1],
+                Threshold = parameters[2],
+            };
+        }
+
+        return new
+        {
+            ContrastWeight = contrastWeight,
+            Baseline = parameters[0],
+            OnHeight = parameters[1],
+            OnSteepness = parameters[2],
+            OnMidpoint = parameters[3],
+            OffHeight = parameters[4],
+            OffSteepness = parameters[5],
+            OffMidpoint = parameters[6],
         };
+    }
+
+    private void ShowModels(int unit, ImageModelPair models, ImageResponse[] images, HeldOutImages score)
+    {
+        findings.Show(unit, () => ImageModelFigures.LnModel(models.Ln, images, score.LnR2, responseUnit));
+        findings.Show(unit, () =>
+            ImageModelFigures.SpatialContrastModel(models.SpatialContrast, images, score.ScR2, responseUnit)
+        );
     }
 }

@@ -6,50 +6,50 @@ using Rig.Models;
 using Rig.Models.Fields;
 using Rig.Models.Images;
 using Rig.Models.Searches;
-using Rig.Recordings.Figures;
 using Rig.Stimuli.Images;
-using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>How the pairs of stimuli are picked.</summary>
-public enum PatchChoice
-{
-    /// <summary>Patches against their discs, evenly spanning the difference between the subunit and LN models.</summary>
-    Span,
-
-    /// <summary>Two patches of equal mean and different spatial contrast.</summary>
-    Pairs,
-
-    /// <summary>Random patches against their discs, for comparison.</summary>
-    Random,
-}
-
-/// <param name="Gain">Response for each unit of the models' difference; 0 for a linear cell, and null with no answer.</param>
-public sealed record GainFound(SearchOutcome Outcome, double Seconds, Estimate? Gain);
-
+/// <summary>Measures how far one cell departs from linear summation, with image patches picked for it.</summary>
+/// <remarks>
+/// Many random image patches are tried on models of the cell's centre, and <see cref="StimulusPairPicker"/> makes pairs
+/// of stimuli that a linear cell cannot tell apart. The pairs are flashed until <see cref="GainMeasurement"/> knows
+/// precisely enough how the difference in response grows with the difference that a nonlinear model predicts.
+/// </remarks>
 [Protocol(
     "tailored-images",
     "Flashes image patches picked for one cell, to measure how far it departs from linear summation."
 )]
 public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, ICheckedSettings
 {
-    private const int RepeatsBeforeGivingUp = 4;
-    private const double MeanTolerance = 0.01;
+    private const double DefaultDiameterUm = 200;
 
+    // The 2σ contour runs from −2σ to +2σ.
+    private const double SigmasPerDiameter = 4;
+
+    // The values of the "member" condition, which says which stimulus of its pair a trial shows.
+    private const int FirstMember = 0;
+    private const int SecondMember = 1;
+
+    /// <summary>Makes the search with a limit of 96 s, which is eight rounds of the default pairs.</summary>
     public TailoredImages() => LongestS = 96;
 
+    /// <summary>The kind of pair, and so whether the gain is that of subunits or of spatial contrast.</summary>
     [Parameter(
-        "Span: patches against their discs. Pairs: equal mean, different spatial contrast. Random: span without the choosing."
+        "Span: patches against their discs. Pairs: equal mean, different spatial contrast. "
+            + "Random: span without the choosing."
     )]
     public PatchChoice Choice { get; init; }
 
+    /// <summary>The size of the modelled centre in µm, which is also that of the aperture.</summary>
     [Parameter("The centre's 2σ diameter; from the cell's mapped field if left out, or else 200.", 20, 2000)]
     public double? DiameterUm { get; init; }
 
+    /// <summary>Whether the modelled cell prefers light or dark.</summary>
     [Parameter("From the cell's mapped field if left out, or else on.")]
     public Polarity? Polarity { get; init; }
 
+    /// <summary>The precision wanted, which is tested after each round of all the pairs. 0.1 is 10%.</summary>
     [Parameter(
         "It stops when the error of the largest pair's difference is below this share of the mean response.",
         0,
@@ -57,191 +57,141 @@ public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, IC
     )]
     public double ErrorShare { get; init; } = 0.1;
 
+    /// <summary>How many different pairs are shown. A round has two flashes for each.</summary>
     [Parameter("Pairs of stimuli.", 3, 1000)]
     public int Patches { get; init; } = 12;
 
+    /// <summary>How many image patches the pairs are picked from. More take longer before the first flash.</summary>
     [Parameter("Patches tried on the cell's models.", 10, 100_000)]
     public int Candidates { get; init; } = 3000;
 
+    /// <inheritdoc/>
     [Parameter(ImageSettings.ImagesHelp, IsPath = true)]
     public string? Images { get; init; }
 
+    /// <inheritdoc/>
     [Parameter(ImageSettings.EncodingHelp)]
     public ImageEncoding Encoding { get; init; }
 
+    /// <summary>How many images to take from the start of the folder. They share the candidates evenly.</summary>
     [Parameter("The most images to draw patches from.", 1, 200)]
     public int ImageCount { get; init; } = 4;
 
+    /// <summary>The scale of the images, in µm a pixel. It need not match the display's pixels.</summary>
     [Parameter("Size of an image's pixel on the retina.", 0.5, 100)]
     public double ImageUmPerPx { get; init; } = 6.6;
 
+    /// <summary>The SD in Weber contrast over a whole image, not over each image patch.</summary>
     [Parameter("SD of each image's contrast, before clipping at ±100%.", 0.01, 2)]
     public double Contrast { get; init; } = 0.5;
 
+    /// <inheritdoc/>
     public IEnumerable<(string Property, string Cause)> Problems()
     {
         if (Patches > Candidates)
             yield return (nameof(Patches), "patches must not be more than candidates");
     }
 
+    /// <inheritdoc/>
     protected override async Task<GainFound> Run(Experiment rig)
     {
         var unit = Begin(rig);
-        var (search, mapped) = (new Search(rig, LongestS, unit), rig.Fields.GetValueOrDefault(unit));
-        var (centre, apertureUm) = (
-            Centre ?? mapped?.Centre ?? rig.Centre,
-            DiameterUm ?? mapped?.DiameterUm.Value ?? 200
-        );
-        var (images, random) = (this.Load(rig, ImageCount), rig.Random.Fork("patches"));
-        var pairs = await rig.Compute(_ =>
-        {
-            var library = new PatchLibrary(images, image => ImageContrast.WithSd(image, Contrast), ImageUmPerPx);
-            var field = new Gaussian2D(centre, apertureUm / 4, apertureUm / 4, 0);
-            var model = new PatchModel(
-                field,
-                apertureUm,
-                ImageUmPerPx,
-                Polarity ?? mapped?.Polarity ?? Models.Fields.Polarity.On
-            );
-            return Pick(library, [.. library.Draw(model, Candidates, random)], apertureUm);
-        });
+        var search = new Search(rig, LongestS, unit);
+        var cell = DescribeCell(rig, unit);
+        var pairs = await PickPairs(rig, cell);
         if (rig.IsPreview)
         {
-            await search.Rehearse(Flash(pairs[^1].First.At(centre)));
-            return new GainFound(SearchOutcome.TimeSpent, LongestS, new Estimate(0, 0));
+            await search.Rehearse(Flash(pairs[^1].First.At(cell.Centre)));
+            return new GainFound(SearchOutcome.TimeSpent, LongestS, new Estimate(Value: 0, StandardError: 0));
         }
-        foreach (var (index, pair) in pairs.Index())
-            rig.Choose(
-                $"Pair {index}: {pair.What}",
-                pair.Reason,
-                new
-                {
-                    pair.Difference,
-                    ApertureUm = apertureUm,
-                    Centre = centre,
-                },
-                unit
-            );
-        return await Measure(rig, search, unit, centre, pairs);
-    }
+        StoreChoices(rig, cell, pairs);
 
-    private async Task<GainFound> Measure(Experiment rig, Search search, int unit, PointUm centre, List<Pair> pairs)
-    {
-        var (responses, order, largest) = (
-            new List<PairedResponses>(),
-            new Queue<int>(),
-            pairs.Max(pair => pair.Difference)
-        );
-        var fit = PairedGain.Of(responses);
-        SearchOutcome? outcome;
-        while (
-            (
-                outcome = search.Outcome(
-                    fit.IsGood
-                        && order.Count == 0
-                        && fit.Value.Gain.StandardError * largest <= ErrorShare * fit.Value.MeanResponse,
-                    2 * TrialSeconds,
-                    !fit.IsGood && responses.Count >= RepeatsBeforeGivingUp * pairs.Count
-                )
-            )
-                is null
-        )
+        var measurement = new GainMeasurement(pairs, rig.Random);
+        var pairSeconds = 2 * TrialSeconds;
+        while (true)
         {
-            if (order.Count == 0)
-                order = new(rig.Random.Shuffled(Enumerable.Range(0, pairs.Count)));
-            // The two of a pair follow each other, so a drift touches them alike.
-            var (index, both) = (order.Dequeue(), new double[2]);
-            foreach (var member in rig.Random.Shuffled([0, 1]))
-            {
-                var visual = member == 0 ? pairs[index].First : pairs[index].Second;
-                both[member] = ResponseOf(
-                    await search.Show(Flash(visual.At(centre)).Labelled("pair", index).Labelled("member", member)),
-                    unit
-                );
-            }
-            responses.Add(new PairedResponses(index, pairs[index].Difference, both[0], both[1]));
-            fit = PairedGain.Of(responses);
+            if (search.Outcome(measurement.IsPrecise(ErrorShare), pairSeconds, measurement.IsSilent) is { } outcome)
+                return Conclude(rig, search, outcome, unit, measurement.Fit);
+
+            var pairIndex = measurement.NextPairIndex();
+            var responses = await ShowPair(rig, search, cell, pairs[pairIndex], pairIndex);
+            measurement.Add(pairIndex, responses[FirstMember], responses[SecondMember]);
+
+            var fit = measurement.Fit;
             rig.Status = fit.IsGood ? $"gain {fit.Value.Gain}" : fit.Reason;
-            rig.Show(Draw(responses, fit.Value, largest, search.Trials[0].ResponseUnitOf(unit)), unit);
+            rig.Show(measurement.Draw(Choice, search.Trials[0].ResponseUnitOf(unit)), unit);
         }
-        var findings = new Findings();
-        fit = outcome == SearchOutcome.CellLost ? Fit.TooLittleData<PairedGain>("the cell was lost") : fit;
-        findings.Add(Choice == PatchChoice.Pairs ? "spatial-contrast-gain" : "subunit-gain", unit, fit);
-        rig.Report(findings);
-        search.Conclude(
-            outcome.Value,
-            fit.IsGood,
-            fit.IsGood ? $"the gain is {fit.Value.Gain}" : fit.Reason,
-            fit.Value
-        );
-        return new GainFound(outcome.Value, search.Seconds, fit.Value?.Gain);
     }
 
-    private Figure Draw(List<PairedResponses> responses, PairedGain? fit, double largest, string units) =>
-        new(
-            "Tailored patches",
-            Choice == PatchChoice.Pairs ? "Difference in spatial contrast" : "Subunit less LN prediction (contrast)",
-            Choice == PatchChoice.Pairs ? $"Difference in response ({units})" : $"Image less disc ({units})",
-            [
-                Charts.Means(responses.Select(pair => (pair.Difference, pair.First - pair.Second)))[1],
-                .. fit is null ? [] : new[] { Series.Line([(0, 0), (largest, largest * fit.Gain.Value)], colour: 1) },
-            ]
-        );
-
-    private List<Pair> Pick(PatchLibrary library, List<Patch> candidates, double apertureUm)
+    private static void StoreChoices(Experiment rig, Cell cell, List<StimulusPair> pairs)
     {
-        Pair AgainstDisc(Patch patch, string reason) =>
-            new(
-                library.Show(patch, apertureUm),
-                new Spot(apertureUm, patch.Prediction.DiscContrast),
-                patch.Difference,
-                $"{patch} against its disc",
-                reason
-            );
-        if (Choice == PatchChoice.Random)
-            return [.. candidates.Take(Patches).Select(patch => AgainstDisc(patch, "It was drawn at random."))];
-        if (Choice == PatchChoice.Span)
+        foreach (var (index, pair) in pairs.Index())
         {
-            var largest = candidates.Max(patch => patch.Difference);
-            return
-            [
-                .. Enumerable
-                    .Range(0, Patches)
-                    .Select(level =>
-                        level == 0
-                            ? AgainstDisc(
-                                candidates.MaxBy(patch => patch.Prediction.LinearNonlinear)!,
-                                "Both models answer it strongly, so it shows that the cell responds."
-                            )
-                            : AgainstDisc(
-                                candidates.MinBy(patch =>
-                                    Math.Abs(patch.Difference - (largest * level / (Patches - 1)))
-                                )!,
-                                $"Of {Candidates} patches, its models' difference is nearest to {level}/{Patches - 1} of the largest."
-                            )
-                    ),
-            ];
+            var numbers = new
+            {
+                pair.Difference,
+                cell.ApertureUm,
+                cell.Centre,
+            };
+            rig.Choose($"Pair {index}: {pair.Description}", pair.Reason, numbers, cell.Unit);
         }
-        return
-        [
-            .. (
-                from patch in candidates
-                group (Patch: patch, Spread: library.SpatialContrast(patch, apertureUm)) by Math.Round(
-                    patch.Prediction.DiscContrast / MeanTolerance
-                ) into alike
-                let rough = alike.MaxBy(each => each.Spread)
-                let smooth = alike.MinBy(each => each.Spread)
-                orderby rough.Spread - smooth.Spread descending
-                select new Pair(
-                    library.Show(rough.Patch, apertureUm),
-                    library.Show(smooth.Patch, apertureUm),
-                    rough.Spread - smooth.Spread,
-                    $"{rough.Patch} against {smooth.Patch}",
-                    $"Both have a mean of {alike.Key * MeanTolerance:0.00}; their spatial contrasts are {rough.Spread:0.00} and {smooth.Spread:0.00}."
-                )
-            ).Take(Patches),
-        ];
     }
 
-    private sealed record Pair(Visual First, Visual Second, double Difference, string What, string Reason);
+    /// <summary>A parameter that was given comes first, then the cell's mapped field, and then a default.</summary>
+    private Cell DescribeCell(Experiment rig, int unit)
+    {
+        var mappedField = rig.Fields.GetValueOrDefault(unit);
+        var centre = Centre ?? mappedField?.Centre ?? rig.Centre;
+        var apertureUm = DiameterUm ?? mappedField?.DiameterUm.Value ?? DefaultDiameterUm;
+        var polarity = Polarity ?? mappedField?.Polarity ?? Models.Fields.Polarity.On;
+        return new Cell(unit, centre, apertureUm, polarity);
+    }
+
+    private Task<List<StimulusPair>> PickPairs(Experiment rig, Cell cell)
+    {
+        var images = this.LoadImages(rig, ImageCount);
+        var random = rig.Random.Fork("patches");
+        return rig.Compute(_ =>
+        {
+            var library = new ImagePatchLibrary(images, Contrast, ImageUmPerPx);
+            var sigmaUm = cell.ApertureUm / SigmasPerDiameter;
+            var field = new Gaussian2D(cell.Centre, sigmaUm, sigmaUm, AngleDeg: 0);
+            var model = new PatchModel(field, cell.ApertureUm, ImageUmPerPx, cell.Polarity);
+
+            var candidates = library.Draw(model, Candidates, random);
+            return new StimulusPairPicker(candidates, cell.ApertureUm).Pick(Choice, Patches);
+        });
+    }
+
+    /// <summary>Flashes both stimuli of a pair in a random order, and returns their responses by member.</summary>
+    private async Task<double[]> ShowPair(Experiment rig, Search search, Cell cell, StimulusPair pair, int pairIndex)
+    {
+        // One follows the other at once, so that a slow drift affects both alike.
+        int[] members = [FirstMember, SecondMember];
+        var responses = new double[members.Length];
+        foreach (var member in rig.Random.Shuffled(members))
+        {
+            var visual = member == FirstMember ? pair.First : pair.Second;
+            var flash = Flash(visual.At(cell.Centre)).Labelled("pair", pairIndex).Labelled("member", member);
+            var trial = await search.Show(flash);
+            responses[member] = ResponseOf(trial, cell.Unit);
+        }
+        return responses;
+    }
+
+    private GainFound Conclude(Experiment rig, Search search, SearchOutcome outcome, int unit, Fit<PairedGain> lastFit)
+    {
+        var fit = outcome == SearchOutcome.CellLost ? Fit.TooLittleData<PairedGain>("the cell was lost") : lastFit;
+        var modelName = Choice == PatchChoice.Pairs ? "spatial-contrast-gain" : "subunit-gain";
+        var findings = new Findings();
+        findings.Add(modelName, unit, fit);
+        rig.Report(findings);
+
+        var answer = fit.IsGood ? $"the gain is {fit.Value.Gain}" : fit.Reason;
+        search.Conclude(outcome, fit.IsGood, answer, fit.Value);
+        return new GainFound(outcome, search.Seconds, fit.Value?.Gain);
+    }
+
+    /// <summary>The unit under study, with what its models assume about its receptive field's centre.</summary>
+    private sealed record Cell(int Unit, PointUm Centre, double ApertureUm, Polarity Polarity);
 }

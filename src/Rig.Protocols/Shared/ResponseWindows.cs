@@ -1,93 +1,92 @@
 using Rig.Core;
-using Rig.Models.Cells;
-using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Analyses;
 
-/// <summary>Cuts trials into flashes, steps or fixations, and measures the response in each.</summary>
+/// <summary>Measures a trial's response in windows of time, such as flashes, steps or fixations.</summary>
+/// <remarks>
+/// A response is what <see cref="Trial.Response"/> gives: a spike count, or in voltage clamp a charge in pC with inward
+/// current positive. Adjoining windows are given by their edges, so that a trial's spikes or samples are read only once
+/// however many windows there are.
+/// </remarks>
 internal static class ResponseWindows
 {
-    /// <summary>Responses lag the light, so windows reach this far past it.</summary>
+    /// <summary>A response lags the light, so a window ends this long after its part of the stimulus does.</summary>
     public const double LagSeconds = 0.05;
 
-    // 10°/s at the one arcminute a pixel of DOVES.
-    private const double SaccadePxPerSecond = 600;
-    private const double ShortestFixationSeconds = 0.08;
+    // Half of a tail of 400 ms, less a margin for the error in frame times.
+    private const double ShortestRestingWindowSeconds = 0.195;
 
-    public static ResponseNoise Noise(this TrialSet set, int unit) =>
-        set.Trials[0].IsCharge(unit) ? ResponseNoise.Currents : ResponseNoise.Counts;
-
-    public static string? Word(this Trial trial, string key) => trial.Epoch.Conditions.GetValueOrDefault(key) as string;
-
-    /// <summary>The trials that were shown to the end of their stimulus.</summary>
-    public static List<Trial> Whole(this TrialSet set) =>
-        [
-            .. set.Trials.Where(trial =>
-                trial.FirstFrame <= trial.Epoch.OnsetFrame
-                && trial.FirstFrame + trial.FrameCount >= trial.Epoch.OnsetFrame + trial.Epoch.StimulusFrames
-            ),
-        ];
-
-    public static double FlashResponse(this Trial trial, int unit, double atMostSeconds = double.PositiveInfinity) =>
-        trial.Between([0, Math.Min(atMostSeconds, trial.StimulusEndSeconds + LagSeconds)], unit)[0];
-
-    /// <summary>The response between frames of the stimulus, counted from its onset.</summary>
-    public static double[] ByFrames(
-        this Trial trial,
-        IEnumerable<int> edges,
-        int unit,
-        double lagSeconds = LagSeconds
-    ) =>
-        trial.Between(
-            [.. edges.Select(frame => trial.FrameSeconds(trial.Epoch.OnsetFrame + frame) + lagSeconds)],
-            unit
-        );
-
-    /// <summary>Spikes a second in the last half of the grey tail; null for a current, or if the tail is under 400 ms.</summary>
-    public static double? RestingRate(this Trial trial, int unit) =>
-        !trial.IsCharge(unit) && (trial.EndSeconds - trial.StimulusEndSeconds) / 2 is > 0.195 and var half
-            ? trial.Between([trial.EndSeconds - half, trial.EndSeconds], unit)[0] / half
-            : null;
-
-    /// <summary>The frames at which a movie's fixations start, each with the saccade that leads to it, and then the movie's end.</summary>
-    public static List<int> FixationEdges(ImagePattern movie, int frames, double frameHz)
+    /// <summary>The response from a flash's onset until <see cref="LagSeconds"/> after its end.</summary>
+    /// <param name="trial">The trial of one flash.</param>
+    /// <param name="unit">The unit whose response is wanted.</param>
+    /// <param name="atMostSeconds">Ends the window this long after the onset, if that is sooner.</param>
+    public static double FlashResponse(this Trial trial, int unit, double atMostSeconds = double.PositiveInfinity)
     {
-        List<int> edges = [0];
-        var (shortest, lastFast) = (ShortestFixationSeconds * frameHz, 0);
-        for (var frame = 1; frame <= frames - shortest; frame++)
-        {
-            var px = double.Hypot(
-                movie.Column.At(frame) - movie.Column.At(frame - 1),
-                movie.Row.At(frame) - movie.Row.At(frame - 1)
-            );
-            if (px * frameHz <= SaccadePxPerSecond)
-                continue;
-            if (frame - lastFast >= shortest)
-                edges.Add(frame);
-            lastFast = frame;
-        }
-        return [.. edges, frames];
+        var endSeconds = Math.Min(atMostSeconds, trial.StimulusEndSeconds + LagSeconds);
+        return ResponsesBetween(trial, [0, endSeconds], unit)[0];
     }
 
-    /// <summary>As <see cref="Trial.Response"/> between each time and the next, reading the samples only once.</summary>
-    private static double[] Between(this Trial trial, double[] seconds, int unit)
+    /// <summary>The response between each frame of a list and the next.</summary>
+    /// <param name="trial">A trial that covers all these frames.</param>
+    /// <param name="edgeFrames">The windows' edges in rising order, counted from the stimulus's onset.</param>
+    /// <param name="unit">The unit whose responses are wanted.</param>
+    /// <param name="lagSeconds">Every window is moved later by this much.</param>
+    public static double[] ResponsesBetweenFrames(
+        this Trial trial,
+        IEnumerable<int> edgeFrames,
+        int unit,
+        double lagSeconds = LagSeconds
+    )
     {
-        var responses = new double[seconds.Length - 1];
-        if (trial.IsCharge(unit))
+        var edgeSeconds = edgeFrames.Select(frame => trial.FrameSeconds(trial.Epoch.OnsetFrame + frame) + lagSeconds);
+        return ResponsesBetween(trial, [.. edgeSeconds], unit);
+    }
+
+    /// <summary>
+    /// The firing rate in spikes/s during the second half of the background that follows the stimulus. It is null if
+    /// that background lasts under 400 ms, and for a current, whose baseline has been subtracted already.
+    /// </summary>
+    public static double? RestingRateHz(this Trial trial, int unit)
+    {
+        var windowSeconds = (trial.EndSeconds - trial.StimulusEndSeconds) / 2;
+        var isLongEnough = windowSeconds > ShortestRestingWindowSeconds;
+        if (trial.IsCharge(unit) || !isLongEnough)
+            return null;
+
+        var spikes = SpikeCountsBetween(trial, [trial.EndSeconds - windowSeconds, trial.EndSeconds], unit)[0];
+        return spikes / windowSeconds;
+    }
+
+    private static double[] ResponsesBetween(Trial trial, double[] edgeSeconds, int unit) =>
+        trial.IsCharge(unit) ? ChargesBetween(trial, edgeSeconds, unit) : SpikeCountsBetween(trial, edgeSeconds, unit);
+
+    private static double[] ChargesBetween(Trial trial, double[] edgeSeconds, int unit)
+    {
+        var chargesPc = new double[edgeSeconds.Length - 1];
+        var current = trial.Evoked(unit);
+        for (var i = 0; i < chargesPc.Length; i++)
         {
-            var current = trial.Evoked(unit);
-            for (var i = 0; i < responses.Length; i++)
-            {
-                foreach (var pa in current.Between(seconds[i].Seconds(), seconds[i + 1].Seconds()))
-                    responses[i] -= pa / trial.SampleRateHz;
-            }
-            return responses;
+            // Inward current is negative, and counts as a positive response.
+            foreach (var currentPa in current.Between(edgeSeconds[i].Seconds(), edgeSeconds[i + 1].Seconds()))
+                chargesPc[i] -= currentPa / trial.SampleRateHz;
         }
-        foreach (var time in trial.SpikeTimes(unit).Where(time => time >= seconds[0] && time < seconds[^1]))
+        return chargesPc;
+    }
+
+    private static double[] SpikeCountsBetween(Trial trial, double[] edgeSeconds, int unit)
+    {
+        var counts = new double[edgeSeconds.Length - 1];
+        foreach (var spikeSeconds in trial.SpikeTimes(unit))
         {
-            var found = Array.BinarySearch(seconds, time);
-            responses[found >= 0 ? found : ~found - 1]++;
+            var isInAWindow = spikeSeconds >= edgeSeconds[0] && spikeSeconds < edgeSeconds[^1];
+            if (!isInAWindow)
+                continue;
+
+            // For a time between two edges, the search gives the bitwise complement of the later edge's index.
+            var found = Array.BinarySearch(edgeSeconds, spikeSeconds);
+            var window = found >= 0 ? found : ~found - 1;
+            counts[window]++;
         }
-        return responses;
+        return counts;
     }
 }
