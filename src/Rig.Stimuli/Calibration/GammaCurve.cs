@@ -3,100 +3,139 @@ using MathNet.Numerics.Interpolation;
 
 namespace Rig.Stimuli.Calibration;
 
-/// <summary>One channel's response, fitted to readings. It assumes only that light never falls as drive rises.</summary>
-/// <param name="Light">At each drive level, rising from 0 to 1.</param>
-/// <param name="Readings">What it was fitted to, on the same scale, by rising level.</param>
+/// <summary>The response of one of a display's channels, fitted to a sensor's readings.</summary>
+/// <remarks>
+/// The fit assumes only that light never falls as the drive rises. Isotonic regression removes any dips from the
+/// readings, and a monotone cubic spline (PCHIP) fills in the levels between them. Beyond the last reading, the curve
+/// goes on as a straight line.
+/// </remarks>
+/// <param name="Light">The share of full light at each drive level from 0 to 255, rising from 0 to 1.</param>
+/// <param name="Readings">The readings to which it was fitted, on the same scale, from dark to full light.</param>
 public sealed record GammaCurve(double[] Light, IReadOnlyList<(double Level, double Light)> Readings)
 {
-    /// <summary>A reading this far from the curve, as a share of full light, is a mistake and not noise.</summary>
+    /// <summary>The number of decimals to which light is rounded, which keeps calibration files readable.</summary>
+    internal const int LightDecimals = 7;
+
+    // A reading further than this from the curve, as a share of full light, is a mistake and not noise.
     private const double MistakeShare = 0.05;
 
-    /// <summary>A second sweep through the inverse: the light wanted and the light found, as shares of full light.</summary>
+    private const int ParabolaDegree = 2;
+    private const int ParabolaCoefficients = ParabolaDegree + 1;
+
+    // A parabola fits its readings if its residual SD is under this many standard errors.
+    private const double MaxResidualInErrors = 1.4;
+
+    // How many levels to either side a parabola is fitted over, from narrowest to widest.
+    private static readonly int[] SmoothingHalfWidths = [3, 6, 12];
+
+    /// <summary>
+    /// The result of a second sweep through the curve's inverse: the light that was wanted and the light that was
+    /// found, as shares of full light. It is empty if there was no second sweep.
+    /// </summary>
     public IReadOnlyList<(double Wanted, double Found)> Check { get; init; } = [];
 
+    /// <summary>The largest error in <see cref="Check"/>, in percent of full light; null if that is empty.</summary>
     public double? CheckErrorPercent =>
         Check.Count == 0 ? null : 100 * Check.Max(point => Math.Abs(point.Found - point.Wanted));
 
-    /// <summary>The whole drive level for each of 256 evenly spaced light levels.</summary>
-    public int[] Inverse() => new GammaTable { Light = [Light] }.Inverse();
-
-    /// <summary>The level of the reading that lies furthest from the curve, if it is too far to be noise.</summary>
-    public int? MistakenLevel()
-    {
-        var (level, error) = Readings
-            .Select(point => ((int)point.Level, Math.Abs(point.Light - Light[(int)point.Level])))
-            .MaxBy(p => p.Item2);
-        return error > MistakeShare ? level : null;
-    }
-
-    /// <summary>Fits readings of any unit, sign and offset. Null if they do not change with the level.</summary>
-    /// <param name="readings">At three or more levels, 0 among them. Those of the same level are averaged.</param>
+    /// <summary>Fits a curve to readings, which may have any unit, sign and offset.</summary>
+    /// <param name="readings">
+    /// Readings at three or more drive levels, with level 0 among them. Those at the same level are averaged.
+    /// </param>
+    /// <returns>Null if the readings do not change with the level.</returns>
     public static GammaCurve? Fit(IEnumerable<(int Level, double Reading)> readings)
     {
-        var means = readings.GroupBy(point => point.Level, point => point.Reading).OrderBy(level => level.Key).ToList();
-        double[] levels = [.. means.Select(level => (double)level.Key)],
-            values = [.. means.Select(level => level.Average())];
-        var sign = Math.Sign(values[^1] - values[0]);
-        var rising = Rising(values.Select(value => sign * value));
-        var spline = CubicSpline.InterpolatePchipSorted(levels, rising);
-        var lastSlope = (rising[^1] - rising[^2]) / (levels[^1] - levels[^2]);
-        double At(int level) =>
-            level <= levels[^1] ? spline.Interpolate(level) : rising[^1] + (lastSlope * (level - levels[^1]));
-        var (dark, span) = (rising[0], At(255) - rising[0]);
-        if (!(span > 0 && double.IsFinite(span)))
+        var groups = readings.GroupBy(point => point.Level, point => point.Reading);
+        var byLevel = groups.OrderBy(group => group.Key).ToList();
+        double[] levels = [.. byLevel.Select(group => (double)group.Key)];
+        double[] means = [.. byLevel.Select(group => group.Average())];
+
+        // Some sensors read lower in brighter light.
+        var sign = Math.Sign(means[^1] - means[0]);
+        var upright = Array.ConvertAll(means, mean => sign * mean);
+        var rising = IsotonicRegression.Fit(upright);
+        var readingAt = Interpolate(levels, rising);
+
+        var dark = rising[0];
+        var range = readingAt(GammaTable.TopLevel) - dark;
+        if (range <= 0 || !double.IsFinite(range))
             return null;
+
+        double ToLight(double reading) => (reading - dark) / range;
+
         var light = new double[GammaTable.Levels];
         for (var level = 1; level < light.Length; level++)
-            light[level] = Math.Clamp(Math.Round((At(level) - dark) / span, 7), light[level - 1], 1);
-        return new GammaCurve(
-            light,
-            [.. levels.Zip(values, (level, value) => (level, ((sign * value) - dark) / span))]
-        );
+        {
+            var rounded = Math.Round(ToLight(readingAt(level)), LightDecimals);
+            light[level] = Math.Clamp(rounded, light[level - 1], 1);
+        }
+
+        return new GammaCurve(light, [.. levels.Zip(upright.Select(ToLight))]);
     }
 
     /// <summary>
-    /// Takes noise out of readings at consecutive levels. Each comes from the widest parabola that fits its neighbours as well as
-    /// their standard error allows, so a knee or a step in the response stays sharp.
+    /// Reduces the noise in readings at consecutive drive levels. Each is replaced by the value of the widest parabola
+    /// that fits its neighbours as well as their noise allows, so that a knee or a step in the response stays sharp.
     /// </summary>
+    /// <param name="readings">A reading at each level. The first and the last are kept as they are.</param>
+    /// <param name="standardError">The noise in one reading, in the units of the readings.</param>
     public static double[] Smoothed(double[] readings, double standardError)
     {
-        double[] smooth = [.. readings];
+        double[] smoothed = [.. readings];
         for (var level = 1; level < readings.Length - 1; level++)
         {
-            foreach (var reach in (int[])[3, 6, 12])
+            foreach (var halfWidth in SmoothingHalfWidths)
             {
-                int from = Math.Max(0, level - reach),
-                    to = Math.Min(readings.Length, level + reach + 1);
-                double[] x = [.. Enumerable.Range(from - level, to - from).Select(offset => (double)offset)],
-                    y = readings[from..to];
-                var parabola = Polynomial.Fit(x, y, 2);
-                var misfit = Math.Sqrt(
-                    x.Zip(y, (at, value) => Math.Pow(value - parabola.Evaluate(at), 2)).Sum() / (x.Length - 3)
-                );
-                if (misfit < 1.4 * standardError)
-                    smooth[level] = parabola.Evaluate(0);
+                var (value, residualSd) = FitParabola(readings, level, halfWidth);
+                if (residualSd < MaxResidualInErrors * standardError)
+                    smoothed[level] = value;
             }
         }
-        return smooth;
+
+        return smoothed;
     }
 
-    /// <summary>The nearest values, by least squares, that never fall: neighbours out of order are pooled.</summary>
-    internal static double[] Rising(IEnumerable<double> values)
+    /// <summary>The nearest whole drive level for each of 256 evenly spaced light levels, from dark to full.</summary>
+    public int[] Inverse() => new GammaTable { Light = [Light] }.Inverse();
+
+    /// <summary>
+    /// The drive level of the reading that lies furthest from the curve, if it is more than 5% of full light away;
+    /// otherwise null.
+    /// </summary>
+    public int? MistakenLevel()
     {
-        var pools = new Stack<(double Mean, int Count)>();
-        foreach (var value in values)
-        {
-            var (mean, count) = (value, 1);
-            while (pools.TryPeek(out var before) && before.Mean > mean)
-            {
-                (mean, count) = (
-                    ((mean * count) + (before.Mean * before.Count)) / (count + before.Count),
-                    count + before.Count
-                );
-                pools.Pop();
-            }
-            pools.Push((mean, count));
-        }
-        return [.. pools.Reverse().SelectMany(pool => Enumerable.Repeat(pool.Mean, pool.Count))];
+        double ErrorOf((double Level, double Light) reading) => Math.Abs(reading.Light - Light[(int)reading.Level]);
+
+        var worst = Readings.MaxBy(ErrorOf);
+        return ErrorOf(worst) > MistakeShare ? (int)worst.Level : null;
+    }
+
+    /// <summary>A function that gives the reading at any drive level, from readings that never fall.</summary>
+    private static Func<int, double> Interpolate(double[] levels, double[] readings)
+    {
+        var spline = CubicSpline.InterpolatePchipSorted(levels, readings);
+        var lastLevel = levels[^1];
+        var lastSlope = (readings[^1] - readings[^2]) / (lastLevel - levels[^2]);
+
+        double Extrapolate(int level) => readings[^1] + (lastSlope * (level - lastLevel));
+
+        return level => level <= lastLevel ? spline.Interpolate(level) : Extrapolate(level);
+    }
+
+    /// <summary>Fits a parabola to the readings around a level, and gives its value at that level.</summary>
+    private static (double Value, double ResidualSd) FitParabola(double[] readings, int level, int halfWidth)
+    {
+        var start = Math.Max(0, level - halfWidth);
+        var end = Math.Min(readings.Length, level + halfWidth + 1);
+        var neighbours = readings[start..end];
+        double[] offsets = [.. Enumerable.Range(start - level, neighbours.Length).Select(offset => (double)offset)];
+        var parabola = Polynomial.Fit(offsets, neighbours, ParabolaDegree);
+
+        var sumOfSquares = 0.0;
+        for (var i = 0; i < neighbours.Length; i++)
+            sumOfSquares += Math.Pow(neighbours[i] - parabola.Evaluate(offsets[i]), 2);
+
+        var degreesOfFreedom = neighbours.Length - ParabolaCoefficients;
+        return (parabola.Evaluate(0), Math.Sqrt(sumOfSquares / degreesOfFreedom));
     }
 }

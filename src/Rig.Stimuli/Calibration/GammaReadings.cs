@@ -3,25 +3,86 @@ using Rig.Core.Files;
 
 namespace Rig.Stimuli.Calibration;
 
-/// <summary>Reads a table of a meter's readings against drive levels.</summary>
+/// <summary>Reads a table of a light meter's readings against drive levels, and fits curves to it.</summary>
+/// <remarks>
+/// A level that comes a second time belongs to a further sweep. The curve is fitted to all sweeps together, and if
+/// every level was read at least twice, the later sweeps also check the first. <c>docs/calibration.md</c> lists the
+/// layouts that a table may have.
+/// </remarks>
 public static class GammaReadings
 {
-    internal const long LimitBytes = 2 << 20;
-    private const int FewestLevels = 5;
-    private const int LowestTopLevel = 240;
+    /// <summary>The size above which a file cannot be a table of gamma readings or a ramp.</summary>
+    internal const long MaxFileBytes = 2 << 20;
 
-    /// <summary>One curve, or three for red, green and blue. A level that comes again belongs to a further sweep.</summary>
+    private const int MaxColumns = 8;
+    private const int MinDistinctLevels = 5;
+
+    // The readings must reach this level, so that only a short stretch of the curve is extrapolated.
+    private const int MinHighestLevel = 240;
+
+    /// <summary>Reads a table and fits it.</summary>
+    /// <param name="path">A text file with readings from dark to full light, in any unit.</param>
+    /// <returns>One curve for all channels, or three for red, green and blue.</returns>
+    /// <exception cref="InputException">The table is unclear or too short, or has a wrong reading.</exception>
     public static IReadOnlyList<GammaCurve> Read(string path)
     {
-        var table = NumberTable.Read(path, maxColumns: 8, limitBytes: LimitBytes);
-        var (levelColumn, readingColumns) = Columns(table, path);
-        var levels = levelColumn is { } column ? Levels(table, column, path) : EvenLevels(table.Rows);
-        if (levels.Distinct().Count() is < FewestLevels and var count)
+        var table = NumberTable.Read(path, maxColumns: MaxColumns, limitBytes: MaxFileBytes);
+        var columns = GammaColumns.Find(table, path);
+        var levels = columns.Level is { } column ? ReadLevels(table, column, path) : ImpliedLevels(table.Rows);
+        RequireEnoughLevels(levels, path);
+        return [.. columns.Readings.Select(readingColumn => FitColumn(table, levels, readingColumn, path))];
+    }
+
+    /// <summary>The whole drive level of each row, from a column that runs to 255 or to 1.</summary>
+    private static int[] ReadLevels(NumberTable table, int column, string path)
+    {
+        var values = table.Column(column);
+        var scale = values.Max() <= 1 ? GammaTable.TopLevel : 1;
+
+        var levels = new int[values.Length];
+        for (var row = 0; row < values.Length; row++)
+        {
+            var level = values[row] * scale;
+            if (level is < 0 or > GammaTable.TopLevel)
+            {
+                throw new InputException(
+                    $"{path}:{table.Line(row)}",
+                    $"{values[row]} in column {column + 1} is no drive level: 0 to 255, or 0 to 1"
+                );
+            }
+
+            levels[row] = GammaTable.NearestLevel(level);
+        }
+
+        return levels;
+    }
+
+    /// <summary>
+    /// The drive level of each row in a table that gives none. A multiple of 256 rows is that many sweeps of every
+    /// level, and any other number is one evenly spaced sweep.
+    /// </summary>
+    private static int[] ImpliedLevels(int rowCount)
+    {
+        var rows = Enumerable.Range(0, rowCount);
+        if (rowCount % GammaTable.Levels == 0)
+            return [.. rows.Select(row => row % GammaTable.Levels)];
+
+        var steps = Math.Max(1, rowCount - 1);
+        return [.. rows.Select(row => GammaTable.NearestLevel((double)GammaTable.TopLevel * row / steps))];
+    }
+
+    private static void RequireEnoughLevels(int[] levels, string path)
+    {
+        var distinctLevels = levels.Distinct().Count();
+        if (distinctLevels < MinDistinctLevels)
+        {
             throw new InputException(
                 path,
-                $"it has readings at {count} drive levels, and a curve needs at least {FewestLevels}"
+                $"it has readings at {distinctLevels} drive levels, and a curve needs at least {MinDistinctLevels}"
             );
-        if (levels.Min() > 0 || levels.Max() < LowestTopLevel)
+        }
+
+        if (levels.Min() > 0 || levels.Max() < MinHighestLevel)
         {
             throw new InputException(
                 path,
@@ -29,91 +90,46 @@ public static class GammaReadings
                     + "they must run from dark to full light, as 0 to 255 or as 0 to 1"
             );
         }
-        return [.. readingColumns.Select(readings => Curve(table, levels, readings, path))];
     }
 
-    private static GammaCurve Curve(NumberTable table, int[] levels, int column, string path)
+    private static GammaCurve FitColumn(NumberTable table, int[] levels, int column, string path)
     {
-        var points = levels.Zip(table.Column(column), (level, reading) => (Level: level, Reading: reading)).ToList();
-        var curve = GammaCurve.Fit(points)
-            ?? throw new InputException(path, $"column {column + 1} reads the same in the dark and at full light");
-        if (curve.MistakenLevel() is { } mistaken)
+        List<(int Level, double Reading)> readings = [.. levels.Zip(table.Column(column))];
+        var curve = GammaCurve.Fit(readings);
+        if (curve is null)
+            throw new InputException(path, $"column {column + 1} reads the same in the dark and at full light");
+
+        if (curve.MistakenLevel() is { } mistakenLevel)
         {
-            throw new InputException(
-                $"{path}:{table.Line(Array.IndexOf(levels, mistaken))}",
-                $"near level {mistaken}, the light in column "
-                    + $"{column + 1} falls as the drive rises, by more than noise explains; look for a wrong reading or a change of range"
-            );
-        }
-        var byLevel = points.GroupBy(point => point.Level).ToList();
-        if (
-            byLevel.Exists(level => level.Count() < 2)
-            || GammaCurve.Fit(byLevel.Select(level => level.First())) is not { } first
-            || GammaCurve.Fit(byLevel.SelectMany(level => level.Skip(1))) is not { } later
-        )
-        {
-            return curve;
-        }
-        // The first sweep alone is checked, since a curve would agree too well with readings that went into it.
-        return curve with { Check = [.. first.Inverse().Select((drive, step) => (step / 255.0, later.Light[drive]))] };
-    }
-
-    private static (int? Levels, int[] Readings) Columns(NumberTable table, string path)
-    {
-        var named = table.Find("level", "drive", "drive level", "grey level", "gray level", "pixel value", "input");
-        if (
-            table.Find("red", "r") is { } red
-            && table.Find("green", "g") is { } green
-            && table.Find("blue", "b") is { } blue
-        )
-            return (named ?? (Math.Min(red, Math.Min(green, blue)) > 0 ? 0 : null), [red, green, blue]);
-        if (table.Columns == 1)
-            return named is null
-                ? (null, [0])
-                : throw new InputException(path, "it has a column of drive levels, but none of readings");
-        var levels = named ?? 0;
-        if (table.Find("light", "reading") is { } light && light != levels)
-            return (levels, [light]);
-        var others = Enumerable.Range(0, table.Columns).Where(column => column != levels).ToList();
-        // Some programs write the level once for each channel, or both as 0 to 255 and as 0 to 1.
-        while (others.Count > 1 && AreProportional(table.Column(levels), table.Column(others[0])))
-            others.RemoveAt(0);
-        return others.Count is 1 or 3
-            ? (levels, [.. others])
-            : throw new InputException(
-                path,
-                $"it is unclear what its {table.Columns} columns hold; add a header that names them 'level' and 'light', or 'red', 'green' and 'blue'"
-            );
-    }
-
-    private static bool AreProportional(double[] first, double[] second)
-    {
-        double firstTop = first.Max(),
-            secondTop = second.Max();
-        return secondTop is 1 or 255
-            && first.Zip(second).All(pair => Math.Abs((pair.First / firstTop) - (pair.Second / secondTop)) < 0.002);
-    }
-
-    private static int[] Levels(NumberTable table, int column, string path)
-    {
-        var values = table.Column(column);
-        var scale = values.Max() <= 1 ? 255 : 1;
-        foreach (var (row, value) in values.Index().Where(cell => cell.Item * scale is < 0 or > 255))
+            var row = Array.IndexOf(levels, mistakenLevel);
             throw new InputException(
                 $"{path}:{table.Line(row)}",
-                $"{value} in column {column + 1} is no drive level: 0 to 255, or 0 to 1"
+                $"near level {mistakenLevel}, the light in column {column + 1} falls as the drive rises, "
+                    + "by more than noise explains; look for a wrong reading or a change of range"
             );
-        return Array.ConvertAll(values, value => (int)((value * scale) + 0.5));
+        }
+
+        return WithCheck(curve, readings);
     }
 
-    private static int[] EvenLevels(int rows) =>
-        [
-            .. Enumerable
-                .Range(0, rows)
-                .Select(row =>
-                    rows % GammaTable.Levels == 0
-                        ? row % GammaTable.Levels
-                        : (int)((255.0 * row / Math.Max(1, rows - 1)) + 0.5)
-                ),
-        ];
+    /// <summary>
+    /// Adds the light that the later sweeps found at the drive levels that the first sweep would choose. The full curve
+    /// is not what is checked, since it would agree too well with readings that went into it.
+    /// </summary>
+    private static GammaCurve WithCheck(GammaCurve curve, List<(int Level, double Reading)> readings)
+    {
+        var byLevel = readings.GroupBy(reading => reading.Level).ToList();
+        var hasSecondSweep = byLevel.TrueForAll(group => group.Count() > 1);
+        if (!hasSecondSweep)
+            return curve;
+
+        var firstSweep = GammaCurve.Fit(byLevel.Select(group => group.First()));
+        var laterSweeps = GammaCurve.Fit(byLevel.SelectMany(group => group.Skip(1)));
+        if (firstSweep is null || laterSweeps is null)
+            return curve;
+
+        var wanted = GammaTable.EvenlySpacedLight();
+        var found = firstSweep.Inverse().Select(drive => laterSweeps.Light[drive]);
+        return curve with { Check = [.. wanted.Zip(found)] };
+    }
 }

@@ -3,73 +3,42 @@ using Rig.Core.Settings;
 
 namespace Rig.Stimuli.Calibration;
 
-/// <summary>What a spectrometer's numbers are proportional to. Its files do not say.</summary>
+/// <summary>What a spectrometer's numbers are proportional to. Its files do not say, so the user must.</summary>
 public enum SpectrumUnits
 {
+    /// <summary>Power at each wavelength, such as µW/cm²/nm.</summary>
     Energy,
+
+    /// <summary>The number of photons at each wavelength.</summary>
     Photons,
 }
 
-/// <summary>What a filter's spectrum holds.</summary>
-public enum FilterUnits
-{
-    Density,
-    Transmission,
-    Percent,
-}
-
-/// <summary>A filter with one optical density, or with its own spectrum.</summary>
-public sealed record MeasuredFilter(
-    string Name,
-    double Density = 0,
-    Spectrum? Spectrum = null,
-    FilterUnits Units = FilterUnits.Density
-)
-{
-    /// <summary>Stands for a transmission of 0, whose density is infinite.</summary>
-    public const double Opaque = 12;
-
-    internal CalibratedFilter In(IEnumerable<int> bandsNm)
-    {
-        if (Spectrum is null)
-            return new CalibratedFilter(Name, [Density]);
-        var most = Units switch
-        {
-            FilterUnits.Density => Opaque,
-            FilterUnits.Transmission => 1,
-            _ => 100,
-        };
-        // A little over is a spectrometer's noise; more is the wrong unit.
-        if (Spectrum.Peak > most * 1.05)
-            throw new InputException(
-                Spectrum.Path,
-                $"it reaches {Spectrum.Peak}, but as {Parameter.Word($"{Units}")} it cannot exceed {most}"
-            );
-        return new CalibratedFilter(
-            Name,
-            [
-                .. bandsNm
-                    .Select(nm => Spectrum.At(nm))
-                    .Select(value =>
-                        Math.Round(
-                            Math.Clamp(Units == FilterUnits.Density ? value : Math.Log10(most / value), 0, Opaque),
-                            6
-                        )
-                    ),
-            ]
-        );
-    }
-}
-
-/// <summary>What is measured where the retina lies: the power in a spot at full light, and that light's spectrum.</summary>
+/// <summary>What is measured where the retina lies: the power in a spot of full light, and its spectrum.</summary>
+/// <remarks>
+/// The spectrum gives only the shape. It is scaled so that its bands add up to the irradiance, which is the power
+/// divided by the spot's area.
+/// </remarks>
+/// <param name="PowerNw">The power in the spot with no filters in place, in nW.</param>
+/// <param name="SpotDiameterUm">The diameter of the spot on the retina, in µm.</param>
+/// <param name="Spectrum">The light's spectrum, on any scale.</param>
+/// <param name="Units">What the spectrum's values are proportional to.</param>
 public sealed record LightMeasurement(double PowerNw, double SpotDiameterUm, Spectrum Spectrum, SpectrumUnits Units)
 {
-    /// <summary>The spectrum counts as dark below this wavelength.</summary>
+    // 1 nW/µm², in mW/m².
+    private const double MwPerM2InNwPerUm2 = 1e6;
+
+    /// <summary>The wavelength in nm below which the spectrum counts as dark, to leave out a noisy end.</summary>
     public int FromNm { get; init; }
 
-    /// <summary>The spectrum counts as dark above this wavelength.</summary>
+    /// <summary>The wavelength in nm above which the spectrum counts as dark.</summary>
     public int ToNm { get; init; } = int.MaxValue;
 
+    /// <summary>Makes a calibration that is dated now.</summary>
+    /// <param name="species">The animal, which is only noted.</param>
+    /// <param name="side">The face of the retina that the light meets first, which is only noted.</param>
+    /// <param name="photoreceptors">The kinds of rod and cone for which rates are wanted.</param>
+    /// <param name="filters">Every filter that can be put in the light path.</param>
+    /// <exception cref="InputException">The inputs make no usable calibration.</exception>
     public LightCalibration Calibrate(
         Species species,
         RetinaSide side,
@@ -77,45 +46,48 @@ public sealed record LightMeasurement(double PowerNw, double SpotDiameterUm, Spe
         IEnumerable<MeasuredFilter> filters
     )
     {
-        var (first, last) = (
-            Math.Max(FromNm, (int)Math.Round(Spectrum.FirstNm)),
-            Math.Min(ToNm, (int)Math.Round(Spectrum.LastNm))
-        );
-        int[] bandsNm = [.. Enumerable.Range(first, last < first ? 0 : last - first + 1)];
-        // A photon's energy is inversely proportional to its wavelength.
-        double[] energy =
-        [
-            .. Spectrum
-                .Bands(first, bandsNm.Length)
-                .Zip(bandsNm, (area, nm) => Units == SpectrumUnits.Photons ? area / nm : area),
-        ];
-        var total = energy.Sum();
-        if (total <= 0)
-            throw new InputException(Spectrum.Path, $"it has no light from {first} to {last} nm");
-        // 1 nW/µm² is 10⁶ mW/m².
-        var mwPerM2 = 1e6 * PowerNw / (Math.PI * SpotDiameterUm * SpotDiameterUm / 4);
+        var firstNm = Math.Max(FromNm, (int)Math.Round(Spectrum.FirstNm));
+        var lastNm = Math.Min(ToNm, (int)Math.Round(Spectrum.LastNm));
+        var bandCount = lastNm < firstNm ? 0 : lastNm - firstNm + 1;
+        int[] bandsNm = [.. Enumerable.Range(firstNm, bandCount)];
+
+        var energies = RelativeEnergies(firstNm, bandCount);
+        var totalEnergy = energies.Sum();
+        if (totalEnergy <= 0)
+            throw new InputException(Spectrum.Path, $"it has no light from {firstNm} to {lastNm} nm");
+
+        var spotAreaUm2 = Math.PI * SpotDiameterUm * SpotDiameterUm / 4;
+        var totalMwPerM2 = MwPerM2InNwPerUm2 * PowerNw / spotAreaUm2;
         var calibration = new LightCalibration
         {
             Measured = DateTimeOffset.Now,
-            Source =
-                $"{PowerNw} nW in a {SpotDiameterUm} µm spot; {Path.GetFileName(Spectrum.Path)} read as {Parameter.Word($"{Units}")}",
+            Source = Describe(),
             Species = species,
             Side = side,
-            FirstNm = first,
-            MwPerM2 = [.. energy.Select(band => band / total * mwPerM2)],
-            Photoreceptors =
-            [
-                .. photoreceptors.Select(cell => new CalibratedPhotoreceptor(
-                    cell.Name,
-                    cell.AreaUm2,
-                    cell.Source,
-                    [.. bandsNm.Select(nm => cell.Sensitivity(nm))]
-                )),
-            ],
-            Filters = [.. filters.Select(filter => filter.In(bandsNm))],
+            FirstNm = firstNm,
+            MwPerM2 = [.. energies.Select(energy => energy / totalEnergy * totalMwPerM2)],
+            Photoreceptors = [.. photoreceptors.Select(photoreceptor => photoreceptor.InBands(bandsNm))],
+            Filters = [.. filters.Select(filter => filter.InBands(bandsNm))],
         };
-        return calibration.Problem() is { } cause
-            ? throw new InputException("the light calibration", cause)
-            : calibration;
+        calibration.RequireUsable("the light calibration");
+        return calibration;
+    }
+
+    /// <summary>The energy in each band, on an arbitrary scale.</summary>
+    private double[] RelativeEnergies(int firstNm, int bandCount)
+    {
+        var areas = Spectrum.BandAreas(firstNm, bandCount);
+        if (Units != SpectrumUnits.Photons)
+            return areas;
+
+        // A photon's energy is inversely proportional to its wavelength.
+        return [.. areas.Select((photons, band) => photons / (firstNm + band))];
+    }
+
+    private string Describe()
+    {
+        var fileName = Path.GetFileName(Spectrum.Path);
+        var units = Parameter.Word(Units.ToString());
+        return $"{PowerNw} nW in a {SpotDiameterUm} µm spot; {fileName} read as {units}";
     }
 }

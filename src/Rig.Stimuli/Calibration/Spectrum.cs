@@ -3,83 +3,131 @@ using Rig.Core.Files;
 
 namespace Rig.Stimuli.Calibration;
 
-/// <summary>Values against wavelength from a file: a light's spectrum, a filter's or a photoreceptor's.</summary>
+/// <summary>Values against wavelength, from a file: the spectrum of a light, a filter or a photoreceptor.</summary>
+/// <remarks>The wavelengths need not be evenly spaced. Between them, the spectrum is taken to be straight.</remarks>
 public sealed class Spectrum
 {
-    private const double ShortestNm = 100,
-        LongestNm = 3000;
-    private const double FinestStepNm = 0.25;
-    private readonly double[] nm;
+    private const int WavelengthColumn = 0;
+    private const int ValueColumn = 1;
+    private const int ColumnCount = 2;
+    private const int MinRows = 2;
+
+    // A wavelength outside this range means that the file is in another unit.
+    private const double ShortestNm = 100;
+    private const double LongestNm = 3000;
+
+    // The widest slice by which the spectrum is integrated into bands.
+    private const double MaxSliceNm = 0.25;
+
+    private readonly double[] wavelengthsNm;
     private readonly double[] values;
 
-    private Spectrum(string path, double[] nm, double[] values) => (Path, this.nm, this.values) = (path, nm, values);
+    private Spectrum(string path, double[] wavelengthsNm, double[] values)
+    {
+        Path = path;
+        this.wavelengthsNm = wavelengthsNm;
+        this.values = values;
+    }
 
+    /// <summary>The file from which the spectrum was read.</summary>
     public string Path { get; }
 
-    public double FirstNm => nm[0];
+    /// <summary>The shortest wavelength in the file, in nm.</summary>
+    public double FirstNm => wavelengthsNm[0];
 
-    public double LastNm => nm[^1];
+    /// <summary>The longest wavelength in the file, in nm.</summary>
+    public double LastNm => wavelengthsNm[^1];
 
+    /// <summary>The largest value, in the file's own units. It is not a wavelength.</summary>
     public double Peak => values.Max();
 
-    /// <summary>Reads two columns, with wavelengths in nm rising or falling. Negative values, a spectrometer's noise, become 0.</summary>
+    /// <summary>Reads a spectrum. Negative values, which are a spectrometer's noise, become 0.</summary>
+    /// <param name="path">A table of two columns: wavelengths in nm that all rise or all fall, and values.</param>
+    /// <exception cref="InputException">The file is no such table, or has no value above 0.</exception>
     public static Spectrum Read(string path)
     {
-        var table = NumberTable.Read(path, minColumns: 2, maxColumns: 2);
-        if (table.Rows < 2)
+        var table = NumberTable.Read(path, minColumns: ColumnCount, maxColumns: ColumnCount);
+        if (table.Rows < MinRows)
             throw new InputException(path, "a spectrum needs at least two rows, each a wavelength in nm and a value");
-        var rising = table[table.Rows - 1, 0] > table[0, 0];
-        for (var row = 0; row < table.Rows; row++)
-        {
-            var (place, wavelength) = ($"{path}:{table.Line(row)}", table[row, 0]);
-            if (wavelength is < ShortestNm or > LongestNm)
-                throw new InputException(
-                    place,
-                    $"the first column has {wavelength}, but must be in nm, from {ShortestNm} to {LongestNm}"
-                );
-            if (row > 0 && (wavelength - table[row - 1, 0]) * (rising ? 1 : -1) <= 0)
-                throw new InputException(
-                    place,
-                    $"{wavelength} nm follows {table[row - 1, 0]} nm; wavelengths must all rise or all fall"
-                );
-        }
-        if (table.Column(1).Max() <= 0)
+        RequireOrderedWavelengths(table, path);
+
+        var measured = table.Column(ValueColumn);
+        if (measured.Max() <= 0)
             throw new InputException(path, "no value is above 0; the second column must be linear, not logarithmic");
-        double[] nm = table.Column(0),
-            values = [.. table.Column(1).Select(value => Math.Max(0, value))];
-        Array.Sort(nm, values);
-        return new Spectrum(path, nm, values);
+
+        var wavelengthsNm = table.Column(WavelengthColumn);
+        var values = Array.ConvertAll(measured, value => Math.Max(0, value));
+        Array.Sort(keys: wavelengthsNm, items: values);
+        return new Spectrum(path, wavelengthsNm, values);
     }
 
-    /// <summary>Interpolates linearly, and holds the end values beyond the ends.</summary>
+    /// <summary>The value at a wavelength, by linear interpolation. Beyond its ends, the end values hold.</summary>
+    /// <param name="wavelengthNm">The wavelength, in nm.</param>
     public double At(double wavelengthNm)
     {
-        var found = Array.BinarySearch(nm, Math.Clamp(wavelengthNm, FirstNm, LastNm));
-        return found >= 0
-            ? values[found]
-            : double.Lerp(
-                values[~found - 1],
-                values[~found],
-                (wavelengthNm - nm[~found - 1]) / (nm[~found] - nm[~found - 1])
-            );
+        var found = Array.BinarySearch(wavelengthsNm, Math.Clamp(wavelengthNm, FirstNm, LastNm));
+        if (found >= 0)
+            return values[found];
+
+        // Without an exact match, the search gives the complement of the index of the next longer wavelength.
+        var above = ~found;
+        var below = above - 1;
+        var share = (wavelengthNm - wavelengthsNm[below]) / (wavelengthsNm[above] - wavelengthsNm[below]);
+        return double.Lerp(values[below], values[above], share);
     }
 
-    /// <summary>The area in bands 1 nm wide, centred on whole wavelengths. Sampling once a band could miss a narrow line.</summary>
-    internal double[] Bands(int firstNm, int count)
+    /// <summary>
+    /// The area under the spectrum in bands that are 1 nm wide and centred on whole wavelengths. Reading one value for
+    /// each band instead could miss a narrow line.
+    /// </summary>
+    internal double[] BandAreas(int firstNm, int count)
     {
-        var bands = new double[count];
-        for (var i = 1; i < nm.Length; i++)
+        var areas = new double[count];
+        for (var i = 1; i < wavelengthsNm.Length; i++)
         {
-            var width = nm[i] - nm[i - 1];
-            var parts = (int)Math.Ceiling(width / FinestStepNm);
-            for (var part = 0; part < parts; part++)
+            var intervalNm = wavelengthsNm[i] - wavelengthsNm[i - 1];
+            var slices = (int)Math.Ceiling(intervalNm / MaxSliceNm);
+            for (var slice = 0; slice < slices; slice++)
             {
-                var along = (part + 0.5) / parts;
-                var band = (int)Math.Round(nm[i - 1] + (along * width)) - firstNm;
+                var share = (slice + 0.5) / slices;
+                var middleNm = wavelengthsNm[i - 1] + (share * intervalNm);
+                var band = (int)Math.Round(middleNm) - firstNm;
                 if (band >= 0 && band < count)
-                    bands[band] += double.Lerp(values[i - 1], values[i], along) * width / parts;
+                    areas[band] += double.Lerp(values[i - 1], values[i], share) * intervalNm / slices;
             }
         }
-        return bands;
+
+        return areas;
+    }
+
+    private static void RequireOrderedWavelengths(NumberTable table, string path)
+    {
+        var wavelengthsNm = table.Column(WavelengthColumn);
+        var isRising = wavelengthsNm[^1] > wavelengthsNm[0];
+        for (var row = 0; row < table.Rows; row++)
+        {
+            var place = $"{path}:{table.Line(row)}";
+            var nm = wavelengthsNm[row];
+            if (nm is < ShortestNm or > LongestNm)
+            {
+                throw new InputException(
+                    place,
+                    $"the first column has {nm}, but must be in nm, from {ShortestNm} to {LongestNm}"
+                );
+            }
+
+            if (row == 0)
+                continue;
+
+            var previousNm = wavelengthsNm[row - 1];
+            var isInOrder = isRising ? nm > previousNm : nm < previousNm;
+            if (!isInOrder)
+            {
+                throw new InputException(
+                    place,
+                    $"{nm} nm follows {previousNm} nm; wavelengths must all rise or all fall"
+                );
+            }
+        }
     }
 }

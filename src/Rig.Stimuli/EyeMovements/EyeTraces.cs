@@ -4,64 +4,44 @@ using Rig.Core.Generators;
 
 namespace Rig.Stimuli.EyeMovements;
 
-/// <summary>Reads eye traces from files, or makes them up.</summary>
+/// <summary>Reads eye traces from files, or makes synthetic ones.</summary>
 public static class EyeTraces
 {
+    /// <summary>The sample rate of the DOVES database, which tables without times and synthetic traces share.</summary>
     internal const double DovesHz = 200;
-    private const double LimitHours = 4;
 
-    /// <summary>The middle of a van Hateren image, from which positions in files are measured.</summary>
-    internal static readonly (double X, double Y) ImageMiddle = (768, 512);
+    private const double MaxSyntheticHours = 4;
 
-    /// <summary>Every trace in a DOVES <c>.mat</c> file, or the one in a text table with columns x, y or t, x, y.</summary>
+    /// <summary>Reads every trace in a file.</summary>
+    /// <param name="path">
+    /// A <c>.mat</c> file of the DOVES database, or a text table of one trace with columns x, y at 200 Hz or t, x, y. A
+    /// table's positions are pixels of a 1536 × 1024 image, with y downwards.
+    /// </param>
+    /// <exception cref="InputException">The file holds no trace, or its layout is unclear.</exception>
     public static IReadOnlyList<EyeTrace> Read(string path) =>
         InputFile.HasExtension(path, ".mat") ? DovesFile.Read(path) : [EyeTable.Read(path)];
 
-    /// <summary>Drifting fixations and saccades with roughly human timing, at one arcminute a pixel. It starts in the middle.</summary>
-    /// <param name="reachPx">The gaze stays within this distance of the middle along each axis.</param>
+    /// <summary>
+    /// Makes a trace of drifting fixations and saccades with roughly human timing, for an image with one arcminute a
+    /// pixel. It starts in the middle of the image.
+    /// </summary>
+    /// <param name="duration">The length of the trace, which may be up to four hours.</param>
+    /// <param name="random">Decides the drift, the length of each fixation and the target of each saccade.</param>
+    /// <param name="reachPx">The gaze stays within this many image pixels of the middle along each axis.</param>
     public static EyeTrace Synthetic(TimeSpan duration, SeededRandom random, double reachPx)
     {
-        const double DriftPxPerSample = 0.4;
-        if (duration <= TimeSpan.Zero || duration.TotalHours > LimitHours)
+        if (duration <= TimeSpan.Zero || duration.TotalHours > MaxSyntheticHours)
+        {
             throw new InputException(
-                "synthetic eye trace",
-                $"its duration must be above 0 and at most {LimitHours} hours"
+                SyntheticEye.TraceName,
+                $"its duration must be above 0 and at most {MaxSyntheticHours} hours"
             );
+        }
+
         if (!double.IsFinite(reachPx) || reachPx < 0)
-            throw new InputException("synthetic eye trace", $"its reach is {reachPx} pixels; it must be 0 or more");
-        var count = (int)Math.Ceiling(duration.Ticks * DovesHz / TimeSpan.TicksPerSecond);
-        List<Gaze> samples = [];
-        List<Fixation> fixations = [];
-        for (var gaze = default(Gaze); samples.Count < count; )
-        {
-            var seconds = 0.1 + (0.1 * (random.Exponential() + random.Exponential()));
-            fixations.Add(new Fixation(samples.Count, Math.Min(count, samples.Count + (int)(seconds * DovesHz))));
-            while (samples.Count < fixations[^1].End)
-            {
-                samples.Add(gaze);
-                gaze = new Gaze(Drift(gaze.RightPx), Drift(gaze.DownPx));
-            }
-            var target = new Gaze(random.Uniform(-reachPx, reachPx), random.Uniform(-reachPx, reachPx));
-            samples.AddRange(Saccade(gaze, target).Take(count - samples.Count));
-            gaze = target;
-        }
-        return new EyeTrace("synthetic eye trace", DovesHz, samples, fixations, null);
+            throw new InputException(SyntheticEye.TraceName, $"its reach is {reachPx} pixels; it must be 0 or more");
 
-        double Drift(double px) => Math.Clamp(px + (DriftPxPerSample * random.Gaussian()), -reachPx, reachPx);
-    }
-
-    private static IEnumerable<Gaze> Saccade(Gaze from, Gaze to)
-    {
-        // The main sequence: 21 ms, and 2.2 ms for each degree.
-        var degrees = double.Hypot(to.RightPx - from.RightPx, to.DownPx - from.DownPx) / 60;
-        var steps = (int)Math.Round((0.021 + (0.0022 * degrees)) * DovesHz);
-        for (var step = 1; step <= steps; step++)
-        {
-            var share = (1 - Math.Cos(Math.PI * step / (steps + 1.0))) / 2;
-            yield return new Gaze(
-                double.Lerp(from.RightPx, to.RightPx, share),
-                double.Lerp(from.DownPx, to.DownPx, share)
-            );
-        }
+        var sampleCount = (int)Math.Ceiling(duration.Ticks * DovesHz / TimeSpan.TicksPerSecond);
+        return new SyntheticEye(random, reachPx).MakeTrace(sampleCount);
     }
 }

@@ -1,89 +1,102 @@
-using System.Numerics.Tensors;
 using Rig.Core;
 using Rig.Core.Generators;
 
 namespace Rig.Stimuli.Images;
 
-/// <summary>New images from old ones.</summary>
+/// <summary>
+/// Crops, scales, blurs and measures images. No image is changed, and of a movie only the first frame is used.
+/// </summary>
 public static class ImageOperations
 {
-    /// <summary>The middle of the image; one that is too small is first enlarged by repeating pixels.</summary>
+    /// <summary>A square from the middle of an image.</summary>
+    /// <param name="image">The image. If it is too small, its largest square is enlarged by repeating pixels.</param>
+    /// <param name="side">The side of the result, in pixels.</param>
     public static LinearImage CentralSquare(this LinearImage image, int side)
     {
-        var taken = Math.Min(side, Math.Min(image.Width, image.Height));
-        var (left, top, pixels) = ((image.Width - taken) / 2, (image.Height - taken) / 2, new float[side * side]);
+        var sourceSide = Math.Min(side, Math.Min(image.Width, image.Height));
+        var left = (image.Width - sourceSide) / 2;
+        var top = (image.Height - sourceSide) / 2;
         var source = image.Frame();
+
+        var pixels = new float[side * side];
         for (var i = 0; i < pixels.Length; i++)
-            pixels[i] = source[((top + (i / side * taken / side)) * image.Width) + left + (i % side * taken / side)];
+        {
+            var (row, column) = Math.DivRem(i, side);
+            var sourceRow = top + (row * sourceSide / side);
+            var sourceColumn = left + (column * sourceSide / side);
+            pixels[i] = source[(sourceRow * image.Width) + sourceColumn];
+        }
+
         return new LinearImage(image.Name, side, side, pixels);
     }
 
-    /// <summary>The image as Weber contrast, to be shown with <see cref="ImageContrast.AsIs"/>.</summary>
+    /// <summary>An image whose values are Weber contrasts, to be shown with <see cref="ImageContrast.AsIs"/>.</summary>
+    /// <param name="image">The image.</param>
+    /// <param name="scaling">The rule that turns its values into contrast.</param>
     public static LinearImage InContrast(this LinearImage image, ImageContrast scaling) =>
         new(image.Name, image.Width, image.Height, scaling.Apply(image));
 
-    /// <summary>Convolves with a Gaussian. Beyond its edges the image is taken to be 0, which in contrast is the background.</summary>
+    /// <summary>An image convolved with a Gaussian.</summary>
+    /// <param name="image">
+    /// The image. It is taken to be 0 beyond its edges, so first use <see cref="InContrast"/> to make 0 the background.
+    /// </param>
+    /// <param name="sigmaPixels">The SD of the Gaussian, in image pixels. With 0, the image is returned as is.</param>
     public static LinearImage Blurred(this LinearImage image, double sigmaPixels)
     {
         if (sigmaPixels <= 0)
             return image;
-        var radius = (int)Math.Ceiling(4 * sigmaPixels);
-        float[] kernel =
-        [
-            .. Enumerable
-                .Range(-radius, (2 * radius) + 1)
-                .Select(i => (float)Math.Exp(-i * (double)i / (2 * sigmaPixels * sigmaPixels))),
-        ];
-        TensorPrimitives.Divide(kernel, TensorPrimitives.Sum(kernel), kernel);
-        var (width, height) = (image.Width, image.Height);
-        float[] across = new float[width * height],
-            result = new float[width * height];
-        for (var shift = -radius; shift <= radius; shift++)
-        {
-            for (var row = 0; row < height && Math.Abs(shift) < width; row++)
-            {
-                var target = across.AsSpan((row * width) + Math.Max(0, -shift), width - Math.Abs(shift));
-                TensorPrimitives.MultiplyAdd(
-                    image.Frame().Slice((row * width) + Math.Max(0, shift), target.Length),
-                    kernel[shift + radius],
-                    target,
-                    target
-                );
-            }
-        }
-        for (var shift = Math.Max(-radius, 1 - height); shift <= Math.Min(radius, height - 1); shift++)
-        {
-            var target = result.AsSpan(Math.Max(0, -shift) * width, (height - Math.Abs(shift)) * width);
-            TensorPrimitives.MultiplyAdd(
-                across.AsSpan(Math.Max(0, shift) * width, target.Length),
-                kernel[shift + radius],
-                target,
-                target
-            );
-        }
-        return new LinearImage(image.Name, width, height, result);
+
+        var pixels = new GaussianBlur(sigmaPixels).Apply(image.Frame(), image.Width, image.Height);
+        return new LinearImage(image.Name, image.Width, image.Height, pixels);
     }
 
-    /// <summary>A pixel at least <paramref name="margin"/> pixels from every edge.</summary>
-    public static (int Column, int Row) RandomPlace(this LinearImage image, int margin, SeededRandom random) =>
-        Math.Min(image.Width, image.Height) > 2 * margin
-            ? (margin + random.Below(image.Width - (2 * margin)), margin + random.Below(image.Height - (2 * margin)))
-            : throw new InputException(image.Name, $"it is too small for a patch of {(2 * margin) + 1} pixels a side");
+    /// <summary>Draws a pixel at random, such as the centre of a piece of the image to show.</summary>
+    /// <param name="image">The image.</param>
+    /// <param name="margin">The fewest pixels that must lie between the chosen one and each edge.</param>
+    /// <param name="random">The source of the two draws.</param>
+    /// <returns>The pixel, counted from 0 at the top left.</returns>
+    /// <exception cref="InputException">No pixel is that far from every edge.</exception>
+    public static (int Column, int Row) RandomPlace(this LinearImage image, int margin, SeededRandom random)
+    {
+        var bothMargins = 2 * margin;
+        if (Math.Min(image.Width, image.Height) <= bothMargins)
+            throw new InputException(image.Name, $"it is too small for a patch of {bothMargins + 1} pixels a side");
 
-    /// <summary>The mean of the pixels whose centres lie between two distances from the centre of a pixel.</summary>
+        var column = margin + random.Below(image.Width - bothMargins);
+        var row = margin + random.Below(image.Height - bothMargins);
+        return (column, row);
+    }
+
+    /// <summary>The mean of the pixels whose centres lie in a ring, or 0 if there are none.</summary>
+    /// <param name="image">The image. Any part of the ring beyond its edges is left out.</param>
+    /// <param name="column">The column of the pixel on which the ring is centred.</param>
+    /// <param name="row">The row of that pixel, counted from the top.</param>
+    /// <param name="innerPixels">The inner radius in image pixels; 0 for a disc.</param>
+    /// <param name="outerPixels">The outer radius in image pixels.</param>
     public static double MeanOfRing(this LinearImage image, int column, int row, double innerPixels, double outerPixels)
     {
-        var (sum, count, reach) = (0.0, 0, (int)outerPixels);
+        var reachPixels = (int)outerPixels;
+        var firstRow = Math.Max(0, row - reachPixels);
+        var lastRow = Math.Min(image.Height - 1, row + reachPixels);
+        var firstColumn = Math.Max(0, column - reachPixels);
+        var lastColumn = Math.Min(image.Width - 1, column + reachPixels);
+
         var pixels = image.Frame();
-        for (var y = Math.Max(0, row - reach); y <= Math.Min(image.Height - 1, row + reach); y++)
+        var sum = 0.0;
+        var count = 0;
+        for (var y = firstRow; y <= lastRow; y++)
         {
-            for (var x = Math.Max(0, column - reach); x <= Math.Min(image.Width - 1, column + reach); x++)
+            for (var x = firstColumn; x <= lastColumn; x++)
             {
-                var squared = ((x - column) * (x - column)) + ((y - row) * (y - row));
-                if (squared >= innerPixels * innerPixels && squared <= outerPixels * outerPixels)
-                    (sum, count) = (sum + pixels[(y * image.Width) + x], count + 1);
+                var squaredDistance = ((x - column) * (x - column)) + ((y - row) * (y - row));
+                if (squaredDistance >= innerPixels * innerPixels && squaredDistance <= outerPixels * outerPixels)
+                {
+                    sum += pixels[(y * image.Width) + x];
+                    count++;
+                }
             }
         }
+
         return sum / Math.Max(1, count);
     }
 }

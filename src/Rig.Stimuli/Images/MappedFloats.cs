@@ -5,27 +5,41 @@ namespace Rig.Stimuli.Images;
 /// <summary>Floats that stay in a file, so that a long movie takes no more memory than the system can spare.</summary>
 internal sealed unsafe class MappedFloats
 {
-    // The mapping's own finaliser releases it, once no image refers to it.
+    // Given as a capacity or a size, this stands for the whole file.
+    private const long WholeFile = 0;
+
+    // The view is never disposed of. Its own finaliser releases it, once no image refers to it.
     private readonly MemoryMappedViewAccessor view;
     private readonly long offsetBytes;
 
-    private MappedFloats(MemoryMappedViewAccessor view, long offsetBytes) =>
-        (this.view, this.offsetBytes) = (view, offsetBytes);
+    private MappedFloats(MemoryMappedViewAccessor view, long offsetBytes)
+    {
+        this.view = view;
+        this.offsetBytes = offsetBytes;
+    }
 
-    /// <summary>Maps the file and closes the stream.</summary>
+    /// <summary>Maps a file for reading, and closes the stream.</summary>
+    /// <param name="file">The file.</param>
+    /// <param name="offsetBytes">Where in the file the first float lies.</param>
     public static MappedFloats Open(FileStream file, long offsetBytes)
     {
         using var map = MemoryMappedFile.CreateFromFile(
             file,
-            null,
-            0,
+            mapName: null,
+            capacity: WholeFile,
             MemoryMappedFileAccess.Read,
             HandleInheritability.None,
             leaveOpen: false
         );
-        return new MappedFloats(map.CreateViewAccessor(0, 0, MemoryMappedFileAccess.Read), offsetBytes);
+        var view = map.CreateViewAccessor(offset: 0, size: WholeFile, MemoryMappedFileAccess.Read);
+        return new MappedFloats(view, offsetBytes);
     }
 
-    public ReadOnlySpan<float> Slice(long start, int length) =>
-        new((float*)((byte*)view.SafeMemoryMappedViewHandle.DangerousGetHandle() + offsetBytes) + start, length);
+    /// <summary>Some consecutive floats. Nothing checks that they lie within the file.</summary>
+    public ReadOnlySpan<float> Slice(long start, int length)
+    {
+        var fileStart = (byte*)view.SafeMemoryMappedViewHandle.DangerousGetHandle();
+        var firstFloat = (float*)(fileStart + offsetBytes);
+        return new ReadOnlySpan<float>(firstFloat + start, length);
+    }
 }

@@ -2,27 +2,42 @@ using System.Numerics;
 
 namespace Rig.Stimuli.Rendering;
 
-/// <summary>Turns frames into drive levels. After loading, nothing here allocates.</summary>
+/// <summary>Turns the frames of scenes into drive levels. Once a scene is loaded, drawing allocates nothing.</summary>
 public interface IRenderer : IDisposable
 {
-    /// <summary>Says what drew a recording's frames.</summary>
+    /// <summary>The name that a recording stores to say what drew its frames.</summary>
     string Name { get; }
 
-    /// <summary>Gets a scene's images ready before it is needed. Called once for each scene, in order, at most one ahead.</summary>
+    /// <summary>
+    /// Gets a scene's images ready before they are needed. It is called once for each scene, in order, and at most one
+    /// scene ahead of the one being drawn.
+    /// </summary>
+    /// <param name="scene">The scene that will be drawn next.</param>
     void Load(PreparedScene scene);
 
-    /// <summary>Draws the scene's current frame; in pattern mode, its <see cref="PreparedScene.Patterns"/>.</summary>
+    /// <summary>Draws a scene's current frame or, in pattern mode, its <see cref="PreparedScene.Patterns"/>.</summary>
+    /// <param name="scene">The scene, after it has been moved to the frame to draw.</param>
     void Draw(PreparedScene scene);
 
-    /// <summary>Fills the marker with this share of full light.</summary>
+    /// <summary>Draws the photodiode marker over the frame.</summary>
+    /// <param name="light">The marker's light, as a share of full light.</param>
     void DrawMarker(float light);
 
-    /// <summary>Reads back drive levels, top row first, packed as by <see cref="DriveLookup.Pack"/>.</summary>
+    /// <summary>Reads back the drive levels that were last drawn.</summary>
+    /// <param name="pixels">The part of the video signal to read.</param>
+    /// <param name="drive">Receives the pixels, top row first, packed as by <see cref="DriveLookup.Pack"/>.</param>
     void ReadDrive(PixelRect pixels, Span<uint> drive);
 
-    /// <summary>The Weber contrast of red, green and blue in the scene's current frame on the canvas, top row first, before any clipping.</summary>
+    /// <summary>Renders a frame as Weber contrast, before it is clipped to the display's range.</summary>
+    /// <param name="scene">The scene, after it has been moved to the frame to render.</param>
+    /// <param name="contrast">
+    /// Receives red, green and blue for each pixel of <see cref="Screen.Canvas"/>, top row first.
+    /// </param>
     void ReadContrast(PreparedScene scene, Span<Vector3> contrast);
 
-    /// <summary>Called by a thread that may have drawn, before it ends.</summary>
+    /// <summary>
+    /// Releases what the calling thread holds, such as an OpenGL context. A thread that may have drawn calls this
+    /// before it ends.
+    /// </summary>
     void LeaveThread() { }
 }

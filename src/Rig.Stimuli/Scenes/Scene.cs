@@ -2,16 +2,27 @@ using MessagePack;
 
 namespace Rig.Stimuli.Scenes;
 
-/// <summary>Everything one epoch shows. Any frame follows from the scene, the frame's index and the calibration.</summary>
-/// <param name="Frames">Length in display frames.</param>
-/// <param name="Background">Light where no layer draws, as a share of full light. Contrasts are relative to it.</param>
-/// <param name="Layers">Drawn in order, each over those before it.</param>
+/// <summary>
+/// Everything that one epoch shows, as plain data that a recording stores. Any frame follows from the scene, the
+/// frame's index, the live values and the display's calibration.
+/// </summary>
+/// <param name="Frames">The length of the epoch, in display frames.</param>
+/// <param name="Background">
+/// The light where no layer draws, as a share of full light. Contrasts are relative to it.
+/// </param>
+/// <param name="Layers">What is drawn, with later layers over earlier ones.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record Scene(int Frames, float Background, IReadOnlyList<Layer> Layers)
 {
-    public static Scene Blank(double background, int frames = 1) => new(frames, (float)background, []);
+    /// <summary>A scene that shows only the background.</summary>
+    /// <param name="background">The light, as a share of full light.</param>
+    /// <param name="frames">The length, in display frames.</param>
+    public static Scene Blank(double background, int frames = 1) => new(frames, (float)background, Layers: []);
 
-    /// <summary>Content hashes of the images that it needs.</summary>
-    public IEnumerable<string> ImageHashes() =>
-        Layers.Select(layer => layer.Pattern).OfType<ImagePattern>().Select(image => image.Hash).Distinct();
+    /// <summary>The content hashes of the images that the scene shows, each of them once.</summary>
+    public IEnumerable<string> ImageHashes()
+    {
+        var imagePatterns = Layers.Select(layer => layer.Pattern).OfType<ImagePattern>();
+        return imagePatterns.Select(image => image.Hash).Distinct();
+    }
 }

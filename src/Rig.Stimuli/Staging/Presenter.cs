@@ -7,108 +7,188 @@ using Rig.Stimuli.Scenes;
 
 namespace Rig.Stimuli.Staging;
 
-/// <summary>
-/// Decides what each refresh shows. One thread calls <see cref="DrawNext"/> and <see cref="Submitted"/>, which neither
-/// allocate nor lock; another uses it as a stage.
-/// </summary>
+/// <summary>Decides what each refresh shows, and has a renderer draw it. Real and virtual stages both use it.</summary>
+/// <remarks>
+/// Two threads share a presenter. The controlling thread uses it as an <see cref="IStage"/>, and a scene's buffers are
+/// allocated there, as the scene is queued. The drawing thread calls <see cref="DrawNext"/> and then
+/// <see cref="Submitted"/> for each refresh, and neither allocates nor locks. The presenter has no clock: each refresh
+/// shows the next frame, so a late refresh delays the rest of an epoch but leaves none of it out.
+/// </remarks>
 public sealed class Presenter : IStage
 {
+    private const int NoEpoch = -1;
+
+    // Room for four and a half minutes of reports at 60 Hz. If nobody takes them, later ones are dropped.
+    private const int ReportCapacity = 1 << 14;
+
     private readonly IRenderer renderer;
     private readonly Screen screen;
-    private readonly ConcurrentQueue<Queued> queue = new();
-    private readonly Ring<SubmittedFrame> reports = new(1 << 14);
+
+    // Shared by the two threads.
+    private readonly ConcurrentQueue<QueuedEpoch> queue = new();
+    private readonly Ring<SubmittedFrame> reports = new(ReportCapacity);
+    private LiveValues live;
+    private volatile int stopThroughEpoch = NoEpoch;
+
+    // Changed by the drawing thread alone.
     private PreparedScene background;
     private PreparedScene? lastDrawn;
-    private Queued? current;
-    private Queued? next;
-    private LiveValues live;
-    private SubmittedFrame pending;
-    private long sequence;
-    private int frame;
-    private int finished = -1;
-    private volatile int stopThrough = -1;
+    private QueuedEpoch? current;
+    private QueuedEpoch? next;
+    private SubmittedFrame pendingReport;
+    private long nextSequence;
+    private int nextFrame;
+    private int finishedEpoch = NoEpoch;
 
+    /// <summary>Makes a presenter that shows the background until an epoch is queued.</summary>
+    /// <param name="renderer">Draws the frames. The presenter disposes of it.</param>
+    /// <param name="screen">The display's geometry and refresh rate.</param>
+    /// <param name="vsync">Whether the display paces the frames. It is only passed on in <see cref="Info"/>.</param>
+    /// <param name="startBackground">
+    /// The light before the first epoch, as a share of full light; by default that of the rig file.
+    /// </param>
     public Presenter(IRenderer renderer, Screen screen, bool vsync = true, double? startBackground = null)
     {
-        (this.renderer, this.screen) = (renderer, screen);
+        this.renderer = renderer;
+        this.screen = screen;
         Info = new StageInfo(renderer.Name, screen.RefreshHz, vsync);
-        background = Blank(startBackground ?? screen.Display.Background);
+        background = PrepareBlank(startBackground ?? screen.Display.Background);
     }
 
+    /// <inheritdoc/>
     public StageInfo Info { get; }
 
-    /// <summary>No epoch is showing or waiting.</summary>
+    /// <summary>Whether no epoch is being shown or is waiting.</summary>
     public bool IsIdle => current is null && next is null && queue.IsEmpty;
 
     /// <summary>The light between epochs, as a share of full light.</summary>
     public double Background => background.Scene.Background;
 
-    public void Enqueue(int epoch, Scene scene, IReadOnlyDictionary<string, LinearImage> images) =>
-        queue.Enqueue(
-            new Queued(epoch, new PreparedScene(scene, screen, hash => images[hash]), Blank(scene.Background))
-        );
+    /// <inheritdoc/>
+    public void Enqueue(int epoch, Scene scene, IReadOnlyDictionary<string, LinearImage> images)
+    {
+        var prepared = new PreparedScene(scene, screen, hash => images[hash]);
+        queue.Enqueue(new QueuedEpoch(epoch, prepared, PrepareBlank(scene.Background)));
+    }
 
-    public void StopThrough(int epoch) => stopThrough = Math.Max(stopThrough, epoch);
+    /// <inheritdoc/>
+    public void StopThrough(int epoch) => stopThroughEpoch = Math.Max(stopThroughEpoch, epoch);
 
+    /// <inheritdoc/>
     public void SetLive(int slot, float value) => Volatile.Write(ref live[slot], float.IsFinite(value) ? value : 0);
 
+    /// <inheritdoc/>
     public bool TryTake(out SubmittedFrame frame) => reports.TryTake(out frame);
 
-    /// <summary>Draws the next frame and its marker. Returns false if all but the marker is as it was.</summary>
-    /// <param name="surfaceKept">The last frame is still in the renderer, so an unchanged one need not be drawn.</param>
+    /// <summary>Draws the next refresh and its photodiode marker.</summary>
+    /// <param name="surfaceKept">
+    /// Whether the renderer still holds the last frame, so that an unchanged one need not be drawn again.
+    /// </param>
+    /// <returns>False if everything but the marker is as it was on the refresh before.</returns>
     public bool DrawNext(bool surfaceKept)
     {
-        Advance();
-        var values = live;
-        var scene = current?.Scene ?? background;
-        var changed = scene.SeekRefresh(current is null ? 0 : frame, values) | scene != lastDrawn;
-        if (changed || !surfaceKept)
+        ChooseEpoch();
+        var epoch = current?.Id ?? NoEpoch;
+        var scene = current?.Prepared ?? background;
+        var frame = current is null ? 0 : nextFrame;
+
+        // The other thread may change the live values at any time, and the report must hold those that were drawn.
+        var drawnLive = live;
+        var frameHasChanged = scene.SeekRefresh(frame, drawnLive);
+        var hasChanged = frameHasChanged || scene != lastDrawn;
+        if (hasChanged || !surfaceKept)
             renderer.Draw(scene);
         lastDrawn = scene;
-        if (screen.Display.Marker is { } marker)
-            renderer.DrawMarker(FrameMarker.Level(sequence, marker.Code));
 
-        var (epoch, shown) = (current?.Epoch ?? -1, current is null ? 0 : frame);
-        if (current is not null && (frame += screen.FramesPerRefresh) >= current.Scene.Scene.Frames)
-            (finished, current) = (current.Epoch, null);
-        pending = new SubmittedFrame(sequence++, epoch, shown, finished, 0, 0, values);
-        return changed;
+        if (screen.Display.Marker is { } marker)
+            renderer.DrawMarker(FrameMarker.Level(nextSequence, marker.Code));
+
+        AdvanceEpoch();
+        pendingReport = new SubmittedFrame(
+            nextSequence,
+            epoch,
+            frame,
+            finishedEpoch,
+            MissedRefreshes: 0,
+            Timestamp: 0,
+            drawnLive
+        );
+        nextSequence++;
+        return hasChanged;
     }
 
-    /// <summary>Reports the frame just drawn as handed to the display, and uses the slack to load the next epoch.</summary>
+    /// <summary>
+    /// Reports that the frame just drawn has been handed to the display, and uses the time until the next refresh to
+    /// load the next epoch.
+    /// </summary>
+    /// <param name="missedRefreshes">The number of refreshes that passed without a new frame before this one.</param>
     public void Submitted(int missedRefreshes = 0)
     {
-        reports.TryAdd(pending with { MissedRefreshes = missedRefreshes, Timestamp = Stopwatch.GetTimestamp() });
-        LoadNext();
+        var report = pendingReport with { MissedRefreshes = missedRefreshes, Timestamp = Stopwatch.GetTimestamp() };
+        reports.TryAdd(report);
+        LoadNextEpoch();
     }
 
+    /// <inheritdoc/>
     public void LeaveThread() => renderer.LeaveThread();
 
+    /// <inheritdoc/>
     public void Dispose() => renderer.Dispose();
 
-    private void Advance()
+    /// <summary>Makes the first epoch that has not been stopped the current one, if there is such an epoch.</summary>
+    private void ChooseEpoch()
     {
-        while (true)
+        if (current is null)
+            StartNextEpoch();
+
+        while (current is not null && current.Id <= stopThroughEpoch)
         {
-            if (current is null)
-            {
-                LoadNext();
-                (current, next, frame) = (next, null, 0);
-            }
-            if (current is null || current.Epoch > stopThrough)
-                break;
-            (finished, current) = (current.Epoch, null);
+            Finish(current);
+            StartNextEpoch();
         }
-        background = current?.After ?? background;
+
+        if (current is not null)
+            background = current.Background;
     }
 
-    private void LoadNext()
+    private void StartNextEpoch()
     {
-        if (next is null && queue.TryDequeue(out next) && next.Epoch > stopThrough)
-            renderer.Load(next.Scene);
+        LoadNextEpoch();
+        current = next;
+        next = null;
+        nextFrame = 0;
     }
 
-    private PreparedScene Blank(double light) => new(Scene.Blank(light), screen, _ => throw new UnreachableException());
+    /// <summary>Moves past the refresh just drawn, and ends the current epoch if that was its last.</summary>
+    private void AdvanceEpoch()
+    {
+        if (current is null)
+            return;
 
-    private sealed record Queued(int Epoch, PreparedScene Scene, PreparedScene After);
+        nextFrame += screen.FramesPerRefresh;
+        if (nextFrame >= current.Prepared.Scene.Frames)
+            Finish(current);
+    }
+
+    private void Finish(QueuedEpoch epoch)
+    {
+        finishedEpoch = epoch.Id;
+        current = null;
+    }
+
+    private void LoadNextEpoch()
+    {
+        if (next is not null)
+            return;
+
+        queue.TryDequeue(out next);
+        if (next is not null && next.Id > stopThroughEpoch)
+            renderer.Load(next.Prepared);
+    }
+
+    private PreparedScene PrepareBlank(double light) =>
+        new(Scene.Blank(light), screen, findImage: _ => throw new UnreachableException());
+
+    /// <summary>An epoch that is ready to draw, with the blank scene that will follow it.</summary>
+    private sealed record QueuedEpoch(int Id, PreparedScene Prepared, PreparedScene Background);
 }

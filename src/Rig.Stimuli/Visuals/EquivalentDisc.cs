@@ -5,70 +5,116 @@ using Rig.Stimuli.Scenes;
 namespace Rig.Stimuli.Visuals;
 
 /// <summary>
-/// A uniform disc that a linear cell cannot tell from another visual seen through the same circle (Turner 2017).
-/// On each frame its contrast is the Gaussian-weighted mean of the very pixels that the other would light.
+/// The linear equivalent disc of Turner (2017): a uniform disc that a cell with a linear, Gaussian receptive field
+/// cannot tell from another visual seen through the same circle.
 /// </summary>
+/// <remarks>
+/// <para>
+/// When the stimulus is compiled, each frame of the original is rendered on the CPU and clipped to the display's
+/// range. The disc's contrast on that frame is the Gaussian-weighted mean of those pixels.
+/// </para>
+/// <para>
+/// The disc takes its position, motion, timing and colour from the original, so set them there. Of the methods that
+/// change a visual, only <c>At</c> has an effect on the disc itself.
+/// </para>
+/// </remarks>
+/// <example>
+/// <code>
+/// var picture = new Picture(ImageFiles.Read("images/imk00152.iml"), umPerPixel: 6.6);
+/// await rig.Present(picture.Within(diameterUm: 200).For(200.Ms()), tail: 800.Ms());
+/// await rig.Present(new EquivalentDisc(picture, diameterUm: 200).For(200.Ms()), tail: 800.Ms());
+/// </code>
+/// </example>
 public sealed record EquivalentDisc : Visual
 {
-    private readonly (Visual Original, double DiameterUm, double SigmaUm) source;
+    private const double DefaultSigmasPerDiameter = 4;
 
-    /// <param name="original">Gives the disc its position and timing too.</param>
-    /// <param name="sigmaUm">By default a quarter of the diameter, which puts the edge at 2σ.</param>
+    private readonly Visual original;
+    private readonly double diameterUm;
+    private readonly double sigmaUm;
+
+    /// <summary>Makes the disc that is equivalent to a visual.</summary>
+    /// <param name="original">The visual to average. The circle replaces any outline that it has.</param>
+    /// <param name="diameterUm">The diameter of the circle, and so of the disc, in µm.</param>
+    /// <param name="sigmaUm">
+    /// The SD of the Gaussian weights in µm; by default a quarter of the diameter, which puts the edge at 2σ.
+    /// </param>
     public EquivalentDisc(Visual original, double diameterUm, double? sigmaUm = null)
-        : base(1) => source = (original, diameterUm, sigmaUm ?? diameterUm / 4);
-
-    internal override Layer ToLayer(SceneBuilder scene, int onsetFrame, int stimulusFrames)
     {
-        var original = Placed(source.Original).Within(source.DiameterUm).ToLayer(scene, onsetFrame, stimulusFrames);
-        var disc = original with
+        this.original = original;
+        this.diameterUm = diameterUm;
+        this.sigmaUm = sigmaUm ?? diameterUm / DefaultSigmasPerDiameter;
+    }
+
+    internal override IReadOnlyList<Layer> ToLayers(SceneBuilder builder, LayerContext context)
+    {
+        var placed = Position is { } position ? original.At(position) : original;
+        var layers = placed.Within(diameterUm).ToLayers(builder, context);
+        if (layers.Count != 1)
+            throw builder.Error($"an equivalent disc needs a visual of one part, and this one has {layers.Count}");
+
+        var originalLayer = layers[0];
+        var disc = originalLayer with
         {
             Pattern = new UniformPattern(),
             Contrast = Track.Constant(1),
             Opacity = Track.Constant(1),
         };
-        PreparedScene Prepare(Layer layer) =>
-            new(
-                new Scene(
-                    layer.EndFrame,
-                    1,
-                    [layer with { Colour = [.. layer.Colour.Select(_ => Track.Constant(1))] }]
-                ),
-                scene.Screen,
-                hash => scene.Images[hash]
-            );
-        PreparedScene picture = Prepare(original),
-            outline = Prepare(disc);
-        var contrasts = new float[Math.Max(1, original.EndFrame - original.StartFrame)];
-        for (var frame = 0; frame < original.EndFrame - original.StartFrame; frame++)
-        {
-            outline.Seek(original.StartFrame + frame, default);
-            contrasts[frame] = picture.Seek(original.StartFrame + frame, default)
-                ? WeightedMean(picture, outline, scene)
-                : contrasts[frame - 1];
-        }
-        return disc with { Contrast = new Track(contrasts) };
+        return [disc with { Contrast = MeanContrasts(originalLayer, disc, builder) }];
     }
 
-    private float WeightedMean(PreparedScene picture, PreparedScene outline, SceneBuilder scene)
+    /// <summary>A scene of this layer alone, with the same contrast on every channel.</summary>
+    private static PreparedScene PrepareInGrey(Layer layer, SceneBuilder builder)
     {
-        var (layer, sigmaPx) = (outline.Visible[0], source.SigmaUm / scene.Screen.UmPerPx);
-        double light = 0,
-            area = 0,
-            ceiling = (1 / scene.Background) - 1;
-        for (var i = 0; i < layer.Bounds.Area; i++)
+        var grey = layer with { Colour = [.. layer.Colour.Select(_ => Track.Constant(1))] };
+        var scene = new Scene(layer.EndFrame, Background: 1, [grey]);
+        return new PreparedScene(scene, builder.Screen, hash => builder.Images[hash]);
+    }
+
+    private Track MeanContrasts(Layer originalLayer, Layer disc, SceneBuilder builder)
+    {
+        var originalScene = PrepareInGrey(originalLayer, builder);
+        var discScene = PrepareInGrey(disc, builder);
+        var frames = originalLayer.EndFrame - originalLayer.StartFrame;
+
+        // A track needs a value even if its layer is never shown.
+        var contrasts = new float[Math.Max(1, frames)];
+        for (var frame = 0; frame < frames; frame++)
         {
-            var (column, row) = (
-                layer.Bounds.Left + (i % layer.Bounds.Width),
-                layer.Bounds.Top + (i / layer.Bounds.Width)
-            );
-            var pixel = new Vector3(column + 0.5f, row + 0.5f, 1);
-            var weight = Math.Exp(
-                -new Vector2(Vector3.Dot(layer.ToX, pixel), Vector3.Dot(layer.ToY, pixel)).LengthSquared()
-                    / (2 * sigmaPx * sigmaPx)
-            );
-            light += weight * Math.Clamp(ReferenceRasteriser.ContrastAt(picture, column, row).Y, -1, ceiling);
-            area += weight * ReferenceRasteriser.ContrastAt(outline, column, row).Y;
+            var sceneFrame = originalLayer.StartFrame + frame;
+            discScene.Seek(sceneFrame, live: default);
+            var hasChanged = originalScene.Seek(sceneFrame, live: default);
+            contrasts[frame] = hasChanged ? WeightedMean(originalScene, discScene, builder) : contrasts[frame - 1];
         }
-        return area > 0 ? (float)(light / area) : 0;
+
+        return new Track(contrasts);
+    }
+
+    private float WeightedMean(PreparedScene originalScene, PreparedScene discScene, SceneBuilder builder)
+    {
+        var disc = discScene.Visible[0];
+        var bounds = disc.Bounds;
+        var sigmaPx = sigmaUm / builder.Screen.UmPerPx;
+        var maxContrast = (1 / builder.Background) - 1;
+
+        var weightedContrast = 0.0;
+        var weightedArea = 0.0;
+        for (var row = bounds.Top; row < bounds.Top + bounds.Height; row++)
+        {
+            for (var column = bounds.Left; column < bounds.Left + bounds.Width; column++)
+            {
+                var pixelCentre = new Vector3(column + 0.5f, row + 0.5f, 1);
+                var offsetPx = new Vector2(Vector3.Dot(disc.ToX, pixelCentre), Vector3.Dot(disc.ToY, pixelCentre));
+                var weight = Math.Exp(-offsetPx.LengthSquared() / (2 * sigmaPx * sigmaPx));
+
+                // The disc has a contrast of 1, so its value is the share of the pixel that lies inside the circle.
+                var coverage = ReferenceRasteriser.ContrastAt(discScene, column, row).Y;
+                var contrast = ReferenceRasteriser.ContrastAt(originalScene, column, row).Y;
+                weightedContrast += weight * Math.Clamp(contrast, -1, maxContrast);
+                weightedArea += weight * coverage;
+            }
+        }
+
+        return weightedArea > 0 ? (float)(weightedContrast / weightedArea) : 0;
     }
 }
