@@ -50,9 +50,9 @@ public sealed class GammaFileTests : IDisposable
         ]!.AsArray();
         int[] levels = [.. drive.Select(level => (int)level!)];
         Assert.Equal(levels.Order(), levels);
-        Assert.All(File.ReadLines(path).Index().Skip(1), row =>
-            Assert.Equal(255 * double.Parse(row.Item), levels[row.Index], 1.0)
-        );
+        var ramp = File.ReadAllLines(path);
+        Assert.Equal((256, 256), (ramp.Length, levels.Length));
+        Assert.All(ramp.Index().Skip(1), row => Assert.Equal(255 * double.Parse(row.Item), levels[row.Index], 1.0));
     }
 
     [Theory]
@@ -139,7 +139,7 @@ public sealed class GammaFileTests : IDisposable
             Assert.Throws<InputException>(() => GammaReadings.Read(folder.Write("t.txt", text))).Message
         );
 
-    /// <summary>How far the light of the printed drive levels is from a straight line, as a share of full light.</summary>
+    /// <summary>How far the printed drive levels' light is from a straight line, as a share of full light.</summary>
     internal static double WorstError(JsonNode json, Func<int, double> light)
     {
         Assert.Equal(256, json["drive"]!.AsArray().Count);

@@ -43,36 +43,9 @@ public sealed class ImageFileTests : IDisposable
             [.. Enumerable.Range(0, 128).Select(i => i % 16 < 8 ? SKColors.White : SKColors.Black)]
         );
         // Orientation 6: the stored left edge is the top.
-        byte[] exif =
-        [
-            0xFF,
-            0xE1,
-            0,
-            34,
-            .. "Exif\0\0MM\0*"u8,
-            0,
-            0,
-            0,
-            8,
-            0,
-            1,
-            1,
-            0x12,
-            0,
-            3,
-            0,
-            0,
-            0,
-            1,
-            0,
-            6,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-        ];
+        byte[] header = [0xFF, 0xE1, 0, 34, .. "Exif\0\0MM\0*"u8, 0, 0, 0, 8];
+        byte[] oneTag = [0, 1, 1, 0x12, 0, 3, 0, 0, 0, 1, 0, 6, 0, 0, 0, 0, 0, 0];
+        byte[] exif = [.. header, .. oneTag];
         var image = ImageFiles.Read(folder.Write("a.jpg", [.. jpeg[..2], .. exif, .. jpeg[2..]]));
         Assert.Equal((8, 16), (image.Width, image.Height));
         AssertPixels([.. Enumerable.Range(0, 128).Select(i => i < 64 ? 1.0 : 0)], image, 0.02);

@@ -38,6 +38,7 @@ public sealed class LightCalibrationTests : IDisposable
     public void Pigment_A1_MatchesALabsCurve(string file, double peakNm)
     {
         var curve = NumberTable.Read(TestData.Real($"calibration/{file}"));
+        Assert.True(curve.Rows > 100, $"The curve has only {curve.Rows} rows.");
         Assert.All(Enumerable.Range(0, curve.Rows), row =>
             Assert.Equal(curve[row, 1], new Pigment(peakNm).At(curve[row, 0]), 1e-5)
         );

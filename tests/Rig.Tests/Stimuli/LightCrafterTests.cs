@@ -56,6 +56,7 @@ public class LightCrafterTests
                     Math.Round(Math.Abs(packing.Light(pixel, pattern) - light) * packing.TopLevel)
                 )
                 .ToList();
+            Assert.Equal(screen.All.Area, steps.Count);
             Assert.InRange(steps.Max(), 0, 1);
             Assert.InRange(steps.Average(), 0, 0.01);
         }
@@ -86,8 +87,8 @@ public class LightCrafterTests
         Assert.Equal(1, area / (Math.PI * 150 * 150), 0.003);
         Assert.Equal(0, mirrors.Sum(m => m.Um2 * m.X) / area, 0.2);
         Assert.Equal(0, mirrors.Sum(m => m.Um2 * m.Y) / area, 0.2);
-        Assert.All(mirrors.Where(m => double.Hypot(m.X, m.Y) < 134), m => Assert.Equal(200, m.Um2));
-        Assert.All(mirrors.Where(m => double.Hypot(m.X, m.Y) > 166), m => Assert.Equal(0, m.Um2));
+        Assert.Equal([200], mirrors.Where(m => double.Hypot(m.X, m.Y) < 134).Select(m => m.Um2).Distinct());
+        Assert.Equal([0], mirrors.Where(m => double.Hypot(m.X, m.Y) > 166).Select(m => m.Um2).Distinct());
         using var gl = Frames.OpenGl(screen, GammaTable.Linear);
         Assert.InRange(Frames.Disagreement(gl, reference, scene, screen), 0, 1);
     }

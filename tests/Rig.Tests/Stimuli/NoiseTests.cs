@@ -42,8 +42,9 @@ public class NoiseTests
     [InlineData(NoiseDistribution.Gaussian)]
     public void Counter_FarIntoTheSequence_IsWhite(NoiseDistribution distribution)
     {
+        // With 120,000 checks, a mean or a correlation has a standard error of 0.003.
         var noise = new NoiseSequence(
-            new NoisePattern(200, 150, 10, 1, 1, distribution, NoiseGenerator.Counter, 1, 0, 0, 0)
+            new NoisePattern(400, 300, 10, 1, 1, distribution, NoiseGenerator.Counter, 1, 0, 0, 0)
         );
         double[] Frame(int update) => [.. noise.At(update).ToArray().Select(value => (double)value)];
         double[] frame = Frame(2_000_000_000),
@@ -51,7 +52,7 @@ public class NoiseTests
         Assert.Equal(0, frame.Mean(), 0.02);
         Assert.Equal(1, frame.StandardDeviation(), 0.02);
         Assert.Equal(0, Correlation.Pearson(frame, next), 0.02);
-        Assert.All([1, 4, 64, 200], shift =>
+        Assert.All([1, 4, 64, 400], shift =>
             Assert.Equal(0, Correlation.Pearson(frame[shift..], frame[..^shift]), 0.02)
         );
     }
@@ -73,7 +74,7 @@ public class NoiseTests
         var image = Rig.Stimuli.Images.DeadLeaves.Make(0, new SeededRandom(1), 32, 32);
         var scene = Frames.Prepare(
             new Stimulus(
-                1.Seconds(),
+                60.Seconds(),
                 new Checks(20, 60) { Shifts = 2 },
                 new Checks(20, 60) { Generator = NoiseGenerator.Ran1, FrozenUpdates = 5 },
                 new Grating(90).Drifting(2),
@@ -81,12 +82,13 @@ public class NoiseTests
                 new Picture(image, 5)
             )
         );
-        scene.Seek(0, default);
+        for (var frame = 0; frame < 60; frame++)
+            scene.Seek(frame, default);
         Assert.Equal(
             0,
             Allocations.Of(() =>
             {
-                for (var frame = 1; frame < 60; frame++)
+                for (var frame = 60; frame < 3600; frame++)
                     scene.Seek(frame, default);
             })
         );

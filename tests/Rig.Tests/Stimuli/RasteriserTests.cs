@@ -62,7 +62,8 @@ public class RasteriserTests
     [InlineData(90, false, 50, 49)]
     public void Optics_FlipsAndRotation_AreUndone(double rotationDeg, bool flipX, int row, int column)
     {
-        // With optics that turn the picture anticlockwise, the retina's +x is the display's down, and its +y the display's right.
+        // With optics that turn the picture anticlockwise, the retina's +x is the display's down,
+        // and its +y the display's right.
         var screen = new Screen(Frames.Display with { RotationDeg = rotationDeg, FlipX = flipX }, 60);
         Assert.Equal(1, Frames.Contrast(new Rectangle(10, 10, 1).At(205, 95), 0, screen)[row, column], 1e-4);
     }
@@ -88,7 +89,8 @@ public class RasteriserTests
     [Fact]
     public void Checks_Ran1_RunUpEachColumnFromTheBottomLeft()
     {
-        // The published uniforms for this seed start 0.19, 0.65, 0.42, 0.65, 0.60, 0.86, 0.65, 0.19. Three checks make a column.
+        // The published uniforms for this seed start 0.19, 0.65, 0.42, 0.65, 0.60, 0.86, 0.65, 0.19.
+        // Three checks make a column.
         var frame = Frames.Contrast(new Checks(200, 60) { Generator = NoiseGenerator.Ran1, Seed = -10000 });
         Assert.Equal(
             [-1, 1, -1, 1, 1, 1, 1, -1],
