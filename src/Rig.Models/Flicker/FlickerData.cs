@@ -1,10 +1,18 @@
 namespace Rig.Models.Flicker;
 
 /// <summary>One cell's spikes under full-field noise, in bins of one stimulus update.</summary>
-/// <param name="Stimulus">Mean 0 and variance 1.</param>
+/// <remarks>
+/// The noise is a series of trials. Each has a running part, which is new every time, and then a frozen part, which
+/// repeats. Models are fitted to the running parts and scored on the frozen ones.
+/// </remarks>
+/// <param name="Stimulus">The light in each bin, scaled to a mean of 0 and a variance of 1.</param>
+/// <param name="Counts">The number of spikes in each bin of the stimulus.</param>
+/// <param name="BinSeconds">The time between stimulus updates.</param>
 /// <param name="Contrast">The Weber contrast of a stimulus value of 1.</param>
-/// <param name="RunningBins">Fresh values at the start of each trial; models are fitted to these.</param>
-/// <param name="FrozenBins">Values that end each trial and repeat; models are scored on these. If 0, 6.7 s of every 33.3 s are held out.</param>
+/// <param name="RunningBins">The length of a trial's running part.</param>
+/// <param name="FrozenBins">
+/// The length of a trial's frozen part. If it is 0, the last 6.7 s of every 33.3 s are held out for scoring instead.
+/// </param>
 public sealed record FlickerData(
     double[] Stimulus,
     double[] Counts,
@@ -14,44 +22,71 @@ public sealed record FlickerData(
     int FrozenBins
 )
 {
-    internal int TrialBins =>
-        FrozenBins > 0 ? RunningBins + FrozenBins : Math.Max(5, (int)Math.Round(100 / 3.0 / BinSeconds));
+    // Noise with no frozen part is cut into trials of this length, and the last of each trial's parts is held out.
+    private const double UnfrozenTrialSeconds = 100 / 3.0;
+    private const int UnfrozenTrialParts = 5;
 
-    internal int HeldOutBins => FrozenBins > 0 ? FrozenBins : TrialBins / 5;
+    /// <summary>The length of a trial, with its held-out part.</summary>
+    internal int TrialBins
+    {
+        get
+        {
+            if (FrozenBins > 0)
+                return RunningBins + FrozenBins;
+            return Math.Max(UnfrozenTrialParts, (int)Math.Round(UnfrozenTrialSeconds / BinSeconds));
+        }
+    }
 
-    /// <summary>Spikes from each edge up to the next. The edges rise; the spikes may come in any order.</summary>
+    /// <summary>How many bins at the end of each trial are kept for scoring.</summary>
+    internal int HeldOutBinsPerTrial => FrozenBins > 0 ? FrozenBins : TrialBins / UnfrozenTrialParts;
+
+    /// <summary>Counts spikes into bins. A spike on an edge belongs to the bin that starts there.</summary>
+    /// <param name="edges">The bins' edges in rising order; one more than there are bins.</param>
+    /// <param name="spikeTimes">In the edges' units, and in any order. Spikes outside the bins are ignored.</param>
     public static double[] Count(double[] edges, IEnumerable<double> spikeTimes)
     {
         var counts = new double[Math.Max(0, edges.Length - 1)];
         foreach (var time in spikeTimes)
         {
+            // For a time between edges, the search gives the complement of the next edge's index.
             var found = Array.BinarySearch(edges, time);
-            if ((found >= 0 ? found : ~found - 1) is >= 0 and var bin && bin < counts.Length)
+            var bin = found >= 0 ? found : ~found - 1;
+            if (bin >= 0 && bin < counts.Length)
                 counts[bin]++;
         }
         return counts;
     }
 
-    /// <summary>The frozen part of each whole trial, from any series with one value a bin.</summary>
-    public double[][] FrozenTrials(double[] series) =>
-        FrozenBins == 0
-            ? []
-            :
-            [
-                .. series
-                    .Chunk(TrialBins)
-                    .Where(trial => trial.Length == TrialBins)
-                    .Select(trial => trial[RunningBins..]),
-            ];
-
-    /// <summary>The held-out or the training bins, without the first few, whose past is unknown.</summary>
-    internal int[] Bins(bool heldOut, int lags)
+    /// <summary>Cuts out the frozen part of each whole trial. The result is empty if nothing is frozen.</summary>
+    /// <param name="series">Anything with one value for each bin, such as <see cref="Counts"/>.</param>
+    public double[][] FrozenTrials(double[] series)
     {
-        int trial = TrialBins,
-            training = trial - HeldOutBins;
-        return
-        [
-            .. Enumerable.Range(0, Counts.Length).Where(bin => bin >= lags && (bin % trial >= training) == heldOut),
-        ];
+        if (FrozenBins == 0)
+            return [];
+
+        var wholeTrials = series.Chunk(TrialBins).Where(trial => trial.Length == TrialBins);
+        return [.. wholeTrials.Select(trial => trial[RunningBins..])];
+    }
+
+    /// <summary>The indices of the bins that a filter of so many lags is fitted to.</summary>
+    internal int[] TrainingBins(int lags) => Bins(lags, heldOut: false);
+
+    /// <summary>The indices of the bins that a filter of so many lags is scored on.</summary>
+    internal int[] HeldOutBins(int lags) => Bins(lags, heldOut: true);
+
+    private int[] Bins(int lags, bool heldOut)
+    {
+        var trialBins = TrialBins;
+        var trainingBinsPerTrial = trialBins - HeldOutBinsPerTrial;
+        var bins = new List<int>();
+
+        // The first bins are left out, because the stimulus before them is unknown.
+        for (var bin = lags; bin < Counts.Length; bin++)
+        {
+            var isHeldOut = bin % trialBins >= trainingBinsPerTrial;
+            if (isHeldOut == heldOut)
+                bins.Add(bin);
+        }
+        return [.. bins];
     }
 }

@@ -1,47 +1,52 @@
-using System.Numerics.Tensors;
-
 namespace Rig.Models.Flicker;
 
-/// <summary>A fitted model and how well it does. The feedback model is scored on spikes of its own.</summary>
-/// <param name="BitsPerSpike">On the held-out bins; with feedback, the mean of each run's score.</param>
-/// <param name="MeanRateBitsPerSpike">The score of the runs' mean, which their randomness does not lower. Without feedback it is the same.</param>
-/// <param name="PoissonExplainedVariance">Of the frozen block's PSTH; null without one.</param>
-/// <param name="FilterErrors">The standard error of the excitatory filter at each lag; null if the data leave it undetermined.</param>
-/// <param name="FrozenCounts">Expected in each bin of the frozen block.</param>
-public sealed record ScoredModel(
-    FlickerModel Model,
-    Estimate BitsPerSpike,
-    double MeanRateBitsPerSpike,
-    double TrainingBitsPerSpike,
-    double? PoissonExplainedVariance,
-    double[]? FilterErrors,
-    double[] FrozenCounts
-);
-
 /// <summary>The LN, subtractive, divisive and feedback models of one cell (Shahidi et al. 2025).</summary>
-/// <param name="Models">In the order of <see cref="FlickerKind"/>.</param>
+/// <remarks>
+/// Each model is fitted by maximum likelihood to the training bins, from several starts, and scored on the held-out
+/// bins. The LN model comes first: it is one of the starts for the others, and if it predicts no better than a
+/// constant rate, the cell is taken to have no response.
+/// </remarks>
+/// <param name="Models">The four models, in the order of <see cref="FlickerKind"/>.</param>
+/// <param name="Data">The stimulus and spikes that they were fitted to and scored on.</param>
 public sealed record FlickerFit(IReadOnlyList<ScoredModel> Models, FlickerData Data)
 {
-    /// <summary>A filter needs a few lags before the five of its tail.</summary>
+    /// <summary>The shortest filter, in bins. It needs a few lags before the last five, whose mean is 0.</summary>
     public const int FewestLags = 8;
+
+    /// <summary>The longest filter that can be fitted, in bins.</summary>
     public const int MostLags = 200;
 
+    private const int FewestTrainingBinsPerLag = 40;
+    private const int FewestTrainingSpikesPerLag = 10;
+    private const int FewestHeldOutBins = 50;
     private const int FewestHeldOutSpikes = 20;
-    private const int TrainingRuns = 3;
 
-    // In nats for each spike. The first is about the paper's 0.01% of the cost.
-    private const double StartTolerance = 1e-4;
-    private const double FinalTolerance = 5e-6;
+    // The lower 95% bound of the LN model's score must exceed this for the cell to count as responding.
+    private const double LeastBitsPerSpike = 1e-3;
 
+    // An earlier fit serves as a start only if the length of its bins differs by no more than this share.
+    private const double BinLengthTolerance = 0.01;
+
+    /// <summary>The model of one kind, with its scores.</summary>
     public ScoredModel this[FlickerKind kind] => Models[(int)kind];
 
-    /// <summary>The kind that the cell is most like. The paper's score would pass over feedback even in a cell that has it.</summary>
+    /// <summary>
+    /// The model that the cell is most like, by <see cref="ScoredModel.MeanRateBitsPerSpike"/>. The paper's score
+    /// would pass over the feedback model even in a cell that has feedback.
+    /// </summary>
     public ScoredModel Best => Models.MaxBy(scored => scored.MeanRateBitsPerSpike)!;
 
-    /// <summary>By the paper's score.</summary>
+    /// <summary>The best model other than LN, by the paper's score, <see cref="ScoredModel.BitsPerSpike"/>.</summary>
     public ScoredModel BestSuppressive => Models.Skip(1).MaxBy(scored => scored.BitsPerSpike.Value)!;
 
-    /// <param name="earlier">If its bins and lags are the same, each model starts from it instead of from the paper's five starts.</param>
+    /// <summary>Fits and scores all four models.</summary>
+    /// <param name="data">The stimulus, and the cell's spike counts.</param>
+    /// <param name="lags">The filters' length in bins, from <see cref="FewestLags"/> to <see cref="MostLags"/>.</param>
+    /// <param name="earlier">
+    /// An earlier fit of the same cell. If its bins and filters have the same lengths, each model starts from it in
+    /// place of the paper's five starts, which is faster.
+    /// </param>
+    /// <param name="cancel">Stops the fit.</param>
     public static Fit<FlickerFit> Of(
         FlickerData data,
         int lags,
@@ -52,112 +57,53 @@ public sealed record FlickerFit(IReadOnlyList<ScoredModel> Models, FlickerData D
         ArgumentOutOfRangeException.ThrowIfLessThan(lags, FewestLags);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(lags, MostLags);
         ArgumentOutOfRangeException.ThrowIfNotEqual(data.Counts.Length, data.Stimulus.Length);
-        int[] training = data.Bins(heldOut: false, lags),
-            heldOut = data.Bins(heldOut: true, lags);
-        double spikes = training.Sum(bin => data.Counts[bin]),
-            heldOutSpikes = heldOut.Sum(bin => data.Counts[bin]);
-        if (training.Length < 40 * lags || heldOut.Length < 50)
+
+        var trainingBins = data.TrainingBins(lags);
+        var heldOutBins = data.HeldOutBins(lags);
+        if (trainingBins.Length < FewestTrainingBinsPerLag * lags || heldOutBins.Length < FewestHeldOutBins)
+        {
             return Fit.TooLittleData<FlickerFit>(
-                $"{training.Length} bins to fit and {heldOut.Length} to score are too few"
+                $"{trainingBins.Length} bins to fit and {heldOutBins.Length} to score are too few"
             );
-        if (spikes + heldOutSpikes == 0)
+        }
+
+        var trainingSpikes = trainingBins.Sum(bin => data.Counts[bin]);
+        var heldOutSpikes = heldOutBins.Sum(bin => data.Counts[bin]);
+        var spikesText = $"{trainingSpikes:0} spikes to fit and {heldOutSpikes:0} to score";
+        if (trainingSpikes + heldOutSpikes == 0)
             return Fit.NoResponse<FlickerFit>("no spikes");
-        if (spikes < 10 * lags || heldOutSpikes < FewestHeldOutSpikes)
-            return Fit.TooLittleData<FlickerFit>(
-                $"{spikes:0} spikes to fit and {heldOutSpikes:0} to score are too few"
-            );
-        if (SpikeTriggered.Of(data, lags) is var triggered && !triggered.IsGood)
+        if (trainingSpikes < FewestTrainingSpikesPerLag * lags || heldOutSpikes < FewestHeldOutSpikes)
+            return Fit.TooLittleData<FlickerFit>($"{spikesText} are too few");
+
+        var triggered = SpikeTriggered.Of(data, lags);
+        if (!triggered.IsGood)
             return Fit.TooLittleData<FlickerFit>(triggered.Reason);
-        if (
-            earlier?.Best.Model is { } old
-            && (old.Excitation.Filter.Length != lags || Math.Abs((old.BinSeconds / data.BinSeconds) - 1) > 0.01)
-        )
+
+        if (earlier is not null && earlier.DiffersInTiming(data.BinSeconds, lags))
             earlier = null;
-
-        var (likelihood, meanCount) = (new FlickerLikelihood(data, training, lags), spikes / training.Length);
-        var (starts, models) = (new FlickerStarts(data, triggered.Value, meanCount), new List<ScoredModel>());
-        foreach (var kind in Enum.GetValues<FlickerKind>())
+        var fitter = new FlickerFitter(data, trainingBins, triggered.Value, earlier, cancel);
+        var scorer = new FlickerScorer(data, trainingBins, heldOutBins);
+        ScoredModel FitAndScore(FlickerKind kind, FlickerModel? fittedLn)
         {
-            var scoring = new FisherScoring(likelihood, new ModelLayout(kind, lags, data, meanCount), cancel);
-            FlickerModel[] from = earlier is null ? starts.Published(kind) : [earlier[kind].Model];
-            var best = from.Concat(models.Take(1).Select(ln => starts.FromLn(ln.Model, kind)))
-                .Select(start => scoring.Improve(start, StartTolerance * spikes))
-                .MinBy(result => result.Cost)
-                .Model;
-            best = Oriented(scoring.Improve(best, FinalTolerance * spikes).Model, triggered.Value.Average);
-            models.Add(Score(best, scoring.FilterErrors(best), data, training, heldOut));
-            if (!(models[0].BitsPerSpike.Lower95 > 1e-3))
-                return Fit.NoResponse<FlickerFit>(
-                    "the LN model predicts held-out spikes no better than a constant rate"
-                );
+            var (model, filterErrors) = fitter.Fit(kind, fittedLn);
+            return scorer.Score(model, filterErrors);
         }
-        return Fit.Good(new FlickerFit(models, data), $"{spikes:0} spikes to fit and {heldOutSpikes:0} to score");
+
+        var ln = FitAndScore(FlickerKind.Ln, fittedLn: null);
+        var responds = ln.BitsPerSpike.Lower95 > LeastBitsPerSpike;
+        if (!responds)
+            return Fit.NoResponse<FlickerFit>("the LN model predicts held-out spikes no better than a constant rate");
+
+        var subtractive = FitAndScore(FlickerKind.Subtractive, ln.Model);
+        var divisive = FitAndScore(FlickerKind.Divisive, ln.Model);
+        var feedback = FitAndScore(FlickerKind.Feedback, ln.Model);
+        return Fit.Good(new FlickerFit([ln, subtractive, divisive, feedback], data), spikesText);
     }
 
-    /// <summary>
-    /// A subtractive model predicts the same with its branches swapped and mirrored, since less suppression is more excitation.
-    /// Of the two forms, this gives the one whose excitation is more like the spike-triggered average.
-    /// </summary>
-    internal static FlickerModel Oriented(FlickerModel model, double[] average)
+    private bool DiffersInTiming(double binSeconds, int lags)
     {
-        if (
-            model is not { Kind: FlickerKind.Subtractive, Excitation: var excitation, Suppression: { } suppression }
-            || TensorPrimitives.Dot<double>(excitation.Filter, average)
-                >= -TensorPrimitives.Dot<double>(suppression.Filter, average)
-        )
-            return model;
-        static Branch Mirrored(Branch branch) =>
-            new(
-                [.. branch.Filter.Select(weight => -weight)],
-                [.. Enumerable.Reverse(branch.Weights).Select(weight => branch.Weights[^1] - weight)]
-            );
-        var rectifier = model.Rectifier with
-        {
-            Offset = model.Rectifier.Offset + excitation.Weights[^1] - suppression.Weights[^1],
-        };
-        return model with
-        {
-            Excitation = Mirrored(suppression),
-            Suppression = Mirrored(excitation),
-            Rectifier = rectifier,
-        };
-    }
-
-    private static ScoredModel Score(
-        FlickerModel model,
-        double[]? errors,
-        FlickerData data,
-        int[] training,
-        int[] heldOut
-    )
-    {
-        var (drive, draws, sum) = (
-            model.Drive(data.Stimulus),
-            model.Kind == FlickerKind.Feedback,
-            new double[heldOut.Length]
-        );
-        var runs = draws ? FlickerModel.FeedbackRuns : 1;
-        double[] CountsIn(int[] bins) => Array.ConvertAll(bins, bin => data.Counts[bin]);
-        double[] Keep(double[] run)
-        {
-            TensorPrimitives.Add<double>(sum, run, sum);
-            return run;
-        }
-        // A block is a trial, unless there are too few to show a scatter.
-        var blocks = heldOut.Length / data.HeldOutBins is >= 5 and var trials ? trials : 10;
-        var bits = SpikeScores.BitsPerSpike(CountsIn(heldOut), model.Runs(drive, heldOut, runs).Select(Keep), blocks);
-        var trainingBits = SpikeScores.BitsPerSpike(
-            CountsIn(training),
-            model.Runs(drive, training, draws ? TrainingRuns : 1),
-            blocks
-        );
-        TensorPrimitives.Divide(sum, runs, sum);
-        var meanRateBits = SpikeScores.BitsPerSpike(CountsIn(heldOut), [sum], blocks);
-        var expected = new double[data.Counts.Length];
-        for (var i = 0; i < heldOut.Length; i++)
-            expected[heldOut[i]] = sum[i];
-        var frozen = SpikeScores.Psth(data.FrozenTrials(expected));
-        var explained = SpikeScores.PoissonExplainedVariance(SpikeScores.Psth(data.FrozenTrials(data.Counts)), frozen);
-        return new ScoredModel(model, bits, meanRateBits.Value, trainingBits.Value, explained, errors, frozen);
+        var model = Best.Model;
+        var binLengthChange = Math.Abs((model.BinSeconds / binSeconds) - 1);
+        return model.Excitation.Filter.Length != lags || binLengthChange > BinLengthTolerance;
     }
 }

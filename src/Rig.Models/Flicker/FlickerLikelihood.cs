@@ -2,265 +2,330 @@ using System.Numerics.Tensors;
 
 namespace Rig.Models.Flicker;
 
-/// <summary>The Poisson likelihood of a cell's training bins, and its derivatives. Single precision, with sums in double.</summary>
+/// <summary>The Poisson likelihood of a cell's spikes under a flicker model, and its derivatives.</summary>
+/// <remarks>
+/// <see cref="Cost"/> runs the model forwards and keeps each stage's value in every fitted bin.
+/// <see cref="Gradient"/> works back through those values by the chain rule, and <see cref="Information"/> uses what
+/// both have left. So the three are called in that order, with the same model, and on one thread; a caller may stop
+/// after any of them. For speed, values in bins are in single precision, and only long sums are in double.
+/// </remarks>
 internal sealed class FlickerLikelihood
 {
-    // Pieces of this many bins stay in the processor's nearest cache while every lag passes over them.
-    private const int PieceBins = 2048;
-
-    // Not a power of two, which would put a row's entries in the same few cache lines.
-    private const int BlockRows = 240;
     private const int Tents = Branch.Tents;
 
-    private readonly int lags;
-    private readonly int[] bins;
-    private readonly List<(int Index, int Length)> pieces = [];
-    private readonly float[] stimulus,
-        spikes,
-        counts;
-    private readonly float[] drive,
-        decay,
-        soft,
-        rate,
-        gain,
-        scratch;
-    private readonly Path first,
-        second;
+    // A spike first changes the drive in the bin after its own.
+    private const int FeedbackDelayBins = 1;
 
+    // exp(−25) is already lost when added to 1, and far smaller numbers are slow to multiply.
+    private const float LargestExponent = 25;
+
+    // Every bin is sampled as if it told this share of the mean more than it does. Silent bins tell nothing about
+    // the drive, but they set the floor.
+    private const float BaseImportanceShare = 0.2f;
+    private const float LeastImportance = 1e-20f;
+
+    // Products of numbers below this are slow, and add nothing to the information.
+    private const float NegligibleSlope = 1e-6f;
+
+    private readonly int lags;
+    private readonly FittedBins bins;
+    private readonly BranchResponse excitation;
+
+    // In the feedback model its outputs hold the filtered spikes, and in the LN model they are 0.
+    private readonly BranchResponse suppression;
+
+    // These have a value for every bin of the recording.
+    private readonly float[] stimulus;
+    private readonly float[] allCounts;
+
+    // These have a value for each fitted bin. A drive includes the offset, and a rate is in spikes per bin.
+    private readonly float[] counts;
+    private readonly float[] drives;
+    private readonly float[] exponentials;
+    private readonly float[] ratesAboveFloor;
+    private readonly float[] rates;
+    private readonly float[] rectifierSlopes;
+    private readonly float[] scratch;
+
+    /// <summary>Copies the data, and allocates the buffers that every evaluation uses.</summary>
+    /// <param name="data">The stimulus, and the cell's spike counts.</param>
+    /// <param name="bins">The indices of the bins to fit, rising, and none less than <paramref name="lags"/>.</param>
+    /// <param name="lags">The length of the models' filters, in bins.</param>
     public FlickerLikelihood(FlickerData data, int[] bins, int lags)
     {
-        (this.bins, this.lags) = (bins, lags);
-        (stimulus, spikes) = (
-            Array.ConvertAll(data.Stimulus, value => (float)value),
-            Array.ConvertAll(data.Counts, count => (float)count)
-        );
-        counts = Array.ConvertAll(bins, bin => spikes[bin]);
-        float[] Buffer() => new float[bins.Length];
-        (drive, decay, soft, rate, gain, scratch) = (Buffer(), Buffer(), Buffer(), Buffer(), Buffer(), Buffer());
-        (first, second) = (new Path(Buffer(), Buffer(), Buffer()), new Path(Buffer(), Buffer(), Buffer()));
-        for (int start = 0, end = 1; end <= bins.Length; end++)
-        {
-            if (end < bins.Length && bins[end] == bins[end - 1] + 1 && end - start < PieceBins)
-                continue;
-            pieces.Add((start, end - start));
-            start = end;
-        }
+        this.lags = lags;
+        this.bins = new FittedBins(bins);
+        excitation = new BranchResponse(this.bins);
+        suppression = new BranchResponse(this.bins);
+
+        stimulus = Array.ConvertAll(data.Stimulus, value => (float)value);
+        allCounts = Array.ConvertAll(data.Counts, count => (float)count);
+        counts = Array.ConvertAll(bins, bin => allCounts[bin]);
+
+        drives = new float[bins.Length];
+        exponentials = new float[bins.Length];
+        ratesAboveFloor = new float[bins.Length];
+        rates = new float[bins.Length];
+        rectifierSlopes = new float[bins.Length];
+        scratch = new float[bins.Length];
     }
 
-    /// <summary>−ln likelihood, less the term that no model changes. Feedback acts on the recorded spikes.</summary>
+    /// <summary>
+    /// Σ (rate − count · ln rate), in nats: the negative log likelihood, less the term that no model changes.
+    /// Feedback acts on the recorded spikes.
+    /// </summary>
     public double Cost(FlickerModel model)
     {
-        Pass(model.Excitation, first);
-        if (model.Suppression is { } suppression)
-            Pass(suppression, second);
+        excitation.Compute(model.Excitation, stimulus);
+        if (model.Suppression is not null)
+            suppression.Compute(model.Suppression, stimulus);
         else if (model.Kind == FlickerKind.Feedback)
-            Filter(model.Feedback, spikes, 1, second.Output);
+            bins.Filter(model.Feedback, allCounts, FeedbackDelayBins, suppression.Outputs);
         else
-            Array.Clear(second.Output);
-        var (scale, offset, floor) = model.Rectifier;
-        var cost = 0.0;
-        foreach (var (index, length) in pieces)
-        {
-            Span<float> Of(float[] all) => all.AsSpan(index, length);
-            Span<float> x = Of(drive),
-                e = Of(decay),
-                s = Of(soft),
-                r = Of(rate),
-                work = Of(scratch);
-            if (model.Kind == FlickerKind.Divisive)
-                TensorPrimitives.Multiply(Of(first.Output), Of(second.Output), x);
-            else
-                TensorPrimitives.MultiplyAdd(
-                    Of(second.Output),
-                    model.Kind == FlickerKind.Subtractive ? -1f : 1f,
-                    Of(first.Output),
-                    x
-                );
-            TensorPrimitives.Add(x, (float)offset, x);
+            Array.Clear(suppression.Outputs);
 
-            // ln(1 + exp x) = max(x, 0) + ln(1 + exp −|x|), which cannot overflow.
-            TensorPrimitives.Abs(x, e);
-            TensorPrimitives.Min(e, 25f, e);
-            TensorPrimitives.Negate(e, e);
-            TensorPrimitives.Exp(e, e);
-            TensorPrimitives.Add(e, 1f, s);
-            TensorPrimitives.Log(s, s);
-            TensorPrimitives.Max(x, 0f, work);
-            TensorPrimitives.Add(s, work, s);
-            TensorPrimitives.Multiply(s, (float)scale, s);
-            TensorPrimitives.Add(s, (float)floor, r);
-            TensorPrimitives.Log(r, work);
-            cost += TensorPrimitives.Sum(r) - (double)TensorPrimitives.Dot(Of(counts), work);
+        var cost = 0.0;
+        foreach (var (start, length) in bins.Stretches)
+        {
+            ComputeDrives(model, start, length);
+            ComputeRates(model.Rectifier, start, length);
+
+            var rate = rates.AsSpan(start, length);
+            var logRate = scratch.AsSpan(start, length);
+            TensorPrimitives.Log(rate, logRate);
+            double expectedSpikes = TensorPrimitives.Sum(rate);
+            double logRatesOfSpikes = TensorPrimitives.Dot(counts.AsSpan(start, length), logRate);
+            cost += expectedSpikes - logRatesOfSpikes;
         }
         return cost;
     }
 
-    /// <summary>For the model last given to <see cref="Cost"/>: the exact gradient, and the Fisher information from about so many bins (none for 0).</summary>
-    public (double[] Gradient, double[] Fisher) Derivatives(ModelLayout layout, FlickerModel model, int sampledBins)
+    /// <summary>The cost's exact gradient. Call it once, after <see cref="Cost"/> of the same model.</summary>
+    public double[] Gradient(ModelLayout layout, FlickerModel model)
     {
-        var gradient = new double[layout.Size];
         var scale = (float)model.Rectifier.Scale;
-        // The decay is spent once the gain is known, so its buffer takes ∂ cost / ∂ drive.
-        var byDrive = decay;
-        double byOffset = 0,
-            byScale = 0,
-            byFloor = 0;
-        for (var i = 0; i < bins.Length; i++)
-        {
-            var byRate = 1 - (counts[i] / rate[i]);
-            // The logistic function, without a branch on the drive's sign.
-            gain[i] = scale * float.MaxNative(decay[i], MathF.CopySign(1, drive[i])) / (1 + decay[i]);
-            byDrive[i] = byRate * gain[i];
-            byOffset += byDrive[i];
-            byScale += byRate * soft[i];
-            byFloor += byRate;
-        }
-        (gradient[layout.Offset], gradient[layout.Offset + 1], gradient[layout.Offset + 2]) = (
-            byOffset,
-            byScale,
-            byFloor
-        );
+        var offsetGradient = 0.0;
+        var logScaleGradient = 0.0;
+        var floorGradient = 0.0;
 
-        var divisive = model.Kind == FlickerKind.Divisive;
-        List<Term> terms =
-        [
-            new(0, first, divisive ? second.Output : null, 1, layout.WeightsBySteps(0, model.Excitation)),
-        ];
-        if (model.Suppression is { } suppression)
-            terms.Add(
-                new(
-                    layout.SecondFilter,
-                    second,
-                    divisive ? first.Output : null,
-                    divisive ? 1 : -1,
-                    layout.WeightsBySteps(layout.SecondFilter, suppression)
-                )
-            );
-        foreach (var term in terms)
-            AddGradient(term, byDrive, gradient);
+        // An exponential is not needed once the slope is known, so ∂ cost / ∂ drive takes its place.
+        var driveGradient = exponentials;
+        for (var i = 0; i < counts.Length; i++)
+        {
+            // The slope is a logistic function: with e = exp(−|drive|), 1 / (1 + e) above 0, and e / (1 + e) below.
+            // Taking a maximum chooses the numerator without a branch.
+            var exponential = exponentials[i];
+            var numerator = float.MaxNative(exponential, MathF.CopySign(1, drives[i]));
+            rectifierSlopes[i] = scale * numerator / (1 + exponential);
+
+            var rateGradient = 1 - (counts[i] / rates[i]);
+            driveGradient[i] = rateGradient * rectifierSlopes[i];
+            offsetGradient += driveGradient[i];
+            logScaleGradient += rateGradient * ratesAboveFloor[i];
+            floorGradient += rateGradient;
+        }
+
+        var gradient = new double[layout.Size];
+        gradient[layout.OffsetIndex] = offsetGradient;
+        gradient[layout.LogScaleIndex] = logScaleGradient;
+        gradient[layout.FloorIndex] = floorGradient;
+        foreach (var term in BranchTerms(layout, model))
+            AddBranchGradient(term, driveGradient, gradient);
         if (model.Kind == FlickerKind.Feedback)
-            Correlate(byDrive, spikes, 1, gradient.AsSpan(layout.SecondFilter, lags));
-        return (gradient, sampledBins > 0 ? Fisher(layout, terms, sampledBins) : []);
-    }
-
-    private void Pass(Branch branch, Path path)
-    {
-        var (places, outputs, slopes) = path;
-        Filter(branch.Filter, stimulus, 0, places);
-        TensorPrimitives.Add(places, (float)Branch.Range, places);
-        TensorPrimitives.Multiply(places, (float)Branch.TentsPerUnit, places);
-        TensorPrimitives.Clamp(places, 0f, Tents - 1.0001f, places);
-        var weights = Array.ConvertAll(branch.Weights, weight => (float)weight);
-        for (var i = 0; i < places.Length; i++)
         {
-            var place = places[i];
-            var tent = float.ConvertToIntegerNative<int>(place);
-            var rise = weights[tent + 1] - weights[tent];
-            outputs[i] = weights[tent] + ((place - tent) * rise);
-            slopes[i] = place is > 0 and < Tents - 1.0001f ? rise * (float)Branch.TentsPerUnit : 0;
+            var feedbackGradient = gradient.AsSpan(layout.SecondFilterStart, lags);
+            bins.AddFilterGradient(driveGradient, allCounts, FeedbackDelayBins, feedbackGradient);
         }
+        return gradient;
     }
 
-    private void Filter(double[] filter, float[] input, int delay, float[] output)
+    /// <summary>
+    /// The lower triangle of the Fisher information, Σ ∇rate ∇rateᵀ / rate, estimated from about
+    /// <paramref name="sampledBins"/> bins. Call it after <see cref="Gradient"/> of the same model.
+    /// </summary>
+    /// <remarks>
+    /// A bin's chance of being sampled grows with how much it tells about the drive, and its term is divided by that
+    /// chance. Nothing is random: a bin is taken each time that the running sum of the chances passes a whole number.
+    /// </remarks>
+    public double[] Information(ModelLayout layout, FlickerModel model, int sampledBins)
     {
-        var weights = Array.ConvertAll(filter, weight => (float)weight);
-        foreach (var (index, length) in pieces)
-            FlickerKernels.Convolve(weights, input, bins[index] - delay, output.AsSpan(index, length));
-    }
+        var importance = scratch;
+        TensorPrimitives.Multiply(rectifierSlopes, rectifierSlopes, importance);
+        TensorPrimitives.Divide(importance, rates, importance);
+        var baseImportance = BaseImportanceShare * TensorPrimitives.Sum(importance) / importance.Length;
+        TensorPrimitives.Add(importance, baseImportance + LeastImportance, importance);
+        var chancePerImportance = sampledBins / TensorPrimitives.Sum(importance);
 
-    private void Correlate(float[] byOutput, float[] input, int delay, Span<double> byFilter)
-    {
-        foreach (var (index, length) in pieces)
-            FlickerKernels.AddDots(byOutput.AsSpan(index, length), input, bins[index] - delay, -1, byFilter);
-    }
-
-    private void AddGradient(Term term, float[] byDrive, double[] gradient)
-    {
-        var (byWeight, places) = (new double[Tents], term.Path.Place);
-        TensorPrimitives.Multiply(byDrive, term.Sign, scratch);
-        if (term.Partner is not null)
-            TensorPrimitives.Multiply(scratch, term.Partner, scratch);
-        for (var i = 0; i < places.Length; i++)
+        var terms = BranchTerms(layout, model);
+        var information = new OuterProductSum(layout.Size);
+        var takesEveryBin = sampledBins >= importance.Length;
+        var summedChance = 0.5f;
+        for (var i = 0; i < importance.Length; i++)
         {
-            var tent = float.ConvertToIntegerNative<int>(places[i]);
-            var upper = scratch[i] * (places[i] - tent);
-            byWeight[tent] += scratch[i] - upper;
-            byWeight[tent + 1] += upper;
-        }
-        for (var i = 0; i < Tents * Tents; i++)
-            gradient[term.Start + lags + (i % Tents)] += byWeight[i / Tents] * term.WeightsBySteps[i];
-        TensorPrimitives.Multiply(scratch, term.Path.Slope, scratch);
-        Correlate(scratch, stimulus, 0, gradient.AsSpan(term.Start, lags));
-    }
-
-    /// <summary>Σ ∇rate ∇rateᵀ / rate, in the lower triangle. Bins are sampled evenly by how much they tell, and weighted to make up for it.</summary>
-    private double[] Fisher(ModelLayout layout, List<Term> terms, int sampledBins)
-    {
-        var size = layout.Size;
-        var (fisher, block, rows) = (new double[size * size], new float[size * BlockRows], 0);
-        void Flush()
-        {
-            for (var p = 0; p < size; p++)
-                FlickerKernels.AddDots(
-                    block.AsSpan(p * BlockRows, rows),
-                    block,
-                    0,
-                    BlockRows,
-                    fisher.AsSpan(p * size, p + 1)
-                );
-            rows = 0;
-        }
-
-        var worth = scratch;
-        TensorPrimitives.Multiply(gain, gain, worth);
-        TensorPrimitives.Divide(worth, rate, worth);
-        // Silent bins tell nothing of the drive, but they set the floor.
-        TensorPrimitives.Add(worth, (0.2f * TensorPrimitives.Sum(worth) / worth.Length) + 1e-20f, worth);
-        var (chancePerWorth, due) = (sampledBins / TensorPrimitives.Sum(worth), 0.5f);
-        for (var i = 0; i < bins.Length; i++)
-        {
-            var chance = sampledBins >= bins.Length ? 1 : float.MinNative(1, worth[i] * chancePerWorth);
-            if ((due += chance) < 1)
+            var chance = takesEveryBin ? 1 : float.MinNative(1, importance[i] * chancePerImportance);
+            summedChance += chance;
+            if (summedChance < 1)
                 continue;
-            due--;
-            var weight = 1 / MathF.Sqrt(chance * rate[i]);
-            WriteRow(layout, terms, i, weight, block.AsSpan(rows));
-            if (++rows == BlockRows)
-                Flush();
+
+            summedChance--;
+            var weight = 1 / MathF.Sqrt(chance * rates[i]);
+            WriteRateGradient(layout, terms, i, weight, information.NextVector());
         }
-        Flush();
-        return fisher;
+        return information.Total();
     }
 
-    private void WriteRow(ModelLayout layout, List<Term> terms, int i, float weight, Span<float> row)
+    /// <summary>Combines the branches' outputs and the offset, in one stretch of the fitted bins.</summary>
+    private void ComputeDrives(FlickerModel model, int start, int length)
     {
-        // Products of very small numbers are slow, and add nothing.
-        var byDrive = weight * gain[i] is > 1e-6f and var large ? large : 0;
-        foreach (var (start, path, partner, sign, steps) in terms)
+        var excitatory = excitation.Outputs.AsSpan(start, length);
+        var suppressive = suppression.Outputs.AsSpan(start, length);
+        var drive = drives.AsSpan(start, length);
+        if (model.Kind == FlickerKind.Divisive)
         {
-            var byOutput = byDrive * sign * (partner?[i] ?? 1);
-            var (byInput, tent) = (byOutput * path.Slope[i], (int)path.Place[i]);
-            for (var lag = 0; lag < lags; lag++)
-                row[(start + lag) * BlockRows] = byInput * stimulus[bins[i] - lag];
-            for (var step = 0; step < Tents; step++)
-                row[(start + lags + step) * BlockRows] =
-                    byOutput
-                    * float.Lerp(
-                        steps[(tent * Tents) + step],
-                        steps[((tent + 1) * Tents) + step],
-                        path.Place[i] - tent
-                    );
+            TensorPrimitives.Multiply(excitatory, suppressive, drive);
         }
-        for (var lag = 0; layout.Kind == FlickerKind.Feedback && lag < lags; lag++)
-            row[(layout.SecondFilter + lag) * BlockRows] = byDrive * spikes[bins[i] - lag - 1];
-        row[layout.Offset * BlockRows] = byDrive;
-        row[(layout.Offset + 1) * BlockRows] = weight * soft[i];
-        row[(layout.Offset + 2) * BlockRows] = weight;
+        else
+        {
+            var sign = model.Kind == FlickerKind.Subtractive ? -1f : 1f;
+            TensorPrimitives.MultiplyAdd(suppressive, sign, excitatory, drive);
+        }
+        TensorPrimitives.Add(drive, (float)model.Rectifier.Offset, drive);
     }
 
-    /// <summary>A branch in each bin: its input counted in tents, its output, and the slope there.</summary>
-    private sealed record Path(float[] Place, float[] Output, float[] Slope);
+    /// <summary>Passes the drives through the rectifier, in one stretch of the fitted bins.</summary>
+    private void ComputeRates(Rectifier rectifier, int start, int length)
+    {
+        // For a drive x, ln(1 + exp x) = ln(1 + exp(−|x|)) + max(x, 0), and the second form cannot overflow.
+        var drive = drives.AsSpan(start, length);
+        var exponential = exponentials.AsSpan(start, length);
+        TensorPrimitives.Abs(drive, exponential);
+        TensorPrimitives.Min(exponential, LargestExponent, exponential);
+        TensorPrimitives.Negate(exponential, exponential);
+        TensorPrimitives.Exp(exponential, exponential);
 
-    /// <summary>A branch's part in the drive: ∂ drive / ∂ output is the sign, times the partner if there is one.</summary>
-    private sealed record Term(int Start, Path Path, float[]? Partner, float Sign, float[] WeightsBySteps);
+        var aboveFloor = ratesAboveFloor.AsSpan(start, length);
+        var positiveDrive = scratch.AsSpan(start, length);
+        TensorPrimitives.Add(exponential, 1f, aboveFloor);
+        TensorPrimitives.Log(aboveFloor, aboveFloor);
+        TensorPrimitives.Max(drive, 0f, positiveDrive);
+        TensorPrimitives.Add(aboveFloor, positiveDrive, aboveFloor);
+
+        TensorPrimitives.Multiply(aboveFloor, (float)rectifier.Scale, aboveFloor);
+        TensorPrimitives.Add(aboveFloor, (float)rectifier.Floor, rates.AsSpan(start, length));
+    }
+
+    /// <summary>How each of a model's one or two branches enters the drive.</summary>
+    private BranchTerm[] BranchTerms(ModelLayout layout, FlickerModel model)
+    {
+        var isDivisive = model.Kind == FlickerKind.Divisive;
+        var excitatory = new BranchTerm(
+            ModelLayout.ExcitatoryFilterStart,
+            excitation,
+            Sign: 1,
+            Multipliers: isDivisive ? suppression.Outputs : null,
+            layout.ExcitatoryCoding.Jacobian(model.Excitation.Weights)
+        );
+        if (model.Suppression is null)
+            return [excitatory];
+
+        var suppressive = new BranchTerm(
+            layout.SecondFilterStart,
+            suppression,
+            Sign: isDivisive ? 1 : -1,
+            Multipliers: isDivisive ? excitation.Outputs : null,
+            layout.SuppressiveCoding.Jacobian(model.Suppression.Weights)
+        );
+        return [excitatory, suppressive];
+    }
+
+    /// <summary>Adds the cost's gradient with respect to one branch's nonlinearity and filter.</summary>
+    private void AddBranchGradient(BranchTerm term, float[] driveGradient, double[] gradient)
+    {
+        var outputGradient = scratch;
+        TensorPrimitives.Multiply(driveGradient, term.Sign, outputGradient);
+        if (term.Multipliers is not null)
+            TensorPrimitives.Multiply(outputGradient, term.Multipliers, outputGradient);
+
+        // An output is interpolated between two weights, which share its gradient.
+        var weightGradient = new double[Tents];
+        var positions = term.Response.Positions;
+        for (var i = 0; i < positions.Length; i++)
+        {
+            var tent = float.ConvertToIntegerNative<int>(positions[i]);
+            var upperShare = outputGradient[i] * (positions[i] - tent);
+            weightGradient[tent] += outputGradient[i] - upperShare;
+            weightGradient[tent + 1] += upperShare;
+        }
+
+        var incrementGradient = gradient.AsSpan(term.FilterStart + lags, Tents);
+        for (var tent = 0; tent < Tents; tent++)
+        {
+            for (var increment = 0; increment < Tents; increment++)
+                incrementGradient[increment] += weightGradient[tent] * term.Jacobian[(tent * Tents) + increment];
+        }
+
+        var filteredGradient = scratch;
+        TensorPrimitives.Multiply(outputGradient, term.Response.Slopes, filteredGradient);
+        bins.AddFilterGradient(filteredGradient, stimulus, delayBins: 0, gradient.AsSpan(term.FilterStart, lags));
+    }
+
+    /// <summary>Writes weight × ∇rate for one fitted bin, as a vector of an <see cref="OuterProductSum"/>.</summary>
+    private void WriteRateGradient(
+        ModelLayout layout,
+        BranchTerm[] terms,
+        int fittedBin,
+        float weight,
+        Span<float> vector
+    )
+    {
+        const int Stride = OuterProductSum.Stride;
+        var recordedBin = bins.Indices[fittedBin];
+        var weightedSlope = weight * rectifierSlopes[fittedBin];
+        var ratePerDrive = weightedSlope > NegligibleSlope ? weightedSlope : 0;
+
+        foreach (var (filterStart, response, sign, multipliers, jacobian) in terms)
+        {
+            var ratePerOutput = ratePerDrive * sign * (multipliers?[fittedBin] ?? 1);
+            var ratePerFiltered = ratePerOutput * response.Slopes[fittedBin];
+            for (var lag = 0; lag < lags; lag++)
+                vector[(filterStart + lag) * Stride] = ratePerFiltered * stimulus[recordedBin - lag];
+
+            var position = response.Positions[fittedBin];
+            var tent = (int)position;
+            for (var increment = 0; increment < Tents; increment++)
+            {
+                var atLowerKnot = jacobian[(tent * Tents) + increment];
+                var atUpperKnot = jacobian[((tent + 1) * Tents) + increment];
+                var outputPerIncrement = float.Lerp(atLowerKnot, atUpperKnot, position - tent);
+                vector[(filterStart + lags + increment) * Stride] = ratePerOutput * outputPerIncrement;
+            }
+        }
+
+        if (layout.Kind == FlickerKind.Feedback)
+        {
+            for (var lag = 0; lag < lags; lag++)
+            {
+                var earlierCount = allCounts[recordedBin - FeedbackDelayBins - lag];
+                vector[(layout.SecondFilterStart + lag) * Stride] = ratePerDrive * earlierCount;
+            }
+        }
+
+        vector[layout.OffsetIndex * Stride] = ratePerDrive;
+        vector[layout.LogScaleIndex * Stride] = weight * ratesAboveFloor[fittedBin];
+        vector[layout.FloorIndex * Stride] = weight;
+    }
+
+    /// <summary>How a branch enters the drive: ∂ drive / ∂ output is the sign, times any multiplier.</summary>
+    /// <param name="FilterStart">Where the branch's parameters begin in the model's vector.</param>
+    /// <param name="Response">What the branch did in each fitted bin.</param>
+    /// <param name="Sign">−1 for a branch that is subtracted, and otherwise 1.</param>
+    /// <param name="Multipliers">In the divisive model, the other branch's outputs; otherwise null.</param>
+    /// <param name="Jacobian">The branch's <see cref="NonlinearityCoding.Jacobian"/>.</param>
+    private sealed record BranchTerm(
+        int FilterStart,
+        BranchResponse Response,
+        float Sign,
+        float[]? Multipliers,
+        float[] Jacobian
+    );
 }

@@ -3,24 +3,16 @@ using Rig.Core.Generators;
 
 namespace Rig.Models.Flicker;
 
-public enum FlickerKind
-{
-    Ln,
-    Subtractive,
-    Divisive,
-    Feedback,
-}
-
-/// <summary>Spikes a bin = scale · ln(1 + exp(drive + offset)) + floor.</summary>
-public readonly record struct Rectifier(double Scale, double Offset, double Floor)
-{
-    public double Output(double drive) =>
-        (Scale * (drive + Offset > 30 ? drive + Offset : Math.Log(1 + Math.Exp(drive + Offset)))) + Floor;
-
-    internal double Slope(double drive) => Scale / (1 + Math.Exp(-drive - Offset));
-}
-
-/// <summary>One of the four models of Shahidi et al. 2025. Its stimulus has one value a bin, and follows grey.</summary>
+/// <summary>A model that predicts a cell's spikes under full-field flicker (Shahidi et al. 2025).</summary>
+/// <remarks>
+/// The stimulus has one value for each bin, and is taken to follow grey. It passes through the excitatory branch and,
+/// in two kinds of model, a suppressive one. Their outputs combine into the drive, which the rectifier turns into an
+/// expected spike count. The feedback model also draws Poisson spikes at that rate, and each changes the later drive.
+/// </remarks>
+/// <param name="Kind">How suppression acts, if at all.</param>
+/// <param name="Excitation">The branch that all kinds of model have.</param>
+/// <param name="Rectifier">Turns the drive into spikes per bin.</param>
+/// <param name="BinSeconds">The length of a bin, and so the time between the filters' lags.</param>
 /// <param name="Contrast">The Weber contrast of a stimulus value of 1.</param>
 public sealed record FlickerModel(
     FlickerKind Kind,
@@ -30,89 +22,145 @@ public sealed record FlickerModel(
     double Contrast
 )
 {
-    internal const int FeedbackRuns = 100;
+    private const int FeedbackRuns = 100;
 
-    // Positive feedback can run away, as no cell does.
+    // Positive feedback can run away in a model, as it cannot in a cell.
     private const double HighestRateHz = 1000;
 
-    /// <summary>Subtracted from the excitation, or multiplied with it; null in the other two models.</summary>
+    // After a gap in the bins asked for, the feedback model first runs for this long to have earlier spikes.
+    private const int WarmUpFilterLengths = 2;
+
+    /// <summary>The branch that is subtracted from the excitation or multiplies it; null in other kinds.</summary>
     public Branch? Suppression { get; init; }
 
-    /// <summary>What a spike adds to the drive 1, 2, … bins later; empty in the other three models.</summary>
+    /// <summary>What a spike adds to the drive 1, 2, … bins later; empty except in the feedback model.</summary>
     public double[] Feedback { get; init; } = [];
 
-    /// <summary>Spikes in each bin. With feedback, the mean of 100 seeded runs on the model's own spikes.</summary>
+    /// <summary>How many runs a prediction needs. Only the feedback model differs from run to run.</summary>
+    internal int RunsToAverage => Kind == FlickerKind.Feedback ? FeedbackRuns : 1;
+
+    /// <summary>The spikes expected in each bin. With feedback, this is the mean of 100 seeded runs.</summary>
+    /// <param name="stimulus">The light in each bin, in units of <see cref="Contrast"/>.</param>
     public double[] ExpectedCounts(ReadOnlySpan<double> stimulus)
     {
-        var sum = new double[stimulus.Length];
-        var runs = Kind == FlickerKind.Feedback ? FeedbackRuns : 1;
-        foreach (var run in Runs(Drive(stimulus), [.. Enumerable.Range(0, stimulus.Length)], runs))
-            TensorPrimitives.Add<double>(sum, run, sum);
-        TensorPrimitives.Divide(sum, runs, sum);
-        return sum;
+        int[] allBins = [.. Enumerable.Range(0, stimulus.Length)];
+        var mean = new double[stimulus.Length];
+        foreach (var expected in Runs(Drive(stimulus), allBins, RunsToAverage))
+            TensorPrimitives.Add<double>(mean, expected, mean);
+        TensorPrimitives.Divide(mean, RunsToAverage, mean);
+        return mean;
     }
 
-    /// <summary>The gradient of Σ weights[t] · ExpectedCounts[t] with respect to the stimulus. The feedback model has none.</summary>
+    /// <summary>The gradient of Σ weights[t] · ExpectedCounts[t] with respect to each bin of the stimulus.</summary>
+    /// <param name="stimulus">The light in each bin, in units of <see cref="Contrast"/>.</param>
+    /// <param name="weights">How much the expected count in each of those bins matters.</param>
+    /// <exception cref="InvalidOperationException">This is a feedback model, which has no gradient.</exception>
     public double[] StimulusGradient(ReadOnlySpan<double> stimulus, ReadOnlySpan<double> weights)
     {
         if (Kind == FlickerKind.Feedback)
             throw new InvalidOperationException("The feedback model draws spikes, so it has no gradient.");
         ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, stimulus.Length);
-        double[] first = Excitation.Filtered(stimulus),
-            second = Suppression?.Filtered(stimulus) ?? new double[stimulus.Length];
+
+        var excitatoryInput = Excitation.Filtered(stimulus);
+        var suppressiveInput = Suppression?.Filtered(stimulus) ?? new double[stimulus.Length];
+
+        // The chain rule, back as far as each filter's output. A gradient overwrites the input that it belongs to.
+        var excitatoryGradient = excitatoryInput;
+        var suppressiveGradient = suppressiveInput;
+        var isDivisive = Kind == FlickerKind.Divisive;
         for (var t = 0; t < stimulus.Length; t++)
         {
-            double excitation = Excitation.Output(first[t]),
-                suppression = Suppression?.Output(second[t]) ?? 0;
-            var byDrive = weights[t] * Rectifier.Slope(Combine(excitation, suppression));
-            first[t] = byDrive * Excitation.Slope(first[t]) * (Kind == FlickerKind.Divisive ? suppression : 1);
-            second[t] =
-                byDrive * (Suppression?.Slope(second[t]) ?? 0) * (Kind == FlickerKind.Divisive ? excitation : -1);
+            var excitation = Excitation.Output(excitatoryInput[t]);
+            var excitatorySlope = Excitation.Slope(excitatoryInput[t]);
+            var suppression = Suppression?.Output(suppressiveInput[t]) ?? 0;
+            var suppressiveSlope = Suppression?.Slope(suppressiveInput[t]) ?? 0;
+
+            var driveGradient = weights[t] * Rectifier.Slope(Combine(excitation, suppression));
+            var drivePerExcitation = isDivisive ? suppression : 1;
+            var drivePerSuppression = isDivisive ? excitation : -1;
+            excitatoryGradient[t] = driveGradient * excitatorySlope * drivePerExcitation;
+            suppressiveGradient[t] = driveGradient * suppressiveSlope * drivePerSuppression;
         }
+
         var gradient = new double[stimulus.Length];
-        Excitation.AddBackwards(first, gradient);
-        Suppression?.AddBackwards(second, gradient);
+        Excitation.AddStimulusGradient(excitatoryGradient, gradient);
+        Suppression?.AddStimulusGradient(suppressiveGradient, gradient);
         return gradient;
     }
 
-    /// <summary>The rectifier's input, before any feedback.</summary>
+    /// <summary>The rectifier's input in each bin, before any feedback.</summary>
     internal double[] Drive(ReadOnlySpan<double> stimulus)
     {
-        double[]? drive = Excitation.Filtered(stimulus),
-            second = Suppression?.Filtered(stimulus);
+        var excitatoryInput = Excitation.Filtered(stimulus);
+        var suppressiveInput = Suppression?.Filtered(stimulus);
+
+        // The drive overwrites the excitatory input, bin by bin.
+        var drive = excitatoryInput;
         for (var t = 0; t < drive.Length; t++)
-            drive[t] = Combine(Excitation.Output(drive[t]), Suppression?.Output(second![t]) ?? 0);
+        {
+            var excitation = Excitation.Output(excitatoryInput[t]);
+            var suppression = Suppression?.Output(suppressiveInput![t]) ?? 0;
+            drive[t] = Combine(excitation, suppression);
+        }
         return drive;
     }
 
-    /// <summary>Expected counts in the given rising bins, for each run; one array is used again for them all.</summary>
+    /// <summary>Runs the model several times, with a fixed seed.</summary>
+    /// <param name="drive">The <see cref="Drive"/> in every bin of the stimulus.</param>
+    /// <param name="bins">The indices of the bins to predict, in rising order.</param>
+    /// <param name="runs">How many times to run.</param>
+    /// <returns>For each run, the counts expected in those bins. The next run overwrites the same array.</returns>
     internal IEnumerable<double[]> Runs(double[] drive, int[] bins, int runs)
     {
-        var (expected, echo, random) = (
-            new double[bins.Length],
-            new double[drive.Length + Feedback.Length],
-            new SeededRandom(1)
-        );
+        var expected = new double[bins.Length];
+        var feedbackDrive = new double[drive.Length + Feedback.Length];
+        var random = new SeededRandom(seed: 1);
         for (var run = 0; run < runs; run++)
         {
-            Array.Clear(echo);
-            // Spikes fall where the summed rate passes exponential waiting times, which needs no draw in most bins.
-            var wait = random.Exponential();
-            for (int i = 0, t = 0; i < bins.Length; i++)
+            if (Kind == FlickerKind.Feedback)
+                RunWithFeedback(drive, bins, random, feedbackDrive, expected);
+            else
+                RunWithoutFeedback(drive, bins, expected);
+            yield return expected;
+        }
+    }
+
+    private void RunWithoutFeedback(double[] drive, int[] bins, double[] expected)
+    {
+        for (var i = 0; i < bins.Length; i++)
+            expected[i] = Rectifier.Output(drive[bins[i]]);
+    }
+
+    /// <summary>Steps through time, drawing spikes and adding their feedback to the bins that follow.</summary>
+    private void RunWithFeedback(
+        double[] drive,
+        int[] bins,
+        SeededRandom random,
+        double[] feedbackDrive,
+        double[] expected
+    )
+    {
+        Array.Clear(feedbackDrive);
+        var highestCount = HighestRateHz * BinSeconds;
+        var warmUpBins = WarmUpFilterLengths * Feedback.Length;
+
+        // A spike falls where the summed rate passes an exponential waiting time, so most bins need no random draw.
+        var countUntilSpike = random.Exponential();
+        var t = 0;
+        for (var i = 0; i < bins.Length; i++)
+        {
+            t = Math.Max(t, bins[i] - warmUpBins);
+            for (; t <= bins[i]; t++)
             {
-                // After a gap, the model runs for two filter lengths to gain a past of its own.
-                for (t = Math.Max(t, bins[i] - (2 * Feedback.Length)); t <= bins[i]; t++)
+                expected[i] = Math.Min(Rectifier.Output(drive[t] + feedbackDrive[t]), highestCount);
+                countUntilSpike -= expected[i];
+                while (countUntilSpike < 0)
                 {
-                    expected[i] = Rectifier.Output(drive[t] + echo[t]);
-                    if (Kind != FlickerKind.Feedback)
-                        continue;
-                    expected[i] = Math.Min(expected[i], HighestRateHz * BinSeconds);
-                    var after = echo.AsSpan(t + 1, Feedback.Length);
-                    for (wait -= expected[i]; wait < 0; wait += random.Exponential())
-                        TensorPrimitives.Add<double>(after, Feedback, after);
+                    var laterBins = feedbackDrive.AsSpan(t + 1, Feedback.Length);
+                    TensorPrimitives.Add<double>(laterBins, Feedback, laterBins);
+                    countUntilSpike += random.Exponential();
                 }
             }
-            yield return expected;
         }
     }
 

@@ -2,153 +2,177 @@ using System.Numerics.Tensors;
 
 namespace Rig.Models.Flicker;
 
-/// <summary>
-/// A model as one vector: excitatory filter and steps, second filter and steps, offset, log scale, floor. A nonlinearity is kept as
-/// the steps between its weights (for the bump, the falls of their logarithm from the middle), so that its shape is a matter of bounds.
-/// </summary>
+/// <summary>Lays out a flicker model's parameters as one vector, and holds the constraints on them.</summary>
+/// <remarks>
+/// The order is the excitatory filter, its nonlinearity, the suppressive or feedback filter, the suppressive
+/// nonlinearity, and then the rectifier's offset, the logarithm of its scale, and its floor. Parts that the model
+/// lacks take no room. A nonlinearity is kept as increments (see <see cref="NonlinearityCoding"/>).
+/// </remarks>
 internal sealed class ModelLayout
 {
+    /// <summary>How many lags at the end of every filter make up its tail, whose mean must be 0.</summary>
     public const int TailLags = 5;
+
+    /// <summary>The index of the excitatory filter's first lag.</summary>
+    public const int ExcitatoryFilterStart = 0;
+
     private const int Tents = Branch.Tents;
-    private const int Middle = Tents / 2;
+
+    // From one knot to the next, the divisive bump's logarithm falls by at most this: a factor of 55.
+    private const double SteepestBumpFall = 4;
+
+    // The rectifier's scale stays within this factor of the mean count, and its floor above this share of it.
+    private const double ScaleRange = 100;
+    private const double LeastFloorShare = 1e-3;
+
+    // Keeps a filter of zeros from being divided by 0.
+    private const double LeastNorm = 1e-100;
 
     private readonly FlickerData data;
-    private readonly bool rectifying;
 
-    /// <param name="rectifying">Each rising nonlinearity starts from 0 and never grows flatter. Its steps are then those of its slope.</param>
+    /// <summary>Lays out one kind of model.</summary>
+    /// <param name="kind">Says which parts the model has.</param>
+    /// <param name="lags">The length of each filter, in bins.</param>
+    /// <param name="data">Gives unpacked models their bin length and contrast.</param>
+    /// <param name="meanCount">The cell's mean number of spikes in a bin, which bounds the rectifier.</param>
+    /// <param name="rectifying">Whether each rising nonlinearity must start from 0 and never grow flatter.</param>
     public ModelLayout(FlickerKind kind, int lags, FlickerData data, double meanCount, bool rectifying = false)
     {
-        (Kind, Lags, this.data, this.rectifying) = (kind, lags, data, rectifying);
-        Offset = SecondFilter + (kind == FlickerKind.Ln ? 0 : lags) + (HasSuppression ? Tents : 0);
-        (Lower, Upper) = (
-            [.. Enumerable.Repeat(double.NegativeInfinity, Size)],
-            [.. Enumerable.Repeat(double.PositiveInfinity, Size)]
-        );
-        Lower.AsSpan(lags, Tents).Clear();
-        if (rectifying)
-            Upper[lags] = 0;
+        this.data = data;
+        Kind = kind;
+        Lags = lags;
+
+        // Unless a branch is multiplied, raising all of its weights would only do what the offset does.
+        var isDivisive = kind == FlickerKind.Divisive;
+        var risingShape = rectifying ? NonlinearityShape.Rectifying : NonlinearityShape.Rising;
+        var suppressiveShape = isDivisive ? NonlinearityShape.Bump : risingShape;
+        ExcitatoryCoding = new NonlinearityCoding(risingShape, usesFirstIncrement: isDivisive);
+        SuppressiveCoding = new NonlinearityCoding(suppressiveShape, usesFirstIncrement: false);
+
+        Filters = [(ExcitatoryFilterStart, HasUnitNorm: true)];
+        OffsetIndex = SecondFilterStart;
+        if (kind != FlickerKind.Ln)
+        {
+            Filters.Add((SecondFilterStart, HasUnitNorm: HasSuppression));
+            OffsetIndex += lags;
+        }
         if (HasSuppression)
-            Lower.AsSpan(SecondFilter + lags, Tents).Clear();
-        if (kind == FlickerKind.Divisive)
-            Upper.AsSpan(SecondFilter + lags, Tents).Fill(4);
-        (Lower[Offset + 1], Upper[Offset + 1], Lower[Offset + 2]) = (
-            Math.Log(meanCount / 100),
-            Math.Log(100 * meanCount),
-            1e-3 * meanCount
-        );
+            OffsetIndex += Tents;
+
+        Lower = [.. Enumerable.Repeat(double.NegativeInfinity, Size)];
+        Upper = [.. Enumerable.Repeat(double.PositiveInfinity, Size)];
+        SetBounds(meanCount, rectifying);
     }
 
+    /// <summary>The kind of model that is laid out.</summary>
     public FlickerKind Kind { get; }
 
+    /// <summary>The length of each filter, in bins.</summary>
     public int Lags { get; }
 
-    public bool HasSuppression => Kind is FlickerKind.Subtractive or FlickerKind.Divisive;
+    /// <summary>The index of the first lag of the suppressive or feedback filter, if the model has one.</summary>
+    public int SecondFilterStart => Lags + Tents;
 
-    public int SecondFilter => Lags + Tents;
+    /// <summary>The index of the rectifier's offset.</summary>
+    public int OffsetIndex { get; }
 
-    public int Offset { get; }
+    /// <summary>The index of the logarithm of the rectifier's scale.</summary>
+    public int LogScaleIndex => OffsetIndex + 1;
 
-    public int Size => Offset + 3;
+    /// <summary>The index of the rectifier's floor.</summary>
+    public int FloorIndex => LogScaleIndex + 1;
 
+    /// <summary>The number of parameters.</summary>
+    public int Size => FloorIndex + 1;
+
+    /// <summary>The least value of each parameter; −∞ if it has none.</summary>
     public double[] Lower { get; }
 
+    /// <summary>The greatest value of each parameter; +∞ if it has none.</summary>
     public double[] Upper { get; }
 
-    /// <summary>Where each filter starts, and whether its norm is 1. Every filter's tail has a mean of 0.</summary>
-    public (int Start, bool UnitNorm)[] Filters =>
-        Kind == FlickerKind.Ln ? [(0, true)] : [(0, true), (SecondFilter, HasSuppression)];
+    /// <summary>Where each filter starts, and whether its norm must be 1. A feedback filter's norm is free.</summary>
+    public List<(int Start, bool HasUnitNorm)> Filters { get; }
 
-    /// <summary>The vector of a model, moved to within the constraints.</summary>
+    /// <summary>How the excitatory nonlinearity is kept in the vector.</summary>
+    public NonlinearityCoding ExcitatoryCoding { get; }
+
+    /// <summary>How the suppressive nonlinearity is kept in the vector, if the model has one.</summary>
+    public NonlinearityCoding SuppressiveCoding { get; }
+
+    private bool HasSuppression => Kind is FlickerKind.Subtractive or FlickerKind.Divisive;
+
+    /// <summary>A model's parameters as a vector, moved to within the constraints.</summary>
     public double[] Pack(FlickerModel model)
     {
-        static IEnumerable<double> Rises(double[] weights) =>
-            weights.Select((weight, i) => weight - (i > 0 ? weights[i - 1] : 0));
-        static IEnumerable<double> Falls(double[] weights) =>
-            weights.Select(
-                (weight, i) => Math.Log(Math.Max(1e-16, weights[i + Math.Sign(Middle - i)]) / Math.Max(1e-16, weight))
-            );
-        IEnumerable<double> Steps(int start, double[] weights) =>
-            IsBump(start) ? Falls(weights)
-            : rectifying ? Rises([.. Rises(weights)])
-            : Rises(weights);
-        double[] second = model.Suppression is var (filter, tents)
-            ? [.. filter, .. Steps(SecondFilter, tents)]
-            : model.Feedback;
+        var excitation = PackBranch(model.Excitation, ExcitatoryCoding);
+        var secondPart = model.Suppression is null ? model.Feedback : PackBranch(model.Suppression, SuppressiveCoding);
         var (scale, offset, floor) = model.Rectifier;
-        return Constrain([
-            .. model.Excitation.Filter,
-            .. Steps(0, model.Excitation.Weights),
-            .. second,
-            offset,
-            Math.Log(scale),
-            floor,
-        ]);
+
+        double[] parameters = [.. excitation, .. secondPart, offset, Math.Log(scale), floor];
+        Constrain(parameters);
+        return parameters;
     }
 
-    /// <summary>Works in place.</summary>
-    public double[] Constrain(double[] vector)
+    /// <summary>The model that a vector of parameters stands for.</summary>
+    public FlickerModel Unpack(double[] parameters)
     {
-        TensorPrimitives.Clamp<double>(vector, Lower, Upper, vector);
-        foreach (var (start, unitNorm) in Filters)
+        var excitation = UnpackBranch(parameters, ExcitatoryFilterStart, ExcitatoryCoding);
+        var scale = Math.Exp(parameters[LogScaleIndex]);
+        var rectifier = new Rectifier(scale, parameters[OffsetIndex], parameters[FloorIndex]);
+        var model = new FlickerModel(Kind, excitation, rectifier, data.BinSeconds, data.Contrast);
+
+        if (HasSuppression)
+            return model with { Suppression = UnpackBranch(parameters, SecondFilterStart, SuppressiveCoding) };
+        if (Kind == FlickerKind.Feedback)
+            return model with { Feedback = parameters[SecondFilterStart..OffsetIndex] };
+        return model;
+    }
+
+    /// <summary>Clips a vector to its bounds, and gives each filter its required tail and norm, in place.</summary>
+    public void Constrain(double[] parameters)
+    {
+        TensorPrimitives.Clamp<double>(parameters, Lower, Upper, parameters);
+        foreach (var (start, hasUnitNorm) in Filters)
         {
-            var filter = vector.AsSpan(start, Lags);
-            TensorPrimitives.Subtract(
-                filter[^TailLags..],
-                TensorPrimitives.Sum<double>(filter[^TailLags..]) / TailLags,
-                filter[^TailLags..]
-            );
-            if (unitNorm)
-                TensorPrimitives.Divide(filter, Math.Max(1e-100, TensorPrimitives.Norm<double>(filter)), filter);
+            var filter = parameters.AsSpan(start, Lags);
+            var tail = filter[^TailLags..];
+            var tailMean = TensorPrimitives.Sum<double>(tail) / TailLags;
+            TensorPrimitives.Subtract(tail, tailMean, tail);
+
+            if (hasUnitNorm)
+            {
+                var norm = Math.Max(LeastNorm, TensorPrimitives.Norm<double>(filter));
+                TensorPrimitives.Divide(filter, norm, filter);
+            }
         }
-        return vector;
     }
 
-    public FlickerModel Unpack(double[] vector)
+    private static double[] PackBranch(Branch branch, NonlinearityCoding coding) =>
+        [.. branch.Filter, .. coding.Increments(branch.Weights)];
+
+    private Branch UnpackBranch(double[] parameters, int filterStart, NonlinearityCoding coding)
     {
-        Branch BranchAt(int start) =>
-            new(
-                vector[start..(start + Lags)],
-                [
-                    .. Enumerable
-                        .Range(0, Tents)
-                        .Select(tent =>
-                        {
-                            var sum = 0.0;
-                            for (var step = 0; step < Tents; step++)
-                                sum += Reach(start, step, tent) * vector[start + Lags + step];
-                            return IsBump(start) ? Math.Exp(-sum) : sum;
-                        }),
-                ]
-            );
-        var rectifier = new Rectifier(Math.Exp(vector[Offset + 1]), vector[Offset], vector[Offset + 2]);
-        return new FlickerModel(Kind, BranchAt(0), rectifier, data.BinSeconds, data.Contrast)
-        {
-            Suppression = HasSuppression ? BranchAt(SecondFilter) : null,
-            Feedback = Kind == FlickerKind.Feedback ? vector[SecondFilter..Offset] : [],
-        };
+        var filterEnd = filterStart + Lags;
+        var weights = coding.Weights(parameters.AsSpan(filterEnd, Tents));
+        return new Branch(parameters[filterStart..filterEnd], weights);
     }
 
-    /// <summary>∂ weight / ∂ step, at [tent × 15 + step], for the branch whose filter begins at <paramref name="start"/>.</summary>
-    public float[] WeightsBySteps(int start, Branch branch) =>
-        [
-            .. Enumerable
-                .Range(0, Tents * Tents)
-                .Select(i =>
-                    Reach(start, i % Tents, i / Tents) * (IsBump(start) ? (float)-branch.Weights[i / Tents] : 1)
-                ),
-        ];
+    private void SetBounds(double meanCount, bool rectifying)
+    {
+        var excitatoryIncrementsStart = ExcitatoryFilterStart + Lags;
+        Lower.AsSpan(excitatoryIncrementsStart, Tents).Clear();
+        if (rectifying)
+            Upper[excitatoryIncrementsStart] = 0;
 
-    /// <summary>How many times a step counts towards a weight.</summary>
-    private int Reach(int start, int step, int tent) =>
-        !Reaches(start, step, tent) ? 0
-        : rectifying && !IsBump(start) ? tent - step + 1
-        : 1;
+        var suppressiveIncrementsStart = SecondFilterStart + Lags;
+        if (HasSuppression)
+            Lower.AsSpan(suppressiveIncrementsStart, Tents).Clear();
+        if (Kind == FlickerKind.Divisive)
+            Upper.AsSpan(suppressiveIncrementsStart, Tents).Fill(SteepestBumpFall);
 
-    private bool IsBump(int start) => start > 0 && Kind == FlickerKind.Divisive;
-
-    // Unless it is multiplied, the first weight does only what the offset does, and stays at 0.
-    private bool Reaches(int start, int step, int tent) =>
-        IsBump(start)
-            ? (step > Middle && tent >= step) || (step < Middle && tent <= step)
-            : tent >= step && (step > 0 || Kind == FlickerKind.Divisive);
+        Lower[LogScaleIndex] = Math.Log(meanCount / ScaleRange);
+        Upper[LogScaleIndex] = Math.Log(ScaleRange * meanCount);
+        Lower[FloorIndex] = LeastFloorShare * meanCount;
+    }
 }

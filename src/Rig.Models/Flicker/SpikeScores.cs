@@ -1,66 +1,55 @@
+using System.Numerics.Tensors;
+
 namespace Rig.Models.Flicker;
 
-/// <summary>How well expected spike counts match the recorded ones.</summary>
+/// <summary>Measures of how well expected spike counts match the recorded ones.</summary>
 public static class SpikeScores
 {
-    /// <summary>The mean of each bin over trials of one length.</summary>
+    // A response whose loss about its own mean is no more than this is constant, apart from rounding.
+    private const double NegligibleLoss = 1e-12;
+
+    /// <summary>The peristimulus time histogram: the mean of each bin over trials of one length.</summary>
+    /// <returns>One value for each bin, in the trials' units. It is empty if there are no trials.</returns>
     public static double[] Psth(IReadOnlyList<double[]> trials)
     {
-        var mean = new double[trials.Count > 0 ? trials[0].Length : 0];
+        if (trials.Count == 0)
+            return [];
+
+        var mean = new double[trials[0].Length];
         foreach (var trial in trials)
-            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(trial, 1.0 / trials.Count, mean, mean);
+            TensorPrimitives.MultiplyAdd(trial, 1.0 / trials.Count, mean, mean);
         return mean;
     }
 
-    /// <summary>1 − Σ (r − r̂)² / Σ (r − r̄)²; null if the response is constant.</summary>
-    public static double? ExplainedVariance(double[] response, double[] expected) =>
-        Explained(response, expected, (r, guess) => (r - guess) * (r - guess));
-
-    /// <summary>The same with the Poisson deviance in place of squares.</summary>
-    internal static double? PoissonExplainedVariance(double[] response, double[] expected) =>
-        Explained(response, expected, (r, guess) => (r > 0 ? r * Math.Log(r / guess) : 0) - (r - guess));
-
     /// <summary>
-    /// The gain in log likelihood over a constant rate, in bits for each spike, averaged over runs of the model.
-    /// Its error is from the scatter between equal blocks of the bins, which must hold a spike.
+    /// R² = 1 − Σ (response − expected)² / Σ (response − mean response)². It is 1 for a perfect prediction, below 0
+    /// for one that is worse than the mean, and null if the response is constant.
     /// </summary>
-    internal static Estimate BitsPerSpike(double[] counts, IEnumerable<double[]> runs, int blocks)
+    public static double? ExplainedVariance(double[] response, double[] expected) =>
+        ExplainedShare(response, expected, SquaredError);
+
+    /// <summary>As <see cref="ExplainedVariance"/>, with the Poisson deviance in place of squared errors.</summary>
+    internal static double? PoissonExplainedVariance(double[] response, double[] expected) =>
+        ExplainedShare(response, expected, HalfPoissonDeviance);
+
+    private static double SquaredError(double response, double expected) =>
+        (response - expected) * (response - expected);
+
+    private static double HalfPoissonDeviance(double response, double expected)
     {
-        var (total, runCount) = (counts.Sum(), 0);
-        var mean = total / counts.Length;
-        double[] gains = new double[blocks],
-            spikes = new double[blocks];
-        foreach (var expected in runs)
-        {
-            runCount++;
-            for (var block = 0; block < blocks; block++)
-            {
-                for (
-                    long i = (long)block * counts.Length / blocks, end = (block + 1L) * counts.Length / blocks;
-                    i < end;
-                    i++
-                )
-                {
-                    gains[block] += (counts[i] > 0 ? counts[i] * Math.Log(expected[i] / mean) : 0) - expected[i] + mean;
-                    spikes[block] += counts[i];
-                }
-            }
-        }
-        var nats = gains.Sum() / (total * runCount);
-        var scatter =
-            gains.Zip(spikes, (gain, count) => Math.Pow((gain - (nats * count)) / runCount, 2)).Sum()
-            * blocks
-            / (blocks - 1);
-        return new Estimate(nats / Math.Log(2), Math.Sqrt(scatter) / total / Math.Log(2))
-        {
-            DegreesOfFreedom = blocks - 1,
-        };
+        var logTerm = response > 0 ? response * Math.Log(response / expected) : 0;
+        return logTerm - (response - expected);
     }
 
-    private static double? Explained(double[] response, double[] expected, Func<double, double, double> loss)
+    private static double? ExplainedShare(double[] response, double[] expected, Func<double, double, double> loss)
     {
         var mean = response.Sum() / Math.Max(1, response.Length);
-        var total = response.Sum(r => loss(r, mean));
-        return total > 1e-12 ? 1 - (response.Zip(expected, loss).Sum() / total) : null;
+        var lossOfMean = response.Sum(value => loss(value, mean));
+        var responseVaries = lossOfMean > NegligibleLoss;
+        if (!responseVaries)
+            return null;
+
+        var lossOfModel = response.Zip(expected, loss).Sum();
+        return 1 - (lossOfModel / lossOfMean);
     }
 }

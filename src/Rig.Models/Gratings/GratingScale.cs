@@ -1,92 +1,83 @@
-using Rig.Models.Fitting;
-
 namespace Rig.Models.Gratings;
 
-/// <summary>A logistic curve of peak response against bar width, whose midpoint is the spatial scale (Karamanlis and Gollisch 2021).</summary>
-/// <param name="Rise">From the floor to the plateau, in the response's units.</param>
-/// <param name="WidthUm">The curve climbs from 27% to 73% between the midpoint − and + this.</param>
+/// <summary>The bar width at which a cell begins to respond to gratings (Karamanlis and Gollisch 2021).</summary>
+/// <remarks>
+/// For each bar width, the response is the peak of the average cycle, over time and over the gratings' phases. A
+/// logistic curve is fitted to these peaks, and its midpoint is the spatial scale. Errors are from a bootstrap over
+/// cycles, which refits the curve each time.
+/// </remarks>
+/// <param name="ScaleUm">The bar width at which the curve is halfway up.</param>
+/// <param name="Rise">The height from the floor to the plateau, in the response's units.</param>
+/// <param name="Floor">The level that the curve starts from, in the response's units.</param>
+/// <param name="WidthUm">The curve is 27% of the way up this far below the midpoint, and 73% this far above.</param>
 public sealed record GratingScale(Estimate ScaleUm, Estimate Rise, double Floor, double WidthUm)
 {
+    private const int FewestBarWidths = 4;
+    private const double LeastStandardErrorsOfGrowth = 3;
+
+    // Stands in for a grating with no response: the two cycles that a bootstrap needs, each of one empty bin.
+    private static readonly double[][] SilentCycles = [new double[1], new double[1]];
+
+    /// <summary>The fitted peak response to bars of a given width.</summary>
     public double At(double barUm) => Floor + (Rise.Value / (1 + Math.Exp((ScaleUm.Value - barUm) / WidthUm)));
 
-    /// <param name="gratings">One for each bar width and phase; null for one that drew no spike.</param>
-    /// <param name="earlier">Tried as one more starting point.</param>
+    /// <summary>Fits the curve to the responses to four or more bar widths.</summary>
+    /// <param name="gratings">One for each bar width and phase. The response is null if it drew no spike.</param>
+    /// <param name="earlier">An earlier fit of the same cell, which is tried as one more start.</param>
+    /// <param name="cancel">Stops the fit.</param>
     public static Fit<GratingScale> Of(
         IReadOnlyList<(double BarUm, Harmonics? Response)> gratings,
         GratingScale? earlier = null,
         CancellationToken cancel = default
     )
     {
-        var byBar = gratings
-            .Index()
-            .GroupBy(grating => grating.Item.BarUm, grating => grating.Index)
-            .OrderBy(bar => bar.Key)
-            .ToList();
-        if (byBar.Count < 4)
-            return Fit.TooLittleData<GratingScale>($"{byBar.Count} bar widths; it needs 4");
-        double[] barsUm = [.. byBar.Select(bar => bar.Key)];
-        double[] Peaks(double[][] averages) => [.. byBar.Select(phases => phases.Max(phase => averages[phase].Max()))];
-        var cycles = gratings
-            .Select(grating =>
-                grating.Response?.Cycles
-                ??
-                [
-                    [0],
-                    [0],
-                ]
-            )
-            .ToList();
-        var peaks = Peaks([.. cycles.Select(RepeatedTrials.Mean)]);
+        var indicesByWidth = Enumerable.Range(0, gratings.Count).ToLookup(index => gratings[index].BarUm);
+        double[] barsUm = [.. indicesByWidth.Select(indices => indices.Key).Order()];
+        if (barsUm.Length < FewestBarWidths)
+            return Fit.TooLittleData<GratingScale>($"{barsUm.Length} bar widths; it needs {FewestBarWidths}");
 
-        // Floor, rise, midpoint, width. The bounds keep the curve from settling on a tail that the data do not reach.
-        var range = peaks.Max() - peaks.Min();
-        double[] lower = [Math.Min(0, peaks.Min() - range), 0, barsUm[0], (barsUm[1] - barsUm[0]) / 4],
-            upper = [peaks.Max(), 3 * range, barsUm[^1], barsUm[^1]];
-        LeastSquaresSolution Solve(double[] heights, double[] start) =>
-            LevenbergMarquardt.Minimise(new Logistic(barsUm, heights), start, lower, upper, cancel);
-        var starts = barsUm[1..^1].Select(barUm => new[] { peaks.Min(), range, barUm, barUm / 4 }).ToList();
-        if (earlier is not null)
-            starts.Add([earlier.Floor, earlier.Rise.Value, earlier.ScaleUm.Value, earlier.WidthUm]);
-        var best = starts.Select(start => Solve(peaks, start)).MinBy(solution => solution.SumOfSquares)!.Parameters;
+        double[] PeaksByWidth(double[][] averageCycles) =>
+            Array.ConvertAll(barsUm, barUm => indicesByWidth[barUm].Max(index => averageCycles[index].Max()));
 
-        var fitted = RepeatedTrials.Bootstrap(cycles, averages =>
+        var cycles = gratings.Select(grating => grating.Response?.Cycles ?? SilentCycles).ToList();
+        var measuredPeaks = PeaksByWidth([.. cycles.Select(RepeatedTrials.MeanCourse)]);
+        var curve = new BarWidthCurveFit(barsUm, measuredPeaks, earlier, cancel);
+
+        double[] Statistics(double[][] averageCycles)
         {
-            var heights = Peaks(averages);
-            return [.. Solve(heights, best).Parameters, heights[^(heights.Length / 2)..].Average() - heights[0]];
-        });
-        var (rise, scale, climb) = (fitted[1], fitted[2], fitted[4]);
-        if (
-            !gratings.Any(grating =>
-                grating.Response is { } h && Math.Min(h.F1.P, h.F2.P) < RepeatedTrials.Significance / gratings.Count
-            )
-        )
+            var peaks = PeaksByWidth(averageCycles);
+            var refitted = curve.Refit(peaks);
+            var widerHalf = peaks[^(peaks.Length / 2)..];
+            var growthFromNarrowest = widerHalf.Average() - peaks[0];
+            return [refitted.Floor, refitted.Rise, refitted.MidpointUm, refitted.WidthUm, growthFromNarrowest];
+        }
+
+        var estimates = RepeatedTrials.Bootstrap(cycles, Statistics);
+        var floor = estimates[0];
+        var rise = estimates[1];
+        var scaleUm = estimates[2];
+        var widthUm = estimates[3];
+        var growth = estimates[4];
+
+        if (!AnyHarmonicIsSignificant(gratings))
             return Fit.NoResponse<GratingScale>("neither F1 nor F2 is significant for any grating");
-        if (!(climb.Value > 3 * climb.StandardError))
+        var growsClearly = growth.Value > LeastStandardErrorsOfGrowth * growth.StandardError;
+        if (!growsClearly)
             return Fit.TooLittleData<GratingScale>("the peak response does not clearly rise with bar width");
-        if (scale.Value <= barsUm[0] || scale.Value >= barsUm[^1])
+        if (scaleUm.Value <= barsUm[0] || scaleUm.Value >= barsUm[^1])
             return Fit.TooLittleData<GratingScale>($"the midpoint is not between {barsUm[0]:0} and {barsUm[^1]:0} µm");
-        return Fit.Good(new GratingScale(scale, rise, fitted[0].Value, fitted[3].Value), $"{barsUm.Length} bar widths");
+        return Fit.Good(new GratingScale(scaleUm, rise, floor.Value, widthUm.Value), $"{barsUm.Length} bar widths");
     }
 
-    private sealed class Logistic(double[] barsUm, double[] peaks) : ILeastSquaresProblem
+    private static bool AnyHarmonicIsSignificant(IReadOnlyList<(double BarUm, Harmonics? Response)> gratings)
     {
-        public int Points => barsUm.Length;
-
-        public void Evaluate(ReadOnlySpan<double> parameters, Span<double> residuals, Span<double> jacobian)
+        // Every grating is another chance of a false response, so each is tested more strictly (Bonferroni).
+        var significanceLevel = RepeatedTrials.SignificanceLevel / gratings.Count;
+        foreach (var (_, response) in gratings)
         {
-            for (var i = 0; i < Points; i++)
-            {
-                var z = (barsUm[i] - parameters[2]) / parameters[3];
-                var share = 1 / (1 + Math.Exp(-z));
-                var slope = parameters[1] * share * (1 - share) / parameters[3];
-                residuals[i] = parameters[0] + (parameters[1] * share) - peaks[i];
-                (jacobian[i], jacobian[Points + i], jacobian[(2 * Points) + i], jacobian[(3 * Points) + i]) = (
-                    1,
-                    share,
-                    -slope,
-                    -slope * z
-                );
-            }
+            if (response is not null && Math.Min(response.F1.P, response.F2.P) < significanceLevel)
+                return true;
         }
+        return false;
     }
 }

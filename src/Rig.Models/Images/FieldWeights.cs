@@ -1,33 +1,61 @@
+using Rig.Core;
 using Rig.Models.Fields;
 
 namespace Rig.Models.Images;
 
-/// <summary>What a field sees of an image, both in Weber contrast.</summary>
-public readonly record struct ImageFeatures(double Mean, double SpatialContrast);
-
-/// <summary>A field's weights on the pixels of images of one size and place, worked out once. Safe on any thread.</summary>
+/// <summary>A receptive field's weight on each pixel, for taking the <see cref="ImageFeatures"/> of images.</summary>
+/// <remarks>
+/// The weights are worked out once, for all images of one size and place. The two papers define the features
+/// differently, so each has its own way to make them. The result never changes, and is safe on any thread.
+/// </remarks>
 public sealed class FieldWeights
 {
+    // The contours of the field that each paper's sums reach to.
+    private const double LiuSigmas = 3;
+    private const double KaramanlisMeanSigmas = 4;
+    private const double KaramanlisContrastSigmas = 2;
+
     private readonly int imagePixels;
     private readonly PixelWindow centre;
 
-    // Liu et al. take both features from the centre's window.
-    private readonly PixelWindow? linearFilter;
+    // Null for Liu et al., who take both features from the centre.
+    private readonly PixelWindow? centreAndSurround;
 
-    private FieldWeights(PixelGrid grid, PixelWindow centre, PixelWindow? linearFilter) =>
-        (imagePixels, this.centre, this.linearFilter) = (grid.Width * grid.Height, centre, linearFilter);
-
-    /// <summary>
-    /// Liu et al. 2022: the mean and the SD of the weighted image within 3σ, both divided by the mean weight.
-    /// Null if the field's centre is off the image, or the field is wider than the image or narrower than a pixel.
-    /// </summary>
-    public static FieldWeights? Liu(Gaussian2D field, PixelGrid grid) =>
-        Suits(field, grid) ? new(grid, new PixelWindow(grid, field, 3, field.Weight), null) : null;
+    private FieldWeights(PixelGrid grid, PixelWindow centre, PixelWindow? centreAndSurround)
+    {
+        imagePixels = grid.Width * grid.Height;
+        this.centre = centre;
+        this.centreAndSurround = centreAndSurround;
+    }
 
     /// <summary>
-    /// Karamanlis and Gollisch 2021: the image through centre and surround within 4σ, and its weighted SD within 2σ.
-    /// Null as for <see cref="Liu"/>.
+    /// Weights for the features of Liu et al. 2022: the mean and the SD of weight × contrast within 3σ, both divided
+    /// by the mean weight.
     /// </summary>
+    /// <param name="field">The Gaussian of the field's centre.</param>
+    /// <param name="grid">Where the images lie on the retina.</param>
+    /// <returns>
+    /// Null if the field's centre is off the image, or its 1σ contour is longer than the image or narrower than a
+    /// pixel.
+    /// </returns>
+    public static FieldWeights? Liu(Gaussian2D field, PixelGrid grid)
+    {
+        if (!FitsImage(field, grid))
+            return null;
+
+        var centre = new PixelWindow(grid, field, LiuSigmas, field.Weight);
+        return new FieldWeights(grid, centre, centreAndSurround: null);
+    }
+
+    /// <summary>
+    /// Weights for the features of Karamanlis and Gollisch 2021: the mean through a difference of Gaussians within
+    /// 4σ, and the SD of the contrast, weighted by the centre, within 2σ.
+    /// </summary>
+    /// <param name="field">The Gaussian of the field's centre.</param>
+    /// <param name="grid">Where the images lie on the retina.</param>
+    /// <param name="surroundStrength">The peak of the surround's Gaussian over that of the centre's.</param>
+    /// <param name="surroundScale">The surround's σ over the centre's.</param>
+    /// <returns>Null in the same cases as <see cref="Liu"/>.</returns>
     public static FieldWeights? Karamanlis(
         Gaussian2D field,
         PixelGrid grid,
@@ -35,45 +63,55 @@ public sealed class FieldWeights
         double surroundScale = 1
     )
     {
-        if (!Suits(field, grid))
+        if (!FitsImage(field, grid))
             return null;
+
         var surround = field with
         {
             SigmaMajorUm = surroundScale * field.SigmaMajorUm,
             SigmaMinorUm = surroundScale * field.SigmaMinorUm,
         };
-        var filter = new PixelWindow(grid, field, 4, point =>
-            field.Weight(point) - (surroundStrength * surround.Weight(point))
-        );
-        return new(grid, new PixelWindow(grid, field, 2, field.Weight), filter);
+        double Difference(PointUm point) => field.Weight(point) - (surroundStrength * surround.Weight(point));
+
+        var centre = new PixelWindow(grid, field, KaramanlisContrastSigmas, field.Weight);
+        var centreAndSurround = new PixelWindow(grid, field, KaramanlisMeanSigmas, Difference);
+        return new FieldWeights(grid, centre, centreAndSurround);
     }
 
-    /// <param name="contrast">An image in Weber contrast, top row first.</param>
+    /// <summary>The mean and the spatial contrast that the field sees in one image.</summary>
+    /// <param name="contrast">An image of the grid's size, in Weber contrast, with its top row first.</param>
     public ImageFeatures Features(ReadOnlySpan<float> contrast)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(contrast.Length, imagePixels);
         var (sum, weightedSquares, squaresOfWeighted) = centre.Sums(contrast);
-        double total = centre.TotalMagnitude,
-            mean = sum / total,
-            pixels = centre.Pixels;
-        return linearFilter is null
-            ? new(mean, Root((squaresOfWeighted - (sum * sum / pixels)) / (pixels - 1)) * pixels / total)
-            : new(
-                linearFilter.Sums(contrast).Sum / linearFilter.TotalMagnitude,
-                Root((weightedSquares / total) - (mean * mean))
-            );
+        var totalWeight = centre.TotalAbsoluteWeight;
+        var centreMean = sum / totalWeight;
 
-        static double Root(double variance) => Math.Sqrt(Math.Max(0, variance));
+        if (centreAndSurround is null)
+        {
+            double pixels = centre.Pixels;
+            var varianceOfWeighted = (squaresOfWeighted - (sum * sum / pixels)) / (pixels - 1);
+            return new ImageFeatures(centreMean, StandardDeviation(varianceOfWeighted) * pixels / totalWeight);
+        }
+
+        var mean = centreAndSurround.Sums(contrast).Sum / centreAndSurround.TotalAbsoluteWeight;
+        var weightedVariance = (weightedSquares / totalWeight) - (centreMean * centreMean);
+        return new ImageFeatures(mean, StandardDeviation(weightedVariance));
     }
 
-    private static bool Suits(Gaussian2D field, PixelGrid grid)
+    /// <summary>The root of a variance that rounding may have left a little below 0.</summary>
+    private static double StandardDeviation(double variance) => Math.Sqrt(Math.Max(0, variance));
+
+    private static bool FitsImage(Gaussian2D field, PixelGrid grid)
     {
+        const double HalfPixel = 0.5;
         var (column, row) = grid.Locate(field.Centre);
-        return column >= -0.5
-            && column <= grid.Width - 0.5
-            && row >= -0.5
-            && row <= grid.Height - 0.5
-            && field.SigmaMinorUm >= 0.5 * grid.UmPerPixel
-            && 2 * field.SigmaMajorUm <= Math.Max(grid.Width, grid.Height) * grid.UmPerPixel;
+        var isWithinColumns = column >= -HalfPixel && column <= grid.Width - HalfPixel;
+        var isWithinRows = row >= -HalfPixel && row <= grid.Height - HalfPixel;
+
+        var longerSideUm = Math.Max(grid.Width, grid.Height) * grid.UmPerPixel;
+        var isWideEnough = field.SigmaMinorUm >= HalfPixel * grid.UmPerPixel;
+        var isShortEnough = 2 * field.SigmaMajorUm <= longerSideUm;
+        return isWithinColumns && isWithinRows && isWideEnough && isShortEnough;
     }
 }

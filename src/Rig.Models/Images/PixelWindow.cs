@@ -4,73 +4,99 @@ using Rig.Models.Fields;
 
 namespace Rig.Models.Images;
 
-/// <summary>Weights on the pixels within a contour of a field. Pixels beyond the image count too, as background.</summary>
+/// <summary>Weights on the pixels that lie within one elliptical contour of a receptive field.</summary>
+/// <remarks>
+/// Each row of pixels crosses the ellipse in one run, so the weights are kept as runs, which vector instructions can
+/// sum. Where the ellipse passes the image's edge, its pixels still count in the totals, as if they showed the
+/// background.
+/// </remarks>
 internal sealed class PixelWindow
 {
-    private readonly (int Offset, float[] Weights)[] rows;
+    private readonly (int FirstPixel, float[] Weights)[] runs;
 
+    /// <summary>Works out the weights.</summary>
+    /// <param name="grid">Where the images lie on the retina.</param>
+    /// <param name="field">Gives the ellipse its centre and shape.</param>
+    /// <param name="sigmas">Which contour to use: 2 for the one at 2σ.</param>
+    /// <param name="weightAt">The weight of a pixel whose centre is at a given point.</param>
     public PixelWindow(PixelGrid grid, Gaussian2D field, double sigmas, Func<PointUm, double> weightAt)
     {
-        var (column, row) = grid.Locate(field.Centre);
-        var (xx, yy, xy) = field.Covariance();
-        var reach = sigmas * Math.Sqrt(yy) / grid.UmPerPixel;
-        var found = new List<(int, float[])>();
-        for (var y = (int)Math.Ceiling(row - reach); y <= row + reach; y++)
+        var (centreColumn, centreRow) = grid.Locate(field.Centre);
+        var (varianceX, varianceY, covariance) = field.Covariance();
+        var halfHeightPixels = sigmas * Math.Sqrt(varianceY) / grid.UmPerPixel;
+        var varianceAlongRow = varianceX - (covariance * covariance / varianceY);
+
+        var runsInImage = new List<(int FirstPixel, float[] Weights)>();
+        for (var row = (int)Math.Ceiling(centreRow - halfHeightPixels); row <= centreRow + halfHeightPixels; row++)
         {
-            // Where this row cuts the ellipse.
-            var upUm = (row - y) * grid.UmPerPixel;
-            var middle = column + (xy / yy * upUm / grid.UmPerPixel);
-            var half =
-                Math.Sqrt(Math.Max(0, (xx - (xy * xy / yy)) * ((sigmas * sigmas) - (upUm * upUm / yy))))
-                / grid.UmPerPixel;
-            int first = (int)Math.Ceiling(middle - half),
-                end = (int)Math.Floor(middle + half) + 1;
-            var weights = new float[end - first];
-            for (var x = first; x < end; x++)
-                TotalMagnitude += Math.Abs(weights[x - first] = (float)weightAt(grid.PositionOf(x, y)));
+            // Find where this row crosses the ellipse.
+            var upUm = (centreRow - row) * grid.UmPerPixel;
+            var middleColumn = centreColumn + (covariance / varianceY * upUm / grid.UmPerPixel);
+            var squaredSigmasLeft = (sigmas * sigmas) - (upUm * upUm / varianceY);
+            var halfWidthPixels = Math.Sqrt(Math.Max(0, varianceAlongRow * squaredSigmasLeft)) / grid.UmPerPixel;
+            var start = (int)Math.Ceiling(middleColumn - halfWidthPixels);
+            var end = (int)Math.Floor(middleColumn + halfWidthPixels) + 1;
+
+            var weights = new float[end - start];
+            for (var i = 0; i < weights.Length; i++)
+            {
+                weights[i] = (float)weightAt(grid.PositionOf(start + i, row));
+                TotalAbsoluteWeight += Math.Abs(weights[i]);
+            }
             Pixels += weights.Length;
-            int from = Math.Max(first, 0),
-                to = Math.Min(end, grid.Width);
-            if (y >= 0 && y < grid.Height && from < to)
-                found.Add(((y * grid.Width) + from, weights[(from - first)..(to - first)]));
+
+            var startInImage = Math.Max(start, 0);
+            var endInImage = Math.Min(end, grid.Width);
+            if (row >= 0 && row < grid.Height && startInImage < endInImage)
+            {
+                var weightsInImage = weights[(startInImage - start)..(endInImage - start)];
+                runsInImage.Add(((row * grid.Width) + startInImage, weightsInImage));
+            }
         }
-        rows = [.. found];
+        runs = [.. runsInImage];
     }
 
+    /// <summary>How many pixels lie within the contour, including any beyond the image.</summary>
     public int Pixels { get; }
 
-    /// <summary>Σ|w|.</summary>
-    public double TotalMagnitude { get; }
+    /// <summary>The sum of the sizes of those pixels' weights.</summary>
+    public double TotalAbsoluteWeight { get; }
 
-    /// <summary>Σwc, Σwc² and Σ(wc)², for weights w and contrasts c.</summary>
+    /// <summary>Σ w·c, Σ w·c² and Σ (w·c)² over an image, for weights w and contrasts c.</summary>
     public (double Sum, double WeightedSquares, double SquaresOfWeighted) Sums(ReadOnlySpan<float> image)
     {
-        Vector<float> sums = default,
-            weightedSquares = default,
-            squares = default;
-        double sum = 0,
-            weightedSquare = 0,
-            square = 0;
-        foreach (var (offset, weights) in rows)
+        // Whole vectors of pixels go into the first three sums, and those left at the end of a run into the others.
+        var vectorSum = Vector<float>.Zero;
+        var vectorWeightedSquares = Vector<float>.Zero;
+        var vectorSquaresOfWeighted = Vector<float>.Zero;
+        var sum = 0.0;
+        var weightedSquares = 0.0;
+        var squaresOfWeighted = 0.0;
+        foreach (var (firstPixel, weights) in runs)
         {
-            var line = image.Slice(offset, weights.Length);
-            var x = 0;
-            for (; x <= line.Length - Vector<float>.Count; x += Vector<float>.Count)
+            var contrasts = image.Slice(firstPixel, weights.Length);
+            var i = 0;
+            for (; i <= contrasts.Length - Vector<float>.Count; i += Vector<float>.Count)
             {
-                var contrast = new Vector<float>(line[x..]);
-                var seen = contrast * new Vector<float>(weights, x);
-                sums += seen;
-                weightedSquares += seen * contrast;
-                squares += seen * seen;
+                var contrast = new Vector<float>(contrasts[i..]);
+                var weighted = contrast * new Vector<float>(weights, i);
+                vectorSum += weighted;
+                vectorWeightedSquares += weighted * contrast;
+                vectorSquaresOfWeighted += weighted * weighted;
             }
-            for (; x < line.Length; x++)
+
+            for (; i < contrasts.Length; i++)
             {
-                var seen = line[x] * weights[x];
-                sum += seen;
-                weightedSquare += seen * line[x];
-                square += seen * seen;
+                var weighted = contrasts[i] * weights[i];
+                sum += weighted;
+                weightedSquares += weighted * contrasts[i];
+                squaresOfWeighted += weighted * weighted;
             }
         }
-        return (sum + Vector.Sum(sums), weightedSquare + Vector.Sum(weightedSquares), square + Vector.Sum(squares));
+
+        sum += Vector.Sum(vectorSum);
+        weightedSquares += Vector.Sum(vectorWeightedSquares);
+        squaresOfWeighted += Vector.Sum(vectorSquaresOfWeighted);
+        return (sum, weightedSquares, squaresOfWeighted);
     }
 }

@@ -9,8 +9,8 @@ public class ContrastIntegrationTests
     [Fact]
     public void Indices_OfGivenResponses_WorkedByHand()
     {
-        HalfAxis a = new(Weight: 1, Half: 4, Opposite: 2, Same: 3),
-            b = new(Weight: 3, Half: 8, Opposite: 4, Same: 6);
+        HalfAxis a = new(Weight: 1, Alone: 4, Opposite: 2, Same: 3),
+            b = new(Weight: 3, Alone: 8, Opposite: 4, Same: 6);
         Assert.Equal(14.0 / 28, HalfAxis.Rectification(a, b));
         Assert.Equal(1 - (21.0 / 28), HalfAxis.Convexity(a, b));
         Assert.Equal(0.5, HalfAxis.RelativeSensitivity(default, default, a, b));

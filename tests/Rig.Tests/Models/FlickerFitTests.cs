@@ -66,8 +66,8 @@ public class FlickerFitTests
     {
         var (filterCovered, bitsCovered, earlier) = (0, 0, (FlickerFit?)null);
         var endless = Simulate(FlickerKind.Ln, 99, 300_000);
-        var trueBits = SpikeScores
-            .BitsPerSpike(endless.Counts, [Cell(FlickerKind.Ln).ExpectedCounts(endless.Stimulus)], 10)
+        var trueBits = BitsPerSpikeScore
+            .Of(endless.Counts, [Cell(FlickerKind.Ln).ExpectedCounts(endless.Stimulus)], 10)
             .Value;
         for (var seed = 0; seed < 20; seed++)
         {
@@ -133,7 +133,7 @@ public class FlickerFitTests
     public void Cost_InVectorCode_MatchesThePlainSum(FlickerKind kind)
     {
         var data = Simulate(kind, 3, 5000);
-        var (bins, expected) = (data.Bins(heldOut: false, Lags), Cell(kind).ExpectedCounts(data.Stimulus));
+        var (bins, expected) = (data.TrainingBins(Lags), Cell(kind).ExpectedCounts(data.Stimulus));
 
         Assert.Equal(
             bins.Sum(t => expected[t] - (data.Counts[t] * Math.Log(expected[t]))),
@@ -164,7 +164,7 @@ public class FlickerFitTests
                 output = new float[length];
             var sums = new double[11];
             FlickerKernels.Convolve(filter, input, 10, output);
-            FlickerKernels.AddDots(output, input, 10, -1, sums);
+            FlickerKernels.AddDotProducts(output, input, 10, -1, sums);
 
             Assert.All(output, (value, t) =>
                 Assert.Equal(filter.Select((weight, lag) => weight * input[10 + t - lag]).Sum(), value, 1e-4)
@@ -181,7 +181,7 @@ public class FlickerFitTests
         var (cell, stimulus) = (Cell(FlickerKind.Subtractive), Simulate(FlickerKind.Ln, 7, 200).Stimulus);
         double[] average = [.. Slow.Select(weight => -weight)],
             expected = cell.ExpectedCounts(stimulus);
-        var swapped = FlickerFit.Oriented(cell, average);
+        var swapped = FlickerFitter.Oriented(cell, average);
 
         Assert.Equal(average, swapped.Excitation.Filter);
         Assert.All(swapped.ExpectedCounts(stimulus), (count, t) => Assert.Equal(expected[t], count, 1e-9));

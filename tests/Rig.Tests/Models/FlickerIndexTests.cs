@@ -27,8 +27,8 @@ public class FlickerIndexTests
     public void BitsPerSpike_SpikesConfinedToAKnownQuarter_IsTwo() =>
         Assert.Equal(
             2,
-            SpikeScores
-                .BitsPerSpike(
+            BitsPerSpikeScore
+                .Of(
                     [1, 0, 0, 0, 1, 0, 0, 0],
                     [
                         [1, 0, 0, 0, 1, 0, 0, 0],

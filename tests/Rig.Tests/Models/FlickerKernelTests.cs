@@ -17,7 +17,7 @@ public class FlickerKernelTests
                 output = Noise(1 + random.Below(150));
             var sums = new double[weights.Length];
             FlickerKernels.Convolve(weights, input, 40, output);
-            FlickerKernels.AddDots(output, input, 40, -1, sums);
+            FlickerKernels.AddDotProducts(output, input, 40, -1, sums);
             Assert.All(output, (value, i) =>
                 Assert.Equal(weights.Select((weight, lag) => weight * input[40 + i - lag]).Sum(), value, 1e-4)
             );
