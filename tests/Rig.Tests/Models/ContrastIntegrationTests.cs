@@ -28,21 +28,34 @@ public class ContrastIntegrationTests
     }
 
     [Fact]
+    [Long]
     public void SquaringSubunits_OverPoissonCells_AreCovered()
     {
         // (c, −c) does as much as (c, 0), and (c/2, c/2) half as much.
         var random = new SeededRandom(1);
         var cells = Enumerable
-            .Range(0, 100)
+            .Range(0, 1200)
             .Select(_ =>
                 ContrastIntegration
                     .Of(Flashes((a, b) => random.Poisson(1 + (40 * (Math.Pow(Dark(a), 2) + Math.Pow(Dark(b), 2))))))
                     .Value!
             )
             .ToList();
-        Assert.InRange(cells.Count(cell => GratingTests.Covers(cell.Rectification, 1)), 89, 99);
-        Assert.InRange(cells.Count(cell => GratingTests.Covers(cell.Convexity, 0.5)), 89, 99);
-        Assert.InRange(cells.Count(cell => GratingTests.Covers(cell.RelativeSensitivity, 0)), 89, 99);
+        Assert.InRange(
+            cells.Count(cell => GratingTests.Covers(cell.Rectification, 1)),
+            0.89 * cells.Count,
+            0.99 * cells.Count
+        );
+        Assert.InRange(
+            cells.Count(cell => GratingTests.Covers(cell.Convexity, 0.5)),
+            0.89 * cells.Count,
+            0.99 * cells.Count
+        );
+        Assert.InRange(
+            cells.Count(cell => GratingTests.Covers(cell.RelativeSensitivity, 0)),
+            0.89 * cells.Count,
+            0.99 * cells.Count
+        );
         Assert.DoesNotContain(cells, cell => cell.PrefersHomogeneity || cell.ReliabilityR2 < 0.8);
     }
 

@@ -15,12 +15,15 @@ public class FlickerFitTests
     private static CancellationToken Cancel => TestContext.Current.CancellationToken;
 
     [Theory]
+    [Long]
     [InlineData(FlickerKind.Subtractive)]
     [InlineData(FlickerKind.Divisive)]
     [InlineData(FlickerKind.Feedback)]
     public void Fit_SimulatedCell_PicksItsKindAndRecoversItsFiltersWithinTheConstraints(FlickerKind kind)
     {
-        var fit = FlickerFit.Of(Simulate(kind, 1, 24_000), Lags, cancel: Cancel).Value!;
+        // The subtractive model imitates a divisive cell to within about 0.002 bits a spike, which takes longer to see.
+        var bins = kind == FlickerKind.Divisive ? 750_000 : 150_000;
+        var fit = FlickerFit.Of(Simulate(kind, 1, bins), Lags, cancel: Cancel).Value!;
 
         var model = fit.Best.Model;
         Assert.Equal(kind, model.Kind);
@@ -29,11 +32,12 @@ public class FlickerFitTests
             Assert.InRange(Math.Abs(TensorPrimitives.Dot<double>(suppression.Filter, Slow)), 0.98, 1);
         else
             Assert.InRange(model.Feedback[0], -4, -1);
-        foreach (
-            var branch in fit
-                .Models.SelectMany(scored => new[] { scored.Model.Excitation, scored.Model.Suppression })
-                .OfType<Branch>()
-        )
+        var branches = fit
+            .Models.SelectMany(scored => new[] { scored.Model.Excitation, scored.Model.Suppression })
+            .OfType<Branch>()
+            .ToList();
+        Assert.Equal(6, branches.Count);
+        foreach (var branch in branches)
         {
             Assert.Equal(1, TensorPrimitives.Norm<double>(branch.Filter), 9);
             Assert.Equal(0, branch.Filter[^5..].Sum(), 9);
@@ -51,7 +55,7 @@ public class FlickerFitTests
     {
         var duel = new Rig.Models.Searches.Duel(FlickerFit.Of(Simulate(kind, 1, 12_000), Lags, cancel: Cancel).Value!);
         var (random, evidence) = (new SeededRandom(1), 0.0);
-        for (var shown = 0; shown < 8; shown++)
+        for (var shown = 0; shown < 40; shown++)
         {
             var sequence = duel.Sequence(480, -3, 3, random);
             double[] counts = [.. Cell(kind).ExpectedCounts(sequence).Select(mean => (double)random.Poisson(mean))];
@@ -62,16 +66,18 @@ public class FlickerFitTests
     }
 
     [Fact]
+    [Long]
     public void Fit_LnCells_HasIntervalsThatCoverTheTruthAndNoRealGainFromSuppression()
     {
+        const int Cells = 80;
         var (filterCovered, bitsCovered, earlier) = (0, 0, (FlickerFit?)null);
-        var endless = Simulate(FlickerKind.Ln, 99, 300_000);
+        var endless = Simulate(FlickerKind.Ln, 99, 1_000_000);
         var trueBits = BitsPerSpikeScore
             .Of(endless.Counts, [Cell(FlickerKind.Ln).ExpectedCounts(endless.Stimulus)], 10)
             .Value;
-        for (var seed = 0; seed < 20; seed++)
+        for (var seed = 0; seed < Cells; seed++)
         {
-            var fit = earlier = FlickerFit.Of(Simulate(FlickerKind.Ln, seed, 10_000), Lags, earlier, Cancel).Value!;
+            var fit = earlier = FlickerFit.Of(Simulate(FlickerKind.Ln, seed, 20_000), Lags, earlier, Cancel).Value!;
             var ln = fit[FlickerKind.Ln];
             filterCovered += Enumerable
                 .Range(0, Lags)
@@ -79,8 +85,8 @@ public class FlickerFitTests
             bitsCovered += ln.BitsPerSpike.Lower95 < trueBits && trueBits < ln.BitsPerSpike.Upper95 ? 1 : 0;
             Assert.InRange(fit.Best.MeanRateBitsPerSpike - ln.BitsPerSpike.Value, 0, 0.02);
         }
-        Assert.InRange(filterCovered / (20.0 * Lags), 0.88, 0.99);
-        Assert.InRange(bitsCovered, 17, 20);
+        Assert.InRange(filterCovered / ((double)Cells * Lags), 0.88, 0.99);
+        Assert.InRange(bitsCovered, 0.85 * Cells, Cells);
     }
 
     [Fact]
@@ -184,7 +190,9 @@ public class FlickerFitTests
         var swapped = FlickerFitter.Oriented(cell, average);
 
         Assert.Equal(average, swapped.Excitation.Filter);
-        Assert.All(swapped.ExpectedCounts(stimulus), (count, t) => Assert.Equal(expected[t], count, 1e-9));
+        var predicted = swapped.ExpectedCounts(stimulus);
+        Assert.Equal(stimulus.Length, predicted.Length);
+        Assert.All(predicted, (count, t) => Assert.Equal(expected[t], count, 1e-9));
     }
 
     private static double[] Unit(double[] filter) =>

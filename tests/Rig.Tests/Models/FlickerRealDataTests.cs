@@ -9,6 +9,7 @@ public class FlickerRealDataTests
     private const int Lags = 45;
 
     [Fact]
+    [Long]
     public void Fit_FourRecordedCells_MatchesTheReferencesAndSuppressionWins()
     {
         static double[] Read(string name) => NumberTable.Read(TestData.Real($"flicker/{name}.txt")).Column(0);

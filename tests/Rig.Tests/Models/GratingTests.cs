@@ -29,11 +29,11 @@ public class GratingTests
     {
         var random = new SeededRandom(1);
         var fits = Enumerable
-            .Range(0, 300)
+            .Range(0, 1200)
             .Select(_ => Spiking(random, t => 40 + (30 * Math.Cos(4 * Math.PI * t))))
             .ToList();
-        Assert.InRange(fits.Count(fit => Covers(fit.F1.Magnitude, 30)), 272, 296);
-        Assert.InRange(fits.Count(fit => fit.F2.P < 0.05), 6, 26);
+        Assert.InRange(fits.Count(fit => Covers(fit.F1.Magnitude, 30)), 1088, 1184);
+        Assert.InRange(fits.Count(fit => fit.F2.P < 0.05), 24, 104);
     }
 
     [Fact]
@@ -58,30 +58,39 @@ public class GratingTests
     }
 
     [Fact]
+    [Long]
     public void Scale_OfPoissonCells_CoversTheMidpoint()
     {
         var random = new SeededRandom(3);
         double[] barsUm = [15, 30, 45, 60, 90, 120, 240];
-        Fit<GratingScale> Cell(Func<double, double> peak) =>
+        Fit<GratingScale> Cell(Func<double, double> peak, int bins = 1000) =>
             GratingScale.Of(
                 [
                     .. barsUm.Select(bar =>
                         (
                             bar,
-                            Spiking(random, t => 5 + (peak(bar) * Math.Exp(-Math.Pow(((t % 0.25) - 0.065) / 0.015, 2))))
+                            Spiking(
+                                random,
+                                t => 5 + (peak(bar) * Math.Exp(-Math.Pow(((t % 0.25) - 0.065) / 0.015, 2))),
+                                bins
+                            )
                         )
                     ),
                 ],
                 cancel: TestContext.Current.CancellationToken
             );
         var scales = Enumerable
-            .Range(0, 40)
-            .Select(_ => Cell(bar => 300 / (1 + Math.Exp((55 - bar) / 12))).Value!.ScaleUm)
+            .Range(0, 120)
+            .Select(_ => Cell(bar => 300 / (1 + Math.Exp((55 - bar) / 12)), bins: 3000).Value!.ScaleUm)
             .ToList();
         Assert.Equal(55, scales.Average(scale => scale.Value), 4.0);
-        Assert.InRange(scales.Count(scale => Covers(scale, 55)), 35, 40);
-        Assert.Equal(Verdict.NoResponse, Cell(_ => 0).Verdict);
-        Assert.Equal(Verdict.TooLittleData, Cell(_ => 200).Verdict);
+        Assert.InRange(scales.Count(scale => Covers(scale, 55)), 105, 120);
+
+        // A verdict rests on significance tests, so a few cells in 100 get the wrong one by chance.
+        int CountOf(Verdict verdict, double peak) =>
+            Enumerable.Range(0, 100).Count(_ => Cell(_ => peak).Verdict == verdict);
+        Assert.InRange(CountOf(Verdict.NoResponse, peak: 0), 90, 100);
+        Assert.InRange(CountOf(Verdict.TooLittleData, peak: 200), 90, 100);
     }
 
     [Fact]
@@ -104,7 +113,7 @@ public class GratingTests
         List<DirectionTuning> Cells(Func<double, double> mean) =>
             [
                 .. Enumerable
-                    .Range(0, 100)
+                    .Range(0, 400)
                     .Select(_ =>
                         DirectionTuning
                             .Of([
@@ -117,12 +126,12 @@ public class GratingTests
             ];
         var directional = Cells(deg => 20 + (16 * double.CosPi((deg - 200) / 180)));
         Assert.All(directional, cell => Assert.True(cell.DirectionSelective));
-        Assert.InRange(directional.Count(cell => Covers(cell.Dsi, 0.4)), 89, 99);
-        Assert.InRange(directional.Count(cell => Covers(cell.DirectionDeg!.Value, 200)), 89, 99);
+        Assert.InRange(directional.Count(cell => Covers(cell.Dsi, 0.4)), 356, 396);
+        Assert.InRange(directional.Count(cell => Covers(cell.DirectionDeg!.Value, 200)), 356, 396);
         Assert.All(Cells(deg => 20 + (16 * double.CosPi((deg - 30) / 90))), cell =>
             Assert.True(cell is { OrientationSelective: true, OrientationDeg.Value: > 110 and < 130 })
         );
-        Assert.InRange(Cells(_ => 20).Count(cell => cell.DsiP < 0.1), 3, 18);
+        Assert.InRange(Cells(_ => 20).Count(cell => cell.DsiP < 0.1), 12, 72);
     }
 
     [Fact]
@@ -170,6 +179,6 @@ public class GratingTests
     private static double[] Course(int bins, Func<double, double> rate) =>
         [.. Enumerable.Range(0, bins).Select(i => rate((i + 0.5) * Bin))];
 
-    private static Harmonics Spiking(SeededRandom random, Func<double, double> rate) =>
-        Harmonics.Of([Course(1000, t => random.Poisson(rate(t) * Bin) / Bin)], Bin, 2).Value!;
+    private static Harmonics Spiking(SeededRandom random, Func<double, double> rate, int bins = 1000) =>
+        Harmonics.Of([Course(bins, t => random.Poisson(rate(t) * Bin) / Bin)], Bin, 2).Value!;
 }

@@ -45,11 +45,11 @@ public class ImageModelsTests
     public void Fit_SimulatedCells_IntervalsCoverTheWeight(ImageOutput output)
     {
         var weights = Enumerable
-            .Range(0, 100)
+            .Range(0, 600)
             .Select(seed => ImageModels.Fit(Cell(seed, output, -0.6), output).Value!.SpatialContrast.ContrastWeight)
             .ToList();
         Assert.Equal(-0.6, weights.Average(weight => weight.Value), 0.02);
-        Assert.InRange(weights.Count(weight => weight.Lower95 < -0.6 && weight.Upper95 > -0.6), 88, 99);
+        Assert.InRange(weights.Count(weight => weight.Lower95 < -0.6 && weight.Upper95 > -0.6), 528, 594);
     }
 
     [Theory]
@@ -186,7 +186,7 @@ public class ImageModelsTests
     {
         // Responses of equal variance with correlation ρ have R² = 2ρ − 1.
         var random = new SeededRandom(6);
-        double[] sharp = [.. Enumerable.Range(0, 400).Select(_ => random.Gaussian())],
+        double[] sharp = [.. Enumerable.Range(0, 1600).Select(_ => random.Gaussian())],
             scales = [30, 60, 120, 180, 240, 480];
         Fit<BlurScale> Of(Func<double, double> r2) =>
             BlurScale.Of(

@@ -75,12 +75,12 @@ public class PopulationTests
     {
         var random = new SeededRandom(1);
         var fits = Enumerable
-            .Range(0, 200)
+            .Range(0, 2000)
             .Select(_ => Pair(random, correlation, trials, (_, trial) => 20 + (drift * trial)))
             .Select(pair => NoiseCorrelation.Of(pair[0], pair[1]).Value!.Correlation)
             .ToList();
         Assert.Equal(correlation, fits.Average(fit => fit.Value), 0.04);
-        Assert.InRange(fits.Count(fit => GratingTests.Covers(fit, correlation)), 180, 198);
+        Assert.InRange(fits.Count(fit => GratingTests.Covers(fit, correlation)), 1800, 1980);
     }
 
     [Fact]
@@ -90,12 +90,12 @@ public class PopulationTests
         var single = 18 * Math.Pow(Math.Sin(Math.PI / 8) / (Math.PI / 4), 2);
         var random = new SeededRandom(2);
         var fits = Enumerable
-            .Range(0, 100)
+            .Range(0, 1500)
             .Select(_ => FisherInformation.Of(Pair(random, 0.6, 12, (d, _) => 3 * double.CosPi(d / 4.0))).Value!)
             .ToList();
         Assert.Equal(2 * single / 1.6, fits.Average(fit => fit.InformationPerRad2.Value), 0.25);
         Assert.Equal(2 * single, fits.Average(fit => fit.IndependentPerRad2.Value), 0.4);
-        Assert.InRange(fits.Count(fit => GratingTests.Covers(fit.InformationPerRad2, 2 * single / 1.6)), 88, 99);
+        Assert.InRange(fits.Count(fit => GratingTests.Covers(fit.InformationPerRad2, 2 * single / 1.6)), 1320, 1485);
     }
 
     [Fact]
