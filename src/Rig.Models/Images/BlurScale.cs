@@ -47,9 +47,11 @@ public sealed record BlurScale(
             return Fit.TooLittleData<BlurScale>($"{blurred.Count} scales of blur; it needs {FewestScales}");
         var reliabilityR2 = reliability.Value.SymmetrisedR2.Value;
         if (reliabilityR2 <= LeastReliabilityR2)
+        {
             return Fit.NoResponse<BlurScale>(
                 $"responses to the sharp images do not repeat (R² = {reliabilityR2:0.00})"
             );
+        }
 
         var evenMeans = ImageSetStatistics.MeanResponses(sharp, int.IsEvenInteger);
         var oddMeans = ImageSetStatistics.MeanResponses(sharp, int.IsOddInteger);

@@ -37,9 +37,11 @@ public sealed record FisherInformation(Estimate InformationPerRad2, Estimate Ind
     {
         var cells = responses.Count;
         if (cells == 0 || responses[0].Length < FewestDirections)
+        {
             return Fit.TooLittleData<FisherInformation>(
                 $"it needs a responsive cell and {FewestDirections} directions"
             );
+        }
 
         var trials = responses[0].Min(direction => direction.Length);
         if (cells > MostCells(trials))

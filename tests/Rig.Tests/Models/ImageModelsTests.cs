@@ -10,7 +10,8 @@ public class ImageModelsTests
     [Fact]
     public void Features_OfAnEdge_MatchBothPapersFormulas()
     {
-        // The right half is +1 and the left is 0. Within 3σ the mean weight is (1 − e^−4.5) / 4.5, and its mean square 1/9.
+        // The right half is +1 and the left is 0.
+        // Within 3σ the mean weight is (1 − e^−4.5) / 4.5, and its mean square 1/9.
         var grid = new PixelGrid(100, 100, 5, new(30, -70));
         float[] image = [.. Enumerable.Range(0, 10_000).Select(i => i % 100 >= 50 ? 1f : 0)];
         var field = grid.Field(49.5, 49.5, 100, 30, 64);
