@@ -6,104 +6,136 @@ using Rig.Recordings.Log;
 
 namespace Rig.Experiments.Electrodes;
 
-/// <summary>The state of a rig's amplifiers, which outlives a run. Each change goes to the outputs and to the log.</summary>
+/// <summary>The modes and holding values of a rig's patch amplifiers, which outlive a run.</summary>
+/// <remarks>
+/// Each change goes to the board's outputs, with the limits of the new mode, and then to the log. The list of states is
+/// replaced whole, so any thread can read it with no lock.
+/// </remarks>
 public sealed class AmplifierBank
 {
+    /// <summary>The error for a command that the board cannot play.</summary>
     internal const string NoSinglePoint = "a dynamic clamp needs the acquisition device in single-point mode";
+
+    private const int NoOutput = -1;
 
     private readonly ISampleSource? source;
     private readonly Action<LogRecord> log;
-    private readonly int[] outputs;
+    private readonly int[] outputByUnit;
     private volatile AmplifierState[] states;
 
-    /// <param name="source">Null in a preview.</param>
+    /// <summary>Finds each amplifier's channels, and holds its output as the rig file says.</summary>
+    /// <param name="descriptions">The rig file's amplifiers.</param>
+    /// <param name="source">The board; null in a preview.</param>
+    /// <param name="log">Takes each change.</param>
     internal AmplifierBank(
         IReadOnlyList<AmplifierDescription> descriptions,
         ISampleSource? source,
         Action<LogRecord> log
     )
     {
-        (Descriptions, this.source, this.log) = (descriptions, source, log);
+        Descriptions = descriptions;
+        this.source = source;
+        this.log = log;
         if (descriptions.Count > 0 && source?.Layout.ElectrodePositions.Count > 0)
             throw new InputException("[[amplifier]]", "a rig has either an array or amplifiers, not both");
-        outputs =
-        [
-            .. descriptions.Select(it =>
-                source is null || it.Output is null ? -1 : Find(it, "output", it.Output, Outputs?.Names ?? [])
-            ),
-        ];
-        states =
-        [
-            .. descriptions.Select(
-                (it, unit) =>
-                    new AmplifierState(
-                        unit,
-                        it.Name,
-                        source is null
-                            ? unit
-                            : Find(it, "input", it.Input, [.. source.Layout.Channels.Select(channel => channel.Name)]),
-                        it.Mode,
-                        it.InputPerVolt(it.Mode),
-                        it.Holding(it.Mode)
-                    )
-            ),
-        ];
-        Array.ForEach(states, Drive);
+
+        outputByUnit = [.. descriptions.Select(OutputOf)];
+        states = [.. descriptions.Select(InitialState)];
+        foreach (var state in states)
+            HoldOutput(state);
     }
 
-    /// <summary>By unit.</summary>
+    /// <summary>Each amplifier as it is now, by unit.</summary>
     public IReadOnlyList<AmplifierState> States => states;
 
-    /// <summary>Asks the operator to do something at the amplifier, and blocks until the answer: true if it is done.</summary>
+    /// <summary>
+    /// Asks the operator to do something at the amplifier, and waits. It gives true if that was done.
+    /// </summary>
     public Func<string, CancellationToken, bool>? AskOperator { get; set; }
 
+    /// <summary>The rig file's amplifiers, by unit.</summary>
     internal IReadOnlyList<AmplifierDescription> Descriptions { get; }
 
+    /// <summary>The board's outputs; null if it has none.</summary>
     internal OutputSchedule? Outputs => (source as IOutputDevice)?.Outputs;
 
-    /// <summary>Sets the mode and holding value. With no mode, the output can be nothing but 0 V.</summary>
+    /// <summary>Sets the mode, and the holding value in mV or pA. With no mode, the output can only be 0 V.</summary>
     internal void Set(int unit, AmplifierMode? mode, double holding)
     {
-        var state = states[unit] with
-        {
-            Mode = mode,
-            Holding = holding,
-            InputPerVolt = mode is { } known ? Descriptions[unit].InputPerVolt(known) : double.NaN,
-        };
-        Drive(state);
-        states = [.. states.Select(other => other.Unit == unit ? state : other)];
-        log(state);
+        var inputPerVolt = mode is { } known ? Descriptions[unit].InputPerVolt(known) : double.NaN;
+        var changed = states[unit] with { Mode = mode, Holding = holding, InputPerVolt = inputPerVolt };
+        HoldOutput(changed);
+        states = [.. states.Select(state => state.Unit == unit ? changed : state)];
+        log(changed);
     }
 
-    internal void Play(int unit, OutputSignal signal) => Outputs?.Play(outputs[unit], signal);
+    /// <summary>Queues a signal on an amplifier's output.</summary>
+    internal void Play(int unit, OutputSignal signal) => Outputs?.Play(outputByUnit[unit], signal);
 
-    /// <summary>Has the amplifier itself switched. Returns false if nobody confirms that it was.</summary>
+    /// <summary>Has the amplifier itself switched. It gives false if nobody confirms that it was.</summary>
     internal bool Switch(int unit, AmplifierMode mode, CancellationToken cancel)
     {
-        (source as IAmplifierSwitch)?.SetMode(unit, mode);
-        return source is null or IAmplifierSwitch
-            || AskOperator?.Invoke(
-                $"The command is at 0 V. Switch amplifier '{states[unit].Name}' to {Parameter.Format(mode)}.",
-                cancel
-            ) == true;
+        if (source is null)
+            return true;
+        if (source is IAmplifierSwitch remoteControl)
+        {
+            remoteControl.SetMode(unit, mode);
+            return true;
+        }
+
+        var request = $"The command is at 0 V. Switch amplifier '{states[unit].Name}' to {Parameter.Format(mode)}.";
+        return AskOperator?.Invoke(request, cancel) ?? false;
     }
 
-    private static int Find(AmplifierDescription amplifier, string what, string name, IReadOnlyList<string> names) =>
-        names.ToList().FindIndex(other => other.Equals(name, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index
-            ? index
-            : throw new InputException(
-                $"amplifier '{amplifier.Name}'",
-                $"the acquisition device has no {what} '{name}'{(names.Count > 0 ? $"; {Spelling.Suggest(name, names)}" : "")}"
-            );
-
-    private void Drive(AmplifierState state)
+    private static int FindChannel(AmplifierDescription amplifier, string direction, string name, List<string> names)
     {
-        if (outputs[state.Unit] < 0)
+        var index = names.FindIndex(other => other.Equals(name, StringComparison.OrdinalIgnoreCase));
+        if (index >= 0)
+            return index;
+
+        var suggestion = names.Count > 0 ? $"; {Spelling.Suggest(name, names)}" : "";
+        throw new InputException(
+            $"amplifier '{amplifier.Name}'",
+            $"the acquisition device has no {direction} '{name}'{suggestion}"
+        );
+    }
+
+    private int OutputOf(AmplifierDescription amplifier)
+    {
+        if (source is null || amplifier.Output is null)
+            return NoOutput;
+        return FindChannel(amplifier, "output", amplifier.Output, [.. Outputs?.Names ?? []]);
+    }
+
+    private AmplifierState InitialState(AmplifierDescription amplifier, int unit)
+    {
+        var inputNames = source?.Layout.Channels.Select(input => input.Name).ToList();
+        var channel = inputNames is null ? unit : FindChannel(amplifier, "input", amplifier.Input, inputNames);
+        var mode = amplifier.Mode;
+        return new AmplifierState(
+            unit,
+            amplifier.Name,
+            channel,
+            mode,
+            amplifier.InputPerVolt(mode),
+            amplifier.Holding(mode)
+        );
+    }
+
+    private void HoldOutput(AmplifierState state)
+    {
+        var output = outputByUnit[state.Unit];
+        if (output == NoOutput)
             return;
+        if (state.Mode is not { } mode)
+        {
+            Outputs?.Hold(output, state.Holding, lowVolts: 0, highVolts: 0);
+            return;
+        }
+
         var amplifier = Descriptions[state.Unit];
-        var (limit, perVolt) = state.Mode is { } mode
-            ? (amplifier.Limit(mode), amplifier.CommandPerVolt(mode))
-            : (0, 1);
-        Outputs?.Hold(outputs[state.Unit], state.Holding / perVolt, -limit / perVolt, limit / perVolt);
+        var commandPerVolt = amplifier.CommandPerVolt(mode);
+        var limitVolts = amplifier.Limit(mode) / commandPerVolt;
+        Outputs?.Hold(output, state.Holding / commandPerVolt, -limitVolts, limitVolts);
     }
 }

@@ -1,89 +1,131 @@
 using System.Text.Json;
 using Rig.Core;
+using Rig.Experiments.Live;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 
 namespace Rig.Experiments;
 
 /// <summary>Cuts a recording into the trials that its protocols had, so that the same analyses run on it.</summary>
+/// <remarks>
+/// It walks once through the frames and the spikes, which are both in order of time, so only one trial's spikes are
+/// held at once. A trial's samples stay on disk until an analysis asks for them.
+/// </remarks>
 public static class RecordedTrials
 {
     /// <summary>A trial for each epoch that was shown, in order.</summary>
+    /// <param name="recording">The recording to cut.</param>
     /// <param name="spikes">In order of time; by default the recording's own.</param>
     public static IEnumerable<Trial> Read(Recording recording, IEnumerable<Spike>? spikes = null)
     {
-        var epochs = recording.All<EpochQueued>().ToDictionary(epoch => epoch.Epoch);
-        var faulty = recording.All<EpochEnded>().Where(end => end.TimingFault).Select(end => end.Epoch).ToHashSet();
-        var (frames, layout) = (recording.Frames, recording.Metadata.Acquisition);
-        var states = recording.All<AmplifierState>().GroupBy(state => state.Unit).OrderBy(unit => unit.Key).ToList();
-        var kinds = ResponseKinds(recording);
-        Live.Inputs Between(double from, double to)
+        var uncutEpochs = recording.All<EpochQueued>().ToDictionary(epoch => epoch.Epoch);
+        var faultyEpochs = recording
+            .All<EpochEnded>()
+            .Where(end => end.TimingFault)
+            .Select(end => end.Epoch)
+            .ToHashSet();
+        var amplifierHistories = recording
+            .All<AmplifierState>()
+            .GroupBy(state => state.Unit)
+            .OrderBy(unit => unit.Key)
+            .ToList();
+        var responseKinds = ResponseKindsByStep(recording);
+        var sampleRateHz = recording.Metadata.Acquisition.SampleRateHz;
+        using var train = new SpikeTrain(spikes ?? recording.ReadSpikes());
+
+        // The very last frame has no end, so no trial can start with it.
+        for (var first = 0; first < recording.Frames.Count - 1; first++)
         {
-            var start = Math.Max(recording.FirstSample, (long)Math.Ceiling(from));
-            return new Live.Inputs(layout, start, channel =>
-                recording.ReadChannel(channel, start, (long)Math.Ceiling(to))
-            );
-        }
-        using var train = (spikes ?? recording.ReadSpikes()).GetEnumerator();
-        var more = train.MoveNext();
-        for (var first = 0; first < frames.Count - 1; first++)
-        {
-            if (!epochs.Remove(frames[first].Epoch, out var epoch))
+            if (!uncutEpochs.TryGetValue(recording.Frames[first].Epoch, out var epoch))
                 continue;
-            var end = first;
-            while (
-                end < frames.Count - 1
-                && frames[end].Epoch == epoch.Epoch
-                && frames[end].Frame < epoch.Scene.Frames - epoch.RestFrames
-            )
-                end++;
-            var within = new List<Spike>();
-            for (; more && train.Current.Sample < frames[end].OnsetSample; more = train.MoveNext())
-            {
-                if (train.Current.Sample >= frames[first].OnsetSample)
-                    within.Add(train.Current);
-            }
-            var (from, to) = (frames[first].OnsetSample, frames[end].OnsetSample);
+            uncutEpochs.Remove(epoch.Epoch);
+
+            var refreshes = RefreshesOf(epoch, recording.Frames, first);
+            var fromSample = refreshes[0].OnsetSample;
+            var toSample = refreshes[^1].OnsetSample;
             var trial = new Trial(
                 epoch,
-                [.. frames.Skip(first).Take(end - first + 1)],
+                refreshes,
                 recording.Screen.FramesPerRefresh,
-                null,
-                within,
-                layout.SampleRateHz,
-                faulty.Contains(epoch.Epoch)
+                onsetSample: null,
+                train.TakeBetween(fromSample, toSample),
+                sampleRateHz,
+                timingFault: faultyEpochs.Contains(epoch.Epoch)
             )
             {
-                Inputs = Between(from, to),
-                Amplifiers =
-                [
-                    .. states.Select(unit => unit.LastOrDefault(state => state.Sample <= from, unit.First())),
-                ],
-                Kind = kinds.GetValueOrDefault(epoch.Step),
+                Inputs = InputsBetween(recording, fromSample, toSample),
+                Amplifiers = amplifierHistories.ConvertAll(history => StateAt(history, fromSample)),
+                Kind = responseKinds.GetValueOrDefault(epoch.Step),
             };
-            trial.Baseline = Between(
-                trial.OnsetSample - (Trial.BaselineSeconds * layout.SampleRateHz),
-                trial.OnsetSample
-            );
+            var baselineStart = trial.OnsetSample - (Trial.BaselineSeconds * sampleRateHz);
+            trial.Baseline = InputsBetween(recording, baselineStart, trial.OnsetSample);
             yield return trial;
         }
     }
 
+    /// <summary>The epoch's refreshes up to its rest, and then the one that follows them.</summary>
+    private static List<ShownFrame> RefreshesOf(EpochQueued epoch, IReadOnlyList<ShownFrame> frames, int first)
+    {
+        var trialFrames = epoch.Scene.Frames - epoch.RestFrames;
+        var refreshes = new List<ShownFrame>();
+        for (var i = first; i < frames.Count; i++)
+        {
+            refreshes.Add(frames[i]);
+            var isInTrial = frames[i].Epoch == epoch.Epoch && frames[i].Frame < trialFrames;
+            if (!isInTrial)
+                break;
+        }
+        return refreshes;
+    }
+
+    private static Inputs InputsBetween(Recording recording, double fromSample, double toSample)
+    {
+        var start = Math.Max(recording.FirstSample, (long)Math.Ceiling(fromSample));
+        var end = (long)Math.Ceiling(toSample);
+        return new Inputs(recording.Metadata.Acquisition, start, channel => recording.ReadChannel(channel, start, end));
+    }
+
+    private static AmplifierState StateAt(IEnumerable<AmplifierState> history, double sample) =>
+        history.LastOrDefault(state => state.Sample <= sample) ?? history.First();
+
     /// <summary>What each step's <c>response</c> parameter, or else its caller's, asked for.</summary>
-    private static Dictionary<int, ResponseKind> ResponseKinds(Recording recording)
+    private static Dictionary<int, ResponseKind> ResponseKindsByStep(Recording recording)
     {
         var kinds = new Dictionary<int, ResponseKind>();
         foreach (var step in recording.All<StepStarted>())
         {
-            var word = JsonSerializer
-                .Deserialize<Dictionary<string, JsonElement>>(step.ParametersJson)
-                ?.GetValueOrDefault("response")
-                .ToString();
-            kinds[step.Step] =
-                Enum.TryParse(word, ignoreCase: true, out ResponseKind kind) && kind != ResponseKind.Auto
-                    ? kind
-                    : kinds.GetValueOrDefault(step.Parent);
+            var parameters = JsonSerializer.Deserialize<Dictionary<string, JsonElement>>(step.ParametersJson);
+            var word = parameters?.GetValueOrDefault("response").ToString();
+            var hasOwn = Enum.TryParse(word, ignoreCase: true, out ResponseKind own) && own != ResponseKind.Auto;
+            kinds[step.Step] = hasOwn ? own : kinds.GetValueOrDefault(step.Parent);
         }
         return kinds;
+    }
+
+    /// <summary>Spikes in order of time, which are handed out once and only forwards.</summary>
+    private sealed class SpikeTrain : IDisposable
+    {
+        private readonly IEnumerator<Spike> spikes;
+        private bool hasMore;
+
+        public SpikeTrain(IEnumerable<Spike> spikes)
+        {
+            this.spikes = spikes.GetEnumerator();
+            hasMore = this.spikes.MoveNext();
+        }
+
+        public List<Spike> TakeBetween(double fromSample, double toSample)
+        {
+            var taken = new List<Spike>();
+            while (hasMore && spikes.Current.Sample < toSample)
+            {
+                if (spikes.Current.Sample >= fromSample)
+                    taken.Add(spikes.Current);
+                hasMore = spikes.MoveNext();
+            }
+            return taken;
+        }
+
+        public void Dispose() => spikes.Dispose();
     }
 }

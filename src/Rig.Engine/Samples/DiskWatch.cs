@@ -4,27 +4,32 @@ using Rig.Recordings.Log;
 
 namespace Rig.Experiments.Live;
 
-/// <summary>Ends a run for its disk's sake while all that has been acquired can still be saved.</summary>
+/// <summary>Ends a run because of its disk, while all that has been acquired can still be saved.</summary>
 /// <param name="isRealTime">In simulated time the rig just waits for a slow disk.</param>
+/// <param name="log">Takes the alarm when the disk stalls, and the note when it works again.</param>
 internal sealed class DiskWatch(bool isRealTime, Action<LogRecord> log)
 {
     /// <summary>A disk that confirms nothing for this long has stalled.</summary>
     public const double StallSeconds = 3;
 
-    // A hiccup costs nothing while the buffer lasts, and a stopped run costs tissue.
+    // A short stall costs nothing while the buffer lasts, and a stopped run costs tissue.
     private const double LongestStallSeconds = 15;
     private const double FullestBuffer = 0.9;
 
-    private bool stalled;
+    private bool wasStalled;
 
     /// <summary>Why the run must end, or null.</summary>
+    /// <param name="writer">The recording.</param>
     /// <param name="backlog">How full the buffer before the disk is, from 0 to 1.</param>
     public DeviceException? Fault(RecordingWriter writer, double backlog)
     {
         if (writer.IsDiskNearlyFull)
+        {
             return new DeviceException(
                 "The disk is nearly full, so the run is stopped. The recording is whole up to here."
             );
+        }
+
         var waitedSeconds = isRealTime ? writer.UnflushedSeconds : 0;
         if (waitedSeconds > LongestStallSeconds || backlog > FullestBuffer)
         {
@@ -33,17 +38,18 @@ internal sealed class DiskWatch(bool isRealTime, Action<LogRecord> log)
                     + "and waits for the disk. If you end Rig before that, use rig recover."
             );
         }
-        if (stalled != waitedSeconds > StallSeconds)
-        {
-            log(
-                (stalled = !stalled)
-                    ? new Note(
-                        NoteKind.Alarm,
-                        $"The disk has taken nothing for {StallSeconds} s. Samples are waiting in memory."
-                    )
-                    : new Note(NoteKind.Note, "The disk works again, and nothing was lost.")
-            );
-        }
+
+        var isStalled = waitedSeconds > StallSeconds;
+        if (isStalled && !wasStalled)
+            RaiseAlarm();
+        if (wasStalled && !isStalled)
+            log(new Note(NoteKind.Note, "The disk works again, and nothing was lost."));
+        wasStalled = isStalled;
         return null;
     }
+
+    private void RaiseAlarm() =>
+        log(
+            new Note(NoteKind.Alarm, $"The disk has taken nothing for {StallSeconds} s. Samples are waiting in memory.")
+        );
 }

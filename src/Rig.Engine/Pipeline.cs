@@ -1,0 +1,282 @@
+using System.Diagnostics;
+using Rig.Core;
+using Rig.Core.Devices;
+using Rig.Core.Rigs;
+using Rig.Devices;
+using Rig.Recordings;
+using Rig.Recordings.Log;
+using Rig.Stimuli.Calibration;
+using Rig.Stimuli.Images;
+using Rig.Stimuli.Rendering;
+using Rig.Stimuli.Staging;
+
+namespace Rig.Experiments.Live;
+
+/// <summary>An open rig, in which samples flow from the source to the recording and to the analysis.</summary>
+/// <remarks>
+/// On the wall clock, acquiring, recording and analysing each have a thread, and go on between runs. In simulated time
+/// there are no threads: whoever waits for the rig does all three in turn, one block at a time. If any of them fails,
+/// the outputs go back to their holding values, an alarm is raised, and <see cref="Failure"/> says why.
+/// </remarks>
+public sealed class Pipeline : IDisposable
+{
+    private const double BlockSeconds = 0.01;
+    private const int DetachPollMs = 2;
+
+    /// <summary>How long a waiting protocol goes without looking whether it has been stopped.</summary>
+    private static readonly TimeSpan LongestAdvance = TimeSpan.FromMilliseconds(20);
+
+    /// <summary>Null in simulated time.</summary>
+    private readonly SampleThreads? threads;
+    private readonly SampleBlock simulatedBlock;
+    private readonly RecordingLink recording;
+    private readonly DiskWatch diskWatch;
+    private readonly AutoResetEvent analysed = new(initialState: false);
+    private volatile bool isClosing;
+    private bool isStarted;
+    private Exception? failure;
+    private long acquiredSample;
+
+    /// <summary>
+    /// Joins the devices, and takes them over: it disposes of them. Nothing flows until <see cref="Start"/>.
+    /// </summary>
+    /// <exception cref="InputException">
+    /// The rig file names a channel or a line that the source does not have.
+    /// </exception>
+    public Pipeline(RigDescription rig, ISampleSource source, IStage stage)
+    {
+        Description = rig;
+        Source = source;
+        Stage = stage;
+        Screen = new Screen(rig.Display, stage.Info.RefreshHz);
+
+        recording = new RecordingLink(Fail);
+        Analysis = new LiveAnalysis(rig, source, stage, Log);
+        Ttl = new TtlLines(rig, source, Log);
+        diskWatch = new DiskWatch(source.IsRealTime, Log);
+        simulatedBlock = NewBlock();
+        threads = source.IsRealTime ? new SampleThreads(source.Layout, NewBlock, Fail) : null;
+    }
+
+    /// <summary>Raised for every record, whether or not it is being saved, on the thread that made it.</summary>
+    public event Action<LogRecord>? Logged;
+
+    /// <summary>
+    /// Raised on the analysis thread, which a listener must not hold up. The block is valid only meanwhile.
+    /// </summary>
+    public event Action<SampleBlock>? BlockAnalysed;
+
+    /// <summary>Raised for each epoch just before the stage gets it, with its images by hash.</summary>
+    public event Action<EpochQueued, IReadOnlyDictionary<string, LinearImage>>? Queued;
+
+    /// <summary>What the rig file says.</summary>
+    public RigDescription Description { get; }
+
+    /// <summary>The acquisition device, whose sample index is the rig's clock.</summary>
+    public ISampleSource Source { get; }
+
+    /// <summary>What shows the epochs.</summary>
+    public IStage Stage { get; }
+
+    /// <summary>The rig's other devices. The pipeline disposes of them.</summary>
+    public EquipmentRack Equipment { get; init; } = EquipmentRack.Empty;
+
+    /// <summary>The display, at the refresh rate that the stage measured.</summary>
+    public Screen Screen { get; }
+
+    /// <summary>The display's calibrations, and the filters that the rig file names.</summary>
+    public LightPath Light => field ??= LightPath.Of(Description, Description.Name);
+
+    /// <summary>The spikes, units and frame times found so far.</summary>
+    public LiveAnalysis Analysis { get; }
+
+    /// <summary>How far the analysis is behind the samples.</summary>
+    public double AnalysisLagMs
+    {
+        get
+        {
+            var lagSamples = Math.Max(0, Volatile.Read(ref acquiredSample) - Analysis.Sample);
+            return 1000 * lagSamples / Source.Layout.SampleRateHz;
+        }
+    }
+
+    /// <summary>How full the buffer before the disk is, from 0 to 1.</summary>
+    public double DiskBacklog => threads?.DiskBacklog ?? 0;
+
+    /// <summary>Why samples no longer flow or can no longer be saved; null while all is well.</summary>
+    public Exception? Failure => Volatile.Read(ref failure);
+
+    /// <summary>The trigger line, and the line that marks epochs.</summary>
+    internal TtlLines Ttl { get; }
+
+    /// <summary>
+    /// The id of the epoch that was queued last. Ids rise across runs, since the stage outlives them.
+    /// </summary>
+    internal int LastEpoch { get; set; } = -1;
+
+    /// <summary>Starts the source. Calling it again does nothing.</summary>
+    public void Start()
+    {
+        if (isStarted)
+            return;
+        isStarted = true;
+        Source.Start();
+        threads?.Start(AcquireOnWallClock, recording.Record, Analyse, afterAcquiring: Stage.LeaveThread);
+    }
+
+    /// <summary>
+    /// Stamps a record with the sample clock, saves it if a recording is on, and tells those who listen.
+    /// </summary>
+    public void Log(LogRecord record)
+    {
+        var stamped = record with { Sample = Analysis.Sample };
+        Save(writer => writer.Append(stamped));
+        Logged?.Invoke(stamped);
+    }
+
+    /// <summary>
+    /// Closes the source first, since that makes the outputs safe, and then the stage and the equipment.
+    /// </summary>
+    public void Dispose()
+    {
+        if (isClosing)
+            return;
+        isClosing = true;
+        threads?.Dispose();
+
+        // Each is disposed of even if the one before it throws.
+        using (Equipment)
+        using (Stage)
+            Source.Dispose();
+
+        if (threads?.HaveEnded ?? true)
+            analysed.Dispose();
+    }
+
+    /// <summary>Lets a little time pass: one block, or on the wall clock until the next has been analysed.</summary>
+    internal void Advance()
+    {
+        if (Source.IsRealTime)
+        {
+            analysed.WaitOne(LongestAdvance);
+            return;
+        }
+        try
+        {
+            var hasSamples = Read(simulatedBlock);
+            if (!hasSamples)
+                return;
+            recording.Record(simulatedBlock);
+            Analyse(simulatedBlock);
+        }
+        catch (Exception error)
+        {
+            Fail(error);
+        }
+    }
+
+    /// <summary>Does something with the recording, if one is being made.</summary>
+    internal void Save(Action<RecordingWriter> write) => recording.Save(write);
+
+    /// <summary>Hands an epoch to the stage.</summary>
+    internal void Show(EpochQueued epoch, IReadOnlyDictionary<string, LinearImage> images)
+    {
+        Queued?.Invoke(epoch, images);
+        Stage.Enqueue(epoch.Epoch, epoch.Scene, images);
+    }
+
+    /// <summary>Starts to save samples and records; null saves nothing.</summary>
+    internal void Attach(RecordingWriter? writer)
+    {
+        recording.Attach(writer);
+        Analysis.Epochs.SaveTo(writer);
+    }
+
+    /// <summary>
+    /// Stops saving, once the disk has every sample that the log speaks of. It waits for a stalled disk however long
+    /// that takes, since there is no other copy.
+    /// </summary>
+    internal void Detach()
+    {
+        recording.EndAt(Analysis.Sample);
+        while (!isClosing && IsWaitingForDisk())
+            Thread.Sleep(DetachPollMs);
+        recording.Detach();
+    }
+
+    private bool IsWaitingForDisk()
+    {
+        var hasSamplesToWrite = recording.IsBehind && threads is { IsWriting: true };
+        return hasSamplesToWrite || recording.Writer?.UnflushedSeconds > DiskWatch.StallSeconds;
+    }
+
+    /// <summary>Fills the block from the source, and says whether it has any samples.</summary>
+    private bool Read(SampleBlock block)
+    {
+        var hasMore = Source.Read(block);
+        if (!hasMore)
+            throw new DeviceException("The source of samples has ended.");
+        return block.Count > 0;
+    }
+
+    private bool AcquireOnWallClock(SampleBlock block)
+    {
+        var hasSamples = Read(block);
+        if (hasSamples)
+        {
+            Volatile.Write(ref acquiredSample, block.EndSample);
+            Analysis.Clock.Arrived(block.EndSample, Stopwatch.GetTimestamp());
+        }
+        return hasSamples;
+    }
+
+    private void Analyse(SampleBlock block)
+    {
+        WatchDisk();
+        if (Analysis.Sample > 0 && block.FirstSample > Analysis.Sample)
+            ReportGap(lostSamples: block.FirstSample - Analysis.Sample);
+
+        Analysis.Process(block);
+        Ttl.Process(block, Analysis.NewestEpoch);
+        analysed.Set();
+        BlockAnalysed?.Invoke(block);
+    }
+
+    /// <summary>
+    /// This is done by the analysis, since the thread that writes is the one that a stalled disk holds up.
+    /// </summary>
+    private void WatchDisk()
+    {
+        if (Failure is not null || recording.Writer is not { } writer)
+            return;
+        if (diskWatch.Fault(writer, DiskBacklog) is { } fault)
+            Fail(fault);
+    }
+
+    private void ReportGap(long lostSamples)
+    {
+        var lostMs = 1000 * lostSamples / Source.Layout.SampleRateHz;
+        var analysisFellBehind = threads?.TakeAnalysisOverrun() ?? false;
+        var alarm = analysisFellBehind
+            ? $"The analysis fell behind and left out {lostMs:0.#} ms. The samples themselves are recorded."
+            : $"{lostMs:0.#} ms of samples were lost before they reached Rig.";
+        Log(new Note(NoteKind.Alarm, alarm));
+    }
+
+    private SampleBlock NewBlock()
+    {
+        var capacity = (int)Math.Ceiling(BlockSeconds * Source.Layout.SampleRateHz);
+        return new SampleBlock(Source.Layout.Channels.Count, capacity);
+    }
+
+    private void Fail(Exception error)
+    {
+        (Source as IOutputDevice)?.Outputs.Abort();
+        var isFirst = Interlocked.CompareExchange(ref failure, error, null) is null;
+        if (!isFirst)
+            return;
+
+        // The end of a replayed file is no cause for alarm.
+        Log(new Note(error is EndOfStreamException ? NoteKind.Note : NoteKind.Alarm, error.Message));
+    }
+}
