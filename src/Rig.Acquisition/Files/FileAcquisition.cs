@@ -1,3 +1,4 @@
+using Rig.Core.Plugins;
 using Rig.Core.Settings;
 
 namespace Rig.Acquisition.Files;
@@ -6,6 +7,7 @@ namespace Rig.Acquisition.Files;
 /// The <c>[acquisition]</c> table of a replay: a file of samples, and whatever the file does not say about itself.
 /// Pass it to <see cref="FileSource.Open"/>.
 /// </summary>
+[Source("file", "Replays a recorded file in place of a device.")]
 public sealed record FileAcquisition
 {
     /// <summary>Where the samples are. The format is recognised by the file's first bytes, or by its name.</summary>

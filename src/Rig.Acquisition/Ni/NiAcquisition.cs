@@ -1,4 +1,5 @@
 using Rig.Core.Devices;
+using Rig.Core.Plugins;
 using Rig.Core.Settings;
 
 namespace Rig.Acquisition.Ni;
@@ -8,6 +9,7 @@ namespace Rig.Acquisition.Ni;
 /// The source that <see cref="Open"/> returns is also an <see cref="IOutputDevice"/>. Its inputs and outputs all follow
 /// one sample clock, so a command and the response to it share their sample indices.
 /// </remarks>
+[Source("ni", "A National Instruments board, through NI-DAQmx.")]
 public sealed record NiAcquisition : IDeviceSettings, ICheckedSettings
 {
     private const string LoopbackName = "loopback";

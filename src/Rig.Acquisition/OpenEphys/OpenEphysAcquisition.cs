@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Rig.Core.Devices;
+using Rig.Core.Plugins;
 using Rig.Core.Settings;
 
 namespace Rig.Acquisition.OpenEphys;
@@ -13,6 +14,7 @@ namespace Rig.Acquisition.OpenEphys;
 /// The sample rate is the stream's own, so <see cref="Open"/> waits until samples arrive. A recording has the
 /// electrodes, then the <see cref="Adc"/> channels, then a channel "ttl" with line n in bit n.
 /// </remarks>
+[Source("open-ephys", "The Open Ephys GUI, through its ZMQ Interface plug-in.")]
 public sealed record OpenEphysAcquisition : IDeviceSettings, ICheckedSettings
 {
     /// <summary>An IPv4 address, not a host name. The connection has no encryption or password.</summary>

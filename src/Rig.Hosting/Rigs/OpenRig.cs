@@ -4,6 +4,7 @@ using Rig.Experiments.Live;
 using Rig.Experiments.Scripts;
 using Rig.Recordings;
 using Rig.Simulation;
+using Rig.Stimuli.Staging;
 
 namespace Rig.Hosting;
 
@@ -76,6 +77,18 @@ public sealed class OpenRig : IDisposable
             Pipeline.Dispose();
     }
 
+    /// <summary>Real samples with frames that went nowhere must not pass for an experiment.</summary>
+    private StageInfo StageAsRecorded()
+    {
+        var stage = Pipeline.Stage.Info;
+        return Pipeline.Source is OffscreenSource
+            ? stage with
+            {
+                Renderer = $"{stage.Renderer}, offscreen, no light",
+            }
+            : stage;
+    }
+
     private RecordingMetadata MetadataFor(Procedure what, long seed, Specimen specimen)
     {
         var plugins = File.Lab.Registry.Plugins;
@@ -97,7 +110,7 @@ public sealed class OpenRig : IDisposable
             Simulated = Pipeline.Source is VirtualRig,
             Specimen = specimen,
             Display = File.Description.Display,
-            Stage = Pipeline.Stage.Info,
+            Stage = StageAsRecorded(),
             Acquisition = Pipeline.Source.Layout,
             Gamma = File.Gamma,
             Light = File.Light.Calibration,

@@ -99,6 +99,7 @@ internal sealed class RigOpener(DeviceOptions options, Action<string> tell, Canc
         var source = Keep(Drivers.Open(file.AcquisitionKind, settings, TellOrRaiseAlarm, cancel));
         if (file.Description.Stage.Offscreen)
         {
+            tell("Note: The stage is offscreen, so no light is shown.");
             var offscreen = Keep(new Presenter(OpenRenderer(file), file.Screen));
             return (OffscreenSource.Join(source, offscreen), offscreen);
         }
