@@ -135,7 +135,7 @@ public sealed class StageTests : IDisposable
             ],
             screen.Environment
         );
-        AwaitPicture(Uniform(255), "the step");
+        killed.WaitUntil(() => Shows(Uniform(255)), "the step");
         killed.Kill();
         AwaitBackground();
 
@@ -160,7 +160,7 @@ public sealed class StageTests : IDisposable
             ["run", "light-steps", "--set", "step_ms=500000", "--out", folder["run"], "--allow-no-vsync", "--rig", rig],
             screen.Environment
         );
-        AwaitPicture(Uniform(255), "the step");
+        run.WaitUntil(() => Shows(Uniform(255)), "the step");
         stage.Kill();
         var result = RigCli.Finish(run);
         Assert.Equal(1, result.Status);
@@ -225,17 +225,11 @@ public sealed class StageTests : IDisposable
 
     private void AwaitBackground() => AwaitPicture(Uniform(178), "the background");
 
+    private void AwaitPicture(byte[] expected, string what) => RigCli.WaitUntil(() => Shows(expected), what);
+
     // The marker is the first 8 pixels of the top row.
-    private void AwaitPicture(byte[] expected, string what) =>
-        RigCli.WaitUntil(
-            () =>
-                screen
-                    .Screenshot()
-                    .ZipExactly(expected)
-                    .Skip(3 * 8)
-                    .All(pair => Math.Abs(pair.First - pair.Second) <= 1),
-            what
-        );
+    private bool Shows(byte[] expected) =>
+        screen.Screenshot().ZipExactly(expected).Skip(3 * 8).All(pair => Math.Abs(pair.First - pair.Second) <= 1);
 
     private ChildProcess StartStage(string rig)
     {
