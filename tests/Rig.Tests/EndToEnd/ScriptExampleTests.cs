@@ -76,11 +76,12 @@ public sealed class ScriptExampleTests : IDisposable
         var recording = Run("05-closed-loop", "noise_s=40", "repeats=1");
         var spots = recording.All<EpochQueued>().Skip(1).Select(epoch => epoch.Scene.Layers[0]).ToList();
         Assert.Equal([-1, -0.5f, 0.5f, 1], spots.Select(spot => spot.Contrast.At(0)).Order());
+        var cells = SmallRig.Truth(recording).Cells;
         Assert.All(spots, spot =>
-            Assert.Contains(SmallRig.Truth(recording).Cells, cell =>
-                double.Hypot(cell.XUm - spot.XUm.At(0), cell.YUm - spot.YUm.At(0)) < 25
-            )
-        );
+        {
+            var missUm = cells.Min(cell => double.Hypot(cell.XUm - spot.XUm.At(0), cell.YUm - spot.YUm.At(0)));
+            Assert.InRange(missUm, 0, 25);
+        });
     }
 
     [Fact]

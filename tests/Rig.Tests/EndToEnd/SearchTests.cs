@@ -78,7 +78,10 @@ public class SearchTests
     {
         using var cell = new PatchedCellRuns(seed, $"kinds = ['{kind}']");
         var gain = cell.Run(TestData.InRepository("stimuli/characterise-cell.toml"))["gain"]!;
-        Assert.Equal(kind == "subunit", Z(gain) > 3);
+        if (kind == "subunit")
+            Assert.InRange(Z(gain), 3, double.MaxValue);
+        else
+            Assert.InRange(Z(gain), double.MinValue, 3);
         Assert.InRange(cell.Fit("area-summation").Values["centre_diameter_um"] / cell.Truth.DiameterUm, 0.7, 1.3);
         Assert.Equal("good", cell.Fit("contrast-response").Verdict);
         Assert.InRange(cell.Seconds, 60, 300);
@@ -89,17 +92,8 @@ public class SearchTests
     {
         using var cell = new PatchedCellRuns(2, "off_centre_um = 25");
         cell.Run("health-check", "duration_s=0.1");
-        Assert.True(
-            Z(
-                cell.Run(
-                    "tailored-images",
-                    cell.Centred,
-                    $"polarity={cell.Truth.Polarity}",
-                    "choice=pairs",
-                    "longest_s=48"
-                )["gain"]!
-            ) > 3
-        );
+        string[] settings = [cell.Centred, $"polarity={cell.Truth.Polarity}", "choice=pairs", "longest_s=48"];
+        Assert.InRange(Z(cell.Run("tailored-images", settings)["gain"]!), 3, double.MaxValue);
     }
 
     // Tiles (1, −½), blurred by the subunits' 12 µm and rectified, give this cell's centre a mean of 0.39, and its
@@ -193,8 +187,9 @@ public class SearchTests
         Assert.Contains(recording.All<Choice>(), choice =>
             choice.Reason.StartsWith("They best separate", StringComparison.Ordinal)
         );
-        Assert.True(recording.Fits.Count(fit => fit is { Model: "image-spatial-contrast", Verdict: "good" }) >= 4);
-        Assert.True(recording.Fits.Count(fit => fit is { Model: "iso-response", Verdict: "good" }) >= 3);
+        int GoodFits(string model) => recording.Fits.Count(fit => fit.Model == model && fit.Verdict == "good");
+        Assert.InRange(GoodFits("image-spatial-contrast"), 4, int.MaxValue);
+        Assert.InRange(GoodFits("iso-response"), 3, int.MaxValue);
         Assert.Contains(recording.All<EpochQueued>(), epoch => epoch.Scene.Layers.Count > 1);
     }
 
