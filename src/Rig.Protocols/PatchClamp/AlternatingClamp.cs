@@ -1,33 +1,33 @@
-using MathNet.Numerics.Statistics;
 using Rig.Core;
 using Rig.Core.Rigs;
 using Rig.Core.Settings;
-using Rig.Experiments.Analyses;
 using Rig.Experiments.Electrodes;
-using Rig.Models;
 using Rig.Models.Electrodes;
-using Rig.Recordings.Figures;
 using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
 
+/// <summary>The light that is shown during an <see cref="AlternatingClamp"/>.</summary>
 public enum ClampStimulus
 {
+    /// <summary>A bar that moves across the centre along its own length.</summary>
     Bar,
+
+    /// <summary>A flashed spot.</summary>
     Spot,
 }
 
-/// <summary>What light added to one cell's conductances: a row for each trial, and a value every <paramref name="StepMs"/> from the onset.</summary>
-public sealed record CellConductances(
-    string Amplifier,
-    double AccessMohm,
-    double StepMs,
-    double[][] ExcitationNs,
-    double[][] InhibitionNs
-);
-
+/// <summary>What an <see cref="AlternatingClamp"/> measured.</summary>
+/// <param name="Cells">One for each amplifier; none in a preview.</param>
 public sealed record AlternatingResult(IReadOnlyList<CellConductances> Cells);
 
+/// <summary>
+/// Measures excitation and inhibition in the same trial, in one voltage-clamped cell or in several at once.
+/// </summary>
+/// <remarks>
+/// Each amplifier's command goes back and forth between the two reversal potentials every few ms, for as long as the
+/// stimuli last. The current at the end of each hold then gives the conductance that does not reverse there.
+/// </remarks>
 [Protocol(
     "alternating-clamp",
     "Follows excitation and inhibition together, by alternating between their reversal potentials (Turner 2017)."
@@ -35,24 +35,30 @@ public sealed record AlternatingResult(IReadOnlyList<CellConductances> Cells);
 public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSettings
 {
     private const double PreMs = 400;
-    private const double BaselineMs = 200;
     private const double BarWidthUm = 150;
     private const double BarLengthUm = 700;
-    private const double BarReachUm = 850;
-    private const double ClearSd = 6;
 
+    /// <summary>The bar's middle starts this far before the centre, and ends this far beyond it.</summary>
+    private const double BarReachUm = 850;
+    private const double SmallestDrivingForceMv = 10;
+
+    /// <summary>The <c>name</c> of an <c>[[amplifier]]</c> table; null clamps every cell at once.</summary>
     [Parameter("The amplifier's name in the rig file; every amplifier if left out.")]
     public string? Amplifier { get; init; }
 
+    /// <summary>The command in mV at which the current is inhibitory alone.</summary>
     [Parameter("Reversal potential of excitation.", -150, 150)]
     public double ExcitationMv { get; init; }
 
+    /// <summary>The command in mV at which the current is excitatory alone.</summary>
     [Parameter("Reversal potential of inhibition.", -150, 150)]
     public double InhibitionMv { get; init; } = -60;
 
+    /// <summary>In ms. The capacitive transient must be over within it.</summary>
     [Parameter("Time at each potential.", 1, 50)]
     public double HoldMs { get; init; } = 5;
 
+    /// <summary>In MΩ; 0 makes no correction.</summary>
     [Parameter(
         "Series resistance that the amplifier does not compensate; measured by a seal test if left out.",
         0,
@@ -60,177 +66,134 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
     )]
     public double? AccessMohm { get; init; }
 
+    /// <summary>Which light is shown.</summary>
     [Parameter("A moving bar of 150 × 700 µm, or a flashed spot.")]
     public ClampStimulus Stimulus { get; init; }
 
+    /// <summary>In µm from the display's centre.</summary>
     [Parameter("Where it is centred; the rig's current centre if left out.")]
     public PointUm? Centre { get; init; }
 
+    /// <summary>Of the bar or the spot: −1 is black, and 1 is twice the background.</summary>
     [Parameter("Weber contrast.", -1, 1000)]
     public double Contrast { get; init; } = 1;
 
+    /// <summary>In degrees: 0 moves to the right, and 90 moves up.</summary>
     [Parameter("The bar's direction, anticlockwise from +x.", -360, 360)]
     public double DirectionDeg { get; init; }
 
+    /// <summary>In µm/s on the retina. The bar always travels 1,700 µm.</summary>
     [Parameter("The bar's speed.", 50, 100_000)]
     public double SpeedUmPerS { get; init; } = 850;
 
+    /// <summary>In µm on the retina.</summary>
     [Parameter("The spot's diameter.", 0.1, 100_000)]
     public double DiameterUm { get; init; } = 300;
 
+    /// <summary>In ms, rounded to whole frames.</summary>
     [Parameter("How long the spot is on.", 10, 30_000)]
     public double FlashMs { get; init; } = 500;
 
+    /// <summary>In ms. The conductances are followed through it too.</summary>
     [Parameter("Background after each stimulus.", 0, 30_000)]
     public double GreyMs { get; init; } = 600;
 
+    /// <summary>At least two, so that the peaks have an error.</summary>
     [Parameter("Times that the stimulus is shown.", 2, 1000)]
     public int Repeats { get; init; } = 5;
 
+    /// <inheritdoc/>
     public IEnumerable<(string Property, string Cause)> Problems()
     {
-        if (Math.Abs(ExcitationMv - InhibitionMv) < 10)
-            yield return (nameof(ExcitationMv), "the two reversal potentials must be at least 10 mV apart");
+        if (Math.Abs(ExcitationMv - InhibitionMv) < SmallestDrivingForceMv)
+        {
+            var cause = $"the two reversal potentials must be at least {SmallestDrivingForceMv} mV apart";
+            yield return (nameof(ExcitationMv), cause);
+        }
     }
 
+    /// <inheritdoc/>
     protected override async Task<AlternatingResult> Run(Experiment rig)
     {
-        var amplifiers = Amplifier is null && rig.Amplifiers.Count > 0 ? rig.Amplifiers : [rig.Amplifier(Amplifier)];
+        var usesAll = Amplifier is null && rig.Amplifiers.Count > 0;
+        var amplifiers = usesAll ? rig.Amplifiers : [rig.Amplifier(Amplifier)];
         foreach (var amplifier in amplifiers)
             amplifier.Require(AmplifierMode.VoltageClamp).RequireWithinLimits([ExcitationMv, InhibitionMv]);
-        var access = new List<double>();
+
+        var accessesMohm = new List<double>();
         foreach (var amplifier in amplifiers)
-            access.Add(AccessMohm ?? await MeasureAccess(rig, amplifier));
+            accessesMohm.Add(AccessMohm ?? await MeasureAccess(rig, amplifier));
 
         var alternation = new Alternation(InhibitionMv, ExcitationMv, amplifiers[0].SamplesIn(HoldMs.Ms()));
-        var starts = new long[amplifiers.Count];
-        Task<IReadOnlyList<Trial>> Alternate(int cell) =>
-            cell == amplifiers.Count
-                ? rig.Present(
-                    Enumerable.Repeat(Light() with { Pre = PreMs.Ms(), Tail = GreyMs.Ms(), Centre = Centre }, Repeats)
-                )
-                : amplifiers[cell]
-                    .PlayRepeatedly(alternation.CommandMv(), start =>
-                    {
-                        starts[cell] = start;
-                        return Alternate(cell + 1);
-                    });
-        var trials = await Alternate(0);
+        var startSamples = new List<long>();
+        var trials = await PresentWhileAlternating(rig, amplifiers, alternation, startSamples);
         await amplifiers[0].Settle();
-        return new AlternatingResult(
-            rig.IsPreview
-                ? []
-                :
-                [
-                    .. amplifiers.Select(
-                        (amplifier, i) => Extract(rig, amplifier, trials, alternation, starts[i], access[i])
-                    ),
-                ]
-        );
+        if (rig.IsPreview)
+            return new AlternatingResult([]);
+
+        var cells = new List<CellConductances>();
+        foreach (var (i, amplifier) in amplifiers.Index())
+        {
+            var analysis = new ConductanceAnalysis(
+                amplifier,
+                trials,
+                alternation,
+                startSamples[i],
+                accessesMohm[i],
+                HoldMs
+            );
+            rig.Report(analysis.Summarise());
+            cells.Add(analysis.ByTrial());
+        }
+        return new AlternatingResult(cells);
     }
 
     private static async Task<double> MeasureAccess(Experiment rig, Amplifier amplifier)
     {
-        var seal = await rig.Run(
-            new SealTest { Amplifier = amplifier.Name, DurationS = 0 }.WithPlace(rig.Place)
-        );
+        var oneReading = new SealTest { Amplifier = amplifier.Name, DurationS = 0 };
+        var seal = await rig.Run(oneReading.WithPlace(rig.Place));
         if (seal.AccessMohm is null && !rig.IsPreview)
             rig.Warn($"The conductances of '{amplifier.Name}' are not corrected for access resistance: {seal.Reason}.");
         return seal.AccessMohm ?? 0;
+    }
+
+    /// <summary>
+    /// Starts the next amplifier and calls itself, until all are alternating and the stimuli can be shown. Each one
+    /// adds the sample at which it started to the list.
+    /// </summary>
+    private Task<IReadOnlyList<Trial>> PresentWhileAlternating(
+        Experiment rig,
+        IReadOnlyList<Amplifier> amplifiers,
+        Alternation alternation,
+        List<long> startSamples
+    )
+    {
+        if (startSamples.Count == amplifiers.Count)
+        {
+            var stimulus = Light() with { Pre = PreMs.Ms(), Tail = GreyMs.Ms(), Centre = Centre };
+            return rig.Present(Enumerable.Repeat(stimulus, Repeats));
+        }
+
+        Task<IReadOnlyList<Trial>> OnceStarted(long startSample)
+        {
+            startSamples.Add(startSample);
+            return PresentWhileAlternating(rig, amplifiers, alternation, startSamples);
+        }
+        return amplifiers[startSamples.Count].PlayRepeatedly(alternation.CommandMv(), OnceStarted);
     }
 
     private Stimulus Light()
     {
         if (Stimulus == ClampStimulus.Spot)
             return new Spot(DiameterUm, Contrast).For(FlashMs.Ms());
+
         var (sin, cos) = double.SinCosPi(DirectionDeg / 180);
-        Signal Along(double share) => Signal.Of(t => share * ((SpeedUmPerS * t) - BarReachUm));
-        return new Rectangle(BarLengthUm, BarWidthUm, Contrast)
-            .Rotated(DirectionDeg)
-            .Moving(Along(cos), Along(sin))
-            .For((2 * BarReachUm / SpeedUmPerS).Seconds());
-    }
+        double TravelledUm(double seconds) => (SpeedUmPerS * seconds) - BarReachUm;
+        var xUm = Signal.Of(seconds => cos * TravelledUm(seconds));
+        var yUm = Signal.Of(seconds => sin * TravelledUm(seconds));
 
-    private CellConductances Extract(
-        Experiment rig,
-        Amplifier amplifier,
-        IReadOnlyList<Trial> trials,
-        Alternation alternation,
-        long start,
-        double accessMohm
-    )
-    {
-        var (before, after) = (
-            (int)(BaselineMs / HoldMs),
-            (int)(1000 * trials.Min(trial => trial.EndSeconds) / HoldMs)
-        );
-        var (excitation, inhibition) = (new List<double[]>(), new List<double[]>());
-        foreach (var trial in trials)
-        {
-            var current = trial.Electrode(amplifier.Unit);
-            double[] Evoked(Func<double, double> ns)
-            {
-                double[] course =
-                [
-                    .. Enumerable
-                        .Range(-before, before + after)
-                        .Select(i => ns(((i * HoldMs / 1000) - current.StartSeconds) * current.SampleRateHz)),
-                ];
-                var baseline = course[..before].Average();
-                return Array.ConvertAll(course, value => value - baseline);
-            }
-            var both = alternation.Conductances(current.Values, trial.FirstSample - start, accessMohm);
-            excitation.Add(Evoked(both.ExcitationNs));
-            inhibition.Add(Evoked(both.InhibitionNs));
-        }
-
-        (Series Line, Estimate Peak, bool Clear) Summary(List<double[]> rows, string label, int colour)
-        {
-            double[] mean = [.. Enumerable.Range(0, before + after).Select(i => rows.Average(row => row[i]))];
-            var top = Array.IndexOf(mean, mean.Max());
-            return (
-                Series.Line(mean.Select((ns, i) => ((i - before) * HoldMs, ns)), label, colour),
-                new Estimate(mean[top], rows.Select(row => row[top]).StandardDeviation() / Math.Sqrt(rows.Count))
-                {
-                    DegreesOfFreedom = rows.Count - 1,
-                },
-                mean[top] > ClearSd * mean[..before].StandardDeviation()
-            );
-        }
-        var (excited, inhibited, findings) = (
-            Summary(excitation, "excitation", 0),
-            Summary(inhibition, "inhibition", 1),
-            new Findings()
-        );
-        findings.Add(
-            "conductances",
-            amplifier.Unit,
-            excited.Clear || inhibited.Clear
-                ? Fit.Good<object>(
-                    new
-                    {
-                        PeakExcitationNs = excited.Peak,
-                        PeakInhibitionNs = inhibited.Peak,
-                        AccessMohm = accessMohm,
-                    },
-                    $"{trials.Count} trials"
-                )
-                : Fit.NoResponse<object>("neither conductance rises clear of its noise")
-        );
-        findings.Show(amplifier.Unit, () =>
-            new Figure(
-                "Conductances",
-                "Time from onset (ms)",
-                "Conductance from baseline (nS)",
-                [excited.Line, inhibited.Line]
-            )
-            {
-                Shaded = [0, 1000 * trials[0].StimulusEndSeconds],
-            }
-        );
-        rig.Report(findings);
-        double[][] FromOnset(List<double[]> rows) =>
-            [.. rows.Select(row => row[before..].Select(ns => Math.Round(ns, 3)).ToArray())];
-        return new CellConductances(amplifier.Name, accessMohm, HoldMs, FromOnset(excitation), FromOnset(inhibition));
+        var bar = new Rectangle(BarLengthUm, BarWidthUm, Contrast).Rotated(DirectionDeg);
+        var durationSeconds = 2 * BarReachUm / SpeedUmPerS;
+        return bar.Moving(xUm, yUm).For(durationSeconds.Seconds());
     }
 }

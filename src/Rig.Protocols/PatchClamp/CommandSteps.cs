@@ -7,109 +7,118 @@ using Rig.Recordings.Figures;
 
 namespace Rig.Experiments.Protocols;
 
-/// <summary>Means over the repeats, for each level.</summary>
-/// <param name="Levels">In mV or pA.</param>
+/// <summary>The response to each level of a series of steps, as a mean over the repeats.</summary>
+/// <param name="Levels">The commands, in mV or pA.</param>
 /// <param name="Steady">The current in pA, or the voltage in mV, over the last quarter of the step.</param>
-/// <param name="Spikes">During the step.</param>
+/// <param name="Spikes">The number of spikes during the step.</param>
 public sealed record StepResponses(
     IReadOnlyList<double> Levels,
     IReadOnlyList<double> Steady,
     IReadOnlyList<double> Spikes
 );
 
-/// <summary>Steps from the holding value to each of several levels.</summary>
+/// <summary>Steps an amplifier from its holding value to each of several levels in turn, with no light.</summary>
 public abstract record CommandSteps : AmplifierProtocol<StepResponses>
 {
+    /// <summary>The response counts as steady from this share of the way through a step.</summary>
+    private const double SteadyFromShare = 0.75;
+
+    /// <summary>The start of each sweep, in ms, which shows the baseline.</summary>
     [Parameter("Holding before each step.", 0, 10_000)]
     public double PreMs { get; init; } = 100;
 
+    /// <summary>The time at each level, in ms.</summary>
     [Parameter("Length of each step.", 1, 30_000)]
     public double StepMs { get; init; } = 300;
 
+    /// <summary>The end of each sweep, in ms, which shows the recovery.</summary>
     [Parameter("Holding after each step.", 0, 20_000)]
     public double TailMs { get; init; } = 200;
 
+    /// <summary>How often the levels are gone through, always in the order given.</summary>
     [Parameter("Times that the series is played.", 1, 1000)]
     public int Repeats { get; init; } = 3;
 
+    /// <summary>Plays the levels, which are in the command units of this mode.</summary>
     private protected async Task<StepResponses> Run(Experiment rig, AmplifierMode mode, IReadOnlyList<double> given)
     {
         var amplifier = rig.Amplifier(Amplifier).Require(mode);
         amplifier.RequireWithinLimits(given);
         double[] levels = [.. given.Distinct()];
-        IEnumerable<double> Level(double value, double ms) => Enumerable.Repeat(value, amplifier.SamplesIn(ms.Ms()));
-        var (points, latest) = (new List<(double Level, double Steady, double Spikes)>(), new Series[levels.Length]);
-        var (commanded, measured) = mode.ClampsVoltage()
-            ? ("Voltage (mV)", "Current (pA)")
-            : ("Current (pA)", "Voltage (mV)");
-        foreach (var (i, level) in Enumerable.Repeat(levels.Index(), Repeats).SelectMany(series => series))
+
+        var responses = new List<StepResponse>();
+        var latestSweeps = new Series[levels.Length];
+        for (var repeat = 0; repeat < Repeats; repeat++)
         {
-            rig.Status = $"{level} {mode.CommandUnits()}";
-            var sweep = await amplifier.Play([
-                .. Level(amplifier.Holding, PreMs),
-                .. Level(level, StepMs),
-                .. Level(amplifier.Holding, TailMs),
-            ]);
-            if (rig.IsPreview)
-                continue;
-            points.Add(
-                (
-                    level,
-                    sweep.Trace.Mean((PreMs + (0.75 * StepMs)).Ms(), (PreMs + StepMs).Ms()),
-                    sweep.SpikeTimes.Count(seconds => 1000 * seconds >= PreMs && 1000 * seconds < PreMs + StepMs)
-                )
-            );
-            latest[i] = SweepCharts.Line(sweep.Trace.Values, amplifier.SampleRateHz, rig.Status, i);
-            rig.Show(
-                new Figure("Latest sweeps", "Time (ms)", measured, [.. latest.Take(points.Count)])
-                {
-                    Shaded = [PreMs, PreMs + StepMs],
-                },
-                amplifier.Unit
-            );
-            rig.Show(
-                new Figure(
-                    "Steady state",
-                    commanded,
-                    measured,
-                    Charts.Means(points.Select(point => (point.Level, point.Steady)))
-                ),
-                amplifier.Unit
-            );
-            if (!mode.ClampsVoltage())
-                rig.Show(
-                    new Figure(
-                        "Spikes",
-                        commanded,
-                        "Spikes in the step",
-                        Charts.Means(points.Select(point => (point.Level, point.Spikes)))
-                    ),
-                    amplifier.Unit
+            foreach (var (index, level) in levels.Index())
+            {
+                var label = $"{level} {mode.CommandUnits()}";
+                rig.Status = label;
+                var sweep = await amplifier.Play(CommandFor(level, amplifier));
+                if (rig.IsPreview)
+                    continue;
+
+                responses.Add(Measure(level, sweep));
+                latestSweeps[index] = SweepCharts.Line(
+                    sweep.Trace.Values,
+                    amplifier.SampleRateHz,
+                    label,
+                    colour: index
                 );
+                foreach (var figure in Figures(mode, [.. latestSweeps.Take(responses.Count)], responses))
+                    rig.Show(figure, amplifier.Unit);
+            }
         }
-        var byLevel = points.GroupBy(point => point.Level).ToList();
+
+        var byLevel = responses.GroupBy(response => response.Level).ToList();
         return new StepResponses(
             levels,
-            [.. byLevel.Select(at => at.Average(point => point.Steady))],
-            [.. byLevel.Select(at => at.Average(point => point.Spikes))]
+            Steady: byLevel.ConvertAll(repeats => repeats.Average(response => response.Steady)),
+            Spikes: byLevel.ConvertAll(repeats => repeats.Average(response => response.Spikes))
         );
     }
-}
 
-[Protocol("voltage-steps", "Steps a voltage-clamped cell to each potential, and plots the steady current.")]
-public sealed record VoltageSteps : CommandSteps
-{
-    [Parameter("The potentials themselves, not their distance from the holding potential.", -1000, 1000)]
-    public IReadOnlyList<double> LevelsMv { get; init; } = [-90, -75, -60, -45, -30, -15, 0];
+    private double[] CommandFor(double level, Amplifier amplifier)
+    {
+        IEnumerable<double> Constant(double value, double ms) => Enumerable.Repeat(value, amplifier.SamplesIn(ms.Ms()));
+        return
+        [
+            .. Constant(amplifier.Holding, PreMs),
+            .. Constant(level, StepMs),
+            .. Constant(amplifier.Holding, TailMs),
+        ];
+    }
 
-    protected override Task<StepResponses> Run(Experiment rig) => Run(rig, AmplifierMode.VoltageClamp, LevelsMv);
-}
+    private StepResponse Measure(double level, ElectrodeSweep sweep)
+    {
+        var stepEndMs = PreMs + StepMs;
+        var steadyFromMs = PreMs + (SteadyFromShare * StepMs);
+        var steady = sweep.Trace.Mean(steadyFromMs.Ms(), stepEndMs.Ms());
+        var spikes = sweep.SpikeTimes.Select(seconds => 1000 * seconds).Count(ms => ms >= PreMs && ms < stepEndMs);
+        return new StepResponse(level, steady, spikes);
+    }
 
-[Protocol("current-steps", "Injects each current into a current-clamped cell, and plots its voltage and spikes.")]
-public sealed record CurrentSteps : CommandSteps
-{
-    [Parameter("The currents themselves, not their distance from the holding current.", -100_000, 100_000)]
-    public IReadOnlyList<double> LevelsPa { get; init; } = [-100, -50, 0, 50, 100, 150, 200];
+    private IEnumerable<Figure> Figures(AmplifierMode mode, List<Series> latestSweeps, List<StepResponse> responses)
+    {
+        const string voltage = "Voltage (mV)";
+        const string current = "Current (pA)";
+        var commanded = mode.ClampsVoltage() ? voltage : current;
+        var measured = mode.ClampsVoltage() ? current : voltage;
 
-    protected override Task<StepResponses> Run(Experiment rig) => Run(rig, AmplifierMode.CurrentClamp, LevelsPa);
+        yield return new Figure("Latest sweeps", "Time (ms)", measured, latestSweeps)
+        {
+            Shaded = [PreMs, PreMs + StepMs],
+        };
+
+        var steady = Charts.Means(responses.Select(response => (response.Level, response.Steady)));
+        yield return new Figure("Steady state", commanded, measured, steady);
+        if (mode.ClampsVoltage())
+            yield break;
+
+        var spikes = Charts.Means(responses.Select(response => (response.Level, response.Spikes)));
+        yield return new Figure("Spikes", commanded, "Spikes in the step", spikes);
+    }
+
+    /// <summary>What one sweep gave, in the units of <see cref="StepResponses"/>.</summary>
+    private sealed record StepResponse(double Level, double Steady, double Spikes);
 }

@@ -4,126 +4,151 @@ using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>Why a search stopped.</summary>
-public enum SearchOutcome
-{
-    Precise,
-    TimeSpent,
-
-    /// <summary>The operator took the answer as it stood.</summary>
-    Accepted,
-    NoResponse,
-    CellLost,
-}
-
-/// <summary>What every search shares: its time, the watch on its cells, and its last word.</summary>
+/// <summary>
+/// What every search shares: it counts the time, watches that the cells are alive, and says why it stopped.
+/// </summary>
+/// <remarks>
+/// A search shows each stimulus through <see cref="Show"/>, asks <see cref="Outcome"/> whether to go on, and ends with
+/// <see cref="Conclude"/>. Its cells count as lost when they have been active and then do next to nothing for five
+/// seconds. Activity is the firing rate, or in voltage clamp the SD of the current over a trial.
+/// </remarks>
+/// <param name="rig">The running experiment.</param>
+/// <param name="budgetSeconds">The most stimulus time that the search may take.</param>
 /// <param name="units">The cells are lost when all of these fall silent.</param>
 internal sealed class Search(Experiment rig, double budgetSeconds, params IReadOnlyList<int> units)
 {
     private const double SilenceSeconds = 5;
-    private const double LeastRateHz = 2;
+
+    /// <summary>A cell that fires more slowly than this may well be silent for a while.</summary>
+    private const double LowestRateHz = 2;
+
+    /// <summary>A current is never wholly still, so this share of its earlier SD counts as silence.</summary>
+    private const double SilentShareOfCurrent = 0.1;
+    private const double CurrentBinSeconds = 0.02;
+
+    /// <summary>Keeps rounding from denying a last trial that fits exactly.</summary>
+    private const double BudgetToleranceSeconds = 1e-6;
 
     private readonly List<(double EndSeconds, double Activity)> history = [];
     private readonly Acceptance acceptance = rig.BeginSearch();
     private bool isCharge;
 
-    /// <summary>Stimulus time so far, with the background between stimuli.</summary>
+    /// <summary>The stimulus time so far, with the background between stimuli.</summary>
     public double Seconds { get; private set; }
 
+    /// <summary>The trials so far, in order.</summary>
     public List<Trial> Trials { get; } = [];
 
-    private bool IsLost
-    {
-        get
-        {
-            var recent = history.ToLookup(
-                trial => trial.EndSeconds > Seconds - SilenceSeconds,
-                trial => trial.Activity
-            );
-            var before = recent[false].DefaultIfEmpty().Average();
-            return isCharge
-                ? recent[true].Any() && recent[true].Max() < 0.1 * before
-                : before >= LeastRateHz && recent[true].Sum() == 0;
-        }
-    }
-
-    /// <summary>The unit asked for, or else the target, the clearest field or the first unit. It becomes the target.</summary>
+    /// <summary>
+    /// Chooses the cell to work on, and makes it the target: the unit that was asked for, or else the target, the unit
+    /// with the clearest field, or the first unit.
+    /// </summary>
     public static int Cell(Experiment rig, int? unit)
     {
         rig.MarkClosedLoop();
-        if (rig.IsPreview)
-            return (rig.Target = unit ?? rig.Target ?? 0).Value;
-        var known = rig
-            .Units.Select(each => each.Id)
-            .Concat(rig.Amplifiers.Select(amplifier => amplifier.Unit))
-            .ToList();
-        if (unit is { } asked && !known.Contains(asked))
-            throw new InputException(rig.Place, $"there is no good unit {asked}");
-        rig.Target = unit
-            ?? rig.Target
-            ?? rig.Fields.OrderByDescending(field => field.Value.PeakZ)
-                .Select(field => field.Key)
-                .Concat(known)
-                .Cast<int?>()
-                .FirstOrDefault();
+        rig.Target = rig.IsPreview ? unit ?? rig.Target ?? 0 : ChooseUnit(rig, unit);
         return rig.Target ?? throw new InvalidOperationException($"{rig.Place}: no unit has been found to work on.");
     }
 
-    /// <summary>In a preview: one typical stimulus, for its warnings and picture, and then the rest of the longest time.</summary>
+    /// <summary>
+    /// In a preview, shows one typical stimulus for its warnings and picture, and waits out the longest time.
+    /// </summary>
     public async Task Rehearse(Stimulus typical)
     {
         rig.MarkClosedLoop();
-        var left = rig.Screen.FramesIn(budgetSeconds.Seconds()) - (await rig.Present(typical)).Epoch.Scene.Frames;
-        if (left > 0)
-            await rig.Wait((left / rig.Screen.FrameHz).Seconds());
+        var trial = await rig.Present(typical);
+        var framesLeft = rig.Screen.FramesIn(budgetSeconds.Seconds()) - trial.Epoch.Scene.Frames;
+        if (framesLeft > 0)
+            await rig.Wait((framesLeft / rig.Screen.FrameHz).Seconds());
     }
 
+    /// <summary>Shows a stimulus, and counts its trial.</summary>
     public async Task<Trial> Show(Stimulus stimulus) => Count(await rig.Present(stimulus));
 
+    /// <summary>Counts a trial that was shown in some other way, and gives it back.</summary>
     public Trial Count(Trial trial)
     {
         Seconds += trial.Epoch.Scene.Frames / rig.Screen.FrameHz;
         isCharge = trial.IsCharge(units[0]);
-        history.Add(
-            (
-                Seconds,
-                isCharge
-                    ? trial.Course(0.02, units[0]).DefaultIfEmpty().PopulationStandardDeviation()
-                    : units.Sum(unit => trial.SpikeTimes(unit).Count) / (trial.EndSeconds - trial.StartSeconds)
-            )
-        );
+        history.Add((Seconds, ActivityIn(trial)));
         Trials.Add(trial);
         return trial;
     }
 
-    /// <summary>Null while the search should go on.</summary>
+    /// <summary>Why the search should stop now; null while it should go on.</summary>
+    /// <param name="precise">Its answer is precise enough.</param>
     /// <param name="nextSeconds">The length of what would come next, which must fit in the time.</param>
-    public SearchOutcome? Outcome(bool precise, double nextSeconds, bool silent = false) =>
-        IsLost ? SearchOutcome.CellLost
-        : precise ? SearchOutcome.Precise
-        : silent ? SearchOutcome.NoResponse
-        : acceptance.IsAccepted ? SearchOutcome.Accepted
-        : Seconds + nextSeconds > budgetSeconds + 1e-6 ? SearchOutcome.TimeSpent
-        : null;
+    /// <param name="silent">It has seen enough to say that the cell does not respond.</param>
+    public SearchOutcome? Outcome(bool precise, double nextSeconds, bool silent = false)
+    {
+        if (AreCellsLost())
+            return SearchOutcome.CellLost;
+        if (precise)
+            return SearchOutcome.Precise;
+        if (silent)
+            return SearchOutcome.NoResponse;
+        if (acceptance.IsAccepted)
+            return SearchOutcome.Accepted;
+        if (Seconds + nextSeconds > budgetSeconds + BudgetToleranceSeconds)
+            return SearchOutcome.TimeSpent;
+        return null;
+    }
 
     /// <summary>Stores why the search stopped, and warns if it has no answer.</summary>
+    /// <param name="outcome">Why it stopped.</param>
+    /// <param name="answered">It has an answer that can be used.</param>
     /// <param name="answer">What it found, or why it found nothing.</param>
+    /// <param name="model">The numbers of the answer, as <see cref="Experiment.Choose"/> takes them.</param>
     public void Conclude(SearchOutcome outcome, bool answered, string answer, object? model = null)
     {
-        var why = outcome switch
+        var reason = outcome switch
         {
-            SearchOutcome.Precise => "The answer is precise enough",
-            SearchOutcome.TimeSpent => "Its time is spent",
-            SearchOutcome.Accepted => "The operator ended it",
-            SearchOutcome.NoResponse => "There is no response",
-            _ => "The cell is lost",
+            SearchOutcome.Precise => $"The answer is precise enough: {answer}.",
+            SearchOutcome.TimeSpent => $"Its time is spent: {answer}.",
+            SearchOutcome.Accepted => $"The operator ended it: {answer}.",
+            SearchOutcome.NoResponse => $"There is no response: {answer}.",
+            _ => $"The cell is lost: it has been silent for {SilenceSeconds} s.",
         };
-        var reason =
-            outcome == SearchOutcome.CellLost
-                ? $"{why}: it has been silent for {SilenceSeconds} s."
-                : $"{why}: {answer}.";
-        rig.Choose($"Stop {rig.StepName} after {Seconds:0.#} s", reason, model, units.Count == 1 ? units[0] : null);
+        int? onlyUnit = units.Count == 1 ? units[0] : null;
+        rig.Choose($"Stop {rig.StepName} after {Seconds:0.#} s", reason, model, onlyUnit);
         if (!answered)
             rig.Warn(reason);
+    }
+
+    private static int? ChooseUnit(Experiment rig, int? asked)
+    {
+        List<int> known = [.. rig.Units.Select(unit => unit.Id), .. rig.Amplifiers.Select(amplifier => amplifier.Unit)];
+        if (asked is { } unit && !known.Contains(unit))
+            throw new InputException(rig.Place, $"there is no good unit {unit}");
+        if ((asked ?? rig.Target) is { } chosen)
+            return chosen;
+
+        if (rig.Fields.Count > 0)
+            return rig.Fields.MaxBy(field => field.Value.PeakZ).Key;
+        return known.Count > 0 ? known[0] : null;
+    }
+
+    private double ActivityIn(Trial trial)
+    {
+        if (isCharge)
+            return trial.Course(CurrentBinSeconds, units[0]).DefaultIfEmpty().PopulationStandardDeviation();
+
+        var spikes = units.Sum(unit => trial.SpikeTimes(unit).Count);
+        return spikes / (trial.EndSeconds - trial.StartSeconds);
+    }
+
+    private bool AreCellsLost()
+    {
+        var recentFromSeconds = Seconds - SilenceSeconds;
+        var recent = history
+            .Where(trial => trial.EndSeconds > recentFromSeconds)
+            .Select(trial => trial.Activity)
+            .ToList();
+        var earlier = history.Where(trial => trial.EndSeconds <= recentFromSeconds).Select(trial => trial.Activity);
+        var earlierMean = earlier.DefaultIfEmpty().Average();
+
+        if (isCharge)
+            return recent.Count > 0 && recent.Max() < SilentShareOfCurrent * earlierMean;
+        return earlierMean >= LowestRateHz && recent.Sum() == 0;
     }
 }

@@ -74,7 +74,7 @@ public sealed class GammaSweepTests : IDisposable
             rig.Pipeline,
             experiment =>
                 experiment.Present(
-                    LightPatch.Field(experiment, sweep.Steps, sweep.Step, null).For(sweep.Step * sweep.Steps.Count),
+                    TestLight.Field(experiment, sweep.Steps, sweep.Step, null).For(sweep.Step * sweep.Steps.Count),
                     tail: 300.Ms()
                 ),
             TestContext.Current.CancellationToken
