@@ -1,6 +1,9 @@
 // Maps receptive fields, then measures the clearest cell's contrast response at its own centre and size
-[Parameter("Length of the noise.", 10, 3600)] double NoiseS = 120;
-[Parameter("Times that each contrast is shown.", 1, 100)] int Repeats = 5;
+[Parameter("Length of the noise.", 10, 3600)]
+double NoiseS = 120;
+
+[Parameter("Times that each contrast is shown.", 1, 100)]
+int Repeats = 5;
 
 await rig.Run(new CheckerboardNoise { DurationS = NoiseS });
 var (unit, field) = rig.Fields.MaxBy(cell => cell.Value.PeakZ);

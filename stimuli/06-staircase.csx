@@ -1,17 +1,27 @@
 // Finds the contrast at which the clearest cell just answers, with a staircase
-[Parameter("Length of the noise.", 10, 3600)] double NoiseS = 120;
-[Parameter("Extra spikes that count as an answer.", 1, 100)] int Criterion = 3;
-[Parameter("Number of flashes.", 2, 1000)] int Flashes = 30;
+[Parameter("Length of the noise.", 10, 3600)]
+double NoiseS = 120;
+
+[Parameter("Extra spikes that count as an answer.", 1, 100)]
+int Criterion = 3;
+
+[Parameter("Number of flashes.", 2, 1000)]
+int Flashes = 30;
 
 await rig.Run(new CheckerboardNoise { DurationS = NoiseS });
 var (unit, field) = rig.Fields.MaxBy(cell => cell.Value.PeakZ);
-(rig.Target, rig.Centre) = (unit, field.Centre);
+rig.Target = unit;
+rig.Centre = field.Centre;
 var sign = field.Polarity == Polarity.On ? 1 : -1;
 
 var contrasts = new List<double> { 1 };
 for (var flash = 1; flash <= Flashes; flash++)
 {
-    var spot = new Spot(field.DiameterUm.Value, sign * contrasts[^1]).For(200.Ms()) with { Pre = 250.Ms(), Tail = 300.Ms() };
+    var spot = new Spot(field.DiameterUm.Value, sign * contrasts[^1]).For(200.Ms()) with
+    {
+        Pre = 250.Ms(),
+        Tail = 300.Ms(),
+    };
     var trial = await rig.Present(spot.Labelled("contrast", sign * contrasts[^1]));
     var extra = trial.SpikeCount(0.Ms(), 250.Ms()) - trial.SpikeCount(-250.Ms(), 0.Ms());
     rig.Plot("Staircase", flash, contrasts[^1], "Flash", "Contrast");

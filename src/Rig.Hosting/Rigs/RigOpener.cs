@@ -46,9 +46,23 @@ internal sealed class RigOpener(DeviceOptions options, Action<string> tell, Canc
         }
         catch
         {
-            foreach (var device in opened)
-                device.Dispose();
+            CloseAll();
             throw;
+        }
+    }
+
+    /// <summary>Closes the newest device first, and the others even if that one throws.</summary>
+    private void CloseAll()
+    {
+        if (!opened.TryPop(out var newest))
+            return;
+        try
+        {
+            newest.Dispose();
+        }
+        finally
+        {
+            CloseAll();
         }
     }
 

@@ -72,8 +72,14 @@ public sealed class Findings
     internal IEnumerable<LogRecord> RecordsOf(int step)
     {
         foreach (var fit in fits)
-            yield return fit with { Step = step };
+            yield return fit with
+            {
+                Step = step,
+            };
         foreach (var figure in figures)
-            yield return figure with { Step = step };
+            yield return figure with
+            {
+                Step = step,
+            };
     }
 }

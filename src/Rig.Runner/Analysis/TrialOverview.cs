@@ -55,10 +55,16 @@ public static class TrialOverview
         if (!isCurrent)
         {
             var raster = Charts.Raster(key is null ? "Raster" : $"Raster by {key}", unit, groups);
-            yield return raster with { Caption = caption };
+            yield return raster with
+            {
+                Caption = caption,
+            };
         }
         var means = MeanTimeCourses(unit, isCurrent, groups);
-        yield return means with { Caption = caption };
+        yield return means with
+        {
+            Caption = caption,
+        };
     }
 
     /// <summary>A list of one key, or an empty list if every trial has the same conditions.</summary>

@@ -10,7 +10,8 @@ namespace Rig.Experiments;
 internal sealed class AmplifierAccess(Experiment rig, IPlayer player)
 {
     /// <summary>Every amplifier, by unit.</summary>
-    public List<Amplifier> All() => [.. player.Amplifiers.States.Select(state => new Amplifier(rig, player, state.Unit))];
+    public List<Amplifier> All() =>
+        [.. player.Amplifiers.States.Select(state => new Amplifier(rig, player, state.Unit))];
 
     /// <summary>The amplifier with this name; with no name, the target's or the only one.</summary>
     public Amplifier Find(string? name)

@@ -21,15 +21,12 @@ internal sealed class EquipmentAccess(Experiment rig, IPlayer player)
 
         return await player.Compute(cancel =>
         {
-            var result = rack.Use(
-                entry,
-                device =>
-                {
-                    // After a stop the device has been made safe, and must stay so.
-                    cancel.ThrowIfCancellationRequested();
-                    return action((TDevice)device);
-                }
-            );
+            var result = rack.Use(entry, device =>
+            {
+                // After a stop the device has been made safe, and must stay so.
+                cancel.ThrowIfCancellationRequested();
+                return action((TDevice)device);
+            });
             player.Log(new EquipmentState(entry.Name, rack.StateJsonOf(entry)));
             return result;
         });

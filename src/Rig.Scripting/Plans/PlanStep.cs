@@ -14,8 +14,7 @@ internal sealed record PlanStep(string Name, CatalogueEntry Entry, SettingTable 
     /// <summary>Finds the table's protocol. Its other keys are checked later, once any overrides are in.</summary>
     public static PlanStep Read(SettingTable table, Registry registry)
     {
-        var protocol =
-            table["protocol"]
+        var protocol = table["protocol"]
             ?? throw new InputException(table.Place, "this step has no 'protocol'; `rig list` names them");
         var entry = CatalogueEntry.Of(registry.Require(ComponentKind.Protocol, $"{protocol.Value}", protocol.Place));
 

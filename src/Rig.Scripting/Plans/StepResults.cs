@@ -23,7 +23,8 @@ internal sealed class StepResults
     /// <summary>
     /// Keeps a step's result in the form in which it is stored, so that its members have those names.
     /// </summary>
-    public void Add(string step, object? result) => results[step] = JsonSerializer.SerializeToNode(result, Json.Compact);
+    public void Add(string step, object? result) =>
+        results[step] = JsonSerializer.SerializeToNode(result, Json.Compact);
 
     /// <summary>The setting with each reference replaced by the result that it names.</summary>
     public Setting Resolve(Setting setting)
