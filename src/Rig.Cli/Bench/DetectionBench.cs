@@ -5,41 +5,53 @@ using Rig.Simulation;
 
 namespace Rig.Cli.Bench;
 
-/// <param name="MillionSamplesPerS">On one thread, with every step of detection.</param>
-/// <param name="ScipyMillionSamplesPerS">Null without scipy.</param>
+/// <summary>How fast Rig detects spikes on one thread, beside a filter and a threshold in scipy.</summary>
+/// <remarks>
+/// Each block of 1 ms is timed just after it is written, as it would come from a device. Rig and scipy both make
+/// several passes, and the fastest counts, since other programs can only slow a pass down.
+/// </remarks>
+/// <param name="Channels">The number of electrodes.</param>
+/// <param name="MillionSamplesPerS">Rig's speed with every step of detection, summed over the channels.</param>
+/// <param name="ScipyMillionSamplesPerS">The speed of scipy; null if it is not installed.</param>
 internal sealed record DetectionBench(int Channels, double MillionSamplesPerS, double? ScipyMillionSamplesPerS)
 {
-    private const double Samples = 1.5e9;
     private const int Passes = 15;
+    private const int MostBlocksPerPass = 2000;
+    private const double BlocksPerSecond = 1000;
+    private const double Million = 1e6;
 
-    /// <summary>Times 1 ms blocks, each just after it is written, as they come from a device. Like the baseline, it takes the best pass.</summary>
+    // Over all passes. This keeps the measurement of a large array to a few seconds.
+    private const double MostSamples = 1.5e9;
+
+    /// <summary>Takes the measurement on the samples of an array that has not been used yet.</summary>
     public static DetectionBench Run(SyntheticArray array)
     {
         var layout = array.Layout;
-        var detector = new SpikeDetector(
-            layout.SampleRateHz,
-            layout.Channels[0].UnitsPerStep,
-            layout.ElectrodePositions
-        );
-        var block = new SampleBlock(layout.Channels.Count, (int)(layout.SampleRateHz / 1000));
-        var blocks = (int)Math.Min(2000, Samples / Passes / block.Buffer.Length);
-        var best = Enumerable
-            .Range(0, Passes)
-            .Min(_ =>
-                Enumerable
-                    .Range(0, blocks)
-                    .Sum(_ =>
-                    {
-                        array.Next(block);
-                        var start = Stopwatch.GetTimestamp();
-                        detector.Process(block);
-                        return (double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency;
-                    })
-            );
-        return new DetectionBench(
-            block.Channels,
-            blocks * (double)block.Buffer.Length / best / 1e6,
-            Baselines.Run("detection", $"{block.Channels}", $"{layout.SampleRateHz}") / 1e6
-        );
+        var uvPerStep = layout.Channels[0].UnitsPerStep;
+        var detector = new SpikeDetector(layout.SampleRateHz, uvPerStep, layout.ElectrodePositions);
+        var block = new SampleBlock(layout.Channels.Count, capacity: (int)(layout.SampleRateHz / BlocksPerSecond));
+        var blocksPerPass = (int)Math.Min(MostBlocksPerPass, MostSamples / Passes / block.Buffer.Length);
+
+        var bestSeconds = double.PositiveInfinity;
+        for (var pass = 0; pass < Passes; pass++)
+            bestSeconds = Math.Min(bestSeconds, TimePass(array, detector, block, blocksPerPass));
+
+        var samplesPerS = blocksPerPass * (double)block.Buffer.Length / bestSeconds;
+        var scipySamplesPerS = Baselines.Run("detection", $"{block.Channels}", $"{layout.SampleRateHz}");
+        return new DetectionBench(block.Channels, samplesPerS / Million, scipySamplesPerS / Million);
+    }
+
+    /// <summary>The seconds spent in the detector, without those spent in making the samples.</summary>
+    private static double TimePass(SyntheticArray array, SpikeDetector detector, SampleBlock block, int blockCount)
+    {
+        var seconds = 0.0;
+        for (var i = 0; i < blockCount; i++)
+        {
+            array.Next(block);
+            var start = Stopwatch.GetTimestamp();
+            detector.Process(block);
+            seconds += (double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency;
+        }
+        return seconds;
     }
 }

@@ -2,28 +2,52 @@ using System.Diagnostics;
 
 namespace Rig.Cli.Bench;
 
-/// <summary>How fast a folder's disk takes samples, forced to disk as a recording forces them.</summary>
+/// <summary>How fast a disk takes samples.</summary>
+/// <remarks>
+/// Random bytes, which no file system can compress, are written to a temporary file in batches. Each batch is forced
+/// to the disk, as a recording's samples are, so that the speed is not that of the operating system's cache.
+/// </remarks>
+/// <param name="MegabytesPerS">The speed that was measured, in millions of bytes a second.</param>
+/// <param name="NeededMegabytesPerS">The speed at which a recording would write, in the same units.</param>
 internal sealed record DiskBench(double MegabytesPerS, double NeededMegabytesPerS)
 {
+    private const int ChunkBytes = 1 << 20;
+    private const int FewestChunksPerBatch = 16;
+    private const double BatchesPerRecordedSecond = 2;
+    private const int MostBatches = 8;
+    private const double TimeLimitSeconds = 3;
+    private const double BytesPerMegabyte = 1e6;
+
+    /// <summary>Takes the measurement, in a few seconds at most. It leaves no file behind.</summary>
+    /// <param name="folder">An existing folder on the disk to be measured.</param>
+    /// <param name="neededBytesPerS">How fast a recording would write, which sets the size of a batch.</param>
     public static DiskBench Run(string folder, double neededBytesPerS)
     {
-        var chunk = new byte[1 << 20];
+        var chunk = new byte[ChunkBytes];
         Random.Shared.NextBytes(chunk);
-        var (clock, chunksPerFlush) = (Stopwatch.StartNew(), (int)Math.Max(16, neededBytesPerS / 2 / chunk.Length));
-        using var file = new FileStream(
+        var neededBytesPerBatch = neededBytesPerS / BatchesPerRecordedSecond;
+        var chunksPerBatch = (int)Math.Max(FewestChunksPerBatch, neededBytesPerBatch / ChunkBytes);
+
+        var clock = Stopwatch.StartNew();
+        using var file = CreateTemporaryFile(folder);
+        for (var batch = 0; batch < MostBatches && clock.Elapsed.TotalSeconds < TimeLimitSeconds; batch++)
+        {
+            for (var i = 0; i < chunksPerBatch; i++)
+                file.Write(chunk);
+            file.Flush(flushToDisk: true);
+        }
+
+        var megabytesWritten = file.Length / BytesPerMegabyte;
+        return new DiskBench(megabytesWritten / clock.Elapsed.TotalSeconds, neededBytesPerS / BytesPerMegabyte);
+    }
+
+    private static FileStream CreateTemporaryFile(string folder) =>
+        new(
             Path.Combine(folder, $"rig-bench-{Guid.NewGuid():N}"),
             FileMode.CreateNew,
             FileAccess.Write,
             FileShare.None,
-            0,
+            bufferSize: 0,
             FileOptions.DeleteOnClose
         );
-        while (clock.Elapsed.TotalSeconds < 3 && file.Length < 8 * chunksPerFlush * (long)chunk.Length)
-        {
-            for (var i = 0; i < chunksPerFlush; i++)
-                file.Write(chunk);
-            file.Flush(flushToDisk: true);
-        }
-        return new DiskBench(file.Length / 1e6 / clock.Elapsed.TotalSeconds, neededBytesPerS / 1e6);
-    }
 }

@@ -1,67 +1,89 @@
 using System.CommandLine;
 using System.Text.Json;
-using Rig.Hosting;
 using Rig.Core.Files;
+using Rig.Hosting;
 using Rig.Simulation;
 
 namespace Rig.Cli.Commands;
 
-internal static class DemoCommand
+/// <summary><c>rig demo</c>: records a closed-loop plan on a virtual array, and scores what it found.</summary>
+internal sealed class DemoCommand(Terminal terminal)
 {
-    public static Command Create(Terminal terminal)
+    private const long DefaultSeed = 1;
+
+    private readonly Option<long?> seed = Options.Seed();
+    private readonly Option<string[]> set = Options.Set();
+    private readonly Option<RendererKind?> renderer = Options.Renderer();
+    private readonly Option<bool> json = Options.Json();
+
+    private readonly Option<string> output = Options.Out(
+        "A new folder for the recording; by default recordings/demo.",
+        required: false
+    );
+
+    private readonly Option<string> images = new("--images")
     {
-        var output = Options.Out("A new folder for the recording; by default recordings/demo.", required: false);
-        var (seed, set, renderer, json) = (Options.Seed(), Options.Set(), Options.Renderer(), Options.Json());
-        var images = new Option<string>("--images")
-        {
-            Description = "A folder of images; by default synthetic ones are made.",
-        };
-        var command = new Command("demo", "Runs the closed loop on a virtual retina, and scores it against the truth.")
-        {
-            output,
-            seed,
-            images,
-            set,
-            renderer,
-            json,
-        };
-        command.SetAction(line =>
-        {
-            var folder = line.GetValue(output) ?? OutputFile.FirstFree(Path.Combine("recordings", "demo"));
-            string[] settings =
-            [
-                .. line.GetValue(set) ?? [],
-                .. line.GetValue(images) is { } path
-                    ? [$"images={JsonSerializer.Serialize(path)}"]
-                    : Array.Empty<string>(),
-            ];
-            var (status, recording) = new RecordedRun(
-                RigFile.Load(Path.Combine(Shipped.Folder(Shipped.Rigs), "virtual-mea60.toml")),
-                Procedure.Load(Path.Combine(Shipped.Folder(Shipped.Stimuli), "demo.toml"), settings),
-                 new DeviceOptions(line.GetValue(seed) ?? 1, Renderer: line.GetValue(renderer)), terminal).Record(folder);
-            var score = DemoScore.Of(recording, JsonFile.Read<Truth>(Path.Combine(folder, Truth.FileName)));
-            if (line.GetValue(json))
-            {
-                terminal.PrintJson(score);
-                return status;
-            }
-            InfoCommand.Print(recording, json: false, terminal);
-            terminal.Print();
-            terminal.Print("Against the simulator's ground truth:");
-            terminal.PrintTable(
-                ["  Cells found", $"{score.Found} of {score.Cells}"],
-                [
-                    "  Error of field centres",
-                    score.MedianErrorUm is { } error ? $"{error:0.0} µm (median)" : "no fields yet",
-                ],
-                [
-                    "  Subunit or linear",
-                    $"{score.KindsRight} of {score.Found} right, taking NLI > {DemoScore.SubunitNli} as subunit",
-                ],
-                ["  Late frames", $"{score.LateFound} of {score.LateInjected} found, and {score.LateFalse} others"]
-            );
-            return status;
-        });
+        Description = "A folder of images; by default synthetic ones are made.",
+    };
+
+    /// <summary>The command, with its flags and its action.</summary>
+    public static Command Create(Terminal terminal) => new DemoCommand(terminal).Declare();
+
+    private Command Declare()
+    {
+        const string description = "Runs the closed loop on a virtual retina, and scores it against the truth.";
+        var command = new Command("demo", description) { output, seed, images, set, renderer, json };
+        command.SetAction(Execute);
         return command;
+    }
+
+    private int Execute(ParseResult line)
+    {
+        var folder = line.GetValue(output) ?? OutputFile.FirstFree(Path.Combine("recordings", "demo"));
+
+        // Whole paths, so that a lab's own files of the same names cannot change the demo.
+        var rigFile = RigFile.Load(Path.Combine(Shipped.Folder(Shipped.Rigs), "virtual-mea60.toml"));
+        var plan = Procedure.Load(Path.Combine(Shipped.Folder(Shipped.Stimuli), "demo.toml"), Assignments(line));
+        var devices = new DeviceOptions(line.GetValue(seed) ?? DefaultSeed, Renderer: line.GetValue(renderer));
+        var (status, recording) = new RecordedRun(rigFile, plan, devices, terminal).Record(folder);
+
+        var truth = JsonFile.Read<Truth>(Path.Combine(folder, Truth.FileName));
+        var score = DemoScore.Of(recording, truth);
+        if (line.GetValue(json))
+        {
+            terminal.PrintJson(score);
+            return status;
+        }
+
+        InfoCommand.Print(recording, json: false, terminal);
+        terminal.Print();
+        Print(score);
+        return status;
+    }
+
+    private List<string> Assignments(ParseResult line)
+    {
+        var assignments = new List<string>(line.GetValue(set) ?? []);
+        if (line.GetValue(images) is { } imageFolder)
+        {
+            // The value is read as TOML, whose strings are quoted as JSON's are.
+            var quotedFolder = JsonSerializer.Serialize(imageFolder);
+            assignments.Add($"images={quotedFolder}");
+        }
+        return assignments;
+    }
+
+    private void Print(DemoScore score)
+    {
+        var centres = score.MedianErrorUm is { } errorUm ? $"{errorUm:0.0} µm (median)" : "no fields yet";
+        var kinds = $"{score.KindsRight} of {score.Found} right, taking NLI > {DemoScore.SubunitNli} as subunit";
+
+        terminal.Print("Against the simulator's ground truth:");
+        terminal.PrintTable(
+            ["  Cells found", $"{score.Found} of {score.Cells}"],
+            ["  Error of field centres", centres],
+            ["  Subunit or linear", kinds],
+            ["  Late frames", $"{score.LateFound} of {score.LateInjected} found, and {score.LateFalse} others"]
+        );
     }
 }

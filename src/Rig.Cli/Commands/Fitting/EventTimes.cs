@@ -1,0 +1,56 @@
+using Rig.Core;
+using Rig.Core.Files;
+
+namespace Rig.Cli.Commands;
+
+/// <summary>Reads and measures a lab's lists of times, such as those of spikes, onsets or frames.</summary>
+internal static class EventTimes
+{
+    /// <summary>Reads one column of times from a text, CSV or <c>.npy</c> file, in the file's own order.</summary>
+    /// <exception cref="InputException">The file holds anything but one list of finite numbers.</exception>
+    public static double[] Read(string path) => InputFile.HasExtension(path, ".npy") ? ReadNpy(path) : ReadText(path);
+
+    /// <summary>The index of the first time that is no later than the one before it; null if they all rise.</summary>
+    public static int? FirstNotRising(double[] times)
+    {
+        for (var i = 1; i < times.Length; i++)
+        {
+            if (times[i] <= times[i - 1])
+                return i;
+        }
+        return null;
+    }
+
+    /// <summary>The interval from each time to the next, so one fewer than there are times.</summary>
+    public static IEnumerable<double> Intervals(double[] times) =>
+        times.Zip(times.Skip(1), (time, next) => next - time);
+
+    /// <summary>The middle one of some intervals or, of an even number, the longer of the middle two.</summary>
+    public static double Median(IEnumerable<double> intervals)
+    {
+        var sorted = intervals.Order().ToList();
+        return sorted[sorted.Count / 2];
+    }
+
+    private static double[] ReadText(string path)
+    {
+        // A silent cell's file is empty.
+        var file = new FileInfo(path);
+        if (file.Exists && file.Length == 0)
+            return [];
+        return NumberTable.Read(path, maxColumns: 1).Column(0);
+    }
+
+    private static double[] ReadNpy(string path)
+    {
+        var (times, shape) = Npy.Read<double>(path);
+        var longDimensions = shape.Count(length => length > 1);
+        if (longDimensions > 1)
+            throw new InputException(path, $"the array is {string.Join(" × ", shape)}, but must be one list of times");
+
+        var badIndex = Array.FindIndex(times, time => !double.IsFinite(time));
+        if (badIndex >= 0)
+            throw new InputException(path, $"time {badIndex + 1} is not a finite number");
+        return times;
+    }
+}
