@@ -30,7 +30,7 @@ internal sealed record AveragesBench(double Seconds, double? NumpySeconds, doubl
 
     private static readonly CheckGrid Grid = new(Columns: 80, Rows: 60, CheckUm: 60, Centre: default);
 
-    /// <summary>Takes the measurement, which lasts about half a minute with numpy.</summary>
+    /// <summary>Takes the measurement. With numpy, it can last a minute or two.</summary>
     public static AveragesBench Run()
     {
         var noise = BinaryNoise.On(Grid);
