@@ -29,7 +29,8 @@ internal sealed class CheckCommand(Terminal terminal)
 
     private readonly Option<bool> moveOutputs = new("--move-outputs")
     {
-        Description = "With --source, allows 0.1 V on every output. Disconnect any cell first.",
+        Description =
+            "With --source, allows 0.1 V on every output, and raises the epoch line. Disconnect any cell first.",
     };
 
     private readonly Option<double?> stall = new("--stall-s")
@@ -115,6 +116,7 @@ internal sealed class CheckCommand(Terminal terminal)
         {
             Stall = stallSeconds.Seconds(),
             MayMoveOutputs = line.GetValue(moveOutputs),
+            TtlLine = file.Description.Ttl.EpochLine,
             Tell = terminal.Tell,
         };
         return tests.Run(terminal.Interrupted);

@@ -10,7 +10,7 @@ namespace Rig.Hosting;
 /// go back to their holding value. That value is not 0 V, so a driver that only zeroes them is found out too: on a
 /// patched cell, 0 V can be a step of 60 mV.
 /// </remarks>
-internal sealed class OutputCheck(SourceReader reader, OutputSchedule outputs, IOutputReadback readback)
+internal sealed class OutputCheck(SourceReader reader, OutputSchedule outputs, IOutputReadback readback, int? ttlLine)
 {
     private const string Name = "safe outputs";
     private const double HoldingVolts = 0.05;
@@ -35,12 +35,14 @@ internal sealed class OutputCheck(SourceReader reader, OutputSchedule outputs, I
         {
             problem = error.Message;
         }
+
+        var untested = ttlLine is null ? "; no TTL line was tried" : "";
         return CheckResult.Judged(
             Name,
             passes: problem is null,
             value: null,
             unit: "",
-            detail: problem ?? "they hold again after an abort, and after a stop in mid-signal",
+            detail: problem ?? $"they hold again after an abort, and after a stop in mid-signal{untested}",
             remedy: "Put out what OutputSchedule.Next gives; on any stop, put out Resting and lower the lines."
         );
     }
@@ -69,7 +71,8 @@ internal sealed class OutputCheck(SourceReader reader, OutputSchedule outputs, I
     {
         for (var output = 0; output < outputs.Names.Count; output++)
             outputs.Play(output, new Waveform([SignalVolts], samples: long.MaxValue));
-        outputs.SetLine(line: 0, high: true);
+        if (ttlLine is { } line)
+            outputs.SetLine(line, high: true);
         reader.ReadFor(SettleSeconds);
     }
 

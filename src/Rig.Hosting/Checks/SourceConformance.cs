@@ -24,9 +24,12 @@ public sealed class SourceConformance(IDeviceSettings settings)
     public TimeSpan Stall { get; init; } = TimeSpan.FromSeconds(3);
 
     /// <summary>
-    /// Allows up to 0.1 V on every analog output, and TTL line 0 to go high. Disconnect any cell first.
+    /// Allows up to 0.1 V on every analog output, and the <see cref="TtlLine"/> to go high. Disconnect any cell first.
     /// </summary>
     public bool MayMoveOutputs { get; init; }
+
+    /// <summary>A TTL output that the device has, to be raised and lowered too; null tries none.</summary>
+    public int? TtlLine { get; init; }
 
     /// <summary>What measures the outputs; by default the source itself, if it can.</summary>
     public IOutputReadback? Readback { get; init; }
@@ -104,7 +107,7 @@ public sealed class SourceConformance(IDeviceSettings settings)
                 "moving them was not allowed",
                 "Disconnect any cell, and add --move-outputs."
             );
-        return new OutputCheck(reader, device.Outputs, readback).Run();
+        return new OutputCheck(reader, device.Outputs, readback, TtlLine).Run();
     }
 
     private ISampleSource Reopen(CancellationToken cancel)

@@ -42,6 +42,29 @@ public sealed class NiSourceTests : IDisposable
         Assert.Equal("left -0.500 1.250 0 with 0 tasks", standIn.Log[^1]);
     }
 
+    [Theory]
+    [Long]
+    [InlineData("")]
+    [InlineData(SinglePoint)]
+    public void Conformance_InEitherMode_Holds(string keys)
+    {
+        standIn.Load("");
+        var settings = (IDeviceSettings)RigFile.Load(standIn.WriteRig(keys)).Acquisition;
+        var results = new SourceConformance(settings)
+        {
+            MayMoveOutputs = true,
+            Readback = standIn,
+            TtlLine = 5,
+            Stall = TimeSpan.Zero,
+        }.Run();
+
+        // The stand-in's clock waits for a slow caller, so it says nothing of the rate, of waiting or of gaps.
+        string[] judged = ["layout", "safe outputs", "order", "allocation", "stop"];
+        var notPassed = results.Where(result => judged.Contains(result.Name) && result.Verdict != CheckVerdict.Pass);
+        Assert.Empty(notPassed);
+        Assert.Empty(judged.Except(results.Select(result => result.Name)));
+    }
+
     [Fact]
     public void Layout_HasTheCoercedRateAndRangeWithElectrodesFirst()
     {

@@ -83,6 +83,12 @@ void StandInConfigure(const char *text) {
     unplugged = 0, ao[0] = ao[1] = 1.25, lines = 0xf0;
 }
 
+/* What a voltmeter would find on ao0, and the levels of lines 4 to 7. */
+uint32_t StandInOutputs(double *volts) {
+    *volts = ao[0];
+    return lines;
+}
+
 __attribute__((constructor)) static void load(void) { StandInConfigure(getenv("NI_STAND_IN")); }
 
 static Task *running(int kind) {

@@ -1,12 +1,13 @@
 using System.Runtime.InteropServices;
 using Rig.Acquisition.Ni;
+using Rig.Core.Devices;
 
 namespace Rig.Tests.Acquisition;
 
 /// <summary>
 /// One test's use of the stand-in for NI-DAQmx, whose options and wiring are at the top of NiStandIn.c.
 /// </summary>
-internal sealed class NiStandIn : IDisposable
+internal sealed class NiStandIn : IDisposable, IOutputReadback
 {
     /// <summary>The log's last line if every output was left at its holding value.</summary>
     public const string Safe = "left 0.000 1.250 0 with 0 tasks";
@@ -32,6 +33,14 @@ internal sealed class NiStandIn : IDisposable
             NativeLibrary.GetExport(NativeLibrary.Load(Library.Value), "StandInConfigure");
         fixed (byte* text = System.Text.Encoding.UTF8.GetBytes($"{WithLog(options)}\0"))
             configure(text);
+    }
+
+    public unsafe uint ReadOutputs(Span<double> volts)
+    {
+        var read = (delegate* unmanaged<double*, uint>)
+            NativeLibrary.GetExport(NativeLibrary.Load(Library.Value), "StandInOutputs");
+        fixed (double* first = volts)
+            return read(first);
     }
 
     public string WriteRig(string keys = "", string inputs = "") =>

@@ -87,10 +87,26 @@ public class SourceConformanceTests
         Assert.Equal(0, board.HighestVolts);
     }
 
+    [Theory]
+    [InlineData("is not a device", "--rig", "virtual-patch", "--source")]
+    [InlineData("give only --rig", "spot", "--rig", "virtual-patch", "--source")]
+    [InlineData("belong with --source", "--rig", "virtual-patch", "--move-outputs")]
+    public void Command_Misused_IsRefused(string cause, params string[] args)
+    {
+        var result = RigCli.Run(["check", .. args]);
+        Assert.Equal(2, result.Status);
+        Assert.Contains(cause, result.Error);
+    }
+
     private static (IReadOnlyList<CheckResult> Results, Board Board) Run(Fault fault, bool mayMoveOutputs = true)
     {
         var board = new Board(fault);
-        var tests = new SourceConformance(board) { Clock = board.Clock, MayMoveOutputs = mayMoveOutputs };
+        var tests = new SourceConformance(board)
+        {
+            Clock = board.Clock,
+            MayMoveOutputs = mayMoveOutputs,
+            TtlLine = 0,
+        };
         return (tests.Run(), board);
     }
 
