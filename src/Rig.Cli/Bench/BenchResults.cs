@@ -55,8 +55,11 @@ internal sealed record BenchResults(
     private static string Describe(LoadBench load) =>
         $"Detecting, sorting and mapping {load.Channels} channels at {load.SampleRateHz:0} Hz: "
         + $"{load.Cores:0.00} cores ({load.LearningCores:0.00} while learning), "
-        + $"{load.PeakMegabytes:0} MB, labels within {load.LatencyMs:0.0} ms; "
+        + $"{load.PeakMegabytes:0} MB, labels {DescribeLatency(load.LatencyMs)}; "
         + $"{load.Units} units for {load.Cells} cells, {100 * load.WellSorted:0}% well sorted";
+
+    private static string DescribeLatency(double ms) =>
+        double.IsFinite(ms) ? $"within {ms:0.0} ms" : $"after more than {LatencyHistogram.LongestMs} ms";
 
     private static string Describe(AveragesBench averages)
     {

@@ -3,6 +3,9 @@ namespace Rig.Cli.Bench;
 /// <summary>Counts latencies in bins of 10 µs. The last bin also takes all those above 100 ms.</summary>
 internal sealed class LatencyHistogram
 {
+    /// <summary>The longest latency that can be told.</summary>
+    public const double LongestMs = Bins / BinsPerMs;
+
     private const int Bins = 10_000;
     private const double BinsPerMs = 100;
     private const double BinsPerSecond = 1000 * BinsPerMs;
@@ -16,7 +19,10 @@ internal sealed class LatencyHistogram
         counts[bin]++;
     }
 
-    /// <summary>The upper edge of the bin that holds the 99th percentile; 0 if nothing has been counted.</summary>
+    /// <summary>
+    /// The upper edge of the bin that holds the 99th percentile. It is 0 if nothing has been counted, and infinite for
+    /// the last bin, which has no edge.
+    /// </summary>
     public double Percentile99Ms()
     {
         var onePercent = counts.Sum() / 100;
@@ -25,7 +31,7 @@ internal sealed class LatencyHistogram
         {
             countFromTop += counts[bin];
             if (countFromTop > onePercent)
-                return (bin + 1) / BinsPerMs;
+                return bin == Bins - 1 ? double.PositiveInfinity : (bin + 1) / BinsPerMs;
         }
         return 0;
     }

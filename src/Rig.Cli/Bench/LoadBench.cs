@@ -13,7 +13,7 @@ namespace Rig.Cli.Bench;
 /// <param name="Cores">The share of one core that it takes afterwards. Above 1, it would fall behind.</param>
 /// <param name="LatencyMs">
 /// The 99th percentile of the time from a spike's trough until it has its unit. This includes waiting for samples,
-/// waiting for earlier blocks, and the work itself.
+/// waiting for earlier blocks, and the work itself. It is infinite if it is over 100 ms.
 /// </param>
 /// <param name="PeakMegabytes">The most memory that the whole process has held so far.</param>
 /// <param name="WellSorted">The share of cells, from 0 to 1, that <see cref="SortingScore"/> finds well sorted.</param>

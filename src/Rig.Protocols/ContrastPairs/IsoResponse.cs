@@ -99,7 +99,10 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
         }
 
         if (AllCells)
+        {
+            rig.UseResponse(Response);
             return [.. fields.Keys.Select(unit => NewTracer(unit, fields[unit].Centre))];
+        }
 
         var target = Begin(rig);
         return [NewTracer(target, Centre ?? rig.Centre)];

@@ -11,7 +11,7 @@ namespace Rig.Stimuli.Visuals;
 /// </summary>
 internal sealed class SceneBuilder(Screen screen, PointUm centre, double background, SeededRandom random, string place)
 {
-    private const int MsPerSecond = 1000;
+    private const double MsPerSecond = 1000;
 
     // Rounding by less than these gets no warning.
     private const double TimeToleranceMs = 0.1;
