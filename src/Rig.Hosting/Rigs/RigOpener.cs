@@ -20,7 +20,7 @@ namespace Rig.Hosting;
 internal sealed class RigOpener(DeviceOptions options, Action<string> tell, CancellationToken cancel)
 {
     private readonly Stack<IDisposable> opened = new();
-    private volatile Pipeline? pipeline;
+    private volatile Action<string>? raiseAlarm;
 
     /// <summary>Opens the rig. Call it once.</summary>
     public OpenRig Open(RigFile file)
@@ -41,7 +41,8 @@ internal sealed class RigOpener(DeviceOptions options, Action<string> tell, Canc
             };
             var equipment = Keep(EquipmentRack.Open(file.Equipment, TellOrRaiseAlarm, cancel));
 
-            pipeline = new Pipeline(shown.Description, source, stage) { Equipment = equipment };
+            var pipeline = new Pipeline(shown.Description, source, stage) { Equipment = equipment };
+            raiseAlarm = line => pipeline.Log(new Note(NoteKind.Alarm, line));
             return new OpenRig(shown, pipeline, claim);
         }
         catch
@@ -75,10 +76,8 @@ internal sealed class RigOpener(DeviceOptions options, Action<string> tell, Canc
 
     private void TellOrRaiseAlarm(string line)
     {
-        if (pipeline is null)
-            tell(line);
-        else
-            pipeline.Log(new Note(NoteKind.Alarm, line));
+        var report = raiseAlarm ?? tell;
+        report(line);
     }
 
     /// <summary>

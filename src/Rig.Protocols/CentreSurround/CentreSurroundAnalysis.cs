@@ -1,5 +1,4 @@
 using Rig.Experiments.Protocols;
-using Rig.Models;
 using Rig.Models.Cells;
 using Rig.Stimuli.Scenes;
 

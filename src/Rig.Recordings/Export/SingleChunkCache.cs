@@ -1,4 +1,3 @@
-using PureHDF;
 using PureHDF.VOL.Native;
 
 namespace Rig.Recordings.Export;
