@@ -1,124 +1,102 @@
 using System.Net;
-using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Rig.Core;
 using Rig.Experiments.Live;
 
 namespace Rig.Operator.Console;
 
-/// <summary>The web console of an open rig. Nothing that a page does or fails to do touches the experiment, but for its commands.</summary>
+/// <summary>The web console of an open rig: the operator's page, and the HTTP API behind it.</summary>
+/// <remarks>
+/// All of the state is kept here, and a page only shows snapshots of it and sends commands. A page that is closed,
+/// reloaded or frozen therefore changes nothing at the rig. One thread takes the snapshots for all pages, and each run
+/// has another.
+/// </remarks>
 public sealed class ConsoleServer : IDisposable
 {
-    private const int LimitBodyBytes = 1 << 16;
-    private readonly CancellationTokenSource stop = new();
-    private readonly WebApplication app;
-    private readonly Desk desk;
-    private readonly Thread feeding;
+    private const int MostBodyBytes = 64 * 1024;
 
-    /// <summary>Starts the rig, which must run on the wall clock, and listens.</summary>
-    /// <param name="token">What every request must carry. It is needed for any address but loopback.</param>
+    // Requests that are still being answered get this long when the console closes.
+    private static readonly TimeSpan ShutdownGrace = TimeSpan.FromSeconds(2);
+
+    private readonly CancellationTokenSource closing = new();
+    private readonly WebApplication app;
+    private readonly ConsoleModel model;
+    private readonly Thread feedThread;
+
+    /// <summary>Starts to listen for requests, and starts the rig's acquisition.</summary>
+    /// <param name="pipeline">The open rig, which must run on the wall clock. The caller disposes of it.</param>
+    /// <param name="lab">The files and the plug-ins that requests may use.</param>
+    /// <param name="startRecording">Creates the recording for each run that is to be saved.</param>
+    /// <param name="address">Where to listen. Port 0 takes any port that is free.</param>
+    /// <param name="token">What every request must carry. It may be null only on a loopback address.</param>
+    /// <exception cref="ArgumentException">The address is not loopback, and there is no token.</exception>
     public ConsoleServer(Pipeline pipeline, Lab lab, StartRecording startRecording, IPEndPoint address, string? token)
     {
         if (token is null && !IPAddress.IsLoopback(address.Address))
             throw new ArgumentException("A console beyond loopback needs a token.", nameof(token));
-        desk = new Desk(pipeline, lab, startRecording);
-        var feed = new LiveFeed(desk);
-        // The empty builder reads no settings from files or the environment, which could open other addresses.
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder
-            .WebHost.UseKestrelCore()
-            .ConfigureKestrel(kestrel =>
-            {
-                kestrel.Listen(address);
-                (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, LimitBodyBytes);
-            });
-        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoSignals>();
-        app = builder.Build();
-        app.Use(AnswerErrors);
-        app.Use(new Gatekeeper(token).Admit);
+
+        model = new ConsoleModel(pipeline, lab, startRecording);
+        var state = new StateView(model);
+        var signals = new SignalsView(pipeline, model.Trace, model.Picture);
+        var feed = new LiveFeed(state, signals, closing.Token);
+
+        app = CreateWebServer(address);
+        app.Use(ErrorResponses.Catch);
+        app.Use(new AccessCheck(token).Admit);
         app.UseWebSockets();
-        new Routes(app, desk, lab).Map();
-        app.MapGet("/{file?}", SendPage);
-        app.MapGet("/api/live", async context =>
-            await feed.Serve(
-                context.WebSockets.IsWebSocketRequest
-                    ? await context.WebSockets.AcceptWebSocketAsync()
-                    : throw new RequestRefused(400, "This is a WebSocket."),
-                stop.Token
-            )
-        );
+        new ApiRoutes(app, model, state).Map();
+        app.MapGet("/{file?}", WebFiles.Send);
+        app.MapGet("/api/live", feed.Serve);
         app.StartAsync().GetAwaiter().GetResult();
+
         pipeline.Start();
-        feeding = new Thread(() => feed.Run(stop.Token)) { Name = "console feed", IsBackground = true };
-        feeding.Start();
+        feedThread = new Thread(feed.Run) { Name = "console feed", IsBackground = true };
+        feedThread.Start();
     }
 
+    /// <summary>The TCP port that it listens on, which the system chose if the address gave port 0.</summary>
     public int Port => new Uri(app.Urls.First()).Port;
 
-    /// <summary>Stops any run, and waits for its recording to close.</summary>
+    /// <summary>Stops any run, stops listening, and waits until the run's recording and report are written.</summary>
     public void Dispose()
     {
-        stop.Cancel();
-        desk.Stop();
-        using (var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2)))
-            app.StopAsync(patience.Token).GetAwaiter().GetResult();
-        desk.Dispose();
-        feeding.Join();
+        // The light comes first: the run is stopped before anything is waited for.
+        closing.Cancel();
+        model.Runs.Stop();
+        using (var grace = new CancellationTokenSource(ShutdownGrace))
+            app.StopAsync(grace.Token).GetAwaiter().GetResult();
+
+        model.Dispose();
+        feedThread.Join();
         ((IDisposable)app).Dispose();
-        stop.Dispose();
+        closing.Dispose();
     }
 
-    private static async Task AnswerErrors(HttpContext context, RequestDelegate next)
+    private static WebApplication CreateWebServer(IPEndPoint address)
     {
-        try
+        // The empty builder reads no settings from files or the environment, which could open other addresses.
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
+        builder.WebHost.UseKestrelCore();
+        builder.WebHost.ConfigureKestrel(kestrel =>
         {
-            await next(context);
-        }
-        catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
-        {
-            context.Response.StatusCode = error switch
-            {
-                RequestRefused refused => refused.Status,
-                BadHttpRequestException bad => bad.StatusCode,
-                InputException or JsonException => 400,
-                _ => 500,
-            };
-            // An error in a file keeps its file and line; one in a setting is shown beside that setting.
-            var message = error is InputException input && !input.Place.Contains(':') ? input.Cause : error.Message;
-            await context.Response.WriteAsJsonAsync(
-                new { Error = message, (error as InputException)?.Place },
-                Json.Compact
-            );
-        }
-    }
-
-    private static async Task SendPage(HttpContext context)
-    {
-        var file = context.Request.RouteValues["file"] as string ?? "index.html";
-        using var reader = new StreamReader(
-            typeof(ConsoleServer).Assembly.GetManifestResourceStream($"Rig.Operator.Console.Web.{file}")
-                ?? throw new RequestRefused(404, "There is no such page.")
-        );
-        var text = await reader.ReadToEndAsync();
-        context.Response.ContentType =
-            $"text/{Path.GetExtension(file) switch { ".js" => "javascript", ".css" => "css", _ => "html" }}; charset=utf-8";
-        // Red from the first byte: a script could change it only after other colours had been on the screen.
-        await context.Response.WriteAsync(
-            file == "index.html" && context.Request.Cookies["theme"] == "red"
-                ? text.Replace("data-theme=\"dark\"", "data-theme=\"red\"")
-                : text
-        );
+            kestrel.Listen(address);
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = MostBodyBytes;
+        });
+        builder.Services.AddRoutingCore();
+        builder.Services.AddSingleton<IHostLifetime, LifetimeWithoutSignals>();
+        return builder.Build();
     }
 
     /// <summary>Leaves Ctrl+C to the command line, which has a recording to close first.</summary>
-    private sealed class NoSignals : IHostLifetime
+    private sealed class LifetimeWithoutSignals : IHostLifetime
     {
+        /// <inheritdoc/>
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
+        /// <inheritdoc/>
         public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

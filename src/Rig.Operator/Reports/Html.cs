@@ -3,35 +3,56 @@ using System.Text;
 
 namespace Rig.Operator.Reports;
 
-/// <summary>Builds a page. Whatever is interpolated into <see cref="Add"/> is escaped, so users' text stays text.</summary>
+/// <summary>
+/// Builds the text of a web page. Every value that is interpolated into its markup is escaped, so that what a user has
+/// typed stays text.
+/// </summary>
 internal sealed class Html
 {
     private readonly StringBuilder page = new();
 
-    public void Add(FormattableString markup) =>
-        page.AppendFormat(
-                markup.Format,
-                [
-                    .. markup
-                        .GetArguments()
-                        .Select(value =>
-                            value is IFormattable and not Enum ? value : WebUtility.HtmlEncode($"{value}")
-                        ),
-                ]
-            )
-            .Append('\n');
-
-    public void Table(IEnumerable<string> headings, IEnumerable<IEnumerable<string>> rows)
+    /// <summary>Adds markup. Its literal parts are taken as they are, and its values are escaped.</summary>
+    public void Write(FormattableString markup)
     {
-        static string Cells(string tag, IEnumerable<string> cells) =>
-            string.Concat(cells.Select(cell => $"<{tag}>{WebUtility.HtmlEncode(cell)}</{tag}>"));
-        page.Append("<div class=\"table\"><table><tr>").Append(Cells("th", headings)).Append("</tr>\n");
-        foreach (var row in rows)
-            page.Append("<tr>").Append(Cells("td", row)).Append("</tr>\n");
-        page.Append("</table></div>\n");
+        var values = Array.ConvertAll(markup.GetArguments(), Escape);
+        page.AppendFormat(markup.Format, values);
     }
 
-    public void Style(string css) => page.Append("<style>").Append(css).Append("</style>\n");
+    /// <summary>Adds markup as <see cref="Write"/> does, and ends the line.</summary>
+    public void WriteLine(FormattableString markup)
+    {
+        Write(markup);
+        page.Append('\n');
+    }
 
+    /// <summary>Adds a table of plain text, which scrolls sideways if it is too wide.</summary>
+    public void WriteTable(IEnumerable<string> headings, IEnumerable<IEnumerable<string>> rows)
+    {
+        Write($"<div class=\"table\"><table>");
+        WriteRow("th", headings);
+        foreach (var row in rows)
+            WriteRow("td", row);
+        WriteLine($"</table></div>");
+    }
+
+    /// <summary>Adds a style sheet. It is not escaped, so it must hold nothing that a user has typed.</summary>
+    public void WriteStyle(string css) => page.Append($"<style>{css}</style>\n");
+
+    /// <summary>The page as it has been written so far.</summary>
     public override string ToString() => page.ToString();
+
+    private static object? Escape(object? value)
+    {
+        // Numbers and dates need no escaping, and must stay as they are for a format such as 0.0 to apply.
+        var isNumberOrDate = value is IFormattable and not Enum;
+        return isNumberOrDate ? value : WebUtility.HtmlEncode($"{value}");
+    }
+
+    private void WriteRow(string cellTag, IEnumerable<string> cells)
+    {
+        Write($"<tr>");
+        foreach (var cell in cells)
+            Write($"<{cellTag}>{cell}</{cellTag}>");
+        WriteLine($"</tr>");
+    }
 }

@@ -4,48 +4,76 @@ using Rig.Recordings.Log;
 
 namespace Rig.Operator.Reports;
 
+/// <summary>Shows how regularly a recording's frames came.</summary>
+/// <remarks>
+/// An hour has over 200,000 frames, which is too many to draw. Every late or skipped frame is drawn, but the others are
+/// divided into stretches. Only the shortest and the longest interval of each is drawn, so no odd frame is hidden.
+/// </remarks>
 internal static class TimingFigures
 {
-    private const int Stretches = 600;
+    // About one for each pixel of the figure's width.
+    private const int StretchCount = 600;
 
+    private const int Grey = -1;
+    private const int LateColour = 1;
+    private const int SkippedColour = 3;
+
+    /// <summary>
+    /// Plots the interval before each frame against its time. There is no figure if there are fewer than two frames.
+    /// </summary>
     public static IEnumerable<Figure> Of(Recording recording)
     {
-        var (frames, rate) = (recording.Frames, recording.Metadata.Acquisition.SampleRateHz);
-        var intervals = frames
-            .Zip(frames.Skip(1), (before, frame) =>
-                (
-                    Point: (
-                        (frame.OnsetSample - frames[0].OnsetSample) / rate,
-                        1000 * (frame.OnsetSample - before.OnsetSample) / rate
-                    ),
-                    frame.Marks
-                )
-            )
-            .ToList();
+        var intervals = IntervalsOf(recording);
         if (intervals.Count == 0)
-            yield break;
-        // The shortest and longest of each stretch, so that no odd frame is hidden by thinning.
-        IEnumerable<(double, double)> Thinned(FrameMarks marks) =>
-            intervals
-                .Where(i => i.Marks == marks)
-                .Select(i => i.Point)
-                .Chunk(Math.Max(1, intervals.Count / Stretches))
-                .SelectMany(chunk => new[] { chunk.MinBy(p => p.Item2), chunk.MaxBy(p => p.Item2) });
-        IEnumerable<(double, double)> Marked(FrameMarks mark) =>
-            intervals.Where(i => i.Marks.HasFlag(mark)).Select(i => i.Point);
-        yield return new Figure(
-            "Frame timing",
-            "Time (s)",
-            "Interval before the frame (ms)",
-            [
-                Series.Points(Thinned(FrameMarks.Verified), "On time"),
-                Series.Points(Thinned(FrameMarks.None), "Unverified", -1),
-                Series.Points(Marked(FrameMarks.Late), "Late", 1),
-                Series.Points(Marked(FrameMarks.Skipped), "Skipped", 3),
-            ]
-        )
+            return [];
+
+        var framesPerStretch = Math.Max(1, intervals.Count / StretchCount);
+        var onTime = intervals.Where(interval => interval.Marks == FrameMarks.Verified);
+        var unverified = intervals.Where(interval => interval.Marks == FrameMarks.None);
+        var late = intervals.Where(interval => interval.Marks.HasFlag(FrameMarks.Late));
+        var skipped = intervals.Where(interval => interval.Marks.HasFlag(FrameMarks.Skipped));
+
+        Series[] series =
+        [
+            Series.Points(Points(Extremes(onTime, framesPerStretch)), "On time"),
+            Series.Points(Points(Extremes(unverified, framesPerStretch)), "Unverified", Grey),
+            Series.Points(Points(late), "Late", LateColour),
+            Series.Points(Points(skipped), "Skipped", SkippedColour),
+        ];
+        var figure = new Figure("Frame timing", "Time (s)", "Interval before the frame (ms)", series)
         {
             Caption = "All frames, the background between epochs included.",
         };
+        return [figure];
     }
+
+    private static List<FrameInterval> IntervalsOf(Recording recording)
+    {
+        var frames = recording.Frames;
+        var sampleRateHz = recording.Metadata.Acquisition.SampleRateHz;
+
+        var intervals = new List<FrameInterval>();
+        for (var i = 1; i < frames.Count; i++)
+        {
+            var onsetSeconds = (frames[i].OnsetSample - frames[0].OnsetSample) / sampleRateHz;
+            var lengthMs = 1000 * (frames[i].OnsetSample - frames[i - 1].OnsetSample) / sampleRateHz;
+            intervals.Add(new FrameInterval(onsetSeconds, lengthMs, frames[i].Marks));
+        }
+        return intervals;
+    }
+
+    private static IEnumerable<FrameInterval> Extremes(IEnumerable<FrameInterval> intervals, int framesPerStretch)
+    {
+        foreach (var stretch in intervals.Chunk(framesPerStretch))
+        {
+            yield return stretch.MinBy(interval => interval.LengthMs);
+            yield return stretch.MaxBy(interval => interval.LengthMs);
+        }
+    }
+
+    private static IEnumerable<(double X, double Y)> Points(IEnumerable<FrameInterval> intervals) =>
+        intervals.Select(interval => (interval.OnsetSeconds, interval.LengthMs));
+
+    /// <summary>The interval before a frame, with that frame's onset and marks.</summary>
+    private readonly record struct FrameInterval(double OnsetSeconds, double LengthMs, FrameMarks Marks);
 }

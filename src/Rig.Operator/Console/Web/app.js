@@ -1,50 +1,67 @@
-// The page is a view of the rig's state, which the server sends whole; it keeps none of its own.
+// The page's entry point. The server sends the rig's whole state 15 times a second, and each module shows its part.
 import { watch } from './api.js';
-import { find } from './dom.js';
+import { showArray } from './array-map.js';
+import { playSpikes } from './audio.js';
+import { find, setPressed } from './dom.js';
 import { showFindings } from './findings.js';
-import { showArray, showRetina } from './maps.js';
+import { showAlarms, showHealth } from './health.js';
+import { showLabelsAndNotes } from './labels-and-notes.js';
 import { showProtocols } from './protocols.js';
+import { showQueue } from './queue.js';
 import { showRecordings } from './recordings.js';
-import { showRecords } from './records.js';
+import { showRetina } from './retina-map.js';
+import { showLinkLost, showRunControls } from './run-controls.js';
 import { showSteering } from './steering.js';
 import { showTrace } from './trace.js';
-import { showOffline, showTransport } from './transport.js';
+import './theme.js';
 
-/** @type {{layout?: Layout, state?: State, live?: Live}} */
+const VIEWS = ['rig', 'recordings'];
+
+/** @type {FeedMessage} */
 const latest = {};
+let updateCount = 0;
 
-watch((message) => {
-  const { layout, state, live } = Object.assign(latest, message);
+/**
+ * Shows a message from the rig. The first has only the layout, and the rest have the state and the signals.
+ * @param {FeedMessage} message
+ */
+function update(message) {
+  Object.assign(latest, message);
+  const { layout, state, live } = latest;
   if (!layout || !state || !live) return;
+
   find('rig-name', HTMLElement).textContent = layout.name;
-  showTransport(state);
+  showRunControls(state);
+  showQueue(state);
+  showAlarms(state);
+  showHealth(state);
   showSteering(state, layout);
-  showRecords(state);
+  showLabelsAndNotes(state);
   showProtocols(state);
+
+  // Figures and canvases cost time, so they are not drawn in a tab that nobody can see.
   if (document.hidden) return;
   showFindings(state);
   showTrace(live);
+  playSpikes(live);
   showArray(live, state, layout);
   showRetina(live, state, layout);
-  document.body.dataset.updates = String(Number(document.body.dataset.updates ?? 0) + 1);
-}, showOffline);
 
-for (const view of ['rig', 'recordings']) {
-  find(`show-${view}`, HTMLButtonElement).onclick = () => {
-    for (const other of ['rig', 'recordings']) {
-      find(`${other}-view`, HTMLElement).hidden = other !== view;
-      find(`show-${other}`, HTMLButtonElement).setAttribute('aria-pressed', String(other === view));
-    }
-    if (view === 'recordings') showRecordings();
-  };
+  // From this count, a program that drives the page can tell how often it is drawn.
+  updateCount += 1;
+  document.body.dataset.updates = String(updateCount);
 }
 
-// A cookie, so that the server can send the next page already red.
-const themeButton = find('theme', HTMLButtonElement);
-const root = document.documentElement;
-themeButton.setAttribute('aria-pressed', String(root.dataset.theme === 'red'));
-themeButton.onclick = () => {
-  root.dataset.theme = root.dataset.theme === 'red' ? 'dark' : 'red';
-  themeButton.setAttribute('aria-pressed', String(root.dataset.theme === 'red'));
-  document.cookie = `theme=${root.dataset.theme}; max-age=31536000; path=/; samesite=strict`;
-};
+/** @param {string} chosen One of the VIEWS. */
+function switchToView(chosen) {
+  for (const view of VIEWS) {
+    find(`${view}-view`, HTMLElement).hidden = view !== chosen;
+    setPressed(find(`show-${view}`, HTMLButtonElement), view === chosen);
+  }
+  if (chosen === 'recordings') showRecordings();
+}
+
+for (const view of VIEWS) {
+  find(`show-${view}`, HTMLButtonElement).onclick = () => switchToView(view);
+}
+watch(update, showLinkLost);

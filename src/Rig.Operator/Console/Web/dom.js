@@ -1,5 +1,13 @@
+// Finding, making and updating the page's elements.
+
 /**
- * The element with this id, which must be of this type.
+ * The data from which each element was last built, as JSON.
+ * @type {WeakMap<Element, string>}
+ */
+const builtFrom = new WeakMap();
+
+/**
+ * Finds the element with this id, which must be of this type.
  * @template {HTMLElement} T
  * @param {string} id
  * @param {new () => T} type
@@ -11,31 +19,46 @@ export function find(id, type) {
 }
 
 /**
- * A new element. Strings become text, never markup.
+ * Makes an element. Children that are strings become text, and never markup.
  * @template {keyof HTMLElementTagNameMap} K
  * @param {K} tag
  * @param {Record<string, unknown>} properties
  * @param {(Node | string)[]} children
  */
 export function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
+  const element = document.createElement(tag);
+  Object.assign(element, properties);
   element.append(...children);
   return element;
 }
 
-/** @type {WeakMap<Element, string>} */
-const shown = new WeakMap();
+/**
+ * Makes small, dim text.
+ * @param {string} text
+ */
+export function quietText(text) {
+  return make('span', { className: 'quiet' }, text);
+}
+
+/**
+ * Makes text in the colour of alarms.
+ * @param {string} text
+ */
+export function errorText(text) {
+  return make('span', { className: 'bad' }, text);
+}
 
 /**
  * Rebuilds an element's children only when their data has changed, so that clicks and scrolling are not lost.
  * @param {Element} element
- * @param {unknown} data
- * @param {() => (Node | string)[]} build
+ * @param {unknown} data Everything that the children depend on.
+ * @param {() => (Node | string)[]} build Makes the children.
  */
-export function fill(element, data, build) {
-  const text = JSON.stringify(data);
-  if (shown.get(element) === text) return;
-  shown.set(element, text);
+export function rebuildIfChanged(element, data, build) {
+  const json = JSON.stringify(data);
+  if (builtFrom.get(element) === json) return;
+
+  builtFrom.set(element, json);
   element.replaceChildren(...build());
 }
 
@@ -44,29 +67,23 @@ export function fill(element, data, build) {
  * @param {HTMLInputElement} input
  * @param {string} value
  */
-export function follow(input, value) {
+export function setUnlessFocused(input, value) {
   if (document.activeElement !== input) input.value = value;
 }
 
 /**
- * Clears a canvas at its size on the page.
- * @param {HTMLCanvasElement} canvas
+ * Marks a button that stays down, such as Pause, as down or up.
+ * @param {HTMLButtonElement} button
+ * @param {boolean} isPressed
  */
-export function surface(canvas) {
-  const { clientWidth: width, clientHeight: height } = canvas;
-  canvas.width = width * devicePixelRatio;
-  canvas.height = height * devicePixelRatio;
-  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.font = '11px system-ui, sans-serif';
-  return { pen, width, height };
+export function setPressed(button, isPressed) {
+  button.setAttribute('aria-pressed', String(isPressed));
 }
 
-/** @param {'ink' | 'quiet' | 'accent' | 'warn' | 'line'} name */
-export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
-
-/** @param {string} time */
-export const clock = (time) => new Date(time).toLocaleTimeString([], { hour12: false });
-
-/** @param {number} seconds */
-export const duration = (seconds) => (seconds < 120 ? `${seconds.toFixed(1)} s` : `${(seconds / 60).toFixed(1)} min`);
+/**
+ * Whether a key was pressed in an input or a list, where it must not act as a shortcut.
+ * @param {KeyboardEvent} event
+ */
+export function isTyping(event) {
+  return event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement;
+}

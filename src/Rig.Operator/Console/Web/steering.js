@@ -1,45 +1,116 @@
-// The centre, the target and the light.
+// The Steering panel: the centre, the target unit, the background and the filters. The arrow keys move the centre.
 import { command } from './api.js';
-import { fill, find, follow, make } from './dom.js';
+import { find, isTyping, make, rebuildIfChanged, setUnlessFocused } from './dom.js';
 
-const x = find('centre-x', HTMLInputElement);
-const y = find('centre-y', HTMLInputElement);
-const target = find('target', HTMLSelectElement);
-const background = find('background', HTMLInputElement);
-const filters = find('filters', HTMLDivElement);
+const STEP_UM = 5;
+const STEP_WITH_SHIFT_UM = 25;
+const CENTRE_DECIMALS = 1;
+const BACKGROUND_DECIMALS = 3;
 
-x.onchange = y.onchange = () => command('centre', { x_um: x.valueAsNumber || 0, y_um: y.valueAsNumber || 0 });
-target.onchange = () => command('target', { unit: target.value === '' ? null : Number(target.value) });
-background.onchange = () => command('light', { background: background.valueAsNumber });
-filters.onchange = () => command('light', { filters: [...filters.querySelectorAll('input')].filter((box) => box.checked).map((box) => box.value) });
-find('probe', HTMLButtonElement).onclick = () => command('start', { name: 'probe-spot', record: false });
-find('seal-test', HTMLButtonElement).onclick = () => command('start', { name: 'seal-test', record: false });
+/** @type {Record<string, Point | undefined>} */
+const DIRECTION_BY_KEY = {
+  ArrowLeft: { x: -1, y: 0 },
+  ArrowRight: { x: 1, y: 0 },
+  ArrowUp: { x: 0, y: 1 },
+  ArrowDown: { x: 0, y: -1 },
+};
 
-/** @type {Record<string, number[] | undefined>} */
-const arrows = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-addEventListener('keydown', (event) => {
-  const way = arrows[event.key];
-  if (!way || event.altKey || event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement || find('rig-view', HTMLElement).hidden) return;
-  event.preventDefault();
-  const stepUm = event.shiftKey ? 25 : 5;
-  command('centre', { x_um: way[0] * stepUm, y_um: way[1] * stepUm, relative: true });
-});
+const rigView = find('rig-view', HTMLElement);
+const centreXInput = find('centre-x', HTMLInputElement);
+const centreYInput = find('centre-y', HTMLInputElement);
+const targetSelect = find('target', HTMLSelectElement);
+const backgroundInput = find('background', HTMLInputElement);
+const filterRow = find('filters', HTMLDivElement);
+const lightText = find('light', HTMLParagraphElement);
+const probeButton = find('probe', HTMLButtonElement);
+const sealTestButton = find('seal-test', HTMLButtonElement);
 
 /**
+ * Brings the panel up to date. The light can be changed only between runs.
  * @param {State} state
  * @param {Layout} layout
  */
 export function showSteering(state, layout) {
-  const idle = state.status === 'idle';
-  follow(x, state.centre.x.toFixed(1));
-  follow(y, state.centre.y.toFixed(1));
-  follow(background, String(Number(state.background.toFixed(3))));
-  const units = state.units.map((unit) => [unit.id, unit.good]);
-  fill(target, units, () => [new Option('none', ''), ...units.map(([id, good]) => new Option(`unit ${id}${good ? '' : ' (doubtful)'}`, String(id)))]);
-  target.value = String(state.target ?? '');
-  fill(filters, layout.filters, () => layout.filters.map((name) => make('label', {}, make('input', { type: 'checkbox', value: name }), name)));
-  filters.querySelectorAll('input').forEach((box) => Object.assign(box, { checked: state.filters.includes(box.value), disabled: !idle }));
-  find('light', HTMLParagraphElement).textContent = state.light;
-  background.disabled = find('probe', HTMLButtonElement).disabled = find('seal-test', HTMLButtonElement).disabled = !idle;
-  find('seal-test', HTMLButtonElement).hidden = layout.amplifiers === 0;
+  const isBusy = state.status !== 'idle';
+  setUnlessFocused(centreXInput, state.centre.x.toFixed(CENTRE_DECIMALS));
+  setUnlessFocused(centreYInput, state.centre.y.toFixed(CENTRE_DECIMALS));
+  showTarget(state);
+  showLight(state, layout, isBusy);
+
+  probeButton.disabled = isBusy;
+  sealTestButton.disabled = isBusy;
+  sealTestButton.hidden = layout.amplifiers === 0;
 }
+
+/** @param {State} state */
+function showTarget(state) {
+  // A unit's position is left out, since a change in that must not rebuild a list that is open.
+  const units = state.units.map((unit) => ({ id: unit.id, good: unit.good }));
+  rebuildIfChanged(targetSelect, units, () => [new Option('none', ''), ...units.map(unitOption)]);
+  targetSelect.value = String(state.target ?? '');
+}
+
+/** @param {{id: number, good: boolean}} unit */
+function unitOption(unit) {
+  const text = unit.good ? `unit ${unit.id}` : `unit ${unit.id} (doubtful)`;
+  return new Option(text, String(unit.id));
+}
+
+/**
+ * @param {State} state
+ * @param {Layout} layout
+ * @param {boolean} isBusy
+ */
+function showLight(state, layout, isBusy) {
+  const roundedBackground = Number(state.background.toFixed(BACKGROUND_DECIMALS));
+  setUnlessFocused(backgroundInput, String(roundedBackground));
+  backgroundInput.disabled = isBusy;
+
+  rebuildIfChanged(filterRow, layout.filters, () => layout.filters.map(filterCheckbox));
+  for (const checkbox of filterRow.querySelectorAll('input')) {
+    checkbox.checked = state.filters.includes(checkbox.value);
+    checkbox.disabled = isBusy;
+  }
+  lightText.textContent = state.light;
+}
+
+/** @param {string} filter The filter's name. */
+function filterCheckbox(filter) {
+  const checkbox = make('input', { type: 'checkbox', value: filter });
+  return make('label', {}, checkbox, filter);
+}
+
+/** An empty input counts as zero. */
+function sendCentre() {
+  command('centre', { x_um: centreXInput.valueAsNumber || 0, y_um: centreYInput.valueAsNumber || 0 });
+}
+
+function sendTarget() {
+  const unit = targetSelect.value === '' ? null : Number(targetSelect.value);
+  command('target', { unit });
+}
+
+function sendFilters() {
+  const checkboxes = [...filterRow.querySelectorAll('input')];
+  const filters = checkboxes.filter((checkbox) => checkbox.checked).map((checkbox) => checkbox.value);
+  command('light', { filters });
+}
+
+/** @param {KeyboardEvent} event */
+function moveCentreByArrow(event) {
+  const direction = DIRECTION_BY_KEY[event.key];
+  if (!direction || event.altKey || isTyping(event) || rigView.hidden) return;
+
+  event.preventDefault();
+  const stepUm = event.shiftKey ? STEP_WITH_SHIFT_UM : STEP_UM;
+  command('centre', { x_um: direction.x * stepUm, y_um: direction.y * stepUm, relative: true });
+}
+
+centreXInput.onchange = sendCentre;
+centreYInput.onchange = sendCentre;
+targetSelect.onchange = sendTarget;
+backgroundInput.onchange = () => command('light', { background: backgroundInput.valueAsNumber });
+filterRow.onchange = sendFilters;
+probeButton.onclick = () => command('start', { name: 'probe-spot', record: false });
+sealTestButton.onclick = () => command('start', { name: 'seal-test', record: false });
+addEventListener('keydown', moveCentreByArrow);

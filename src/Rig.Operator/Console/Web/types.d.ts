@@ -1,33 +1,160 @@
-// What the server sends; docs/api.md describes each member.
+// The shapes of what the server sends. The classes in ../Views make them, and docs/api.md lists the paths.
+
+/** A position. On the retina it is in µm, with x to the right and y up. */
 type Point = { x: number; y: number };
+
+/** Values by key, each as the text that would follow `--set key=`. */
 type Settings = Record<string, string>;
-type Parameter = {
-  key: string; type: string; is_list: boolean; default: string; unit: string; range: string; choices: string[]; description: string;
-};
+
+/** Texts by subject, such as `animal` or `cell`. */
+type Labels = Record<string, string>;
+
+/** A protocol, a plan or a script. In a list of them, the parameters are left out. */
 type Offer = { name: string; kind: string; description: string; parameters: Parameter[] };
-type Checked = { duration_s: number; exact: boolean; warnings: string[]; frames: string[] };
-type Job = { id: number; name: string; settings: Settings; record: boolean };
-type Unit = { id: number; channel: number; x_um: number; y_um: number; good: boolean };
-type Field = { unit: number; centre: Point; major_um: number; minor_um: number; angle_deg: number; on: boolean };
-type Health = { name: string; value: string; good: boolean };
-type Entry = { time: string; text: string; recording: string | null };
+
+/** One key of an offer. A text that does not apply, such as the unit of a count, is empty. */
+type Parameter = {
+  key: string;
+  /** One of `number`, `integer`, `flag`, `choice`, `point`, `path` and `text`. */
+  type: string;
+  is_list: boolean;
+  default: string;
+  unit: string;
+  /** The allowed values, in words. */
+  range: string;
+  choices: string[];
+  description: string;
+};
+
+/** What the operator has chosen to check or to run. */
+type ChosenRun = { name: string; settings: Settings };
+
+/** What a run would show, found with no light. */
+type Preview = {
+  duration_s: number;
+  /** False if the duration depends on the cell. */
+  exact: boolean;
+  warnings: string[];
+  /** A few frames, as data URLs. */
+  frames: string[];
+};
+
+/** A message on the WebSocket. The first has the layout, and each later one has the other two. */
+type FeedMessage = { layout?: Layout; state?: State; live?: Live };
+
+/** What does not change while the rig is open. */
 type Layout = {
-  name: string; width_um: number; height_um: number; middle: Point; electrodes: Point[]; amplifiers: number; filters: string[];
+  name: string;
+  /** The size and the middle of the display, on the retina. */
+  width_um: number;
+  height_um: number;
+  middle: Point;
+  /** Each electrode's position, by channel. */
+  electrodes: Point[];
+  /** How many patch amplifiers the rig has. */
+  amplifiers: number;
+  /** The names of all the filters that the light calibration knows. */
+  filters: string[];
 };
+
+/** Everything that the page shows, except the signals. */
 type State = {
-  version: number; status: 'idle' | 'running' | 'pausing' | 'paused' | 'stopping'; saving: boolean; job: Job | null; recording: string | null;
-  step: string; progress: number | null; steered: boolean; queue: Job[]; centre: Point; target: number | null; channel: number; units: Unit[];
-  fields: Field[]; background: number; filters: string[]; light: string; labels: Settings; health: Health[];
-  alarms: { id: number; time: string; text: string }[]; journal: Entry[]; choices: { unit: number; what: string; reason: string }[];
-  figures: { id: string; title: string; version: number }[]; stimuli_version: number;
+  /** Rises with each snapshot. */
+  version: number;
+  status: 'idle' | 'running' | 'pausing' | 'paused' | 'stopping';
+  saving: boolean;
+  job: Job | null;
+  /** The name of the recording that is being made. */
+  recording: string | null;
+  /** The running step and its progress, in words. */
+  step: string;
+  /** The share of the run that has been shown, if its length is known. */
+  progress: number | null;
+  /** Whether the step is a search, which Accept can end. */
+  steered: boolean;
+  queue: Job[];
+  centre: Point;
+  /** The id of the unit that single-cell protocols follow. */
+  target: number | null;
+  /** The channel that the trace shows. */
+  channel: number;
+  units: Unit[];
+  fields: Field[];
+  /** The background as a share of the display's full light. */
+  background: number;
+  /** The names of the filters that are in the light path. */
+  filters: string[];
+  /** The background in R* per second and mW/m², in words. */
+  light: string;
+  labels: Labels;
+  health: HealthCheck[];
+  alarms: Alarm[];
+  journal: JournalEntry[];
+  choices: Choice[];
+  figures: ListedFigure[];
+  /** Changes whenever a plan or a script is saved, added or removed. */
+  stimuli_version: number;
 };
+
+/** A run that is waiting or under way. */
+type Job = { id: number; name: string; settings: Settings; record: boolean };
+
+/** A unit, with its position on the array. Protocols use only the good ones by default. */
+type Unit = { id: number; channel: number; x_um: number; y_um: number; good: boolean };
+
+/** A unit's receptive field. The two lengths are the standard deviations of the fitted Gaussian. */
+type Field = { unit: number; centre: Point; major_um: number; minor_um: number; angle_deg: number; on: boolean };
+
+/** One line of the Health panel. */
+type HealthCheck = { name: string; value: string; good: boolean };
+
+/** Something that needs the operator's attention, and has not been acknowledged. */
+type Alarm = { id: number; time: string; text: string };
+
+/** A note, or how a run ended, with the name of the recording if there is one. */
+type JournalEntry = { time: string; text: string; recording: string | null };
+
+/** What a closed loop chose, and why. The unit is −1 if it was about no single one. */
+type Choice = { unit: number; what: string; reason: string };
+
+/** A figure that can be fetched. Its version rises whenever it changes. */
+type ListedFigure = { id: string; title: string; version: number };
+
+/** The signals. */
 type Live = {
-  name: string; units: string; seconds: number; low: number[]; high: number[]; threshold: number | null; spikes_ago_s: number[];
-  end_s: number; rates_hz: number[]; picture: string;
+  /** The name of the channel that the trace shows. */
+  name: string;
+  /** The unit of the trace and its threshold, such as µV. */
+  units: string;
+  /** The length of the trace. */
+  seconds: number;
+  /** The lowest and the highest value in each column of the trace, oldest first. */
+  low: number[];
+  high: number[];
+  threshold: number | null;
+  /** How long before the trace's end each of the channel's spikes came. */
+  spikes_ago_s: number[];
+  /** The time of the trace's end, on the rig's clock. */
+  end_s: number;
+  /** Each electrode's spike rate over the last half second. */
+  rates_hz: number[];
+  /** The frame that the stage is showing, as a data URL. */
+  picture: string;
 };
-type RecordingEntry = { name: string; what: string; started: string; labels: Settings };
+
+/** A past recording, as the list has it. */
+type RecordingEntry = { name: string; what: string; started: string; labels: Labels };
+
+/** A past recording, with all that can be corrected in it. */
 type RecordingDetails = RecordingEntry & {
-  summary: string; notes: { subject: string; time: string; text: string }[];
-  epochs: { epoch: number; group: string; conditions: string; timing_fault: boolean; kept: boolean }[];
-  history: { time: string; subject: string; text: string }[];
+  summary: string;
+  notes: Annotation[];
+  epochs: RecordedEpoch[];
+  history: Annotation[];
 };
+
+/** A label, a note or a correction. */
+type Annotation = { time: string; subject: string; text: string };
+
+/** An epoch that was shown. It is kept unless the operator has rejected it. */
+type RecordedEpoch = { epoch: number; group: string; conditions: string; timing_fault: boolean; kept: boolean };

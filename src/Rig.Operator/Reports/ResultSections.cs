@@ -1,0 +1,164 @@
+using Rig.Core;
+using Rig.Operator.Figures;
+using Rig.Recordings;
+using Rig.Recordings.Figures;
+using Rig.Recordings.Log;
+
+namespace Rig.Operator.Reports;
+
+/// <summary>The sections of a report that hold figures, fits and a closed loop's choices.</summary>
+/// <remarks>
+/// What is about the whole population goes under its step, and what is about one unit goes under that unit. A record
+/// that is about no single unit has −1 as its unit.
+/// </remarks>
+/// <param name="recording">The recording to describe.</param>
+/// <param name="theme">The colours of the figures.</param>
+/// <param name="html">The page to write to.</param>
+internal sealed class ResultSections(Recording recording, FigureTheme theme, Html html)
+{
+    // A longer table of choices starts folded away.
+    private const int MostChoicesUnfolded = 12;
+
+    private readonly List<FigureRecord> figures = [.. recording.Figures];
+    private readonly List<FitRecord> fits = [.. recording.Fits];
+    private readonly List<Choice> choices = [.. recording.All<Choice>()];
+
+    /// <summary>The ids of the units that should get a section of their own, in order.</summary>
+    public List<int> UnitsWithFigures()
+    {
+        var units = figures.Select(figure => figure.Unit).Where(unit => unit >= 0);
+        return [.. units.Distinct().Order()];
+    }
+
+    /// <summary>
+    /// Writes a step's parameters, its result, its figures of the population and a table of each model's fits. A step
+    /// with no parameters, result, such figures or choices is left out.
+    /// </summary>
+    public void WriteStep(StepStarted step)
+    {
+        var populationFigures = figures.FindAll(figure => figure.Step == step.Step && figure.Unit < 0);
+        var stepChoices = choices.FindAll(choice => choice.Step == step.Step);
+        var end = recording.All<StepEnded>().FirstOrDefault(ended => ended.Step == step.Step);
+        var parameters = ReportText.MembersOf(step.ParametersJson);
+        var result = ReportText.MembersOf(end?.ResultJson);
+
+        var hasText = parameters.Length > 0 || result.Length > 0;
+        if (!hasText && populationFigures.Count == 0 && stepChoices.Count == 0)
+            return;
+
+        var startTime = ReportText.TimeOf(step, recording);
+        html.Write($"<h2>{step.Protocol} <span class=\"quiet\">step {step.Step}, from {startTime}</span></h2>");
+        html.WriteLine($"<p class=\"quiet\">{parameters}</p>");
+        if (result.Length > 0)
+            html.WriteLine($"<p>{result}</p>");
+        WriteFigures(populationFigures.Select(record => record.Figure));
+
+        var fitsByModel = fits.Where(fit => fit.Step == step.Step).GroupBy(fit => fit.Model);
+        foreach (var modelFits in fitsByModel)
+            WriteModelFits(modelFits.Key, [.. modelFits]);
+        WriteChoices(stepChoices.FindAll(choice => !HasOwnSection(choice.Unit)));
+    }
+
+    /// <summary>Writes the figure of the intervals between frames.</summary>
+    public void WriteFrameTiming()
+    {
+        html.WriteLine($"<h2 id=\"timing\">Frame timing</h2>");
+        WriteFigures(TimingFigures.Of(recording));
+    }
+
+    /// <summary>Writes a table of the units' quality, if Rig sorted them.</summary>
+    public void WriteSorting()
+    {
+        var units = recording.Units;
+        var wasSorted = units.Any(unit => unit.Snr is not null);
+        if (!wasSorted)
+            return;
+
+        var goodCount = units.Count(unit => unit.Good);
+        html.WriteLine($"<h2>Sorting</h2><details><summary>{goodCount} of {units.Count} units are good</summary>");
+        html.WriteTable(
+            ["Unit", "Good", "Channel", "On the array (µm)", "Spikes", "SNR", "Refractory violations", "Stability"],
+            units.Select(SortingRow)
+        );
+        html.WriteLine($"</details>");
+    }
+
+    /// <summary>Writes one unit's figures, fits and choices, from all steps.</summary>
+    public void WriteUnit(int unit)
+    {
+        var spikeCount = recording.SpikeCounts.GetValueOrDefault(unit);
+        html.Write($"<section class=\"unit\"><h2 id=\"unit-{unit}\">");
+        html.WriteLine($"Unit {unit} <span class=\"quiet\">{spikeCount} spikes</span></h2>");
+
+        WriteFigures(figures.Where(record => record.Unit == unit).Select(record => record.Figure));
+        var fitRows = fits.Where(fit => fit.Unit == unit).Select(UnitFitRow);
+        html.WriteTable(["Step", "Model", "Verdict", "Values (± standard error)"], fitRows);
+        WriteChoices(choices.FindAll(choice => choice.Unit == unit));
+        html.WriteLine($"</section>");
+    }
+
+    private bool HasOwnSection(int unit) => unit >= 0 && figures.Exists(figure => figure.Unit == unit);
+
+    private void WriteModelFits(string model, List<FitRecord> modelFits)
+    {
+        var keys = modelFits.SelectMany(fit => fit.Values.Keys).Distinct().ToList();
+        var goodCount = modelFits.Count(fit => fit.Verdict == FitRecord.Good);
+
+        html.WriteLine($"<details><summary>{model}: {goodCount} of {modelFits.Count} fits are good</summary>");
+        html.WriteTable(["unit", "verdict", .. keys, "why"], modelFits.Select(fit => ModelFitRow(fit, keys)));
+        html.WriteLine($"</details>");
+    }
+
+    private void WriteChoices(List<Choice> shown)
+    {
+        if (shown.Count == 0)
+            return;
+
+        var openAttribute = shown.Count <= MostChoicesUnfolded ? "open" : "";
+        html.WriteLine($"<details {openAttribute}><summary>What the loop chose ({shown.Count})</summary>");
+        html.WriteTable(["When", "Unit", "Choice", "Reason"], shown.Select(ChoiceRow));
+        html.WriteLine($"</details>");
+    }
+
+    private void WriteFigures(IEnumerable<Figure> shown)
+    {
+        html.WriteLine($"<div class=\"figures\">");
+        foreach (var figure in shown)
+        {
+            var pngBase64 = Convert.ToBase64String(FigurePainter.Png(figure, theme));
+            html.WriteLine($"<figure><img alt=\"{figure.Title}\" src=\"data:image/png;base64,{pngBase64}\">");
+            html.WriteLine($"<figcaption>{figure.Caption}</figcaption></figure>");
+        }
+        html.WriteLine($"</div>");
+    }
+
+    private static string[] ModelFitRow(FitRecord fit, List<string> keys)
+    {
+        var values = keys.Select(key => ReportText.FitValue(fit, key));
+        return [UnitText(fit.Unit), fit.Verdict, .. values, fit.Reason];
+    }
+
+    private static string[] UnitFitRow(FitRecord fit)
+    {
+        var values = fit.Values.Keys.Select(key => $"{key} {ReportText.FitValue(fit, key)}");
+        var valuesOrReason = fit.Values.Count > 0 ? string.Join(" · ", values) : fit.Reason;
+        return [$"{fit.Step}", fit.Model, fit.Verdict, valuesOrReason];
+    }
+
+    private string[] SortingRow(Unit unit) =>
+        [
+            $"{unit.Id}",
+            unit.Good ? "yes" : "no",
+            $"{unit.Channel}",
+            $"{unit.XUm:0}, {unit.YUm:0}",
+            $"{recording.SpikeCounts.GetValueOrDefault(unit.Id)}",
+            $"{unit.Snr:0.0}",
+            $"{100 * unit.RefractoryViolations:0.0}%",
+            $"{unit.Stability:0.00}",
+        ];
+
+    private string[] ChoiceRow(Choice choice) =>
+        [ReportText.TimeOf(choice, recording), UnitText(choice.Unit), choice.What, choice.Reason];
+
+    private static string UnitText(int unit) => unit < 0 ? "" : $"{unit}";
+}
