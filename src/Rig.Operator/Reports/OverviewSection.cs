@@ -38,11 +38,12 @@ internal sealed class OverviewSection(Recording recording, Html html)
     private void WriteSummary(RecordingSummary summary)
     {
         var recordedSeconds = summary.Samples / summary.SampleRateHz;
+        var channels = summary.Channels == 1 ? "1 channel" : $"{summary.Channels} channels";
         var frames = summary.Frames;
         string[] row =
         [
             summary.Outcome,
-            $"{recordedSeconds:0.#} s on {summary.Channels} channels at {summary.SampleRateHz:0.##} Hz",
+            $"{recordedSeconds:0.#} s on {channels} at {summary.SampleRateHz:0.##} Hz",
             $"{summary.StimulusSeconds:0.#} s in {summary.Epochs} epochs",
             $"{frames.Shown} shown, {frames.Verified} verified, {frames.Late} late, {frames.Skipped} skipped",
             $"{summary.Units.Count}",

@@ -31,24 +31,27 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
     }
 
     /// <summary>
-    /// Writes a step's parameters, its result, its figures of the population and a table of each model's fits. A step
-    /// with no parameters, result, such figures or choices is left out.
+    /// Writes a step's parameters and those of its attached analyses, its result, its figures of the population and a
+    /// table of each model's fits. A step that has nothing to show, or only fits, is left out.
     /// </summary>
     public void WriteStep(StepStarted step)
     {
         var populationFigures = figures.FindAll(figure => figure.Step == step.Step && figure.Unit < 0);
         var stepChoices = choices.FindAll(choice => choice.Step == step.Step);
+        var analyses = recording.All<AnalysisAttached>().Where(analysis => analysis.Step == step.Step).ToList();
         var end = recording.All<StepEnded>().FirstOrDefault(ended => ended.Step == step.Step);
         var parameters = ReportText.MembersOf(step.ParametersJson);
         var result = ReportText.MembersOf(end?.ResultJson);
 
-        var hasText = parameters.Length > 0 || result.Length > 0;
+        var hasText = parameters.Length > 0 || result.Length > 0 || analyses.Count > 0;
         if (!hasText && populationFigures.Count == 0 && stepChoices.Count == 0)
             return;
 
         var startTime = ReportText.TimeOf(step, recording);
         html.Write($"<h2>{step.Protocol} <span class=\"quiet\">step {step.Step}, from {startTime}</span></h2>");
         html.WriteLine($"<p class=\"quiet\">{parameters}</p>");
+        foreach (var analysis in analyses)
+            WriteAnalysisSettings(analysis);
         if (result.Length > 0)
             html.WriteLine($"<p>{result}</p>");
         WriteFigures(populationFigures.Select(record => record.Figure));
@@ -98,6 +101,13 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
     }
 
     private bool HasOwnSection(int unit) => unit >= 0 && figures.Exists(figure => figure.Unit == unit);
+
+    private void WriteAnalysisSettings(AnalysisAttached analysis)
+    {
+        var settings = ReportText.MembersOf(analysis.ParametersJson);
+        var text = settings.Length > 0 ? $"{analysis.Name}: {settings}" : analysis.Name;
+        html.WriteLine($"<p class=\"quiet\">Analysis {text}</p>");
+    }
 
     private void WriteModelFits(string model, List<FitRecord> modelFits)
     {

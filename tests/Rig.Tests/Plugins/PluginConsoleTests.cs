@@ -77,6 +77,7 @@ public sealed class PluginConsoleTests : IDisposable
         {
             ["outer_um"] = 321,
             ["repeats"] = 3,
+            ["grey_ms"] = 600,
             ["total.window_ms"] = 700,
         };
 
@@ -103,12 +104,12 @@ public sealed class PluginConsoleTests : IDisposable
         Assert.Equal(700, fit.Values["window_ms"]);
         Assert.Equal(trials.Sum(trial => trial.SpikeCount(0.Ms(), 700.Ms(), unit: 0)), fit.Values["spikes"]);
 
+        Assert.Contains("Analysis total: window_ms 700", Report.Of(recording));
         var figures = (await rig.Get("state"))["figures"]!.AsArray();
         Assert.Contains(figures, figure => (string?)figure!["title"] == "Our total");
     }
 
     [Fact]
-    [Long]
     public void Report_NamesPluginsAndLibraries_OnlyIfThereAreAny()
     {
         var plain = Report.Of(lab.Record("spot", lab.PatchRig(), "repeats=1"));
@@ -134,6 +135,23 @@ public sealed class PluginConsoleTests : IDisposable
         var recording = lab.Record("example", "example", "repeats=1", "diameters_um=[100]");
 
         Assert.Contains("No light was shown.", File.ReadAllText(recording.Files.Report));
+    }
+
+    [Fact]
+    [Long]
+    public async Task Console_OfAnOffscreenStage_SaysThatNoLightIsShown()
+    {
+        using var rig = new ServedRig(folder =>
+        {
+            RigCli.Succeed("init", folder.Root, "--plugin", "example");
+            LabCode.Build(folder["plugins/example"]);
+            return "example";
+        });
+
+        Assert.True((bool)(await rig.Get("layout"))["offscreen"]!);
+        var health = (await rig.Get("state"))["health"]!.AsArray();
+        var stage = Assert.Single(health, check => (string?)check!["name"] == "Stage")!;
+        Assert.Equal(("offscreen: no light", false), ((string?)stage["value"], (bool)stage["good"]!));
     }
 
     private static async Task<Dictionary<string, JsonNode>> FormOf(ServedRig rig, string name)

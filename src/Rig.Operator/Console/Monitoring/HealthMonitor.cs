@@ -52,8 +52,14 @@ internal sealed class HealthMonitor
     /// <summary>Makes every check, and raises an alarm for each that has just started to fail.</summary>
     public IReadOnlyList<HealthCheck> Check()
     {
+        List<HealthCheck> checks;
         lock (gate)
-            return [CheckFrames(), CheckPhotodiode(), CheckBuffer(), CheckLag(), CheckClipping(), CheckDisk()];
+            checks = [CheckFrames(), CheckPhotodiode(), CheckBuffer(), CheckLag(), CheckClipping(), CheckDisk()];
+
+        // The page draws the stimulus as usual, so nothing else would show that it reaches no retina.
+        if (pipeline.Description.Stage.Offscreen)
+            checks.Insert(0, new HealthCheck("Stage", "offscreen: no light", Good: false));
+        return checks;
     }
 
     private void Count(LogRecord record)

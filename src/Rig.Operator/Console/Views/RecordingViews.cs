@@ -66,9 +66,10 @@ internal static class RecordingViews
     private static string SummaryText(RecordingSummary summary)
     {
         var spikeCount = summary.Units.Sum(unit => unit.Spikes);
+        var units = summary.Units.Count == 1 ? "1 unit" : $"{summary.Units.Count} units";
         return $"{summary.Outcome} {summary.StimulusSeconds:0.#} s of stimulus; "
             + $"{summary.Frames.Verified} of {summary.Frames.Shown} frames verified; "
-            + $"{summary.Units.Count} units with {spikeCount} spikes.";
+            + $"{units} with {spikeCount} spikes.";
     }
 
     private static object DescribeAnnotation(Annotation annotation) =>

@@ -41,7 +41,7 @@ internal sealed class SignalsView(Pipeline pipeline, LiveTrace trace, LivePictur
         var baseline = isElectrode ? 0 : envelope.Baseline();
         return new
         {
-            Name = isElectrode ? $"Electrode {channelName}" : channelName,
+            Name = isElectrode ? ElectrodeTitle(channelName) : channelName,
             Units = units.Replace("uV", "µV"),
             LiveTrace.Seconds,
             envelope.Low,
@@ -52,6 +52,14 @@ internal sealed class SignalsView(Pipeline pipeline, LiveTrace trace, LivePictur
             RatesHz = ElectrodeRatesHz(spikes, endSample),
             Picture = picture.Update(),
         };
+    }
+
+    /// <summary>Most drivers name an electrode by a number or a place alone, but some include the word.</summary>
+    private static string ElectrodeTitle(string channelName)
+    {
+        const string word = "Electrode";
+        var hasWord = channelName.StartsWith(word, StringComparison.OrdinalIgnoreCase);
+        return hasWord ? word + channelName[word.Length..] : $"{word} {channelName}";
     }
 
     private List<double> SpikeAgesSeconds(List<Spike> spikes, int channel, long endSample)

@@ -32,6 +32,7 @@ internal sealed class StateView(ConsoleModel model)
             Electrodes = pipeline.Source.Layout.ElectrodePositions,
             Amplifiers = pipeline.Description.Amplifier.Count,
             Filters = pipeline.Light.Calibration?.Filters.Select(filter => filter.Name) ?? [],
+            pipeline.Description.Stage.Offscreen,
         };
     }
 

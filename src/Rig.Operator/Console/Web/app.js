@@ -31,7 +31,7 @@ function update(message) {
   if (!layout || !state || !live) return;
 
   find('rig-name', HTMLElement).textContent = layout.name;
-  showRunControls(state);
+  showRunControls(state, layout);
   showQueue(state);
   showAlarms(state);
   showHealth(state);

@@ -31,15 +31,16 @@ let isPaused = false;
 /**
  * Shows what the rig is doing, and enables the buttons that make sense for that.
  * @param {State} state
+ * @param {Layout} layout
  */
-export function showRunControls(state) {
+export function showRunControls(state, layout) {
   const isIdle = state.status === 'idle';
   isPaused = state.status === 'paused' || state.status === 'pausing';
 
   statusBox.textContent = statusText(state);
   statusBox.dataset.status = statusStyle(state);
   document.title = state.saving ? '● Rig is recording' : 'Rig';
-  stepText.textContent = isIdle ? 'The retina sees the background.' : state.step;
+  stepText.textContent = isIdle ? idleText(layout) : state.step;
   progressBar.value = state.progress ?? 0;
 
   viewButton.disabled = !isIdle;
@@ -54,6 +55,11 @@ export function showRunControls(state) {
 export function showLinkLost() {
   statusBox.textContent = 'NO LINK TO THE RIG';
   statusBox.dataset.status = 'offline';
+}
+
+/** @param {Layout} layout */
+function idleText(layout) {
+  return layout.offscreen ? 'The stage is offscreen, so no light is shown.' : 'The retina sees the background.';
 }
 
 /** @param {State} state */

@@ -55,6 +55,8 @@ type Layout = {
   amplifiers: number;
   /** The names of all the filters that the light calibration knows. */
   filters: string[];
+  /** Whether frames are drawn only in memory, so that no light is shown. */
+  offscreen: boolean;
 };
 
 /** Everything that the page shows, except the signals. */
