@@ -25,6 +25,9 @@ internal sealed class CodeSearch(StepModel model, CodeTrellis trellis)
     /// <summary>After any trouble, a path is trusted from a run of this many frames without a fault.</summary>
     private const int RegularRunFrames = 6;
 
+    /// <summary>Frame 0 is trusted only if the light did not rise in this many refreshes before it.</summary>
+    private const int SteadyRefreshes = 4;
+
     /// <summary>How many times the model is trained and the refreshes decoded again.</summary>
     private const int TrainingRounds = 3;
 
@@ -54,7 +57,7 @@ internal sealed class CodeSearch(StepModel model, CodeTrellis trellis)
         var latestStart = path.Length - MinFrames;
         for (var round = 0; round < TrainingRounds; round++)
         {
-            var trustedStart = TrustedStart(path);
+            var trustedStart = TrustedStart(refreshes, path);
             if (trustedStart > latestStart)
                 return false;
 
@@ -67,7 +70,7 @@ internal sealed class CodeSearch(StepModel model, CodeTrellis trellis)
             Decode(refreshes, path);
         }
 
-        start = TrustedStart(path);
+        start = TrustedStart(refreshes, path);
         return model.HasClearLevels && IsPlausible(path[start..]);
     }
 
@@ -87,14 +90,14 @@ internal sealed class CodeSearch(StepModel model, CodeTrellis trellis)
     /// Where the last stretch that can be trusted begins: at frame 0, or in the first regular frames after any trouble.
     /// It is the path's length if there is no such stretch.
     /// </summary>
-    private static int TrustedStart(ReadOnlySpan<Hypothesis> path)
+    private int TrustedStart(ReadOnlySpan<Refresh> refreshes, ReadOnlySpan<Hypothesis> path)
     {
         var start = path.Length;
         while (start > 0 && path[start - 1].HasMarker && !path[start - 1].IsMisfit)
             start--;
 
         var beginsAtFrameZero = start < path.Length && path[start].Position == 0 && path[start].Age == 0;
-        if (beginsAtFrameZero)
+        if (beginsAtFrameZero && !EndsWithRise(refreshes[..start]))
             return start;
 
         var regularFrames = 0;
@@ -110,6 +113,22 @@ internal sealed class CodeSearch(StepModel model, CodeTrellis trellis)
         }
 
         return path.Length;
+    }
+
+    /// <summary>
+    /// Whether the light rose in the last few of these refreshes. The marker may then have appeared there, and a later
+    /// rise be only the tail of a slow sensor's response, or another bright frame.
+    /// </summary>
+    private bool EndsWithRise(ReadOnlySpan<Refresh> refreshes)
+    {
+        var first = Math.Max(0, refreshes.Length - SteadyRefreshes);
+        foreach (var refresh in refreshes[first..])
+        {
+            if (model.IsRise(refresh.Step))
+                return true;
+        }
+
+        return false;
     }
 
     /// <summary>Whether a path has enough frames, and few enough faults. A hold of any length is one fault.</summary>

@@ -18,7 +18,9 @@ namespace Rig.Signals.Photodiode;
 /// <para>
 /// A held or skipped frame is reported only if the signal around it is clean. One that lies next to a step that nothing
 /// explains is treated as a dropout: the lock is given up, and the search starts again. So is a hold of over 0.4 s, or
-/// a skip of more than three frames at once.
+/// more than three skipped frames close together. In the four-level code, so is a skip of three frames at once, or a
+/// skip near a hold of more than three extra refreshes. A dropout of up to four refreshes can give the same steps as
+/// a short hold and a skip, and is then reported as those.
 /// </para>
 /// </remarks>
 public sealed class PhotodiodeDecoder
@@ -37,12 +39,22 @@ public sealed class PhotodiodeDecoder
     private const int MaxSkippedFrames = 3;
     private const int SkipWindowFrames = 6;
 
+    /// <summary>A hold of more extra refreshes than this is taken for a dropout if there is a skip near it.</summary>
+    private const int MaxHeldRefreshesNearSkip = 3;
+
+    /// <summary>
+    /// In places the levels repeat every three or four frames. A skip of this many frames looks there like the next
+    /// frame or like a hold, so it cannot be located.
+    /// </summary>
+    private const int AmbiguousSkipFrames = 3;
+
     /// <summary>When the lock is lost, this many frames before the trouble are dropped along with it.</summary>
     private const int SuspectFrames = 2;
 
     /// <summary>The trellis needs one column more than the refreshes that it traces back.</summary>
     private const int MaxTraceableRefreshes = CodeTrellis.Depth - 1;
 
+    private readonly MarkerCode code;
     private readonly FrameClock clock;
     private readonly StepModel model;
     private readonly CodeTrellis trellis;
@@ -73,6 +85,7 @@ public sealed class PhotodiodeDecoder
     /// <exception cref="ArgumentOutOfRangeException">A refresh would not last from 8 to 50,000 samples.</exception>
     public PhotodiodeDecoder(double sampleRateHz, double nominalRefreshHz, MarkerCode code = MarkerCode.Levels)
     {
+        this.code = code;
         clock = new FrameClock(sampleRateHz, nominalRefreshHz);
         model = new StepModel(code);
         trellis = new CodeTrellis(code, model);
@@ -140,19 +153,16 @@ public sealed class PhotodiodeDecoder
         State = PhotodiodeState.Searching;
     }
 
-    /// <summary>A brief dropout can pass for a hold and a burst of skips, with invented frames between them.</summary>
-    private static bool StartsWithBurstOfSkips(ReadOnlySpan<Hypothesis> path)
+    /// <summary>Whether a path holds or skips any frame.</summary>
+    private static bool HasFault(ReadOnlySpan<Hypothesis> path)
     {
-        var frames = 0;
-        var skippedFrames = 0;
-        for (var i = 0; i < path.Length && frames < SkipWindowFrames; i++)
+        foreach (var hypothesis in path)
         {
-            if (path[i].IsNewFrame)
-                frames++;
-            skippedFrames += path[i].SkippedFrames;
+            if (!hypothesis.IsNextFrame)
+                return true;
         }
 
-        return skippedFrames > MaxSkippedFrames;
+        return false;
     }
 
     private void AddRefresh(Refresh refresh, List<SeenFrame> seen)
@@ -237,7 +247,7 @@ public sealed class PhotodiodeDecoder
         while (undecidedFrames > confirmingFrames)
         {
             var oldest = path[decidedRefreshes];
-            if (!oldest.IsNextFrame && IsFaultDoubtful(path[decidedRefreshes..], undecidedMisfits))
+            if (IsStartDoubtful(path[decidedRefreshes..], undecidedMisfits))
                 break;
 
             LearnFrom(oldest, undecided[0].Step);
@@ -252,17 +262,51 @@ public sealed class PhotodiodeDecoder
         if (decidedRefreshes > 0)
             trellis.Commit(refreshesBack: undecided.Count);
 
-        var stoppedAtDoubtfulFault = undecidedFrames > confirmingFrames;
+        var stoppedInDoubt = undecidedFrames > confirmingFrames;
         var isHeldTooLong = undecided.Count >= maxUndecidedRefreshes;
-        if (stoppedAtDoubtfulFault || isHeldTooLong || undecidedMisfits > MaxMisfits || !model.HasClearLevels)
+        if (stoppedInDoubt || isHeldTooLong || undecidedMisfits > MaxMisfits || !model.HasClearLevels)
             LoseLock(seen);
     }
 
-    /// <summary>Whether the hold or skip at the start of a path could be a dropout instead.</summary>
-    private bool IsFaultDoubtful(ReadOnlySpan<Hypothesis> path, int misfitsInPath)
+    /// <summary>Whether the first refresh of a path could be part of a dropout.</summary>
+    private bool IsStartDoubtful(ReadOnlySpan<Hypothesis> path, int misfitsInPath)
     {
+        // A frame whose step does not fit is known only by counting, which needs regular frames after it.
+        if (path[0].IsNextFrame)
+            return path[0].IsMisfit && HasFault(path);
+
         var isNearMisfit = misfitsInPath > 0 || refreshesSinceMisfit < confirmingFrames;
-        return isNearMisfit || StartsWithBurstOfSkips(path);
+        return isNearMisfit || StartsLikeDropout(path);
+    }
+
+    /// <summary>
+    /// Whether a path starts with a burst of skips, a long skip, or a long hold and a skip. A brief dropout can pass
+    /// for any of these, with invented frames in between.
+    /// </summary>
+    private bool StartsLikeDropout(ReadOnlySpan<Hypothesis> path)
+    {
+        var frames = 0;
+        var skippedFrames = 0;
+        var heldRefreshes = 0;
+        var hasLongHold = false;
+        for (var i = 0; i < path.Length && frames < SkipWindowFrames; i++)
+        {
+            if (path[i].IsNewFrame)
+                frames++;
+            skippedFrames += path[i].SkippedFrames;
+
+            heldRefreshes = path[i].IsNewFrame ? 0 : heldRefreshes + 1;
+            if (heldRefreshes > MaxHeldRefreshesNearSkip)
+                hasLongHold = true;
+        }
+
+        if (skippedFrames > MaxSkippedFrames)
+            return true;
+
+        // The binary code cannot measure a single fault exactly, so there its size is no evidence.
+        if (code == MarkerCode.Binary)
+            return false;
+        return path[0].SkippedFrames >= AmbiguousSkipFrames || (hasLongHold && skippedFrames > 0);
     }
 
     /// <summary>Teaches the model a step that is being decided, unless recent trouble may have spoilt it.</summary>
@@ -313,6 +357,10 @@ public sealed class PhotodiodeDecoder
         var regularFrames = 0;
         while (regularFrames < path.Length && path[regularFrames].IsNextFrame && !path[regularFrames].IsMisfit)
             regularFrames++;
+
+        // The last frame decided may itself be one of those just before the trouble.
+        if (regularFrames < SuspectFrames)
+            currentFrame = null;
 
         var trustedFrames = Math.Max(0, regularFrames - SuspectFrames);
         ReportLastFrames(path[..trustedFrames], seen);

@@ -17,6 +17,9 @@ internal sealed record PhotodiodeBench(PhotodiodeKind Kind, int Frames)
     public double FaultsPerFrame { get; init; } = 0.01;
     public int BlockSamples { get; init; } = 500;
 
+    /// <summary>The first frame from this time in seconds is held for two to four refreshes.</summary>
+    public double HoldFromSeconds { get; init; } = double.PositiveInfinity;
+
     /// <summary>Changes a sample, given its time in seconds.</summary>
     public Func<double, double, double>? Spoil { get; init; }
 
@@ -70,6 +73,9 @@ internal sealed record PhotodiodeBench(PhotodiodeKind Kind, int Frames)
         {
             // 0: held; 1: the next is never shown; 2: held in the next one's place.
             var fault = random.Uniform() < FaultsPerFrame && shown.Count < Frames - 30 ? random.Below(3) : -1;
+            var holdSample = HoldFromSeconds * RateHz;
+            if (time >= holdSample && (shown.Count == 0 || shown[^1].OnsetSample < holdSample))
+                fault = 0;
             var refreshes = fault switch
             {
                 0 => 2 + random.Below(3),
