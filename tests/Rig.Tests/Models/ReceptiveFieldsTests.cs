@@ -141,9 +141,11 @@ public class ReceptiveFieldsTests
         );
 
         Assert.Equal(100, averages.Units.Count);
-        Assert.All(averages.Units, unit =>
-            Assert.Equal(Verdict.NoResponse, ReceptiveFields.Fit(averages.Get(unit), 0.033).Verdict)
-        );
+        var verdicts = averages.Units.Select(unit => ReceptiveFields.Fit(averages.Get(unit), 0.033).Verdict).ToList();
+
+        // Each cell is tested at p = 0.001, so one false field in 100 cells has a chance of 10%, and three of 0.015%.
+        Assert.InRange(verdicts.Count(verdict => verdict != Verdict.NoResponse), 0, 2);
+        Assert.Equal(Verdict.NoResponse, ReceptiveFields.Fit(averages.Get(0), 0.033).Verdict);
     }
 
     [Theory]

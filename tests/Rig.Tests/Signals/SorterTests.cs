@@ -25,35 +25,57 @@ public class SorterTests
     ];
 
     [Fact]
-    public void Process_CellsThatShareElectrodes_GetAUnitEachAtTheirPlace()
+    [Long]
+    public void Process_CellsThatShareElectrodes_NearlyAlwaysGetAUnitEachAtTheirPlace()
     {
-        var (sorter, spikes, truth) = Sort(CloseCells, 40, blockSamples: 20, LongLearnSeconds);
-        var units = truth.Select(train => Best(train, spikes, LongLearnSeconds)).ToList();
+        const int Runs = 10;
+        var cleanRuns = 0;
+        for (var seed = 0; seed < Runs; seed++)
+        {
+            var (sorter, spikes, truth) = Sort(CloseCells, 40, blockSamples: 20, LongLearnSeconds, seed);
+            var merged = spikes.ConvertAll(spike => spike with { Unit = FinalId(spike.Unit, sorter) });
+            var matches = truth.Select(train => Best(train, merged, LongLearnSeconds)).ToList();
+            var goodIds = sorter.Units().Where(unit => unit.IsGood).Select(unit => unit.Id);
+            var hasUnitEach = goodIds.Order().SequenceEqual(matches.Select(match => match.Id).Order());
+            if (hasUnitEach && matches.TrueForAll(match => match.Accuracy >= 0.95))
+                cleanRuns++;
 
-        Assert.All(units, unit => Assert.InRange(unit.Accuracy, 0.95, 1));
-        Assert.Equal(
-            units.Select(unit => unit.Id).Order(),
-            sorter.Units().Where(unit => unit.IsGood).Select(unit => unit.Id).Order()
-        );
-        Assert.All(CloseCells.Zip(units), pair =>
-            Assert.InRange(
-                sorter.Units().Single(unit => unit.Id == pair.Second.Id).Position.DistanceTo(pair.First.At),
-                0,
-                18
-            )
-        );
-        var whileLearning = spikes.FindAll(spike => spike.Sample < 0.8 * LongLearnSeconds * RateHz);
-        Assert.True(whileLearning.Count > 100);
-        Assert.All(whileLearning, spike => Assert.Equal(Spike.Unassigned, spike.Unit));
-        Assert.Equal(spikes.OrderBy(spike => spike.Sample), spikes);
+            foreach (var (index, cell) in CloseCells.Index())
+            {
+                var unit = sorter.Units().Single(unit => unit.Id == matches[index].Id);
+                Assert.InRange(unit.Position.DistanceTo(cell.At), 0, 18);
+            }
+
+            var whileLearning = spikes.FindAll(spike => spike.Sample < 0.8 * LongLearnSeconds * RateHz);
+            Assert.True(whileLearning.Count > 100);
+            Assert.All(whileLearning, spike => Assert.Equal(Spike.Unassigned, spike.Unit));
+            Assert.Equal(spikes.OrderBy(spike => spike.Sample), spikes);
+        }
+
+        // A cell is split between two units in about 1 run of 70.
+        Assert.InRange(cleanRuns, Runs - 2, Runs);
     }
 
     [Fact]
-    public void Process_AnotherBlockSize_GivesTheSameSpikes()
+    public void Process_AnotherBlockSize_GivesTheSameSpikesAtAlmostTheSameTimes()
     {
-        var spikes = Sort(CloseCells, 14, blockSamples: 20).Spikes;
-        Assert.True(spikes.Count(spike => spike.Unit != Spike.Unassigned) > 300);
-        Assert.Equal(spikes, Sort(CloseCells, 14, blockSamples: 333).Spikes);
+        for (var seed = 0; seed < 5; seed++)
+        {
+            var expected = Sort(CloseCells, 14, blockSamples: 20, seed: seed).Spikes;
+            var actual = Sort(CloseCells, 14, blockSamples: 333, seed: seed).Spikes;
+            Assert.True(expected.Count(spike => spike.Unit != Spike.Unassigned) > 300);
+            Assert.Equal(expected.Count, actual.Count);
+
+            // A fit cannot move a spike back into time already reported as complete, which depends on the blocks.
+            // It moves the second of two spikes furthest, by up to 0.4 ms. About 1 spike in 1,000 is held back.
+            var pairs = expected.OrderBy(spike => spike.Unit).Zip(actual.OrderBy(spike => spike.Unit)).ToList();
+            Assert.InRange(pairs.Count(pair => pair.First != pair.Second), 0, 0.01 * pairs.Count);
+            foreach (var (first, second) in pairs)
+            {
+                Assert.Equal(first, second with { Sample = first.Sample });
+                Assert.Equal(first.Sample, second.Sample, 0.4e-3 * RateHz);
+            }
+        }
     }
 
     [Fact]
@@ -117,16 +139,30 @@ public class SorterTests
     }
 
     [Fact]
-    public void Units_TwoCellsWithOneWaveform_AreNotGood()
+    [Long]
+    public void Units_TwoCellsWithOneWaveform_AreNotGoodIfTheyMakeOneUnit()
     {
-        var unit = Assert.Single(
-            Sort([new(new(60, 50), 200, 0.15) { RateHz = 60 }, new(new(60, 50), 200, 0.15) { RateHz = 60 }], 14)
-                .Sorter.Units(),
-            unit => unit.Spikes > 100
-        );
-        Assert.InRange(unit.RefractoryViolations, 0.02, 0.2);
-        Assert.False(unit.IsGood);
+        var cell = new Cell(new(60, 50), 200, 0.15) { RateHz = 60 };
+        List<SortedUnit> loneUnits = [];
+        for (var seed = 0; seed < 24; seed++)
+        {
+            var units = Sort([cell, cell], 14, seed: seed).Sorter.Units();
+            Assert.True(units.Max(unit => unit.Spikes) > 0.8 * units.Sum(unit => unit.Spikes));
+            if (units.Count == 1)
+                loneUnits.Add(units[0]);
+        }
+
+        // In about a third of runs, overlapping spikes get a unit of their own, which hides the short intervals.
+        Assert.InRange(loneUnits.Count, 8, 24);
+
+        // Each cell fires 51 times a second, so about 5% of intervals are from 0.4 to 1.5 ms. Some are missed.
+        Assert.InRange(loneUnits.Average(unit => unit.RefractoryViolations), 0.025, 0.06);
+        Assert.InRange(loneUnits.Count(unit => unit.IsGood), 0, 1);
     }
+
+    /// <summary>The id that a unit's spikes have once the merges are applied, as when a recording is read.</summary>
+    private static int FinalId(int id, SpikeSorter sorter) =>
+        sorter.MergedInto.TryGetValue(id, out var older) ? FinalId(older, sorter) : id;
 
     private static (int Id, double Accuracy) Best(List<double> truth, List<Spike> spikes, double fromSeconds)
     {
@@ -146,10 +182,11 @@ public class SorterTests
         Cell[] cells,
         int seconds,
         int blockSamples = 200,
-        double learnSeconds = LearnSeconds
+        double learnSeconds = LearnSeconds,
+        int seed = 1
     )
     {
-        var random = new SeededRandom(1);
+        var random = new SeededRandom(seed);
         var noise = Enumerable.Range(0, 65_521).Select(_ => (float)(10 * random.Gaussian())).ToArray();
         var uv = Enumerable
             .Range(0, seconds * RateHz * Grid.Length)

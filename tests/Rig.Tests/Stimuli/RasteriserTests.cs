@@ -13,18 +13,28 @@ public class RasteriserTests
     public void Ellipse_AnySizeAndPlace_HasItsAreaOfLightAroundItsCentre()
     {
         var random = new SeededRandom(1);
-        for (var i = 0; i < 60; i++)
+        for (var i = 0; i < 200; i++)
         {
             var (width, x, y) = (random.Uniform(2, 250), random.Uniform(-90, 90), random.Uniform(-90, 90));
             var height = width * random.Uniform(0.6, 1);
             var (area, centre) = Moments(
                 Frames.Contrast(new Ellipse(width, height, 1).At(x, y).Rotated(width < 40 ? 0 : random.Uniform(0, 180)))
             );
-            Assert.Equal(1, area / (Math.PI * width * height / 4), width < 60 ? 0.06 : 0.01);
-            Assert.True(
-                centre.DistanceTo(new PointUm(x, y)) < (width < 20 ? 7 : 0.7),
-                $"{width} µm at {x}, {y} is at {centre}."
-            );
+            var trueArea = Math.PI * width * height / 4;
+            var offsetUm = centre.DistanceTo(new PointUm(x, y));
+
+            // The height is the smaller axis. Under two pixels, the ellipse is drawn as a rectangle of its area.
+            if (height < 20)
+            {
+                Assert.Equal(1, area / trueArea, 0.06);
+                Assert.InRange(offsetUm, 0, 7);
+            }
+            else
+            {
+                // The pixels along the edge are together wrong by up to a third of one pixel's 100 µm².
+                Assert.Equal(trueArea, area, Math.Max(50, 0.01 * trueArea));
+                Assert.InRange(offsetUm, 0, height < 30 ? 1 : 0.7);
+            }
         }
     }
 
