@@ -1,4 +1,3 @@
-using Rig.Core;
 using Rig.Operator.Figures;
 using Rig.Recordings;
 using Rig.Recordings.Figures;

@@ -1,5 +1,4 @@
 using Rig.Core;
-using Rig.Core.Files;
 using Rig.Core.Plugins;
 using Rig.Core.Settings;
 using Rig.Experiments;
