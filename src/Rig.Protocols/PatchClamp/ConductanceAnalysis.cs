@@ -7,20 +7,6 @@ using Rig.Recordings.Figures;
 
 namespace Rig.Experiments.Protocols;
 
-/// <summary>What light added to one cell's conductances.</summary>
-/// <param name="Amplifier">The name of the cell's amplifier.</param>
-/// <param name="AccessMohm">The series resistance in MΩ for which they were corrected.</param>
-/// <param name="StepMs">The time between values. The first value is at the stimulus's onset.</param>
-/// <param name="ExcitationNs">A row for each trial, in nS from that trial's baseline.</param>
-/// <param name="InhibitionNs">The same for inhibition.</param>
-public sealed record CellConductances(
-    string Amplifier,
-    double AccessMohm,
-    double StepMs,
-    double[][] ExcitationNs,
-    double[][] InhibitionNs
-);
-
 /// <summary>Turns one cell's currents under an alternating clamp into excitatory and inhibitory conductances.</summary>
 /// <remarks>
 /// At the reversal potential of one conductance, the current comes from the other. So each trial gives both, and they
@@ -29,6 +15,7 @@ public sealed record CellConductances(
 /// </remarks>
 internal sealed class ConductanceAnalysis
 {
+    private const double MsPerSecond = 1000;
     private const double BaselineMs = 200;
 
     /// <summary>A response must rise above this many SDs of the mean baseline.</summary>
@@ -65,7 +52,8 @@ internal sealed class ConductanceAnalysis
         this.accessMohm = accessMohm;
         this.stepMs = stepMs;
         stepsBeforeOnset = (int)(BaselineMs / stepMs);
-        steps = stepsBeforeOnset + (int)(1000 * trials.Min(trial => trial.EndSeconds) / stepMs);
+        var shortestTrialMs = MsPerSecond * trials.Min(trial => trial.EndSeconds);
+        steps = stepsBeforeOnset + (int)(shortestTrialMs / stepMs);
 
         foreach (var trial in trials)
         {
@@ -99,7 +87,7 @@ internal sealed class ConductanceAnalysis
         Series[] lines = [LineOf(excitation, "excitation", colour: 0), LineOf(inhibition, "inhibition", colour: 1)];
         var figure = new Figure("Conductances", "Time from onset (ms)", "Conductance from baseline (nS)", lines)
         {
-            Shaded = [0, 1000 * trials[0].StimulusEndSeconds],
+            Shaded = [0, MsPerSecond * trials[0].StimulusEndSeconds],
         };
 
         var findings = new Findings();
@@ -116,7 +104,7 @@ internal sealed class ConductanceAnalysis
         var courseNs = new double[steps];
         for (var step = 0; step < steps; step++)
         {
-            var secondsIntoTrace = (TimeMsOf(step) / 1000) - current.StartSeconds;
+            var secondsIntoTrace = (TimeMsOf(step) / MsPerSecond) - current.StartSeconds;
             courseNs[step] = conductanceNsAt(secondsIntoTrace * current.SampleRateHz);
         }
         var baselineNs = courseNs[..stepsBeforeOnset].Average();
