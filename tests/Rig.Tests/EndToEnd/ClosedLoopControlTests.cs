@@ -11,7 +11,6 @@ public sealed class ClosedLoopControlTests : IDisposable
 {
     private static readonly string[] Brief =
     [
-        "duration_s=40",
         "converged_share=1",
         "centre_error_um=0.1",
         "patches=2",
@@ -28,8 +27,8 @@ public sealed class ClosedLoopControlTests : IDisposable
     public void Run_SameSeed_GivesTheSameSpikesAndChoices()
     {
         var rig = SmallRig.Write(folder);
-        Recording first = SmallRig.Run(folder, "demo", rig, 7, Brief),
-            again = SmallRig.Run(folder, "demo", rig, 7, Brief);
+        var first = SmallRig.Run(folder, "demo", rig, 7, [.. Brief, "duration_s=40"]);
+        var again = SmallRig.Run(folder, "demo", rig, 7, [.. Brief, "duration_s=40"]);
         static IEnumerable<string> Choices(Recording recording) =>
             recording.All<Choice>().Select(choice => $"{choice.Sample} {choice.What} {choice.Reason}");
 
@@ -54,7 +53,7 @@ public sealed class ClosedLoopControlTests : IDisposable
                 "demo",
                 SmallRig.Write(folder, $"kinds = 'linear'\noffset = {offset}"),
                 2,
-                Brief
+                [.. Brief, "duration_s=160"]
             );
             var places = recording
                 .All<EpochQueued>()
@@ -79,17 +78,18 @@ public sealed class ClosedLoopControlTests : IDisposable
         // more, and OFF cells less.
         double FalseNonlinearity(bool calibrated)
         {
-            var rig = SmallRig.Write(folder, "kinds = 'linear'", calibrated: calibrated);
+            var display = calibrated ? "" : "display_gamma = 3";
+            var rig = SmallRig.Write(folder, $"kinds = 'linear'\n{display}", calibrated: calibrated);
             var recording = SmallRig.Run(
                 folder,
                 "demo",
                 rig,
                 3,
                 "patches=4",
-                "repeats=4",
+                "repeats=10",
                 "grey_ms=300",
                 "separation_um=0",
-                "image_count=2"
+                "image_count=6"
             );
             var cells = DemoScore.Match(recording, SmallRig.Truth(recording));
             Assert.Equal(6, cells.Count);
@@ -149,7 +149,7 @@ public sealed class ClosedLoopControlTests : IDisposable
             "demo",
             SmallRig.Write(folder),
             1,
-            [.. Brief, $"images='{TestData.Real("natural")}'"]
+            [.. Brief, "duration_s=40", $"images='{TestData.Real("natural")}'"]
         );
         Assert.Contains(recording.All<Choice>(), choice => choice.What.Contains("imk00031.iml"));
         var image = recording
@@ -159,7 +159,7 @@ public sealed class ClosedLoopControlTests : IDisposable
     }
 
     [Fact]
-    public void Projects_OtherThanTheCommandLine_DoNotReferToTheSimulator()
+    public void Projects_OtherThanThoseThatOpenRigs_DoNotReferToTheSimulator()
     {
         var referring = Directory
             .EnumerateFiles(TestData.InRepository("src"), "*.cs*", SearchOption.AllDirectories)
@@ -167,6 +167,6 @@ public sealed class ClosedLoopControlTests : IDisposable
             .Select(file =>
                 Path.GetRelativePath(TestData.InRepository("src"), file).Split(Path.DirectorySeparatorChar)[0]
             );
-        Assert.Equal(["Rig.Cli", "Rig.Simulation"], referring.Distinct().Order());
+        Assert.Equal(["Rig.Cli", "Rig.Hosting", "Rig.Simulation"], referring.Distinct().Order());
     }
 }

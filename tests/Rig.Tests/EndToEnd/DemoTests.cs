@@ -10,7 +10,10 @@ public class DemoTests
     {
         Frames.OpenGl(Frames.Screen).Dispose();
         using var folder = new TempFolder();
-        var score = RigCli.Succeed("demo", "--out", folder["demo"], "--seed", "3", "--json").Json;
+        // By itself the noise stops once nine fields in ten have converged, which leaves the count no margin.
+        // The sorter cannot part every pair of cells on one electrode, so a seed that draws other cells may give 17.
+        string[] longer = ["--set", "converged_share=1", "--set", "duration_s=150", "--set", "repeats=10"];
+        var score = RigCli.Succeed(["demo", "--out", folder["demo"], "--seed", "3", "--json", .. longer]).Json;
 
         Assert.InRange((int)score["found"]!, 18, 20);
         Assert.InRange((double)score["median_error_um"]!, 0, 10);

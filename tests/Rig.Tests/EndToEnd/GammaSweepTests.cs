@@ -118,7 +118,7 @@ public sealed class GammaSweepTests : IDisposable
         double[] gammas = perChannel ? [1.5, 2, 2.2] : [2, 2, 2];
         var asked = 0;
         string Meter(string prompt) =>
-            (++asked, 0.1 + (500 * shown.Zip(gammas, Math.Pow).Sum())) switch
+            (++asked, 0.1 + (500 * shown.ZipExactly(gammas, Math.Pow).Sum())) switch
             {
                 (5, _) => "9999",
                 (6, _) => "b",

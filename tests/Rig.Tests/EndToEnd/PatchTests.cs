@@ -31,6 +31,8 @@ public sealed class PatchTests : IDisposable
             """
             [[step]]
             protocol = "seal-test"
+            pulses = 50
+            pulse_mv = -50
             [[step]]
             protocol = "set-amplifier"
             mode = "voltage-clamp"

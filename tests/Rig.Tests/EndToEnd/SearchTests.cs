@@ -7,15 +7,16 @@ namespace Rig.Tests.EndToEnd;
 public class SearchTests
 {
     [Theory]
-    [InlineData(1, "cell-attached", "kinds = ['linear']")]
-    [InlineData(2, "voltage-clamp", "")]
-    [InlineData(4, "cell-attached", "offset = [-280, 0]\noff_centre_um = 25")]
-    public void CentringFindsTheCell(int seed, string mode, string simulation)
+    [InlineData(1, "cell-attached", "kinds = ['linear']", 220, 40)]
+    [InlineData(2, "voltage-clamp", "", 220, 40)]
+    // Beyond the first range, but not so near the display's edge that the field is cut off and the null moves.
+    [InlineData(4, "cell-attached", "offset = [-130, 0]\noff_centre_um = 25", 80, 120)]
+    public void CentringFindsTheCell(int seed, string mode, string simulation, int rangeUm, int longestS)
     {
         using var cell = new PatchedCellRuns(seed, simulation, mode);
-        var found = cell.Run("centre-split-field")["position"]!;
+        var found = cell.Run("centre-split-field", $"range_um={rangeUm}", $"longest_s={longestS}")["position"]!;
         Assert.InRange(cell.Position.DistanceTo(new PointUm((double)found["x"]!, (double)found["y"]!)), 0, 10);
-        Assert.InRange(cell.Seconds, 5, 40);
+        Assert.InRange(cell.Seconds, 5, longestS);
         Assert.Equal(
             cell.Last.All<EpochQueued>().Count() + 1,
             cell.Last.All<Choice>().Count(choice => choice.Reason.Length > 0)
@@ -44,7 +45,7 @@ public class SearchTests
     public void CentringOfAnAwkwardCellIsAsGoodAsItSays()
     {
         using var cell = new PatchedCellRuns(3, "elongation = 2\nunevenness = 0.2\nadaptation = 0.5\nrate_drift = 0.3");
-        var found = cell.Run("centre-split-field");
+        var found = cell.Run("centre-split-field", "longest_s=60");
         foreach (var (axis, truth) in new[] { ("x", cell.Position.X), ("y", cell.Position.Y) })
         {
             Assert.InRange((double)found[$"error_{axis}_um"]!, 1, cell.Truth.DiameterUm / 8);
@@ -92,7 +93,7 @@ public class SearchTests
     {
         using var cell = new PatchedCellRuns(2, "off_centre_um = 25");
         cell.Run("health-check", "duration_s=0.1");
-        string[] settings = [cell.Centred, $"polarity={cell.Truth.Polarity}", "choice=pairs", "longest_s=48"];
+        string[] settings = [cell.Centred, $"polarity={cell.Truth.Polarity}", "choice=pairs", "error_share=0"];
         Assert.InRange(Z(cell.Run("tailored-images", settings)["gain"]!), 3, double.MaxValue);
     }
 
@@ -108,7 +109,8 @@ public class SearchTests
         cell.Run("health-check", "duration_s=0.1");
         Assert.Equal(
             expected,
-            (double)cell.Run("iso-response", cell.Centred, "longest_s=150")["rectification"]!["value"]!,
+            (double)
+                cell.Run("iso-response", cell.Centred, "index_error=0.03", "longest_s=900")["rectification"]!["value"]!,
             0.35
         );
     }

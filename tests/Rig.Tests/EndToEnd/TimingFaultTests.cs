@@ -37,28 +37,31 @@ public sealed class TimingFaultTests : IDisposable
     [InlineData(true)]
     public void Run_LateFrameInATrial_ShowsItAgainIfAsked(bool repeat)
     {
-        var rig = SmallRig.Write(folder, "late_frame_share = 0.01", cells: 0);
+        // A trial is shown four times at most. With many trials and few faults, some are spoiled but none that often.
+        const int repeats = 12;
+        var rig = SmallRig.Write(folder, "late_frame_share = 0.0018", cells: 0);
         var recording = SmallRig.Run(
             folder,
             "contrast-series",
             rig,
             1,
-            "repeats=2",
+            $"repeats={repeats}",
+            "grey_ms=100",
             $"repeat_faults={(repeat ? "true" : "false")}"
         );
 
         var late = SmallRig.Truth(recording).LateFrames.ToHashSet();
+        var lateFrames = recording.Frames.Where(frame => late.Contains(frame.Sequence)).ToList();
         bool Spoiled(EpochQueued epoch) =>
-            recording.Frames.Any(frame =>
+            lateFrames.Any(frame =>
                 frame.Epoch == epoch.Epoch
-                && late.Contains(frame.Sequence)
                 && frame.Frame > epoch.OnsetFrame
                 && frame.Frame <= epoch.OnsetFrame + epoch.StimulusFrames
             );
         var epochs = recording.All<EpochQueued>().ToList();
         Assert.Contains(epochs, Spoiled);
         Assert.All(epochs.GroupBy(epoch => string.Join(' ', epoch.Conditions)), same =>
-            Assert.Equal(2, same.Count(epoch => !repeat || !Spoiled(epoch)))
+            Assert.Equal(repeats, same.Count(epoch => !repeat || !Spoiled(epoch)))
         );
     }
 }
