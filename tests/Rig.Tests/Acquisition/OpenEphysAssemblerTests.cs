@@ -144,9 +144,8 @@ public sealed class OpenEphysAssemblerTests
                 }
             });
             Assert.True(error is null or DeviceException, $"{error}");
-            Assert.All(blocks.Zip(blocks.Skip(1)), pair =>
-                Assert.InRange(pair.Second.First - pair.First.First, 10, 51_000)
-            );
+            foreach (var (block, next) in blocks.Zip(blocks.Skip(1)))
+                Assert.InRange(next.First - block.First, 10, 51_000);
             (refused, completed) = (refused + (error is null ? 0 : 1), completed + blocks.Count);
         }
         Assert.InRange(refused, 10, 2000);

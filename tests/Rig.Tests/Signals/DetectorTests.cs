@@ -230,7 +230,7 @@ public class DetectorTests
     private static void AssertFinds((int Sample, int Channel)[] truth, List<Spike> spikes, int withinSamples = 2)
     {
         Assert.Equal(truth.Select(spike => spike.Channel), spikes.Select(spike => spike.Channel));
-        foreach (var (expected, spike) in truth.Zip(spikes))
+        foreach (var (expected, spike) in truth.ZipExactly(spikes))
         {
             Assert.InRange(spike.Sample, expected.Sample - withinSamples, expected.Sample + withinSamples);
             Assert.InRange(spike.AmplitudeUv, -500, -80);

@@ -61,7 +61,7 @@ public class PatchSpikeDetectorTests
             );
 
         Assert.Equal(truth.Count, found.Count);
-        Assert.All(truth.Zip(found), pair => Assert.Equal(pair.First.Sample, pair.Second, 2e-4 * rateHz));
+        Assert.All(truth.ZipExactly(found), pair => Assert.Equal(pair.First.Sample, pair.Second, 2e-4 * rateHz));
     }
 
     [Fact]

@@ -311,7 +311,7 @@ public class PhotodiodeDecoderTests
     {
         var outcome = bench.Run();
         var worstMs = 0.0;
-        foreach (var (shown, seen) in outcome.Shown.Zip(outcome.Seen))
+        foreach (var (shown, seen) in outcome.Shown.ZipExactly(outcome.Seen))
         {
             if (shown != seen with { OnsetSample = shown.OnsetSample })
                 Assert.Fail($"Seed {bench.Seed}: {shown} was decoded as {seen}.");

@@ -52,7 +52,7 @@ public class LightCrafterTests
             var expected = Array.ConvertAll(Drive(reference, single, screen), pixel => packing.Light(pixel, 0));
             Assert.Equal(expected, Array.ConvertAll(packed, pixel => packing.Light(pixel, pattern)));
             var steps = drawn
-                .Zip(expected, (pixel, light) =>
+                .ZipExactly(expected, (pixel, light) =>
                     Math.Round(Math.Abs(packing.Light(pixel, pattern) - light) * packing.TopLevel)
                 )
                 .ToList();
