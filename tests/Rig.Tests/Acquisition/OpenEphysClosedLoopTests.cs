@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Rig.Core;
 using Rig.Recordings;
 using Rig.Recordings.Log;
@@ -47,7 +46,7 @@ public sealed class OpenEphysClosedLoopTests
             "image_count=1",
             "separation_um=0",
         ];
-        var rig = WriteRig(folder, ReadPort(publisher));
+        var rig = WriteRig(folder, publisher.ReadLine());
         var run = RigCli.Finish(
             RigCli.Start(
                 [
@@ -114,17 +113,6 @@ public sealed class OpenEphysClosedLoopTests
             .ToList();
         Assert.Contains(1 << 2, bright);
         Assert.Equal(bright, recording.ReadChannel(4, from, to).Select(word => (int)word));
-    }
-
-    private static string ReadPort(Process publisher)
-    {
-        var firstLine = publisher.StandardOutput.ReadLineAsync();
-        if (!firstLine.Wait(TimeSpan.FromSeconds(90)))
-        {
-            publisher.Kill();
-            Assert.Fail("The publisher did not print its port in time.");
-        }
-        return firstLine.Result ?? throw new IOException(RigCli.Finish(publisher).Error);
     }
 
     private static string WriteRig(TempFolder folder, string port)

@@ -73,13 +73,9 @@ public partial class DocumentationTests
 
     private static void Run(string program, string arguments, TempFolder folder)
     {
-        var start = new ProcessStartInfo(program, arguments)
-        {
-            WorkingDirectory = folder.Root,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        var result = RigCli.Finish(Process.Start(start)!);
+        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder.Root };
+        using var process = ChildProcess.Launch(start);
+        var result = process.Finish();
         Assert.True(result.Status == 0, $"{program} {arguments}\n{result.Out}\n{result.Error}");
     }
 

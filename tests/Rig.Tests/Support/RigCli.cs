@@ -34,20 +34,8 @@ internal static class RigCli
         return ChildProcess.Launch(start);
     }
 
-    public static CliResult Finish(Process process)
-    {
-        if (process is ChildProcess child)
-            return child.Finish();
-
-        var error = process.StandardError.ReadToEndAsync();
-        var output = process.StandardOutput.ReadToEndAsync();
-        if (!process.WaitForExit(ChildProcess.DefaultLimit))
-        {
-            process.Kill(entireProcessTree: true);
-            Assert.Fail($"The process did not end.\n{output.Result}\n{error.Result}");
-        }
-        return new CliResult(process.ExitCode, output.Result, error.Result);
-    }
+    /// <summary>Waits, within its time limit, for a process that <see cref="ChildProcess"/> launched.</summary>
+    public static CliResult Finish(Process process) => ((ChildProcess)process).Finish();
 
     public static void Interrupt(Process process)
     {
