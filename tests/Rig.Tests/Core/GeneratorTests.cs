@@ -37,9 +37,11 @@ public class GeneratorTests
             var values = new float[random.Below(round % 2 == 0 ? 4 : 1200)];
             compared += values.Length;
             batched.FillGaussians(values);
-            Assert.All(values, value => Assert.Equal(single.Gaussian(), value, 3e-7));
+            foreach (var value in values)
+                Assert.Equal(single.Gaussian(), value, 3e-7);
             batched.FillSigns(values);
-            Assert.All(values, value => Assert.Equal(single.Uniform() < 0.5 ? -1 : 1, value));
+            foreach (var value in values)
+                Assert.Equal(single.Uniform() < 0.5 ? -1 : 1, value);
         }
         Assert.InRange(compared, 40_000, 80_000);
     }

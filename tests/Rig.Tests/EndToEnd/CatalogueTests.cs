@@ -44,6 +44,7 @@ public sealed class CatalogueTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
+    [Long]
     [MemberData(nameof(Stimuli))]
     public void Run_EachStimulus_ShowsEveryFrameThatCheckPromised(string name)
     {

@@ -86,6 +86,7 @@ public sealed class DetectTests : IDisposable
     }
 
     [Theory]
+    [Long]
     [InlineData("")]
     [InlineData("--realtime")]
     public void Run_FileShorterThanTheProtocol_RecordsItAndSaysThatItEnded(string flag)

@@ -15,6 +15,7 @@ public sealed class GammaSweepTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
+    [Long]
     [InlineData("fast", 2.2, 0.2, 21, "")]
     [InlineData("inverted", 1.0, 1.0, 140, "flip_x = true\nrotation_deg = 30\ncentre_x_px = 11")]
     [InlineData("slow", 2.8, 2.0, 45, "background = 0.1")]

@@ -26,6 +26,7 @@ public sealed class ScriptExampleTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
+    [Long]
     [MemberData(nameof(GuideBlockNumbers))]
     public void Guide_EveryBlock_PresentsSomethingAndEnds(int block)
     {

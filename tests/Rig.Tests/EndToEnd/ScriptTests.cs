@@ -48,7 +48,7 @@ public sealed class ScriptTests : IDisposable
     [InlineData("\nvar a = (1;", "", "s.csx:2: ) expected")]
     [InlineData("#load \"broken.csx\"", "", "broken.csx:3: ")]
     [InlineData("#load \"absent.csx\"", "", "s.csx:1: ")]
-    [InlineData("#r \"other.dll\"", "", "s.csx:1: #r is not supported")]
+    [InlineData("#r \"other.dll\"", "", "s.csx:1: #r cannot use 'other.dll'")]
     [InlineData($"void Show()\n{{ {Flash}; }}", "", "s.csx:2: this is not awaited")]
     [InlineData("rig.PresentEach([]);", "", "s.csx:1: this shows nothing")]
     [InlineData("new Field(1).For(1.Seconds());", "", "s.csx:1: this makes a copy")]

@@ -10,7 +10,7 @@ public class SearchTests
     [InlineData(1, "cell-attached", "kinds = ['linear']", 220, 40)]
     [InlineData(2, "voltage-clamp", "", 220, 40)]
     // Beyond the first range, but not so near the display's edge that the field is cut off and the null moves.
-    [InlineData(4, "cell-attached", "offset = [-130, 0]\noff_centre_um = 25", 80, 120)]
+    [InlineData(4, "cell-attached", "kinds = ['linear']\noffset = [-130, 0]\noff_centre_um = 25", 80, 80)]
     public void CentringFindsTheCell(int seed, string mode, string simulation, int rangeUm, int longestS)
     {
         using var cell = new PatchedCellRuns(seed, simulation, mode);

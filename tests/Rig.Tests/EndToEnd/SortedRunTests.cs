@@ -78,6 +78,7 @@ public sealed class SortedRunTests : IDisposable
     }
 
     [Theory]
+    [Long]
     [InlineData("virtual-mea252", 253)]
     [InlineData("virtual-mea4096", 4097)]
     public void Run_EachShippedArray_Records(string name, int channels)

@@ -33,6 +33,7 @@ public sealed class TimingFaultTests : IDisposable
     }
 
     [Theory]
+    [Long]
     [InlineData(false)]
     [InlineData(true)]
     public void Run_LateFrameInATrial_ShowsItAgainIfAsked(bool repeat)

@@ -15,6 +15,7 @@ public sealed class ExportTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
+    [Long]
     [InlineData("electrodes")]
     [InlineData("amplifier_0_0")]
     public void OtherProgramsReadTheSameValues(string series)
@@ -143,6 +144,7 @@ public sealed class ExportTests : IDisposable
     }
 
     [Theory]
+    [Long]
     [InlineData("python")]
     [InlineData("octave")]
     public void TheExamplesLoadARecordingAndItsNoise(string language)

@@ -10,6 +10,7 @@ public class SupportTests
     private const string Hang = "echo complaint >&2; echo result; sleep 600 & echo $!; wait";
 
     [Fact]
+    [Long]
     public void Finish_PastTheLimit_KillsTheTreeAndQuotesWhatWasPrinted()
     {
         using var shell = Shell(Hang, TimeSpan.FromSeconds(2));
