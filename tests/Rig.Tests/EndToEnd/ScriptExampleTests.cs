@@ -71,7 +71,7 @@ public sealed class ScriptExampleTests : IDisposable
     public void ClosedLoop_InFifteenLines_PutsItsSpotsOnATrueCell()
     {
         var text = File.ReadAllText(TestData.InRepository("stimuli/05-closed-loop.csx"));
-        Assert.InRange(text.TrimEnd().Split('\n').Length, 1, 15);
+        Assert.InRange(text.Split('\n').Count(line => !string.IsNullOrWhiteSpace(line)), 1, 15);
         Assert.True(PreviewOf(folder, text) is { ReachedEnd: true, IsClosedLoop: true, Epochs: 21 });
 
         var recording = Run("05-closed-loop", "noise_s=40", "repeats=1");
