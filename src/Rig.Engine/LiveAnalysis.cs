@@ -34,6 +34,7 @@ public sealed class LiveAnalysis
     private readonly FrameTimeline timeline;
     private readonly UnitTracker units;
     private readonly LogBatcher batcher;
+    private readonly List<SubmittedFrame> reports = [];
     private long sample;
     private long batchEndSample;
     private int batchesCounted;
@@ -148,8 +149,9 @@ public sealed class LiveAnalysis
 
         lock (Gate)
         {
-            AddSamples(block, spikes);
-            TimeFrames(block);
+            var followsGap = sample > 0 && block.FirstSample > sample;
+            AddSamples(block, spikes, followsGap);
+            TimeFrames(block, followsGap);
             if (unitList is not null)
                 units.Update(unitList, finder!, sample);
             if (hasJustLearnt)
@@ -201,20 +203,33 @@ public sealed class LiveAnalysis
             : new ElectrodeSpikes(layout, rig.Detection);
     }
 
-    private void AddSamples(SampleBlock block, ReadOnlySpan<Spike> spikes)
+    private void AddSamples(SampleBlock block, ReadOnlySpan<Spike> spikes, bool followsGap)
     {
-        if (sample > 0 && block.FirstSample > sample)
-            Epochs.SamplesLost();
+        if (followsGap)
+        {
+            var lostCount = block.FirstSample - sample;
+            Epochs.SamplesLost(sample, lostCount);
+            log(new AnalysisGap(sample, lostCount));
+        }
         Volatile.Write(ref sample, block.EndSample);
         batcher.Add(spikes);
         Epochs.AddSamples(block, spikes, completeSample: finder?.CompleteSample ?? sample);
     }
 
-    private void TimeFrames(SampleBlock block)
+    private void TimeFrames(SampleBlock block, bool followsGap)
     {
-        // In simulated time a frame is drawn just before the block that follows it.
+        reports.Clear();
         while (stage.TryTake(out var frame))
-            timeline.Submit(frame, submittedSample: Clock.SampleAt(frame.Timestamp) ?? block.FirstSample);
+            reports.Add(frame);
+
+        // In simulated time a frame is drawn just before the block that follows it. Several come at once only after a
+        // gap, and were then a refresh apart.
+        for (var i = 0; i < reports.Count; i++)
+        {
+            var refreshesEarlier = followsGap ? reports.Count - 1 - i : 0;
+            var simulatedSample = block.FirstSample - (refreshesEarlier * layout.SampleRateHz / stage.Info.RefreshHz);
+            timeline.Submit(reports[i], Clock.SampleAt(reports[i].Timestamp) ?? simulatedSample);
+        }
 
         if (Photodiode is null)
         {

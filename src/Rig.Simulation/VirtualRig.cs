@@ -33,6 +33,7 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
     private readonly VirtualRetina retina;
     private readonly VirtualDisplay display;
     private readonly VirtualPhotodiode photodiode;
+    private readonly SampleLoss loss;
     private readonly Stopwatch wallClock = new();
     private long nextSample;
 
@@ -87,6 +88,8 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
             random.Fork("photodiode")
         );
 
+        loss = new SampleLoss(settings, random.Fork("lost samples"));
+
         var photodiodeChannel = new Channel("photodiode", ChannelRole.Photodiode, PhotodiodeVoltsPerStep, "V");
         Layout = new SourceLayout(
             sampleRateHz,
@@ -126,6 +129,17 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
     /// <inheritdoc/>
     public bool Read(SampleBlock block)
     {
+        Simulate(block);
+        while (loss.IsLost(block.FirstSample / Layout.SampleRateHz))
+            Simulate(block);
+        return true;
+    }
+
+    /// <inheritdoc/>
+    public void Dispose() => wallClock.Stop();
+
+    private void Simulate(SampleBlock block)
+    {
         block.Count = IsRealTime ? AwaitSamples(block.Capacity) : block.Capacity;
         block.FirstSample = nextSample;
         nextSample = block.EndSample;
@@ -139,11 +153,7 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
         // Patch clamp advances the outputs at every sample. An array has only digital lines, and does so once a block.
         if (patchClamp is null)
             Outputs.Next(block.FirstSample, [], []);
-        return true;
     }
-
-    /// <inheritdoc/>
-    public void Dispose() => wallClock.Stop();
 
     private static VirtualArray CreateArray(
         VirtualAcquisition acquisition,

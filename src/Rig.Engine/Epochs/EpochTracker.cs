@@ -27,6 +27,7 @@ internal sealed class EpochTracker(
     private readonly List<EpochProgress> epochs = [];
     private readonly List<Spike> spikes = [];
     private readonly InputHistory inputs = new(layout);
+    private readonly GapList gaps = new(layout.SampleRateHz);
     private EpochProgress? showing;
     private LiveValues loggedLiveValues;
     private long gapFrames;
@@ -86,9 +87,13 @@ internal sealed class EpochTracker(
         LogIfChanged(submitted.Live, frame);
     }
 
-    /// <summary>Marks as faulty the epochs in which samples may have been lost just now.</summary>
-    public void SamplesLost()
+    /// <summary>
+    /// Notes samples that were lost just now, and marks the epochs that they may belong to as faulty.
+    /// </summary>
+    public void SamplesLost(long firstSample, long count)
     {
+        gaps.Add(firstSample, count);
+
         // The frames of the lost stretch have no times yet, so it may belong to the next epoch as well.
         foreach (var epoch in epochs.Where(epoch => !epoch.Ended).Take(2))
             epoch.TimingFault = true;
@@ -135,10 +140,14 @@ internal sealed class EpochTracker(
 
         spikes.RemoveRange(0, FirstSpikeAtOrAfter(keepFromSample));
         inputs.ForgetBefore(keepFromSample - BaselineSamples);
+        gaps.ForgetBefore(keepFromSample - BaselineSamples);
     }
 
     /// <summary>A copy of the channels that are not electrodes, from one sample up to another.</summary>
     public Inputs InputsBetween(long fromSample, long toSample) => inputs.Copy(fromSample, toSample);
+
+    /// <summary>Whether any samples were lost from one up to another.</summary>
+    public bool HasGapBetween(long fromSample, long toSample) => gaps.Within(fromSample, toSample).Count > 0;
 
     /// <summary>A copy of the spikes from this sample on, as far as they have been kept.</summary>
     public List<Spike> SpikesSince(double sample) => spikes[FirstSpikeAtOrAfter(sample)..];
@@ -167,6 +176,7 @@ internal sealed class EpochTracker(
         if (isPatchRig && epoch.TakenFrames <= epoch.Epoch.OnsetFrame)
             epoch.Baseline = inputs.Copy(trial.OnsetSample - BaselineSamples, trial.OnsetSample);
         trial.Baseline = epoch.Baseline;
+        trial.FindGaps(gaps, isPatchRig);
         return trial;
     }
 

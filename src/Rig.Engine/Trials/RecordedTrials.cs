@@ -31,6 +31,8 @@ public static class RecordedTrials
             .ToList();
         var responseKinds = ResponseKindsByStep(recording);
         var sampleRateHz = recording.Metadata.Acquisition.SampleRateHz;
+        var gaps = GapsOf(recording);
+        var isPatchRig = recording.Metadata.Acquisition.ElectrodePositions.Count == 0;
         using var train = new SpikeTrain(spikes ?? recording.ReadSpikes());
 
         // The very last frame has no end, so no trial can start with it.
@@ -59,8 +61,19 @@ public static class RecordedTrials
             };
             var baselineStart = trial.OnsetSample - (Trial.BaselineSeconds * sampleRateHz);
             trial.Baseline = InputsBetween(recording, baselineStart, trial.OnsetSample);
+            trial.FindGaps(gaps, isPatchRig);
             yield return trial;
         }
+    }
+
+    private static GapList GapsOf(Recording recording)
+    {
+        var gaps = new GapList(recording.Metadata.Acquisition.SampleRateHz);
+        foreach (var gap in recording.All<SampleGap>())
+            gaps.Add(gap.FirstSample, gap.Count);
+        foreach (var gap in recording.All<AnalysisGap>())
+            gaps.Add(gap.FirstSample, gap.Count);
+        return gaps;
     }
 
     /// <summary>The epoch's refreshes up to its rest, and then the one that follows them.</summary>

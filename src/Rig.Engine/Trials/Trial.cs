@@ -30,6 +30,7 @@ public sealed class Trial
     /// <summary>The sample at which each frame began, and then the one at which the last frame ended.</summary>
     private readonly double[] frameSamples;
     private readonly Lazy<Dictionary<int, double[]>> spikeTimesByUnit;
+    private List<(double From, double To)> gaps = [];
 
     /// <summary>Cuts a trial.</summary>
     /// <param name="epoch">The epoch that it belongs to.</param>
@@ -90,6 +91,12 @@ public sealed class Trial
     /// <summary>A frame of the stimulus was late, skipped or unseen, or samples were lost.</summary>
     public bool TimingFault { get; }
 
+    /// <summary>
+    /// Samples were lost during it, or during the baseline of a patched cell. Its spike counts are then too low and its
+    /// traces are wrong, so it must not be fitted or steered by as it is.
+    /// </summary>
+    public bool HasGap => gaps.Count > 0;
+
     /// <summary>The spikes of all units, in order of time.</summary>
     public IReadOnlyList<Spike> Spikes { get; }
 
@@ -129,6 +136,10 @@ public sealed class Trial
 
     /// <summary>When a frame of the scene reached the retina. The frame after the last gives the end.</summary>
     public double FrameSeconds(int frame) => SecondsAt(frameSamples[frame - FirstFrame]);
+
+    /// <summary>Whether no samples were lost from one time up to another, in seconds.</summary>
+    public bool IsObserved(double fromSeconds, double toSeconds) =>
+        !gaps.Exists(gap => SecondsAt(gap.From) < toSeconds && SecondsAt(gap.To) > fromSeconds);
 
     /// <summary>A numeric condition, as given to <see cref="Stimuli.Visuals.Stimulus.Labelled"/>.</summary>
     /// <exception cref="ArgumentException">The trial has no such number.</exception>
@@ -214,6 +225,19 @@ public sealed class Trial
         if (Inputs is null)
             return EmptyTrace();
         return Inputs.AsRecorded(IndexOf(channel, Inputs.Layout), SecondsAt(Inputs.FirstSample));
+    }
+
+    /// <summary>Takes note of the gaps that concern it.</summary>
+    /// <param name="known">All the gaps up to its end.</param>
+    /// <param name="hasAmplifiers">
+    /// Its currents would be measured from a baseline, which may lie before its start.
+    /// </param>
+    internal void FindGaps(GapList known, bool hasAmplifiers)
+    {
+        var fromSample = frameSamples[0];
+        if (hasAmplifiers && OnsetSample >= fromSample)
+            fromSample = Math.Min(fromSample, OnsetSample - (BaselineSeconds * SampleRateHz));
+        gaps = known.Within(fromSample, frameSamples[^1]);
     }
 
     /// <summary>The frames within one refresh share it evenly.</summary>

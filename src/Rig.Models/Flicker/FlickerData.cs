@@ -26,6 +26,12 @@ public sealed record FlickerData(
     private const double UnfrozenTrialSeconds = 100 / 3.0;
     private const int UnfrozenTrialParts = 5;
 
+    /// <summary>
+    /// For each bin, whether it is left out of every fit and score, as when samples were lost. Null leaves none out.
+    /// Spikes act on the bins that follow them, so a filter's length after an unknown count should be left out too.
+    /// </summary>
+    public bool[]? LeftOut { get; init; }
+
     /// <summary>The length of a trial, with its held-out part.</summary>
     internal int TrialBins
     {
@@ -57,15 +63,24 @@ public sealed record FlickerData(
         return counts;
     }
 
-    /// <summary>Cuts out the frozen part of each whole trial. The result is empty if nothing is frozen.</summary>
+    /// <summary>The values of those bins that are not left out.</summary>
+    /// <param name="series">Anything with one value for each bin, such as <see cref="Counts"/>.</param>
+    public double[] Kept(double[] series) => [.. series.Where((_, bin) => IsKept(bin))];
+
+    /// <summary>Cuts out each frozen part that is whole. The result is empty if nothing is frozen.</summary>
     /// <param name="series">Anything with one value for each bin, such as <see cref="Counts"/>.</param>
     public double[][] FrozenTrials(double[] series)
     {
         if (FrozenBins == 0)
             return [];
 
-        var wholeTrials = series.Chunk(TrialBins).Where(trial => trial.Length == TrialBins);
-        return [.. wholeTrials.Select(trial => trial[RunningBins..])];
+        var frozenParts = new List<double[]>();
+        for (var start = RunningBins; start + FrozenBins <= series.Length; start += TrialBins)
+        {
+            if (Enumerable.Range(start, FrozenBins).All(IsKept))
+                frozenParts.Add(series[start..(start + FrozenBins)]);
+        }
+        return [.. frozenParts];
     }
 
     /// <summary>The indices of the bins that a filter of so many lags is fitted to.</summary>
@@ -73,6 +88,8 @@ public sealed record FlickerData(
 
     /// <summary>The indices of the bins that a filter of so many lags is scored on.</summary>
     internal int[] HeldOutBins(int lags) => Bins(lags, heldOut: true);
+
+    private bool IsKept(int bin) => LeftOut is null || !LeftOut[bin];
 
     private int[] Bins(int lags, bool heldOut)
     {
@@ -84,7 +101,7 @@ public sealed record FlickerData(
         for (var bin = lags; bin < Counts.Length; bin++)
         {
             var isHeldOut = bin % trialBins >= trainingBinsPerTrial;
-            if (isHeldOut == heldOut)
+            if (isHeldOut == heldOut && IsKept(bin))
                 bins.Add(bin);
         }
         return [.. bins];

@@ -40,17 +40,18 @@ public sealed record UnitSelection(
     /// <summary>Takes the measures from a unit's spikes and the models that were fitted to them.</summary>
     public static UnitSelection Of(FlickerData data, FlickerFit fit)
     {
-        var meanCount = data.Counts.Average();
-        var windowBins = Math.Max(1, (int)(DriftWindowShare * data.Counts.Length));
-        var earlyCount = data.Counts.Take(windowBins).Average();
-        var lateCount = data.Counts.TakeLast(windowBins).Average();
+        var counts = data.Kept(data.Counts);
+        var meanCount = counts.Average();
+        var windowBins = Math.Max(1, (int)(DriftWindowShare * counts.Length));
+        var earlyCount = counts.Take(windowBins).Average();
+        var lateCount = counts.TakeLast(windowBins).Average();
         var filteredStimulus = fit[FlickerKind.Ln].Model.Excitation.Filtered(data.Stimulus);
 
         return new UnitSelection(
             RateHz: meanCount / data.BinSeconds,
             Reliability: ReliabilityOf(data.FrozenTrials(data.Counts)),
             Drift: Math.Abs(earlyCount - lateCount) / meanCount,
-            LeftSlopeShare: LeftSlopeShareOf(filteredStimulus, data.Counts),
+            LeftSlopeShare: LeftSlopeShareOf(data.Kept(filteredStimulus), counts),
             HeldOutShare: fit.Models.Min(HeldOutShareOf)
         );
     }

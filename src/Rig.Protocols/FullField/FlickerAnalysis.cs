@@ -58,8 +58,8 @@ public static class FlickerAnalysis
     internal static Findings Analyse(TrialSet set, double filterSeconds, double lowestRateHz)
     {
         var trial = LongestShowing(set.Trials);
-        var dataOfUnits = ReadData(trial, set.Units, set.Screen.FrameHz);
-        var keptIndices = DuplicateUnits.Find(dataOfUnits.ConvertAll(data => data.Counts), set.Cancel);
+        var dataOfUnits = ReadData(trial, set.Units, set.Screen.FrameHz, filterSeconds);
+        var keptIndices = DuplicateUnits.Find(dataOfUnits.ConvertAll(data => data.Kept(data.Counts)), set.Cancel);
 
         var findings = new Findings();
         var fitted = new List<FlickerFit>();
@@ -91,18 +91,25 @@ public static class FlickerAnalysis
 
         if (fitted.Count > 1)
             findings.Show(FlickerFigures.AgainstLn(fitted, selected));
+        if (dataOfUnits is [{ LeftOut: { } leftOut } first, ..])
+            findings.NoteLostTime(leftOut.Count(true) * first.BinSeconds, leftOut.Length * first.BinSeconds);
         return findings;
     }
 
     /// <summary>
     /// A trial that was shown again after a fault had the same noise, so one showing is enough. Of equally long ones,
-    /// this gives the last.
+    /// this gives the last, which had no fault unless they all did.
     /// </summary>
     private static Trial LongestShowing(IReadOnlyList<Trial> trials) =>
         Enumerable.Reverse(trials).MaxBy(trial => trial.FrameCount)!;
 
     /// <summary>For each unit, the noise as far as it was shown and the spikes in each of its updates.</summary>
-    private static List<FlickerData> ReadData(Trial trial, IReadOnlyList<int> units, double frameHz)
+    private static List<FlickerData> ReadData(
+        Trial trial,
+        IReadOnlyList<int> units,
+        double frameHz,
+        double filterSeconds
+    )
     {
         var layer = trial.Epoch.Scene.Layers[0];
         var pattern = (NoisePattern)layer.Pattern;
@@ -117,15 +124,32 @@ public static class FlickerAnalysis
 
         var binSeconds = framesPerUpdate / frameHz;
         var contrast = layer.Contrast.At(frame: 0);
+        var edgesSeconds = FrameBins.EdgesSeconds(trial, layer.StartFrame, framesPerUpdate, bins: stimulus.Length);
+        var leftOut = trial.HasGap ? BinsNearGaps(trial, edgesSeconds, LagsIn(filterSeconds, binSeconds)) : null;
         var dataOfUnits = new List<FlickerData>();
         foreach (var unit in units)
         {
-            var counts = FrameBins.SpikeCounts(trial, unit, layer.StartFrame, framesPerUpdate, bins: stimulus.Length);
-            dataOfUnits.Add(
-                new FlickerData(stimulus, counts, binSeconds, contrast, pattern.RunningUpdates, pattern.FrozenUpdates)
+            var counts = FlickerData.Count(edgesSeconds, trial.SpikeTimes(unit));
+            var data = new FlickerData(
+                stimulus,
+                counts,
+                binSeconds,
+                contrast,
+                pattern.RunningUpdates,
+                pattern.FrozenUpdates
             );
+            dataOfUnits.Add(data with { LeftOut = leftOut });
         }
         return dataOfUnits;
+    }
+
+    /// <summary>Marks each bin whose own spikes are unknown, or those in the filter's length before it.</summary>
+    private static bool[] BinsNearGaps(Trial trial, double[] edgesSeconds, int lags)
+    {
+        var isNearGap = new bool[Math.Max(0, edgesSeconds.Length - 1)];
+        for (var bin = 0; bin < isNearGap.Length; bin++)
+            isNearGap[bin] = !trial.IsObserved(edgesSeconds[Math.Max(0, bin - lags)], edgesSeconds[bin + 1]);
+        return isNearGap;
     }
 
     private static int LagsIn(double filterSeconds, double binSeconds) =>

@@ -63,6 +63,11 @@ public sealed record FullFieldNoise : TrialProtocol, INoiseSettings
     [Parameter("A unit that fires more slowly is not selected; the paper has 2 for axolotl.", 0, 1000)]
     public double LowestRateHz { get; init; } = FlickerAnalysis.LowestRateHz;
 
+    /// <summary>
+    /// True, since the noise is one long trial, of which only the updates near a gap need be left out.
+    /// </summary>
+    public override bool HandlesGaps => true;
+
     /// <inheritdoc/>
     public override Findings Analyse(TrialSet set) => FlickerAnalysis.Analyse(set, FilterS, LowestRateHz);
 

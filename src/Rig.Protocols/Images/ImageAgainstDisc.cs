@@ -116,6 +116,8 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
         StoreChoices(rig, groups);
 
         var units = cells.ConvertAll(cell => cell.Unit);
+        Findings AnalyseCells(TrialSet set) => ImageAgainstDiscAnalysis.Analyse(set.Trials, units, WindowMs.Ms());
+
         var flashesPerRound = FlashesPerCell * groups.Count;
         var trials = new List<Trial>();
         await foreach (var trial in rig.PresentEach(AllFlashes(groups, random), repeatFaults: true))
@@ -125,7 +127,7 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
 
             var isRoundOver = trials.Count % flashesPerRound == 0;
             if (isRoundOver && !rig.IsPreview)
-                rig.Report(ImageAgainstDiscAnalysis.Analyse(trials, units, WindowMs.Ms()));
+                rig.Report(await rig.Analyse(AnalyseCells, trials));
         }
         return new CellsTested(cells.Count, groups.Count);
     }

@@ -96,14 +96,11 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
             return new CellsSearched(SearchOutcome.NoResponse, Seconds: 0, Cells: 0, Settled: 0);
         }
 
-        var result = await ShowBatches(rig, search, images, cells);
+        var shown = new List<Trial>();
+        var result = await ShowBatches(rig, search, images, cells, shown);
 
-        var set = rig.Gather(search.Trials);
-        if (set.Trials.Count > 0)
-        {
-            var findings = await rig.Compute(cancel => FitModels(set with { Cancel = cancel }));
-            rig.Report(findings);
-        }
+        if (shown.Count > 0)
+            rig.Report(await rig.Analyse(this, shown));
 
         var hasAnswer = result.Outcome is not (SearchOutcome.NoResponse or SearchOutcome.CellLost);
         var answer = $"{result.Settled} of {result.Cells} cells have their weight to within {WeightError}";
@@ -174,7 +171,8 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
         Experiment rig,
         Search search,
         List<LinearImage> images,
-        List<Cell> cells
+        List<Cell> cells,
+        List<Trial> shown
     )
     {
         var chooser = await rig.Compute(_ => NewChooser(images, cells));
@@ -191,8 +189,9 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
             var flashes = ChooseImages(rig, chooser, batchSize).Select(index => Flash(images, index));
             await foreach (var trial in rig.PresentEach(flashes))
             {
-                search.Count(trial);
-                AddResponses(chooser, trial, cells);
+                shown.Add(search.Count(trial));
+                if (!trial.HasGap)
+                    AddResponses(chooser, trial, cells);
 
                 var mustStopNow = search.Outcome(precise: false, TrialSeconds) is not null;
                 if (mustStopNow)

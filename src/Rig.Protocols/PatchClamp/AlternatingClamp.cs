@@ -1,6 +1,7 @@
 using Rig.Core;
 using Rig.Core.Rigs;
 using Rig.Core.Settings;
+using Rig.Experiments.Analyses;
 using Rig.Experiments.Electrodes;
 using Rig.Models.Electrodes;
 using Rig.Stimuli.Visuals;
@@ -18,7 +19,7 @@ public enum ClampStimulus
 }
 
 /// <summary>What an <see cref="AlternatingClamp"/> measured.</summary>
-/// <param name="Cells">One for each amplifier; none in a preview.</param>
+/// <param name="Cells">One for each amplifier; none in a preview, or if every trial lost samples.</param>
 public sealed record AlternatingResult(IReadOnlyList<CellConductances> Cells);
 
 /// <summary>
@@ -126,7 +127,7 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
 
         var alternation = new Alternation(InhibitionMv, ExcitationMv, amplifiers[0].SamplesIn(HoldMs.Ms()));
         var startSamples = new List<long>();
-        var trials = await PresentWhileAlternating(rig, amplifiers, alternation, startSamples);
+        var shown = await PresentWhileAlternating(rig, amplifiers, alternation, startSamples);
         await amplifiers[0].Settle();
         if (rig.IsPreview)
             return new AlternatingResult([]);
@@ -134,16 +135,20 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
         var cells = new List<CellConductances>();
         foreach (var (i, amplifier) in amplifiers.Index())
         {
-            var analysis = new ConductanceAnalysis(
-                amplifier,
-                trials,
-                alternation,
-                startSamples[i],
-                accessesMohm[i],
-                HoldMs
-            );
-            rig.Report(analysis.Summarise());
-            cells.Add(analysis.ByTrial());
+            Findings AnalyseCell(TrialSet set)
+            {
+                var analysis = new ConductanceAnalysis(
+                    amplifier,
+                    set.Trials,
+                    alternation,
+                    startSamples[i],
+                    accessesMohm[i],
+                    HoldMs
+                );
+                cells.Add(analysis.ByTrial());
+                return analysis.Summarise();
+            }
+            rig.Report(await rig.Analyse(AnalyseCell, shown));
         }
         return new AlternatingResult(cells);
     }

@@ -54,7 +54,12 @@ public abstract record CommandSteps : AmplifierProtocol<StepResponses>
             {
                 var label = $"{level} {mode.CommandUnits()}";
                 rig.Status = label;
-                var sweep = await amplifier.Play(CommandFor(level, amplifier));
+                var command = CommandFor(level, amplifier);
+                var sweep = await LostSamples.RepeatUntilWhole(
+                    rig,
+                    () => amplifier.Play(command),
+                    played => played.HasGap
+                );
                 if (rig.IsPreview)
                     continue;
 

@@ -83,6 +83,8 @@ internal sealed class ConductanceAnalysis
             excitation.IsClear || inhibition.IsClear
                 ? Fit.Good<object>(peaks, $"{trials.Count} trials")
                 : Fit.NoResponse<object>("neither conductance rises clear of its noise");
+        if (trials.Count == 1)
+            fit = Fit.TooLittleData<object>("one trial gives the peaks no error");
 
         Series[] lines = [LineOf(excitation, "excitation", colour: 0), LineOf(inhibition, "inhibition", colour: 1)];
         var figure = new Figure("Conductances", "Time from onset (ms)", "Conductance from baseline (nS)", lines)

@@ -95,6 +95,12 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
         var rateHz = amplifier.SampleRateHz;
         var (excitationNs, inhibitionNs) = Conductances is null ? AlphaFunctions(rateHz) : Read(Conductances, rateHz);
 
+        async Task<(ConductanceSignal Signal, ElectrodeSweep Sweep)> PlayOnce()
+        {
+            var signal = new ConductanceSignal(excitationNs, inhibitionNs, loop);
+            return (signal, await amplifier.Play(signal, signal.InjectedPa));
+        }
+
         var spikeCounts = new List<int>();
         var raster = new List<(double TimeMs, double Sweep)>();
         var limitedTicks = 0;
@@ -102,8 +108,7 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
         for (var repeat = 1; repeat <= Repeats; repeat++)
         {
             rig.Status = $"sweep {repeat}";
-            var signal = new ConductanceSignal(excitationNs, inhibitionNs, loop);
-            var sweep = await amplifier.Play(signal, signal.InjectedPa);
+            var (signal, sweep) = await LostSamples.RepeatUntilWhole(rig, PlayOnce, played => played.Sweep.HasGap);
 
             limitedTicks += signal.LimitedTicks;
             lateTicks += signal.LateTicks;

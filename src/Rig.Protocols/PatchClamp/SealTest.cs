@@ -85,7 +85,7 @@ public sealed record SealTest : AmplifierProtocol<SealResult>, ICheckedSettings
         var resistances = new List<(double Seconds, double Mohm)>();
         for (var reading = 1; reading <= readings; reading++)
         {
-            var sweep = await amplifier.Play(command);
+            var sweep = await LostSamples.RepeatUntilWhole(rig, () => amplifier.Play(command), played => played.HasGap);
             if (rig.IsPreview)
                 continue;
 

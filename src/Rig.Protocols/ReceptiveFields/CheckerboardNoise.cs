@@ -104,6 +104,11 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
             yield return (nameof(RunningUpdates), "running_updates needs frozen_updates as well");
     }
 
+    /// <summary>
+    /// True, since the noise is one long trial, of which only the updates near a gap need be left out.
+    /// </summary>
+    bool IAnalysis.HandlesGaps => true;
+
     /// <summary>Maps the fields again from a recording, in which the whole noise is one trial.</summary>
     Findings IAnalysis.Analyse(TrialSet set)
     {

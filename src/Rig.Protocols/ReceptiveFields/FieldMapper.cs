@@ -40,6 +40,8 @@ internal sealed class FieldMapper
 
     // The unit of each spike so far in the present update, which may go on in the next stretch.
     private readonly List<int> spikeUnits = [];
+    private bool updateHasGap;
+    private int unobservedUpdates;
 
     /// <summary>Starts with empty averages.</summary>
     /// <param name="scene">The scene that is shown, whose first layer is the noise.</param>
@@ -60,8 +62,8 @@ internal sealed class FieldMapper
         averages = new SpikeTriggeredAverages(grid, lags, binary: pattern.Distribution == NoiseDistribution.Binary);
     }
 
-    /// <summary>The length of the noise that has been averaged, which leaves out frozen blocks.</summary>
-    public double Seconds => averages.Frames * updateSeconds;
+    /// <summary>The length of the noise that has been averaged, which leaves out frozen blocks and gaps.</summary>
+    public double Seconds => (averages.Frames - unobservedUpdates) * updateSeconds;
 
     /// <summary>The latest fit, good or not, of each unit that has been fitted.</summary>
     public IReadOnlyDictionary<int, Fit<ReceptiveField>> Fits => fits;
@@ -87,6 +89,9 @@ internal sealed class FieldMapper
                     spikeUnits.Add(unit);
                 nextSpike++;
             }
+
+            if (showsNoise && !stretch.IsObserved(stretch.FrameSeconds(frame), stretch.FrameSeconds(frame + 1)))
+                updateHasGap = true;
 
             var noiseFrame = frame - startFrame;
             var endsUpdate = (noiseFrame + 1) % pattern.Hold == 0;
@@ -119,7 +124,7 @@ internal sealed class FieldMapper
         foreach (var unit in mappedUnits)
             parametricFits[unit] = ParametricField.Of(averages.Get(unit), FieldOf(unit)!, cancel);
 
-        var findings = LatestFindings();
+        var findings = FieldFindings();
         var classes = FieldClasses.Of(mappedUnits.ConvertAll(unit => FieldOf(unit)!), classCount, cancel);
         foreach (var (index, unit) in mappedUnits.Index())
         {
@@ -133,11 +138,19 @@ internal sealed class FieldMapper
 
         if (classes.IsGood)
             findings.Show(ReceptiveFieldFigures.Classes(classes.Value));
-        return findings;
+        return WithGapsNoted(findings);
     }
 
     /// <summary>Every unit's latest fit, with figures of the good fields. It fits nothing.</summary>
-    public Findings LatestFindings()
+    public Findings LatestFindings() => WithGapsNoted(FieldFindings());
+
+    private Findings WithGapsNoted(Findings findings)
+    {
+        findings.NoteLostTime(unobservedUpdates * updateSeconds, averages.Frames * updateSeconds);
+        return findings;
+    }
+
+    private Findings FieldFindings()
     {
         var findings = new Findings();
         var fields = new List<(int Unit, ReceptiveField Field)>();
@@ -176,10 +189,18 @@ internal sealed class FieldMapper
 
     private void FinishUpdate(int update)
     {
+        // The noise of an update with a gap was seen, and counts as the past of later spikes. Its own spikes do not.
+        if (updateHasGap)
+            spikeUnits.Clear();
+
         // A frozen block is the same few patterns over and over, which would show through in the average.
         if (!pattern.Locate(update).Frozen)
+        {
             averages.AddFrame(noise.At(update), CollectionsMarshal.AsSpan(spikeUnits));
+            unobservedUpdates += updateHasGap ? 1 : 0;
+        }
         spikeUnits.Clear();
+        updateHasGap = false;
     }
 
     /// <summary>Stops averaging the checks that are far from a unit's field.</summary>

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Statistics;
 using Rig.Core;
+using Rig.Experiments.Protocols;
 using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Searches;
@@ -36,7 +37,7 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
     /// <summary>The stimulus time so far, with the background between stimuli.</summary>
     public double Seconds { get; private set; }
 
-    /// <summary>The trials so far, in order.</summary>
+    /// <summary>The trials so far that have no gap, in order.</summary>
     public List<Trial> Trials { get; } = [];
 
     /// <summary>
@@ -62,13 +63,24 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
             await rig.Wait((framesLeft / rig.Screen.FrameHz).Seconds());
     }
 
-    /// <summary>Shows a stimulus, and counts its trial.</summary>
-    public async Task<Trial> Show(Stimulus stimulus) => Count(await rig.Present(stimulus));
+    /// <summary>
+    /// Shows a stimulus, and again if samples were lost, so that the trial it gives can be steered by.
+    /// </summary>
+    public Task<Trial> Show(Stimulus stimulus)
+    {
+        async Task<Trial> ShowOnce() => Count(await rig.Present(stimulus));
+        return LostSamples.RepeatUntilWhole(rig, ShowOnce, trial => trial.HasGap);
+    }
 
-    /// <summary>Counts a trial that was shown in some other way, and gives it back.</summary>
+    /// <summary>
+    /// Counts a trial that was shown in some other way, and gives it back. One with a gap costs only time.
+    /// </summary>
     public Trial Count(Trial trial)
     {
         Seconds += trial.Epoch.Scene.Frames / rig.Screen.FrameHz;
+        if (trial.HasGap)
+            return trial;
+
         isCharge = trial.IsCharge(units[0]);
         history.Add((Seconds, ActivityIn(trial)));
         Trials.Add(trial);

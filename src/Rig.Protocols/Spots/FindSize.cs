@@ -105,11 +105,8 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
         return $"centre {centreUm.Value:0} ± {centreUm.StandardError:0} µm";
     }
 
-    private static Task<Findings> Analyse(Experiment rig, List<Trial> trials, int unit)
-    {
-        var set = rig.Gather(trials) with { Units = [unit] };
-        return rig.Compute(cancel => AreaSummationAnalysis.Analyse(set with { Cancel = cancel }));
-    }
+    private static Task<Findings> Analyse(Experiment rig, List<Trial> trials, int unit) =>
+        rig.Analyse(set => AreaSummationAnalysis.Analyse(set with { Units = [unit] }), trials);
 
     private static SizeFound Conclude(Search search, SearchOutcome outcome, Fit<AreaSummation> fit, int sign)
     {

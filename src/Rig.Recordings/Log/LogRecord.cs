@@ -27,6 +27,7 @@ namespace Rig.Recordings.Log;
 [Union(21, typeof(CommandPlayed))]
 [Union(22, typeof(EquipmentState))]
 [Union(23, typeof(AnalysisAttached))]
+[Union(24, typeof(AnalysisGap))]
 [MessagePackObject(keyAsPropertyName: true)]
 public abstract record LogRecord
 {

@@ -50,6 +50,26 @@ public sealed class Findings
         fits.Add(new FitRecord(NoStep, model, unit, verdict, fit.Reason, flattened.Values, flattened.Errors));
     }
 
+    /// <summary>Adds to the reason of every fit so far what was left out of it, and why.</summary>
+    /// <param name="phrase">Such as "3 of 20 trials were left out for lost samples".</param>
+    public void NoteLeftOut(string phrase)
+    {
+        for (var i = 0; i < fits.Count; i++)
+        {
+            var reason = fits[i].Reason.Length > 0 ? $"{fits[i].Reason}; {phrase}" : phrase;
+            fits[i] = fits[i] with { Reason = reason };
+        }
+    }
+
+    /// <summary>
+    /// Says in every fit so far how much of a long stimulus was left out for lost samples, if any was.
+    /// </summary>
+    public void NoteLostTime(double leftOutSeconds, double totalSeconds)
+    {
+        if (leftOutSeconds > 0)
+            NoteLeftOut($"{leftOutSeconds:0.##} of {totalSeconds:0.##} s were left out for lost samples");
+    }
+
     /// <summary>A unit's last good fit of this type, or null.</summary>
     public T? Of<T>(int unit)
         where T : class => (T?)goodFits.FindLast(fit => fit.Unit == unit && fit.Value is T).Value;

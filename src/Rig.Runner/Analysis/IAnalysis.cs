@@ -15,6 +15,13 @@ public interface IAnalysis
     /// </summary>
     bool HoldsForOtherUnits => true;
 
+    /// <summary>
+    /// Whether it wants trials in which samples were lost, which it is otherwise never given. That suits an analysis of
+    /// one long stimulus. It must then leave out what <see cref="Trial.IsObserved"/> denies, and say so with
+    /// <see cref="Findings.NoteLostTime"/>.
+    /// </summary>
+    bool HandlesGaps => false;
+
     /// <summary>Makes fits and figures. It runs off the protocol's thread, and must not use the rig.</summary>
     Findings Analyse(TrialSet set);
 }

@@ -247,7 +247,10 @@ public sealed class Amplifier
                 .Epochs.SpikesSince(startSample)
                 .Where(spike => spike.Unit == Unit && spike.Sample < endSample)
                 .Select(spike => (spike.Sample - startSample) / SampleRateHz);
-            return new ElectrodeSweep(trace, [.. spikeTimes]);
+            return new ElectrodeSweep(trace, [.. spikeTimes])
+            {
+                HasGap = analysis.Epochs.HasGapBetween(startSample, endSample),
+            };
         }
     }
 

@@ -286,16 +286,19 @@ public sealed class Experiment
     /// <summary>Does long work, such as a fit, off the protocol's thread. A stop cancels it.</summary>
     public Task<T> Compute<T>(Func<CancellationToken, T> work) => player.Compute(work);
 
-    /// <summary>Gathers what an analysis of these trials needs, as it is now.</summary>
-    public TrialSet Gather(IEnumerable<Trial> trials)
+    /// <summary>
+    /// Runs an analysis off the protocol's thread, on those of these trials that count. Trials with lost samples are
+    /// left out, and each fit says so. Give the result to <see cref="Report"/>.
+    /// </summary>
+    public Task<Findings> Analyse(IAnalysis analysis, IEnumerable<Trial> trials)
     {
-        var units = Units.Select(unit => unit.Id);
-        if (Target is { } target)
-            units = units.Prepend(target).Distinct();
-
-        var images = CurrentStep.Images;
-        return new TrialSet([.. trials], [.. units], Screen, Known, hash => images[hash], CancellationToken.None);
+        var shown = Gather(trials);
+        return Compute(cancel => TrialSelection.Analyse(analysis, shown with { Cancel = cancel }));
     }
+
+    /// <inheritdoc cref="Analyse(IAnalysis, IEnumerable{Trial})"/>
+    public Task<Findings> Analyse(Func<TrialSet, Findings> analyse, IEnumerable<Trial> trials) =>
+        Analyse(new FunctionAnalysis(analyse), trials);
 
     /// <summary>Shows an analysis's figures, makes its good fits <see cref="Known"/>, and stores its fits.</summary>
     /// <param name="findings">What the analysis gave.</param>
@@ -382,6 +385,17 @@ public sealed class Experiment
 
     /// <summary>A share of full light in physical units, through the filters now in place.</summary>
     internal LightLevel? LightAt(double share) => lightPath.Full?.Times(share);
+
+    /// <summary>These trials, with all else that an analysis of them needs as it is now.</summary>
+    internal TrialSet Gather(IEnumerable<Trial> trials)
+    {
+        var units = Units.Select(unit => unit.Id);
+        if (Target is { } target)
+            units = units.Prepend(target).Distinct();
+
+        var images = CurrentStep.Images;
+        return new TrialSet([.. trials], [.. units], Screen, Known, hash => images[hash], CancellationToken.None);
+    }
 
     private Step NewStep(Protocol protocol, Step caller)
     {

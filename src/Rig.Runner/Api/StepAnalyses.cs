@@ -58,10 +58,9 @@ internal sealed class StepAnalyses(Step step)
             if (rig.IsPreview || trials.Count == 0)
                 continue;
 
-            var set = rig.Gather(trials);
             try
             {
-                var findings = await rig.Compute(cancel => analysis.Analyse(set with { Cancel = cancel }));
+                var findings = await rig.Analyse(analysis, trials);
                 rig.Report(findings);
             }
             catch (Exception error) when (error is not OperationCanceledException)

@@ -9,7 +9,7 @@ namespace Rig.Experiments.Running;
 
 /// <summary>Runs each step's analyses again on a recording.</summary>
 /// <remarks>
-/// The recording is cut into the trials that the protocols had, less the epochs that the operator rejected. Each step's
+/// The recording is cut into the trials that the protocols had, and those that do not count are left out. Each step's
 /// protocol and attached analyses are looked up by name and rebuilt from their stored parameters. Steps are analysed in
 /// order, and each one can use the good fits of those before it, as it could during the run. What a script or a search
 /// made of its trials cannot be redone, so it is kept as it was stored.
@@ -40,22 +40,23 @@ public sealed class RecordingAnalyser(Registry registry)
         var known = Knowledge.None;
         var results = new List<LogRecord>();
         var redoneSteps = new HashSet<int>();
-        foreach (var trials in TrialsThatCount(recording).GroupBy(trial => trial.Epoch.Step))
+        foreach (var trials in TrialsThatShowedSomething(recording).GroupBy(trial => trial.Epoch.Step))
         {
             if (!steps.TryGetValue(trials.Key, out var step))
                 continue;
             Progress?.Invoke($"Fitting step {step.Step}, {step.Protocol}");
             var set = new TrialSet([.. trials], units, recording.Screen, known, recording.ReadImage, cancel);
 
-            if (OwnFindings(step, set) is { } own)
+            if (OwnAnalysis(step) is { } ownAnalysis)
             {
+                var own = Analyse(ownAnalysis, set, recording);
                 known = known.With(own);
                 redoneSteps.Add(step.Step);
                 results.AddRange(own.RecordsOf(step.Step));
             }
             foreach (var analysis in AnalysesOf(step, attachedByStep[step.Step]))
             {
-                var findings = TryAnalyse(analysis, step, set with { Known = known });
+                var findings = TryAnalyse(analysis, step, set with { Known = known }, recording);
                 known = known.With(findings);
                 results.AddRange(findings.RecordsOf(step.Step));
             }
@@ -63,25 +64,23 @@ public sealed class RecordingAnalyser(Registry registry)
         return recording.With(step => Sorted is not null || redoneSteps.Contains(step), results, Sorted);
     }
 
-    private IEnumerable<Trial> TrialsThatCount(Recording recording)
-    {
-        foreach (var trial in RecordedTrials.Read(recording, Sorted?.Spikes))
-        {
-            var showedSomething = trial.Epoch.Scene.Layers.Count > 0;
-            if (showedSomething && !recording.Annotations.IsRejected(trial.Epoch.Epoch))
-                yield return trial;
-        }
-    }
+    private static Findings Analyse(IAnalysis analysis, TrialSet shown, Recording recording) =>
+        TrialSelection.Analyse(analysis, shown, trial => recording.Annotations.IsRejected(trial.Epoch.Epoch));
 
-    /// <summary>What the step's protocol makes of its trials; null if the stored results should stay.</summary>
-    private Findings? OwnFindings(StepStarted step, TrialSet set)
+    private IEnumerable<Trial> TrialsThatShowedSomething(Recording recording) =>
+        RecordedTrials.Read(recording, Sorted?.Spikes).Where(trial => trial.Epoch.Scene.Layers.Count > 0);
+
+    /// <summary>The analysis of the step's protocol; null if the stored results should stay.</summary>
+    private IAnalysis? OwnAnalysis(StepStarted step)
     {
         var protocol = Rebuild(ComponentKind.Protocol, step.Protocol, step.ParametersJson) as IAnalysis;
         if (Sorted is null)
-            return protocol?.Analyse(set);
+            return protocol;
 
         // With other spikes nothing that was stored still applies, so every step gets at least its rasters.
-        return protocol is { HoldsForOtherUnits: true } ? protocol.Analyse(set) : TrialOverview.Analyse(set);
+        return protocol is { HoldsForOtherUnits: true }
+            ? protocol
+            : new FunctionAnalysis(set => TrialOverview.Analyse(set));
     }
 
     private List<IAnalysis> AnalysesOf(StepStarted step, IEnumerable<AnalysisAttached> stored)
@@ -101,7 +100,7 @@ public sealed class RecordingAnalyser(Registry registry)
         return analyses;
     }
 
-    private Findings TryAnalyse(IAnalysis analysis, StepStarted step, TrialSet set)
+    private Findings TryAnalyse(IAnalysis analysis, StepStarted step, TrialSet set, Recording recording)
     {
         var name = AttachedAnalysis.NameOf(analysis);
         if (Sorted is not null && !analysis.HoldsForOtherUnits)
@@ -111,7 +110,7 @@ public sealed class RecordingAnalyser(Registry registry)
         }
         try
         {
-            return analysis.Analyse(set);
+            return Analyse(analysis, set, recording);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

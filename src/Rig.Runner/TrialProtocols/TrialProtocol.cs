@@ -31,6 +31,9 @@ public abstract record TrialProtocol : Protocol<TrialResults>, IAnalysis
     [Parameter("What counts as the response; auto is charge in whole-cell voltage clamp, and otherwise spikes.")]
     public ResponseKind Response { get; init; }
 
+    /// <inheritdoc/>
+    public virtual bool HandlesGaps => false;
+
     /// <summary>
     /// Makes fits and figures from the trials so far; by default, rasters and the response against whatever was varied.
     /// It runs off the protocol's thread, and may be called many times as trials come in.
@@ -55,6 +58,6 @@ public abstract record TrialProtocol : Protocol<TrialResults>, IAnalysis
     protected sealed override Task<TrialResults> Run(Experiment rig)
     {
         rig.UseResponse(Response);
-        return TrialSeries.Run(rig, PlacedStimuli(rig), RepeatFaults, Analyse);
+        return TrialSeries.Run(rig, PlacedStimuli(rig), RepeatFaults, analysis: this);
     }
 }

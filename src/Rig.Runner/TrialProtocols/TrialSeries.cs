@@ -21,21 +21,23 @@ public static class TrialSeries
     /// <param name="stimuli">What to show, in order. The retina gets 5 s to adapt to any change of background.</param>
     /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its timing was faulty.</param>
     /// <param name="analyse">Makes fits and figures from one trial or more. It runs off the protocol's thread.</param>
-    public static async Task<TrialResults> Run(
+    public static Task<TrialResults> Run(
         Experiment rig,
         IEnumerable<Stimulus> stimuli,
         bool repeatFaults,
         Func<TrialSet, Findings> analyse
+    ) => Run(rig, stimuli, repeatFaults, new FunctionAnalysis(analyse));
+
+    /// <summary>Shows the stimuli with no gap, and reports an analysis that may handle lost samples itself.</summary>
+    public static async Task<TrialResults> Run(
+        Experiment rig,
+        IEnumerable<Stimulus> stimuli,
+        bool repeatFaults,
+        IAnalysis analysis
     )
     {
-        var trials = await ShowAll(rig, WithAdaptation(rig, stimuli), repeatFaults, analyse);
-
-        var findings = new Findings();
-        if (trials.Count > 0)
-        {
-            var set = rig.Gather(trials);
-            findings = await rig.Compute(cancel => analyse(set with { Cancel = cancel }));
-        }
+        var trials = await ShowAll(rig, WithAdaptation(rig, stimuli), repeatFaults, analysis);
+        var findings = trials.Count > 0 ? await rig.Analyse(analysis, trials) : new Findings();
         rig.Report(findings);
 
         var faulty = trials.Count(trial => trial.TimingFault);
@@ -46,7 +48,7 @@ public static class TrialSeries
         Experiment rig,
         IEnumerable<Stimulus> stimuli,
         bool repeatFaults,
-        Func<TrialSet, Findings> analyse
+        IAnalysis analysis
     )
     {
         var trials = new List<Trial>();
@@ -69,7 +71,7 @@ public static class TrialSeries
                     rig.Report(await interim, final: false);
 
                 var set = rig.Gather(trials) with { Cancel = seriesEnded.Token };
-                interim = Task.Run(() => analyse(set));
+                interim = Task.Run(() => TrialSelection.Analyse(analysis, set));
                 sinceAnalysis.Restart();
             }
         }

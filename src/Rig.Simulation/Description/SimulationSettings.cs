@@ -149,4 +149,15 @@ public sealed record SimulationSettings
     /// </summary>
     [Parameter("When the photodiode falls off the marker; never, if left out.", 0)]
     public double? PhotodiodeFailsAtS { get; init; }
+
+    /// <summary>
+    /// The share of the samples that never reach Rig, in gaps at random times. The first two seconds are spared, so
+    /// that a run can start. The retina goes on seeing the display meanwhile.
+    /// </summary>
+    [Parameter("Share of the samples that are lost.", 0, 0.5)]
+    public double LostShare { get; init; }
+
+    /// <summary>The length of each of those gaps in ms, rounded up to whole blocks of samples.</summary>
+    [Parameter("Length of each gap in which samples are lost.", 1, 60_000)]
+    public double LostMs { get; init; } = 100;
 }
