@@ -157,8 +157,17 @@ public sealed class Trial
 
     /// <summary>Counts a unit's spikes from one time up to another.</summary>
     /// <exception cref="ArgumentException">The window reaches beyond the trial.</exception>
+    /// <exception cref="InvalidOperationException">The cell is in whole-cell voltage clamp.</exception>
     public int SpikeCount(TimeSpan from, TimeSpan to, int? unit = null)
     {
+        // No spikes are looked for in this mode, and a count of 0 would pass for a cell that does not respond.
+        if (AmplifierOf(unit)?.Mode == AmplifierMode.VoltageClamp)
+        {
+            throw new InvalidOperationException(
+                "A cell in voltage-clamp mode has no spikes to count. Use Response, which gives its charge in pC."
+            );
+        }
+
         RequireWithin(from, to);
         return SpikeTimes(unit).Count(time => time >= from.TotalSeconds && time < to.TotalSeconds);
     }

@@ -158,6 +158,21 @@ public sealed class ScriptTests : IDisposable
                 .Place
         );
 
+    [Fact]
+    public void CheckAndRun_SpikeCountInVoltageClamp_NameTheLineAndTheRightQuantity()
+    {
+        var script = folder.Write("s.csx", $"var trial = await {Flash};\ntrial.SpikeCount(0.Ms(), 100.Ms());");
+        var rig = SmallPatchRig.Write(folder, mode: "voltage-clamp");
+
+        var check = RigCli.Run("check", script, "--rig", rig);
+        var run = RigCli.Run("run", script, "--rig", rig, "--out", folder["run"]);
+
+        const string message = @"s\.csx:2.*no spikes to count\. Use Response";
+        Assert.Equal((2, 1), (check.Status, run.Status));
+        Assert.Matches(message, check.Error);
+        Assert.Matches(message, run.Error);
+    }
+
     private string[] Arguments(string text, string[] more) =>
         [
             "run",
