@@ -100,12 +100,12 @@ public sealed class Recording
 
     /// <summary>The final version of each fit, in the order in which the fits were first made.</summary>
     public IEnumerable<FitRecord> Fits =>
-        All<FitRecord>().GroupBy(fit => (fit.Step, fit.Model, fit.Unit)).Select(versions => versions.Last());
+        All<FitRecord>().GroupBy(fit => (fit.Step, fit.Model, fit.Unit, fit.Group)).Select(versions => versions.Last());
 
     /// <summary>The final version of each figure, in the order in which the figures were first made.</summary>
     public IEnumerable<FigureRecord> Figures =>
         All<FigureRecord>()
-            .GroupBy(record => (record.Step, record.Unit, record.Figure.Title))
+            .GroupBy(record => (record.Step, record.Unit, record.Group, record.Figure.Title))
             .Select(versions => versions.Last());
 
     /// <summary>Reads the raw file by row, where row 0 holds <see cref="FirstSample"/>.</summary>

@@ -3,7 +3,7 @@ using Rig.Recordings.Figures;
 
 namespace Rig.Recordings.Log;
 
-/// <summary>The result of fitting a model. It replaces any earlier one with the same step, model and unit.</summary>
+/// <summary>The result of fitting a model. It replaces one with the same step, model, unit and group.</summary>
 /// <param name="Step">The step that made the fit, as in <see cref="StepStarted.Step"/>.</param>
 /// <param name="Model">The model's name, such as <see cref="ReceptiveFieldModel"/>.</param>
 /// <param name="Unit">The id of the unit that was fitted, or −1 if the fit is about no single unit.</param>
@@ -38,6 +38,13 @@ public sealed record FitRecord(
     /// The <see cref="Model"/> of a search for a cell's centre. Its values include <c>x_um</c> and <c>y_um</c>.
     /// </summary>
     public const string CentreModel = "centre";
+
+    /// <summary>The group of the trials that it rests on, such as <c>drug</c>; empty if they had none.</summary>
+    public string Group
+    {
+        get => field ?? "";
+        init;
+    }
 }
 
 /// <summary>A decision that the closed loop made, such as which stimulus to show next.</summary>
@@ -50,9 +57,17 @@ public sealed record FitRecord(
 public sealed record Choice(int Step, int Unit, string What, string Reason, IReadOnlyDictionary<string, double> Model)
     : LogRecord;
 
-/// <summary>A figure for the report. It replaces any earlier one with the same step, unit and title.</summary>
+/// <summary>A figure for the report. It replaces any earlier one with the same step, unit, group and title.</summary>
 /// <param name="Step">The step that made the figure, as in <see cref="StepStarted.Step"/>.</param>
 /// <param name="Unit">The id of the unit that it shows, or −1 if it is about no single unit.</param>
 /// <param name="Figure">The data and labels to draw.</param>
 [MessagePackObject(keyAsPropertyName: true)]
-public sealed record FigureRecord(int Step, int Unit, Figure Figure) : LogRecord;
+public sealed record FigureRecord(int Step, int Unit, Figure Figure) : LogRecord
+{
+    /// <summary>The group of the trials that it rests on, such as <c>drug</c>; empty if they had none.</summary>
+    public string Group
+    {
+        get => field ?? "";
+        init;
+    }
+}

@@ -28,6 +28,8 @@ namespace Rig.Recordings.Log;
 [Union(22, typeof(EquipmentState))]
 [Union(23, typeof(AnalysisAttached))]
 [Union(24, typeof(AnalysisGap))]
+[Union(25, typeof(ChannelState))]
+[Union(26, typeof(Inheritance))]
 [MessagePackObject(keyAsPropertyName: true)]
 public abstract record LogRecord
 {
