@@ -8,7 +8,7 @@ namespace Rig.Models.Flicker;
 /// </remarks>
 /// <param name="Models">The four models, in the order of <see cref="FlickerKind"/>.</param>
 /// <param name="Data">The stimulus and spikes that they were fitted to and scored on.</param>
-public sealed record FlickerFit(IReadOnlyList<ScoredModel> Models, FlickerData Data)
+public sealed record FlickerFit(IReadOnlyList<ScoredModel> Models, FlickerData Data) : IHasStoredForm
 {
     /// <summary>The shortest filter, in bins. It needs a few lags before the last five, whose mean is 0.</summary>
     public const int FewestLags = 8;
@@ -99,6 +99,9 @@ public sealed record FlickerFit(IReadOnlyList<ScoredModel> Models, FlickerData D
         var feedback = FitAndScore(FlickerKind.Feedback, ln.Model);
         return Fit.Good(new FlickerFit([ln, subtractive, divisive, feedback], data), spikesText);
     }
+
+    /// <summary>A copy with the models and their scores, but not the bins that they were fitted to.</summary>
+    public object ToStoredForm() => this with { Data = Data with { Stimulus = [], Counts = [], LeftOut = null } };
 
     private bool DiffersInTiming(double binSeconds, int lags)
     {

@@ -19,7 +19,7 @@ public sealed record Inheritance(double CentreXUm, double CentreYUm, int? Target
 /// <param name="Group">The group of its trials, such as <c>control</c>; empty if they had none.</param>
 /// <param name="Background">The background of its trials, as a share of the display's full light.</param>
 /// <param name="Filters">The filters that were in the light path.</param>
-/// <param name="Json">The value's public properties, as JSON.</param>
+/// <param name="Json">The value's state, as JSON.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record StoredFit(
     string Type,

@@ -50,7 +50,8 @@ public sealed class Experiment
 
         CurrentStep = new Step(id: -1, name: "run", place: "run", seeds);
         Background = player.Screen.Display.Background;
-        Target = player.Amplifiers.States.Count == 1 ? 0 : null;
+        Handover = new CellHandover(this, player);
+        Target = Handover.FirstTarget;
     }
 
     /// <summary>Raised on the protocol's thread for each trial, or stretch of one, that it is handed.</summary>
@@ -90,6 +91,9 @@ public sealed class Experiment
 
     /// <summary>The unit that single-cell protocols and trials speak of.</summary>
     public int? Target { get; set; }
+
+    /// <summary>The group that new trials belong to, such as <c>control</c> or <c>drug</c>; empty for none.</summary>
+    public string Group { get; internal set; } = "";
 
     /// <summary>The good units known so far.</summary>
     public IReadOnlyList<Unit> Units => [.. player.Pipeline?.Analysis.Units.Where(unit => unit.Good) ?? []];
@@ -140,6 +144,15 @@ public sealed class Experiment
     internal bool IsClosedLoop { get; private set; }
 
     internal Step CurrentStep { get; private set; }
+
+    internal CellHandover Handover { get; }
+
+    /// <summary>
+    /// Starts the day's next cell or array placement, which has none of the last one's centre, target, units or fits.
+    /// </summary>
+    /// <param name="label">By default the last label with its number raised by one.</param>
+    /// <exception cref="InputException">This run has already shown or measured something.</exception>
+    public Task NewCell(string? label = null) => Handover.NewCell(label);
 
     /// <summary>Runs a protocol as a step of its own, stores its parameters, and gives its result.</summary>
     public async Task<TResult> Run<TResult>(Protocol<TResult> protocol) => (TResult)(await Run((Protocol)protocol))!;
@@ -309,7 +322,10 @@ public sealed class Experiment
     {
         foreach (var figure in findings.Figures)
             Show(figure.Figure, figure.Unit);
-        Known = Known.With(findings);
+        var conditions = new FitConditions(Group, Background, Filters);
+        foreach (var fit in findings.GoodFits)
+            Known = Known.With(fit.Unit, fit.Value, conditions);
+        Handover.NoteMeasurement();
         if (!final)
             return;
         foreach (var fit in findings.Fits)
@@ -373,7 +389,7 @@ public sealed class Experiment
     /// <summary>Ends the search under way after its present stimulus. Safe from any thread.</summary>
     public void Accept() => controls.Accept();
 
-    /// <summary>Takes over the centre, target, light and fits with which an earlier run on this rig ended.</summary>
+    /// <summary>Takes over the centre, target, group, light and fits with which an earlier run on this rig ended.</summary>
     public void ContinueFrom(Experiment earlier)
     {
         Centre = earlier.Centre;
@@ -381,6 +397,7 @@ public sealed class Experiment
         Background = earlier.Background;
         lightPath = earlier.lightPath;
         Known = earlier.Known;
+        Group = earlier.Group;
     }
 
     /// <summary>A share of full light in physical units, through the filters now in place.</summary>

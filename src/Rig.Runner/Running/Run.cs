@@ -165,6 +165,7 @@ public sealed class Run : IDisposable
 
     private async Task RunToEnd(Protocol what)
     {
+        Experiment.Handover.LogStart();
         await LeadIn();
         RecordEquipment();
         if (what.NeedsUnits)
