@@ -25,6 +25,12 @@ public sealed class EquipmentRack : IDisposable
     /// <summary>What is in the rack, in the order of the rig file.</summary>
     public IReadOnlyList<EquipmentEntry> Entries => devices.ConvertAll(device => device.Entry);
 
+    /// <summary>
+    /// Takes each failure of a device, and returns true if it has told the operator. An open rig sets it, since it
+    /// cannot go on without its equipment.
+    /// </summary>
+    public Func<DeviceException, bool>? ReportFailure { get; set; }
+
     /// <summary>Opens every device. If one fails, those before it are closed again.</summary>
     /// <param name="entries">The rig file's equipment.</param>
     /// <param name="tell">Takes warnings for the operator, now or later, from any thread.</param>
@@ -53,9 +59,16 @@ public sealed class EquipmentRack : IDisposable
     /// <exception cref="DeviceException">The device failed.</exception>
     public TResult Use<TResult>(EquipmentEntry entry, Func<IEquipment, TResult> action)
     {
-        var open = devices.First(device => device.Entry.Name == entry.Name);
-        lock (open.Gate)
-            return CallDriver(entry, () => action(open.Device));
+        try
+        {
+            return UseAlone(devices.First(device => device.Entry.Name == entry.Name), action);
+        }
+        catch (DeviceException error) when (error.InnerException is not ArgumentException)
+        {
+            // A device that refuses an argument is working, and the mistake is the protocol's.
+            ReportFailure?.Invoke(error);
+            throw;
+        }
     }
 
     /// <summary>A device's <see cref="IEquipment.State"/>, as JSON.</summary>
@@ -86,6 +99,12 @@ public sealed class EquipmentRack : IDisposable
         });
     }
 
+    private static TResult UseAlone<TResult>(OpenDevice open, Func<IEquipment, TResult> action)
+    {
+        lock (open.Gate)
+            return CallDriver(open.Entry, () => action(open.Device));
+    }
+
     private static T CallDriver<T>(EquipmentEntry entry, Func<T> call)
     {
         try
@@ -103,7 +122,7 @@ public sealed class EquipmentRack : IDisposable
     {
         var calls = devices.ConvertAll(device =>
             Task.Factory.StartNew(
-                () => Use(device.Entry, action),
+                () => UseAlone(device, action),
                 CancellationToken.None,
                 TaskCreationOptions.LongRunning,
                 TaskScheduler.Default
@@ -120,7 +139,10 @@ public sealed class EquipmentRack : IDisposable
                 continue;
             }
             var cause = call.Exception?.GetBaseException().Message ?? $"no answer in {LongestWait.TotalSeconds} s";
-            tell($"Equipment '{device.Entry.Name}' could not be {aim} ({cause}). Check it by hand.");
+            var warning = $"Equipment '{device.Entry.Name}' could not be {aim} ({cause}). Check it by hand.";
+            var wasTold = ReportFailure?.Invoke(new DeviceException(warning)) ?? false;
+            if (!wasTold)
+                tell(warning);
         }
         return results;
     }

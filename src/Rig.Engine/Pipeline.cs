@@ -15,13 +15,16 @@ namespace Rig.Experiments.Live;
 /// <summary>An open rig, in which samples flow from the source to the recording and to the analysis.</summary>
 /// <remarks>
 /// On the wall clock, acquiring, recording and analysing each have a thread, and go on between runs. In simulated time
-/// there are no threads: whoever waits for the rig does all three in turn, one block at a time. If any of them fails,
-/// the outputs go back to their holding values, an alarm is raised, and <see cref="Failure"/> says why.
+/// there are no threads: whoever waits for the rig does all three in turn, one block at a time.
+/// <para>
+/// Any fault brings back the background and the holding values, raises one alarm, and ends the run. A fault of the
+/// disk does no more, and <see cref="RecordingFailure"/> says what it was. After any other, <see cref="Failure"/> is
+/// set for good: dispose of the pipeline, and open the rig again.
+/// </para>
 /// </remarks>
 public sealed class Pipeline : IDisposable
 {
     private const double BlockSeconds = 0.01;
-    private const int DetachPollMs = 2;
 
     /// <summary>How long a waiting protocol goes without looking whether it has been stopped.</summary>
     private static readonly TimeSpan LongestAdvance = TimeSpan.FromMilliseconds(20);
@@ -29,13 +32,15 @@ public sealed class Pipeline : IDisposable
     /// <summary>Null in simulated time.</summary>
     private readonly SampleThreads? threads;
     private readonly SampleBlock simulatedBlock;
-    private readonly RecordingLink recording;
-    private readonly DiskWatch diskWatch;
+    private readonly Recorder recorder;
+    private readonly Listeners listeners;
+    private readonly SourceCloser sourceCloser;
     private readonly AutoResetEvent analysed = new(initialState: false);
     private volatile bool isClosing;
     private bool isStarted;
     private Exception? failure;
     private long acquiredSample;
+    private int lastEpoch = -1;
 
     /// <summary>
     /// Joins the devices, and takes them over: it disposes of them. Nothing flows until <see cref="Start"/>.
@@ -50,12 +55,13 @@ public sealed class Pipeline : IDisposable
         Stage = stage;
         Screen = new Screen(rig.Display, stage.Info.RefreshHz);
 
-        recording = new RecordingLink(Fail);
+        listeners = new Listeners(RaiseAlarm);
+        sourceCloser = new SourceCloser(source);
         Analysis = new LiveAnalysis(rig, source, stage, Log);
         Ttl = new TtlLines(rig, source, Log);
-        diskWatch = new DiskWatch(source.IsRealTime, Log);
         simulatedBlock = NewBlock();
-        threads = source.IsRealTime ? new SampleThreads(source.Layout, NewBlock, Fail) : null;
+        threads = source.IsRealTime ? new SampleThreads(source, NewBlock, error => Fail(error)) : null;
+        recorder = new Recorder(threads, Log, endRun: MakeSafeAndTell);
     }
 
     /// <summary>Raised for every record, whether or not it is being saved, on the thread that made it.</summary>
@@ -79,7 +85,15 @@ public sealed class Pipeline : IDisposable
     public IStage Stage { get; }
 
     /// <summary>The rig's other devices. The pipeline disposes of them.</summary>
-    public EquipmentRack Equipment { get; init; } = EquipmentRack.Empty;
+    public EquipmentRack Equipment
+    {
+        get;
+        init
+        {
+            field = value;
+            value.ReportFailure = Fail;
+        }
+    } = EquipmentRack.Empty;
 
     /// <summary>The display, at the refresh rate that the stage measured.</summary>
     public Screen Screen { get; }
@@ -101,18 +115,24 @@ public sealed class Pipeline : IDisposable
     }
 
     /// <summary>How full the buffer before the disk is, from 0 to 1.</summary>
-    public double DiskBacklog => threads?.DiskBacklog ?? 0;
+    public double DiskBacklog => recorder.Backlog;
 
-    /// <summary>Why samples no longer flow or can no longer be saved; null while all is well.</summary>
+    /// <summary>Why the source, the stage or the equipment can no longer be used; null while all is well.</summary>
     public Exception? Failure => Volatile.Read(ref failure);
+
+    /// <summary>
+    /// The fault of the disk that ended the present run or, between runs, the last one. It has been raised as an alarm,
+    /// and does not keep the next run from starting.
+    /// </summary>
+    public IOException? RecordingFailure => recorder.Fault;
+
+    /// <summary>Why the present run cannot go on; null if it can.</summary>
+    internal Exception? RunFault => Failure ?? (Exception?)RecordingFailure ?? FaultIfClosed;
 
     /// <summary>The trigger line, and the line that marks epochs.</summary>
     internal TtlLines Ttl { get; }
 
-    /// <summary>
-    /// The id of the epoch that was queued last. Ids rise across runs, since the stage outlives them.
-    /// </summary>
-    internal int LastEpoch { get; set; } = -1;
+    private DeviceException? FaultIfClosed => isClosing ? new DeviceException("The rig has been closed.") : null;
 
     /// <summary>Starts the source. Calling it again does nothing.</summary>
     public void Start()
@@ -120,8 +140,24 @@ public sealed class Pipeline : IDisposable
         if (isStarted)
             return;
         isStarted = true;
-        Source.Start();
-        threads?.Start(AcquireOnWallClock, recording.Record, Analyse, afterAcquiring: Stage.LeaveThread);
+        try
+        {
+            Source.Start();
+        }
+        catch (Exception error)
+        {
+            Fail(error);
+            throw;
+        }
+
+        // A source that has failed no longer plays its schedule, so only closing it makes its outputs safe.
+        threads?.Start(
+            AcquireOnWallClock,
+            recorder.Record,
+            Analyse,
+            afterAcquiring: Stage.LeaveThread,
+            afterSourceFailed: sourceCloser.Begin
+        );
     }
 
     /// <summary>
@@ -130,12 +166,14 @@ public sealed class Pipeline : IDisposable
     public void Log(LogRecord record)
     {
         var stamped = record with { Sample = Analysis.Sample };
-        Save(writer => writer.Append(stamped));
-        Logged?.Invoke(stamped);
+        recorder.Current?.Append(stamped);
+        listeners.Tell(Logged, stamped);
     }
 
     /// <summary>
-    /// Closes the source first, since that makes the outputs safe, and then the stage and the equipment.
+    /// Closes the source first, since that makes the outputs safe, and then the stage and the equipment. A
+    /// driver that has hung is left behind after a few seconds. If the rig has failed, a device that cannot be closed
+    /// is an alarm, and nothing is thrown.
     /// </summary>
     public void Dispose()
     {
@@ -144,10 +182,17 @@ public sealed class Pipeline : IDisposable
         isClosing = true;
         threads?.Dispose();
 
-        // Each is disposed of even if the one before it throws.
-        using (Equipment)
-        using (Stage)
-            Source.Dispose();
+        try
+        {
+            // Each is disposed of even if the one before it throws.
+            using (Equipment)
+            using (Stage)
+                sourceCloser.Close();
+        }
+        catch (Exception error) when (Failure is not null)
+        {
+            RaiseAlarm(error.Message);
+        }
 
         if (threads?.HaveEnded ?? true)
             analysed.Dispose();
@@ -156,6 +201,8 @@ public sealed class Pipeline : IDisposable
     /// <summary>Lets a little time pass: one block, or on the wall clock until the next has been analysed.</summary>
     internal void Advance()
     {
+        if (isClosing)
+            return;
         if (Source.IsRealTime)
         {
             analysed.WaitOne(LongestAdvance);
@@ -166,7 +213,7 @@ public sealed class Pipeline : IDisposable
             var hasSamples = Read(simulatedBlock);
             if (!hasSamples)
                 return;
-            recording.Record(simulatedBlock);
+            recorder.Record(simulatedBlock);
             Analyse(simulatedBlock);
         }
         catch (Exception error)
@@ -175,20 +222,34 @@ public sealed class Pipeline : IDisposable
         }
     }
 
-    /// <summary>Does something with the recording, if one is being made.</summary>
-    internal void Save(Action<RecordingWriter> write) => recording.Save(write);
+    /// <summary>Gives the id for a new epoch. Ids rise across runs, since the stage outlives them.</summary>
+    internal int NumberEpoch() => Interlocked.Increment(ref lastEpoch);
+
+    /// <summary>Has an image kept with the recording, if one is being made.</summary>
+    internal void Store(LinearImage image) =>
+        recorder.Current?.Save(static (writer, kept) => writer.Store(kept), image);
 
     /// <summary>Hands an epoch to the stage.</summary>
     internal void Show(EpochQueued epoch, IReadOnlyDictionary<string, LinearImage> images)
     {
-        Queued?.Invoke(epoch, images);
+        listeners.Tell(Queued, epoch, images);
         Stage.Enqueue(epoch.Epoch, epoch.Scene, images);
+    }
+
+    /// <summary>
+    /// Brings back every holding value, and the background from the next frame. That includes any epoch which has its
+    /// id and has yet to reach the stage. Safe from any thread.
+    /// </summary>
+    internal void StopAll()
+    {
+        (Source as IOutputDevice)?.Outputs.Abort();
+        Stage.StopThrough(Volatile.Read(ref lastEpoch));
     }
 
     /// <summary>Starts to save samples and records; null saves nothing.</summary>
     internal void Attach(RecordingWriter? writer)
     {
-        recording.Attach(writer);
+        recorder.Attach(writer, Analysis.Sample);
         Analysis.Epochs.SaveTo(writer);
     }
 
@@ -196,19 +257,7 @@ public sealed class Pipeline : IDisposable
     /// Stops saving, once the disk has every sample that the log speaks of. It waits for a stalled disk however long
     /// that takes, since there is no other copy.
     /// </summary>
-    internal void Detach()
-    {
-        recording.EndAt(Analysis.Sample);
-        while (!isClosing && IsWaitingForDisk())
-            Thread.Sleep(DetachPollMs);
-        recording.Detach();
-    }
-
-    private bool IsWaitingForDisk()
-    {
-        var hasSamplesToWrite = recording.IsBehind && threads is { IsWriting: true };
-        return hasSamplesToWrite || recording.Writer?.UnflushedSeconds > DiskWatch.StallSeconds;
-    }
+    internal void Detach() => recorder.Detach(Analysis.Sample, isRigClosing: () => isClosing);
 
     /// <summary>Fills the block from the source, and says whether it has any samples.</summary>
     private bool Read(SampleBlock block)
@@ -232,25 +281,15 @@ public sealed class Pipeline : IDisposable
 
     private void Analyse(SampleBlock block)
     {
-        WatchDisk();
+        // The analysis watches the disk, since the thread that writes is the one that a stalled disk holds up.
+        recorder.Current?.WatchDisk(DiskBacklog);
         if (Analysis.Sample > 0 && block.FirstSample > Analysis.Sample)
             ReportGap(lostSamples: block.FirstSample - Analysis.Sample);
 
         Analysis.Process(block);
         Ttl.Process(block, Analysis.NewestEpoch);
         analysed.Set();
-        BlockAnalysed?.Invoke(block);
-    }
-
-    /// <summary>
-    /// This is done by the analysis, since the thread that writes is the one that a stalled disk holds up.
-    /// </summary>
-    private void WatchDisk()
-    {
-        if (Failure is not null || recording.Writer is not { } writer)
-            return;
-        if (diskWatch.Fault(writer, DiskBacklog) is { } fault)
-            Fail(fault);
+        listeners.Tell(BlockAnalysed, block);
     }
 
     private void ReportGap(long lostSamples)
@@ -260,7 +299,7 @@ public sealed class Pipeline : IDisposable
         var alarm = analysisFellBehind
             ? $"The analysis fell behind and left out {lostMs:0.#} ms. The samples themselves are recorded."
             : $"{lostMs:0.#} ms of samples were lost before they reached Rig.";
-        Log(new Note(NoteKind.Alarm, alarm));
+        RaiseAlarm(alarm);
     }
 
     private SampleBlock NewBlock()
@@ -269,14 +308,22 @@ public sealed class Pipeline : IDisposable
         return new SampleBlock(Source.Layout.Channels.Count, capacity);
     }
 
-    private void Fail(Exception error)
+    /// <summary>Fails the rig. It returns false, and does nothing, if the rig has failed or is being closed.</summary>
+    private bool Fail(Exception error)
     {
-        (Source as IOutputDevice)?.Outputs.Abort();
-        var isFirst = Interlocked.CompareExchange(ref failure, error, null) is null;
-        if (!isFirst)
-            return;
+        var isFirst = !isClosing && Interlocked.CompareExchange(ref failure, error, null) is null;
+        if (isFirst)
+            MakeSafeAndTell(error);
+        return isFirst;
+    }
+
+    private void MakeSafeAndTell(Exception error)
+    {
+        StopAll();
 
         // The end of a replayed file is no cause for alarm.
         Log(new Note(error is EndOfStreamException ? NoteKind.Note : NoteKind.Alarm, error.Message));
     }
+
+    private void RaiseAlarm(string text) => Log(new Note(NoteKind.Alarm, text));
 }

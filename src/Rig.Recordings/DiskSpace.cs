@@ -32,21 +32,22 @@ public static class DiskSpace
     /// <param name="seconds">
     /// How long the run will take, or null if that depends on the cell. There must then be room for a minute.
     /// </param>
-    /// <exception cref="InputException">The disk has too little room.</exception>
+    /// <exception cref="InputException">The run is too long for the room that there is.</exception>
+    /// <exception cref="IOException">The disk is so full that even a minute would not fit.</exception>
     public static void Require(string folder, SourceLayout layout, double? seconds)
     {
-        var runSeconds = seconds ?? OpenEndedRunSeconds;
-        var neededBytes = (SafetyFactor * runSeconds * BytesPerSecond(layout)) + ReserveBytes(layout);
+        var neededBytes = NeededBytes(layout, seconds ?? OpenEndedRunSeconds);
         var freeBytes = FreeBytes(folder);
-        if (freeBytes < neededBytes)
-        {
-            var neededGb = neededBytes / BytesPerGigabyte;
-            var freeGb = freeBytes / BytesPerGigabyte;
-            throw new InputException(
-                folder,
-                $"the run needs {neededGb:0.##} GB, and the disk has {freeGb:0.##} GB free"
-            );
-        }
+        if (freeBytes >= neededBytes)
+            return;
+
+        var neededGb = neededBytes / BytesPerGigabyte;
+        var freeGb = freeBytes / BytesPerGigabyte;
+        var cause = $"the run needs {neededGb:0.##} GB, and the disk has {freeGb:0.##} GB free";
+        var isDiskFull = freeBytes < NeededBytes(layout, OpenEndedRunSeconds);
+        if (isDiskFull)
+            throw new IOException($"{folder}: {cause}");
+        throw new InputException(folder, cause);
     }
 
     /// <summary>
@@ -61,6 +62,9 @@ public static class DiskSpace
 
     private static double BytesPerSecond(SourceLayout layout) =>
         BytesPerSecond(layout.Channels.Count, layout.SampleRateHz);
+
+    private static double NeededBytes(SourceLayout layout, double runSeconds) =>
+        (SafetyFactor * runSeconds * BytesPerSecond(layout)) + ReserveBytes(layout);
 
     private static double ReserveBytes(SourceLayout layout) =>
         FixedReserveBytes + (ReserveSeconds * BytesPerSecond(layout));

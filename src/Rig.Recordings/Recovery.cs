@@ -15,7 +15,11 @@ public static class Recovery
     /// <summary>Mends the recording in a folder.</summary>
     /// <returns>A sentence for each repair. The list is empty if the recording was whole.</returns>
     /// <exception cref="InputException">The folder holds no recording, or another process is using it.</exception>
-    public static IReadOnlyList<string> Run(string folder)
+    /// <exception cref="IOException">The disk is still full, or has failed.</exception>
+    public static IReadOnlyList<string> Run(string folder) => Run(folder, "It was cut off, and has been recovered.");
+
+    /// <summary>Mends a recording, and gives this reason for its end if the log has none.</summary>
+    internal static IReadOnlyList<string> Run(string folder, string reason)
     {
         var recording = Recording.Open(folder);
         var files = recording.Files;
@@ -46,7 +50,7 @@ public static class Recovery
 
         if (wasCutOff)
         {
-            AppendEnd(log, endSample: firstSample + sampleCount);
+            AppendEnd(log, reason, endSample: firstSample + sampleCount);
             repairs.Add("The log was given its end.");
         }
         return repairs;
@@ -58,7 +62,7 @@ public static class Recovery
         {
             return new FileStream(files.Log, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
         }
-        catch (IOException)
+        catch (IOException error) when (DiskErrors.IsPathMistake(error))
         {
             throw new InputException(files.Folder, "another process is still using this recording");
         }
@@ -93,19 +97,27 @@ public static class Recovery
         File.Delete(newNumbersPath);
         File.Delete(newTimestampsPath);
 
-        using (var times = new SampleTimesWriter(newNumbersPath, newTimestampsPath, sampleRateHz))
+        try
         {
+            using var times = new SampleTimesWriter(newNumbersPath, newTimestampsPath, sampleRateHz);
             times.Append(firstSample, firstSample + sampleCount);
             times.Flush(toDisk: true);
+        }
+        catch (IOException)
+        {
+            // They may have taken the last of the room.
+            File.Delete(newNumbersPath);
+            File.Delete(newTimestampsPath);
+            throw;
         }
 
         File.Move(newNumbersPath, files.SampleNumbers, overwrite: true);
         File.Move(newTimestampsPath, files.Timestamps, overwrite: true);
     }
 
-    private static void AppendEnd(FileStream log, long endSample)
+    private static void AppendEnd(FileStream log, string reason, long endSample)
     {
-        var end = new RunEnded(RunOutcome.Failed, "It was cut off, and has been recovered.") { Sample = endSample };
+        var end = new RunEnded(RunOutcome.Failed, reason) { Sample = endSample };
         log.Seek(0, SeekOrigin.End);
         log.Write(LogFormat.Encode(end));
         log.Flush(flushToDisk: true);

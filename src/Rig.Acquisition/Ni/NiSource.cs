@@ -5,7 +5,7 @@ namespace Rig.Acquisition.Ni;
 
 /// <summary>What both modes of a board share: the scaling of its samples, and stopping with safe outputs.</summary>
 /// <remarks>
-/// A stopped board keeps its last output, which may be a voltage step applied to a cell. So both a device error and
+/// A stopped board keeps its last output, which may be a voltage step applied to a cell. So both an error of any kind and
 /// <see cref="Dispose"/> return the analog outputs to their holding values and lower the lines. An error does so at
 /// once, on the thread that met it. If the outputs cannot be set, the operator is warned.
 /// </remarks>
@@ -43,7 +43,7 @@ internal abstract class NiSource(NiTasks tasks, Action<string> tell) : ISampleSo
         {
             StartTasks();
         }
-        catch (DeviceException error)
+        catch (Exception error)
         {
             throw StopAfter(error);
         }
@@ -60,7 +60,7 @@ internal abstract class NiSource(NiTasks tasks, Action<string> tell) : ISampleSo
             FillBlock(block);
             return true;
         }
-        catch (DeviceException error)
+        catch (Exception error)
         {
             throw StopAfter(error);
         }
@@ -120,10 +120,10 @@ internal abstract class NiSource(NiTasks tasks, Action<string> tell) : ISampleSo
     }
 
     /// <summary>Stops the board, and returns the error to throw, with a warning if the outputs are unsafe.</summary>
-    private DeviceException StopAfter(DeviceException error)
+    private DeviceException StopAfter(Exception error)
     {
         if (TryStopSafely())
-            return error;
+            return error as DeviceException ?? new DeviceException(error.Message, error);
         return new DeviceException($"{error.Message} {UnsafeOutputsWarning}", error);
     }
 

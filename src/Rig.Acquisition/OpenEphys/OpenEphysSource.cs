@@ -68,6 +68,9 @@ internal sealed class OpenEphysSource : ISampleSource
     /// <inheritdoc/>
     public bool IsRealTime => true;
 
+    /// <summary>The receiver gives up first, with its own message. This is for a receiver that hangs.</summary>
+    public double LongestSilenceSeconds => giveUpSeconds + ReceiverExitTimeout.TotalSeconds;
+
     /// <inheritdoc/>
     public void Start() => hasStarted = true;
 

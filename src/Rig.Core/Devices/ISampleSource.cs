@@ -26,6 +26,12 @@ public interface ISampleSource : IDisposable
     /// </summary>
     bool IsRealTime { get; }
 
+    /// <summary>
+    /// For how long a source on the wall clock may send no samples, once it has sent some, before Rig takes it to have
+    /// failed. A driver that bears longer silences, or that gives up by itself, says so here.
+    /// </summary>
+    double LongestSilenceSeconds => 5;
+
     /// <summary>Starts acquiring, or arms the device if it waits for a trigger, and returns.</summary>
     /// <exception cref="DeviceException">The device cannot be started.</exception>
     void Start();

@@ -5,6 +5,7 @@ public static class InputFile
 {
     /// <summary>Opens a file for reading, while other programs may go on writing to it.</summary>
     /// <exception cref="InputException">The path is a folder, does not exist or cannot be read.</exception>
+    /// <exception cref="IOException">The disk has failed.</exception>
     public static FileStream Open(string path)
     {
         if (Directory.Exists(path))
@@ -19,7 +20,7 @@ public static class InputFile
         {
             throw new InputException(path, "there is no such file", error);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (DiskErrors.IsPathMistake(error))
         {
             throw new InputException(path, $"the file cannot be read ({error.Message})", error);
         }

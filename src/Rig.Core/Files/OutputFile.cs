@@ -3,6 +3,10 @@ using System.Text;
 namespace Rig.Core.Files;
 
 /// <summary>Creates the files and folders that Rig writes, never over one that exists.</summary>
+/// <remarks>
+/// A name that is taken, forbidden or impossible is bad input, and gives an <see cref="InputException"/>. A disk that
+/// is full or has failed is not, and gives an <see cref="IOException"/>.
+/// </remarks>
 public static class OutputFile
 {
     /// <summary>Refuses a name that is taken. Call it before long work, so that the work is not lost.</summary>
@@ -24,7 +28,7 @@ public static class OutputFile
             Directory.CreateDirectory(folder);
             return new FileStream(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Read);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (DiskErrors.IsPathMistake(error))
         {
             throw new InputException(path, $"the file cannot be created ({error.Message})", error);
         }
@@ -61,7 +65,7 @@ public static class OutputFile
         {
             Directory.CreateDirectory(path);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (DiskErrors.IsPathMistake(error))
         {
             throw new InputException(path, $"the folder cannot be created ({error.Message})", error);
         }

@@ -59,11 +59,43 @@ public sealed class AmplifierBank
     /// <summary>The board's outputs; null if it has none.</summary>
     internal OutputSchedule? Outputs => (source as IOutputDevice)?.Outputs;
 
+    /// <summary>
+    /// Takes up the modes and holding values that the amplifiers were left in. Call it before the source starts, so
+    /// that the rig file's values never reach a cell. The operator is not asked to switch an amplifier, which is taken
+    /// to be as it was left.
+    /// </summary>
+    /// <param name="earlier">The states, which are matched by name. Channels and gains stay the rig file's.</param>
+    /// <param name="tell">Is told of a state whose amplifier the rig file no longer has.</param>
+    /// <exception cref="InputException">The rig file does not allow a holding value. Nothing is changed.</exception>
+    public void Resume(IReadOnlyList<AmplifierState> earlier, Action<string> tell)
+    {
+        AmplifierState[] resumed = [.. states];
+        foreach (var left in earlier)
+        {
+            var unit = Array.FindIndex(resumed, now => now.Name.Equals(left.Name, StringComparison.OrdinalIgnoreCase));
+            if (unit < 0)
+            {
+                tell($"Note: The rig file has no amplifier '{left.Name}' now, so its state was not taken up.");
+                continue;
+            }
+            var holding = left.Mode is null ? 0 : left.Holding;
+            resumed[unit] = Changed(unit, left.Mode, holding);
+            RequireAllowed(resumed[unit]);
+        }
+
+        foreach (var state in resumed)
+        {
+            if (state.Mode is { } mode && mode != states[state.Unit].Mode)
+                (source as IAmplifierSwitch)?.SetMode(state.Unit, mode);
+            HoldOutput(state);
+        }
+        states = resumed;
+    }
+
     /// <summary>Sets the mode, and the holding value in mV or pA. With no mode, the output can only be 0 V.</summary>
     internal void Set(int unit, AmplifierMode? mode, double holding)
     {
-        var inputPerVolt = mode is { } known ? Descriptions[unit].InputPerVolt(known) : double.NaN;
-        var changed = states[unit] with { Mode = mode, Holding = holding, InputPerVolt = inputPerVolt };
+        var changed = Changed(unit, mode, holding);
         HoldOutput(changed);
         states = [.. states.Select(state => state.Unit == unit ? changed : state)];
         log(changed);
@@ -98,6 +130,28 @@ public sealed class AmplifierBank
             $"amplifier '{amplifier.Name}'",
             $"the acquisition device has no {direction} '{name}'{suggestion}"
         );
+    }
+
+    private AmplifierState Changed(int unit, AmplifierMode? mode, double holding)
+    {
+        var inputPerVolt = mode is { } known ? Descriptions[unit].InputPerVolt(known) : double.NaN;
+        return states[unit] with { Mode = mode, Holding = holding, InputPerVolt = inputPerVolt };
+    }
+
+    private void RequireAllowed(AmplifierState state)
+    {
+        if (state.Mode is not { } mode || state.Holding == 0)
+            return;
+
+        var amplifier = Descriptions[state.Unit];
+        var place = $"amplifier '{amplifier.Name}'";
+        var left = $"it was left holding {state.Holding} {mode.CommandUnits()} in {Parameter.Format(mode)} mode";
+        if (amplifier.Output is null)
+            throw new InputException(place, $"{left}, but the rig file gives it no output");
+
+        var limit = amplifier.Limit(mode);
+        if (double.IsNaN(state.Holding) || Math.Abs(state.Holding) > limit)
+            throw new InputException(place, $"{left}, which is beyond the rig file's limit of ±{limit}");
     }
 
     private int OutputOf(AmplifierDescription amplifier)

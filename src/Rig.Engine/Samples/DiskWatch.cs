@@ -1,4 +1,3 @@
-using Rig.Core;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 
@@ -20,20 +19,20 @@ internal sealed class DiskWatch(bool isRealTime, Action<LogRecord> log)
 
     /// <summary>Why the run must end, or null.</summary>
     /// <param name="writer">The recording.</param>
-    /// <param name="backlog">How full the buffer before the disk is, from 0 to 1.</param>
-    public DeviceException? Fault(RecordingWriter writer, double backlog)
+    /// <param name="backlog">How full the buffer of samples before the disk is, from 0 to 1.</param>
+    public IOException? Fault(RecordingWriter writer, double backlog)
     {
         if (writer.IsDiskNearlyFull)
         {
-            return new DeviceException(
+            return new IOException(
                 "The disk is nearly full, so the run is stopped. The recording is whole up to here."
             );
         }
 
         var waitedSeconds = isRealTime ? writer.UnflushedSeconds : 0;
-        if (waitedSeconds > LongestStallSeconds || backlog > FullestBuffer)
+        if (waitedSeconds > LongestStallSeconds || Math.Max(backlog, writer.LogBacklog) > FullestBuffer)
         {
-            return new DeviceException(
+            return new IOException(
                 "The disk has stalled or is too slow, so the run is stopped. Rig holds the rest of the recording "
                     + "and waits for the disk. If you end Rig before that, use rig recover."
             );

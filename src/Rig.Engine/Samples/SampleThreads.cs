@@ -2,11 +2,12 @@ using Rig.Core.Devices;
 
 namespace Rig.Experiments.Live;
 
-/// <summary>The three threads of a rig that runs on the wall clock, and the two rings between them.</summary>
+/// <summary>The threads of a rig that runs on the wall clock, and the two rings between them.</summary>
 /// <remarks>
 /// One thread does nothing but read the source and copy each block into both rings. A second empties one ring to the
 /// disk, and a third analyses the other. Neither of those can hold up the first: if a ring is full, its reader loses
-/// that block and the other one does not.
+/// that block and the other one does not. A fourth thread watches the first, and ends the reading if the source falls
+/// silent.
 /// </remarks>
 internal sealed class SampleThreads : IDisposable
 {
@@ -23,22 +24,26 @@ internal sealed class SampleThreads : IDisposable
 
     private readonly Func<SampleBlock> newBlock;
     private readonly Action<Exception> fail;
+    private readonly SilenceWatch silence;
     private readonly SampleRing toDisk;
     private readonly SampleRing toAnalysis;
     private readonly List<Thread> threads = [];
     private Thread? recorder;
     private volatile bool isClosing;
+    private volatile bool hasSourceFailed;
     private long analysisOverruns;
 
     /// <summary>Makes the rings. No thread runs until <see cref="Start"/>.</summary>
-    /// <param name="layout">The source's channels and rate.</param>
+    /// <param name="source">The source, which is only asked about itself here.</param>
     /// <param name="newBlock">Makes a block for a thread to use over and over.</param>
     /// <param name="fail">Takes whatever ends one of the threads.</param>
-    public SampleThreads(SourceLayout layout, Func<SampleBlock> newBlock, Action<Exception> fail)
+    public SampleThreads(ISampleSource source, Func<SampleBlock> newBlock, Action<Exception> fail)
     {
         this.newBlock = newBlock;
         this.fail = fail;
+        silence = new SilenceWatch(source);
 
+        var layout = source.Layout;
         var channels = layout.Channels.Count;
         var rowsThatFit = MostRingBytes / ((double)sizeof(short) * channels);
         var rows = (int)Math.Min(RingSeconds * layout.SampleRateHz, rowsThatFit);
@@ -59,18 +64,25 @@ internal sealed class SampleThreads : IDisposable
     /// <param name="acquire">Fills a block from the source, and says whether it has any samples.</param>
     /// <param name="record">Writes a block.</param>
     /// <param name="analyse">Analyses a block.</param>
-    /// <param name="afterAcquiring">The last thing that the acquisition thread does when the rig is closed.</param>
+    /// <param name="afterAcquiring">The last thing that the acquisition thread does, however it ends.</param>
+    /// <param name="afterSourceFailed">Is called once the source has thrown or fallen silent.</param>
     public void Start(
         Func<SampleBlock, bool> acquire,
         Action<SampleBlock> record,
         Action<SampleBlock> analyse,
-        Action afterAcquiring
+        Action afterAcquiring,
+        Action afterSourceFailed
     )
     {
         var acquired = newBlock();
         recorder = StartThread("record", ThreadPriority.AboveNormal, () => Drain(toDisk, record));
         StartThread("analyse", ThreadPriority.Normal, () => Drain(toAnalysis, analyse));
-        StartThread("acquire", ThreadPriority.Highest, () => Acquire(acquired, acquire, afterAcquiring));
+        StartThread("acquire", ThreadPriority.Highest, () =>
+        {
+            AttendSource(() => Acquire(acquired, acquire), afterSourceFailed);
+            afterAcquiring();
+        });
+        StartThread("watch", ThreadPriority.AboveNormal, () => AttendSource(WatchForSilence, afterSourceFailed));
     }
 
     /// <summary>Whether the analysis has lost a block to a full ring since this was last asked.</summary>
@@ -88,11 +100,36 @@ internal sealed class SampleThreads : IDisposable
         toAnalysis.Dispose();
     }
 
-    private void Acquire(SampleBlock block, Func<SampleBlock, bool> acquire, Action afterAcquiring)
+    /// <summary>Does work that fails if the source does. Its failure also ends the other such work.</summary>
+    private void AttendSource(Action work, Action afterSourceFailed)
     {
-        while (!isClosing)
+        try
+        {
+            work();
+        }
+        catch (Exception error)
+        {
+            hasSourceFailed = true;
+            fail(error);
+            afterSourceFailed();
+        }
+    }
+
+    private void WatchForSilence()
+    {
+        while (!isClosing && !hasSourceFailed)
+        {
+            silence.Look();
+            Thread.Sleep(SilenceWatch.LookEvery);
+        }
+    }
+
+    private void Acquire(SampleBlock block, Func<SampleBlock, bool> acquire)
+    {
+        while (!isClosing && !hasSourceFailed)
         {
             var hasSamples = acquire(block);
+            silence.CountRead(hasSamples);
             if (!hasSamples)
                 continue;
 
@@ -102,7 +139,6 @@ internal sealed class SampleThreads : IDisposable
             if (!willBeAnalysed)
                 Interlocked.Increment(ref analysisOverruns);
         }
-        afterAcquiring();
     }
 
     private void Drain(SampleRing ring, Action<SampleBlock> use)

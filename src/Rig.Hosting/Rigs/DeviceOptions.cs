@@ -1,3 +1,5 @@
+using Rig.Recordings.Log;
+
 namespace Rig.Hosting;
 
 /// <summary>How to open a rig, beyond what its file says.</summary>
@@ -12,4 +14,12 @@ public sealed record DeviceOptions(
     RendererKind? Renderer = null,
     bool HideMarker = false,
     bool AllowNoVsync = false
-);
+)
+{
+    /// <summary>
+    /// The modes and holding values with which amplifiers open, in place of the rig file's, as when a patched cell is
+    /// taken up again. They are matched by name, and are on the outputs from the first sample. An amplifier whose mode
+    /// is null stays at 0 V. A holding value beyond the rig file's limit is refused before any output is changed.
+    /// </summary>
+    public IReadOnlyList<AmplifierState>? Amplifiers { get; init; }
+}

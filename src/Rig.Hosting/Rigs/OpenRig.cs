@@ -44,23 +44,20 @@ public sealed class OpenRig : IDisposable
     /// <param name="what">What will be run.</param>
     /// <param name="seed">The run's seed.</param>
     /// <param name="specimen">What is being recorded from.</param>
+    /// <exception cref="IOException">The disk is full or has failed.</exception>
     public RecordingWriter StartRecording(string folder, Procedure what, long seed, Specimen specimen)
     {
         var writer = new RecordingWriter(folder, MetadataFor(what, seed, specimen));
-        foreach (var path in what.Files.Prepend(File.Path))
-            writer.StoreSource(path, TextFile.Read(path));
-
-        if (what.Protocol is Script script)
+        try
         {
-            foreach (var (path, text) in script.Sources)
-                writer.StoreSource(path, text);
-            foreach (var library in script.Libraries)
-            {
-                var copy = Path.Combine(writer.Files.Sources, Path.GetFileName(library.Path));
-                OutputFile.WriteBytes(OutputFile.FirstFree(copy), library.Image.ToArray());
-            }
+            StoreSources(writer, what);
+            return writer;
         }
-        return writer;
+        catch
+        {
+            writer.Dispose();
+            throw;
+        }
     }
 
     /// <summary>On a virtual rig, writes the simulator's ground truth into a recording's folder.</summary>
@@ -70,11 +67,30 @@ public sealed class OpenRig : IDisposable
             JsonFile.Write(Path.Combine(folder, Truth.FileName), simulated.Truth);
     }
 
-    /// <summary>Leaves every output safe, and closes the devices.</summary>
+    /// <summary>
+    /// Leaves every output safe, and closes the devices. It returns within seconds even if a driver has hung, and the
+    /// rig can then be opened again.
+    /// </summary>
     public void Dispose()
     {
         using (claim)
             Pipeline.Dispose();
+    }
+
+    private void StoreSources(RecordingWriter writer, Procedure what)
+    {
+        foreach (var path in what.Files.Prepend(File.Path))
+            writer.StoreSource(path, TextFile.Read(path));
+        if (what.Protocol is not Script script)
+            return;
+
+        foreach (var (path, text) in script.Sources)
+            writer.StoreSource(path, text);
+        foreach (var library in script.Libraries)
+        {
+            var copy = Path.Combine(writer.Files.Sources, Path.GetFileName(library.Path));
+            OutputFile.WriteBytes(OutputFile.FirstFree(copy), library.Image.ToArray());
+        }
     }
 
     /// <summary>Real samples with frames that went nowhere must not pass for an experiment.</summary>

@@ -42,6 +42,7 @@ internal sealed class RigOpener(DeviceOptions options, Action<string> tell, Canc
             var equipment = Keep(EquipmentRack.Open(file.Equipment, TellOrRaiseAlarm, cancel));
 
             var pipeline = new Pipeline(shown.Description, source, stage) { Equipment = equipment };
+            pipeline.Analysis.Amplifiers.Resume(options.Amplifiers ?? [], tell);
             raiseAlarm = line => pipeline.Log(new Note(NoteKind.Alarm, line));
             return new OpenRig(shown, pipeline, claim);
         }

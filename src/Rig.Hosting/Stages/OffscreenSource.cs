@@ -31,6 +31,9 @@ internal class OffscreenSource : ISampleSource
     /// <inheritdoc/>
     public bool IsRealTime => device.IsRealTime;
 
+    /// <inheritdoc/>
+    public double LongestSilenceSeconds => device.LongestSilenceSeconds;
+
     /// <summary>Joins a source to a stage. The result has outputs if the source has.</summary>
     public static OffscreenSource Join(ISampleSource device, Presenter stage) =>
         device is IOutputDevice board ? new WithOutputs(device, stage, board) : new OffscreenSource(device, stage);

@@ -18,6 +18,9 @@ internal sealed class Replay(FileSource file, Presenter stage) : ISampleSource
     /// <inheritdoc/>
     public bool IsRealTime => file.IsRealTime;
 
+    /// <summary>A file may have a gap of any length, and one that is being followed has a limit of its own.</summary>
+    public double LongestSilenceSeconds => double.PositiveInfinity;
+
     /// <inheritdoc/>
     public void Start() => file.Start();
 

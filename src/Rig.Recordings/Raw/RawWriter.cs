@@ -13,9 +13,14 @@ namespace Rig.Recordings.Raw;
 /// </remarks>
 internal sealed class RawWriter : IDisposable
 {
+    /// <summary>The most signal that waits in this process, where a kill would lose it.</summary>
+    private const double LongestHeldSeconds = 0.1;
+
     private readonly FileStream samples;
     private readonly SampleTimesWriter times;
     private readonly short[] lastRow;
+    private readonly double mostHeldSamples;
+    private long handedOverSample;
 
     // The index that follows the last sample written; null before the first block.
     private long? nextSample;
@@ -24,9 +29,18 @@ internal sealed class RawWriter : IDisposable
     public RawWriter(RecordingLayout files, SourceLayout source)
     {
         lastRow = new short[source.Channels.Count];
+        mostHeldSamples = LongestHeldSeconds * source.SampleRateHz;
         OpenEphysStructure.Write(files, source);
         samples = OutputFile.Create(files.Samples);
-        times = new SampleTimesWriter(files.SampleNumbers, files.Timestamps, source.SampleRateHz);
+        try
+        {
+            times = new SampleTimesWriter(files.SampleNumbers, files.Timestamps, source.SampleRateHz);
+        }
+        catch
+        {
+            samples.Dispose();
+            throw;
+        }
     }
 
     /// <summary>The handle of the samples' file, with which another thread can force the file to disk.</summary>
@@ -54,6 +68,13 @@ internal sealed class RawWriter : IDisposable
             Readable = new SampleRange(block.FirstSample, block.EndSample);
             // The first sample's index is the one thing that cannot be worked out again after a crash.
             times.FlushNumbersToDisk();
+        }
+
+        // A source with few channels and a low rate would take seconds to fill the stream's buffer.
+        if (block.EndSample - handedOverSample >= mostHeldSamples)
+        {
+            samples.Flush();
+            handedOverSample = block.EndSample;
         }
 
         nextSample = block.EndSample;

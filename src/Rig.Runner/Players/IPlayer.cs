@@ -26,7 +26,7 @@ internal interface IPlayer
     /// <summary>The equipment that the rig file names.</summary>
     IReadOnlyList<EquipmentEntry> Equipment { get; }
 
-    /// <summary>Gives the epoch its id, stores it, and then hands it to the stage.</summary>
+    /// <summary>Gives the epoch its id, queues it for the recording, and then hands it to the stage.</summary>
     EpochProgress Queue(EpochQueued epoch, IReadOnlyDictionary<string, LinearImage> images);
 
     /// <summary>The epoch's next frames with their response; fewer if it has ended.</summary>

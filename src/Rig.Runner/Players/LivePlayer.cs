@@ -1,5 +1,4 @@
 using System.Runtime.ExceptionServices;
-using Rig.Core.Devices;
 using Rig.Devices;
 using Rig.Experiments.Electrodes;
 using Rig.Experiments.Live;
@@ -12,18 +11,11 @@ namespace Rig.Experiments.Running;
 
 /// <summary>Plays epochs on an open rig.</summary>
 /// <remarks>
-/// Every wait of a protocol goes through <see cref="Until{T}"/>, which throws once the run has been stopped or the rig
-/// has failed. That exception is how a protocol ends early, without having to check for anything itself.
+/// Every wait of a protocol goes through <see cref="Until{T}"/>, which throws once the run has been stopped, or the rig
+/// or its disk has failed. That exception is how a protocol ends early, without having to check for anything itself.
 /// </remarks>
 internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, CancellationToken stop) : IPlayer
 {
-    /// <summary>
-    /// Queueing waits for the disk, which may be stalled; a stop does not wait longer than this for it.
-    /// </summary>
-    private static readonly TimeSpan LongestWaitForQueueing = TimeSpan.FromSeconds(2);
-
-    private readonly Lock queueing = new();
-
     /// <inheritdoc/>
     public Screen Screen => pipeline.Screen;
 
@@ -43,25 +35,22 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
     public EpochProgress Queue(EpochQueued epoch, IReadOnlyDictionary<string, LinearImage> images)
     {
         loop.NoteActivity();
-        lock (queueing)
-        {
-            ThrowIfOver();
-            pipeline.LastEpoch++;
-            var numbered = epoch with { Epoch = pipeline.LastEpoch };
+        ThrowIfOver();
 
-            // Stored before it is shown, so that even after a crash every frame can be rebuilt.
-            foreach (var image in images.Values)
-                pipeline.Save(writer => writer.Store(image));
-            pipeline.Log(numbered);
-            pipeline.Save(writer => writer.AwaitLog());
-            ThrowIfOver();
+        // The recording takes these without waiting for the disk, and writes no later sample until it has them.
+        foreach (var image in images.Values)
+            pipeline.Store(image);
 
-            EpochProgress progress;
-            lock (pipeline.Analysis.Gate)
-                progress = pipeline.Analysis.Epochs.Expect(numbered);
-            pipeline.Show(numbered, images);
-            return progress;
-        }
+        // The id comes before the check. A stop is then either seen here, or covers this id on the stage.
+        var numbered = epoch with { Epoch = pipeline.NumberEpoch() };
+        ThrowIfOver();
+        pipeline.Log(numbered);
+
+        EpochProgress progress;
+        lock (pipeline.Analysis.Gate)
+            progress = pipeline.Analysis.Epochs.Expect(numbered);
+        pipeline.Show(numbered, images);
+        return progress;
     }
 
     /// <inheritdoc/>
@@ -93,18 +82,7 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
     /// <summary>
     /// Brings back the background from the next frame, and every holding value. Safe from any thread.
     /// </summary>
-    public void StopAll()
-    {
-        (pipeline.Source as IOutputDevice)?.Outputs.Abort();
-        pipeline.Stage.StopThrough(pipeline.LastEpoch);
-
-        // Again, in case an epoch was being queued just then.
-        if (queueing.TryEnter(LongestWaitForQueueing))
-        {
-            pipeline.Stage.StopThrough(pipeline.LastEpoch);
-            queueing.Exit();
-        }
-    }
+    public void StopAll() => pipeline.StopAll();
 
     /// <inheritdoc/>
     public Task<T> Compute<T>(Func<CancellationToken, T> work) => loop.Compute(() => work(stop));
@@ -114,8 +92,8 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
 
     private void ThrowIfOver()
     {
-        if (pipeline.Failure is { } failure)
-            ExceptionDispatchInfo.Throw(failure);
+        if (pipeline.RunFault is { } fault)
+            ExceptionDispatchInfo.Throw(fault);
         stop.ThrowIfCancellationRequested();
     }
 }

@@ -19,7 +19,7 @@ public sealed class Run : IDisposable
     private const double LastFramesSeconds = PhotodiodeWatch.PatienceSeconds + 1;
     private const int WatchEveryMs = 100;
 
-    /// <summary>How long a protocol has to end by itself after a stop or a failure of the rig.</summary>
+    /// <summary>How long a protocol has to end by itself after a stop or a fault.</summary>
     private static readonly TimeSpan StopGrace = TimeSpan.FromSeconds(2);
 
     private readonly Pipeline pipeline;
@@ -28,6 +28,7 @@ public sealed class Run : IDisposable
     private readonly ProtocolLoop loop;
     private readonly LivePlayer player;
     private readonly Stopwatch sinceStop = new();
+    private readonly Stopwatch sinceFault = new();
     private RunEnded? outcome;
 
     /// <summary>Prepares a run. Nothing is shown until <see cref="Execute"/>.</summary>
@@ -82,7 +83,12 @@ public sealed class Run : IDisposable
         pipeline.Analysis.EndRun();
         pipeline.Log(end);
         pipeline.Detach();
-        return end;
+
+        // The disk may have failed only now, and a run that is not all saved must not pass for a finished one.
+        if (end.Outcome != RunOutcome.Finished || recording?.Failure is null)
+            return end;
+        Error = pipeline.RecordingFailure ?? recording.Failure;
+        return new RunEnded(RunOutcome.Failed, Error.Message);
     }
 
     /// <summary>Ends the run's threads. The rig stays open.</summary>
@@ -103,6 +109,8 @@ public sealed class Run : IDisposable
             tick?.Invoke();
             if (stop.IsCancellationRequested)
                 sinceStop.Start();
+            if (pipeline.RunFault is not null)
+                sinceFault.Start();
             if (OutcomeIfHung(what) is not { } hung)
                 continue;
 
@@ -117,12 +125,11 @@ public sealed class Run : IDisposable
 
     private RunEnded? OutcomeIfHung(Protocol what)
     {
-        var idleTime = loop.IdleTime;
         if (sinceStop.Elapsed > StopGrace)
             return new RunEnded(RunOutcome.Stopped, "");
-        if (pipeline.Failure is { } failure && idleTime > StopGrace)
-            return new RunEnded(RunOutcome.Failed, failure.Message);
-        if (idleTime <= HangLimit)
+        if (pipeline.RunFault is { } fault && sinceFault.Elapsed > StopGrace)
+            return new RunEnded(RunOutcome.Failed, fault.Message);
+        if (loop.IdleTime <= HangLimit)
             return null;
 
         var reason = $"{what.LastPlace}: it did not use the rig for {HangLimit.TotalSeconds} s, so it counts as hung.";
@@ -158,8 +165,9 @@ public sealed class Run : IDisposable
         }
         catch (Exception error)
         {
-            Error = error;
-            return new RunEnded(RunOutcome.Failed, error.Message);
+            // A fault cuts trials and commands short. Whatever a protocol makes of that, the fault is the cause.
+            Error = pipeline.RunFault ?? error;
+            return new RunEnded(RunOutcome.Failed, Error.Message);
         }
     }
 

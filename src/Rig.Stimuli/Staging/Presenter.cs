@@ -23,6 +23,7 @@ public sealed class Presenter : IStage
 
     private readonly IRenderer renderer;
     private readonly Screen screen;
+    private readonly Lock stopping = new();
 
     // Shared by the two threads.
     private readonly ConcurrentQueue<QueuedEpoch> queue = new();
@@ -72,7 +73,12 @@ public sealed class Presenter : IStage
     }
 
     /// <inheritdoc/>
-    public void StopThrough(int epoch) => stopThroughEpoch = Math.Max(stopThroughEpoch, epoch);
+    public void StopThrough(int epoch)
+    {
+        // The protocol and the operator may both stop at once, and the lower id must not undo the higher.
+        lock (stopping)
+            stopThroughEpoch = Math.Max(stopThroughEpoch, epoch);
+    }
 
     /// <inheritdoc/>
     public void SetLive(int slot, float value) => Volatile.Write(ref live[slot], float.IsFinite(value) ? value : 0);
