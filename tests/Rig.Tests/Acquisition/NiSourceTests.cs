@@ -6,6 +6,7 @@ using Rig.Hosting;
 
 namespace Rig.Tests.Acquisition;
 
+[Collection(nameof(NiStandIn))]
 public sealed class NiSourceTests : IDisposable
 {
     private const string SinglePoint = "single_point = true";

@@ -1,7 +1,8 @@
 /* Stands in for NI-DAQmx with one board, Dev1. Misuse is logged as a VIOLATION and returns an error.
  * Options, as "key=value ...", come from NI_STAND_IN or StandInConfigure:
  *   log=PATH   fault=STATUS at=SAMPLE   late=TICKS at=SAMPLE   reserved=1   trigger_ms=WAIT
- *   gain=G offset=V delay=SAMPLES
+ *   gain=G offset=V delay=SAMPLES   trace=1, which logs each change of ao0
+ *   cable=PATH, a file that may hold "out" (no device), "read-hangs", or "driver-hangs" (so does clearing a task)
  * Wiring: ao0 commands a clamped cell whose current is on ai0, and also goes to ai6; ao1 goes to ai7 with the
  * gain, offset and delay; ai2 is at 3 V; lines 4 to 7 go to lines 0 to 3.
  * The clock follows the wall clock but waits for a slow caller, so the only faults are those asked for. */
@@ -28,7 +29,7 @@ static char options[1024], error[256];
 static double ao[2], ao_queue[RING][2], ao1_history[RING], ai[8], cell_mv, started;
 static uint32_t lines, do_queue[RING], di_queue[RING];
 static int64_t ticks, fault_at;
-static double gain, offset, delay;
+static double gain, offset, delay, traced_volts;
 
 static const char *option(const char *key) {
     const char *at = strstr(options, key);
@@ -56,6 +57,27 @@ static void note(const char *format, ...) {
     fclose(file);
 }
 
+static int cable_is(const char *state) {
+    char path[1024], found[32] = "";
+    FILE *file = option("cable=") && sscanf(option("cable="), "%1023s", path) == 1 ? fopen(path, "r") : NULL;
+    if (!file) return 0;
+    int matches = fscanf(file, "%31s", found) == 1 && !strcmp(found, state);
+    fclose(file);
+    return matches;
+}
+
+/* Returns whether there was a hang to wait out. */
+static int outwait(const char *hang) {
+    int waits = 0;
+    for (; cable_is(hang); waits++) usleep(10000);
+    return waits > 0;
+}
+
+static void trace(void) {
+    if (ao[0] != traced_volts && option("trace=")) note("ao0 %.4f\n", ao[0]);
+    traced_volts = ao[0];
+}
+
 #define NEED(rule)                                          \
     do {                                                    \
         if (!(rule)) {                                      \
@@ -65,7 +87,7 @@ static void note(const char *format, ...) {
     } while (0)
 #define LIVE(t)                                      \
     NEED(t >= tasks && t < tasks + 256 && t->alive); \
-    if (unplugged) return fail(UNPLUGGED, "No device.")
+    if (unplugged || cable_is("out")) return fail(UNPLUGGED, "No device.")
 #define IDLE(t) \
     LIVE(t);    \
     NEED(!t->running)
@@ -80,7 +102,7 @@ void StandInConfigure(const char *text) {
     snprintf(options, sizeof options, "%s", text ? text : "");
     fault = number("fault=", 0), late = number("late=", 0), fault_at = number(" at=", 0);
     gain = number("gain=", 1), offset = number("offset=", 0), delay = number("delay=", 0);
-    unplugged = 0, ao[0] = ao[1] = 1.25, lines = 0xf0;
+    unplugged = 0, traced_volts = ao[0] = ao[1] = 1.25, lines = 0xf0;
 }
 
 /* What a voltmeter would find on ao0, and the levels of lines 4 to 7. */
@@ -116,6 +138,7 @@ static double convert(double volts, double range) {
 static void tick(double rate, Task *analog, Task *digital) {
     if (analog && analog->mode) memcpy(ao, ao_queue[analog->mode == CONTINUOUS ? ticks % RING : 0], sizeof ao);
     if (digital && digital->mode) lines = do_queue[ticks % RING];
+    trace();
     ao1_history[ticks % RING] = ao[1];
     ai[0] = cell_volts(rate), ai[2] = 3, ai[6] = ao[0];
     ai[7] = offset + gain * (ticks < delay ? 0 : ao1_history[(ticks - (int)delay) % RING]);
@@ -187,6 +210,7 @@ int32_t DAQmxCreateTask(const char *name, Task **out) {
 
 int32_t DAQmxClearTask(Task *t) {
     NEED(t >= tasks && t < tasks + 256 && t->alive);
+    outwait("driver-hangs");
     t->alive = 0;
     int open = 0;
     for (int i = 0; i < 256; i++) open += tasks[i].alive;
@@ -330,6 +354,7 @@ int32_t DAQmxReadAnalogF64(Task *t, int32_t n, double timeout, uint32_t layout, 
          size >= (uint32_t)(n * t->count) && !reserved);
     NEED(t->mode == CONTINUOUS || (n == 1 && ticks > t->position));
     *read = 0;
+    if (outwait("read-hangs") || outwait("driver-hangs")) return fail(UNPLUGGED, "The device was reset.");
     TRY(inject(t, 0));
     Task *analog = running(AO), *digital = running(DO);
     int ready = n;
@@ -380,6 +405,7 @@ int32_t DAQmxWriteAnalogF64(Task *t, int32_t n, uint32_t start, double timeout, 
             row[t->channel[i]] = *in++;
         }
     }
+    trace();
     return 0;
 }
 

@@ -10,7 +10,6 @@ namespace Rig.Tests.Recordings;
 [Long]
 public sealed class DiskFaultTests : IDisposable
 {
-    private static readonly Lazy<string> Disk = new(() => CLibrary.Compile("Recordings/DiskStandIn.c"));
     private readonly NiStandIn board = new();
     private readonly VirtualScreen screen;
 
@@ -21,6 +20,8 @@ public sealed class DiskFaultTests : IDisposable
     }
 
     private string Folder => board.Folder["run"];
+
+    private FaultyDisk Disk => new(Folder);
 
     private bool IsWhite => screen.Screenshot()[^1] == 255;
 
@@ -34,17 +35,17 @@ public sealed class DiskFaultTests : IDisposable
     public void Run_DiskStalls_OutlastsAHiccupAndThenStopsWithNothingLost()
     {
         using var run = StartLongStep();
-        Begin("stalled");
+        Disk.Stall();
         AwaitLine(run, "ALARM: The disk has taken nothing");
-        End("stalled");
+        Disk.Heal();
         AwaitLine(run, "Note: The disk works again");
         Assert.True(IsWhite);
 
-        Begin("stalled");
+        Disk.Stall();
         AwaitLine(run, "ALARM: The disk has stalled");
         run.WaitUntil(() => !IsWhite, "the background, while the disk is still stalled");
         Assert.False(run.HasExited);
-        End("stalled");
+        Disk.Heal();
         RequireWhole(run, "stalled");
     }
 
@@ -52,7 +53,7 @@ public sealed class DiskFaultTests : IDisposable
     public void Run_DiskRunsLow_StopsWithNothingLost()
     {
         using var run = StartLongStep();
-        Begin("low");
+        Disk.RunLow();
         AwaitLine(run, "ALARM: The disk is nearly full");
         RequireWhole(run, "nearly full");
     }
@@ -62,7 +63,7 @@ public sealed class DiskFaultTests : IDisposable
     {
         using var run = StartLongStep();
         var saved = Recording.Open(Folder).ReadChannel(0, 0, long.MaxValue / 2);
-        Begin("full");
+        Disk.Fill();
         AwaitLine(run, "ALARM: The recording cannot be written: No space left");
         RequireSafeEnd(run);
         Assert.Contains($"rig recover \"{Folder}\"", run.ErrorSoFar);
@@ -79,15 +80,11 @@ public sealed class DiskFaultTests : IDisposable
         string[] step = ["run", "light-steps", "--set", "step_ms=500000"];
         var run = RigCli.Start(
             [.. step, "--rig", board.WriteRig(), "--out", Folder, "--allow-no-vsync"],
-            [screen.Environment, .. board.Environment(), ("LD_PRELOAD", Disk.Value), ("DISK_STAND_IN", Folder)]
+            [screen.Environment, .. board.Environment(), .. Disk.Environment]
         );
         run.WaitUntil(() => IsWhite && Recording.Open(Folder).Frames.Any(frame => frame.Epoch == 0), "the step");
         return run;
     }
-
-    private void Begin(string fault) => File.WriteAllText($"{Folder}.{fault}", "");
-
-    private void End(string fault) => File.Delete($"{Folder}.{fault}");
 
     private static void AwaitLine(ChildProcess run, string start) =>
         run.WaitUntil(() => $"\n{run.ErrorSoFar}".Contains($"\n{start}"), $"'{start}'");

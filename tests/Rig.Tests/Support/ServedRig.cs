@@ -9,13 +9,21 @@ internal sealed class ServedRig : IDisposable
 {
     private readonly ChildProcess process;
 
-    public ServedRig(Func<TempFolder, string> rig, string? token = null)
+    /// <param name="environment">Gives more variables for the process, such as a <c>FaultyDisk</c>'s.</param>
+    public ServedRig(
+        Func<TempFolder, string> rig,
+        string? token = null,
+        Func<TempFolder, (string Name, string Value)[]>? environment = null
+    )
     {
         string[] guard = token is null ? [] : ["--token-file", Folder.Write("token.txt", token)];
-        process = ChildProcess.Launch(
+        var start = new ProcessStartInfo(
             Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "rig.exe" : "rig"),
             ["serve", "--rig", rig(Folder), "--folder", Folder["."], "--port", "0", "--seed", "2", .. guard]
         );
+        foreach (var (name, value) in environment?.Invoke(Folder) ?? [])
+            start.Environment[name] = value;
+        process = ChildProcess.Launch(start);
         var line = process.ReadLine();
         Address = new Uri(new Uri(line[line.IndexOf("http", StringComparison.Ordinal)..]), "/");
         Http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = Address };
