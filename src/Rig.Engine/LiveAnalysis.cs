@@ -13,7 +13,7 @@ namespace Rig.Experiments.Live;
 /// Each block first goes to the spike finder, which is the slow part and takes no lock. Then, under one lock, its
 /// spikes are added to the epochs, the stage's reports are matched with the photodiode, and four times a second all of
 /// it is logged. Protocols and the console take the same lock to look at the results. The acquisition thread never
-/// does.
+/// does. A block's merges and saturations are logged before its spikes are added, so no trial is cut without them.
 /// </remarks>
 public sealed class LiveAnalysis
 {
@@ -30,11 +30,15 @@ public sealed class LiveAnalysis
     private readonly IStage stage;
     private readonly Action<LogRecord> log;
     private readonly SourceLayout layout;
-    private readonly ISpikeFinder? finder;
+    private readonly SpikeFeeds feeds;
+    private readonly ChannelLog channels;
     private readonly FrameTimeline timeline;
     private readonly UnitTracker units;
     private readonly LogBatcher batcher;
     private readonly List<SubmittedFrame> reports = [];
+    private volatile SpikeFeed? feed;
+    private volatile Lazy<byte[]>? savedUnits;
+    private volatile bool isLearning = true;
     private long sample;
     private long batchEndSample;
     private int batchesCounted;
@@ -49,7 +53,9 @@ public sealed class LiveAnalysis
 
         Clock = new HostClock(layout.SampleRateHz);
         Amplifiers = new AmplifierBank(rig.Amplifier, source, log);
-        finder = ChooseSpikeFinder(rig);
+        feeds = new SpikeFeeds(rig.Detection, layout, Amplifiers);
+        feed = feeds.Fresh();
+        channels = new ChannelLog(layout.Channels.Count, layout.SampleRateHz, log);
         Photodiode = PhotodiodeWatch.For(rig, layout, refreshHz, log);
         Epochs = new EpochTracker(layout, framesPerRefresh, expectsPhotodiode: Photodiode is not null, log);
         timeline = new FrameTimeline(samplesPerRefresh: layout.SampleRateHz / refreshHz, OnFrameTimed);
@@ -57,11 +63,27 @@ public sealed class LiveAnalysis
         batcher = new LogBatcher(log);
     }
 
+    /// <summary>
+    /// Raised when the analysis or the end of a run has renewed <see cref="SavedUnits"/>. A listener must not block,
+    /// and should read the bytes on a thread of its own.
+    /// </summary>
+    public event Action? UnitsSaved;
+
     /// <summary>The sample after the last one analysed. This is "now" for everything that is logged.</summary>
     public long Sample => Volatile.Read(ref sample);
 
-    /// <summary>The units known so far, good or not. The list is renewed once a second.</summary>
+    /// <summary>The units known so far, good or not. The list is renewed once a second, and at a merge.</summary>
     public IReadOnlyList<Unit> Units => units.Units;
+
+    /// <summary>
+    /// The latest snapshot of an array's units, for <see cref="StartUnitsOver"/>; null while they are being learnt, if
+    /// there are none, and on a patch rig. Safe from any thread.
+    /// </summary>
+    /// <remarks>
+    /// It is renewed when the ids change, every 30 s, and at the end of a run. Each snapshot has an array of its own,
+    /// which is made by the first thread that asks for it.
+    /// </remarks>
+    public byte[]? SavedUnits => savedUnits?.Value;
 
     /// <summary>How many refreshes have shown a frame of an epoch since the rig was opened.</summary>
     public long EpochRefreshes { get; private set; }
@@ -90,7 +112,7 @@ public sealed class LiveAnalysis
     }
 
     /// <summary>How many channels have lately reached the end of their range.</summary>
-    public int ClippingChannels => finder?.ClippingChannels ?? 0;
+    public int ClippingChannels => feed?.Finder.ClippingChannels ?? 0;
 
     /// <summary>The patch amplifiers; an array rig has none.</summary>
     public AmplifierBank Amplifiers { get; }
@@ -99,7 +121,7 @@ public sealed class LiveAnalysis
     public PhotodiodeWatch? Photodiode { get; }
 
     /// <summary>The sorter is still learning, so spikes have no units yet.</summary>
-    internal bool IsLearning { get; private set; } = true;
+    internal bool IsLearning => isLearning;
 
     /// <summary>Held while <see cref="Epochs"/> is used.</summary>
     internal Lock Gate { get; } = new();
@@ -127,7 +149,7 @@ public sealed class LiveAnalysis
     /// The signed level that a channel's filtered spikes must pass, in the units of <see cref="ScaleOf"/>; null if it
     /// has none.
     /// </summary>
-    public double? ThresholdOf(int channel) => finder?.Threshold(channel);
+    public double? ThresholdOf(int channel) => feed?.Finder.Threshold(channel);
 
     /// <summary>A copy of the spikes from this sample on. The last ten seconds are kept.</summary>
     public List<Spike> SpikesSince(double fromSample)
@@ -136,29 +158,63 @@ public sealed class LiveAnalysis
             return Epochs.SpikesSince(fromSample);
     }
 
+    /// <summary>
+    /// Forgets the present tissue's units, and starts afresh or from saved ones. Call it from any thread, between runs
+    /// or before a run's first stimulus. It does not raise <see cref="UnitsSaved"/>.
+    /// </summary>
+    /// <param name="saved">
+    /// An earlier <see cref="SavedUnits"/>, to go on at once with the same ids. With null, a sorter learns again, and a
+    /// pipette's detector forgets its levels.
+    /// </param>
+    /// <exception cref="InputException">
+    /// The units are damaged, of a newer version, or of another array, rate or filter. Nothing has then changed.
+    /// </exception>
+    public void StartUnitsOver(byte[]? saved)
+    {
+        var newFeed = saved is null ? feeds.Fresh() : feeds.Restored(saved);
+        if (newFeed is null)
+            return;
+        var unitList = newFeed.ListUnits();
+        var snapshot = newFeed.FreshSnapshot();
+
+        lock (Gate)
+        {
+            feed = newFeed;
+            isLearning = saved is null;
+            Keep(snapshot);
+            batcher.ForgetUnits();
+            units.Replace(unitList, sample);
+        }
+    }
+
     /// <summary>Analyses the next block.</summary>
     internal void Process(SampleBlock block)
     {
-        var spikes = finder is null ? [] : finder.Process(block);
-        var hasJustLearnt = IsLearning && finder?.IsLearning != true;
         var endsBatch = block.EndSample >= batchEndSample;
-        var isUnitListDue = hasJustLearnt || (endsBatch && batchesCounted % BatchesPerUnitList == 0);
-        var unitList = isUnitListDue ? finder?.Units() : null;
-        if (endsBatch && !hasJustLearnt)
-            batchesCounted++;
+        var isUnitListDue = isLearning || (endsBatch && batchesCounted % BatchesPerUnitList == 0);
+        var usedFeed = feed;
+        var found = usedFeed is null ? default : usedFeed.Process(block, isUnitListDue);
 
         lock (Gate)
         {
             var followsGap = sample > 0 && block.FirstSample > sample;
-            AddSamples(block, spikes, followsGap);
+            AdvanceTo(block, followsGap);
+
+            var wasLearning = isLearning;
+            if (usedFeed is null)
+                isLearning = false;
+            else if (usedFeed == feed)
+                TakeUnitsAndChannels(found, block);
+            else
+                found = default; // It is of the tissue before.
+
+            AddSpikes(block, found);
             TimeFrames(block, followsGap);
-            if (unitList is not null)
-                units.Update(unitList, finder!, sample);
-            if (hasJustLearnt)
-                IsLearning = false;
             if (endsBatch)
-                EndBatch();
+                EndBatch(hasJustLearnt: wasLearning && !isLearning);
         }
+        if (found.Snapshot is not null)
+            UnitsSaved?.Invoke();
     }
 
     /// <summary>Starts the log afresh, for a recording that begins on a rig that is already running.</summary>
@@ -173,6 +229,7 @@ public sealed class LiveAnalysis
             attach();
             foreach (var state in Amplifiers.States)
                 log(state);
+            channels.LogFaulty();
             units.Log(sample);
         }
     }
@@ -182,6 +239,7 @@ public sealed class LiveAnalysis
     /// </summary>
     internal void EndRun()
     {
+        UnitSnapshot? snapshot;
         lock (Gate)
         {
             if (!Epochs.AllEnded)
@@ -189,21 +247,14 @@ public sealed class LiveAnalysis
             Epochs.EndAll();
             units.Log(sample);
             batcher.Flush();
+            snapshot = feed?.FreshSnapshot();
+            Keep(snapshot);
         }
+        if (snapshot is not null)
+            UnitsSaved?.Invoke();
     }
 
-    private ISpikeFinder? ChooseSpikeFinder(RigDescription rig)
-    {
-        if (rig.Amplifier.Count > 0)
-            return new AmplifierSpikes(layout, Amplifiers);
-        if (layout.ElectrodePositions.Count == 0)
-            return null;
-        return rig.Detection.Sort
-            ? new SortedSpikes(layout, rig.Detection)
-            : new ElectrodeSpikes(layout, rig.Detection);
-    }
-
-    private void AddSamples(SampleBlock block, ReadOnlySpan<Spike> spikes, bool followsGap)
+    private void AdvanceTo(SampleBlock block, bool followsGap)
     {
         if (followsGap)
         {
@@ -212,8 +263,31 @@ public sealed class LiveAnalysis
             log(new AnalysisGap(sample, lostCount));
         }
         Volatile.Write(ref sample, block.EndSample);
-        batcher.Add(spikes);
-        Epochs.AddSamples(block, spikes, completeSample: finder?.CompleteSample ?? sample);
+    }
+
+    private void TakeUnitsAndChannels(in SpikeFeed.Findings found, SampleBlock block)
+    {
+        channels.Add(found.ChannelChanges, block.Count, block.EndSample);
+        if (found.Snapshot is not null)
+            Keep(found.Snapshot);
+        if (found.Units is null)
+            return;
+        units.Update(found.Units, sample);
+        isLearning = false;
+    }
+
+    /// <summary>
+    /// The bytes of a large array take tens of milliseconds to make, which is left to whoever wants them.
+    /// </summary>
+    private void Keep(UnitSnapshot? snapshot) =>
+        savedUnits = snapshot is null ? null : new Lazy<byte[]>(() => feeds.Format.Write(snapshot));
+
+    private void AddSpikes(SampleBlock block, in SpikeFeed.Findings found)
+    {
+        // A new finder may start a little behind where the one before it had got to.
+        var completeSample = feed is null ? sample : Math.Max(Epochs.CompleteSample, found.CompleteSample);
+        batcher.Add(found.Spikes);
+        Epochs.AddSamples(block, found.Spikes, completeSample);
     }
 
     private void TimeFrames(SampleBlock block, bool followsGap)
@@ -248,8 +322,10 @@ public sealed class LiveAnalysis
         Epochs.AddFrame(submitted, frame);
     }
 
-    private void EndBatch()
+    private void EndBatch(bool hasJustLearnt)
     {
+        if (!hasJustLearnt)
+            batchesCounted++;
         batchEndSample = sample + (long)(BatchSeconds * layout.SampleRateHz);
         batcher.Flush();
         Epochs.ForgetBefore(sample - (KeepSeconds * layout.SampleRateHz));

@@ -21,6 +21,15 @@ internal sealed class LogBatcher(Action<LogRecord> log)
         frames.Add(frame);
     }
 
+    /// <summary>
+    /// Takes the units from the spikes that are being kept, since their ids are about to mean other cells.
+    /// </summary>
+    public void ForgetUnits()
+    {
+        for (var i = 0; i < spikes.Count; i++)
+            spikes[i] = spikes[i] with { Unit = Spike.Unassigned };
+    }
+
     /// <summary>Logs all that has been kept.</summary>
     public void Flush()
     {

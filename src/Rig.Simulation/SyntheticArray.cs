@@ -50,7 +50,7 @@ public sealed class SyntheticArray
     public SourceLayout Layout { get; }
 
     /// <summary>Where each cell's body lies, in the coordinates of the electrodes in <see cref="Layout"/>.</summary>
-    public IReadOnlyList<PointUm> Somata => array.Somata;
+    public IReadOnlyList<PointUm> Somata => array.Cells.Somata;
 
     /// <summary>Fills a block to its capacity with the samples that follow those that it holds.</summary>
     /// <param name="block">A new block at first, and the same one at each later call.</param>

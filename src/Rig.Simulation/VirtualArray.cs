@@ -25,13 +25,15 @@ internal sealed class VirtualArray : IVirtualAmplifier
     private const int NoiseStretches = 1 << 18;
 
     private readonly double sampleRateHz;
+    private readonly double uvPerStep;
+    private readonly SimulationSettings settings;
     private readonly double humAmplitudeSteps;
     private readonly SeededRandom random;
     private readonly short[] noiseTable;
-    private readonly SpikeFootprint[] footprints;
 
     // Large from the start, so that it need not grow in real time.
     private readonly List<ActiveSpike> activeSpikes = new(capacity: 1 << 14);
+    private ArrayCells cells;
 
     /// <summary>Centres the electrodes on the origin, and draws the cells' places and waveforms.</summary>
     public VirtualArray(
@@ -43,16 +45,14 @@ internal sealed class VirtualArray : IVirtualAmplifier
     )
     {
         this.sampleRateHz = sampleRateHz;
+        this.uvPerStep = uvPerStep;
+        this.settings = settings;
         this.random = random;
         humAmplitudeSteps = HumAmplitudeUv / uvPerStep;
 
         ElectrodePositions = CentredPositions(contacts);
         Channels = [.. contacts.Select(contact => ChannelOf(contact, uvPerStep))];
-        Somata = DrawSomata(settings.Cells, settings.SharedElectrodes);
-
-        footprints = new SpikeFootprint[Somata.Count];
-        for (var cell = 0; cell < footprints.Length; cell++)
-            footprints[cell] = new SpikeFootprint(Somata[cell], ElectrodePositions, sampleRateHz, uvPerStep, random);
+        cells = (ArrayCells)DrawCells(random);
 
         noiseTable = new short[NoiseStretches + contacts.Count];
         for (var i = 0; i < noiseTable.Length; i++)
@@ -66,7 +66,30 @@ internal sealed class VirtualArray : IVirtualAmplifier
     public IReadOnlyList<PointUm> ElectrodePositions { get; }
 
     /// <inheritdoc/>
-    public IReadOnlyList<PointUm> Somata { get; }
+    public RecordedCells Cells => cells;
+
+    /// <inheritdoc/>
+    public RecordedCells DrawCells(SeededRandom cellRandom)
+    {
+        var somata = DrawSomata(settings.Cells, settings.SharedElectrodes, cellRandom);
+        var footprints = new SpikeFootprint[somata.Length];
+        for (var cell = 0; cell < footprints.Length; cell++)
+            footprints[cell] = new SpikeFootprint(
+                somata[cell],
+                ElectrodePositions,
+                sampleRateHz,
+                uvPerStep,
+                cellRandom
+            );
+        return new ArrayCells(somata, footprints);
+    }
+
+    /// <inheritdoc/>
+    public void Use(RecordedCells newCells)
+    {
+        cells = (ArrayCells)newCells;
+        activeSpikes.Clear();
+    }
 
     /// <inheritdoc/>
     public void AddSpike(int cell, double seconds)
@@ -93,17 +116,17 @@ internal sealed class VirtualArray : IVirtualAmplifier
     private static Channel ChannelOf(Contact contact, double uvPerStep) =>
         new(contact.Label ?? $"{contact.Channel}", ChannelRole.Electrode, uvPerStep, "uV");
 
-    private PointUm[] DrawSomata(int cellCount, int sharedElectrodes)
+    private PointUm[] DrawSomata(int cellCount, int sharedElectrodes, SeededRandom cellRandom)
     {
         // Once the occupied electrodes have a cell each, the remaining cells go to the same electrodes again.
-        var electrodes = random.Shuffled(ElectrodePositions);
+        var electrodes = cellRandom.Shuffled(ElectrodePositions);
         var occupiedCount = Math.Clamp(cellCount - sharedElectrodes, 1, electrodes.Length);
 
         var somata = new PointUm[cellCount];
         for (var cell = 0; cell < cellCount; cell++)
         {
-            var offsetXUm = random.Uniform(-SomaScatterUm, SomaScatterUm);
-            var offsetYUm = random.Uniform(-SomaScatterUm, SomaScatterUm);
+            var offsetXUm = cellRandom.Uniform(-SomaScatterUm, SomaScatterUm);
+            var offsetYUm = cellRandom.Uniform(-SomaScatterUm, SomaScatterUm);
             somata[cell] = electrodes[cell % occupiedCount] + new PointUm(offsetXUm, offsetYUm);
         }
         return somata;
@@ -128,7 +151,7 @@ internal sealed class VirtualArray : IVirtualAmplifier
         for (var i = 0; i < activeSpikes.Count; i++)
         {
             var spike = activeSpikes[i];
-            var continuesLater = footprints[spike.Cell].AddTo(block, spike.StartSample, spike.Scale);
+            var continuesLater = cells.Footprints[spike.Cell].AddTo(block, spike.StartSample, spike.Scale);
             if (continuesLater)
             {
                 activeSpikes[keptCount] = spike;
@@ -137,6 +160,10 @@ internal sealed class VirtualArray : IVirtualAmplifier
         }
         activeSpikes.RemoveRange(keptCount, activeSpikes.Count - keptCount);
     }
+
+    /// <summary>The cells on the array, each with the waveforms that it leaves on the electrodes.</summary>
+    private sealed record ArrayCells(IReadOnlyList<PointUm> Somata, SpikeFootprint[] Footprints)
+        : RecordedCells(Somata);
 
     /// <summary>A spike whose waveform has not yet been written in full.</summary>
     private readonly record struct ActiveSpike(int Cell, double StartSample, float Scale);

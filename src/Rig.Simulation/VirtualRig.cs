@@ -17,24 +17,32 @@ namespace Rig.Simulation;
 /// It has no thread of its own. Each call of <see cref="Read"/> advances the retina, in steps of 2 ms, to the end of
 /// the block, and refreshes the display whenever that is due. The amplifier then turns the cells' activity into
 /// samples, and the photodiode fills the last channel. In simulated time a block is made as fast as it can be; in real
-/// time <see cref="Read"/> first waits for the wall clock.
+/// time <see cref="Read"/> first waits for the wall clock. Other cells are drawn on the thread that asks for them, and
+/// take the place of the old ones between two blocks.
 /// </remarks>
-public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
+public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch, ISimulatedTissue
 {
     // The photodiode is on a 16-bit input that spans ±5 V.
     private const double PhotodiodeVoltsPerStep = 5.0 / 32768;
     private const double ShortestRealTimeBlockSeconds = 0.001;
 
     private readonly SimulationSettings settings;
+    private readonly IRenderer renderer;
+    private readonly Screen screen;
     private readonly IVirtualAmplifier amplifier;
 
     // The same object as the amplifier on a patch rig, and null on an array.
     private readonly VirtualPatchClamp? patchClamp;
-    private readonly VirtualRetina retina;
     private readonly VirtualDisplay display;
     private readonly VirtualPhotodiode photodiode;
     private readonly SampleLoss loss;
+    private readonly ChannelFaults channelFaults;
+    private readonly UnplugFile? unplugFile;
     private readonly Stopwatch wallClock = new();
+
+    // The tissue that was last asked for, and the one that the thread which reads is simulating.
+    private volatile Tissue wantedTissue;
+    private Tissue tissue;
     private long nextSample;
 
     /// <summary>Draws a retina at random, and sets up the simulated equipment around it.</summary>
@@ -47,6 +55,8 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
     /// <param name="realTime">Whether samples come at the pace of the wall clock, and not as fast as possible.</param>
     /// <param name="amplifiers">The patch-clamp amplifiers, each with its own cell. With none, it is an array.</param>
     /// <exception cref="ArgumentException">There is neither an amplifier nor a probe.</exception>
+    /// <exception cref="Core.InputException">The settings name a channel that the rig does not have.</exception>
+    /// <exception cref="Core.DeviceException">The settings' unplug file names the source or the stage.</exception>
     public VirtualRig(
         VirtualAcquisition acquisition,
         SimulationSettings settings,
@@ -59,28 +69,27 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
     )
     {
         this.settings = settings;
+        this.renderer = renderer;
+        this.screen = screen;
         IsRealTime = realTime;
         var sampleRateHz = acquisition.SampleRateHz;
-        var random = new SeededRandom(seed).Fork("virtual rig");
+        var random = RandomOf(seed);
 
-        CellKind[] defaultKinds;
         if (amplifiers is { Count: > 0 })
         {
             patchClamp = new VirtualPatchClamp(amplifiers, sampleRateHz, settings, random.Fork("amplifier"));
             amplifier = patchClamp;
             Outputs = patchClamp.Outputs;
-            defaultKinds = [CellKind.Subunit];
         }
         else
         {
             amplifier = CreateArray(acquisition, settings, random.Fork("amplifier"));
             Outputs = new OutputSchedule(names: [], closesLoop: false);
-            defaultKinds = [CellKind.Linear, CellKind.Subunit];
         }
 
-        var kinds = settings.Kinds ?? defaultKinds;
-        retina = new VirtualRetina(screen, settings, kinds, amplifier.Somata, random.Fork("retina"));
-        display = new VirtualDisplay(stage, renderer, screen, settings, retina.Mosaic, random.Fork("display"));
+        tissue = DrawTissue(seed, amplifier.Cells);
+        wantedTissue = tissue;
+        display = new VirtualDisplay(stage, screen, settings, random.Fork("display"));
         photodiode = new VirtualPhotodiode(
             settings.Photodiode,
             sampleRateHz,
@@ -89,6 +98,7 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
         );
 
         loss = new SampleLoss(settings, random.Fork("lost samples"));
+        channelFaults = new ChannelFaults(settings, amplifier.Channels.Count, sampleRateHz, random);
 
         var photodiodeChannel = new Channel("photodiode", ChannelRole.Photodiode, PhotodiodeVoltsPerStep, "V");
         Layout = new SourceLayout(
@@ -96,6 +106,7 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
             [.. amplifier.Channels, photodiodeChannel],
             amplifier.ElectrodePositions
         );
+        unplugFile = settings.UnplugFile is { } path ? new UnplugFile(path, stage) : null;
     }
 
     /// <inheritdoc/>
@@ -107,17 +118,24 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
     /// <inheritdoc/>
     public OutputSchedule Outputs { get; }
 
+    /// <inheritdoc/>
+    public long TissueSeed => wantedTissue.Seed;
+
     /// <summary>
-    /// What the cells really are and which frames really went wrong, for <c>truth.json</c>. Read it only once the rig
-    /// has stopped.
+    /// What the present cells really are and which frames really went wrong, for <c>truth.json</c>. Read it only once
+    /// the rig has stopped.
     /// </summary>
-    public Truth Truth
-    {
-        get
+    public Truth Truth =>
+        new(wantedTissue.Describe(), display.LateFrames, display.SkippedFrames)
         {
-            var cells = Enumerable.Range(0, retina.Cells.Length).Select(DescribeCell).ToList();
-            return new Truth(cells, display.LateFrames, display.SkippedFrames);
-        }
+            Saturations = channelFaults.SaturationsBefore(nextSample),
+        };
+
+    /// <inheritdoc/>
+    public void UseTissue(long seed)
+    {
+        if (seed != TissueSeed)
+            wantedTissue = DrawTissue(seed, amplifier.DrawCells(RandomOf(seed).Fork("amplifier")));
     }
 
     /// <inheritdoc/>
@@ -129,6 +147,8 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
     /// <inheritdoc/>
     public bool Read(SampleBlock block)
     {
+        unplugFile?.RequireSource();
+        TakeWantedTissue();
         Simulate(block);
         while (loss.IsLost(block.FirstSample / Layout.SampleRateHz))
             Simulate(block);
@@ -136,7 +156,31 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
     }
 
     /// <inheritdoc/>
-    public void Dispose() => wallClock.Stop();
+    public void Dispose()
+    {
+        wallClock.Stop();
+        unplugFile?.Dispose();
+    }
+
+    private static SeededRandom RandomOf(long seed) => new SeededRandom(seed).Fork("virtual rig");
+
+    private Tissue DrawTissue(long seed, RecordedCells cells)
+    {
+        CellKind[] defaultKinds = patchClamp is null ? [CellKind.Linear, CellKind.Subunit] : [CellKind.Subunit];
+        var kinds = settings.Kinds ?? defaultKinds;
+        var retina = new VirtualRetina(screen, settings, kinds, cells.Somata, RandomOf(seed).Fork("retina"));
+        return new Tissue(seed, cells, retina, new RetinaLight(retina, renderer, screen, settings));
+    }
+
+    private void TakeWantedTissue()
+    {
+        var wanted = wantedTissue;
+        if (ReferenceEquals(wanted, tissue))
+            return;
+        wanted.Retina.TakeOverFrom(tissue.Retina);
+        amplifier.Use(wanted.Cells);
+        tissue = wanted;
+    }
 
     private void Simulate(SampleBlock block)
     {
@@ -144,10 +188,11 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
         block.FirstSample = nextSample;
         nextSample = block.EndSample;
 
-        while (retina.Seconds * Layout.SampleRateHz < block.EndSample)
+        while (tissue.Retina.Seconds * Layout.SampleRateHz < block.EndSample)
             StepRetina();
 
         amplifier.Fill(block);
+        channelFaults.Apply(block);
         FillPhotodiode(block);
 
         // Patch clamp advances the outputs at every sample. An array has only digital lines, and does so once a block.
@@ -168,19 +213,6 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
         return new VirtualArray(contacts, acquisition.SampleRateHz, acquisition.UvPerStep, settings, random);
     }
 
-    private TrueCell DescribeCell(int index)
-    {
-        var cell = retina.Cells[index];
-        var patchedCell = patchClamp?.Cells[index];
-        var polarity = cell.IsOn ? "on" : "off";
-        var spikeCount = patchedCell?.SpikeCount ?? cell.SpikeCount;
-        return new TrueCell(cell.Position.X, cell.Position.Y, cell.Kind, polarity, cell.DiameterUm, spikeCount)
-        {
-            AngleDeg = cell.AngleDeg,
-            Patch = patchedCell?.Truth,
-        };
-    }
-
     /// <summary>Waits until the wall clock is a block ahead of the samples, and returns how many to make.</summary>
     private int AwaitSamples(int maxSamples)
     {
@@ -195,15 +227,17 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch
 
     private void StepRetina()
     {
+        var retina = tissue.Retina;
         var stepEndSeconds = retina.Seconds + VirtualRetina.StepSeconds;
         while (display.NextRefreshSeconds < stepEndSeconds)
         {
-            var (onsetSeconds, markerLight) = display.Refresh();
+            var (onsetSeconds, markerLight) = display.Refresh(tissue.Light);
             var hasPhotodiodeFailed = onsetSeconds >= (settings.PhotodiodeFailsAtS ?? double.PositiveInfinity);
-            photodiode.BeginRefresh(onsetSeconds * Layout.SampleRateHz, hasPhotodiodeFailed ? 0 : markerLight);
+            var isDark = hasPhotodiodeFailed || unplugFile is { IsPhotodiodeUnplugged: true };
+            photodiode.BeginRefresh(onsetSeconds * Layout.SampleRateHz, isDark ? 0 : markerLight);
         }
 
-        display.Illuminate(retina);
+        tissue.Light.Illuminate();
         retina.Step(amplifier);
         patchClamp?.TakeSynapticInput(retina);
     }

@@ -43,4 +43,9 @@ public sealed class ParameterAttribute(
     /// which it is written, and the property receives the full path.
     /// </summary>
     public bool IsPath { get; init; }
+
+    /// <summary>
+    /// Whether a path may name something that does not exist yet. It matters only with <see cref="IsPath"/>.
+    /// </summary>
+    public bool MayBeMissing { get; init; }
 }

@@ -29,7 +29,7 @@ internal sealed class SettingConverter(Parameter parameter, Setting setting)
         if (type.IsEnum)
             return ToChoice(type);
         if (type == typeof(string))
-            return parameter.Rules.IsPath ? ToExistingPath() : ToText();
+            return parameter.Rules.IsPath ? ToPath() : ToText();
         if (type == typeof(SettingTable))
             return ToTable();
         return SettingsBinder.Bind(type, ToTable());
@@ -108,7 +108,7 @@ internal sealed class SettingConverter(Parameter parameter, Setting setting)
         throw setting.Error($"{parameter.Key} cannot be {setting}; {Spelling.Suggest(text, parameter.Choices)}");
     }
 
-    private string ToExistingPath()
+    private string ToPath()
     {
         var text = ToText();
         var canBePath = text.Length > 0 && !text.Contains('\0');
@@ -116,7 +116,8 @@ internal sealed class SettingConverter(Parameter parameter, Setting setting)
         // A file written on Windows must also work elsewhere.
         var portableText = text.Replace('\\', '/');
         var path = canBePath ? Path.GetFullPath(portableText, setting.Folder) : "";
-        if (!Path.Exists(path))
+        var mayBeMissing = canBePath && parameter.Rules.MayBeMissing;
+        if (!mayBeMissing && !Path.Exists(path))
             throw setting.Error($"{parameter.Key} names {setting}, but there is no such file or folder ({path})");
         return path;
     }

@@ -15,7 +15,7 @@ namespace Rig.Experiments.Live;
 /// Each cell has a detector of its own, and they need not have got equally far. So spikes are held until every detector
 /// has passed them, and are then handed over in order of time.
 /// </remarks>
-internal sealed class AmplifierSpikes(SourceLayout layout, AmplifierBank amplifiers) : ISpikeFinder
+internal sealed class AmplifierSpikes : ISpikeFinder
 {
     // A whole-cell voltage is so clean that the corner of a current step clears the noise too.
     private const double SmallestWholeCellSpikeMv = 5;
@@ -23,16 +23,30 @@ internal sealed class AmplifierSpikes(SourceLayout layout, AmplifierBank amplifi
     /// <summary>A channel counts as clipping for this long after it last reached the end of its range.</summary>
     private const double ClippingSeconds = 1;
 
-    private readonly Cell[] cells = [.. amplifiers.States.Select(_ => new Cell())];
+    private readonly SourceLayout layout;
+    private readonly AmplifierBank amplifiers;
+    private readonly Cell[] cells;
     private readonly List<Spike> held = [];
     private int handedOver;
     private float[] trace = [];
+
+    /// <summary>Starts with no knowledge of the cells' noise or spikes.</summary>
+    public AmplifierSpikes(SourceLayout layout, AmplifierBank amplifiers)
+    {
+        this.layout = layout;
+        this.amplifiers = amplifiers;
+        cells = [.. amplifiers.States.Select(NewCell)];
+    }
+
+    /// <inheritdoc/>
+    public event Action<ChannelChange>? ChannelChanged;
 
     /// <inheritdoc/>
     public long CompleteSample { get; private set; }
 
     /// <inheritdoc/>
-    public int ClippingChannels => cells.Count(cell => cell.ClipsUntilSample > CompleteSample);
+    public int ClippingChannels =>
+        cells.Count(cell => cell.Input.LastClippedSample > CompleteSample - (ClippingSeconds * layout.SampleRateHz));
 
     /// <inheritdoc/>
     public double? Threshold(int channel)
@@ -49,10 +63,9 @@ internal sealed class AmplifierSpikes(SourceLayout layout, AmplifierBank amplifi
         var completeSample = block.EndSample;
         foreach (var amplifier in amplifiers.States)
         {
-            if (Clips(block, amplifier.Channel))
-                cells[amplifier.Unit].ClipsUntilSample =
-                    block.EndSample + (long)(ClippingSeconds * layout.SampleRateHz);
-            if (DetectorFor(amplifier) is not { } detector)
+            var detector = DetectorFor(amplifier);
+            cells[amplifier.Unit].Input.Process(block, detectsSpikes: detector is not null);
+            if (detector is null)
                 continue;
             Detect(detector, block, amplifier);
             completeSample = Math.Min(completeSample, detector.CompleteSample);
@@ -68,15 +81,8 @@ internal sealed class AmplifierSpikes(SourceLayout layout, AmplifierBank amplifi
     public IReadOnlyList<Unit> Units() =>
         [.. amplifiers.States.Select(state => new Unit(state.Unit, state.Channel, XUm: 0, YUm: 0, Good: true))];
 
-    private static bool Clips(SampleBlock block, int channel)
-    {
-        for (var row = 0; row < block.Count; row++)
-        {
-            if (block.Buffer[(row * block.Channels) + channel] is short.MinValue or short.MaxValue)
-                return true;
-        }
-        return false;
-    }
+    private Cell NewCell(AmplifierState amplifier) =>
+        new(new InputMonitor(amplifier.Channel, layout.SampleRateHz, change => ChannelChanged?.Invoke(change)));
 
     /// <summary>
     /// Spikes have another size and sign in another mode, so each change of mode starts a new detector.
@@ -117,12 +123,12 @@ internal sealed class AmplifierSpikes(SourceLayout layout, AmplifierBank amplifi
     }
 
     /// <summary>What is kept of one amplifier from block to block.</summary>
-    private sealed class Cell
+    private sealed class Cell(InputMonitor input)
     {
         public AmplifierMode? Mode { get; set; }
 
         public PatchSpikeDetector? Detector { get; set; }
 
-        public long ClipsUntilSample { get; set; }
+        public InputMonitor Input => input;
     }
 }

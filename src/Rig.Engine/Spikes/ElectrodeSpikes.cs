@@ -28,10 +28,20 @@ internal sealed class ElectrodeSpikes(SourceLayout layout, DetectionDescription 
     private long samplesSeen;
 
     /// <inheritdoc/>
+    public event Action<ChannelChange>? ChannelChanged
+    {
+        add => detector.ChannelChanged += value;
+        remove => detector.ChannelChanged -= value;
+    }
+
+    /// <inheritdoc/>
     public long CompleteSample => detector.CompleteSample;
 
     /// <inheritdoc/>
     public int ClippingChannels => detector.SaturatedChannels;
+
+    /// <inheritdoc/>
+    public int IdChanges { get; private set; }
 
     /// <summary>The detector's defaults, with whatever the rig file's <c>[detection]</c> changes.</summary>
     public static DetectorOptions OptionsFor(DetectionDescription detection)
@@ -44,6 +54,20 @@ internal sealed class ElectrodeSpikes(SourceLayout layout, DetectionDescription 
             HighCutHz = detection.HighCutHz ?? defaults.HighCutHz,
             CommonReference = detection.CommonReference,
         };
+    }
+
+    /// <summary>Goes on with the electrodes that were active before.</summary>
+    public void Restore(IReadOnlyList<int> activeElectrodes)
+    {
+        foreach (var channel in activeElectrodes)
+            Activate(channel);
+    }
+
+    /// <inheritdoc/>
+    public UnitSnapshot? Snapshot(bool isFresh)
+    {
+        var active = Enumerable.Range(0, isActive.Length).Where(channel => isActive[channel]).ToArray();
+        return active.Length > 0 ? new UnitSnapshot(Sorted: null, active) : null;
     }
 
     /// <inheritdoc/>
@@ -59,7 +83,8 @@ internal sealed class ElectrodeSpikes(SourceLayout layout, DetectionDescription 
         foreach (var spike in detector.Process(block))
         {
             spikeCounts[spike.Channel]++;
-            isActive[spike.Channel] |= spikeCounts[spike.Channel] >= spikesToBeActive;
+            if (spikeCounts[spike.Channel] >= spikesToBeActive)
+                Activate(spike.Channel);
             labelled.Add(spike with { Unit = spike.Channel });
         }
         return CollectionsMarshal.AsSpan(labelled);
@@ -75,5 +100,12 @@ internal sealed class ElectrodeSpikes(SourceLayout layout, DetectionDescription 
                 units.Add(new Unit(Id: channel, channel, position.X, position.Y, Good: true));
         }
         return units;
+    }
+
+    private void Activate(int channel)
+    {
+        if (!isActive[channel])
+            IdChanges++;
+        isActive[channel] = true;
     }
 }

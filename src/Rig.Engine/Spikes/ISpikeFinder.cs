@@ -2,12 +2,19 @@ using System.Collections.Frozen;
 using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Recordings.Log;
+using Rig.Signals.Detection;
 
 namespace Rig.Experiments.Live;
 
 /// <summary>Turns samples into the spikes of units, in order of time.</summary>
 internal interface ISpikeFinder
 {
+    /// <summary>
+    /// Raised while a block is processed, for a channel that saturates, dies or works. A new finder reports every
+    /// channel once, as soon as it knows.
+    /// </summary>
+    event Action<ChannelChange>? ChannelChanged;
+
     /// <summary>No spike before this sample is still to come.</summary>
     long CompleteSample { get; }
 
@@ -19,6 +26,13 @@ internal interface ISpikeFinder
 
     /// <summary>Units that turned out to be duplicates, each with the unit that it is part of.</summary>
     IReadOnlyDictionary<int, int> MergedInto => FrozenDictionary<int, int>.Empty;
+
+    /// <summary>A number that rises whenever a unit is added or merged away.</summary>
+    int IdChanges => 0;
+
+    /// <summary>A copy of what it knows of the tissue; null if there is nothing to keep.</summary>
+    /// <param name="isFresh">With false, only the ids need be up to date.</param>
+    UnitSnapshot? Snapshot(bool isFresh) => null;
 
     /// <summary>
     /// Takes the next block, and gives the spikes that are now certain. They are valid until the next call.

@@ -2,6 +2,7 @@ using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Core.Rigs;
 using Rig.Recordings.Log;
+using Rig.Signals.Detection;
 using Rig.Signals.Sorting;
 
 namespace Rig.Experiments.Live;
@@ -18,6 +19,13 @@ internal sealed class SortedSpikes(SourceLayout layout, DetectionDescription det
     );
 
     /// <inheritdoc/>
+    public event Action<ChannelChange>? ChannelChanged
+    {
+        add => sorter.Detector.ChannelChanged += value;
+        remove => sorter.Detector.ChannelChanged -= value;
+    }
+
+    /// <inheritdoc/>
     public long CompleteSample => sorter.CompleteSample;
 
     /// <inheritdoc/>
@@ -28,6 +36,17 @@ internal sealed class SortedSpikes(SourceLayout layout, DetectionDescription det
 
     /// <inheritdoc/>
     public int ClippingChannels => sorter.Detector.SaturatedChannels;
+
+    /// <inheritdoc/>
+    public int IdChanges => sorter.IdsUsed + sorter.MergedInto.Count;
+
+    /// <summary>Goes on from earlier units. Call it before the first block.</summary>
+    /// <exception cref="InputException">They are impossible on this array.</exception>
+    public void Restore(LearntUnits learnt) => sorter.Restore(learnt);
+
+    /// <inheritdoc/>
+    public UnitSnapshot? Snapshot(bool isFresh) =>
+        sorter.Learnt(isFresh) is { NextId: > 0 } learnt ? new UnitSnapshot(learnt, ActiveElectrodes: null) : null;
 
     /// <inheritdoc/>
     public double? Threshold(int channel) =>

@@ -10,23 +10,30 @@ internal sealed class UnitTracker(double sampleRateHz, Action<LogRecord> log)
     /// </summary>
     private const double LogEverySeconds = 10;
 
-    private IReadOnlyDictionary<int, int> mergedInto = new Dictionary<int, int>();
+    private volatile UnitList list = new([]);
     private long loggedAtSample;
 
     /// <summary>The latest list. Safe from any thread.</summary>
-    public IReadOnlyList<Unit> Units { get; private set; } = [];
+    public IReadOnlyList<Unit> Units => list.Units;
 
     /// <summary>Takes a new list from the spike finder, at this sample.</summary>
-    public void Update(IReadOnlyList<Unit> units, ISpikeFinder finder, long sample)
+    public void Update(UnitList newList, long sample)
     {
-        var idsChanged = !units.Select(unit => unit.Id).SequenceEqual(Units.Select(unit => unit.Id));
-        Units = units;
-        if (idsChanged)
-            mergedInto = finder.MergedInto.ToDictionary();
-
-        var leastSamplesApart = idsChanged ? 0 : LogEverySeconds * sampleRateHz;
-        if (sample - loggedAtSample > leastSamplesApart)
+        var hasSameIds = newList.Units.Select(unit => unit.Id).SequenceEqual(Units.Select(unit => unit.Id));
+        var hasSameMerges = newList.MergedInto?.Count == list.MergedInto?.Count;
+        list = newList;
+        if (!hasSameIds || !hasSameMerges || sample - loggedAtSample > LogEverySeconds * sampleRateHz)
             Log(sample);
+    }
+
+    /// <summary>Takes the list of other tissue. Even an empty one is logged, if it has an old one to replace.</summary>
+    public void Replace(UnitList newList, long sample)
+    {
+        var hadUnits = Units.Count > 0;
+        list = newList;
+        if (hadUnits && Units.Count == 0)
+            log(newList);
+        Log(sample);
     }
 
     /// <summary>Logs the list now, unless it is empty.</summary>
@@ -34,6 +41,6 @@ internal sealed class UnitTracker(double sampleRateHz, Action<LogRecord> log)
     {
         loggedAtSample = sample;
         if (Units.Count > 0)
-            log(new UnitList(Units) { MergedInto = mergedInto });
+            log(list);
     }
 }

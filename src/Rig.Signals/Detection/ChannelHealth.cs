@@ -4,7 +4,7 @@ namespace Rig.Signals.Detection;
 /// Whether an electrode is working. A channel that is not good is set aside until it recovers: it gives no spikes and
 /// stays out of the common reference.
 /// </summary>
-internal enum ChannelHealth
+public enum ChannelHealth
 {
     /// <summary>Its voltage varies, and stays within the range of the converter.</summary>
     Good,

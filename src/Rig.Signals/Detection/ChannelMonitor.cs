@@ -33,6 +33,9 @@ internal sealed unsafe class ChannelMonitor
     /// </summary>
     private const float YoungEstimateMargin = 0.5f;
 
+    /// <summary>An estimate of this many periods is good enough to judge units by.</summary>
+    private const int PeriodsToSettle = 50;
+
     /// <summary>A working electrode's own thermal noise spans more than this.</summary>
     private const double FlatRangeUv = 2;
 
@@ -41,6 +44,11 @@ internal sealed unsafe class ChannelMonitor
     private readonly FilterBank filters;
     private readonly int flatRangeSteps;
     private readonly ChannelState[] states;
+    private readonly float[] settledNoiseUv;
+
+    /// <summary>The health that was last reported for each channel; null before the first report.</summary>
+    private readonly ChannelHealth?[] reportedHealth;
+    private readonly Action<ChannelChange> report;
 
     // What the present period has shown so far. Each table has a single row.
     private readonly AlignedRows<short> lowestSteps;
@@ -55,19 +63,24 @@ internal sealed unsafe class ChannelMonitor
     /// <param name="options">Gives the threshold in SDs and the level of saturation.</param>
     /// <param name="chunk">Is told which channels belong in the common reference.</param>
     /// <param name="filters">Is told which channels to filter, and their thresholds.</param>
+    /// <param name="report">Takes each change of health, with the sample at which it was noticed.</param>
     public ChannelMonitor(
         int channels,
         double uvPerStep,
         DetectorOptions options,
         SampleChunk chunk,
-        FilterBank filters
+        FilterBank filters,
+        Action<ChannelChange> report
     )
     {
         this.options = options;
         this.chunk = chunk;
         this.filters = filters;
         flatRangeSteps = (int)Math.Max(1, FlatRangeUv / uvPerStep);
+        this.report = report;
         states = new ChannelState[channels];
+        settledNoiseUv = new float[channels];
+        reportedHealth = new ChannelHealth?[channels];
 
         lowestSteps = new AlignedRows<short>(rows: 1, channels);
         highestSteps = new AlignedRows<short>(rows: 1, channels);
@@ -79,6 +92,18 @@ internal sealed unsafe class ChannelMonitor
 
     /// <summary>The SD of a channel's filtered noise; 0 before the first review and while it is set aside.</summary>
     public float NoiseUv(int channel) => states[channel].Noise.SdUv;
+
+    /// <summary>
+    /// The last settled estimate of a channel's noise, which outlasts a saturation. Until there is one, it is the
+    /// present estimate.
+    /// </summary>
+    public float SettledNoiseUv(int channel) =>
+        settledNoiseUv[channel] > 0 ? settledNoiseUv[channel] : NoiseUv(channel);
+
+    /// <summary>
+    /// Takes earlier levels of the noise as settled, until new ones are. No threshold depends on them.
+    /// </summary>
+    public void AssumeNoise(ReadOnlySpan<float> noiseUv) => noiseUv.CopyTo(settledNoiseUv);
 
     /// <summary>Whether a channel is in use or, if not, why it was set aside.</summary>
     public ChannelHealth Health(int channel) => states[channel].Health;
@@ -153,6 +178,10 @@ internal sealed unsafe class ChannelMonitor
                 state.Noise.Update(sumsUv[channel] * weightPerObservation);
                 clipsUv[channel] = state.Noise.ClipUv;
                 thresholdsUv[channel] = ThresholdUv(state.Noise, thresholdSd);
+                if (state.Noise.Periods >= PeriodsToSettle)
+                    settledNoiseUv[channel] = state.Noise.SdUv;
+                else if (state.Noise.Periods == PeriodsToDetect)
+                    Report(channel, ChannelHealth.Good, nextSample);
             }
             else
             {
@@ -198,6 +227,18 @@ internal sealed unsafe class ChannelMonitor
         }
 
         states[channel] = new ChannelState { Health = health };
+
+        // A channel that is taken back is reported only once its noise is known again.
+        if (!isGood)
+            Report(channel, health, nextSample);
+    }
+
+    private void Report(int channel, ChannelHealth health, long nextSample)
+    {
+        if (reportedHealth[channel] == health)
+            return;
+        reportedHealth[channel] = health;
+        report(new ChannelChange(channel, health, nextSample));
     }
 
     /// <summary>What is carried from one period to the next for one channel.</summary>

@@ -44,13 +44,21 @@ public sealed class PatchSpikeDetector
     /// <summary>The share of the earlier votes that each event keeps, so that about the last 50 count.</summary>
     private const double VoteRetention = 0.98;
 
+    /// <summary>
+    /// A trace that keeps one value for this long is saturated or dead, and says nothing of the noise.
+    /// </summary>
+    private const double FlatSeconds = 0.002;
+
     private readonly PipetteFilter filter;
     private readonly RunningMedian medianMagnitude;
     private readonly int eventSamples;
+    private readonly int flatSamples;
     private readonly double ringingDecayPerSample;
     private readonly List<Spike> spikes = [];
 
     private long nextSample = -1;
+    private float lastValue;
+    private long lastChangeSample;
     private double ringingThreshold;
     private double typicalSpikeSize;
 
@@ -78,6 +86,7 @@ public sealed class PatchSpikeDetector
         filter = new PipetteFilter(sampleRateHz);
         medianMagnitude = new RunningMedian(sampleRateHz);
         eventSamples = (int)Math.Ceiling(EventSeconds * sampleRateHz);
+        flatSamples = (int)Math.Ceiling(FlatSeconds * sampleRateHz);
         ringingDecayPerSample = Math.Exp(-1 / (RingingSeconds * sampleRateHz));
     }
 
@@ -136,7 +145,11 @@ public sealed class PatchSpikeDetector
         {
             var filtered = filter.Next(sample);
             var wasNoiseKnown = medianMagnitude.IsKnown;
-            medianMagnitude.Add(Math.Abs(filtered));
+            if (sample != lastValue)
+                lastChangeSample = nextSample;
+            lastValue = sample;
+            if (nextSample - lastChangeSample < flatSamples)
+                medianMagnitude.Add(Math.Abs(filtered));
             if (wasNoiseKnown)
                 TrackEvent(filtered);
             nextSample++;

@@ -89,13 +89,19 @@ public sealed unsafe class SpikeDetector
         reviewPeriodSamples = ToSamples(ChannelMonitor.PeriodSeconds, sampleRateHz);
         samplesUntilReview = reviewPeriodSamples;
         samplesPerObservation = Math.Max(1, (int)(sampleRateHz / ChannelMonitor.ObservationRateHz));
-        monitor = new ChannelMonitor(channels, uvPerStep, options, chunk, filters);
+        monitor = new ChannelMonitor(channels, uvPerStep, options, chunk, filters, Report);
 
         mergeWindowSamples = ToSamples(options.MergeWindowMs / MsPerSecond, sampleRateHz);
         var mergeRadiusUm = options.MergeRadiusUm ?? Neighbourhoods.DefaultRadiusUm(positions);
         var neighbours = Neighbourhoods.Within(positions, mergeRadiusUm);
         merger = new TroughMerger(neighbours, mergeWindowSamples, ringingSamples);
     }
+
+    /// <summary>
+    /// Raised while a block is processed, for a channel that is set aside or on which detection starts. A saturation is
+    /// reported before <see cref="CompleteSample"/> passes its start; a dead channel is noticed up to 20 ms late.
+    /// </summary>
+    public event Action<ChannelChange>? ChannelChanged;
 
     /// <summary>Every spike before this sample has been returned.</summary>
     public long CompleteSample { get; private set; }
@@ -166,6 +172,18 @@ public sealed unsafe class SpikeDetector
     /// <summary>The SD of a channel's filtered noise; 0 before the first estimate and while it is set aside.</summary>
     internal float NoiseUv(int channel) => monitor.NoiseUv(channel);
 
+    /// <summary>
+    /// The noise by which to judge a channel's units. It outlasts a saturation, and is 0 if it is dead.
+    /// </summary>
+    internal float SettledNoiseUv(int channel) =>
+        Health(channel) == ChannelHealth.Dead ? 0 : monitor.SettledNoiseUv(channel);
+
+    /// <summary>Each channel's settled noise. A dead channel has the level from when it last worked.</summary>
+    internal float[] NoiseLevelsUv() => [.. Enumerable.Range(0, channels).Select(monitor.SettledNoiseUv)];
+
+    /// <summary>Takes earlier levels as each channel's settled noise, until it has been measured anew.</summary>
+    internal void AssumeNoise(ReadOnlySpan<float> noiseUv) => monitor.AssumeNoise(noiseUv);
+
     /// <summary>Whether a channel is in use or, if not, why it was set aside.</summary>
     internal ChannelHealth Health(int channel) => monitor.Health(channel);
 
@@ -216,6 +234,21 @@ public sealed unsafe class SpikeDetector
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long FirstUndecidedSample(long filteredEndSample) => filteredEndSample - 1 - mergeWindowSamples;
+
+    /// <summary>Dates a change from when it began, which is earlier than the monitor could notice it.</summary>
+    private void Report(ChannelChange noticed)
+    {
+        var samplesEarlier = noticed.Health switch
+        {
+            // The troughs that were still within the filter are lost.
+            ChannelHealth.Saturated => filterDelaySamples + 1,
+
+            // It was flat for a whole period, and may have been so for most of the one before.
+            ChannelHealth.Dead => 2 * reviewPeriodSamples,
+            _ => 0,
+        };
+        ChannelChanged?.Invoke(noticed with { FromSample = Math.Max(0, noticed.FromSample - samplesEarlier) });
+    }
 
     /// <summary>Starts on a block that does not follow on from the samples before it.</summary>
     private void Restart(SampleBlock block)

@@ -37,6 +37,7 @@ public sealed class SpikeSorter
     private const long NoSample = -1;
 
     private readonly Func<SpikeDetector> createDetector;
+    private readonly int electrodes;
     private readonly int sliceSamples;
     private readonly SnippetCutter cutter;
     private readonly TemplateLibrary library;
@@ -68,6 +69,7 @@ public sealed class SpikeSorter
         var detectorOptions = (options ?? new DetectorOptions()) with { HistoryMs = HistoryMs(sampleRateHz) };
         createDetector = () => new SpikeDetector(sampleRateHz, uvPerStep, positions, detectorOptions);
         Detector = createDetector();
+        electrodes = positions.Length;
 
         var samplesPerMs = sampleRateHz / MsPerSecond;
         var learningSamples = Math.Max(1, (long)(learnSeconds * sampleRateHz));
@@ -99,8 +101,37 @@ public sealed class SpikeSorter
     /// </summary>
     public IReadOnlyDictionary<int, int> MergedInto => library.MergedInto;
 
+    /// <summary>How many ids have been given out, counting those of units that were merged away.</summary>
+    public int IdsUsed => library.NextId;
+
     /// <summary>The units as they now stand, without those merged away. There are none while it is learning.</summary>
     public IReadOnlyList<SortedUnit> Units() => library.DescribeUnits(Detector);
+
+    /// <summary>A copy of what has been learnt, for <see cref="Restore"/>; null while the sorter is learning.</summary>
+    /// <param name="isFresh">
+    /// With false, the ids are up to date, but a unit's waveforms and counts may be those of an earlier copy. That is
+    /// many times faster.
+    /// </param>
+    public LearntUnits? Learnt(bool isFresh = true) =>
+        IsLearning ? null : library.Copy(Detector.NoiseLevelsUv(), isFresh);
+
+    /// <summary>
+    /// Goes on from what another sorter learnt on the same array, with the same ids and no learning time. The samples
+    /// may be numbered from anywhere.
+    /// </summary>
+    /// <exception cref="InputException">The units are impossible on this array. Nothing has then changed.</exception>
+    /// <exception cref="InvalidOperationException">The sorter has had samples or units already.</exception>
+    public void Restore(LearntUnits learnt)
+    {
+        if (samplesSeen > 0 || !IsLearning)
+            throw new InvalidOperationException("Only a new sorter can take over units.");
+        if (LearntUnitsCheck.FaultOf(learnt, electrodes) is { } fault)
+            throw new InputException("saved units", fault);
+
+        library.Restore(learnt);
+        Detector.AssumeNoise([.. learnt.NoiseUv]);
+        learner.SkipLearning();
+    }
 
     /// <summary>Takes the next block, and returns the spikes that are now certain.</summary>
     /// <param name="block">Samples that come after all those given so far, with or without a gap.</param>

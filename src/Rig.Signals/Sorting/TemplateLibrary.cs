@@ -36,7 +36,10 @@ internal sealed class TemplateLibrary(SnippetLayout layout, PointUm[] positions)
     private readonly List<TrackedUnit> units = [];
     private readonly float[] ownBuffer = new float[Snippet.MaxLength];
     private readonly float[] otherBuffer = new float[Snippet.MaxLength];
-    private int nextId;
+    private readonly UnitMemory memory = new(layout);
+
+    /// <summary>The id for the next new unit.</summary>
+    public int NextId { get; private set; }
 
     /// <summary>The ids of units that proved to be duplicates, each with the id that it was merged into.</summary>
     public Dictionary<int, int> MergedInto { get; } = [];
@@ -95,8 +98,8 @@ internal sealed class TemplateLibrary(SnippetLayout layout, PointUm[] positions)
             if (unit.HasId)
                 continue;
 
-            unit.Id = nextId;
-            nextId++;
+            unit.Id = NextId;
+            NextId++;
             AddDerivedTemplates(unit, detector);
         }
     }
@@ -105,6 +108,31 @@ internal sealed class TemplateLibrary(SnippetLayout layout, PointUm[] positions)
     /// <param name="detector">Gives the noise on each electrode.</param>
     public List<SortedUnit> DescribeUnits(SpikeDetector detector) =>
         [.. units.Where(unit => unit.HasId).Select(unit => Describe(unit, detector))];
+
+    /// <summary>
+    /// A copy of the units that have ids. Unless it is to be fresh, it uses older copies where it can.
+    /// </summary>
+    public LearntUnits Copy(float[] noiseUv, bool isFresh)
+    {
+        LearntUnit[] copies = [.. units.Where(unit => unit.HasId).Select(unit => memory.Copy(unit, isFresh))];
+        return new LearntUnits(copies, NextId, MergedInto.ToDictionary(), noiseUv);
+    }
+
+    /// <summary>Fills an empty library with the units of an earlier one.</summary>
+    public void Restore(LearntUnits learnt)
+    {
+        NextId = learnt.NextId;
+        foreach (var (duplicateId, keptId) in learnt.MergedInto)
+            MergedInto[duplicateId] = keptId;
+
+        foreach (var learntUnit in learnt.Units)
+        {
+            var unit = TrackedUnit.From(learntUnit);
+            units.Add(unit);
+            foreach (var waveform in learntUnit.Waveforms)
+                Attach(memory.ToTemplate(waveform), unit);
+        }
+    }
 
     /// <summary>Whether a unit had its id before another. One with no id yet is newer than any that has.</summary>
     private static bool IsOlder(TrackedUnit unit, TrackedUnit other) =>
@@ -156,7 +184,7 @@ internal sealed class TemplateLibrary(SnippetLayout layout, PointUm[] positions)
     private SortedUnit Describe(TrackedUnit unit, SpikeDetector detector)
     {
         var main = MainTemplate(unit);
-        var noiseUv = detector.NoiseUv(main.Channel);
+        var noiseUv = detector.SettledNoiseUv(main.Channel);
         var snr = noiseUv > 0 ? -main.TroughUv / noiseUv : 0;
         return new SortedUnit(
             unit.Id,

@@ -40,6 +40,25 @@ internal sealed class TrackedUnit
     /// <summary>Its smallest mean amplitude so far over its largest, or 1 while it has too few spikes.</summary>
     public double Stability => largestMeanUv > 0 ? smallestMeanUv / largestMeanUv : 1;
 
+    /// <summary>The copy that <see cref="UnitMemory"/> made of it last.</summary>
+    public LearntUnit? LastCopy { get; set; }
+
+    /// <summary>A unit with the id and figures of an earlier one, and no templates yet.</summary>
+    public static TrackedUnit From(LearntUnit learnt) =>
+        new()
+        {
+            Id = learnt.Id,
+            Spikes = learnt.Spikes,
+            violations = learnt.RefractorySpikes,
+            meanAmplitudeUv = learnt.AmplitudeUv,
+            smallestMeanUv = learnt.LargestAmplitudeUv > 0 ? learnt.SmallestAmplitudeUv : double.MaxValue,
+            largestMeanUv = learnt.LargestAmplitudeUv,
+        };
+
+    /// <summary>Its id and figures as they now stand, with these waveforms.</summary>
+    public LearntUnit ToLearnt(MeanWaveform[] waveforms) =>
+        new(Id, waveforms, Spikes, violations, meanAmplitudeUv, Math.Min(smallestMeanUv, largestMeanUv), largestMeanUv);
+
     /// <summary>Whether one of its templates is for spikes that are deepest on this electrode.</summary>
     public bool HasTemplateOn(int channel) => Templates.Exists(template => template.Channel == channel);
 

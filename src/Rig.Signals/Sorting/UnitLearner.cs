@@ -95,13 +95,20 @@ internal sealed class UnitLearner
         while (!IsLearning && duplicateChecksDone < duplicateChecksDue)
         {
             var channel = (int)(duplicateChecksDone % pools.Length);
-            library.MergeDuplicates(channel, detector.NoiseUv(channel));
+            library.MergeDuplicates(channel, detector.SettledNoiseUv(channel));
             duplicateChecksDone++;
         }
     }
 
     /// <summary>Ends the learning time now, if it is not over, with the snippets pooled so far.</summary>
     public void FinishLearning(SpikeDetector detector) => ClusterUpTo(pools.Length, detector);
+
+    /// <summary>Leaves out the learning time, for a library that has its units already.</summary>
+    public void SkipLearning()
+    {
+        clusteredChannels = pools.Length;
+        IsLearning = false;
+    }
 
     private SnippetPool PoolOf(int channel, int snippetLength, int capacity)
     {
@@ -121,7 +128,7 @@ internal sealed class UnitLearner
     {
         while (clusteredChannels < endChannel)
         {
-            ClusterLearningPool(clusteredChannels, detector.NoiseUv(clusteredChannels));
+            ClusterLearningPool(clusteredChannels, detector.SettledNoiseUv(clusteredChannels));
             clusteredChannels++;
         }
 
@@ -129,7 +136,7 @@ internal sealed class UnitLearner
             return;
 
         for (var channel = 0; channel < pools.Length; channel++)
-            library.MergeDuplicates(channel, detector.NoiseUv(channel));
+            library.MergeDuplicates(channel, detector.SettledNoiseUv(channel));
         library.ActivateNewUnits(detector);
         IsLearning = false;
     }

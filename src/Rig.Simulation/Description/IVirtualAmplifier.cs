@@ -1,5 +1,6 @@
 using Rig.Core;
 using Rig.Core.Devices;
+using Rig.Core.Generators;
 
 namespace Rig.Simulation;
 
@@ -14,15 +15,22 @@ internal interface IVirtualAmplifier
     /// <summary>Where each electrode of the array is, in channel order. It is empty for patch clamp.</summary>
     IReadOnlyList<PointUm> ElectrodePositions { get; }
 
+    /// <summary>The cells that it now records.</summary>
+    RecordedCells Cells { get; }
+
     /// <summary>
-    /// Where each cell's body lies, relative to the tissue's centre. The retina gets a cell for each.
+    /// Draws the cells that an amplifier made with this generator would have. It changes nothing, so any thread may
+    /// call it.
     /// </summary>
-    IReadOnlyList<PointUm> Somata { get; }
+    RecordedCells DrawCells(SeededRandom cellRandom);
+
+    /// <summary>Records cells that <see cref="DrawCells"/> gave, from the next block on.</summary>
+    void Use(RecordedCells newCells);
 
     /// <summary>
     /// Notes that a cell starts a spike. It must be called before the samples of that time are filled.
     /// </summary>
-    /// <param name="cell">The cell's index in <see cref="Somata"/>.</param>
+    /// <param name="cell">The cell's index in <see cref="Cells"/>.</param>
     /// <param name="seconds">When the spike starts, counted from sample 0.</param>
     void AddSpike(int cell, double seconds);
 

@@ -160,4 +160,38 @@ public sealed record SimulationSettings
     /// <summary>The length of each of those gaps in ms, rounded up to whole blocks of samples.</summary>
     [Parameter("Length of each gap in which samples are lost.", 1, 60_000)]
     public double LostMs { get; init; } = 100;
+
+    /// <summary>The electrodes or amplifier inputs that give only zeros, counted from 0, or null for none.</summary>
+    [Parameter("Channels that carry no signal, counted from 0.", 0)]
+    public IReadOnlyList<int>? DeadChannels { get; init; }
+
+    /// <summary>The time in seconds from the first sample at which those channels die.</summary>
+    [Parameter("When the dead channels die.", 0)]
+    public double DeadAtS { get; init; }
+
+    /// <summary>
+    /// The electrodes or amplifier inputs that go to the top of their range together at random times, or null for none.
+    /// The first two seconds are spared.
+    /// </summary>
+    [Parameter("Channels that saturate now and then, counted from 0.", 0)]
+    public IReadOnlyList<int>? SaturatedChannels { get; init; }
+
+    /// <summary>The share of the time for which those channels are saturated.</summary>
+    [Parameter("Share of the time for which those channels are saturated.", 0, 1)]
+    public double SaturatedShare { get; init; } = 0.2;
+
+    /// <summary>The length of each saturated stretch, in ms.</summary>
+    [Parameter("Length of each saturated stretch.", 0.1, 60_000)]
+    public double SaturatedMs { get; init; } = 100;
+
+    /// <summary>
+    /// A file for rehearsing faults, or null for none. While it exists and holds the word <c>source</c>,
+    /// <c>photodiode</c> or <c>stage</c>, that device fails. It is looked at five times a second.
+    /// </summary>
+    [Parameter(
+        "While this file holds the word source, photodiode or stage, that device fails.",
+        IsPath = true,
+        MayBeMissing = true
+    )]
+    public string? UnplugFile { get; init; }
 }

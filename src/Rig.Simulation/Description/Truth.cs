@@ -17,7 +17,15 @@ public sealed record Truth(
 {
     /// <summary>The name under which it is saved in the recording's folder.</summary>
     public const string FileName = "truth.json";
+
+    /// <summary>When the channels of <see cref="SimulationSettings.SaturatedChannels"/> were saturated.</summary>
+    public IReadOnlyList<TrueSaturation> Saturations { get; init; } = [];
 }
+
+/// <summary>A stretch of samples in which some channels were at the top of their range.</summary>
+/// <param name="FromSample">Its first sample.</param>
+/// <param name="ToSample">The sample after its last.</param>
+public readonly record struct TrueSaturation(long FromSample, long ToSample);
 
 /// <summary>The true properties of one simulated ganglion cell.</summary>
 /// <param name="XUm">The x coordinate of its receptive field's centre, in µm to the right of the origin.</param>

@@ -26,6 +26,8 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
     private const double MaxFieldScatterUm = 22;
 
     private readonly IReadOnlyList<AmplifierDescription> amplifiers;
+    private readonly double sampleRateHz;
+    private readonly SimulationSettings settings;
     private readonly SeededRandom random;
     private readonly double currentNoiseSdPa;
     private readonly double lowPassShare;
@@ -40,6 +42,8 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
     // This has an entry for each of the board's outputs.
     private readonly double[] outputVolts;
 
+    private PatchedCells cells;
+
     /// <summary>Draws a cell for each amplifier, at a random place near the tissue's centre.</summary>
     public VirtualPatchClamp(
         IReadOnlyList<AmplifierDescription> amplifiers,
@@ -49,6 +53,8 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
     )
     {
         this.amplifiers = amplifiers;
+        this.sampleRateHz = sampleRateHz;
+        this.settings = settings;
         this.random = random;
         currentNoiseSdPa = settings.NoisePa;
         lowPassShare = 1 - Math.Exp(-Math.Tau * LowPassHz / sampleRateHz);
@@ -63,15 +69,7 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
         outputIndices = [.. amplifiers.Select(amplifier => outputNames.IndexOf(amplifier.Output!))];
         outputVolts = new double[outputNames.Count];
 
-        var somaRangeUm = Math.Max(0, settings.OffCentreUm - MaxFieldScatterUm);
-        var somata = new PointUm[amplifiers.Count];
-        Cells = new PatchedCell[amplifiers.Count];
-        for (var i = 0; i < amplifiers.Count; i++)
-        {
-            somata[i] = DrawPointInDisc(somaRangeUm);
-            Cells[i] = new PatchedCell(settings, sampleRateHz, random.Fork($"cell {i}"));
-        }
-        Somata = somata;
+        cells = (PatchedCells)DrawCells(random);
 
         noiseTable = new float[NoiseTableLength];
         for (var i = 0; i < noiseTable.Length; i++)
@@ -85,26 +83,40 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
     public IReadOnlyList<PointUm> ElectrodePositions => [];
 
     /// <inheritdoc/>
-    public IReadOnlyList<PointUm> Somata { get; }
+    public RecordedCells Cells => cells;
 
     /// <summary>The board's outputs, which carry the amplifiers' commands.</summary>
     public OutputSchedule Outputs { get; }
 
-    /// <summary>The cells, in the order of their amplifiers.</summary>
-    public PatchedCell[] Cells { get; }
+    /// <inheritdoc/>
+    public RecordedCells DrawCells(SeededRandom cellRandom)
+    {
+        var somaRangeUm = Math.Max(0, settings.OffCentreUm - MaxFieldScatterUm);
+        var somata = new PointUm[amplifiers.Count];
+        var models = new PatchedCell[amplifiers.Count];
+        for (var i = 0; i < amplifiers.Count; i++)
+        {
+            somata[i] = DrawPointInDisc(somaRangeUm, cellRandom);
+            models[i] = new PatchedCell(settings, sampleRateHz, cellRandom.Fork($"cell {i}"));
+        }
+        return new PatchedCells(somata, models);
+    }
+
+    /// <inheritdoc/>
+    public void Use(RecordedCells newCells) => cells = (PatchedCells)newCells;
 
     /// <summary>Switches an amplifier to another mode, from its next sample on.</summary>
     public void SetMode(int amplifier, AmplifierMode mode) => modes[amplifier] = mode;
 
     /// <inheritdoc/>
-    public void AddSpike(int cell, double seconds) => Cells[cell].AddSpike(seconds);
+    public void AddSpike(int cell, double seconds) => cells.Models[cell].AddSpike(seconds);
 
     /// <summary>Gives each cell its synaptic input from the step that the retina has just made.</summary>
     public void TakeSynapticInput(VirtualRetina retina)
     {
         var stepStartSeconds = retina.Seconds - VirtualRetina.StepSeconds;
-        for (var i = 0; i < Cells.Length; i++)
-            Cells[i].Synapses.AddStep(retina.Cells[i], stepStartSeconds);
+        for (var i = 0; i < cells.Models.Length; i++)
+            cells.Models[i].Synapses.AddStep(retina.Cells[i], stepStartSeconds);
     }
 
     /// <inheritdoc/>
@@ -113,7 +125,7 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
         for (var row = 0; row < block.Count; row++)
         {
             var sample = block.FirstSample + row;
-            for (var i = 0; i < Cells.Length; i++)
+            for (var i = 0; i < cells.Models.Length; i++)
             {
                 var steps = short.CreateSaturating(Math.Round(NextVolts(i, sample) / VoltsPerStep));
                 block.Buffer[(row * block.Channels) + i] = steps;
@@ -135,7 +147,7 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
         var command = output < 0 ? 0 : outputVolts[output] * amplifier.CommandPerVolt(mode);
 
         // The signal and the noise are in pA if the mode clamps the voltage, and otherwise in mV.
-        var signal = Cells[index].Step(sample, mode, command);
+        var signal = cells.Models[index].Step(sample, mode, command);
         var noiseSd = mode.ClampsVoltage() ? currentNoiseSdPa : VoltageNoiseSdMv;
         var noise = noiseTable[random.Below(NoiseTableLength)] * noiseSd;
 
@@ -144,7 +156,7 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
         return filteredVolts[index];
     }
 
-    private PointUm DrawPointInDisc(double radiusUm)
+    private static PointUm DrawPointInDisc(double radiusUm, SeededRandom random)
     {
         // The square root makes every part of the disc's area equally likely.
         var distanceUm = radiusUm * Math.Sqrt(random.Uniform());

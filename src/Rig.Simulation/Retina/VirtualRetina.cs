@@ -72,6 +72,9 @@ internal sealed class VirtualRetina
     /// <summary>The time up to which the retina has been simulated, counted from sample 0.</summary>
     public double Seconds => stepCount * StepSeconds;
 
+    /// <summary>Sets the clock of a retina that has not yet been stepped to that of the one that it replaces.</summary>
+    public void TakeOverFrom(VirtualRetina earlier) => stepCount = earlier.stepCount;
+
     /// <summary>Sets the light, as <see cref="BipolarMosaic.Pool"/> gave it. It holds until the next call.</summary>
     public void Illuminate(ReadOnlySpan<float> pooled)
     {

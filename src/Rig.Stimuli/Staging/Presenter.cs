@@ -30,6 +30,7 @@ public sealed class Presenter : IStage
     private readonly Ring<SubmittedFrame> reports = new(ReportCapacity);
     private LiveValues live;
     private volatile int stopThroughEpoch = NoEpoch;
+    private volatile string? fault;
 
     // Changed by the drawing thread alone.
     private PreparedScene background;
@@ -65,6 +66,16 @@ public sealed class Presenter : IStage
     /// <summary>The light between epochs, as a share of full light.</summary>
     public double Background => background.Scene.Background;
 
+    /// <summary>
+    /// Why the display that it draws for has stopped working, in whole sentences; null while it works. Meanwhile
+    /// <see cref="TryTake"/> throws. Safe from any thread.
+    /// </summary>
+    public string? Fault
+    {
+        get => fault;
+        set => fault = value;
+    }
+
     /// <inheritdoc/>
     public void Enqueue(int epoch, Scene scene, IReadOnlyDictionary<string, LinearImage> images)
     {
@@ -84,7 +95,8 @@ public sealed class Presenter : IStage
     public void SetLive(int slot, float value) => Volatile.Write(ref live[slot], float.IsFinite(value) ? value : 0);
 
     /// <inheritdoc/>
-    public bool TryTake(out SubmittedFrame frame) => reports.TryTake(out frame);
+    public bool TryTake(out SubmittedFrame frame) =>
+        fault is { } message ? throw new DeviceException(message) : reports.TryTake(out frame);
 
     /// <summary>Draws the next refresh and its photodiode marker.</summary>
     /// <param name="surfaceKept">

@@ -1,0 +1,8 @@
+using Rig.Core;
+
+namespace Rig.Simulation.Patch;
+
+/// <summary>The cells under the pipettes, in the order of their amplifiers.</summary>
+/// <param name="Somata">Where each cell's body lies, relative to the tissue's centre.</param>
+/// <param name="Models">Each cell's electrical model.</param>
+internal sealed record PatchedCells(IReadOnlyList<PointUm> Somata, PatchedCell[] Models) : RecordedCells(Somata);
