@@ -1,0 +1,140 @@
+using Rig.Core;
+using Rig.Core.Settings;
+
+namespace Rig.Recordings.Days;
+
+/// <summary>Reads a day: a folder of recordings, with or without a journal, whether or not it is still going.</summary>
+/// <remarks>
+/// Each run is a folder directly inside the day's, and opens alone too. The animals, preparations, cells and groups are
+/// not folders, so a corrected label moves no file. <see cref="Open"/> reads every run's log once, and keeps a summary.
+/// </remarks>
+public sealed class Day
+{
+    private readonly List<string> problems = [];
+
+    private Day(DayLayout files)
+    {
+        Files = files;
+        var journal = JournalLines.Read(files.Journal);
+        problems.AddRange(journal.DamagedLines.Select(line => DamageText(files, line)));
+        Cells = new RunSorter(journal.State).Sort(ReadRuns());
+        Timeline = TimelineOf(journal.Entries);
+    }
+
+    /// <summary>The paths of the day's own files.</summary>
+    public DayLayout Files { get; }
+
+    /// <summary>Its cells and placements, in the order in which they began.</summary>
+    public IReadOnlyList<DayCell> Cells { get; }
+
+    /// <summary>Its notes, seal tests, faults and changes of group, in order of time.</summary>
+    public IReadOnlyList<DayEvent> Timeline { get; }
+
+    /// <summary>A sentence for each run that cannot be read, and for each entry that the journal has lost.</summary>
+    public IReadOnlyList<string> Problems => problems;
+
+    /// <summary>Returns whether a folder has a journal, or a recording directly inside it.</summary>
+    public static bool IsAt(string folder) => File.Exists(new DayLayout(folder).Journal) || RunFolders(folder).Any();
+
+    /// <summary>Reads the day in a folder. It changes nothing, and leaves no file open.</summary>
+    /// <exception cref="InputException">The folder holds no day, or one in a newer format.</exception>
+    public static Day Open(string folder)
+    {
+        if (IsAt(folder))
+            return new Day(new DayLayout(folder));
+
+        var cause = Directory.Exists(folder)
+            ? "this is not a recording or a day: it has no recording.json, and no recordings inside it"
+            : "there is no such folder";
+        throw new InputException(folder, cause);
+    }
+
+    /// <summary>Says whose a folder such as <c>DAY/cells/3</c> is; null if it is not a cell's.</summary>
+    /// <returns>The day's folder, and a name for the cell that <see cref="FindCell"/> takes.</returns>
+    public static (string DayFolder, string Cell)? CellAt(string folder)
+    {
+        var cellFolder = new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
+        if (cellFolder.Parent is not { Name: DayLayout.CellsFolderName, Parent: { } dayFolder })
+            return null;
+
+        var hasJournal = File.Exists(new DayLayout(dayFolder.FullName).Journal);
+        return hasJournal && int.TryParse(cellFolder.Name, out var number) ? (dayFolder.FullName, $"#{number}") : null;
+    }
+
+    /// <summary>Finds a cell by its label in any letter case, or by its number after a #, as in <c>#3</c>.</summary>
+    /// <exception cref="InputException">No cell has that name, or several have.</exception>
+    public DayCell FindCell(string name)
+    {
+        var found = Cells.Where(cell => name == $"#{cell.Number}").ToList();
+        if (found.Count == 0)
+            found.AddRange(Cells.Where(cell => CellLabels.AreSame(cell.Labels.Cell, name)));
+        if (found.Count == 1)
+            return found[0];
+
+        if (found.Count == 0)
+        {
+            var suggestion = Spelling.Suggest(name, Cells.Select(cell => cell.Name).Distinct());
+            throw new InputException(Files.Folder, $"it has no cell '{name}'; {suggestion}");
+        }
+
+        var choices = string.Join(" or ", found.Select(cell => $"#{cell.Number} ({Whereabouts(cell)})"));
+        throw new InputException(Files.Folder, $"several of its cells are labelled '{name}'; say {choices}");
+    }
+
+    internal static string DamageText(DayLayout files, int line) =>
+        $"{files.Journal}:{line}: an entry before this line is damaged or missing.";
+
+    private static string Whereabouts(DayCell cell)
+    {
+        string[] parts = [cell.Labels.Animal, cell.Labels.Preparation, $"{cell.Started:yyyy-MM-dd HH:mm}"];
+        return string.Join(", ", parts.Where(part => part.Length > 0));
+    }
+
+    private static IEnumerable<string> RunFolders(string folder) =>
+        Directory.Exists(folder) ? Directory.EnumerateDirectories(folder).Where(Recording.IsAt) : [];
+
+    private List<DayRun> ReadRuns()
+    {
+        var runs = new List<DayRun>();
+        foreach (var folder in RunFolders(Files.Folder).Order(StringComparer.Ordinal))
+        {
+            try
+            {
+                runs.Add(new DayRun(Recording.Open(folder)));
+            }
+            catch (InputException error)
+            {
+                problems.Add($"A run cannot be read, and is left out. {error.Message}");
+            }
+        }
+        return runs;
+    }
+
+    /// <summary>What both a run and the journal have is taken from the run, where a note may have been corrected.</summary>
+    private List<DayEvent> TimelineOf(IReadOnlyList<DayEntry> entries)
+    {
+        var events = new List<DayEvent>();
+        foreach (var cell in Cells)
+            events.AddRange(cell.Runs.SelectMany(run => run.Events).Select(seen => seen with { Cell = cell.Number }));
+
+        var noteTimes = events.Where(seen => seen.About == DayEventKind.Note).Select(seen => seen.Time).ToHashSet();
+        var faults = events.Where(seen => seen.About == DayEventKind.Fault).Select(KeyOf).ToHashSet();
+        foreach (var entry in entries)
+        {
+            if (entry is GroupStarted group)
+                events.Add(new DayEvent(group.Cell, DayEventKind.Group, group.Group) { Time = group.Time });
+            if (entry is not DayEvent journalled)
+                continue;
+
+            var isInRun =
+                journalled.About == DayEventKind.Note
+                    ? noteTimes.Contains(journalled.Time)
+                    : faults.Contains(KeyOf(journalled));
+            if (!isInRun)
+                events.Add(journalled);
+        }
+        return [.. events.OrderBy(seen => seen.Time)];
+    }
+
+    private static (string? Run, string Text) KeyOf(DayEvent seen) => (seen.Run, seen.Text);
+}
