@@ -28,7 +28,9 @@ internal sealed class CellFiles(DayLayout files)
     /// <summary>Reads a placement's units; null if it has none.</summary>
     public byte[]? ReadUnits(int cell) => File.Exists(files.Units(cell)) ? File.ReadAllBytes(files.Units(cell)) : null;
 
-    /// <summary>The old file goes only once the new one is whole on the disk, so a crash leaves one of the two.</summary>
+    /// <summary>
+    /// The old file goes only once the new one is whole on the disk, so a crash leaves one of the two.
+    /// </summary>
     private static void Replace(string path, byte[] bytes)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);

@@ -110,7 +110,9 @@ public sealed class Day
         return runs;
     }
 
-    /// <summary>What both a run and the journal have is taken from the run, where a note may have been corrected.</summary>
+    /// <summary>
+    /// What both a run and the journal have is taken from the run, where a note may have been corrected.
+    /// </summary>
     private List<DayEvent> TimelineOf(IReadOnlyList<DayEntry> entries)
     {
         var events = new List<DayEvent>();

@@ -26,7 +26,7 @@ public sealed class DayJournal : IDisposable
         this.claim = claim;
         cellFiles = new CellFiles(files);
         state = lines.State;
-        Damage = [.. lines.DamagedLines.Select(line => Day.DamageText(files, line))];
+        Damage = lines.IsTodayDamaged ? Day.DamageText(files, lines.DamagedLines[^1]) : null;
         disk = new DiskQueue(text => Failed?.Invoke(text));
     }
 
@@ -39,8 +39,10 @@ public sealed class DayJournal : IDisposable
     /// <summary>The day after every entry so far, whether or not that is on the disk yet.</summary>
     public DayState State => state;
 
-    /// <summary>A sentence for each place where the journal was found to have lost an entry.</summary>
-    public IReadOnlyList<string> Damage { get; }
+    /// <summary>
+    /// Says where the journal has lost an entry since the latest <see cref="DayBegan"/>; null if it has lost none.
+    /// </summary>
+    public string? Damage { get; }
 
     /// <summary>Opens the journal of a folder, making both if need be.</summary>
     /// <exception cref="InputException">The folder is a recording, or its journal has a newer format.</exception>
@@ -97,8 +99,8 @@ public sealed class DayJournal : IDisposable
     public void KeepUnits(Func<(int Cell, byte[] Units)?> latest) =>
         disk.Add(() =>
         {
-            if (latest() is var (cell, units))
-                cellFiles.WriteUnits(cell, units);
+            if (latest() is { } placement)
+                cellFiles.WriteUnits(placement.Cell, placement.Units);
         });
 
     /// <summary>Adds an annotation to a run of this day that is no longer being written.</summary>
@@ -125,7 +127,9 @@ public sealed class DayJournal : IDisposable
             throw new IOException($"{Files.Journal}: the disk has not taken the day's latest entries.");
     }
 
-    /// <summary>Writes what is left, waiting up to ten seconds for that, and lets other processes have the day.</summary>
+    /// <summary>
+    /// Writes what is left, waiting up to ten seconds for that, and lets other processes have the day.
+    /// </summary>
     public void Dispose()
     {
         using (claim)

@@ -2,7 +2,9 @@ using Rig.Recordings.Log;
 
 namespace Rig.Recordings.Days;
 
-/// <summary>One recorded run of a day. It holds only what a list of runs needs; <see cref="Open"/> gives the rest.</summary>
+/// <summary>
+/// One recorded run of a day. It holds only what a list of runs needs; <see cref="Open"/> gives the rest.
+/// </summary>
 public sealed record DayRun
 {
     /// <summary>Summarises a recording.</summary>

@@ -78,7 +78,8 @@ internal sealed class DiskQueue : IDisposable
         }
     }
 
-    private static string? Try(Action write)
+    /// <summary>Gives the reason if the write should be tried again.</summary>
+    private string? Try(Action write)
     {
         try
         {
@@ -88,6 +89,12 @@ internal sealed class DiskQueue : IDisposable
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             return error.Message;
+        }
+        catch (Exception error)
+        {
+            // The disk is not the cause, so another try would end the same way, and hold up all that follows.
+            alarm($"Something could not be added to the day: {error.Message}");
+            return null;
         }
     }
 

@@ -12,7 +12,12 @@ namespace Rig.Recordings.Days;
 /// </remarks>
 /// <param name="Entries">In order, each once.</param>
 /// <param name="DamagedLines">The numbers, from 1, of the lines before which an entry is missing.</param>
-internal sealed record JournalLines(IReadOnlyList<DayEntry> Entries, IReadOnlyList<int> DamagedLines)
+/// <param name="IsTodayDamaged">An entry is missing since the latest <see cref="DayBegan"/>.</param>
+internal sealed record JournalLines(
+    IReadOnlyList<DayEntry> Entries,
+    IReadOnlyList<int> DamagedLines,
+    bool IsTodayDamaged
+)
 {
     private const long LargestJournalBytes = 256 << 20;
 
@@ -35,10 +40,11 @@ internal sealed record JournalLines(IReadOnlyList<DayEntry> Entries, IReadOnlyLi
     public static JournalLines Read(string path)
     {
         if (!File.Exists(path))
-            return new JournalLines([], []);
+            return new JournalLines([], [], IsTodayDamaged: false);
 
         var entries = new List<DayEntry>();
         var damagedLines = new List<int>();
+        var isTodayDamaged = false;
         long lastNumber = 0;
         foreach (var (index, line) in ReadText(path).Split('\n').Index())
         {
@@ -46,12 +52,14 @@ internal sealed record JournalLines(IReadOnlyList<DayEntry> Entries, IReadOnlyLi
                 continue;
 
             RequireKnownVersion(entry, $"{path}:{index + 1}");
-            if (entry.Number > lastNumber + 1)
+            var followsLoss = entry.Number > lastNumber + 1;
+            if (followsLoss)
                 damagedLines.Add(index + 1);
+            isTodayDamaged = entry is not DayBegan && (isTodayDamaged || followsLoss);
             lastNumber = entry.Number;
             entries.Add(entry);
         }
-        return new JournalLines(entries, damagedLines);
+        return new JournalLines(entries, damagedLines, isTodayDamaged);
     }
 
     /// <summary>A line may be cut within a character, which must not change how the others are decoded.</summary>

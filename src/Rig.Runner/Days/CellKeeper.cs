@@ -1,0 +1,158 @@
+using Rig.Core;
+using Rig.Experiments.Analyses;
+using Rig.Recordings.Days;
+using Rig.Recordings.Log;
+
+namespace Rig.Experiments.Days;
+
+/// <summary>Keeps an experiment's centre, target, fits, group and light in step with the day's journal.</summary>
+/// <remarks>
+/// Protocols simply set these on their experiment. <see cref="Save"/> compares them with what was last journalled, so
+/// no protocol can forget to store something. All that changes between two calls of <see cref="EndChange"/> is one
+/// change, which is undone as a whole. It is not safe for several threads.
+/// </remarks>
+/// <param name="journal">The day's journal.</param>
+/// <param name="alarm">Is told of fits that cannot be stored or read, on any thread.</param>
+internal sealed class CellKeeper(DayJournal journal, Action<string> alarm)
+{
+    /// <summary>
+    /// The fits of a large array are bulky, so those of a step that is still going are stored this seldom.
+    /// </summary>
+    private static readonly TimeSpan InterimFitsEvery = TimeSpan.FromSeconds(10);
+
+    private readonly HashSet<string> typesNotStored = [];
+    private Snapshot beforeChange = new(Centre: default, Target: null, Knowledge.None);
+    private Snapshot saved = new(Centre: default, Target: null, Knowledge.None);
+    private CellChange? openChange;
+    private long fitsSavedAtMs;
+
+    /// <summary>What made the change that is still open; null if none is.</summary>
+    public string? OpenSource => openChange?.Source;
+
+    private CellState Cell => journal.State.Cell!;
+
+    /// <summary>Gives an experiment what the journal knows of the present cell, and nothing else.</summary>
+    public void Load(Experiment experiment)
+    {
+        var known = Knowledge.None;
+        foreach (var change in Cell.ChangesInForce)
+            known = known.With(TryReadFits(change));
+
+        var lastTarget = Cell.ChangesInForce.LastOrDefault(change => change.SetsTarget);
+        experiment.Centre = Cell.Centre ?? default;
+        experiment.Target = lastTarget is null ? experiment.Handover.FirstTarget : lastTarget.Target;
+        experiment.Known = known;
+        experiment.Group = Cell.Group;
+
+        saved = new Snapshot(experiment.Centre, experiment.Target, known);
+        EndChange();
+    }
+
+    /// <summary>Journals the background and the filters, if they have changed.</summary>
+    public void SaveLight(Experiment experiment)
+    {
+        var light = journal.State.Light;
+        var isSame = light?.Background == experiment.Background && light.Filters.SequenceEqual(experiment.Filters);
+        if (!isSame)
+            journal.Add(new LightChanged(experiment.Background, experiment.Filters));
+    }
+
+    /// <summary>Journals whatever an experiment now knows of the cell that the journal does not.</summary>
+    /// <param name="experiment">The running experiment, or the last one.</param>
+    /// <param name="origin">What has been changing it.</param>
+    /// <param name="isInterim">The step goes on, so its fits need not be stored every time.</param>
+    public void Save(Experiment experiment, ChangeOrigin origin, bool isInterim)
+    {
+        if (experiment.Group != Cell.Group)
+            journal.Add(new GroupStarted(Cell.Number, experiment.Group));
+
+        var areFitsDue = !isInterim || Environment.TickCount64 - fitsSavedAtMs > InterimFitsEvery.TotalMilliseconds;
+        var known = areFitsDue ? experiment.Known : saved.Known;
+        var now = new Snapshot(experiment.Centre + origin.CentreOffset, experiment.Target, known);
+        if (now == saved)
+            return;
+
+        var fits = now.Known.Since(beforeChange.Known);
+        var hasNewFits = now.Known != saved.Known;
+        var change = ChangeTo(now, experiment, origin) with { Fits = fits.Count };
+        saved = now;
+
+        var changesAnything = change.Centre is not null || change.SetsTarget || fits.Count > 0;
+        if (!changesAnything && openChange is null)
+            return;
+
+        openChange = change;
+        if (!hasNewFits)
+        {
+            journal.Add(change);
+            return;
+        }
+        fitsSavedAtMs = Environment.TickCount64;
+        journal.Add(change, () => StoredForms(fits));
+    }
+
+    /// <summary>Ends the open change, so that whatever is saved next is a new one.</summary>
+    public void EndChange()
+    {
+        beforeChange = saved;
+        openChange = null;
+    }
+
+    private CellChange ChangeTo(Snapshot now, Experiment experiment, ChangeOrigin origin)
+    {
+        var number = openChange?.Change ?? journal.State.NextChange;
+        var setsTarget = now.Target != beforeChange.Target;
+        return new CellChange(Cell.Number, number, origin.Source, Cell.Group, experiment.Background, experiment.Filters)
+        {
+            Run = origin.Run,
+            Centre = now.Centre == beforeChange.Centre ? null : now.Centre,
+            SetsTarget = setsTarget,
+            Target = setsTarget ? now.Target : null,
+        };
+    }
+
+    /// <summary>Runs on the journal's thread.</summary>
+    private List<StoredFit> StoredForms(List<KnownFit> fits)
+    {
+        var forms = new List<StoredFit>();
+        foreach (var fit in fits)
+        {
+            if (fit.TryStore() is { } stored)
+            {
+                forms.Add(stored);
+                continue;
+            }
+
+            var isFirstOfType = typesNotStored.Add(fit.TypeName);
+            if (isFirstOfType)
+                alarm(
+                    $"Fits of the type {fit.TypeName} hold something that cannot be stored, so a restart loses them."
+                );
+        }
+        return forms;
+    }
+
+    private IReadOnlyList<StoredFit> TryReadFits(CellChange change)
+    {
+        try
+        {
+            return journal.ReadFits(change);
+        }
+        catch (Exception error) when (error is InputException or IOException)
+        {
+            alarm($"The fits from {change.Source} cannot be read, so the cell is without them. {error.Message}");
+            return [];
+        }
+    }
+
+    /// <summary>What is known of a cell at one moment.</summary>
+    private sealed record Snapshot(PointUm Centre, int? Target, Knowledge Known);
+}
+
+/// <summary>What has been changing a cell's centre, target or fits.</summary>
+/// <param name="Source">The name of a protocol, or a few words on what the operator did.</param>
+/// <param name="Run">The name of the folder of the run; null outside a recorded one.</param>
+/// <param name="CentreOffset">
+/// The operator's move of the centre during a run, which its experiment has yet to get.
+/// </param>
+internal sealed record ChangeOrigin(string Source, string? Run = null, PointUm CentreOffset = default);
