@@ -1,5 +1,6 @@
 using Rig.Core;
 using Rig.Core.Files;
+using Rig.Experiments.Days;
 using Rig.Experiments.Running;
 using Rig.Experiments.Scripts;
 using Rig.Hosting;
@@ -14,8 +15,14 @@ internal sealed class RecordedRun(RigFile file, Procedure what, DeviceOptions de
 {
     private readonly HashSet<string> warningsTold = [];
 
-    /// <summary>What is being recorded from.</summary>
+    /// <summary>What is being recorded from, if the run belongs to no day.</summary>
     public Specimen Specimen { get; init; } = new();
+
+    /// <summary>The day and the cell that the run continues; null if it stands alone.</summary>
+    public DayChoice? Day { get; init; }
+
+    /// <summary>The group of its trials; null to stay in the cell's.</summary>
+    public string? Group { get; init; }
 
     /// <summary>A script that leaves the rig unused for this long counts as hung.</summary>
     public TimeSpan HangLimit { get; init; } = Run.DefaultHangLimit;
@@ -26,13 +33,13 @@ internal sealed class RecordedRun(RigFile file, Procedure what, DeviceOptions de
     {
         OutputFile.RequireFreeFolder(folder);
 
-        // A script may write files or ask questions, so it runs only once.
-        var preview = what.Protocol is Script ? null : Preview.Of(what.Protocol, file.Outline, devices.Seed);
-        foreach (var warning in preview?.Warnings ?? [])
-            TellOnce(warning);
+        using var day = Day?.Open(file.Description.Name, terminal);
+
+        // A day's cell has a centre, fits and amplifier modes of its own, so its preview waits until the rig has them.
+        var preview = day is null ? PreviewBy(() => Preview.Of(what.Protocol, file.Outline, devices.Seed)) : null;
 
         terminal.HandlesInterrupt = true;
-        var (end, error) = Execute(folder, preview);
+        var (end, error) = Execute(folder, preview, day);
 
         terminal.Progress("Writing the report");
         var recording = Recording.Open(folder);
@@ -40,23 +47,56 @@ internal sealed class RecordedRun(RigFile file, Procedure what, DeviceOptions de
         return (StatusOf(end, error), recording);
     }
 
-    private (RunEnded End, Exception? Error) Execute(string folder, Preview? preview)
+    private Preview? PreviewBy(Func<Preview> rehearse)
     {
-        var expectedSeconds = preview is { IsClosedLoop: false } ? preview.Seconds : (double?)null;
-        using var rig = OpenRig.Open(file, devices, terminal.Tell, terminal.Interrupted);
-        preview?.RequireOf(rig.Pipeline.Source, file.Path);
-        DiskSpace.Require(folder, rig.Pipeline.Source.Layout, expectedSeconds);
+        // A script may write files or ask questions, so it runs only once.
+        if (what.Protocol is Script)
+            return null;
+
+        var preview = rehearse();
+        foreach (var warning in preview.Warnings)
+            TellOnce(warning);
+        return preview;
+    }
+
+    private OpenRig OpenFor(LiveDay? day)
+    {
+        if (day is null)
+            return OpenRig.Open(file, devices, terminal.Tell, terminal.Interrupted);
+        return OpenRig.Open(file.AsLeftBy(day), devices.AsLeftBy(day), terminal.Tell, terminal.Interrupted);
+    }
+
+    private (RunEnded End, Exception? Error) Execute(string folder, Preview? preview, LiveDay? day)
+    {
+        using var rig = OpenFor(day);
         rig.Pipeline.Analysis.Amplifiers.AskOperator = terminal.Confirm;
         rig.Pipeline.Logged += TellIfNote;
+        if (day is not null)
+        {
+            day.Attach(rig.Pipeline);
+            preview = PreviewBy(() => Preview.Of(what.Protocol, rig.Pipeline, day.Experiment, visit: _ => true));
+        }
 
-        using var writer = rig.StartRecording(folder, what, devices.Seed, Specimen);
+        var expectedSeconds = preview is { IsClosedLoop: false } ? preview.Seconds : (double?)null;
+        preview?.RequireOf(rig.Pipeline.Source, file.Path);
+        DiskSpace.Require(folder, rig.Pipeline.Source.Layout, expectedSeconds);
+
+        if (Group is not null)
+            day?.Cells.StartGroup(Group);
         using var run = new Run(rig.Pipeline, devices.Seed) { HangLimit = HangLimit };
         using var stopOnInterrupt = terminal.Interrupted.Register(run.Stop);
-        var end = run.Execute(what.Protocol, writer, tick: () => ShowProgress(rig, run, expectedSeconds));
 
-        // The devices are made safe first, since ending the recording may wait for the disk.
-        rig.Dispose();
-        rig.WriteTruth(folder);
+        RunEnded end;
+        using (var writer = rig.StartRecording(folder, what, devices.Seed, day?.Cells.Present.Labels ?? Specimen))
+        {
+            day?.Begin(run, what.Protocol.Name, writer);
+            end = run.Execute(what.Protocol, writer, tick: () => ShowProgress(rig, run, expectedSeconds));
+
+            // The devices are made safe first, since ending the recording may wait for the disk.
+            rig.Dispose();
+            rig.WriteTruth(folder);
+        }
+        day?.End(end);
         return (end, run.Error);
     }
 

@@ -27,9 +27,24 @@ internal sealed class RunCommand(Terminal terminal)
     private readonly Option<string> cell = Label("cell");
 
     private readonly Option<string> output = Options.Out(
-        "A new folder for the recording; by default one in the lab's recordings/.",
+        "A new folder for the recording; by default one in the day, or else in the lab's recordings/.",
         required: false
     );
+
+    private readonly Option<string> day = new("--day")
+    {
+        Description = "A day's folder. The run goes into it, and continues its cell with all that is known of that.",
+    };
+
+    private readonly Option<bool> newCell = new("--new-cell")
+    {
+        Description = "Starts the day's next cell. A --cell label that the day does not have does so too.",
+    };
+
+    private readonly Option<string> group = new("--group")
+    {
+        Description = "The group of the run's trials, such as control or drug. A day's cell stays in it.",
+    };
 
     private readonly Option<bool> realTime = new("--realtime")
     {
@@ -48,10 +63,10 @@ internal sealed class RunCommand(Terminal terminal)
     private static Option<string> Label(string name) =>
         new($"--{name}") { Description = $"The {name}, as stored with the recording." };
 
-    private static string NewFolderFor(Procedure procedure, LabFolder lab)
+    private static string NewFolderFor(Procedure procedure, string parent)
     {
         var name = $"{DateTime.Now:yyyy-MM-dd-HHmmss}-{procedure.Protocol.Name}";
-        return OutputFile.FirstFree(Path.Combine(lab.Root, "recordings", name));
+        return OutputFile.FirstFree(Path.Combine(parent, name));
     }
 
     private Command Declare()
@@ -72,6 +87,9 @@ internal sealed class RunCommand(Terminal terminal)
             species,
             preparation,
             cell,
+            day,
+            newCell,
+            group,
             json,
         };
         command.SetAction(Execute);
@@ -107,11 +125,30 @@ internal sealed class RunCommand(Terminal terminal)
         var run = new RecordedRun(file, procedure, devices, terminal)
         {
             Specimen = specimen,
+            Day = DayOf(line, specimen),
+            Group = line.GetValue(group),
             HangLimit = hangLimitSeconds.Seconds(),
         };
-        var folder = line.GetValue(output) ?? NewFolderFor(procedure, file.Lab);
+        var parent = line.GetValue(day) ?? Path.Combine(file.Lab.Root, "recordings");
+        var folder = line.GetValue(output) ?? NewFolderFor(procedure, parent);
         var (status, recording) = run.Record(folder);
         InfoCommand.Print(recording, line.GetValue(json), terminal);
         return status;
+    }
+
+    private DayChoice? DayOf(ParseResult line, Specimen labels)
+    {
+        if (line.GetValue(day) is not { } dayFolder)
+        {
+            if (line.GetValue(newCell))
+                throw new InputException(newCell.Name, "it starts the next cell of a day, so name one with --day");
+            return null;
+        }
+
+        static string Full(string folder) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
+
+        if (line.GetValue(output) is { } runFolder && Path.GetDirectoryName(Full(runFolder)) != Full(dayFolder))
+            throw new InputException(output.Name, $"a day's run must be directly inside its folder, {dayFolder}");
+        return new DayChoice(dayFolder, labels, line.GetValue(newCell));
     }
 }

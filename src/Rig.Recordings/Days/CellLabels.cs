@@ -46,7 +46,7 @@ public static partial class CellLabels
     {
         var number = LastNumber().Match(label);
         if (!number.Success)
-            return $"{label} 2".Trim();
+            return $"{label} 2";
 
         var nextNumber = $"{long.Parse(number.Value) + 1}".PadLeft(number.Length, '0');
         return label[..number.Index] + nextNumber + label[(number.Index + number.Length)..];

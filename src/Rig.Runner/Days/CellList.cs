@@ -49,7 +49,7 @@ internal sealed class CellList(DayJournal journal, Action<string, string, string
     /// <summary>The labels of a new cell in the same preparation as another.</summary>
     /// <param name="last">The labels of the other cell.</param>
     /// <param name="label">The new cell's own label; by default, the next that is free.</param>
-    /// <param name="except">A cell whose label may be taken again.</param>
+    /// <param name="except">A cell that was never used, and whose label may be taken again.</param>
     /// <exception cref="InputException">The day already has a cell with that label.</exception>
     public Specimen LabelsAfter(Specimen last, string? label, int? except = null)
     {
@@ -60,8 +60,9 @@ internal sealed class CellList(DayJournal journal, Action<string, string, string
             return asked;
         }
 
-        var next = last with { Cell = CellLabels.After(last.Cell) };
-        while (Find(next) is not null)
+        // Whichever cell has the last label keeps it, unless that cell is excepted. A first cell is number 1.
+        var next = last.Cell.Length > 0 ? last : last with { Cell = except is null ? "2" : "1" };
+        while (Find(next, except) is not null)
             next = next with { Cell = CellLabels.After(next.Cell) };
         return next;
     }

@@ -28,17 +28,25 @@ public sealed class DayCells
     public CellState Present => journal.State.Cell!;
 
     /// <summary>Starts a new cell or placement in the same preparation, about which nothing is known.</summary>
-    /// <param name="label">By default the present label with its number raised by one.</param>
+    /// <param name="label">
+    /// By default the present label with its number raised by one, or the same if it has not been used.
+    /// </param>
     /// <exception cref="InputException">The preparation has a cell with that label.</exception>
     /// <exception cref="InvalidOperationException">A run is under way.</exception>
-    public void New(string? label = null)
+    public void New(string? label = null) => NewIn(Present.Labels, label);
+
+    /// <summary>Starts a new cell or placement in any preparation.</summary>
+    /// <param name="preparation">Its animal, species and preparation, and the label of the cell before it.</param>
+    /// <param name="label">By default that label with its number raised by one.</param>
+    /// <inheritdoc cref="New" path="/exception"/>
+    public void NewIn(Specimen preparation, string? label = null)
     {
-        RequireText(label ?? "");
+        RequireTexts(preparation with { Cell = label ?? "" });
         lock (day.Gate)
         {
             day.RequireIdle("A new cell can be started");
             var unusedCell = Present.IsUsed ? (int?)null : Present.Number;
-            day.Enter(AddNext(list.LabelsAfter(Present.Labels, label, unusedCell)));
+            day.Enter(AddNext(list.LabelsAfter(preparation, label, unusedCell)));
         }
     }
 

@@ -12,9 +12,9 @@ namespace Rig.Experiments.Days;
 /// </summary>
 /// <remarks>
 /// <para>
-/// Open the day, open the rig as <see cref="RigAsLeft"/> says, and <see cref="Attach"/> it. Then put
-/// <see cref="Begin"/> before each run and <see cref="End"/> after it. A rig that has failed is closed, opened again
-/// and attached again.
+/// Open the day, open the rig with the light and the amplifier modes in its <see cref="State"/>, and
+/// <see cref="Attach"/> it. Then put <see cref="Begin"/> before each run and <see cref="End"/> after it. A rig that has
+/// failed is closed, opened again and attached again.
 /// </para>
 /// <para>
 /// The journal is the only way from one cell to another, and from one process to the next. So going back to a cell,

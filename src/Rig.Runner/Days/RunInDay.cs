@@ -21,7 +21,7 @@ internal sealed class RunInDay(string what, Pipeline pipeline, RecordingWriter? 
     private readonly SortedDictionary<(int Step, int Unit), FitRecord> sealTests = [];
 
     /// <summary>The name of its plan, script or protocol.</summary>
-    public string What => what;
+    public string What { get; } = what;
 
     /// <summary>The name of its recording's folder; null if it is only shown.</summary>
     public string? Name { get; } =

@@ -35,7 +35,7 @@ internal sealed class UnitKeeper : IDisposable
     /// <exception cref="InputException">Its units cannot be used on this rig. Nothing has changed.</exception>
     public void Enter(CellState cell, bool isFirst)
     {
-        var units = cell.Runs.Count > 0 || cell.Changes.Count > 0 ? journal.ReadUnits(cell.Number) : null;
+        var units = isFirst || cell.IsUsed ? journal.ReadUnits(cell.Number) : null;
         var hasLostUnits = units is null && pipeline.Description.Detection.Sort && HasUnitIds(cell);
         if (hasLostUnits)
             throw new InputException(journal.Files.Cell(cell.Number), "the file of its units is missing");
