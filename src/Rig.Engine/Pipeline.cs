@@ -246,6 +246,19 @@ public sealed class Pipeline : IDisposable
         Stage.StopThrough(Volatile.Read(ref lastEpoch));
     }
 
+    /// <summary>The next trial of an epoch, or null until it is complete. Hold the analysis's lock.</summary>
+    /// <param name="epoch">The epoch.</param>
+    /// <param name="frames">The length of the trial.</param>
+    /// <param name="staysInMemory">It keeps its samples for good, and never reads them back from the recording.</param>
+    internal Trial? TryTake(EpochProgress epoch, int frames, bool staysInMemory)
+    {
+        var writer = recorder.Current?.Writer;
+        Analysis.Epochs.SaveTo(staysInMemory ? null : writer);
+        var trial = Analysis.Epochs.TryTake(epoch, frames);
+        Analysis.Epochs.SaveTo(writer);
+        return trial;
+    }
+
     /// <summary>Starts to save samples and records; null saves nothing.</summary>
     internal void Attach(RecordingWriter? writer)
     {

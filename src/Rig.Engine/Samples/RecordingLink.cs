@@ -33,6 +33,9 @@ internal sealed class RecordingLink
         this.endRun = endRun;
     }
 
+    /// <summary>The recording.</summary>
+    public RecordingWriter Writer => writer;
+
     /// <summary>Why the run cannot go on with this recording; null while all is well.</summary>
     public IOException? Fault => Volatile.Read(ref fault);
 

@@ -6,6 +6,7 @@ using Rig.Recordings.Log;
 using Rig.Stimuli.Calibration;
 using Rig.Stimuli.Images;
 using Rig.Stimuli.Rendering;
+using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Running;
 
@@ -16,6 +17,12 @@ namespace Rig.Experiments.Running;
 /// </remarks>
 internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, CancellationToken stop) : IPlayer
 {
+    private readonly SharedValues<Scene> scenes = new();
+    private readonly SharedValues<LightLevel> lights = new();
+
+    /// <summary>Says whether the step is a search, which goes back over its trials for each choice.</summary>
+    public Func<bool> IsSearching { get; set; } = () => false;
+
     /// <inheritdoc/>
     public Screen Screen => pipeline.Screen;
 
@@ -41,8 +48,14 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
         foreach (var image in images.Values)
             pipeline.Store(image);
 
+        var shared = epoch with
+        {
+            Scene = scenes.Share(epoch.Scene),
+            Light = epoch.Light is { } light ? lights.Share(light) : null,
+        };
+
         // The id comes before the check. A stop is then either seen here, or covers this id on the stage.
-        var numbered = epoch with { Epoch = pipeline.NumberEpoch() };
+        var numbered = shared with { Epoch = pipeline.NumberEpoch() };
         ThrowIfOver();
         pipeline.Log(numbered);
 
@@ -54,8 +67,12 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
     }
 
     /// <inheritdoc/>
-    public Task<Trial> Take(EpochProgress epoch, int frames) =>
-        Until(() => pipeline.Analysis.Epochs.TryTake(epoch, frames));
+    public Task<Trial> Take(EpochProgress epoch, int frames)
+    {
+        // Old trials read their samples back from the disk, which a search on a patched cell must never wait for.
+        var staysInMemory = IsSearching() && Amplifiers.States.Count > 0;
+        return Until(() => pipeline.TryTake(epoch, frames, staysInMemory));
+    }
 
     /// <summary>Polls under the analysis's lock as time passes, until there is a result or the run is over.</summary>
     public Task<T> Until<T>(Func<T?> poll)

@@ -40,6 +40,7 @@ public sealed class Run : IDisposable
         loop = new ProtocolLoop(PassTimeUntil);
         player = new LivePlayer(pipeline, loop, stop.Token);
         Experiment = new Experiment(player, seed);
+        player.IsSearching = () => Experiment.IsSearching;
     }
 
     /// <summary>The usual <see cref="HangLimit"/>: one minute.</summary>
