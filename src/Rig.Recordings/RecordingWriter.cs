@@ -23,12 +23,9 @@ public sealed class RecordingWriter : IDisposable
     /// <summary>The records and images that may wait for the disk, which is some forty large photographs.</summary>
     private const double MostWaitingBytes = 256e6;
 
-    /// <summary>Anything larger would keep the samples and spikes behind it from the disk for too long.</summary>
-    private const long LargestQueuedImageBytes = 32_000_000;
-
     private readonly SourceLayout source;
     private readonly LogWriter log;
-    private readonly HashSet<string> storedImageHashes = [];
+    private readonly ImageStore images;
 
     // The lock guards the raw writer and whether it is closed.
     private readonly Lock rawLock = new();
@@ -55,6 +52,7 @@ public sealed class RecordingWriter : IDisposable
 
         // The log comes first: if two processes race for one folder, only one of them can create it.
         log = new LogWriter(Files, metadata);
+        images = new ImageStore(Files, log);
         try
         {
             JsonFile.Write(Files.Metadata, metadata);
@@ -142,12 +140,11 @@ public sealed class RecordingWriter : IDisposable
     /// </returns>
     public Func<int, short[]>? ReaderOf(long firstSample, int count)
     {
-        var readable = raw.Readable;
-        if (readable is null || firstSample < readable.First || firstSample + count > readable.End)
+        if (!raw.Holds(firstSample, firstSample + count))
             return null;
 
         var reader = new RawReader(Files, source.Channels.Count);
-        var firstRow = firstSample - readable.First;
+        var firstRow = firstSample - raw.FirstSample;
         return channel =>
         {
             var samples = new short[count];
@@ -169,28 +166,7 @@ public sealed class RecordingWriter : IDisposable
     /// that is appended later. Only for a movie of more than 32 MB does the call wait for the disk.
     /// </summary>
     /// <exception cref="IOException">The disk is full or has failed.</exception>
-    public void Store(LinearImage image)
-    {
-        var isNew = storedImageHashes.Add(image.Hash);
-        if (!isNew)
-            return;
-
-        var path = Files.Image(image.Hash);
-        var bytes = (long)sizeof(float) * image.Width * image.Height * image.Frames;
-        if (bytes <= LargestQueuedImageBytes)
-        {
-            log.PostFile(() => image.Save(path), bytes);
-            return;
-        }
-        try
-        {
-            image.Save(path);
-        }
-        catch (InputException error)
-        {
-            throw new IOException(error.Message, error);
-        }
-    }
+    public void Store(LinearImage image) => images.Store(image);
 
     /// <summary>Keeps the text of a rig file, plan or script with the recording.</summary>
     /// <param name="path">The original file. The copy takes its name, or a free one like it if that is taken.</param>

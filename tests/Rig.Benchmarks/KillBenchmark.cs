@@ -21,7 +21,12 @@ internal static class KillBenchmark
                 return KilledRun.Of(folder, seconds);
             })
             .ToList();
-        Table.Head("Kills recovered", "Most samples lost (s)", "Most frame times lost (s)");
-        Table.Row(runs.Count, $"{runs.Max(run => run.SamplesLostS):0.00}", $"{runs.Max(run => run.FramesLostS):0.00}");
+        Table.Head("Kills recovered", "Most samples lost (s)", "Most spikes lost (s)", "Most frame times lost (s)");
+        Table.Row(
+            runs.Count,
+            $"{runs.Max(run => run.SamplesLostS):0.00}",
+            $"{runs.Max(run => run.SpikesLostS):0.00}",
+            $"{runs.Max(run => run.FramesLostS):0.00}"
+        );
     }
 }

@@ -34,7 +34,14 @@ internal sealed class Recorder(SampleThreads? threads, Action<LogRecord> log, Ac
     {
         lastFault = null;
         var diskWatch = new DiskWatch(isRealTime: threads is not null, log);
-        link = writer is null ? null : new RecordingLink(writer, startSample, diskWatch, endRun);
+        link = writer is null ? null : new RecordingLink(writer, startSample, diskWatch, EndRunIfStillOn);
+
+        // A write that was stuck may fail only when the next run has begun, which it must not end.
+        void EndRunIfStillOn(IOException fault)
+        {
+            if (link?.Writer == writer)
+                endRun(fault);
+        }
     }
 
     /// <summary>Writes a block of samples, if it belongs to a recording.</summary>

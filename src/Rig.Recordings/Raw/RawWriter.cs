@@ -8,8 +8,8 @@ namespace Rig.Recordings.Raw;
 /// <summary>Writes samples and their times in the Open Ephys binary layout, version 0.6.</summary>
 /// <remarks>
 /// Other programs take a sample's place in the file as its time. Where the device lost samples, the writer therefore
-/// repeats the last good row, so that the file has no gap. It is not thread-safe, except that any thread may read
-/// <see cref="Readable"/>.
+/// repeats the last good row, so that the file has no gap. It is not thread-safe, except that any thread may call
+/// <see cref="Holds"/>.
 /// </remarks>
 internal sealed class RawWriter : IDisposable
 {
@@ -20,7 +20,7 @@ internal sealed class RawWriter : IDisposable
     private readonly SampleTimesWriter times;
     private readonly short[] lastRow;
     private readonly double mostHeldSamples;
-    private long handedOverSample;
+    private long handedOverSample = long.MinValue;
 
     // The index that follows the last sample written; null before the first block.
     private long? nextSample;
@@ -46,8 +46,12 @@ internal sealed class RawWriter : IDisposable
     /// <summary>The handle of the samples' file, with which another thread can force the file to disk.</summary>
     public SafeFileHandle FileHandle => samples.SafeFileHandle;
 
-    /// <summary>The samples that a reader would now find in the file, or null before the first block.</summary>
-    public SampleRange? Readable { get; private set; }
+    /// <summary>The index of the sample in the file's first row, once there is one.</summary>
+    public long FirstSample { get; private set; }
+
+    /// <summary>Whether a reader would now find the samples from one index up to another in the file.</summary>
+    public bool Holds(long fromSample, long toSample) =>
+        toSample <= Volatile.Read(ref handedOverSample) && fromSample >= FirstSample;
 
     /// <summary>Appends a block, and returns how many samples were missing before it.</summary>
     public long Write(SampleBlock block)
@@ -61,33 +65,27 @@ internal sealed class RawWriter : IDisposable
         samples.Write(MemoryMarshal.AsBytes(block.Samples));
         block.Samples[^lastRow.Length..].CopyTo(lastRow);
         times.Append(expectedSample, block.EndSample);
+        nextSample = block.EndSample;
 
         if (isFirstBlock)
         {
+            FirstSample = block.FirstSample;
             Flush();
-            Readable = new SampleRange(block.FirstSample, block.EndSample);
             // The first sample's index is the one thing that cannot be worked out again after a crash.
             times.FlushNumbersToDisk();
         }
 
         // A source with few channels and a low rate would take seconds to fill the stream's buffer.
         if (block.EndSample - handedOverSample >= mostHeldSamples)
-        {
-            samples.Flush();
-            handedOverSample = block.EndSample;
-        }
-
-        nextSample = block.EndSample;
+            HandOverSamples();
         return lostSamples;
     }
 
     /// <summary>Hands everything written so far to the operating system, without waiting for the disk.</summary>
     public void Flush()
     {
-        samples.Flush();
+        HandOverSamples();
         times.Flush(toDisk: false);
-        if (Readable is not null && nextSample is { } endSample)
-            Readable = Readable with { End = endSample };
     }
 
     /// <summary>Forces the samples to disk, and closes the files even if that fails.</summary>
@@ -100,6 +98,10 @@ internal sealed class RawWriter : IDisposable
         }
     }
 
-    /// <summary>The sample indices from <paramref name="First"/> up to but excluding <paramref name="End"/>.</summary>
-    internal sealed record SampleRange(long First, long End);
+    private void HandOverSamples()
+    {
+        samples.Flush();
+        if (nextSample is { } endSample)
+            Volatile.Write(ref handedOverSample, endSample);
+    }
 }

@@ -22,6 +22,8 @@ public sealed class Run : IDisposable
     /// <summary>How long a protocol has to end by itself after a stop or a fault.</summary>
     private static readonly TimeSpan StopGrace = TimeSpan.FromSeconds(2);
 
+    private static readonly TimeSpan FirstSamplesDue = TimeSpan.FromSeconds(10);
+
     private readonly Pipeline pipeline;
     private readonly CancellationTokenSource stop = new();
     private readonly ClockThread clock = new();
@@ -195,7 +197,7 @@ public sealed class Run : IDisposable
     /// <summary>Shows the background until samples flow and the photodiode has locked on to the frame marker.</summary>
     private async Task LeadIn()
     {
-        await player.Until(() => pipeline.Analysis.Sample > 0);
+        await AwaitSamples();
         if (!pipeline.Stage.Info.Vsync)
             Experiment.Warn("The display has no working vsync, so frames are paced by a timer and may tear.");
         if (pipeline.Analysis.Photodiode is not { } photodiode)
@@ -214,6 +216,19 @@ public sealed class Run : IDisposable
                     + "unverified frame times."
             );
         }
+    }
+
+    /// <summary>A source may be waiting for a trigger, so it is no fault if none come, but it must be said.</summary>
+    private async Task AwaitSamples()
+    {
+        var waited = Stopwatch.StartNew();
+        bool IsOverdue() => pipeline.Source.IsRealTime && waited.Elapsed > FirstSamplesDue;
+        await player.Until(() => pipeline.Analysis.Sample > 0 || IsOverdue());
+        if (pipeline.Analysis.Sample > 0)
+            return;
+
+        Experiment.Warn("The acquisition device has sent no samples yet. The run starts when it does.");
+        await player.Until(() => pipeline.Analysis.Sample > 0);
     }
 
     private async Task AwaitUnits()

@@ -16,18 +16,16 @@ public sealed class KeptTrialTests : IDisposable
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows cannot move a file that is being written.");
         var samples = new Rig.Recordings.RecordingLayout(folder["run"]).Samples;
 
-        // Two channels at 100 kHz fill the 8 MB that trials keep in memory in 21 s. The pause is for the disk's flush.
+        // Two channels at 50 kHz fill the 8 MB that trials keep in memory in 42 s.
         var rig = SmallPatchRig.Write(folder, "voltage-clamp", umPerPx: 12);
-        File.WriteAllText(rig, File.ReadAllText(rig).Replace("sample_rate_hz = 10000", "sample_rate_hz = 100000"));
+        File.WriteAllText(rig, File.ReadAllText(rig).Replace("sample_rate_hz = 10000", "sample_rate_hz = 50000"));
         var script = folder.Write(
             "old.csx",
             $$"""
             {{start}}
             var first = await rig.Wait(100.Ms());
             var current = first.Electrode().Values;
-            await rig.Wait(1.Seconds());
-            System.Threading.Thread.Sleep(2000);
-            await rig.Wait(23.Seconds());
+            await rig.Wait(45.Seconds());
             System.IO.File.Move(@"{{samples}}", @"{{samples}}.away");
             try
             {

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Rig.Core.Files;
 using Rig.Recordings;
 using Rig.Recordings.Log;
+using Rig.Signals.Detection;
 
 namespace Rig.Tests.Support;
 
@@ -13,6 +14,9 @@ internal sealed record KilledRun(string Folder, double SamplesLostS, double Fram
 {
     private const double RateHz = 10_000;
     private const double BytesPerS = 2 * sizeof(short) * RateHz;
+
+    /// <summary>Counted from the first spike that the log lacks, or else from the end of the samples.</summary>
+    public double SpikesLostS { get; private init; }
 
     public static KilledRun Of(TempFolder folder, double afterSeconds)
     {
@@ -44,6 +48,18 @@ internal sealed record KilledRun(string Folder, double SamplesLostS, double Fram
         var framesLostS = recording.All<EpochQueued>().FirstOrDefault() is not { } first
             ? 0
             : ranSeconds - (recording.Frames.Select(frame => frame.OnsetSample).Append(first.Sample).Max() / RateHz);
-        return new(files.Folder, ranSeconds - (recording.SampleCount / RateHz), framesLostS);
+        return new(files.Folder, ranSeconds - (recording.SampleCount / RateHz), framesLostS)
+        {
+            SpikesLostS = ranSeconds - (FirstUnloggedSpike(recording) / RateHz),
+        };
+    }
+
+    /// <summary>Finds the spikes again in the samples. With none missing from the log, it gives their end.</summary>
+    private static long FirstUnloggedSpike(Recording recording)
+    {
+        var lastLogged = recording.ReadSpikes().Select(spike => spike.Sample).LastOrDefault(-1);
+        var trace = Array.ConvertAll(recording.ReadChannel(0, 0, recording.SampleCount), steps => (float)steps);
+        var found = new PatchSpikeDetector(RateHz).Process(trace, firstSample: 0).ToArray();
+        return found.Select(spike => spike.Sample).FirstOrDefault(at => at > lastLogged, recording.SampleCount);
     }
 }

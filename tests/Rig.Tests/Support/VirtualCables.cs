@@ -5,11 +5,12 @@ internal sealed class VirtualCables(TempFolder folder)
 {
     private const string FileName = "unplugged.txt";
 
-    public string Setting => $"unplug_file = '{folder[FileName]}'";
+    public string Path => folder[FileName];
+
+    public string Setting => $"unplug_file = '{Path}'";
 
     /// <param name="device"><c>source</c>, <c>photodiode</c> or <c>stage</c>.</param>
-    public void Unplug(string device) =>
-        File.Move(folder.Write($"{FileName}.new", device), folder[FileName], overwrite: true);
+    public void Unplug(string device) => File.Move(folder.Write($"{FileName}.new", device), Path, overwrite: true);
 
-    public void PlugIn() => File.Delete(folder[FileName]);
+    public void PlugIn() => File.Delete(Path);
 }
