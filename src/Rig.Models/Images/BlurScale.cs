@@ -17,7 +17,7 @@ public sealed record BlurScale(
     Estimate ScaleUm,
     IReadOnlyList<(double ScaleUm, double R2)> Curve,
     Func<double, double> Logistic
-)
+) : IHasStoredForm
 {
     private const int FewestScales = 3;
     private const double LeastReliabilityR2 = 0.1;
@@ -29,6 +29,16 @@ public sealed record BlurScale(
 
     // The fit may put the midpoint beyond the largest blur, by up to this factor, so that such a case is recognised.
     private const double FarthestMidpointFactor = 2;
+
+    /// <summary>The fitted R² as a function of the scale in µm.</summary>
+    public Func<double, double> Logistic
+    {
+        get => field ?? LogisticModel!.ResponseTo;
+        init;
+    } = Logistic;
+
+    /// <summary>The numbers behind <see cref="Logistic"/>, which unlike a function can be stored.</summary>
+    private ImageModel? LogisticModel { get; init; }
 
     /// <summary>Finds the scale from the responses to one set of images, sharp and blurred.</summary>
     /// <param name="sharp">For each sharp image, its responses in the order of the trials.</param>
@@ -90,9 +100,15 @@ public sealed record BlurScale(
         var measured = R2ByScale(ImageSetStatistics.AllImages(sharp.Count));
         var parameters = ImageModel.WithoutErrors(FitLogistic(scalesUm, measured, cancellation));
         var logistic = ImageModel.Ln(ImageOutput.BiLogistic, parameters);
-        var result = new BlurScale(scaleUm, [.. scalesUm.Zip(measured)], logistic.ResponseTo);
+        var result = new BlurScale(scaleUm, [.. scalesUm.Zip(measured)], logistic.ResponseTo)
+        {
+            LogisticModel = logistic,
+        };
         return Fit.Good(result, $"{sharp.Count} images at {scalesUm.Length} scales");
     }
+
+    /// <summary>A copy that works out its curve from numbers alone.</summary>
+    public object ToStoredForm() => LogisticModel is null ? this : this with { Logistic = null! };
 
     /// <summary>Fits a falling logistic curve, and returns it as the parameters of a bi-logistic output.</summary>
     /// <remarks>

@@ -127,7 +127,12 @@ public sealed class StoredFitTests : IDisposable
 
         var value = RuntimeHelpers.GetUninitializedObject(type);
         foreach (var field in FieldsOf(type))
-            field.SetValue(value, Filled(field.FieldType, random));
+        {
+            if (field.FieldType == typeof(Func<double, double>))
+                field.SetValue(value, (Func<double, double>)Math.Sqrt);
+            else
+                field.SetValue(value, Filled(field.FieldType, random));
+        }
         return value;
     }
 
