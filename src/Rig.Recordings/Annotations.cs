@@ -11,6 +11,10 @@ namespace Rig.Recordings;
 /// </remarks>
 public sealed partial class Annotations
 {
+    /// <summary>The subject of the group with which a recording starts.</summary>
+    public const string GroupSubject = "group";
+
+    private const string EpochPrefix = "epoch ";
     private const int MaxTextLength = 4000;
     private const string GroupFromPrefix = "group from ";
 
@@ -78,6 +82,16 @@ public sealed partial class Annotations
         return new Annotation(subject, text, DateTime.UtcNow);
     }
 
+    /// <summary>Makes the annotation that starts a group at an epoch. It stores nothing.</summary>
+    public static Annotation MakeGroupStart(int epoch, string group) => Make($"{GroupFromPrefix}{epoch}", group);
+
+    /// <summary>The epoch at which an annotation starts a group; null if it is about something else.</summary>
+    public static int? GroupStartOf(Annotation annotation) => NumberAfter(GroupFromPrefix, annotation.Subject);
+
+    /// <summary>The epoch that an annotation keeps or rejects; null if it is about something else.</summary>
+    public static (int Epoch, bool IsRejected)? JudgementOf(Annotation annotation) =>
+        NumberAfter(EpochPrefix, annotation.Subject) is { } epoch ? (epoch, annotation.Text == "reject") : null;
+
     /// <summary>
     /// Adds an annotation to the log of a recording that is no longer being written. During a run, use
     /// <see cref="RecordingWriter.Append"/>.
@@ -99,15 +113,11 @@ public sealed partial class Annotations
     /// </summary>
     public string GroupOf(int epoch)
     {
-        var group = Label("group");
+        var group = Label(GroupSubject);
         var groupStart = int.MinValue;
         foreach (var (subject, text) in textBySubject)
         {
-            if (!subject.StartsWith(GroupFromPrefix, StringComparison.Ordinal))
-                continue;
-
-            var start = int.Parse(subject[GroupFromPrefix.Length..]);
-            if (start > groupStart && start <= epoch)
+            if (NumberAfter(GroupFromPrefix, subject) is { } start && start > groupStart && start <= epoch)
             {
                 group = text;
                 groupStart = start;
@@ -117,7 +127,14 @@ public sealed partial class Annotations
     }
 
     /// <summary>Returns whether the operator's latest judgement of an epoch was to reject it.</summary>
-    public bool IsRejected(int epoch) => Label($"epoch {epoch}") == "reject";
+    public bool IsRejected(int epoch) => Label($"{EpochPrefix}{epoch}") == "reject";
+
+    private static int? NumberAfter(string prefix, string subject)
+    {
+        if (!subject.StartsWith(prefix, StringComparison.Ordinal))
+            return null;
+        return int.TryParse(subject.AsSpan(prefix.Length), out var number) ? number : null;
+    }
 
     // Nine digits always fit in an int.
     [GeneratedRegex(@"\A(note|(note|epoch|group from) [0-9]{1,9})\z")]

@@ -149,6 +149,9 @@ internal sealed class EpochTracker(
     /// <summary>Whether any samples were lost from one up to another.</summary>
     public bool HasGapBetween(long fromSample, long toSample) => gaps.Within(fromSample, toSample).Count > 0;
 
+    /// <summary>The gaps that reach into the time from one sample up to another.</summary>
+    public List<LostStretch> GapsBetween(double fromSample, double toSample) => gaps.Within(fromSample, toSample);
+
     /// <summary>A copy of the spikes from this sample on, as far as they have been kept.</summary>
     public List<Spike> SpikesSince(double sample) => spikes[FirstSpikeAtOrAfter(sample)..];
 
@@ -176,7 +179,7 @@ internal sealed class EpochTracker(
         if (isPatchRig && epoch.TakenFrames <= epoch.Epoch.OnsetFrame)
             epoch.Baseline = inputs.Copy(trial.OnsetSample - BaselineSamples, trial.OnsetSample);
         trial.Baseline = epoch.Baseline;
-        trial.FindGaps(gaps, isPatchRig);
+        trial.FindGaps(gaps);
         return trial;
     }
 
@@ -226,22 +229,12 @@ internal sealed class EpochTracker(
         epoch.TimingFault |= Spoils(epoch.Epoch, refresh);
     }
 
-    /// <summary>Whether a refresh spoils its epoch. One that is late during the background changes no light.</summary>
+    /// <summary>Whether a refresh changed its epoch's light, or may have without the photodiode seeing it.</summary>
     private bool Spoils(EpochQueued epoch, in ShownFrame refresh)
     {
-        // The stimulus may start or end within a refresh, which is then judged as if it did so at that edge.
-        var nearestInStimulus = Math.Clamp(refresh.Frame, epoch.OnsetFrame, epoch.OnsetFrame + epoch.StimulusFrames);
-        var reach = framesPerRefresh - 1;
-        var judgedFrame = Math.Clamp(nearestInStimulus, refresh.Frame - reach, refresh.Frame + reach);
-        var framesSinceOnset = judgedFrame - epoch.OnsetFrame;
-
-        // A late frame prolongs the one before it, so the first frame may be late and the one after the last may not.
-        var followsStimulusFrame = framesSinceOnset > 0 && framesSinceOnset <= epoch.StimulusFrames;
-        if (followsStimulusFrame && refresh.Marks.HasFlag(FrameMarks.Late))
-            return true;
-
-        var isStimulusFrame = framesSinceOnset >= 0 && framesSinceOnset < epoch.StimulusFrames;
-        return isStimulusFrame && expectsPhotodiode && !refresh.Marks.HasFlag(FrameMarks.Verified);
+        var isUnseen = expectsPhotodiode && !refresh.Marks.HasFlag(FrameMarks.Verified);
+        return FrameFaults.ProlongsStimulus(epoch, refresh, framesPerRefresh)
+            || (isUnseen && FrameFaults.ShowsStimulus(epoch, refresh, framesPerRefresh));
     }
 
     private void End(EpochProgress epoch)

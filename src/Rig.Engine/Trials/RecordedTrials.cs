@@ -16,7 +16,11 @@ public static class RecordedTrials
     /// <summary>A trial for each epoch that was shown, in order.</summary>
     /// <param name="recording">The recording to cut.</param>
     /// <param name="spikes">In order of time; by default the recording's own.</param>
-    public static IEnumerable<Trial> Read(Recording recording, IEnumerable<Spike>? spikes = null)
+    public static IEnumerable<Trial> Read(Recording recording, IEnumerable<Spike>? spikes = null) =>
+        Read(recording, spikes, RunHistory.Of(recording));
+
+    /// <summary>The same, for a caller that has the recording's history already.</summary>
+    internal static IEnumerable<Trial> Read(Recording recording, IEnumerable<Spike>? spikes, RunHistory history)
     {
         var uncutEpochs = recording.All<EpochQueued>().ToDictionary(epoch => epoch.Epoch);
         var faultyEpochs = recording
@@ -32,7 +36,6 @@ public static class RecordedTrials
         var responseKinds = ResponseKindsByStep(recording);
         var sampleRateHz = recording.Metadata.Acquisition.SampleRateHz;
         var gaps = GapsOf(recording);
-        var isPatchRig = recording.Metadata.Acquisition.ElectrodePositions.Count == 0;
         using var train = new SpikeTrain(spikes ?? recording.ReadSpikes());
 
         // The very last frame has no end, so no trial can start with it.
@@ -56,12 +59,13 @@ public static class RecordedTrials
             )
             {
                 Inputs = InputsBetween(recording, fromSample, toSample),
-                Amplifiers = amplifierHistories.ConvertAll(history => StateAt(history, fromSample)),
+                Amplifiers = amplifierHistories.ConvertAll(states => StateAt(states, fromSample)),
+                HistorySource = () => history,
                 Kind = responseKinds.GetValueOrDefault(epoch.Step),
             };
             var baselineStart = trial.OnsetSample - (Trial.BaselineSeconds * sampleRateHz);
             trial.Baseline = InputsBetween(recording, baselineStart, trial.OnsetSample);
-            trial.FindGaps(gaps, isPatchRig);
+            trial.FindGaps(gaps);
             yield return trial;
         }
     }

@@ -1,6 +1,5 @@
 using Rig.Core;
 using Rig.Core.Devices;
-using Rig.Core.Rigs;
 using Rig.Core.Settings;
 using Rig.Experiments.Live;
 using Rig.Recordings.Log;
@@ -10,27 +9,16 @@ namespace Rig.Experiments;
 /// <summary>An epoch, or a stretch of one, with the response to it.</summary>
 /// <remarks>
 /// Times are in seconds from when the photodiode saw the stimulus start. A method that takes a unit speaks of the
-/// <see cref="Target"/> if it is given none.
+/// <see cref="Target"/> if it is given none. A trial knows its own <see cref="Group"/> and <see cref="Faults"/>, and
+/// follows the sorter's merges, so a unit's old id goes on working.
 /// </remarks>
-public sealed class Trial
+public sealed partial class Trial
 {
     /// <summary>Currents are measured from their mean over this long before the onset.</summary>
     internal const double BaselineSeconds = 0.1;
 
-    private const double ShortestBinSeconds = 1e-4;
-
-    /// <summary>
-    /// The display's clock is not the board's, so a last bin that lacks only this share still counts.
-    /// </summary>
-    private const double LastBinTolerance = 0.05;
-
-    /// <summary>Rounding to frames, or a skipped frame, may shorten a trial by this many frames.</summary>
-    private const int WindowToleranceFrames = 3;
-
     /// <summary>The sample at which each frame began, and then the one at which the last frame ended.</summary>
-    private readonly double[] frameSamples;
-    private readonly Lazy<Dictionary<int, double[]>> spikeTimesByUnit;
-    private List<(double From, double To)> gaps = [];
+    private double[] frameSamples;
 
     /// <summary>Cuts a trial.</summary>
     /// <param name="epoch">The epoch that it belongs to.</param>
@@ -51,7 +39,7 @@ public sealed class Trial
     )
     {
         Epoch = epoch;
-        Spikes = spikes;
+        sortedSpikes = spikes;
         SampleRateHz = sampleRateHz;
         TimingFault = timingFault;
         FirstFrame = refreshes.Count > 0 ? refreshes[0].Frame : 0;
@@ -64,7 +52,7 @@ public sealed class Trial
         // A skipped frame never appeared, and it is the photodiode that says so.
         const FrameMarks decidedByPhotodiode = FrameMarks.Verified | FrameMarks.Skipped;
         Verified = refreshes.Count > 0 && refreshes.All(refresh => (refresh.Marks & decidedByPhotodiode) != 0);
-        spikeTimesByUnit = new Lazy<Dictionary<int, double[]>>(GroupSpikeTimes);
+        faultyFrames = FrameFaults.Count(epoch, refreshes, framesPerRefresh);
     }
 
     /// <summary>What was shown: the scene, its timing and its conditions.</summary>
@@ -77,7 +65,7 @@ public sealed class Trial
     public int FrameCount => frameSamples.Length - 1;
 
     /// <summary>Time 0 on the sample clock. It may lie between two samples.</summary>
-    public double OnsetSample { get; }
+    public double OnsetSample { get; private set; }
 
     /// <summary>The sample index of the first value of each of its traces; 0 in a preview.</summary>
     public long FirstSample => Inputs?.FirstSample ?? 0;
@@ -86,19 +74,10 @@ public sealed class Trial
     public double SampleRateHz { get; }
 
     /// <summary>Every frame's time comes from the photodiode.</summary>
-    public bool Verified { get; }
+    public bool Verified { get; private set; }
 
     /// <summary>A frame of the stimulus was late, skipped or unseen, or samples were lost.</summary>
-    public bool TimingFault { get; }
-
-    /// <summary>
-    /// Samples were lost during it, or during the baseline of a patched cell. Its spike counts are then too low and its
-    /// traces are wrong, so it must not be fitted or steered by as it is.
-    /// </summary>
-    public bool HasGap => gaps.Count > 0;
-
-    /// <summary>The spikes of all units, in order of time.</summary>
-    public IReadOnlyList<Spike> Spikes { get; }
+    public bool TimingFault { get; private set; }
 
     /// <summary>The unit that methods speak of when none is named. If it is null, they pool all units.</summary>
     public int? Target { get; internal set; }
@@ -107,10 +86,10 @@ public sealed class Trial
     public IReadOnlyList<AmplifierState> Amplifiers { get; internal set; } = [];
 
     /// <summary>When the stretch starts; negative if there is time before the stimulus.</summary>
-    public double StartSeconds => SecondsAt(frameSamples[0]);
+    public double StartSeconds => SecondsAt(StartSample);
 
     /// <summary>When its last frame ends.</summary>
-    public double EndSeconds => SecondsAt(frameSamples[^1]);
+    public double EndSeconds => SecondsAt(EndSample);
 
     /// <summary>When the visuals go off, or the nearer end of a stretch that does not include that moment.</summary>
     public double StimulusEndSeconds
@@ -122,97 +101,29 @@ public sealed class Trial
         }
     }
 
-    /// <summary>"spikes" or "pC": what <see cref="Response"/> gives for the target.</summary>
-    public string ResponseUnit => ResponseUnitOf(unit: null);
-
     /// <summary>What the protocol asked for as the response.</summary>
     internal ResponseKind Kind { get; set; }
 
     /// <summary>The samples during the trial; null in a preview.</summary>
-    internal Inputs? Inputs { get; init; }
+    internal Inputs? Inputs { get; set; }
 
     /// <summary>The samples just before the onset, which may lie before the trial.</summary>
     internal Inputs? Baseline { get; set; }
 
+    /// <summary>The sample at which its first frame began.</summary>
+    internal double StartSample => frameSamples[0];
+
+    /// <summary>The sample at which its last frame ended.</summary>
+    internal double EndSample => frameSamples[^1];
+
     /// <summary>When a frame of the scene reached the retina. The frame after the last gives the end.</summary>
     public double FrameSeconds(int frame) => SecondsAt(frameSamples[frame - FirstFrame]);
-
-    /// <summary>Whether no samples were lost from one time up to another, in seconds.</summary>
-    public bool IsObserved(double fromSeconds, double toSeconds) =>
-        !gaps.Exists(gap => SecondsAt(gap.From) < toSeconds && SecondsAt(gap.To) > fromSeconds);
 
     /// <summary>A numeric condition, as given to <see cref="Stimuli.Visuals.Stimulus.Labelled"/>.</summary>
     /// <exception cref="ArgumentException">The trial has no such number.</exception>
     public double Condition(string key) =>
         Epoch.Conditions.GetValueOrDefault(key) as double?
         ?? throw new ArgumentException($"The trial has no numeric condition '{key}'.", nameof(key));
-
-    /// <summary>A unit's spike times in seconds, in order.</summary>
-    public IReadOnlyList<double> SpikeTimes(int? unit = null)
-    {
-        if ((unit ?? Target) is { } id)
-            return spikeTimesByUnit.Value.GetValueOrDefault(id, []);
-        return [.. Spikes.Select(spike => SecondsAt(spike.Sample))];
-    }
-
-    /// <summary>Counts a unit's spikes from one time up to another.</summary>
-    /// <exception cref="ArgumentException">The window reaches beyond the trial.</exception>
-    /// <exception cref="InvalidOperationException">The cell is in whole-cell voltage clamp.</exception>
-    public int SpikeCount(TimeSpan from, TimeSpan to, int? unit = null)
-    {
-        // No spikes are looked for in this mode, and a count of 0 would pass for a cell that does not respond.
-        if (AmplifierOf(unit)?.Mode == AmplifierMode.VoltageClamp)
-        {
-            throw new InvalidOperationException(
-                "A cell in voltage-clamp mode has no spikes to count. Use Response, which gives its charge in pC."
-            );
-        }
-
-        RequireWithin(from, to);
-        return SpikeTimes(unit).Count(time => time >= from.TotalSeconds && time < to.TotalSeconds);
-    }
-
-    /// <summary>Whether a unit's response is a current, not spikes.</summary>
-    public bool IsCharge(int? unit = null) =>
-        Kind == ResponseKind.Auto ? AmplifierOf(unit)?.Mode == AmplifierMode.VoltageClamp : Kind == ResponseKind.Charge;
-
-    /// <summary>"spikes" or "pC": what <see cref="Response"/> gives for this unit.</summary>
-    public string ResponseUnitOf(int? unit) => IsCharge(unit) ? "pC" : "spikes";
-
-    /// <summary>
-    /// The spike count in a window; or in voltage clamp the charge in pC beyond the baseline, with inward (excitatory)
-    /// current positive.
-    /// </summary>
-    /// <exception cref="ArgumentException">The window reaches beyond the trial.</exception>
-    public double Response(TimeSpan from, TimeSpan to, int? unit = null)
-    {
-        if (!IsCharge(unit))
-            return SpikeCount(from, to, unit);
-
-        RequireWithin(from, to);
-        var inwardSumPa = 0.0;
-        foreach (var currentPa in Evoked(unit).Between(from, to))
-            inwardSumPa -= currentPa;
-        return inwardSumPa / SampleRateHz;
-    }
-
-    /// <summary>
-    /// The response in each whole bin from the onset to the trial's end: spikes/s, or pA with inward current positive.
-    /// The first bin starts at the onset, or at the stretch's start if that is later.
-    /// </summary>
-    public double[] Course(double binSeconds, int? unit = null)
-    {
-        ArgumentOutOfRangeException.ThrowIfLessThan(binSeconds, ShortestBinSeconds);
-        var startSeconds = Math.Max(0, StartSeconds);
-        var binCount = (int)Math.Max(0, ((EndSeconds - startSeconds) / binSeconds) + LastBinTolerance);
-
-        var bins = new double[binCount];
-        if (IsCharge(unit))
-            FillWithInwardCurrent(bins, Evoked(unit), startSeconds, binSeconds);
-        else
-            FillWithRate(bins, SpikeTimes(unit), startSeconds, binSeconds);
-        return bins;
-    }
 
     /// <summary>What a patched cell's amplifier measured, in pA or mV. It is empty in a preview.</summary>
     /// <exception cref="ArgumentException">The unit has no amplifier.</exception>
@@ -236,19 +147,6 @@ public sealed class Trial
         return Inputs.AsRecorded(IndexOf(channel, Inputs.Layout), SecondsAt(Inputs.FirstSample));
     }
 
-    /// <summary>Takes note of the gaps that concern it.</summary>
-    /// <param name="known">All the gaps up to its end.</param>
-    /// <param name="hasAmplifiers">
-    /// Its currents would be measured from a baseline, which may lie before its start.
-    /// </param>
-    internal void FindGaps(GapList known, bool hasAmplifiers)
-    {
-        var fromSample = frameSamples[0];
-        if (hasAmplifiers && OnsetSample >= fromSample)
-            fromSample = Math.Min(fromSample, OnsetSample - (BaselineSeconds * SampleRateHz));
-        gaps = known.Within(fromSample, frameSamples[^1]);
-    }
-
     /// <summary>The frames within one refresh share it evenly.</summary>
     private static double[] FrameSamples(IReadOnlyList<ShownFrame> refreshes, int framesPerRefresh, int mostFrames)
     {
@@ -269,27 +167,6 @@ public sealed class Trial
         return samples;
     }
 
-    private static void FillWithInwardCurrent(double[] bins, Trace current, double startSeconds, double binSeconds)
-    {
-        for (var bin = 0; bin < bins.Length; bin++)
-        {
-            var from = (startSeconds + (bin * binSeconds)).Seconds();
-            var to = (startSeconds + ((bin + 1) * binSeconds)).Seconds();
-            var meanPa = current.Mean(from, to);
-            bins[bin] = double.IsNaN(meanPa) ? 0 : -meanPa;
-        }
-    }
-
-    private static void FillWithRate(double[] bins, IReadOnlyList<double> times, double startSeconds, double binSeconds)
-    {
-        foreach (var time in times)
-        {
-            var bin = (int)Math.Floor((time - startSeconds) / binSeconds);
-            if (bin >= 0 && bin < bins.Length)
-                bins[bin] += 1 / binSeconds;
-        }
-    }
-
     private static int IndexOf(string channel, SourceLayout layout)
     {
         var electrodes = layout.ElectrodePositions.Count;
@@ -304,11 +181,6 @@ public sealed class Trial
         );
     }
 
-    private Dictionary<int, double[]> GroupSpikeTimes() =>
-        Spikes
-            .GroupBy(spike => spike.Unit, spike => SecondsAt(spike.Sample))
-            .ToDictionary(times => times.Key, times => times.ToArray());
-
     private AmplifierState? AmplifierOf(int? unit) => Amplifiers.ElementAtOrDefault(unit ?? Target ?? 0);
 
     private Trace Measured(Inputs inputs, int? unit)
@@ -320,20 +192,7 @@ public sealed class Trial
 
     private Trace EmptyTrace() => new([], Units: "", StartSeconds, SampleRateHz);
 
-    private void RequireWithin(TimeSpan from, TimeSpan to)
-    {
-        var toleranceSeconds = WindowToleranceFrames * (EndSeconds - StartSeconds) / Math.Max(1, FrameCount);
-        var startsTooEarly = from.TotalSeconds < StartSeconds - toleranceSeconds;
-        var endsTooLate = to.TotalSeconds > EndSeconds + toleranceSeconds;
-        if (startsTooEarly || endsTooLate)
-        {
-            throw new ArgumentException(
-                $"The window from {from.TotalMilliseconds:0} to {to.TotalMilliseconds:0} ms reaches beyond the trial, "
-                    + $"which runs from {1000 * StartSeconds:0} to {1000 * EndSeconds:0} ms. "
-                    + "Give the stimulus a longer tail."
-            );
-        }
-    }
+    private double SampleAt(double seconds) => OnsetSample + (seconds * SampleRateHz);
 
     private double SecondsAt(double sample) => (sample - OnsetSample) / SampleRateHz;
 }

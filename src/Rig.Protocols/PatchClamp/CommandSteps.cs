@@ -99,7 +99,8 @@ public abstract record CommandSteps : AmplifierProtocol<StepResponses>
         var stepEndMs = PreMs + StepMs;
         var steadyFromMs = PreMs + (SteadyFromShare * StepMs);
         var steady = sweep.Trace.Mean(steadyFromMs.Ms(), stepEndMs.Ms());
-        var spikes = sweep.SpikeTimes.Select(seconds => 1000 * seconds).Count(ms => ms >= PreMs && ms < stepEndMs);
+        var spikeTimes = sweep.HasSpikes ? sweep.SpikeTimes : [];
+        var spikes = spikeTimes.Select(seconds => 1000 * seconds).Count(ms => ms >= PreMs && ms < stepEndMs);
         return new StepResponse(level, steady, spikes);
     }
 

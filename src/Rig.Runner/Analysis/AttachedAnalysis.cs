@@ -33,8 +33,4 @@ public sealed record AttachedAnalysis(IAnalysis Analysis, IReadOnlyList<string> 
                 .GroupBy(candidate => candidate.Name)
                 .Select(sameName => sameName.Last().Analysis),
         ];
-
-    internal static string FailureText(string analysis, string protocol, Exception error) =>
-        $"The analysis '{analysis}' failed on {protocol}, so it has no results: "
-        + $"{error.Message} ({error.GetType().Name})";
 }

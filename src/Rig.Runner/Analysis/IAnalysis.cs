@@ -5,7 +5,8 @@ namespace Rig.Experiments.Analyses;
 /// </summary>
 /// <remarks>
 /// A protocol implements this to have its own analysis run again by <c>rig fit</c>. A record that is not a protocol,
-/// and has an <see cref="AnalysisAttribute"/>, can be attached to any protocol.
+/// and has an <see cref="AnalysisAttribute"/>, can be attached to any protocol. It is called once for each group of
+/// trials, and never sees one that does not count.
 /// </remarks>
 public interface IAnalysis
 {
@@ -16,11 +17,20 @@ public interface IAnalysis
     bool HoldsForOtherUnits => true;
 
     /// <summary>
-    /// Whether it wants trials in which samples were lost, which it is otherwise never given. That suits an analysis of
-    /// one long stimulus. It must then leave out what <see cref="Trial.IsObserved"/> denies, and say so with
-    /// <see cref="Findings.NoteLostTime"/>.
+    /// Whether it wants trials of which only a part counts, which it is otherwise never given. That suits an analysis of
+    /// one long stimulus. It must then leave out what <see cref="Trial.IsObserved(double, double)"/> denies: gaps, other
+    /// groups' time and time at another place. It must also go by the times of the frames, since some may be late.
     /// </summary>
     bool HandlesGaps => false;
+
+    /// <summary>
+    /// Whether it also asks <see cref="Trial.IsObserved(double, double, int)"/> for each unit. If not, it is called
+    /// once more for the units on each channel that was saturated or dead for a while.
+    /// </summary>
+    bool HandlesGapsByUnit => false;
+
+    /// <summary>Which trials it gets if the operator moved the centre.</summary>
+    PlaceRule Places => PlaceRule.Longest;
 
     /// <summary>Makes fits and figures. It runs off the protocol's thread, and must not use the rig.</summary>
     Findings Analyse(TrialSet set);

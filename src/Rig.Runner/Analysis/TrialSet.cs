@@ -4,8 +4,8 @@ using Rig.Stimuli.Rendering;
 namespace Rig.Experiments.Analyses;
 
 /// <summary>All that an analysis may use, both during a run and when a recording is fitted again.</summary>
-/// <param name="Trials">The trials of one step, in the order shown.</param>
-/// <param name="Units">The ids of the good units. During a run the target comes first.</param>
+/// <param name="Trials">The trials of one group that count, in the order shown.</param>
+/// <param name="Units">The ids of the good units. The target comes first.</param>
 /// <param name="Screen">The display's geometry and frame rate.</param>
 /// <param name="Known">What earlier steps found, such as receptive fields.</param>
 /// <param name="Image">Gives an image of the trials' scenes by its hash.</param>

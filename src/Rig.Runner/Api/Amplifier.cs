@@ -132,7 +132,10 @@ public sealed class Amplifier
         if (player is not LivePlayer live)
         {
             CountInPreview(signal.Samples / SampleRateHz, signal.NeedsInputs);
-            return new ElectrodeSweep(new Trace([], Units: "", StartSeconds: 0, SampleRateHz), []);
+            return new ElectrodeSweep(new Trace([], Units: "", StartSeconds: 0, SampleRateHz), [])
+            {
+                HasSpikes = Mode != AmplifierMode.VoltageClamp,
+            };
         }
         if (signal.NeedsInputs && player.Amplifiers.Outputs is not { ClosesLoop: true })
             throw new InputException(rig.Place, AmplifierBank.NoSinglePoint);
@@ -249,6 +252,7 @@ public sealed class Amplifier
                 .Select(spike => (spike.Sample - startSample) / SampleRateHz);
             return new ElectrodeSweep(trace, [.. spikeTimes])
             {
+                HasSpikes = state.Mode != AmplifierMode.VoltageClamp,
                 HasGap = analysis.Epochs.HasGapBetween(startSample, endSample),
             };
         }

@@ -5,6 +5,25 @@ namespace Rig.Experiments.Electrodes;
 /// <param name="SpikeTimes">The cell's spikes, in seconds.</param>
 public sealed record ElectrodeSweep(Trace Trace, IReadOnlyList<double> SpikeTimes)
 {
+    /// <summary>The cell's spikes, in seconds.</summary>
+    /// <exception cref="InvalidOperationException">The cell is in whole-cell voltage clamp.</exception>
+    public IReadOnlyList<double> SpikeTimes
+    {
+        get =>
+            HasSpikes
+                ? field
+                : throw new InvalidOperationException(
+                    "A cell in voltage-clamp mode has no spikes. Use Trace, which gives its current in pA."
+                );
+        init;
+    } = SpikeTimes;
+
+    /// <summary>Whether spikes were looked for, as they are unless the cell is in whole-cell voltage clamp.</summary>
+    public bool HasSpikes { get; init; } = true;
+
     /// <summary>Samples were lost during it, so its trace and its spikes cannot be trusted.</summary>
     public bool HasGap { get; init; }
+
+    /// <summary>The trace's length and units.</summary>
+    public override string ToString() => $"{Trace.Values.Length} samples in {Trace.Units}";
 }

@@ -5,8 +5,10 @@ using Rig.Core.Settings;
 using Rig.Devices;
 using Rig.Experiments.Analyses;
 using Rig.Experiments.Electrodes;
+using Rig.Experiments.Live;
 using Rig.Experiments.Running;
 using Rig.Models.Fields;
+using Rig.Recordings;
 using Rig.Recordings.Figures;
 using Rig.Recordings.Log;
 using Rig.Stimuli.Calibration;
@@ -33,7 +35,8 @@ public sealed class Experiment
     private readonly FeedbackLoop feedback;
     private readonly AmplifierAccess amplifiers;
     private readonly EquipmentAccess equipment;
-    private readonly HashSet<string> warningsGiven = [];
+    private readonly RunLedger ledger = new();
+    private readonly CentreMover centre;
     private volatile LightPath lightPath;
     private int stepsStarted;
 
@@ -42,8 +45,10 @@ public sealed class Experiment
         this.player = player;
         seeds = new SeededRandom(seed);
         controls = new OperatorControls(player);
-        presenter = new TrialPresenter(this, player, controls);
-        feedback = new FeedbackLoop(this, player);
+        centre = new CentreMover(player);
+        presenter = new TrialPresenter(this, player, controls, ledger);
+        Reporter = new Reporter(this, player, ledger);
+        feedback = new FeedbackLoop(this, player, ledger);
         amplifiers = new AmplifierAccess(this, player);
         equipment = new EquipmentAccess(this, player);
         lightPath = player.Light;
@@ -52,9 +57,17 @@ public sealed class Experiment
         Background = player.Screen.Display.Background;
         Handover = new CellHandover(this, player);
         Target = Handover.FirstTarget;
+
+        ledger.GroupNamed += group => Group = group;
+        ledger.Merged += FollowMerges;
+        if (player.Pipeline is { } pipeline)
+            ledger.Follow(pipeline);
     }
 
-    /// <summary>Raised on the protocol's thread for each trial, or stretch of one, that it is handed.</summary>
+    /// <summary>
+    /// Raised on the protocol's thread for each trial or stretch of one, even one that is shown again. In voltage clamp
+    /// these trials give no spike times, where the protocol's own give an error.
+    /// </summary>
     public event Action<Trial>? TrialTaken
     {
         add => presenter.TrialTaken += value;
@@ -62,7 +75,11 @@ public sealed class Experiment
     }
 
     /// <summary>Raised when a figure changes. Only each figure's last version is stored.</summary>
-    public event Action<FigureRecord>? FigureShown;
+    public event Action<FigureRecord>? FigureShown
+    {
+        add => Reporter.FigureShown += value;
+        remove => Reporter.FigureShown -= value;
+    }
 
     /// <summary>The display: its size, its frame rate, and its scale on the retina.</summary>
     public Screen Screen => player.Screen;
@@ -71,7 +88,14 @@ public sealed class Experiment
     public bool IsPreview => player.Pipeline is null;
 
     /// <summary>Where visuals go when they are given no position, in µm from the display's centre.</summary>
-    public PointUm Centre { get; set; }
+    public PointUm Centre
+    {
+        get => centre.Centre;
+        set => centre.Centre = value;
+    }
+
+    /// <summary><see cref="Centre"/> with any move that the operator has made during this step.</summary>
+    public PointUm MovedCentre => centre.MovedCentre;
 
     /// <summary>The light around and between stimuli from the next epoch on, as a share of full light.</summary>
     public double Background { get; set; }
@@ -89,7 +113,7 @@ public sealed class Experiment
         set => lightPath = lightPath.With(value, Place);
     }
 
-    /// <summary>The unit that single-cell protocols and trials speak of.</summary>
+    /// <summary>The unit that single-cell protocols and trials speak of. It follows a merge.</summary>
     public int? Target { get; set; }
 
     /// <summary>The group that new trials belong to, such as <c>control</c> or <c>drug</c>; empty for none.</summary>
@@ -122,7 +146,7 @@ public sealed class Experiment
     public string Status { get; set; } = "";
 
     /// <summary>Someone is looking at figures as they change, so it is worth drawing them before the end.</summary>
-    public bool IsWatched => FigureShown is not null;
+    public bool IsWatched => Reporter.IsWatched;
 
     /// <summary>
     /// While set, no further stimulus is queued. Those already queued, up to two seconds' worth, are still shown. Safe
@@ -147,6 +171,24 @@ public sealed class Experiment
 
     internal CellHandover Handover { get; }
 
+    internal Reporter Reporter { get; }
+
+    /// <summary>Starts a group such as <c>drug</c> with the next epoch. Its trials get fits of their own.</summary>
+    public void StartGroup(string name)
+    {
+        player.Log(Annotations.MakeGroupStart(player.Pipeline?.Analysis.NextEpoch ?? 0, name));
+        Group = name;
+    }
+
+    /// <summary>
+    /// Moves every stimulus from the next frame on, so that the centre is at this place on the retina. It becomes the
+    /// <see cref="Centre"/> when the step ends. Safe from any thread.
+    /// </summary>
+    public void MoveCentre(PointUm place) => centre.MoveTo(place);
+
+    /// <summary>The id that a unit has now, which differs if the sorter has merged it into another.</summary>
+    public int UnitAfterMerging(int unit) => ledger.History.Merges.Resolve(unit);
+
     /// <summary>
     /// Starts the day's next cell or array placement, which has none of the last one's centre, target, units or fits.
     /// </summary>
@@ -163,6 +205,9 @@ public sealed class Experiment
         var caller = CurrentStep;
         var step = NewStep(protocol, caller);
         CurrentStep = step;
+        caller.KnownBeforeInterim = null;
+        ledger.HasBegun = true;
+        centre.KeepMove(staysInStep: true);
         Status = "";
         var parametersJson = JsonSerializer.Serialize(protocol.Settings, Json.Compact);
         player.Log(new StepStarted(step.Id, caller.Id, protocol.Name, parametersJson));
@@ -170,23 +215,27 @@ public sealed class Experiment
         {
             step.Analyses.Announce(player);
             var result = await protocol.RunBoxed(this);
-            await step.Analyses.Run(this, player);
+            await step.Analyses.Run(this);
             player.Log(new StepEnded(step.Id, JsonSerializer.Serialize(result, Json.Compact)));
             return result;
         }
         finally
         {
-            foreach (var figure in step.Figures.All)
+            foreach (var figure in step.Figures.All(ledger.History.Merges))
                 player.Log(figure);
             CurrentStep = caller;
+            centre.KeepMove(staysInStep: caller.Id >= 0);
         }
     }
 
-    /// <summary>Shows one stimulus and returns its trial.</summary>
+    /// <summary>
+    /// Shows one stimulus and returns its trial. A trial of up to 10 s is shown again, up to three times, if samples
+    /// were lost or the target's channel was saturated.
+    /// </summary>
     /// <param name="stimulus">What to show.</param>
     /// <param name="tail">Background after it, during which the response still counts.</param>
     /// <param name="rest">Further background, which goes on while the script chooses what comes next.</param>
-    /// <param name="repeatFaults">Shows it again, up to three times, if its timing was faulty.</param>
+    /// <param name="repeatFaults">Also shows it again after any other fault, such as a late frame.</param>
     public async Task<Trial> Present(
         Stimulus stimulus,
         TimeSpan? tail = null,
@@ -195,13 +244,12 @@ public sealed class Experiment
     )
     {
         var padded = stimulus with { Tail = tail ?? stimulus.Tail, Rest = rest ?? stimulus.Rest };
-        var trials = await Present([padded], repeatFaults);
-        return trials[0];
+        return await presenter.PresentOne(padded, repeatFaults);
     }
 
     /// <summary>Shows stimuli one after another with no gap, and returns a trial for each.</summary>
     /// <param name="stimuli">What to show, in order.</param>
-    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its timing was faulty.</param>
+    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its trial had a fault.</param>
     public async Task<IReadOnlyList<Trial>> Present(IEnumerable<Stimulus> stimuli, bool repeatFaults = false) =>
         await PresentEach(stimuli, repeatFaults).ToListAsync();
 
@@ -209,7 +257,7 @@ public sealed class Experiment
     /// <param name="stimuli">
     /// They are asked for about two seconds ahead; leaving the loop drops those not yet shown.
     /// </param>
-    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its timing was faulty.</param>
+    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its trial had a fault.</param>
     public IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults = false) =>
         presenter.PresentEach(stimuli, repeatFaults);
 
@@ -233,7 +281,7 @@ public sealed class Experiment
     public Task<Trial> Follow(Stimulus stimulus, Action<Moment> react)
     {
         MarkClosedLoop();
-        return feedback.Follow(Present(stimulus), react);
+        return feedback.Follow(PresentEach([stimulus]).SingleAsync().AsTask(), react);
     }
 
     /// <summary>Every value once in a random order, then again in another order, and so on.</summary>
@@ -300,14 +348,15 @@ public sealed class Experiment
     public Task<T> Compute<T>(Func<CancellationToken, T> work) => player.Compute(work);
 
     /// <summary>
-    /// Runs an analysis off the protocol's thread, on those of these trials that count. Trials with lost samples are
-    /// left out, and each fit says so. Give the result to <see cref="Report"/>.
+    /// Runs an analysis off the protocol's thread, once for each group, on those of these trials that count. Each fit
+    /// says what was left out. If it fails, that raises an alarm and gives no fits. Give the result to
+    /// <see cref="Report"/>.
     /// </summary>
-    public Task<Findings> Analyse(IAnalysis analysis, IEnumerable<Trial> trials)
-    {
-        var shown = Gather(trials);
-        return Compute(cancel => TrialSelection.Analyse(analysis, shown with { Cancel = cancel }));
-    }
+    public Task<Findings> Analyse(IAnalysis analysis, IEnumerable<Trial> trials) => Reporter.Analyse(analysis, trials);
+
+    /// <summary>The same for certain units, in place of all the good ones.</summary>
+    public Task<Findings> Analyse(IAnalysis analysis, IEnumerable<Trial> trials, IReadOnlyList<int> units) =>
+        Reporter.Analyse(analysis, trials, units);
 
     /// <inheritdoc cref="Analyse(IAnalysis, IEnumerable{Trial})"/>
     public Task<Findings> Analyse(Func<TrialSet, Findings> analyse, IEnumerable<Trial> trials) =>
@@ -318,47 +367,26 @@ public sealed class Experiment
     /// <param name="final">
     /// False if the analysis will be done again with more trials; the fits are then not stored.
     /// </param>
-    public void Report(Findings findings, bool final = true)
-    {
-        foreach (var figure in findings.Figures)
-            Show(figure.Figure, figure.Unit);
-        var conditions = new FitConditions(Group, Background, Filters);
-        foreach (var fit in findings.GoodFits)
-            Known = Known.With(fit.Unit, fit.Value, conditions);
-        Handover.NoteMeasurement();
-        if (!final)
-            return;
-        foreach (var fit in findings.Fits)
-            player.Log(fit with { Step = CurrentStep.Id });
-    }
+    public void Report(Findings findings, bool final = true) => Reporter.Report(findings, final);
 
     /// <summary>
-    /// Puts a figure in the report, in place of any earlier one of this step with its title and unit.
+    /// Puts a figure in the report, in place of any earlier one of this step and group with its title and unit.
     /// </summary>
-    public void Show(Figure figure, int? unit = null)
-    {
-        var record = CurrentStep.Figures.Put(figure, unit ?? NoUnit);
-        FigureShown?.Invoke(record);
-    }
+    public void Show(Figure figure, int? unit = null) => Reporter.Show(figure, unit);
 
-    /// <summary>Adds a point to a figure that shows the mean and its standard error at each x.</summary>
-    public void Plot(string title, double x, double y, string xLabel = "", string yLabel = "", string series = "")
-    {
-        var drawn = CurrentStep.Figures.AddPoint(title, series, x, y);
-        Show(new Figure(title, xLabel, yLabel, drawn));
-    }
+    /// <summary>
+    /// Adds a point to a figure that shows the mean and its standard error at each x. Each group has its own figure. If
+    /// the response that was just measured does not count, the point is left out and the caption says so.
+    /// </summary>
+    public void Plot(string title, double x, double y, string xLabel = "", string yLabel = "", string series = "") =>
+        Reporter.Plot(title, x, y, xLabel, yLabel, series);
 
     /// <summary>Stores a note in the recording, with the time.</summary>
     public void Note(string text) => player.Log(new Note(NoteKind.Note, text));
 
     /// <summary>Tells the operator, once, that something differs from what was asked for.</summary>
-    public void Warn(string text)
-    {
-        var warning = CurrentStep.Id < 0 ? text : $"{CurrentStep.Name}: {text}";
-        var isNew = warningsGiven.Add(warning);
-        if (isNew)
-            player.Log(new Note(NoteKind.Warning, warning));
-    }
+    public void Warn(string text) =>
+        Reporter.NoteOnce(NoteKind.Warning, CurrentStep.Id < 0 ? text : $"{CurrentStep.Name}: {text}");
 
     /// <summary>Stores a decision of the closed loop.</summary>
     /// <param name="what">What was chosen.</param>
@@ -368,7 +396,9 @@ public sealed class Experiment
     public void Choose(string what, string reason, object? model = null, int? unit = null)
     {
         MarkClosedLoop();
-        player.Log(new Choice(CurrentStep.Id, unit ?? NoUnit, what, reason, FitNumbers.Of(model).Values));
+        player.Log(
+            new Choice(CurrentStep.Id, UnitAfterMerging(unit ?? NoUnit), what, reason, FitNumbers.Of(model).Values)
+        );
     }
 
     /// <summary>
@@ -403,15 +433,11 @@ public sealed class Experiment
     /// <summary>A share of full light in physical units, through the filters now in place.</summary>
     internal LightLevel? LightAt(double share) => lightPath.Full?.Times(share);
 
-    /// <summary>These trials, with all else that an analysis of them needs as it is now.</summary>
-    internal TrialSet Gather(IEnumerable<Trial> trials)
+    private void FollowMerges(UnitMerges merges)
     {
-        var units = Units.Select(unit => unit.Id);
         if (Target is { } target)
-            units = units.Prepend(target).Distinct();
-
-        var images = CurrentStep.Images;
-        return new TrialSet([.. trials], [.. units], Screen, Known, hash => images[hash], CancellationToken.None);
+            Target = merges.Resolve(target);
+        Reporter.FollowMerges(merges);
     }
 
     private Step NewStep(Protocol protocol, Step caller)

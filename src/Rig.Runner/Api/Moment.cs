@@ -1,5 +1,3 @@
-using Rig.Core;
-
 namespace Rig.Experiments;
 
 /// <summary>
@@ -10,21 +8,22 @@ public sealed class Moment
     /// <summary>The rig keeps spikes for this long.</summary>
     private const double LongestWindowSeconds = 10;
 
-    private readonly Func<double, List<Spike>> spikesInLastSeconds;
-    private readonly IReadOnlyList<Spike> newSpikes;
-    private readonly int? target;
+    private readonly double newSeconds;
+    private readonly Func<double, int?, (int Spikes, double ObservedSeconds)> countRecent;
 
+    /// <summary>Makes a moment.</summary>
+    /// <param name="seconds">The time since the stimulus was asked for.</param>
+    /// <param name="newSeconds">The time since the last moment.</param>
+    /// <param name="countRecent">Counts a unit's spikes over some seconds up to now.</param>
     internal Moment(
         double seconds,
-        IReadOnlyList<Spike> newSpikes,
-        Func<double, List<Spike>> spikesInLastSeconds,
-        int? target
+        double newSeconds,
+        Func<double, int?, (int Spikes, double ObservedSeconds)> countRecent
     )
     {
         Seconds = seconds;
-        this.newSpikes = newSpikes;
-        this.spikesInLastSeconds = spikesInLastSeconds;
-        this.target = target;
+        this.newSeconds = newSeconds;
+        this.countRecent = countRecent;
     }
 
     /// <summary>The time since the stimulus was asked for, by the sample clock.</summary>
@@ -32,11 +31,16 @@ public sealed class Moment
 
     /// <summary>Counts the spikes since the last moment.</summary>
     /// <param name="unit">By default the target, or all units if there is no target.</param>
-    public int NewSpikes(int? unit = null) => Count(newSpikes, unit);
+    /// <exception cref="InvalidOperationException">The cell is in whole-cell voltage clamp.</exception>
+    public int NewSpikes(int? unit = null) => countRecent(newSeconds, unit).Spikes;
 
-    /// <summary>The mean rate up to now, in spikes a second.</summary>
+    /// <summary>
+    /// The mean rate up to now in spikes a second, over the time that was observed. If under half of the window was, it
+    /// reaches further back. It is NaN if nothing was observed in the last 10 s.
+    /// </summary>
     /// <param name="window">How far back to count; at most 10 s.</param>
     /// <param name="unit">By default the target, or all units if there is no target.</param>
+    /// <exception cref="InvalidOperationException">The cell is in whole-cell voltage clamp.</exception>
     public double RateHz(TimeSpan window, int? unit = null)
     {
         var seconds = window.TotalSeconds;
@@ -47,12 +51,14 @@ public sealed class Moment
                 $"The window of a rate must be above 0 and at most {LongestWindowSeconds} s."
             );
         }
-        return Count(spikesInLastSeconds(seconds), unit) / seconds;
-    }
 
-    private int Count(IReadOnlyList<Spike> spikes, int? unit)
-    {
-        var wanted = unit ?? target;
-        return wanted is null ? spikes.Count : spikes.Count(spike => spike.Unit == wanted);
+        var reachSeconds = seconds;
+        var (spikes, observedSeconds) = countRecent(reachSeconds, unit);
+        while (observedSeconds < seconds / 2 && reachSeconds < LongestWindowSeconds)
+        {
+            reachSeconds = Math.Min(2 * reachSeconds, LongestWindowSeconds);
+            (spikes, observedSeconds) = countRecent(reachSeconds, unit);
+        }
+        return spikes / observedSeconds;
     }
 }

@@ -40,6 +40,12 @@ internal sealed class Step(int id, string name, string place, SeededRandom rando
     /// <summary>The latest version of each of its figures.</summary>
     public StepFigures Figures { get; } = new(id);
 
+    /// <summary>What the responses that it measures by itself rest on.</summary>
+    public CountWatch Counts { get; } = new();
+
+    /// <summary>What was known before its interim fits, which its final ones replace; null if it has none.</summary>
+    public Knowledge? KnownBeforeInterim { get; set; }
+
     /// <summary>The analyses that were attached to its protocol or to any protocol around it.</summary>
     public IReadOnlyList<AttachedAnalysis> AttachedAnalyses { get; init; } = [];
 

@@ -10,13 +10,12 @@ namespace Rig.Experiments;
 /// <summary>Runs the analyses that are attached to a step, once its protocol has ended.</summary>
 /// <remarks>
 /// An attached analysis gets one trial for each epoch that showed something, as it does when the recording is fitted
-/// again. It is a lab's own code and nothing steers by it, so if it fails the run goes on without it.
+/// again. The stretches of a streamed epoch are joined for that.
 /// </remarks>
 internal sealed class StepAnalyses(Step step)
 {
     private readonly List<IAnalysis> analyses = AttachedAnalysis.ApplyingTo(step.Name, step.AttachedAnalyses);
-    private readonly List<Trial> trials = [];
-    private bool hasPartTrials;
+    private readonly List<List<Trial>> stretchesByEpoch = [];
 
     /// <summary>
     /// Checks each analysis's settings and stores them, so that even a run that is cut off can be fitted.
@@ -31,42 +30,39 @@ internal sealed class StepAnalyses(Step step)
         }
     }
 
-    /// <summary>Keeps a trial, if any analysis will want it.</summary>
-    /// <param name="trial">What the protocol was handed.</param>
-    /// <param name="isWholeEpoch">False for a stretch of a long stimulus.</param>
-    public void Add(Trial trial, bool isWholeEpoch)
+    /// <summary>Keeps a trial or a stretch of one, if any analysis will want it.</summary>
+    public void Add(Trial trial)
     {
-        if (analyses.Count == 0 || trial.Epoch.Scene.Layers.Count == 0)
+        if (analyses.Count == 0 || trial.Epoch.Scene.Layers.Count == 0 || trial.FrameCount == 0)
             return;
-        if (isWholeEpoch)
-            trials.Add(trial);
+
+        var earlier =
+            trial.FirstFrame > 0
+                ? stretchesByEpoch.FindLast(epoch => ReferenceEquals(epoch[0].Epoch, trial.Epoch))
+                : null;
+        if (earlier is null)
+            stretchesByEpoch.Add([trial]);
         else
-            hasPartTrials = true;
+            earlier.Add(trial);
     }
 
     /// <summary>Runs each analysis off the protocol's thread, and stores its fits and figures.</summary>
-    public async Task Run(Experiment rig, IPlayer player)
+    public async Task Run(Experiment rig)
     {
+        if (rig.IsPreview || stretchesByEpoch.Count == 0)
+            return;
+
+        var trials = stretchesByEpoch.ConvertAll(stretches =>
+            stretches.Count == 1 ? stretches[0] : Trial.Join(stretches)
+        );
         foreach (var analysis in analyses)
         {
-            var name = AttachedAnalysis.NameOf(analysis);
-            if (hasPartTrials)
-            {
-                rig.Warn($"Its stimulus is too long to keep, so the analysis '{name}' runs only under rig fit.");
-                continue;
-            }
-            if (rig.IsPreview || trials.Count == 0)
-                continue;
-
-            try
-            {
-                var findings = await rig.Analyse(analysis, trials);
-                rig.Report(findings);
-            }
-            catch (Exception error) when (error is not OperationCanceledException)
-            {
-                player.Log(new Note(NoteKind.Alarm, AttachedAnalysis.FailureText(name, step.Name, error)));
-            }
+            var findings = await rig.Reporter.Analyse(
+                analysis,
+                trials,
+                attachedName: AttachedAnalysis.NameOf(analysis)
+            );
+            rig.Report(findings);
         }
     }
 }

@@ -1,4 +1,4 @@
-using Rig.Experiments.Analyses;
+using Rig.Experiments.Live;
 using Rig.Recordings.Figures;
 using Rig.Recordings.Log;
 
@@ -9,32 +9,50 @@ namespace Rig.Experiments;
 /// </summary>
 internal sealed class StepFigures(int step)
 {
-    private readonly OrderedDictionary<(int Unit, string Title), FigureRecord> latest = [];
-    private readonly Dictionary<(string Title, string Series), List<(double X, double Y)>> plottedPoints = [];
+    private readonly OrderedDictionary<(int Unit, string Group, string Title), FigureRecord> latest = [];
+    private readonly HashSet<(int Unit, string Group, string Title)> interim = [];
+    private readonly Dictionary<(string Title, string Group), PointPlot> plots = [];
 
     /// <summary>The last version of each figure, in the order in which they first appeared.</summary>
-    public IEnumerable<FigureRecord> All => latest.Values;
-
-    /// <summary>Keeps a figure in place of any earlier one with the same unit and title.</summary>
-    public FigureRecord Put(Figure figure, int unit)
+    /// <param name="merges">The figure of a merged unit goes to the unit that it joined, if that has none.</param>
+    public IEnumerable<FigureRecord> All(UnitMerges merges)
     {
-        var record = new FigureRecord(step, unit, figure);
-        latest[(unit, figure.Title)] = record;
+        foreach (var (key, record) in latest)
+        {
+            var unit = merges.Resolve(key.Unit);
+            if (unit == key.Unit || !latest.ContainsKey(key with { Unit = unit }))
+                yield return record with
+                {
+                    Unit = unit,
+                };
+        }
+    }
+
+    /// <summary>Keeps a figure in place of any earlier one with the same unit, group and title.</summary>
+    public FigureRecord Put(Figure figure, int unit, string group, bool isInterim)
+    {
+        var key = (unit, group, figure.Title);
+        var record = new FigureRecord(step, unit, figure) { Group = group };
+        latest[key] = record;
+        if (isInterim)
+            interim.Add(key);
+        else
+            interim.Remove(key);
         return record;
     }
 
-    /// <summary>
-    /// Adds a point to one series of a plot, and gives all of that plot's series as means with errors.
-    /// </summary>
-    public List<Series> AddPoint(string title, string series, double x, double y)
+    /// <summary>Drops the figures of interim analyses, which may show trials that have since been left out.</summary>
+    public void DropInterim()
     {
-        plottedPoints.TryAdd((title, series), []);
-        plottedPoints[(title, series)].Add((x, y));
+        foreach (var key in interim)
+            latest.Remove(key);
+        interim.Clear();
+    }
 
-        var drawn = new List<Series>();
-        var seriesOfPlot = plottedPoints.Where(plot => plot.Key.Title == title);
-        foreach (var (colour, plot) in seriesOfPlot.Index())
-            drawn.AddRange(Charts.Means(plot.Value, plot.Key.Series, colour));
-        return drawn;
+    /// <summary>A group's plot with this title, which is empty at first.</summary>
+    public PointPlot PlotOf(string title, string group)
+    {
+        plots.TryAdd((title, group), new PointPlot());
+        return plots[(title, group)];
     }
 }

@@ -12,17 +12,39 @@ namespace Rig.Experiments;
 /// been sorted. To show stimuli with no gap, the next ones must be on the stage before then. So a queue of epochs is
 /// kept about two seconds ahead, and trials are taken from its front.
 /// </remarks>
-internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorControls controls)
+internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorControls controls, RunLedger ledger)
 {
     // Enough to cover the photodiode's delay and a slow step of the protocol.
     private const double QueueAheadSeconds = 2;
     private const int MostRepeatsAfterFault = 3;
 
+    /// <summary>A longer stimulus is not shown again unasked, since most of its response is still good.</summary>
+    private const double LongestRepeatedSeconds = 10;
+
+    private bool hasBaseline;
+
     /// <summary>Raised for each trial, or stretch of one, before the protocol gets it.</summary>
     public event Action<Trial>? TrialTaken;
 
+    /// <summary>Shows one stimulus, and again if it is short and a part of the target's response was lost.</summary>
+    public async Task<Trial> PresentOne(Stimulus stimulus, bool repeatFaults)
+    {
+        bool MustRepeat(Trial trial)
+        {
+            var isShort = trial.EndSeconds - trial.StartSeconds <= LongestRepeatedSeconds;
+            var mayRepeat = isShort && trial.Epoch.Scene.Layers.Count > 0 && !stimulus.AwaitsTrigger;
+            var hasLost = (trial.FaultsOf() & (TrialFaults.LostSamples | TrialFaults.Saturated)) != 0;
+            return (mayRepeat && hasLost) || (repeatFaults && IsFaulty(trial));
+        }
+        return await PresentEach([stimulus], MustRepeat).SingleAsync();
+    }
+
     /// <summary>Shows stimuli with no gap, and hands over each trial as it ends.</summary>
-    public async IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults)
+    public IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults) =>
+        PresentEach(stimuli, mustRepeat: trial => repeatFaults && IsFaulty(trial));
+
+    /// <summary>The same, with a test for the trials that are to be shown again later and not handed over.</summary>
+    public async IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, Func<Trial, bool> mustRepeat)
     {
         var queue = new Queue<QueuedTrial>();
         using var upcoming = new UpcomingStimuli(stimuli);
@@ -34,11 +56,11 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
                 if (!queue.TryPeek(out var oldest))
                     yield break;
 
-                var trial = await Take(oldest.Epoch, TrialFrames(oldest.Stimulus), isWholeEpoch: true);
+                var trial = await Take(oldest.Epoch, TrialFrames(oldest.Stimulus));
                 queue.Dequeue();
                 player.Release(oldest.Epoch, stop: false);
 
-                if (repeatFaults && trial.TimingFault && oldest.Repeats < MostRepeatsAfterFault)
+                if (oldest.Repeats < MostRepeatsAfterFault && mustRepeat(trial))
                 {
                     var again = SendToStage(oldest.Stimulus, trial.Epoch.Conditions);
                     queue.Enqueue(new QueuedTrial(again, oldest.Stimulus, oldest.Repeats + 1));
@@ -66,7 +88,7 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
             {
                 var framesPerStretch = Math.Max(1, rig.Screen.FramesIn(every));
                 var frames = Math.Min(totalFrames - epoch.TakenFrames, framesPerStretch);
-                var stretch = await Take(epoch, frames, isWholeEpoch: frames == totalFrames);
+                var stretch = await Take(epoch, frames);
                 if (stretch.FrameCount == 0)
                     yield break;
                 yield return stretch;
@@ -101,6 +123,9 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
         rig.Status = statusBefore;
     }
 
+    private static bool IsFaulty(Trial trial) =>
+        trial.TimingFault || (trial.FaultsOf() & ~TrialFaults.DeadChannel) != TrialFaults.None;
+
     /// <summary>The rest after a stimulus is not part of its trial, so the protocol can think meanwhile.</summary>
     private static int TrialFrames(CompiledStimulus stimulus) => stimulus.Scene.Frames - stimulus.RestFrames;
 
@@ -128,10 +153,26 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
     private async Task<QueuedTrial> Queue(Stimulus stimulus)
     {
         await controls.HoldWhilePaused();
+        await AwaitBaseline();
         var compiled = Compile(stimulus);
         if (stimulus.AwaitsTrigger)
             await WaitForTrigger();
         return new QueuedTrial(SendToStage(compiled, stimulus.Conditions), compiled, Repeats: 0);
+    }
+
+    /// <summary>Holds the run's first epoch back until the recording has the baseline for a patched cell's current.</summary>
+    private async Task AwaitBaseline()
+    {
+        if (hasBaseline || player is not LivePlayer live || ledger.FirstSample is not { } firstSample)
+            return;
+        hasBaseline = true;
+
+        // On the wall clock the recording starts with the samples that are arriving, which the analysis has yet to see.
+        var pipeline = live.Pipeline;
+        var marginSeconds = pipeline.Source.IsRealTime ? Trial.BaselineSeconds + (pipeline.AnalysisLagMs / 1000) : 0;
+        var readySample = firstSample + ((Trial.BaselineSeconds + marginSeconds) * pipeline.Source.Layout.SampleRateHz);
+        if (pipeline.Analysis.Sample < readySample)
+            await live.Until(() => pipeline.Analysis.Sample >= readySample);
     }
 
     private CompiledStimulus Compile(Stimulus stimulus)
@@ -166,17 +207,30 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
         return player.Queue(epoch, compiled.Images);
     }
 
-    private async Task<Trial> Take(EpochProgress epoch, int frames, bool isWholeEpoch)
+    private async Task<Trial> Take(EpochProgress epoch, int frames)
     {
         var amplifiersAtStart = player.Amplifiers.States;
         var trial = await player.Take(epoch, frames);
         trial.Target = rig.Target;
         trial.Amplifiers = amplifiersAtStart;
-        trial.Kind = rig.CurrentStep.Response;
+        var step = rig.CurrentStep;
+        trial.Kind = step.Response;
+        trial.HistorySource = ledger.HistorySource;
+        trial.Counted = (measured, faults) => OnMeasured(step, measured, faults);
 
-        rig.CurrentStep.Analyses.Add(trial, isWholeEpoch);
-        TrialTaken?.Invoke(trial);
+        step.Counts.Taken(trial);
+        step.Analyses.Add(trial);
+        TrialTaken?.Invoke(trial.ForDisplay());
         return trial;
+    }
+
+    private void OnMeasured(Step step, Trial trial, TrialFaults faults)
+    {
+        step.Counts.Measured(trial, faults);
+        if (faults != TrialFaults.None && !ledger.History.HasEnded)
+            rig.Warn(
+                $"It measured a response that does not count, and that a fit or a plot leaves out {faults.Why()}."
+            );
     }
 
     /// <summary>An epoch on the stage, with what is needed to show it again.</summary>

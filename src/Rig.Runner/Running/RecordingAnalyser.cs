@@ -1,5 +1,3 @@
-using System.Text.Json;
-using Rig.Core;
 using Rig.Core.Plugins;
 using Rig.Experiments.Analyses;
 using Rig.Recordings;
@@ -9,14 +7,16 @@ namespace Rig.Experiments.Running;
 
 /// <summary>Runs each step's analyses again on a recording.</summary>
 /// <remarks>
-/// The recording is cut into the trials that the protocols had, and those that do not count are left out. Each step's
-/// protocol and attached analyses are looked up by name and rebuilt from their stored parameters. Steps are analysed in
-/// order, and each one can use the good fits of those before it, as it could during the run. What a script or a search
-/// made of its trials cannot be redone, so it is kept as it was stored.
+/// The recording is cut into the trials that the protocols had, and each analysis is given the units and the target that
+/// it had then. Protocols and attached analyses are looked up by name and rebuilt from their stored parameters. Steps
+/// are analysed in order, and each can use what the run inherited and the good fits of the steps before it. What a
+/// script or a search with no analysis made of its trials cannot be redone, so it is kept as it was stored.
 /// </remarks>
 /// <param name="registry">The protocols and analyses that the recording may name.</param>
 public sealed class RecordingAnalyser(Registry registry)
 {
+    private readonly StepRebuilder rebuilder = new(registry);
+
     /// <summary>Spikes sorted offline, to use in place of the recording's own.</summary>
     public PhyFolder? Sorted { get; init; }
 
@@ -33,47 +33,70 @@ public sealed class RecordingAnalyser(Registry registry)
     public Recording Analyse(Recording recording, CancellationToken cancel = default)
     {
         WarnOfChangedPlugins(recording);
-        var units = (Sorted?.Units ?? recording.Units).Where(unit => unit.Good).Select(unit => unit.Id).ToList();
-        var steps = recording.All<StepStarted>().ToDictionary(step => step.Step);
-        var attachedByStep = recording.All<AnalysisAttached>().ToLookup(attached => attached.Step);
 
-        var known = Knowledge.None;
+        // Inherited fits are of the units that were sorted online.
+        var known = Sorted is null ? Knowledge.From(recording) : Knowledge.None;
         var results = new List<LogRecord>();
         var redoneSteps = new HashSet<int>();
-        foreach (var trials in TrialsThatShowedSomething(recording).GroupBy(trial => trial.Epoch.Step))
+        foreach (var step in RecordedStep.Read(recording, Sorted))
         {
-            if (!steps.TryGetValue(trials.Key, out var step))
-                continue;
-            Progress?.Invoke($"Fitting step {step.Step}, {step.Protocol}");
-            var set = new TrialSet([.. trials], units, recording.Screen, known, recording.ReadImage, cancel);
-
-            if (OwnAnalysis(step) is { } ownAnalysis)
+            Progress?.Invoke($"Fitting step {step.Started.Step}, {step.Started.Protocol}");
+            foreach (var (name, analysis) in AnalysesOf(step))
             {
-                var own = Analyse(ownAnalysis, set, recording);
-                known = known.With(own);
-                redoneSteps.Add(step.Step);
-                results.AddRange(own.RecordsOf(step.Step));
-            }
-            foreach (var analysis in AnalysesOf(step, attachedByStep[step.Step]))
-            {
-                var findings = TryAnalyse(analysis, step, set with { Known = known }, recording);
-                known = known.With(findings);
-                results.AddRange(findings.RecordsOf(step.Step));
+                var findings = Analyse(
+                    analysis,
+                    name,
+                    step.Started.Protocol,
+                    step.SetFor(analysis, name, known, cancel)
+                );
+                known = With(known, findings);
+                results.AddRange(findings.RecordsOf(step.Started.Step));
+                if (name == RecordedStep.OwnAnalysis)
+                    redoneSteps.Add(step.Started.Step);
             }
         }
         return recording.With(step => Sorted is not null || redoneSteps.Contains(step), results, Sorted);
     }
 
-    private static Findings Analyse(IAnalysis analysis, TrialSet shown, Recording recording) =>
-        TrialSelection.Analyse(analysis, shown, trial => recording.Annotations.IsRejected(trial.Epoch.Epoch));
+    /// <summary>What is known once an analysis's good fits are added, each under its group.</summary>
+    internal static Knowledge With(Knowledge known, Findings findings)
+    {
+        foreach (var fit in findings.GoodFits)
+            known = known.With(fit.Unit, fit.Value, FitConditions.Unknown with { Group = fit.Group });
+        return known;
+    }
 
-    private IEnumerable<Trial> TrialsThatShowedSomething(Recording recording) =>
-        RecordedTrials.Read(recording, Sorted?.Spikes).Where(trial => trial.Epoch.Scene.Layers.Count > 0);
+    /// <summary>A step's own analysis if it can be redone, then those that were attached, then the added ones.</summary>
+    internal List<(string Name, IAnalysis Analysis)> AnalysesOf(RecordedStep step)
+    {
+        var analyses = new List<(string Name, IAnalysis Analysis)>();
+        if (OwnAnalysis(step) is { } own)
+            analyses.Add((RecordedStep.OwnAnalysis, own));
+
+        foreach (var analysis in AttachedAnalyses(step))
+        {
+            var name = AttachedAnalysis.NameOf(analysis);
+            if (Sorted is not null && !analysis.HoldsForOtherUnits)
+                Warn?.Invoke($"The analysis '{name}' holds only for the units sorted online, so it was left out.");
+            else
+                analyses.Add((name, analysis));
+        }
+        return analyses;
+    }
+
+    /// <summary>Runs one of those analyses on the trials that count, and warns if it fails.</summary>
+    internal Findings Analyse(IAnalysis analysis, string name, string protocol, TrialSet shown)
+    {
+        var findings = TrialSelection.Analyse(analysis, shown);
+        foreach (var failure in findings.TakeFailures(name == RecordedStep.OwnAnalysis ? protocol : name, protocol))
+            Warn?.Invoke(failure);
+        return findings;
+    }
 
     /// <summary>The analysis of the step's protocol; null if the stored results should stay.</summary>
-    private IAnalysis? OwnAnalysis(StepStarted step)
+    private IAnalysis? OwnAnalysis(RecordedStep step)
     {
-        var protocol = Rebuild(ComponentKind.Protocol, step.Protocol, step.ParametersJson) as IAnalysis;
+        var protocol = rebuilder.Own(step);
         if (Sorted is null)
             return protocol;
 
@@ -83,55 +106,22 @@ public sealed class RecordingAnalyser(Registry registry)
             : new FunctionAnalysis(set => TrialOverview.Analyse(set));
     }
 
-    private List<IAnalysis> AnalysesOf(StepStarted step, IEnumerable<AnalysisAttached> stored)
+    private List<IAnalysis> AttachedAnalyses(RecordedStep step)
     {
-        var added = AttachedAnalysis.ApplyingTo(step.Protocol, Added);
+        var protocol = step.Started.Protocol;
+        var added = AttachedAnalysis.ApplyingTo(protocol, Added);
         var addedNames = added.ConvertAll(AttachedAnalysis.NameOf);
 
         var analyses = new List<IAnalysis>();
-        foreach (var attached in stored.Where(attached => !addedNames.Contains(attached.Name)))
+        foreach (var attached in step.Attached.Where(attached => !addedNames.Contains(attached.Name)))
         {
-            if (Rebuild(ComponentKind.Analysis, attached.Name, attached.ParametersJson) is IAnalysis analysis)
+            if (rebuilder.Attached(attached) is { } analysis)
                 analyses.Add(analysis);
             else
-                Warn?.Invoke($"The analysis '{attached.Name}' is not here, so {step.Protocol} was fitted without it.");
+                Warn?.Invoke($"The analysis '{attached.Name}' is not here, so {protocol} was fitted without it.");
         }
         analyses.AddRange(added);
         return analyses;
-    }
-
-    private Findings TryAnalyse(IAnalysis analysis, StepStarted step, TrialSet set, Recording recording)
-    {
-        var name = AttachedAnalysis.NameOf(analysis);
-        if (Sorted is not null && !analysis.HoldsForOtherUnits)
-        {
-            Warn?.Invoke($"The analysis '{name}' holds only for the units sorted online, so it was left out.");
-            return new Findings();
-        }
-        try
-        {
-            return Analyse(analysis, set, recording);
-        }
-        catch (Exception error) when (error is not OperationCanceledException)
-        {
-            Warn?.Invoke(AttachedAnalysis.FailureText(name, step.Protocol, error));
-            return new Findings();
-        }
-    }
-
-    private object? Rebuild(ComponentKind kind, string name, string parametersJson)
-    {
-        if (registry.Find(kind, name) is not { } component)
-            return null;
-        try
-        {
-            return JsonSerializer.Deserialize(parametersJson, component.Type, Json.Compact);
-        }
-        catch (JsonException)
-        {
-            // A sweep stores lists where its protocol has single values.
-            return null;
-        }
     }
 
     private void WarnOfChangedPlugins(Recording recording)

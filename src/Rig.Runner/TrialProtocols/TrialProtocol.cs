@@ -34,6 +34,12 @@ public abstract record TrialProtocol : Protocol<TrialResults>, IAnalysis
     /// <inheritdoc/>
     public virtual bool HandlesGaps => false;
 
+    /// <inheritdoc/>
+    public virtual bool HandlesGapsByUnit => false;
+
+    /// <inheritdoc/>
+    public virtual PlaceRule Places => PlaceRule.Longest;
+
     /// <summary>
     /// Makes fits and figures from the trials so far; by default, rasters and the response against whatever was varied.
     /// It runs off the protocol's thread, and may be called many times as trials come in.

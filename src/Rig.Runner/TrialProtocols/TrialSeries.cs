@@ -19,7 +19,7 @@ public static class TrialSeries
     /// <summary>Shows the stimuli with no gap, and reports their analysis.</summary>
     /// <param name="rig">The running experiment.</param>
     /// <param name="stimuli">What to show, in order. The retina gets 5 s to adapt to any change of background.</param>
-    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its timing was faulty.</param>
+    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its trial had a fault.</param>
     /// <param name="analyse">Makes fits and figures from one trial or more. It runs off the protocol's thread.</param>
     public static Task<TrialResults> Run(
         Experiment rig,
@@ -36,8 +36,26 @@ public static class TrialSeries
         IAnalysis analysis
     )
     {
-        var trials = await ShowAll(rig, WithAdaptation(rig, stimuli), repeatFaults, analysis);
-        var findings = trials.Count > 0 ? await rig.Analyse(analysis, trials) : new Findings();
+        // The analysis also gets the trials that were shown again, so that it can say why they are left out.
+        var everyTrial = new List<Trial>();
+        void Keep(Trial trial)
+        {
+            if (trial.Epoch.Scene.Layers.Count > 0 && !rig.IsPreview)
+                everyTrial.Add(trial);
+        }
+
+        List<Trial> trials;
+        rig.TrialTaken += Keep;
+        try
+        {
+            trials = await ShowAll(rig, WithAdaptation(rig, stimuli), repeatFaults, analysis);
+        }
+        finally
+        {
+            rig.TrialTaken -= Keep;
+        }
+
+        var findings = everyTrial.Count > 0 ? await rig.Analyse(analysis, everyTrial) : new Findings();
         rig.Report(findings);
 
         var faulty = trials.Count(trial => trial.TimingFault);
@@ -68,9 +86,9 @@ public static class TrialSeries
                 if (isAnalysing || sinceAnalysis.Elapsed < AnalyseEvery || !rig.IsWatched)
                     continue;
                 if (interim is { IsCompletedSuccessfully: true })
-                    rig.Report(await interim, final: false);
+                    ReportInterim(rig, await interim);
 
-                var set = rig.Gather(trials) with { Cancel = seriesEnded.Token };
+                var set = rig.Reporter.Gather(analysis, trials) with { Cancel = seriesEnded.Token };
                 interim = Task.Run(() => TrialSelection.Analyse(analysis, set));
                 sinceAnalysis.Restart();
             }
@@ -80,6 +98,13 @@ public static class TrialSeries
             await seriesEnded.CancelAsync();
         }
         return trials;
+    }
+
+    /// <summary>An analysis may fail on its first few trials and do well on all, so only the last one can alarm.</summary>
+    private static void ReportInterim(Experiment rig, Findings findings)
+    {
+        _ = findings.TakeFailures(rig.StepName, rig.StepName);
+        rig.Report(findings, final: false);
     }
 
     /// <summary>Adds a pause before each change of background, and brings the rig's own back at the end.</summary>

@@ -18,6 +18,7 @@ public sealed record Sweep : Protocol<object?>
 {
     internal const string RepeatsKey = "repeats";
 
+    private const string ResponseKey = "response";
     private const int MostCombinations = 10_000;
 
     private static readonly Parameter RepeatsParameter = new(
@@ -79,6 +80,8 @@ public sealed record Sweep : Protocol<object?>
         var order = rig.Shuffled(variants, repeats);
         if (variants[0] is TrialProtocol first)
         {
+            if (!sweptKeys.Contains(ResponseKey))
+                rig.UseResponse(first.Response);
             var stimuli = order.Cast<TrialProtocol>().SelectMany(variant => LabelledStimuli(variant, rig));
             Findings Analyse(TrialSet set) => TrialOverview.Analyse(set, sweptKeys);
             return await TrialSeries.Run(rig, stimuli, first.RepeatFaults, Analyse);

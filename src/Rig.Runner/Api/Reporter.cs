@@ -1,0 +1,164 @@
+using Rig.Core.Settings;
+using Rig.Experiments.Analyses;
+using Rig.Experiments.Live;
+using Rig.Experiments.Running;
+using Rig.Recordings.Figures;
+using Rig.Recordings.Log;
+
+namespace Rig.Experiments;
+
+/// <summary>Takes a run's trials to their analyses, and the findings to the operator, the log and what is known.</summary>
+internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
+{
+    private const int NoUnit = -1;
+
+    /// <summary>Held while what is known changes, since merges come on the analysis's thread.</summary>
+    private readonly Lock gate = new();
+    private readonly HashSet<string> notesGiven = [];
+
+    /// <summary>Raised when a figure changes.</summary>
+    public event Action<FigureRecord>? FigureShown;
+
+    /// <summary>Someone is listening to <see cref="FigureShown"/>.</summary>
+    public bool IsWatched => FigureShown is not null;
+
+    private UnitMerges Merges => ledger.History.Merges;
+
+    /// <summary>The group of results that do not say their own: that of the trial that was last looked at.</summary>
+    private string PresentGroup => rig.CurrentStep.Counts.Group ?? rig.Group;
+
+    /// <summary>These trials as they stand now, with all else that an analysis of them needs.</summary>
+    /// <param name="analysis">The analysis that they are for.</param>
+    /// <param name="trials">Whether they count or not.</param>
+    /// <param name="units">By default the target and then the other good units.</param>
+    public TrialSet Gather(IAnalysis analysis, IEnumerable<Trial> trials, IReadOnlyList<int>? units = null)
+    {
+        var target = units is [var only] ? only : rig.Target;
+        var wanted = units ?? [.. rig.Units.Select(unit => unit.Id)];
+        if (units is null && target is { } first)
+            wanted = [first, .. wanted];
+
+        var history = ledger.History;
+        var images = rig.CurrentStep.Images;
+        return new TrialSet(
+            [.. trials.Select(trial => trial.Settled(target))],
+            history.Merges.Distinct(wanted, keepsOldIds: !analysis.HoldsForOtherUnits),
+            rig.Screen,
+            rig.Known,
+            hash => images[hash],
+            CancellationToken.None
+        );
+    }
+
+    /// <summary>Runs an analysis off the protocol's thread. If it fails, that raises an alarm and nothing more.</summary>
+    /// <param name="analysis">The analysis.</param>
+    /// <param name="trials">Whether they count or not.</param>
+    /// <param name="units">By default the target and then the other good units.</param>
+    /// <param name="attachedName">Its name, if it is not the protocol's own.</param>
+    public async Task<Findings> Analyse(
+        IAnalysis analysis,
+        IEnumerable<Trial> trials,
+        IReadOnlyList<int>? units = null,
+        string attachedName = ""
+    )
+    {
+        // Interim fits come when the wall clock says, so a result that is stored must not start from them.
+        var step = rig.CurrentStep;
+        var shown = Gather(analysis, trials, units) with { Known = KnownWithoutInterim(step) };
+        var findings = await player.Compute(cancel => TrialSelection.Analyse(analysis, shown with { Cancel = cancel }));
+        RaiseAlarms(findings, attachedName.Length > 0 ? attachedName : step.Name);
+
+        if (shown.Trials is [.., var last])
+        {
+            findings.Scope = new AnalysisScope(
+                step.Id,
+                attachedName,
+                shown.Units,
+                last.Target,
+                Parameter.Word(step.Response.ToString()),
+                last.Epoch.Epoch,
+                last.FirstFrame + last.FrameCount,
+                last.History.Merges.MergedInto
+            );
+        }
+        return findings;
+    }
+
+    /// <summary>Shows figures, makes good fits known and, if they are final, stores the fits.</summary>
+    public void Report(Findings findings, bool isFinal)
+    {
+        var step = rig.CurrentStep;
+        var replacesInterim = isFinal && findings.Scope is not null;
+        string GroupOf(string own) => findings.IsByGroup ? own : PresentGroup;
+        RaiseAlarms(findings, step.Name);
+
+        if (replacesInterim)
+            step.Figures.DropInterim();
+        foreach (var figure in findings.Figures)
+            Show(figure.Figure, figure.Unit, GroupOf(figure.Group), isInterim: !isFinal);
+
+        lock (gate)
+        {
+            var known = replacesInterim ? KnownWithoutInterim(step) : rig.Known;
+            step.KnownBeforeInterim = isFinal ? null : step.KnownBeforeInterim ?? known;
+            foreach (var fit in findings.GoodFits)
+            {
+                var conditions = new FitConditions(GroupOf(fit.Group), rig.Background, rig.Filters);
+                known = known.With(Merges.Resolve(fit.Unit), fit.Value, conditions);
+            }
+            rig.Known = known;
+        }
+        rig.Handover.NoteMeasurement();
+        if (!isFinal)
+            return;
+
+        if (findings.Scope is { } scope)
+            player.Log(scope);
+        foreach (var fit in findings.Fits)
+            player.Log(fit with { Step = step.Id, Unit = Merges.Resolve(fit.Unit), Group = GroupOf(fit.Group) });
+    }
+
+    /// <summary>Shows a figure that a protocol has drawn itself.</summary>
+    public void Show(Figure figure, int? unit) => Show(figure, unit ?? NoUnit, PresentGroup, isInterim: false);
+
+    /// <summary>Adds a point to the present group's plot, unless it rests on a spoilt response.</summary>
+    public void Plot(string title, double x, double y, string xLabel, string yLabel, string series)
+    {
+        var step = rig.CurrentStep;
+        var plot = step.Figures.PlotOf(title, PresentGroup);
+        plot.Add(series, step.Counts.MovedBy, x, y, step.Counts.TakeFaults());
+        Show(plot.Draw(title, xLabel, yLabel), unit: null);
+    }
+
+    /// <summary>Hands the fits of merged units to those that they joined. Safe from any thread.</summary>
+    public void FollowMerges(UnitMerges merges)
+    {
+        lock (gate)
+            rig.Known = rig.Known.AfterMerging(merges.MergedInto);
+    }
+
+    /// <summary>Logs a warning or an alarm, unless this run has had the same. Safe from any thread.</summary>
+    public void NoteOnce(NoteKind kind, string text)
+    {
+        bool isNew;
+        lock (notesGiven)
+            isNew = notesGiven.Add(text);
+        if (isNew)
+            player.Log(new Note(kind, text));
+    }
+
+    private Knowledge KnownWithoutInterim(Step step) =>
+        step.KnownBeforeInterim?.AfterMerging(Merges.MergedInto) ?? rig.Known;
+
+    private void Show(Figure figure, int unit, string group, bool isInterim)
+    {
+        var record = rig.CurrentStep.Figures.Put(figure, Merges.Resolve(unit), group, isInterim);
+        FigureShown?.Invoke(record);
+    }
+
+    private void RaiseAlarms(Findings findings, string analysisName)
+    {
+        foreach (var text in findings.TakeFailures(analysisName, rig.StepName))
+            NoteOnce(NoteKind.Alarm, text);
+    }
+}
