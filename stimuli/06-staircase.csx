@@ -22,7 +22,7 @@ for (var flash = 1; flash <= Flashes; flash++)
         Pre = 250.Ms(),
         Tail = 300.Ms(),
     };
-    var trial = await rig.Present(spot.Labelled("contrast", sign * contrasts[^1]));
+    var trial = await rig.Present(spot.Labelled("contrast", sign * contrasts[^1]), repeatFaults: true);
     var extra = trial.SpikeCount(0.Ms(), 250.Ms()) - trial.SpikeCount(-250.Ms(), 0.Ms());
     rig.Plot("Staircase", flash, contrasts[^1], "Flash", "Contrast");
 

@@ -14,7 +14,7 @@ namespace Rig.Experiments.Searches;
 /// <see cref="IsoContour.Spokes"/> of the plane of the two contrasts, which take turns in a random order. On each
 /// spoke, flashes fall alternately inside and outside the present estimate of the contour. That gives the slope of the
 /// response against the radius, which the fit needs to turn responses into radii. Call <see cref="ChooseNext"/> and
-/// <see cref="AddResponse"/> in turn.
+/// <see cref="Add"/> in turn.
 /// </remarks>
 /// <param name="unit">The cell's unit id.</param>
 /// <param name="place">Where its tiles are centred.</param>
@@ -49,7 +49,7 @@ internal sealed class ContourTracer(
     private static readonly int[] RoundAfterFit = [0, 1, 2, 3, 4, 0, 1, 3, 4];
 
     private readonly BrightDarkTest brightDarkTest = new();
-    private readonly List<SpokeFlash> flashes = [];
+    private readonly List<(Trial Trial, SpokeFlash Flash)> flashes = [];
     private Queue<int> restOfRound = [];
     private int chosenSpoke;
     private double chosenRadius;
@@ -66,6 +66,9 @@ internal sealed class ContourTracer(
 
     /// <summary>Whether so many flashes in a row have given no contour that the cell should be given up.</summary>
     public bool IsSilent => flashesWithoutFit >= FlashesBeforeGivingUp;
+
+    /// <summary>Whether its channel was dead during the latest flash.</summary>
+    public bool HasDeadChannel { get; private set; }
 
     private Polarity? KnownPolarity => mappedPolarity ?? brightDarkTest.Result;
 
@@ -90,17 +93,26 @@ internal sealed class ContourTracer(
         return (ContrastsAt(chosenSpoke, chosenRadius), reason);
     }
 
-    /// <summary>Takes the response to the flash chosen last, in spikes or pC, and fits the contour again.</summary>
-    public void AddResponse(double response)
+    /// <summary>Takes the trial of the flash chosen last, if it counts for this cell, and fits the contour again.</summary>
+    /// <param name="trial">The trial.</param>
+    /// <param name="responseOf">Measures the cell's response in it, in spikes or pC.</param>
+    public void Add(Trial trial, Func<double> responseOf)
     {
+        var faults = trial.FaultsOf(unit);
+        HasDeadChannel = faults.HasFlag(TrialFaults.DeadChannel);
         if (KnownPolarity is null)
         {
-            brightDarkTest.AddResponse(response);
+            if (faults == TrialFaults.None)
+                brightDarkTest.AddResponse(responseOf());
             return;
         }
 
-        flashes.Add(new SpokeFlash(chosenSpoke, chosenRadius, response));
-        Fit = IsoContour.Of(flashes, axisContrast);
+        // A channel's fault may be noticed only after the flashes that it spoilt.
+        if (faults == TrialFaults.None)
+            flashes.Add((trial, new SpokeFlash(chosenSpoke, chosenRadius, responseOf())));
+        else
+            flashes.RemoveAll(earlier => earlier.Trial.FaultsOf(unit) != TrialFaults.None);
+        Fit = IsoContour.Of(flashes.ConvertAll(shown => shown.Flash), axisContrast);
         flashesWithoutFit = Fit.IsGood ? 0 : flashesWithoutFit + 1;
     }
 
@@ -118,7 +130,7 @@ internal sealed class ContourTracer(
                 + $"Rectification {found.Rectification}, convexity {found.Convexity}.";
         }
 
-        var flashed = flashes.Select(flash => ContrastsAt(flash.Spoke, flash.Radius));
+        var flashed = flashes.Select(shown => ContrastsAt(shown.Flash.Spoke, shown.Flash.Radius));
         Series[] series =
         [
             Series.Points(AsPoints(flashed), "Flashes", Grey),
@@ -158,7 +170,7 @@ internal sealed class ContourTracer(
     /// <summary>A radius inside the contour for a spoke's first flash, outside it for the second, and so on.</summary>
     private double RadiusBeside(double contourRadius, int spoke)
     {
-        var earlierFlashes = flashes.Count(flash => flash.Spoke == spoke);
+        var earlierFlashes = flashes.Count(shown => shown.Flash.Spoke == spoke);
         var isInside = earlierFlashes % 2 == 0;
         var logOffset = Fit.IsGood ? LogOffsetAfterFit : LogOffsetBeforeFit;
         var factor = Math.Exp(isInside ? -logOffset : logOffset);

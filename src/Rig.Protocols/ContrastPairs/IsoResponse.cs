@@ -56,15 +56,21 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
     /// <inheritdoc/>
     protected override async Task<ContoursFound> Run(Experiment rig)
     {
-        var tracers = NewTracers(rig);
-        var search = new Search(rig, LongestS, [.. tracers.Select(tracer => tracer.Unit)]);
+        if (AllCells)
+            rig.UseResponse(Response);
+        List<int> units = AllCells ? [.. rig.Fields.Keys] : [Begin(rig)];
+        var search = new Search(rig, LongestS, units);
         if (rig.IsPreview)
         {
             await search.Rehearse(Flash(new Tiles(TileUm, PreviewContrasts.A, PreviewContrasts.B)));
             var zero = new Estimate(Value: 0, StandardError: 0);
             return new ContoursFound(SearchOutcome.TimeSpent, LongestS, Cells: 1, Settled: 0, zero, zero);
         }
+        return await search.Attempt(() => Trace(rig, search, NewTracers(rig, search.MovedBy, units)));
+    }
 
+    private async Task<ContoursFound> Trace(Experiment rig, Search search, List<ContourTracer> tracers)
+    {
         var waiting = tracers.ToList();
         while (true)
         {
@@ -72,13 +78,13 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
             var isPrecise = areAllFinished && tracers.Exists(IsSettled);
             var isSilent = areAllFinished && !isPrecise;
             if (search.Outcome(isPrecise, TrialSeconds, isSilent) is { } outcome)
-                return Conclude(rig, search, outcome, tracers);
+                return Conclude(search, outcome, tracers);
 
             var served = FirstThatFitTogether(waiting);
             await FlashOnce(rig, search, served);
 
             waiting.RemoveAll(served.Contains);
-            waiting.AddRange(served.Where(tracer => !IsSettled(tracer) && !tracer.IsSilent));
+            waiting.AddRange(served.Where(tracer => !IsSettled(tracer) && !tracer.IsSilent && !tracer.HasDeadChannel));
 
             rig.Status = $"{tracers.Count(IsSettled)} of {tracers.Count} contours are settled";
             if (rig.IsWatched)
@@ -89,23 +95,18 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
         }
     }
 
-    private List<ContourTracer> NewTracers(Experiment rig)
+    private List<ContourTracer> NewTracers(Experiment rig, PointUm movedBy, List<int> units)
     {
         var fields = rig.Fields;
-        ContourTracer NewTracer(int unit, PointUm place)
+        var tracers = new List<ContourTracer>();
+        foreach (var unit in units.DistinctBy(rig.UnitAfterMerging))
         {
-            var polarity = fields.GetValueOrDefault(unit)?.Polarity;
-            return new ContourTracer(unit, place, polarity, Contrast, rig.Random.Fork($"unit {unit}"));
+            // Tiles that are aimed at a mapped field stay on it, wherever the operator moves the centre.
+            var field = fields.GetValueOrDefault(rig.UnitAfterMerging(unit));
+            var place = AllCells && field is not null ? field.Centre - movedBy : Centre ?? rig.Centre;
+            tracers.Add(new ContourTracer(unit, place, field?.Polarity, Contrast, rig.Random.Fork($"unit {unit}")));
         }
-
-        if (AllCells)
-        {
-            rig.UseResponse(Response);
-            return [.. fields.Keys.Select(unit => NewTracer(unit, fields[unit].Centre))];
-        }
-
-        var target = Begin(rig);
-        return [NewTracer(target, Centre ?? rig.Centre)];
+        return tracers;
     }
 
     private bool IsSettled(ContourTracer tracer)
@@ -143,7 +144,7 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
 
         var trial = await search.Show(flash);
         foreach (var tracer in tracers)
-            tracer.AddResponse(ResponseOf(trial, tracer.Unit));
+            tracer.Add(trial, responseOf: () => ResponseOf(trial, tracer.Unit));
     }
 
     private Stimulus WithTiles(Experiment rig, Stimulus flash, PointUm place, ContrastPair contrasts)
@@ -156,10 +157,13 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
         return flash.And(tiles.WithinRectangle(sideUm, sideUm));
     }
 
-    private ContoursFound Conclude(Experiment rig, Search search, SearchOutcome outcome, List<ContourTracer> tracers)
+    private ContoursFound Conclude(Search search, SearchOutcome outcome, List<ContourTracer> tracers)
     {
-        Fit<IsoContour> FinalFit(ContourTracer tracer) =>
-            outcome == SearchOutcome.CellLost ? Fit.TooLittleData<IsoContour>("the cell was lost") : tracer.Fit;
+        Fit<IsoContour> FinalFit(ContourTracer tracer)
+        {
+            var isLost = outcome == SearchOutcome.CellLost || (tracer.HasDeadChannel && !tracer.Fit.IsGood);
+            return isLost ? Fit.TooLittleData<IsoContour>("the cell was lost") : tracer.Fit;
+        }
 
         var findings = new Findings();
         foreach (var tracer in tracers)
@@ -168,7 +172,7 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
             findings.Add("iso-response", tracer.Unit, fit, contour => new { contour.Rectification, contour.Convexity });
             findings.Show(tracer.Unit, tracer.Draw);
         }
-        rig.Report(findings);
+        search.Report(findings);
 
         var contourCount = tracers.Count(tracer => FinalFit(tracer).IsGood);
         var hasAnswer = contourCount > 0;

@@ -39,7 +39,7 @@ internal sealed class TilePatchFlashes
             var endFrame = Math.Min(firstLayer.EndFrame, trial.FrameCount);
             for (var frame = firstLayer.StartFrame; frame < endFrame; frame += framesPerFlash)
             {
-                var tilePatches = TilePatchesAt(layers, layerFrame: frame - firstLayer.StartFrame);
+                var tilePatches = TilePatchesAt(layers, layerFrame: frame - firstLayer.StartFrame, trial.MovedBy);
                 flashes.Add(new Flash(trialIndex, trial.FrameSeconds(frame), tilePatches));
             }
         }
@@ -80,13 +80,13 @@ internal sealed class TilePatchFlashes
         }
     }
 
-    private static List<TilePatch> TilePatchesAt(IReadOnlyList<Layer> layers, int layerFrame)
+    private static List<TilePatch> TilePatchesAt(IReadOnlyList<Layer> layers, int layerFrame, PointUm movedBy)
     {
         var tilePatches = new List<TilePatch>();
         foreach (var layer in layers.Where(layer => layer.Opacity.At(layerFrame) > 0))
         {
             var tiles = (TilePattern)layer.Pattern;
-            var place = new PointUm(layer.XUm.At(layerFrame), layer.YUm.At(layerFrame));
+            var place = new PointUm(layer.XUm.At(layerFrame), layer.YUm.At(layerFrame)) + movedBy;
             var contrasts = new ContrastPair(tiles.A.At(layerFrame), tiles.B.At(layerFrame));
             tilePatches.Add(new TilePatch(place, contrasts));
         }

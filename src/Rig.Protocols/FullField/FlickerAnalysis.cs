@@ -91,17 +91,17 @@ public static class FlickerAnalysis
 
         if (fitted.Count > 1)
             findings.Show(FlickerFigures.AgainstLn(fitted, selected));
-        if (dataOfUnits is [{ LeftOut: { } leftOut } first, ..])
-            findings.NoteLostTime(leftOut.Count(true) * first.BinSeconds, leftOut.Length * first.BinSeconds);
+        if (set.Trials.Count > 1)
+            findings.NoteLeftOut($"only the longest of {set.Trials.Count} showings was fitted");
         return findings;
     }
 
     /// <summary>
-    /// A trial that was shown again after a fault had the same noise, so one showing is enough. Of equally long ones,
-    /// this gives the last, which had no fault unless they all did.
+    /// A trial that was shown again after a fault had the same noise, so one showing is enough. Of those that were
+    /// observed for equally long, this gives the last, which had no fault unless they all did.
     /// </summary>
     private static Trial LongestShowing(IReadOnlyList<Trial> trials) =>
-        Enumerable.Reverse(trials).MaxBy(trial => trial.FrameCount)!;
+        Enumerable.Reverse(trials).MaxBy(trial => Math.Round(trial.ObservedSeconds(trial.StartSeconds, trial.EndSeconds)))!;
 
     /// <summary>For each unit, the noise as far as it was shown and the spikes in each of its updates.</summary>
     private static List<FlickerData> ReadData(
@@ -129,7 +129,7 @@ public static class FlickerAnalysis
         var dataOfUnits = new List<FlickerData>();
         foreach (var unit in units)
         {
-            var counts = FlickerData.Count(edgesSeconds, trial.SpikeTimes(unit));
+            var counts = FlickerData.Count(edgesSeconds, trial.HasSpikes(unit) ? trial.SpikeTimes(unit) : []);
             var data = new FlickerData(
                 stimulus,
                 counts,

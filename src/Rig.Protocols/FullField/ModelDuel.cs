@@ -52,7 +52,13 @@ public sealed record ModelDuel : Protocol<DuelFought>
         if (rig.IsPreview)
             return await Preview(rig, search);
 
-        var fit = rig.Known.Of<FlickerFit>(unit);
+        rig.UseResponse(ResponseKind.Spikes);
+        return await search.Attempt(() => Fight(rig, search, unit));
+    }
+
+    private async Task<DuelFought> Fight(Experiment rig, Search search, int unit)
+    {
+        var fit = rig.Known.For(rig.Group).Of<FlickerFit>(rig.UnitAfterMerging(unit));
         if (fit is null)
         {
             var reason = $"unit {unit} has no fitted models; run full-field-noise first";
@@ -68,7 +74,7 @@ public sealed record ModelDuel : Protocol<DuelFought>
         {
             var isCertain = evidence.Exceeds(Certainty);
             if (search.Outcome(isCertain, roundSeconds, evidence.IsSilent) is { } outcome)
-                return Conclude(rig, search, unit, outcome, evidence);
+                return Conclude(search, unit, outcome, evidence);
 
             var round = search.Trials.Count;
             var score = await rounds.Play(round);
@@ -82,7 +88,6 @@ public sealed record ModelDuel : Protocol<DuelFought>
     }
 
     private static DuelFought Conclude(
-        Experiment rig,
         Search search,
         int unit,
         SearchOutcome outcome,
@@ -98,7 +103,7 @@ public sealed record ModelDuel : Protocol<DuelFought>
         var fit = hasWinner ? Fit.Good<object>(numbers, verdict) : Fit.TooLittleData<object>(verdict);
         var findings = new Findings();
         findings.Add("model-duel", unit, fit);
-        rig.Report(findings);
+        search.Report(findings);
 
         search.Conclude(outcome, hasWinner, verdict);
         return new DuelFought(outcome, search.Seconds, winner, evidence.Mean);

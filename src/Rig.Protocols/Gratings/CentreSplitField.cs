@@ -42,37 +42,42 @@ public sealed record CentreSplitField : CellSearch<CentreFound>
         var unit = Begin(rig);
         var start = Centre ?? rig.Centre;
         var search = new Search(rig, LongestS, unit);
-        var xSearch = new EdgeSearch(rig, search, this, EdgeAxis.X, start.X);
         if (rig.IsPreview)
         {
-            await search.Rehearse(xSearch.FirstStimulus());
+            await search.Rehearse(new EdgeSearch(rig, search, this, EdgeAxis.X, start.X, unit).FirstStimulus());
             return new CentreFound(SearchOutcome.TimeSpent, LongestS, start, ErrorXUm: 0, ErrorYUm: 0);
         }
+        return await search.Attempt(() => Find(rig, search, unit, start));
+    }
 
+    private async Task<CentreFound> Find(Experiment rig, Search search, int unit, PointUm start)
+    {
+        var xSearch = new EdgeSearch(rig, search, this, EdgeAxis.X, start.X, unit);
         var inX = await xSearch.Run(reservedSeconds: LongestS / 2);
         if (inX.NullUm is not { } xUm)
-            return ConcludeWithoutCentre(rig, search, unit, inX.Outcome, inX.FailureReason);
+            return ConcludeWithoutCentre(search, unit, inX.Outcome, inX.FailureReason);
 
-        var ySearch = new EdgeSearch(rig, search, this, EdgeAxis.Y, start.Y);
+        var ySearch = new EdgeSearch(rig, search, this, EdgeAxis.Y, start.Y, unit);
         var inY = await ySearch.Run(reservedSeconds: 0);
         var outcome = WorseOf(inX.Outcome, inY.Outcome);
         if (inY.NullUm is not { } yUm)
-            return ConcludeWithoutCentre(rig, search, unit, outcome, inY.FailureReason);
+            return ConcludeWithoutCentre(search, unit, outcome, inY.FailureReason);
 
-        rig.Centre = new PointUm(xUm.Value, yUm.Value);
+        // The operator's move is still added to every stimulus, so the rig's centre must be without it.
+        var position = new PointUm(xUm.Value, yUm.Value);
+        rig.Centre = position - search.MovedBy;
         var numbers = new { XUm = xUm, YUm = yUm };
-        Report(rig, unit, Fit.Good<object>(numbers, $"{search.Trials.Count} edges"));
+        Report(search, unit, Fit.Good<object>(numbers, $"{search.Trials.Count} edges"));
 
-        var answer = $"the centre is at {rig.Centre}, ± {xUm.StandardError:0.0} and {yUm.StandardError:0.0} µm";
+        var answer = $"the centre is at {position}, ± {xUm.StandardError:0.0} and {yUm.StandardError:0.0} µm";
         search.Conclude(outcome, answered: true, answer, numbers);
-        return new CentreFound(outcome, search.Seconds, rig.Centre, xUm.StandardError, yUm.StandardError);
+        return new CentreFound(outcome, search.Seconds, position, xUm.StandardError, yUm.StandardError);
     }
 
     /// <summary>The outcomes are declared in order from the best to the worst.</summary>
     private static SearchOutcome WorseOf(SearchOutcome first, SearchOutcome second) => first > second ? first : second;
 
     private static CentreFound ConcludeWithoutCentre(
-        Experiment rig,
         Search search,
         int unit,
         SearchOutcome outcome,
@@ -80,16 +85,16 @@ public sealed record CentreSplitField : CellSearch<CentreFound>
     )
     {
         var verdict = outcome == SearchOutcome.NoResponse ? Verdict.NoResponse : Verdict.TooLittleData;
-        Report(rig, unit, new Fit<object>(verdict, Value: null, reason));
+        Report(search, unit, new Fit<object>(verdict, Value: null, reason));
 
         search.Conclude(outcome, answered: false, reason);
         return new CentreFound(outcome, search.Seconds, Position: null, ErrorXUm: null, ErrorYUm: null);
     }
 
-    private static void Report(Experiment rig, int unit, Fit<object> centre)
+    private static void Report(Search search, int unit, Fit<object> centre)
     {
         var findings = new Findings();
         findings.Add("centre", unit, centre);
-        rig.Report(findings);
+        search.Report(findings);
     }
 }

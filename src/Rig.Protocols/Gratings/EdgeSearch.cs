@@ -15,17 +15,19 @@ namespace Rig.Experiments.Searches;
 /// outermost edges. It then halves the range in which the null may be. Last, it shows longer trials just to either
 /// side of the null, until the standard error is small enough.
 /// </remarks>
-/// <param name="rig">The running experiment, whose target is the cell to centre.</param>
+/// <param name="rig">The running experiment.</param>
 /// <param name="search">Shows the edges, and keeps count of the time of both axes.</param>
 /// <param name="protocol">Gives the stimulus's parameters and the precision that is asked for.</param>
 /// <param name="axis">The axis along which the edge moves.</param>
 /// <param name="startUm">The place of the first edge, in µm from the display's centre.</param>
+/// <param name="unit">The cell to centre.</param>
 internal sealed class EdgeSearch(
     Experiment rig,
     Search search,
     CentreSplitField protocol,
     EdgeAxis axis,
-    double startUm
+    double startUm,
+    int unit
 )
 {
     private const double BinSeconds = 0.005;
@@ -64,7 +66,6 @@ internal sealed class EdgeSearch(
     /// <param name="reservedSeconds">The part of the protocol's time that must be left for the other axis.</param>
     public async Task<EdgeSearchResult> Run(double reservedSeconds)
     {
-        var unit = rig.Target!.Value;
         while (true)
         {
             var next = PlanNextEdge();
@@ -74,10 +75,10 @@ internal sealed class EdgeSearch(
             if (search.Outcome(isPrecise, neededSeconds, isUnresponsive) is { } outcome)
                 return ResultOf(outcome);
 
-            var trial = await ShowEdge(next, unit);
+            var trial = await ShowEdge(next);
             fit = await Refit();
             if (fit.IsGood)
-                ShowProgress(fit.Value, unit, RateUnit.Of(trial, unit));
+                ShowProgress(fit.Value, RateUnit.Of(trial, unit));
         }
     }
 
@@ -100,7 +101,7 @@ internal sealed class EdgeSearch(
     }
 
     /// <summary>Stores the choice of an edge, shows it, and adds its F1 to the probes.</summary>
-    private async Task<Trial> ShowEdge(PlannedEdge planned, int unit)
+    private async Task<Trial> ShowEdge(PlannedEdge planned)
     {
         var borderUm = axis.BorderUm(rig.Screen);
         var edgeUm = Math.Clamp(planned.PositionUm, -borderUm, borderUm);
@@ -130,7 +131,7 @@ internal sealed class EdgeSearch(
         return rig.Compute(_ => EdgeNull.Of(probes, fromUm, toUm));
     }
 
-    private void ShowProgress(EdgeNull found, int unit, string rateUnit)
+    private void ShowProgress(EdgeNull found, string rateUnit)
     {
         var nullUm = found.PositionUm;
         rig.Status = $"{axis.Name} = {nullUm.Value:0} ± {nullUm.StandardError:0.0} µm";
@@ -160,7 +161,9 @@ internal sealed class EdgeSearch(
         var periodUm = PeriodInDisplays * (rig.Screen.WidthUm + rig.Screen.HeightUm);
         var contrast = Signal.Sine(protocol.FrequencyHz, protocol.Contrast);
         var grating = new Grating(periodUm, contrast) { Square = true };
-        var splitField = grating.At(axis.PointAt(edgeUm)).Rotated(axis.EdgeAngleDeg);
+
+        // Edges are placed on the retina, so whatever the operator's move will add is taken off here.
+        var splitField = grating.At(axis.PointAt(edgeUm) - search.MovedBy).Rotated(axis.EdgeAngleDeg);
 
         var duration = (cycles / protocol.FrequencyHz).Seconds();
         var stimulus = new Stimulus(duration, splitField) { Rest = RestSeconds.Seconds() };

@@ -82,6 +82,9 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
     /// <summary>False, since the image patches were picked for the units as they were sorted during the run.</summary>
     bool IAnalysis.HoldsForOtherUnits => false;
 
+    /// <summary>The image patches are aimed at the fields, so a move takes them off their cells.</summary>
+    PlaceRule IAnalysis.Places => PlaceRule.Unmoved;
+
     /// <summary>In one round a cell sees each of its image patches, and each of their discs.</summary>
     private int FlashesPerCell => 2 * Patches;
 
@@ -115,21 +118,33 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
         var groups = GroupDistantCells(cells);
         StoreChoices(rig, groups);
 
-        var units = cells.ConvertAll(cell => cell.Unit);
-        Findings AnalyseCells(TrialSet set) => ImageAgainstDiscAnalysis.Analyse(set.Trials, units, WindowMs.Ms());
-
-        var flashesPerRound = FlashesPerCell * groups.Count;
-        var trials = new List<Trial>();
-        await foreach (var trial in rig.PresentEach(AllFlashes(groups, random), repeatFaults: true))
+        // The analysis also gets the trials that were shown again, so that it can say why they are left out.
+        var everyTrial = new List<Trial>();
+        rig.TrialTaken += everyTrial.Add;
+        try
         {
-            trials.Add(trial);
-            rig.Status = $"flash {trials.Count} of {flashesPerRound * Repeats}";
-
-            var isRoundOver = trials.Count % flashesPerRound == 0;
-            if (isRoundOver && !rig.IsPreview)
-                rig.Report(await rig.Analyse(AnalyseCells, trials));
+            await ShowRounds(rig, groups, everyTrial, units: cells.ConvertAll(cell => cell.Unit));
+        }
+        finally
+        {
+            rig.TrialTaken -= everyTrial.Add;
         }
         return new CellsTested(cells.Count, groups.Count);
+    }
+
+    private async Task ShowRounds(Experiment rig, List<List<CellImagePatches>> groups, List<Trial> everyTrial, List<int> units)
+    {
+        var flashesPerRound = FlashesPerCell * groups.Count;
+        var flashesShown = 0;
+        await foreach (var _ in rig.PresentEach(AllFlashes(groups, rig.Random), repeatFaults: true))
+        {
+            flashesShown++;
+            rig.Status = $"flash {flashesShown} of {flashesPerRound * Repeats}";
+
+            var isRoundOver = flashesShown % flashesPerRound == 0;
+            if (isRoundOver && !rig.IsPreview)
+                rig.Report(await rig.Analyse(this, everyTrial, units));
+        }
     }
 
     private static List<MappedCell> MappedCells(Experiment rig)

@@ -69,7 +69,7 @@ internal sealed class ImageFeatureReader(TrialSet set, ImageConvention conventio
         var layer = trial.Epoch.Scene.Layers[0];
         var pattern = (ImagePattern)layer.Pattern;
         var image = set.Image(pattern.Hash);
-        var centre = new PointUm(layer.XUm.At(frame: 0), layer.YUm.At(frame: 0));
+        var centre = new PointUm(layer.XUm.At(frame: 0), layer.YUm.At(frame: 0)) + trial.MovedBy;
         return (image, new PixelGrid(image.Width, image.Height, pattern.UmPerPixel, centre));
     }
 

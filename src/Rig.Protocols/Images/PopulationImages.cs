@@ -29,6 +29,9 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
     // If no cell has a model after this many batches, the search ends with no response.
     private const int BatchesBeforeGivingUp = 4;
 
+    // A cell whose channel spoils more than this share of a batch no longer steers the search.
+    private const double MostSpoiltShare = 0.25;
+
     /// <inheritdoc/>
     [Parameter(ImageSettings.ImagesHelp, IsPath = true)]
     public string? Images { get; init; }
@@ -76,13 +79,16 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
     private double TrialSeconds => (FlashMs + GreyMs) / 1000;
 
     /// <inheritdoc/>
+    PlaceRule IAnalysis.Places => PlaceRule.Latest;
+
+    /// <inheritdoc/>
     Findings IAnalysis.Analyse(TrialSet set) => FitModels(set);
 
     /// <inheritdoc/>
     protected override async Task<CellsSearched> Run(Experiment rig)
     {
         var images = await PrepareImages(rig);
-        var cells = CellsOnImages(rig, images);
+        var cells = CellsOnImages(rig, images, movedBy: default);
         var search = new Search(rig, LongestS, [.. cells.Select(cell => cell.Unit)]);
         if (rig.IsPreview)
         {
@@ -96,11 +102,9 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
             return new CellsSearched(SearchOutcome.NoResponse, Seconds: 0, Cells: 0, Settled: 0);
         }
 
-        var shown = new List<Trial>();
-        var result = await ShowBatches(rig, search, images, cells, shown);
-
-        if (shown.Count > 0)
-            rig.Report(await rig.Analyse(this, shown));
+        var result = await search.Attempt(() => ShowBatches(rig, search, images));
+        if (search.Shown.Count > 0)
+            rig.Report(await rig.Analyse(this, search.Shown));
 
         var hasAnswer = result.Outcome is not (SearchOutcome.NoResponse or SearchOutcome.CellLost);
         var answer = $"{result.Settled} of {result.Cells} cells have their weight to within {WeightError}";
@@ -134,6 +138,11 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
         return rig.Random.Shuffled(indices);
     }
 
+    private static bool CountsFor(Cell cell, Trial trial) => trial.FaultsOf(cell.Unit) == TrialFaults.None;
+
+    private static bool IsSound(Cell cell, List<Trial> batch) =>
+        batch.Count(trial => !CountsFor(cell, trial)) <= MostSpoiltShare * batch.Count;
+
     private static void AddResponses(ImageChooser chooser, Trial trial, List<Cell> cells)
     {
         var imageIndex = (int)trial.Condition(FlashedImageAnalysis.ImageKey);
@@ -151,9 +160,9 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
         );
     }
 
-    private List<Cell> CellsOnImages(Experiment rig, List<LinearImage> images)
+    private List<Cell> CellsOnImages(Experiment rig, List<LinearImage> images, PointUm movedBy)
     {
-        var grid = new PixelGrid(images[0].Width, images[0].Height, ImageUmPerPx, rig.Centre);
+        var grid = new PixelGrid(images[0].Width, images[0].Height, ImageUmPerPx, rig.Centre + movedBy);
         if (images.Exists(image => image.Width != grid.Width))
             throw new InputException(rig.Place, $"some images are smaller than size_px, {SizePx}");
 
@@ -170,33 +179,36 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
     private async Task<CellsSearched> ShowBatches(
         Experiment rig,
         Search search,
-        List<LinearImage> images,
-        List<Cell> cells,
-        List<Trial> shown
+        List<LinearImage> images
     )
     {
+        var cells = CellsOnImages(rig, images, search.MovedBy);
         var chooser = await rig.Compute(_ => NewChooser(images, cells));
         var settledCells = 0;
         var batchesShown = 0;
         while (true)
         {
-            var isPrecise = settledCells >= SettledShare * cells.Count;
-            var isSilent = batchesShown >= BatchesBeforeGivingUp && chooser.Models.All(models => models is null);
+            var isPrecise = cells.Count > 0 && settledCells >= SettledShare * cells.Count;
+            var hasNoModels = batchesShown >= BatchesBeforeGivingUp && chooser.Models.All(models => models is null);
+            var isSilent = hasNoModels || cells.Count == 0;
             if (search.Outcome(isPrecise, TrialSeconds, isSilent) is { } outcome)
                 return new CellsSearched(outcome, search.Seconds, cells.Count, settledCells);
 
             var batchSize = batchesShown == 0 ? 2 * Batch : Batch;
             var flashes = ChooseImages(rig, chooser, batchSize).Select(index => Flash(images, index));
-            await foreach (var trial in rig.PresentEach(flashes))
-            {
-                shown.Add(search.Count(trial));
-                if (!trial.HasGap)
-                    AddResponses(chooser, trial, cells);
+            var batch = await ShowBatch(rig, search, flashes);
 
-                var mustStopNow = search.Outcome(precise: false, TrialSeconds) is not null;
-                if (mustStopNow)
-                    break;
+            // A cell with a faulty channel stops steering, so that it does not cost the others their trials.
+            var soundCells = cells.FindAll(cell => IsSound(cell, batch));
+            if (soundCells.Count < cells.Count)
+            {
+                cells = soundCells;
+                chooser = await rig.Compute(_ => NewChooser(images, soundCells));
+                batch = search.Trials;
             }
+            foreach (var trial in batch.Where(trial => cells.TrueForAll(cell => CountsFor(cell, trial))))
+                AddResponses(chooser, trial, cells);
+
             batchesShown++;
 
             settledCells = await rig.Compute(cancel =>
@@ -206,6 +218,22 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
             });
             rig.Status = $"{settledCells} of {cells.Count} cells are settled";
         }
+    }
+
+    /// <summary>Shows flashes until they or the search's time run out, and gives the trials that count.</summary>
+    private async Task<List<Trial>> ShowBatch(Experiment rig, Search search, IEnumerable<Stimulus> flashes)
+    {
+        var counted = new List<Trial>();
+        await foreach (var trial in rig.PresentEach(flashes))
+        {
+            if (search.Count(trial))
+                counted.Add(trial);
+
+            var mustStopNow = search.Outcome(precise: false, TrialSeconds) is not null;
+            if (mustStopNow)
+                break;
+        }
+        return counted;
     }
 
     private bool IsSettled(ImageModelPair? models) =>

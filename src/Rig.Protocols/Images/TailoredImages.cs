@@ -105,13 +105,19 @@ public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, IC
             return new GainFound(SearchOutcome.TimeSpent, LongestS, new Estimate(Value: 0, StandardError: 0));
         }
         StoreChoices(rig, cell, pairs);
+        return await search.Attempt(() => Measure(rig, search, cell, pairs));
+    }
+
+    private async Task<GainFound> Measure(Experiment rig, Search search, Cell cell, List<StimulusPair> pairs)
+    {
+        var unit = cell.Unit;
 
         var measurement = new GainMeasurement(pairs, rig.Random);
         var pairSeconds = 2 * TrialSeconds;
         while (true)
         {
             if (search.Outcome(measurement.IsPrecise(ErrorShare), pairSeconds, measurement.IsSilent) is { } outcome)
-                return Conclude(rig, search, outcome, unit, measurement.Fit);
+                return Conclude(search, outcome, unit, measurement.Fit);
 
             var pairIndex = measurement.NextPairIndex();
             var responses = await ShowPair(rig, search, cell, pairs[pairIndex], pairIndex);
@@ -179,13 +185,13 @@ public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, IC
         return responses;
     }
 
-    private GainFound Conclude(Experiment rig, Search search, SearchOutcome outcome, int unit, Fit<PairedGain> lastFit)
+    private GainFound Conclude(Search search, SearchOutcome outcome, int unit, Fit<PairedGain> lastFit)
     {
         var fit = outcome == SearchOutcome.CellLost ? Fit.TooLittleData<PairedGain>("the cell was lost") : lastFit;
         var modelName = Choice == PatchChoice.Pairs ? "spatial-contrast-gain" : "subunit-gain";
         var findings = new Findings();
         findings.Add(modelName, unit, fit);
-        rig.Report(findings);
+        search.Report(findings);
 
         var answer = fit.IsGood ? $"the gain is {fit.Value.Gain}" : fit.Reason;
         search.Conclude(outcome, fit.IsGood, answer, fit.Value);

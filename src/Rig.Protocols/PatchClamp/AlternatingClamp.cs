@@ -19,7 +19,7 @@ public enum ClampStimulus
 }
 
 /// <summary>What an <see cref="AlternatingClamp"/> measured.</summary>
-/// <param name="Cells">One for each amplifier; none in a preview, or if every trial lost samples.</param>
+/// <param name="Cells">One for each amplifier; none in a preview, or if none of its trials counts.</param>
 public sealed record AlternatingResult(IReadOnlyList<CellConductances> Cells);
 
 /// <summary>
@@ -135,6 +135,8 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
         var cells = new List<CellConductances>();
         foreach (var (i, amplifier) in amplifiers.Index())
         {
+            // The analysis is done for each group, and the result has the last one's trials.
+            CellConductances? latest = null;
             Findings AnalyseCell(TrialSet set)
             {
                 var analysis = new ConductanceAnalysis(
@@ -145,10 +147,12 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
                     accessesMohm[i],
                     HoldMs
                 );
-                cells.Add(analysis.ByTrial());
+                latest = analysis.ByTrial();
                 return analysis.Summarise();
             }
-            rig.Report(await rig.Analyse(AnalyseCell, shown));
+            rig.Report(await rig.Analyse(AnalyseCell, shown, [amplifier.Unit]));
+            if (latest is not null)
+                cells.Add(latest);
         }
         return new AlternatingResult(cells);
     }

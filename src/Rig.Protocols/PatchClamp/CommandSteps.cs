@@ -46,6 +46,17 @@ public abstract record CommandSteps : AmplifierProtocol<StepResponses>
         amplifier.RequireWithinLimits(given);
         double[] levels = [.. given.Distinct()];
 
+        // Groups are never pooled, so the steps start again in a new one.
+        StepResponses? responses = null;
+        while (responses is null)
+            responses = await PlayInOneGroup(rig, amplifier, mode, levels);
+        return responses;
+    }
+
+    /// <summary>Plays every repeat of every level; null if a new group began meanwhile.</summary>
+    private async Task<StepResponses?> PlayInOneGroup(Experiment rig, Amplifier amplifier, AmplifierMode mode, double[] levels)
+    {
+        var group = rig.Group;
         var responses = new List<StepResponse>();
         var latestSweeps = new Series[levels.Length];
         for (var repeat = 0; repeat < Repeats; repeat++)
@@ -62,6 +73,8 @@ public abstract record CommandSteps : AmplifierProtocol<StepResponses>
                 );
                 if (rig.IsPreview)
                     continue;
+                if (rig.Group != group)
+                    return null;
 
                 responses.Add(Measure(level, sweep));
                 latestSweeps[index] = SweepCharts.Line(

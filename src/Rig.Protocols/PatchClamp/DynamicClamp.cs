@@ -105,10 +105,16 @@ public sealed record DynamicClamp : AmplifierProtocol<DynamicClampResult>
         var raster = new List<(double TimeMs, double Sweep)>();
         var limitedTicks = 0;
         var lateTicks = 0;
+        var group = rig.Group;
         for (var repeat = 1; repeat <= Repeats; repeat++)
         {
             rig.Status = $"sweep {repeat}";
             var (signal, sweep) = await LostSamples.RepeatUntilWhole(rig, PlayOnce, played => played.Sweep.HasGap);
+
+            // Each group has a raster of its own.
+            if (rig.Group != group)
+                raster.Clear();
+            group = rig.Group;
 
             limitedTicks += signal.LimitedTicks;
             lateTicks += signal.LateTicks;

@@ -83,11 +83,16 @@ public sealed record SealTest : AmplifierProtocol<SealResult>, ICheckedSettings
         var pooled = Fit.TooLittleData<Seal>("nothing was measured");
         var recentCurrents = new List<float[]>();
         var resistances = new List<(double Seconds, double Mohm)>();
+        var group = rig.Group;
         for (var reading = 1; reading <= readings; reading++)
         {
             var sweep = await LostSamples.RepeatUntilWhole(rig, () => amplifier.Play(command), played => played.HasGap);
             if (rig.IsPreview)
                 continue;
+
+            if (rig.Group != group)
+                recentCurrents = [];
+            group = rig.Group;
 
             // The first cycle starts from rest, unlike the others, and is left out.
             var currentPa = sweep.Trace.Values[cycleSamples..];

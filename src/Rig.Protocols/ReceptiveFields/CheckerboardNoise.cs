@@ -11,7 +11,8 @@ namespace Rig.Experiments.Protocols;
 /// <remarks>
 /// The noise is one long epoch, whose response arrives in stretches of a second while it is being shown. Each stretch
 /// is added to the averages, and now and then the fields that have not converged are fitted again. The noise ends when
-/// its time is spent, when the operator accepts the fields, or when <see cref="ConvergedShare"/> is reached.
+/// its time is spent, when the operator accepts the fields, or when <see cref="ConvergedShare"/> is reached. A new
+/// group or a move of the centre starts those averages afresh. The stored fields come from the noise as a whole.
 /// </remarks>
 [Protocol("checkerboard-noise", "Maps receptive fields with white noise, and can stop once they have converged.")]
 public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysis, INoiseSettings
@@ -22,11 +23,6 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
     private const double BinaryContrast = 1;
     private const double GaussianContrast = 0.3;
     private const double StrongContrast = 0.9;
-
-    // Errors fall only as the square root of time, so the fits grow further apart as the noise goes on.
-    private const double FirstFitSeconds = 10;
-    private const double LeastSecondsBetweenFits = 5;
-    private const double TimeRatioBetweenFits = 1.15;
 
     /// <summary>The side of a check in µm. With <see cref="Shifts"/>, each shift is rounded to whole pixels.</summary>
     [Parameter("Side of a check, rounded to whole pixels.", 0.1, 100_000)]
@@ -109,14 +105,13 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
     /// </summary>
     bool IAnalysis.HandlesGaps => true;
 
+    /// <inheritdoc/>
+    bool IAnalysis.HandlesGapsByUnit => true;
+
+    private double WindowSeconds => WindowMs / 1000;
+
     /// <summary>Maps the fields again from a recording, in which the whole noise is one trial.</summary>
-    Findings IAnalysis.Analyse(TrialSet set)
-    {
-        var trial = set.Trials[0];
-        var mapper = new FieldMapper(trial.Epoch.Scene, set.Screen, windowSeconds: WindowMs / 1000);
-        mapper.Add(trial);
-        return mapper.Conclude(set.Units, Classes, set.Cancel);
-    }
+    Findings IAnalysis.Analyse(TrialSet set) => new FieldAnalysis(WindowSeconds, CentreErrorUm, Classes).Analyse(set);
 
     /// <inheritdoc/>
     protected override async Task<FieldMap> Run(Experiment rig)
@@ -125,34 +120,39 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
             rig.MarkClosedLoop();
         var acceptance = rig.BeginSearch();
 
-        // The mapper needs the scene as it is shown, with its seeds, and that comes with the first stretch.
+        // A mapper needs the scene as it is shown, with its seeds, and that comes with a stretch.
         FieldMapper? mapper = null;
+        var stretches = new List<Trial>();
         var hasConverged = false;
-        var nextFitSeconds = FirstFitSeconds;
-        await foreach (var stretch in rig.Stream(NoiseStimulus(), every: 1.Seconds()))
+        var earlierSeconds = 0.0;
+        await foreach (var stretch in rig.Stream(NoiseStimulus(), every: FieldAnalysis.StretchLength))
         {
             if (rig.IsPreview)
                 return PreviewResult(rig);
 
-            mapper ??= new FieldMapper(stretch.Epoch.Scene, rig.Screen, windowSeconds: WindowMs / 1000);
-            mapper.Add(stretch);
-            if (acceptance.IsAccepted)
-                break;
-            if (mapper.Seconds < nextFitSeconds)
-                continue;
+            var followsMove = stretches is [.., var last] && last.Faults.HasFlag(TrialFaults.Moved);
+            if (mapper is null || followsMove || stretch.Group != mapper.Group || !mapper.CanTake(stretch))
+            {
+                earlierSeconds += mapper?.Seconds ?? 0;
+                mapper = new FieldMapper(stretch, rig.Screen, WindowSeconds, CentreErrorUm);
+            }
+            stretches.Add(stretch);
+            mapper.Add(stretch, stretch.FirstFrame, stretch.FirstFrame + stretch.FrameCount);
 
-            nextFitSeconds = Math.Max(mapper.Seconds + LeastSecondsBetweenFits, TimeRatioBetweenFits * mapper.Seconds);
-            var units = GoodUnits(rig);
-            await RefitUnconverged(rig, mapper, units);
-            hasConverged = CheckConvergence(rig, mapper, units);
-            if (hasConverged)
+            var isSound = (stretch.Faults & (TrialFaults.Moved | TrialFaults.Rejected)) == TrialFaults.None;
+            hasConverged = mapper.IsRefitDue && isSound && await RefitAndCheck(rig, mapper);
+            if (hasConverged || acceptance.IsAccepted)
                 break;
         }
 
         // With no stretch at all, the noise was stopped before its first frame.
         if (mapper is null)
             throw new OperationCanceledException();
-        return await Conclude(rig, mapper, hasConverged, acceptance.IsAccepted);
+
+        var analysis = new FieldAnalysis(WindowSeconds, CentreErrorUm, Classes) { Running = mapper };
+        var findings = await rig.Analyse(analysis, [Trial.Join(stretches)]);
+        rig.Report(findings);
+        return Conclude(rig, findings, earlierSeconds + mapper.Seconds, hasConverged, acceptance.IsAccepted);
     }
 
     private static List<int> GoodUnits(Experiment rig) => [.. rig.Units.Select(unit => unit.Id)];
@@ -184,24 +184,27 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
             PreferredContrast = StrongContrast,
         };
 
-    private bool IsConverged(ReceptiveField? field) => field is not null && field.CentreErrorUm <= CentreErrorUm;
-
-    private async Task RefitUnconverged(Experiment rig, FieldMapper mapper, List<int> units)
-    {
-        var unconverged = units.FindAll(unit => !IsConverged(mapper.FieldOf(unit)));
-        var findings = await rig.Compute(cancel =>
-        {
-            mapper.Refit(unconverged, cancel);
-            return mapper.LatestFindings();
-        });
-        rig.Report(findings, final: false);
-    }
-
-    /// <summary>Shows how many fields have converged and, if they are enough, stores the choice to stop.</summary>
+    /// <summary>Fits and shows the fields so far. If enough have converged, it stores the choice to stop.</summary>
     /// <returns>Whether the noise should stop.</returns>
-    private bool CheckConvergence(Experiment rig, FieldMapper mapper, List<int> units)
+    private async Task<bool> RefitAndCheck(Experiment rig, FieldMapper mapper)
     {
-        var converged = units.Count(unit => IsConverged(mapper.FieldOf(unit)));
+        var units = GoodUnits(rig);
+        try
+        {
+            var findings = await rig.Compute(cancel =>
+            {
+                mapper.RefitUnconverged(units, cancel);
+                return mapper.LatestFindings(units);
+            });
+            rig.Report(findings, final: false);
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            rig.Warn($"The fields could not be fitted while the noise went on: {error.Message}");
+            return false;
+        }
+
+        var converged = units.Count(mapper.IsConverged);
         rig.Status = $"{converged} of {units.Count} fields have converged";
         if (ConvergedShare is not { } share)
             return false;
@@ -217,29 +220,23 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
         return true;
     }
 
-    private async Task<FieldMap> Conclude(Experiment rig, FieldMapper mapper, bool hasConverged, bool isAccepted)
+    private FieldMap Conclude(Experiment rig, Findings findings, double seconds, bool hasConverged, bool isAccepted)
     {
         var units = GoodUnits(rig);
-        var findings = await rig.Compute(cancel => mapper.Conclude(units, Classes, cancel));
-        rig.Report(findings);
-
-        var mappedUnits = units.FindAll(unit => mapper.Fits[unit].IsGood);
-        var fields = mappedUnits.ToDictionary(unit => unit, unit => mapper.FieldOf(unit)!);
+        var fields = units.Select(findings.Of<ReceptiveField>).OfType<ReceptiveField>().ToList();
         var failedToConverge = ConvergedShare is not null && !hasConverged;
         if (isAccepted || failedToConverge)
         {
             var why = isAccepted ? "The operator ended it" : "Its time is spent";
             rig.Choose(
-                $"Stop the noise after {mapper.Seconds:0} s",
+                $"Stop the noise after {seconds:0} s",
                 $"{why}, with fields for {fields.Count} of {units.Count} units."
             );
         }
 
-        var reported = rig.Target is { } target
-            ? fields.GetValueOrDefault(target)
-            : fields.Values.MaxBy(field => field.PeakZ);
+        var reported = rig.Target is { } target ? findings.Of<ReceptiveField>(target) : fields.MaxBy(field => field.PeakZ);
         var diameterUm = reported?.DiameterUm.Value;
-        return new FieldMap(units.Count, fields.Count, mapper.Seconds, hasConverged, reported?.Centre, diameterUm)
+        return new FieldMap(units.Count, fields.Count, seconds, hasConverged, reported?.Centre, diameterUm)
         {
             PreferredContrast = PreferredContrastOf(reported),
         };

@@ -1,25 +1,26 @@
-using System.Runtime.InteropServices;
 using Rig.Models;
 using Rig.Models.Classes;
 using Rig.Models.Fields;
 using Rig.Recordings.Log;
-using Rig.Stimuli.Noise;
 using Rig.Stimuli.Rendering;
-using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Analyses;
 
-/// <summary>
-/// Builds every unit's spike-triggered average as checkerboard noise is shown, and fits receptive fields to them.
-/// </summary>
+/// <summary>Fits receptive fields to the spike-triggered averages of checkerboard noise, as the noise goes on.</summary>
 /// <remarks>
-/// The noise is not stored: each update is made again from the scene's seeds. A spike belongs to the update that was on
-/// the retina at its time, by the times at which the frames were seen. Once a unit's field is certain, only the checks
+/// Now and then the fields that have not converged are fitted again. Once a unit's field is certain, only the checks
 /// around it are averaged, which saves time and memory. Use it from one thread at a time.
 /// </remarks>
-internal sealed class FieldMapper
+/// <param name="first">The first trial or stretch, which gives the noise and its place. It is not yet added.</param>
+/// <param name="screen">The display on which it is shown.</param>
+/// <param name="windowSeconds">How far back from a spike the averages reach.</param>
+/// <param name="centreErrorUm">A field has converged when its centre's standard error is below this.</param>
+internal sealed class FieldMapper(Trial first, Screen screen, double windowSeconds, double centreErrorUm)
 {
-    private const int FewestLags = 2;
+    // Errors fall only as the square root of time, so the fits grow further apart as the noise goes on.
+    private const double FirstFitSeconds = 10;
+    private const double LeastSecondsBetweenFits = 5;
+    private const double TimeRatioBetweenFits = 1.15;
 
     // A field whose peak stands this many standard deviations above the noise is certain.
     private const double CertainPeakZ = 10;
@@ -28,89 +29,46 @@ internal sealed class FieldMapper
     private const double FocusSigmas = 6;
     private const int FocusMarginChecks = 2;
 
-    private readonly NoisePattern pattern;
-    private readonly int startFrame;
-    private readonly int endFrame;
-    private readonly double updateSeconds;
-    private readonly NoiseSequence noise;
-    private readonly SpikeTriggeredAverages averages;
+    private readonly NoiseAverager averager = new(first, screen, windowSeconds);
     private readonly Dictionary<int, Fit<ReceptiveField>> fits = [];
     private readonly Dictionary<int, Fit<ParametricField>> parametricFits = [];
     private readonly HashSet<int> focusedUnits = [];
+    private double nextFitSeconds = FirstFitSeconds;
 
-    // The unit of each spike so far in the present update, which may go on in the next stretch.
-    private readonly List<int> spikeUnits = [];
-    private bool updateHasGap;
-    private int unobservedUpdates;
+    /// <summary>The group of the noise that it started with.</summary>
+    public string Group { get; } = first.Group;
 
-    /// <summary>Starts with empty averages.</summary>
-    /// <param name="scene">The scene that is shown, whose first layer is the noise.</param>
-    /// <param name="screen">The display on which it is shown.</param>
-    /// <param name="windowSeconds">How far back from a spike the averages reach.</param>
-    public FieldMapper(Scene scene, Screen screen, double windowSeconds)
+    /// <inheritdoc cref="NoiseAverager.Seconds"/>
+    public double Seconds => averager.Seconds;
+
+    /// <summary>Enough noise has been added since the last fit for another to be worth its time.</summary>
+    public bool IsRefitDue => Seconds >= nextFitSeconds;
+
+    /// <summary>Says why a cell in voltage clamp has no field.</summary>
+    public static void AddRefusal(Findings findings, int unit)
     {
-        var layer = scene.Layers[0];
-        pattern = (NoisePattern)layer.Pattern;
-        startFrame = layer.StartFrame;
-        endFrame = layer.EndFrame;
-        noise = new NoiseSequence(pattern);
-        updateSeconds = pattern.Hold / screen.FrameHz;
-
-        var centre = PreparedScene.DrawnPosition(layer, screen);
-        var grid = new CheckGrid(pattern.Columns, pattern.Rows, pattern.CellUm, centre);
-        var lags = Math.Max(FewestLags, (int)Math.Round(windowSeconds / updateSeconds));
-        averages = new SpikeTriggeredAverages(grid, lags, binary: pattern.Distribution == NoiseDistribution.Binary);
+        const string Reason =
+            "a field needs spikes, and a cell in voltage-clamp mode has none; use cell-attached or current-clamp mode";
+        findings.Add(FitRecord.ReceptiveFieldModel, unit, Fit.TooLittleData<ReceptiveField>(Reason));
     }
 
-    /// <summary>The length of the noise that has been averaged, which leaves out frozen blocks and gaps.</summary>
-    public double Seconds => (averages.Frames - unobservedUpdates) * updateSeconds;
+    /// <inheritdoc cref="NoiseAverager.CanTake"/>
+    public bool CanTake(Trial trial) => averager.CanTake(trial);
 
-    /// <summary>The latest fit, good or not, of each unit that has been fitted.</summary>
-    public IReadOnlyDictionary<int, Fit<ReceptiveField>> Fits => fits;
+    /// <inheritdoc cref="NoiseAverager.HasHad"/>
+    public bool HasHad(Trial trial) => trial.Group == Group && averager.HasHad(trial);
 
-    /// <summary>A unit's latest field; null if that fit failed or the unit has not been fitted.</summary>
-    public ReceptiveField? FieldOf(int unit) => fits.GetValueOrDefault(unit)?.Value;
+    /// <inheritdoc cref="NoiseAverager.Add"/>
+    public void Add(Trial trial, int fromFrame, int toFrame) => averager.Add(trial, fromFrame, toFrame);
 
-    /// <summary>Adds the next stretch of the epoch to the averages. Stretches must come in order.</summary>
-    public void Add(Trial stretch)
+    /// <summary>Whether a unit's latest field is placed well enough.</summary>
+    public bool IsConverged(int unit) => FieldOf(unit) is { } field && field.CentreErrorUm <= centreErrorUm;
+
+    /// <summary>Fits again those of some units that have not converged.</summary>
+    public void RefitUnconverged(List<int> units, CancellationToken cancel)
     {
-        var spikes = stretch.Spikes;
-        var nextSpike = 0;
-        var stretchEndFrame = Math.Min(endFrame, stretch.FirstFrame + stretch.FrameCount);
-        for (var frame = stretch.FirstFrame; frame < stretchEndFrame; frame++)
-        {
-            var showsNoise = frame >= startFrame;
-            var frameEndSample = stretch.OnsetSample + (stretch.FrameSeconds(frame + 1) * stretch.SampleRateHz);
-            while (nextSpike < spikes.Count && spikes[nextSpike].Sample < frameEndSample)
-            {
-                var unit = spikes[nextSpike].Unit;
-                var isAssigned = unit >= 0;
-                if (showsNoise && isAssigned)
-                    spikeUnits.Add(unit);
-                nextSpike++;
-            }
-
-            if (showsNoise && !stretch.IsObserved(stretch.FrameSeconds(frame), stretch.FrameSeconds(frame + 1)))
-                updateHasGap = true;
-
-            var noiseFrame = frame - startFrame;
-            var endsUpdate = (noiseFrame + 1) % pattern.Hold == 0;
-            if (showsNoise && endsUpdate)
-                FinishUpdate(noiseFrame / pattern.Hold);
-        }
-    }
-
-    /// <summary>Fits these units again, each starting from its last field.</summary>
-    public void Refit(IEnumerable<int> units, CancellationToken cancel)
-    {
-        foreach (var unit in units)
-        {
-            var fit = ReceptiveFields.Fit(averages.Get(unit), updateSeconds, FieldOf(unit), cancel);
-            fits[unit] = fit;
-
-            if (fit.IsGood && fit.Value.PeakZ > CertainPeakZ && !focusedUnits.Contains(unit))
-                Focus(unit, fit.Value);
-        }
+        nextFitSeconds = Math.Max(Seconds + LeastSecondsBetweenFits, TimeRatioBetweenFits * Seconds);
+        Refit(units.FindAll(unit => !IsConverged(unit)), cancel);
     }
 
     /// <summary>
@@ -122,9 +80,9 @@ internal sealed class FieldMapper
         Refit(units, cancel);
         var mappedUnits = units.Where(unit => fits[unit].IsGood).Order().ToList();
         foreach (var unit in mappedUnits)
-            parametricFits[unit] = ParametricField.Of(averages.Get(unit), FieldOf(unit)!, cancel);
+            parametricFits[unit] = ParametricField.Of(averager.Averages.Get(unit), FieldOf(unit)!, cancel);
 
-        var findings = FieldFindings();
+        var findings = LatestFindings(units);
         var classes = FieldClasses.Of(mappedUnits.ConvertAll(unit => FieldOf(unit)!), classCount, cancel);
         foreach (var (index, unit) in mappedUnits.Index())
         {
@@ -138,24 +96,17 @@ internal sealed class FieldMapper
 
         if (classes.IsGood)
             findings.Show(ReceptiveFieldFigures.Classes(classes.Value));
-        return WithGapsNoted(findings);
-    }
-
-    /// <summary>Every unit's latest fit, with figures of the good fields. It fits nothing.</summary>
-    public Findings LatestFindings() => WithGapsNoted(FieldFindings());
-
-    private Findings WithGapsNoted(Findings findings)
-    {
-        findings.NoteLostTime(unobservedUpdates * updateSeconds, averages.Frames * updateSeconds);
         return findings;
     }
 
-    private Findings FieldFindings()
+    /// <summary>These units' latest fits, with figures of the good fields. It fits nothing.</summary>
+    public Findings LatestFindings(IReadOnlyList<int> units)
     {
         var findings = new Findings();
         var fields = new List<(int Unit, ReceptiveField Field)>();
-        foreach (var (unit, fit) in fits.OrderBy(pair => pair.Key))
+        foreach (var unit in units.Where(fits.ContainsKey).Order())
         {
+            var fit = fits[unit];
             findings.Add(FitRecord.ReceptiveFieldModel, unit, fit, StoredNumbers);
             if (fit.IsGood)
                 fields.Add((unit, fit.Value));
@@ -187,27 +138,27 @@ internal sealed class FieldMapper
             field.PeakZ,
         };
 
-    private void FinishUpdate(int update)
-    {
-        // The noise of an update with a gap was seen, and counts as the past of later spikes. Its own spikes do not.
-        if (updateHasGap)
-            spikeUnits.Clear();
+    /// <summary>A unit's latest field; null if that fit failed or the unit has not been fitted.</summary>
+    private ReceptiveField? FieldOf(int unit) => fits.GetValueOrDefault(unit)?.Value;
 
-        // A frozen block is the same few patterns over and over, which would show through in the average.
-        if (!pattern.Locate(update).Frozen)
+    /// <summary>Fits these units again, each starting from its last field.</summary>
+    private void Refit(IEnumerable<int> units, CancellationToken cancel)
+    {
+        foreach (var unit in units)
         {
-            averages.AddFrame(noise.At(update), CollectionsMarshal.AsSpan(spikeUnits));
-            unobservedUpdates += updateHasGap ? 1 : 0;
+            var fit = ReceptiveFields.Fit(averager.Averages.Get(unit), averager.UpdateSeconds, FieldOf(unit), cancel);
+            fits[unit] = fit;
+
+            if (fit.IsGood && fit.Value.PeakZ > CertainPeakZ && !focusedUnits.Contains(unit))
+                Focus(unit, fit.Value);
         }
-        spikeUnits.Clear();
-        updateHasGap = false;
     }
 
     /// <summary>Stops averaging the checks that are far from a unit's field.</summary>
     private void Focus(int unit, ReceptiveField field)
     {
-        var radiusUm = (FocusSigmas * field.Shape.SigmaMajorUm) + (FocusMarginChecks * pattern.CellUm);
-        averages.Focus(unit, field.Centre, radiusUm);
+        var radiusUm = (FocusSigmas * field.Shape.SigmaMajorUm) + (FocusMarginChecks * averager.Grid.CheckUm);
+        averager.Averages.Focus(unit, field.Centre, radiusUm);
         focusedUnits.Add(unit);
     }
 }

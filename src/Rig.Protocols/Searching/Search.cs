@@ -1,5 +1,5 @@
-using MathNet.Numerics.Statistics;
 using Rig.Core;
+using Rig.Experiments.Analyses;
 using Rig.Experiments.Protocols;
 using Rig.Stimuli.Visuals;
 
@@ -9,36 +9,45 @@ namespace Rig.Experiments.Searches;
 /// What every search shares: it counts the time, watches that the cells are alive, and says why it stopped.
 /// </summary>
 /// <remarks>
-/// A search shows each stimulus through <see cref="Show"/>, asks <see cref="Outcome"/> whether to go on, and ends with
-/// <see cref="Conclude"/>. Its cells count as lost when they have been active and then do next to nothing for five
-/// seconds. Activity is the firing rate, or in voltage clamp the SD of the current over a trial.
+/// A search does its work within <see cref="Attempt"/>. It shows each stimulus through <see cref="Show"/>, asks
+/// <see cref="Outcome"/> whether to go on, and ends with <see cref="Report"/> and <see cref="Conclude"/>. A spoilt trial
+/// is shown again. If the trials that it has steered by stop counting, because the operator has rejected one, started a
+/// group or moved the centre, the attempt is broken off and made afresh.
 /// </remarks>
 /// <param name="rig">The running experiment.</param>
 /// <param name="budgetSeconds">The most stimulus time that the search may take.</param>
 /// <param name="units">The cells are lost when all of these fall silent.</param>
 internal sealed class Search(Experiment rig, double budgetSeconds, params IReadOnlyList<int> units)
 {
-    private const double SilenceSeconds = 5;
-
-    /// <summary>A cell that fires more slowly than this may well be silent for a while.</summary>
-    private const double LowestRateHz = 2;
-
-    /// <summary>A current is never wholly still, so this share of its earlier SD counts as silence.</summary>
-    private const double SilentShareOfCurrent = 0.1;
-    private const double CurrentBinSeconds = 0.02;
+    private const TrialFaults ChannelFaults = TrialFaults.DeadChannel | TrialFaults.Saturated;
+    private const TrialFaults OperatorsFaults = TrialFaults.Rejected | TrialFaults.Moved | TrialFaults.GroupChanged;
 
     /// <summary>Keeps rounding from denying a last trial that fits exactly.</summary>
     private const double BudgetToleranceSeconds = 1e-6;
 
-    private readonly List<(double EndSeconds, double Activity)> history = [];
+    private readonly SearchTrials trials = new(units);
     private readonly Acceptance acceptance = rig.BeginSearch();
-    private bool isCharge;
+    private CellWatch cells = new(rig.Screen.FrameHz, units);
+    private double budgetStartSeconds;
+    private int faultsInARow;
+
+    /// <summary>What is wrong with the cells' channels, once that has made the search impossible.</summary>
+    private TrialFaults channelFailure;
 
     /// <summary>The stimulus time so far, with the background between stimuli.</summary>
     public double Seconds { get; private set; }
 
-    /// <summary>The trials so far that have no gap, in order.</summary>
-    public List<Trial> Trials { get; } = [];
+    /// <summary>The trials that this attempt may steer by, in order.</summary>
+    public List<Trial> Trials => trials.Counted;
+
+    /// <summary>Every trial of every attempt, for an analysis to choose from.</summary>
+    public IReadOnlyList<Trial> Shown => trials.Shown;
+
+    /// <summary>What to add to a position in this attempt's scenes, to get the position on the retina.</summary>
+    public PointUm MovedBy => trials.MovedBy;
+
+    /// <summary>The cells' channels have failed, so nothing more may be shown.</summary>
+    public bool HasNoChannel => channelFailure != TrialFaults.None;
 
     /// <summary>
     /// Chooses the cell to work on, and makes it the target: the unit that was asked for, or else the target, the unit
@@ -63,28 +72,52 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
             await rig.Wait((framesLeft / rig.Screen.FrameHz).Seconds());
     }
 
-    /// <summary>
-    /// Shows a stimulus, and again if samples were lost, so that the trial it gives can be steered by.
-    /// </summary>
-    public Task<Trial> Show(Stimulus stimulus)
+    /// <summary>Does the search's work, and again from its beginning whenever its trials stop counting.</summary>
+    public async Task<T> Attempt<T>(Func<Task<T>> work)
     {
-        async Task<Trial> ShowOnce() => Count(await rig.Present(stimulus));
-        return LostSamples.RepeatUntilWhole(rig, ShowOnce, trial => trial.HasGap);
+        while (true)
+        {
+            try
+            {
+                return await work();
+            }
+            catch (StartAgainException)
+            {
+                cells = new CellWatch(rig.Screen.FrameHz, units);
+            }
+        }
     }
 
-    /// <summary>
-    /// Counts a trial that was shown in some other way, and gives it back. One with a gap costs only time.
-    /// </summary>
-    public Trial Count(Trial trial)
+    /// <summary>Shows a stimulus, and again if it was spoilt, so that the trial it gives can be steered by.</summary>
+    public async Task<Trial> Show(Stimulus stimulus)
+    {
+        while (true)
+        {
+            var trial = await rig.PresentEach([stimulus]).SingleAsync();
+            if (Count(trial))
+                return trial;
+        }
+    }
+
+    /// <summary>Counts a trial that was shown in some other way, and says whether it can be steered by.</summary>
+    /// <exception cref="DeviceException">Ten trials in a row had lost samples or faulty frames.</exception>
+    public bool Count(Trial trial)
     {
         Seconds += trial.Epoch.Scene.Frames / rig.Screen.FrameHz;
-        if (trial.HasGap)
-            return trial;
+        var faults = trials.FaultsOf(trial);
+        var change = faults == TrialFaults.None ? trials.ChangeAt(trial) : TrialFaults.None;
+        trials.Add(trial, faults | change);
+        if (change != TrialFaults.None)
+            throw StartAgain(change);
+        if (faults != TrialFaults.None)
+        {
+            NoteSpoilt(faults);
+            return false;
+        }
 
-        isCharge = trial.IsCharge(units[0]);
-        history.Add((Seconds, ActivityIn(trial)));
-        Trials.Add(trial);
-        return trial;
+        faultsInARow = 0;
+        cells.Add(trial);
+        return true;
     }
 
     /// <summary>Why the search should stop now; null while it should go on.</summary>
@@ -93,7 +126,11 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
     /// <param name="silent">It has seen enough to say that the cell does not respond.</param>
     public SearchOutcome? Outcome(bool precise, double nextSeconds, bool silent = false)
     {
-        if (AreCellsLost())
+        var lateFaults = trials.LateFaults();
+        if (lateFaults != TrialFaults.None)
+            throw StartAgain(lateFaults);
+
+        if (HasNoChannel || cells.AreLost)
             return SearchOutcome.CellLost;
         if (precise)
             return SearchOutcome.Precise;
@@ -101,9 +138,16 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
             return SearchOutcome.NoResponse;
         if (acceptance.IsAccepted)
             return SearchOutcome.Accepted;
-        if (Seconds + nextSeconds > budgetSeconds + BudgetToleranceSeconds)
+        if (Seconds - budgetStartSeconds + nextSeconds > budgetSeconds + BudgetToleranceSeconds)
             return SearchOutcome.TimeSpent;
         return null;
+    }
+
+    /// <summary>Reports what the search made of its trials, with how many were left out and why.</summary>
+    public void Report(Findings findings)
+    {
+        trials.NoteIn(findings);
+        rig.Report(findings);
     }
 
     /// <summary>Stores why the search stopped, and warns if it has no answer.</summary>
@@ -119,7 +163,8 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
             SearchOutcome.TimeSpent => $"Its time is spent: {answer}.",
             SearchOutcome.Accepted => $"The operator ended it: {answer}.",
             SearchOutcome.NoResponse => $"There is no response: {answer}.",
-            _ => $"The cell is lost: it has been silent for {SilenceSeconds} s.",
+            _ when HasNoChannel => $"The cell is lost: its trials were left out {channelFailure.Why()}.",
+            _ => $"The cell is lost: it has been silent for {CellWatch.SilenceSeconds} s.",
         };
         int? onlyUnit = units.Count == 1 ? units[0] : null;
         rig.Choose($"Stop {rig.StepName} after {Seconds:0.#} s", reason, model, onlyUnit);
@@ -130,37 +175,46 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
     private static int? ChooseUnit(Experiment rig, int? asked)
     {
         List<int> known = [.. rig.Units.Select(unit => unit.Id), .. rig.Amplifiers.Select(amplifier => amplifier.Unit)];
-        if (asked is { } unit && !known.Contains(unit))
+        if (asked is { } unit && !known.Contains(rig.UnitAfterMerging(unit)))
             throw new InputException(rig.Place, $"there is no good unit {unit}");
         if ((asked ?? rig.Target) is { } chosen)
-            return chosen;
+            return rig.UnitAfterMerging(chosen);
 
         if (rig.Fields.Count > 0)
             return rig.Fields.MaxBy(field => field.Value.PeakZ).Key;
         return known.Count > 0 ? known[0] : null;
     }
 
-    private double ActivityIn(Trial trial)
+    private void NoteSpoilt(TrialFaults faults)
     {
-        if (isCharge)
-            return trial.Course(CurrentBinSeconds, units[0]).DefaultIfEmpty().PopulationStandardDeviation();
+        // The operator may go on moving the centre for as long as it takes.
+        if ((faults & OperatorsFaults) == TrialFaults.None)
+            faultsInARow++;
 
-        var spikes = units.Sum(unit => trial.SpikeTimes(unit).Count);
-        return spikes / (trial.EndSeconds - trial.StartSeconds);
+        var hasTriedEnough = faultsInARow >= LostSamples.MostTries;
+        if (faults.HasFlag(TrialFaults.DeadChannel) || (hasTriedEnough && faults.HasFlag(TrialFaults.Saturated)))
+        {
+            channelFailure = faults & ChannelFaults;
+            throw StartAgain(channelFailure);
+        }
+        if (hasTriedEnough)
+        {
+            var cause = faults.HasFlag(TrialFaults.LostSamples) ? "Samples were lost" : "Frames were late or skipped";
+            throw LostSamples.GiveUp(rig, cause);
+        }
+        rig.Warn($"Some trials were left out {faults.Why()}, and others were shown in their place.");
     }
 
-    private bool AreCellsLost()
+    /// <summary>Gives up the trials so far, and makes the exception that ends the attempt.</summary>
+    private StartAgainException StartAgain(TrialFaults cause)
     {
-        var recentFromSeconds = Seconds - SilenceSeconds;
-        var recent = history
-            .Where(trial => trial.EndSeconds > recentFromSeconds)
-            .Select(trial => trial.Activity)
-            .ToList();
-        var earlier = history.Where(trial => trial.EndSeconds <= recentFromSeconds).Select(trial => trial.Activity);
-        var earlierMean = earlier.DefaultIfEmpty().Average();
+        if (Trials.Count > 0 && !HasNoChannel)
+            rig.Choose($"Start {rig.StepName} again", $"Its {Trials.Count} trials so far are left out {cause.Why()}.");
+        trials.GiveUp(cause);
 
-        if (isCharge)
-            return recent.Count > 0 && recent.Max() < SilentShareOfCurrent * earlierMean;
-        return earlierMean >= LowestRateHz && recent.Sum() == 0;
+        // Only the operator can win it more time, so that a faulty rig cannot keep it going for ever.
+        if ((cause & OperatorsFaults) != TrialFaults.None)
+            budgetStartSeconds = Seconds;
+        return new StartAgainException();
     }
 }

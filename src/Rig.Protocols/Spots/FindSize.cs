@@ -18,7 +18,7 @@ namespace Rig.Experiments.Searches;
     "find-size",
     "Flashes the spots that tell most about a cell's centre and surround, and hands on their sizes."
 )]
-public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
+public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings, IAnalysis
 {
     private const int SpotsBeforeFirstFit = 2 * DiameterChooser.OpeningCount;
     private const int SpotsBeforeGivingUp = 5 * DiameterChooser.OpeningCount;
@@ -52,11 +52,37 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
     [Parameter("Size of the Weber contrast. Its sign is the one that the cell prefers.", 0.01, 1)]
     public double Contrast { get; init; } = 0.9;
 
+    /// <summary>False, since the spots were chosen for one unit as it was sorted during the run.</summary>
+    bool IAnalysis.HoldsForOtherUnits => false;
+
+    /// <inheritdoc/>
+    PlaceRule IAnalysis.Places => PlaceRule.Latest;
+
     /// <inheritdoc/>
     public IEnumerable<(string Property, string Cause)> Problems()
     {
         if (LargestUm < 4 * SmallestUm)
             yield return (nameof(LargestUm), "largest_um must be at least four times smallest_um");
+    }
+
+    /// <summary>Fits the searched cell's responses to the spots of the polarity that the search settled on.</summary>
+    Findings IAnalysis.Analyse(TrialSet set)
+    {
+        if (set.Trials[0].Target is not { } unit)
+            return new Findings();
+
+        var cell = new CellWatch(set.Screen.FrameHz, [unit]);
+        foreach (var trial in set.Trials)
+            cell.Add(trial);
+        if (cell.AreLost)
+        {
+            var findings = new Findings();
+            findings.Add("area-summation", unit, Fit.TooLittleData<AreaSummation>("the cell was lost"));
+            return findings;
+        }
+
+        var preferred = set.Trials.Where(trial => SignOf(trial) == SignOf(set.Trials[^1]));
+        return AreaSummationAnalysis.Analyse(set with { Trials = [.. preferred], Units = [unit] });
     }
 
     /// <inheritdoc/>
@@ -66,10 +92,16 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
         var search = new Search(rig, LongestS, unit);
         if (rig.IsPreview)
             return await Preview(search);
+        return await search.Attempt(() => Find(rig, search, unit));
+    }
 
+    private static int SignOf(Trial trial) => Math.Sign(trial.Condition(ContrastResponseAnalysis.ContrastKey));
+
+    private async Task<SizeFound> Find(Experiment rig, Search search, int unit)
+    {
         // Those spots of the test for polarity that had the preferred sign count towards the fit.
-        var sign = await PreferredSign(rig, search, unit);
-        var trials = search.Trials.FindAll(trial => trial.Condition(ContrastResponseAnalysis.ContrastKey) * sign > 0);
+        var sign = search.HasNoChannel ? Bright : await PreferredSign(rig, search, unit);
+        var trials = search.Trials.FindAll(trial => SignOf(trial) == sign);
 
         var chooser = new DiameterChooser(rig, SmallestUm, LargestUm);
         var fit = Fit.TooLittleData<AreaSummation>("too few spots were shown");
@@ -78,8 +110,8 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
             var isUnresponsive = fit.Verdict == Verdict.NoResponse && trials.Count >= SpotsBeforeGivingUp;
             if (search.Outcome(IsPrecise(fit), TrialSeconds, isUnresponsive) is { } outcome)
             {
-                if (outcome != SearchOutcome.CellLost && trials.Count > 0)
-                    rig.Report(await Analyse(rig, trials, unit));
+                if (search.Shown.Count > 0)
+                    rig.Report(await rig.Analyse(this, search.Shown, [unit]));
                 return Conclude(search, outcome, fit, sign);
             }
 
@@ -92,7 +124,7 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
             fit = await Refit(rig, trials, unit, fit.Value);
             rig.Status = StatusOf(fit);
             if (rig.IsWatched && trials.Count % SpotsBetweenFigures == 0)
-                rig.Report(await Analyse(rig, trials, unit), final: false);
+                rig.Report(await rig.Analyse(this, search.Shown, [unit]), final: false);
         }
     }
 
@@ -104,9 +136,6 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
         var centreUm = fit.Value.CentreDiameterUm;
         return $"centre {centreUm.Value:0} ± {centreUm.StandardError:0} µm";
     }
-
-    private static Task<Findings> Analyse(Experiment rig, List<Trial> trials, int unit) =>
-        rig.Analyse(set => AreaSummationAnalysis.Analyse(set with { Units = [unit] }), trials);
 
     private static SizeFound Conclude(Search search, SearchOutcome outcome, Fit<AreaSummation> fit, int sign)
     {
@@ -143,7 +172,7 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings
     /// <summary>Takes the polarity from the receptive field, or else tests it with spots of middle size.</summary>
     private async Task<int> PreferredSign(Experiment rig, Search search, int unit)
     {
-        if (rig.Fields.TryGetValue(unit, out var field))
+        if (rig.Fields.TryGetValue(rig.UnitAfterMerging(unit), out var field))
             return field.Polarity == Polarity.On ? Bright : Dark;
 
         // In this order, a steady drift in the response favours neither sign.

@@ -1,5 +1,6 @@
 using Rig.Core;
 using Rig.Core.Settings;
+using Rig.Experiments.Analyses;
 using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Protocols;
@@ -24,6 +25,9 @@ public sealed record ProbeSpot : TrialProtocol
     /// <summary>How far the light goes above and below the background, as a share of the background.</summary>
     [Parameter("Weber contrast of its bright and its dark half-second.", 0, 1)]
     public double Contrast { get; init; } = 0.9;
+
+    /// <summary>The figures show the responses at the spot's present place.</summary>
+    public override PlaceRule Places => PlaceRule.Latest;
 
     /// <inheritdoc/>
     protected override bool NeedsUnits => false;

@@ -362,6 +362,10 @@ public sealed class Experiment
     public Task<Findings> Analyse(Func<TrialSet, Findings> analyse, IEnumerable<Trial> trials) =>
         Analyse(new FunctionAnalysis(analyse), trials);
 
+    /// <inheritdoc cref="Analyse(IAnalysis, IEnumerable{Trial}, IReadOnlyList{int})"/>
+    public Task<Findings> Analyse(Func<TrialSet, Findings> analyse, IEnumerable<Trial> trials, IReadOnlyList<int> units) =>
+        Analyse(new FunctionAnalysis(analyse), trials, units);
+
     /// <summary>Shows an analysis's figures, makes its good fits <see cref="Known"/>, and stores its fits.</summary>
     /// <param name="findings">What the analysis gave.</param>
     /// <param name="final">
