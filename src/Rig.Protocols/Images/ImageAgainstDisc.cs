@@ -83,7 +83,7 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
     bool IAnalysis.HoldsForOtherUnits => false;
 
     /// <summary>The image patches are aimed at the fields, so a move takes them off their cells.</summary>
-    PlaceRule IAnalysis.Places => PlaceRule.Unmoved;
+    PlaceRule IAnalysis.PlaceRule => PlaceRule.Unmoved;
 
     /// <summary>In one round a cell sees each of its image patches, and each of their discs.</summary>
     private int FlashesPerCell => 2 * Patches;

@@ -79,7 +79,7 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
     private double TrialSeconds => (FlashMs + GreyMs) / 1000;
 
     /// <inheritdoc/>
-    PlaceRule IAnalysis.Places => PlaceRule.Latest;
+    PlaceRule IAnalysis.PlaceRule => PlaceRule.Latest;
 
     /// <inheritdoc/>
     Findings IAnalysis.Analyse(TrialSet set) => FitModels(set);

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Rig.Core;
 using Rig.Models.Fields;
+using Rig.Recordings.Log;
 using Rig.Stimuli.Noise;
 using Rig.Stimuli.Rendering;
 using Rig.Stimuli.Scenes;
@@ -23,6 +24,7 @@ internal sealed class NoiseAverager
     // The unit of each spike so far in the present update, which may go on in the next stretch.
     private readonly List<int> spikeUnits = [];
     private readonly Dictionary<int, int> spikesByUnit = [];
+    private EpochQueued epoch;
     private Layer layer;
     private NoiseSequence noise;
     private bool updateHasGap;
@@ -37,6 +39,7 @@ internal sealed class NoiseAverager
     public NoiseAverager(Trial first, Screen screen, double windowSeconds)
     {
         this.screen = screen;
+        epoch = first.Epoch;
         layer = first.Epoch.Scene.Layers[0];
         firstPattern = Pattern;
         noise = new NoiseSequence(Pattern);
@@ -78,8 +81,8 @@ internal sealed class NoiseAverager
     /// <summary>Adds the frames of a trial from one up to another. Those of an epoch must come in order.</summary>
     public void Add(Trial trial, int fromFrame, int toFrame)
     {
-        if (!ReferenceEquals(trial.Epoch.Scene.Layers[0], layer))
-            StartEpoch(trial.Epoch.Scene.Layers[0]);
+        if (!ReferenceEquals(trial.Epoch, epoch))
+            StartEpoch(trial.Epoch);
         frames += toFrame - fromFrame;
 
         var spikes = trial.Spikes;
@@ -138,9 +141,10 @@ internal sealed class NoiseAverager
         return new CheckGrid(pattern.Columns, pattern.Rows, pattern.CellUm, PreparedScene.DrawnPosition(moved, screen));
     }
 
-    private void StartEpoch(Layer next)
+    private void StartEpoch(EpochQueued next)
     {
-        layer = next;
+        epoch = next;
+        layer = next.Scene.Layers[0];
         noise = new NoiseSequence(Pattern);
         spikeUnits.Clear();
 

@@ -56,7 +56,7 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings, IAnaly
     bool IAnalysis.HoldsForOtherUnits => false;
 
     /// <inheritdoc/>
-    PlaceRule IAnalysis.Places => PlaceRule.Latest;
+    PlaceRule IAnalysis.PlaceRule => PlaceRule.Latest;
 
     /// <inheritdoc/>
     public IEnumerable<(string Property, string Cause)> Problems()

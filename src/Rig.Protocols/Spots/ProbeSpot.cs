@@ -27,7 +27,7 @@ public sealed record ProbeSpot : TrialProtocol
     public double Contrast { get; init; } = 0.9;
 
     /// <summary>The figures show the responses at the spot's present place.</summary>
-    public override PlaceRule Places => PlaceRule.Latest;
+    public override PlaceRule PlaceRule => PlaceRule.Latest;
 
     /// <inheritdoc/>
     protected override bool NeedsUnits => false;

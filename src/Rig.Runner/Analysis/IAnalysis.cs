@@ -30,7 +30,7 @@ public interface IAnalysis
     bool HandlesGapsByUnit => false;
 
     /// <summary>Which trials it gets if the operator moved the centre.</summary>
-    PlaceRule Places => PlaceRule.Longest;
+    PlaceRule PlaceRule => PlaceRule.Longest;
 
     /// <summary>Makes fits and figures. It runs off the protocol's thread, and must not use the rig.</summary>
     Findings Analyse(TrialSet set);

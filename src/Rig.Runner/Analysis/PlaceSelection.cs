@@ -13,10 +13,10 @@ internal static class PlaceSelection
     public static List<Trial> Keep(List<Trial> trials, IAnalysis analysis, LeftOutTally tally)
     {
         var stays = trials.Where(trial => trial.DependsOnPlace).SelectMany(trial => StaysOf(trial, analysis)).ToList();
-        if (analysis.Places == PlaceRule.Any || stays.TrueForAll(stay => stay.MovedBy == default))
+        if (analysis.PlaceRule == PlaceRule.Any || stays.TrueForAll(stay => stay.MovedBy == default))
             return trials;
 
-        var place = Choose(stays, analysis.Places);
+        var place = Choose(stays, analysis.PlaceRule);
         var kept = new List<Trial>();
         foreach (var trial in trials)
         {

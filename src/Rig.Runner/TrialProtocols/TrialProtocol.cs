@@ -38,7 +38,7 @@ public abstract record TrialProtocol : Protocol<TrialResults>, IAnalysis
     public virtual bool HandlesGapsByUnit => false;
 
     /// <inheritdoc/>
-    public virtual PlaceRule Places => PlaceRule.Longest;
+    public virtual PlaceRule PlaceRule => PlaceRule.Longest;
 
     /// <summary>
     /// Makes fits and figures from the trials so far; by default, rasters and the response against whatever was varied.
