@@ -6,7 +6,9 @@ using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Live;
 
-/// <summary>All that a run's log says about which of its data count, besides gaps and frames. It never changes.</summary>
+/// <summary>
+/// All that a run's log says about which of its data count, besides gaps and frames. It never changes.
+/// </summary>
 /// <remarks>
 /// It is built by taking the log's records in order, as they are made during a run or as they are read afterwards, so
 /// both give the same answers. Each trial refers to the history of its own run.
@@ -80,8 +82,11 @@ internal sealed record RunHistory
             long? sample = HasEnded || annotation.Sample == 0 ? null : annotation.Sample;
             return this with { Groups = Groups.With(firstEpoch, annotation.Text, sample) };
         }
-        if (Annotations.JudgementOf(annotation) is var (epoch, isRejected))
-            return this with { Rejected = isRejected ? Rejected.Add(epoch) : Rejected.Remove(epoch) };
+        if (Annotations.JudgementOf(annotation) is { } judged)
+            return this with
+            {
+                Rejected = judged.IsRejected ? Rejected.Add(judged.Epoch) : Rejected.Remove(judged.Epoch),
+            };
         return this;
     }
 

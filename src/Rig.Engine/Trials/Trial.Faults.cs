@@ -80,7 +80,9 @@ public sealed partial class Trial
         }
     }
 
-    /// <summary>The first sample that matters. Currents are measured from a baseline, which may lie before it.</summary>
+    /// <summary>
+    /// The first sample that matters. Currents are measured from a baseline, which may lie before it.
+    /// </summary>
     private double FirstNeededSample
     {
         get

@@ -34,7 +34,9 @@ public sealed partial class Trial
     /// <summary>Told whenever a response is measured, with whatever spoils that measurement.</summary>
     internal Action<Trial, TrialFaults>? Counted { get; set; }
 
-    /// <summary>Whether spikes are looked for in a unit, as they are unless it is in whole-cell voltage clamp.</summary>
+    /// <summary>
+    /// Whether spikes are looked for in a unit, as they are unless it is in whole-cell voltage clamp.
+    /// </summary>
     public bool HasSpikes(int? unit = null) => AmplifierOf(unit)?.Mode != AmplifierMode.VoltageClamp;
 
     /// <summary>A unit's spike times in seconds, in order.</summary>
@@ -70,7 +72,9 @@ public sealed partial class Trial
     /// current positive. If some of the window was not observed, it is scaled up from the rest; it is NaN if none was.
     /// </summary>
     /// <exception cref="ArgumentException">The window reaches beyond the trial.</exception>
-    /// <exception cref="InvalidOperationException">The amplifier's mode cannot measure this kind of response.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The amplifier's mode cannot measure this kind of response.
+    /// </exception>
     public double Response(TimeSpan from, TimeSpan to, int? unit = null)
     {
         if (!IsCharge(unit))
@@ -92,7 +96,9 @@ public sealed partial class Trial
     /// The first bin starts at the onset, or at the stretch's start if that is later. Each value is over the time that
     /// was observed in its bin, and is NaN if none was.
     /// </summary>
-    /// <exception cref="InvalidOperationException">The amplifier's mode cannot measure this kind of response.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The amplifier's mode cannot measure this kind of response.
+    /// </exception>
     public double[] Course(double binSeconds, int? unit = null)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(binSeconds, ShortestBinSeconds);
@@ -160,7 +166,9 @@ public sealed partial class Trial
         return observedSeconds > 0 ? count * (to - from).TotalSeconds / observedSeconds : double.NaN;
     }
 
-    /// <summary>Checks a window, tells whoever listens of its faults, and gives the stretches that it has lost.</summary>
+    /// <summary>
+    /// Checks a window, tells whoever listens of its faults, and gives the stretches that it has lost.
+    /// </summary>
     private List<LostStretch> BeginCount(TimeSpan from, TimeSpan to, int? unit)
     {
         RequireWithin(from, to);

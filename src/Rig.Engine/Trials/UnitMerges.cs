@@ -31,7 +31,9 @@ internal sealed class UnitMerges(IReadOnlyDictionary<int, int> mergedInto)
         return [.. units.Where(unit => Resolve(unit) == unit || !listed.Contains(Resolve(unit))).DistinctBy(Resolve)];
     }
 
-    /// <summary>These merges if a list says the same, so that what was worked out from them need not be again.</summary>
+    /// <summary>
+    /// These merges if a list says the same, so that what was worked out from them need not be again.
+    /// </summary>
     public UnitMerges UpdatedTo(IReadOnlyDictionary<int, int>? listed)
     {
         var isSame = listed is null || (listed.Count == mergedInto.Count && !listed.Except(mergedInto).Any());

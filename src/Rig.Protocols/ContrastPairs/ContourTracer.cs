@@ -93,7 +93,9 @@ internal sealed class ContourTracer(
         return (ContrastsAt(chosenSpoke, chosenRadius), reason);
     }
 
-    /// <summary>Takes the trial of the flash chosen last, if it counts for this cell, and fits the contour again.</summary>
+    /// <summary>
+    /// Takes the trial of the flash chosen last, if it counts for this cell, and fits the contour again.
+    /// </summary>
     /// <param name="trial">The trial.</param>
     /// <param name="responseOf">Measures the cell's response in it, in spikes or pC.</param>
     public void Add(Trial trial, Func<double> responseOf)

@@ -101,7 +101,9 @@ public static class FlickerAnalysis
     /// observed for equally long, this gives the last, which had no fault unless they all did.
     /// </summary>
     private static Trial LongestShowing(IReadOnlyList<Trial> trials) =>
-        Enumerable.Reverse(trials).MaxBy(trial => Math.Round(trial.ObservedSeconds(trial.StartSeconds, trial.EndSeconds)))!;
+        Enumerable
+            .Reverse(trials)
+            .MaxBy(trial => Math.Round(trial.ObservedSeconds(trial.StartSeconds, trial.EndSeconds)))!;
 
     /// <summary>For each unit, the noise as far as it was shown and the spikes in each of its updates.</summary>
     private static List<FlickerData> ReadData(

@@ -87,12 +87,7 @@ public sealed record ModelDuel : Protocol<DuelFought>
         }
     }
 
-    private static DuelFought Conclude(
-        Search search,
-        int unit,
-        SearchOutcome outcome,
-        DuelEvidence evidence
-    )
+    private static DuelFought Conclude(Search search, int unit, SearchOutcome outcome, DuelEvidence evidence)
     {
         var hasFailed = outcome is SearchOutcome.NoResponse or SearchOutcome.CellLost;
         var winner = hasFailed ? null : evidence.FavouredModel;

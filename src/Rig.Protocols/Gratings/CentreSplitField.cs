@@ -77,12 +77,7 @@ public sealed record CentreSplitField : CellSearch<CentreFound>
     /// <summary>The outcomes are declared in order from the best to the worst.</summary>
     private static SearchOutcome WorseOf(SearchOutcome first, SearchOutcome second) => first > second ? first : second;
 
-    private static CentreFound ConcludeWithoutCentre(
-        Search search,
-        int unit,
-        SearchOutcome outcome,
-        string reason
-    )
+    private static CentreFound ConcludeWithoutCentre(Search search, int unit, SearchOutcome outcome, string reason)
     {
         var verdict = outcome == SearchOutcome.NoResponse ? Verdict.NoResponse : Verdict.TooLittleData;
         Report(search, unit, new Fit<object>(verdict, Value: null, reason));

@@ -132,7 +132,12 @@ public sealed record ImageAgainstDisc : Protocol<CellsTested>, IImageSettings, I
         return new CellsTested(cells.Count, groups.Count);
     }
 
-    private async Task ShowRounds(Experiment rig, List<List<CellImagePatches>> groups, List<Trial> everyTrial, List<int> units)
+    private async Task ShowRounds(
+        Experiment rig,
+        List<List<CellImagePatches>> groups,
+        List<Trial> everyTrial,
+        List<int> units
+    )
     {
         var flashesPerRound = FlashesPerCell * groups.Count;
         var flashesShown = 0;

@@ -176,11 +176,7 @@ public sealed record PopulationImages : Protocol<CellsSearched>, IImageSettings,
     }
 
     /// <summary>The closed loop: chooses a batch, shows it and refits, until there is a reason to stop.</summary>
-    private async Task<CellsSearched> ShowBatches(
-        Experiment rig,
-        Search search,
-        List<LinearImage> images
-    )
+    private async Task<CellsSearched> ShowBatches(Experiment rig, Search search, List<LinearImage> images)
     {
         var cells = CellsOnImages(rig, images, search.MovedBy);
         var chooser = await rig.Compute(_ => NewChooser(images, cells));

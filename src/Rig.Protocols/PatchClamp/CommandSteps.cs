@@ -54,7 +54,12 @@ public abstract record CommandSteps : AmplifierProtocol<StepResponses>
     }
 
     /// <summary>Plays every repeat of every level; null if a new group began meanwhile.</summary>
-    private async Task<StepResponses?> PlayInOneGroup(Experiment rig, Amplifier amplifier, AmplifierMode mode, double[] levels)
+    private async Task<StepResponses?> PlayInOneGroup(
+        Experiment rig,
+        Amplifier amplifier,
+        AmplifierMode mode,
+        double[] levels
+    )
     {
         var group = rig.Group;
         var responses = new List<StepResponse>();

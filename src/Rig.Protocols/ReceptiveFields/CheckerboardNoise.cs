@@ -234,7 +234,9 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
             );
         }
 
-        var reported = rig.Target is { } target ? findings.Of<ReceptiveField>(target) : fields.MaxBy(field => field.PeakZ);
+        var reported = rig.Target is { } target
+            ? findings.Of<ReceptiveField>(target)
+            : fields.MaxBy(field => field.PeakZ);
         var diameterUm = reported?.DiameterUm.Value;
         return new FieldMap(units.Count, fields.Count, seconds, hasConverged, reported?.Centre, diameterUm)
         {

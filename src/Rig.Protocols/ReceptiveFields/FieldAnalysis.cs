@@ -40,7 +40,9 @@ internal sealed class FieldAnalysis(double windowSeconds, double centreErrorUm, 
         foreach (var unit in set.Units.Except(withSpikes))
             FieldMapper.AddRefusal(findings, unit);
         if (alike.Count < set.Trials.Count)
-            findings.NoteLeftOut($"{set.Trials.Count - alike.Count} of {set.Trials.Count} trials were left out for other checks");
+            findings.NoteLeftOut(
+                $"{set.Trials.Count - alike.Count} of {set.Trials.Count} trials were left out for other checks"
+            );
         return findings;
     }
 

@@ -6,7 +6,9 @@ using Rig.Stimuli.Rendering;
 
 namespace Rig.Experiments.Analyses;
 
-/// <summary>Fits receptive fields to the spike-triggered averages of checkerboard noise, as the noise goes on.</summary>
+/// <summary>
+/// Fits receptive fields to the spike-triggered averages of checkerboard noise, as the noise goes on.
+/// </summary>
 /// <remarks>
 /// Now and then the fields that have not converged are fitted again. Once a unit's field is certain, only the checks
 /// around it are averaged, which saves time and memory. Use it from one thread at a time.

@@ -30,7 +30,10 @@ internal sealed class CellWatch(double frameHz, IReadOnlyList<int> units)
     {
         get
         {
-            var byIsRecent = history.ToLookup(trial => trial.EndSeconds > seconds - SilenceSeconds, trial => trial.Activity);
+            var byIsRecent = history.ToLookup(
+                trial => trial.EndSeconds > seconds - SilenceSeconds,
+                trial => trial.Activity
+            );
             var recent = byIsRecent[true].ToList();
             var earlierMean = byIsRecent[false].DefaultIfEmpty().Average();
 

@@ -10,9 +10,9 @@ namespace Rig.Experiments.Searches;
 /// </summary>
 /// <remarks>
 /// A search does its work within <see cref="Attempt"/>. It shows each stimulus through <see cref="Show"/>, asks
-/// <see cref="Outcome"/> whether to go on, and ends with <see cref="Report"/> and <see cref="Conclude"/>. A spoilt trial
-/// is shown again. If the trials that it has steered by stop counting, because the operator has rejected one, started a
-/// group or moved the centre, the attempt is broken off and made afresh.
+/// <see cref="Outcome"/> whether to go on, and ends with <see cref="Report"/> and <see cref="Conclude"/>. A spoilt
+/// trial is shown again. If the trials that it has steered by stop counting, because the operator has rejected one,
+/// started a group or moved the centre, the attempt is broken off and made afresh.
 /// </remarks>
 /// <param name="rig">The running experiment.</param>
 /// <param name="budgetSeconds">The most stimulus time that the search may take.</param>

@@ -72,7 +72,8 @@ internal sealed class SearchTrials(IReadOnlyList<int> units)
         }
     }
 
-    private string Phrase(int trials, TrialFaults cause) => $"{trials} of {Shown.Count} trials were left out {cause.Why()}";
+    private string Phrase(int trials, TrialFaults cause) =>
+        $"{trials} of {Shown.Count} trials were left out {cause.Why()}";
 
     private void LeaveOut(int trials, TrialFaults faults)
     {

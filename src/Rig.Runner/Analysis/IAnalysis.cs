@@ -17,9 +17,10 @@ public interface IAnalysis
     bool HoldsForOtherUnits => true;
 
     /// <summary>
-    /// Whether it wants trials of which only a part counts, which it is otherwise never given. That suits an analysis of
-    /// one long stimulus. It must then leave out what <see cref="Trial.IsObserved(double, double)"/> denies: gaps, other
-    /// groups' time and time at another place. It must also go by the times of the frames, since some may be late.
+    /// Whether it wants trials of which only a part counts, which it is otherwise never given. That suits an analysis
+    /// of one long stimulus. It must then leave out what <see cref="Trial.IsObserved(double, double)"/> denies: gaps,
+    /// other groups' time and time at another place. It must also go by the times of the frames, since some may be
+    /// late.
     /// </summary>
     bool HandlesGaps => false;
 

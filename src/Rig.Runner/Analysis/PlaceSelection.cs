@@ -9,7 +9,9 @@ internal static class PlaceSelection
     /// <summary>For this long after a move, cells still answer to what they saw at the old place.</summary>
     private const double SettleSeconds = 0.5;
 
-    /// <summary>The trials at the place that the analysis's rule picks, and those that are the same everywhere.</summary>
+    /// <summary>
+    /// The trials at the place that the analysis's rule picks, and those that are the same everywhere.
+    /// </summary>
     public static List<Trial> Keep(List<Trial> trials, IAnalysis analysis, LeftOutTally tally)
     {
         var stays = trials.Where(trial => trial.DependsOnPlace).SelectMany(trial => StaysOf(trial, analysis)).ToList();

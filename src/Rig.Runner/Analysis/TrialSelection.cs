@@ -5,8 +5,8 @@ namespace Rig.Experiments.Analyses;
 
 /// <summary>Settles which data count, on the way to any analysis.</summary>
 /// <remarks>
-/// Every analysis is run through here, during a run and afterwards, whether it is Rig's or a lab's. Each trial knows its
-/// own group and faults, so the trials may come from several runs. They are divided by group. Within a group, the
+/// Every analysis is run through here, during a run and afterwards, whether it is Rig's or a lab's. Each trial knows
+/// its own group and faults, so the trials may come from several runs. They are divided by group. Within a group, the
 /// spoilt ones are left out, then those at another place, and then for each unit those in which its channel failed. An
 /// analysis of long stimuli loses only the stretches concerned. Each fit says what was left out and why. If nothing is
 /// left the analysis is not called, and if it throws, that is kept among the findings' failures.

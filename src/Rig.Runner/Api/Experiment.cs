@@ -363,8 +363,11 @@ public sealed class Experiment
         Analyse(new FunctionAnalysis(analyse), trials);
 
     /// <inheritdoc cref="Analyse(IAnalysis, IEnumerable{Trial}, IReadOnlyList{int})"/>
-    public Task<Findings> Analyse(Func<TrialSet, Findings> analyse, IEnumerable<Trial> trials, IReadOnlyList<int> units) =>
-        Analyse(new FunctionAnalysis(analyse), trials, units);
+    public Task<Findings> Analyse(
+        Func<TrialSet, Findings> analyse,
+        IEnumerable<Trial> trials,
+        IReadOnlyList<int> units
+    ) => Analyse(new FunctionAnalysis(analyse), trials, units);
 
     /// <summary>Shows an analysis's figures, makes its good fits <see cref="Known"/>, and stores its fits.</summary>
     /// <param name="findings">What the analysis gave.</param>
@@ -423,7 +426,9 @@ public sealed class Experiment
     /// <summary>Ends the search under way after its present stimulus. Safe from any thread.</summary>
     public void Accept() => controls.Accept();
 
-    /// <summary>Takes over the centre, target, group, light and fits with which an earlier run on this rig ended.</summary>
+    /// <summary>
+    /// Takes over the centre, target, group, light and fits with which an earlier run on this rig ended.
+    /// </summary>
     public void ContinueFrom(Experiment earlier)
     {
         Centre = earlier.Centre;

@@ -7,7 +7,9 @@ using Rig.Recordings.Log;
 
 namespace Rig.Experiments;
 
-/// <summary>Takes a run's trials to their analyses, and the findings to the operator, the log and what is known.</summary>
+/// <summary>
+/// Takes a run's trials to their analyses, and the findings to the operator, the log and what is known.
+/// </summary>
 internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
 {
     private const int NoUnit = -1;
@@ -50,7 +52,9 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
         );
     }
 
-    /// <summary>Runs an analysis off the protocol's thread. If it fails, that raises an alarm and nothing more.</summary>
+    /// <summary>
+    /// Runs an analysis off the protocol's thread. If it fails, that raises an alarm and nothing more.
+    /// </summary>
     /// <param name="analysis">The analysis.</param>
     /// <param name="trials">Whether they count or not.</param>
     /// <param name="units">By default the target and then the other good units.</param>

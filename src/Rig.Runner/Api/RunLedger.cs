@@ -73,6 +73,7 @@ internal sealed class RunLedger
         }
     }
 
+    /// <summary>The latest history, apart from the events that lead back to the run.</summary>
     private sealed class Holder
     {
         private volatile RunHistory history = RunHistory.Empty;

@@ -160,7 +160,9 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
         return new QueuedTrial(SendToStage(compiled, stimulus.Conditions), compiled, Repeats: 0);
     }
 
-    /// <summary>Holds the run's first epoch back until the recording has the baseline for a patched cell's current.</summary>
+    /// <summary>
+    /// Holds the run's first epoch back until the recording has the baseline for a patched cell's current.
+    /// </summary>
     private async Task AwaitBaseline()
     {
         if (hasBaseline || player is not LivePlayer live || ledger.FirstSample is not { } firstSample)

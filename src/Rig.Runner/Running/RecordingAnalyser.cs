@@ -7,10 +7,10 @@ namespace Rig.Experiments.Running;
 
 /// <summary>Runs each step's analyses again on a recording.</summary>
 /// <remarks>
-/// The recording is cut into the trials that the protocols had, and each analysis is given the units and the target that
-/// it had then. Protocols and attached analyses are looked up by name and rebuilt from their stored parameters. Steps
-/// are analysed in order, and each can use what the run inherited and the good fits of the steps before it. What a
-/// script or a search with no analysis made of its trials cannot be redone, so it is kept as it was stored.
+/// The recording is cut into the trials that the protocols had, and each analysis is given the units and the target
+/// that it had then. Protocols and attached analyses are looked up by name and rebuilt from their stored parameters.
+/// Steps are analysed in order, and each can use what the run inherited and the good fits of the steps before it. What
+/// a script or a search with no analysis made of its trials cannot be redone, so it is kept as it was stored.
 /// </remarks>
 /// <param name="registry">The protocols and analyses that the recording may name.</param>
 public sealed class RecordingAnalyser(Registry registry)
@@ -66,7 +66,9 @@ public sealed class RecordingAnalyser(Registry registry)
         return known;
     }
 
-    /// <summary>A step's own analysis if it can be redone, then those that were attached, then the added ones.</summary>
+    /// <summary>
+    /// A step's own analysis if it can be redone, then those that were attached, then the added ones.
+    /// </summary>
     internal List<(string Name, IAnalysis Analysis)> AnalysesOf(RecordedStep step)
     {
         var analyses = new List<(string Name, IAnalysis Analysis)>();

@@ -100,7 +100,9 @@ public static class TrialSeries
         return trials;
     }
 
-    /// <summary>An analysis may fail on its first few trials and do well on all, so only the last one can alarm.</summary>
+    /// <summary>
+    /// An analysis may fail on its first few trials and do well on all, so only the last one can alarm.
+    /// </summary>
     private static void ReportInterim(Experiment rig, Findings findings)
     {
         _ = findings.TakeFailures(rig.StepName, rig.StepName);

@@ -131,10 +131,12 @@ public sealed class ClosedLoopControlTests : IDisposable
         );
         double MeanPeakZ(Trial trial)
         {
-            var mapper = new FieldMapper(trial.Epoch.Scene, recording.Screen, 0.5);
-            mapper.Add(trial);
-            mapper.Refit(recording.Units.Select(unit => unit.Id), default);
-            return mapper.Fits.Values.Average(fit => fit.Value?.PeakZ ?? 0);
+            List<int> units = [.. recording.Units.Select(unit => unit.Id)];
+            var mapper = new FieldMapper(trial, recording.Screen, windowSeconds: 0.5, centreErrorUm: 6);
+            mapper.Add(trial, fromFrame: 0, trial.FrameCount);
+            mapper.RefitUnconverged(units, default);
+            var fits = mapper.LatestFindings(units).Fits;
+            return fits.Average(fit => fit.Values.GetValueOrDefault("peak_z"));
         }
         Assert.InRange(MeanPeakZ(seen), 10, 1000);
         Assert.InRange(MeanPeakZ(counted), 0, 0.5 * MeanPeakZ(seen));
