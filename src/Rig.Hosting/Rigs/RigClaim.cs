@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using Rig.Core;
+using Rig.Core.Files;
 
 namespace Rig.Hosting;
 
@@ -22,7 +23,7 @@ internal static class RigClaim
             // Opened for reading, so that one user's file can be locked by the next.
             return new FileStream(lockPath, FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
         }
-        catch (IOException error)
+        catch (IOException error) when (DiskErrors.IsPathMistake(error))
         {
             throw new DeviceException($"{rigPath}: another process is using this rig.", error);
         }

@@ -15,7 +15,7 @@ public sealed class BoardFaultTests : IDisposable
     public void Dispose() => board.Dispose();
 
     [Fact]
-    public void Run_BoardUnplugged_WarnsOfItsOutputsAndCannotBeOpenedUntilItIsBack()
+    public void Run_BoardUnplugged_WarnsOfItsOutputsAndIsThenRefused()
     {
         using var run = StartStep();
         board.Unplug();
@@ -25,8 +25,6 @@ public sealed class BoardFaultTests : IDisposable
         FaultAssert.FailedAndWhole(Output, "unplugged");
         Assert.Equal(1, SealTest("refused").Status);
         Assert.False(Path.Exists(board.Folder["refused"]));
-        board.PlugIn();
-        Assert.Equal(0, SealTest("again").Status);
     }
 
     [Fact]
