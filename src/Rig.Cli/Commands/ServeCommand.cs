@@ -3,7 +3,9 @@ using System.Net;
 using System.Security.Cryptography;
 using Rig.Core;
 using Rig.Core.Files;
+using Rig.Core.Generators;
 using Rig.Experiments;
+using Rig.Experiments.Days;
 using Rig.Hosting;
 using Rig.Operator.Console;
 using Rig.Recordings;
@@ -23,7 +25,7 @@ internal sealed class ServeCommand(Terminal terminal)
     private readonly Option<bool> allowNoVsync = Options.AllowNoVsync();
 
     private readonly Option<string> output = Options.Out(
-        "Where recordings go; by default recordings/ in the lab's folder.",
+        "The day's folder, where recordings go; by default recordings/ in the lab's folder.",
         required: false
     );
 
@@ -49,6 +51,8 @@ internal sealed class ServeCommand(Terminal terminal)
         Description = "The lab's folder, with its rigs, stimuli, images and plug-ins.",
         DefaultValueFactory = _ => ".",
     };
+
+    private int openings;
 
     /// <summary>The command, with its flags and its action.</summary>
     public static Command Create(Terminal terminal) => new ServeCommand(terminal).Declare();
@@ -93,18 +97,42 @@ internal sealed class ServeCommand(Terminal terminal)
         );
 
         terminal.HandlesInterrupt = true;
-        using var open = OpenRig.Open(file, devices, terminal.Tell, terminal.Interrupted);
-        RecordingWriter StartRecording(string into, Protocol what, string? planPath, long runSeed, Specimen specimen)
-        {
-            var procedure = new Procedure(what, Files: planPath is null ? [] : [planPath]);
-            return open.StartRecording(into, procedure, runSeed, specimen);
-        }
-        using var server = new ConsoleServer(open.Pipeline, lab, StartRecording, endPoint, token);
+        using var server = new ConsoleServer(
+            file.Description.Name,
+            connect: day => Connect(file, devices, day),
+            lab,
+            endPoint,
+            token,
+            terminal.Tell
+        );
 
         var query = token is null ? "" : $"?token={Uri.EscapeDataString(token)}";
         terminal.Print($"The console is at http://{new IPEndPoint(endPoint.Address, server.Port)}/{query}");
         terminal.Tell("Ctrl+C ends it.");
         terminal.Interrupted.WaitHandle.WaitOne();
+    }
+
+    private ConnectedRig Connect(RigFile file, DeviceOptions devices, LiveDay day)
+    {
+        var options = devices.AsLeftBy(day) with { Seed = NextSeed(devices.Seed, day) };
+        var open = OpenRig.Open(file.AsLeftBy(day), options, terminal.Tell, terminal.Interrupted);
+        RecordingWriter StartRecording(string into, Protocol what, string? planPath, long runSeed, Specimen specimen)
+        {
+            var procedure = new Procedure(what, Files: planPath is null ? [] : [planPath]);
+            return open.StartRecording(into, procedure, runSeed, specimen);
+        }
+        return new ConnectedRig(open.Pipeline, StartRecording, Devices: open);
+    }
+
+    /// <summary>A virtual rig must not repeat its noise when it is opened again. The day restores its cells.</summary>
+    private long NextSeed(long firstSeed, LiveDay day)
+    {
+        openings++;
+        if (openings == 1 && !day.IsResumed)
+            return firstSeed;
+
+        var seedOfEntry = SplitMix.At((ulong)firstSeed, (ulong)day.State.Latest!.Number);
+        return (long)(SplitMix.At(seedOfEntry, (ulong)openings) % int.MaxValue);
     }
 
     private IPEndPoint EndPointOf(ParseResult line)

@@ -25,7 +25,10 @@ public sealed class ConsoleServer : IDisposable
     private readonly ConsoleModel model;
     private readonly Thread feedThread;
 
-    /// <summary>Starts to listen for requests, and starts the rig's acquisition.</summary>
+    /// <summary>
+    /// Serves a rig that is already open, and starts its acquisition. This console cannot reconnect the rig, and leaves
+    /// its light and its amplifiers as they were opened.
+    /// </summary>
     /// <param name="pipeline">The open rig, which must run on the wall clock. The caller disposes of it.</param>
     /// <param name="lab">The files and the plug-ins that requests may use.</param>
     /// <param name="startRecording">Creates the recording for each run that is to be saved.</param>
@@ -33,25 +36,54 @@ public sealed class ConsoleServer : IDisposable
     /// <param name="token">What every request must carry. It may be null only on a loopback address.</param>
     /// <exception cref="ArgumentException">The address is not loopback, and there is no token.</exception>
     public ConsoleServer(Pipeline pipeline, Lab lab, StartRecording startRecording, IPEndPoint address, string? token)
+        : this(OnOpenRig(pipeline, lab, startRecording), address, token) { }
+
+    /// <summary>Opens the day in the lab's folder of recordings, and serves the rig as that day left it.</summary>
+    /// <param name="rigName">The name of the rig. A day that another rig recorded is not resumed.</param>
+    /// <param name="connect">Opens the rig, now and after each fault. The console closes it.</param>
+    /// <param name="lab">The files and the plug-ins that requests may use.</param>
+    /// <param name="address">Where to listen. Port 0 takes any port that is free.</param>
+    /// <param name="token">What every request must carry. It may be null only on a loopback address.</param>
+    /// <param name="tell">Takes lines for the terminal, such as what was resumed.</param>
+    /// <exception cref="ArgumentException">The address is not loopback, and there is no token.</exception>
+    /// <exception cref="Core.DeviceException">The rig cannot be opened, or another process has the day.</exception>
+    public ConsoleServer(
+        string rigName,
+        ConnectRig connect,
+        Lab lab,
+        IPEndPoint address,
+        string? token,
+        Action<string> tell
+    )
+        : this(() => new ConsoleModel(rigName, connect, canReconnect: true, lab, tell), address, token) { }
+
+    private ConsoleServer(Func<ConsoleModel> openModel, IPEndPoint address, string? token)
     {
         if (token is null && !IPAddress.IsLoopback(address.Address))
             throw new ArgumentException("A console beyond loopback needs a token.", nameof(token));
 
-        model = new ConsoleModel(pipeline, lab, startRecording);
+        model = openModel();
         var state = new StateView(model);
-        var signals = new SignalsView(pipeline, model.Trace, model.Picture);
-        var feed = new LiveFeed(state, signals, closing.Token);
+        var feed = new LiveFeed(state, model, closing.Token);
 
         app = CreateWebServer(address);
-        app.Use(ErrorResponses.Catch);
+        app.Use(new ErrorResponses(model.Messages.RaiseAlarm).Catch);
         app.Use(new AccessCheck(token).Admit);
         app.UseWebSockets();
         new ApiRoutes(app, model, state).Map();
         app.MapGet("/{file?}", WebFiles.Send);
         app.MapGet("/api/live", feed.Serve);
-        app.StartAsync().GetAwaiter().GetResult();
+        try
+        {
+            model.Start();
+            app.StartAsync().GetAwaiter().GetResult();
+        }
+        catch
+        {
+            model.Dispose();
+            throw;
+        }
 
-        pipeline.Start();
         feedThread = new Thread(feed.Run) { Name = "console feed", IsBackground = true };
         feedThread.Start();
     }
@@ -68,10 +100,16 @@ public sealed class ConsoleServer : IDisposable
         using (var grace = new CancellationTokenSource(ShutdownGrace))
             app.StopAsync(grace.Token).GetAwaiter().GetResult();
 
-        model.Dispose();
         feedThread.Join();
+        model.Dispose();
         ((IDisposable)app).Dispose();
         closing.Dispose();
+    }
+
+    private static Func<ConsoleModel> OnOpenRig(Pipeline pipeline, Lab lab, StartRecording startRecording)
+    {
+        var rig = new ConnectedRig(pipeline, startRecording, Devices: null);
+        return () => new ConsoleModel(pipeline.Description.Name, _ => rig, canReconnect: false, lab, tell: _ => { });
     }
 
     private static WebApplication CreateWebServer(IPEndPoint address)

@@ -89,6 +89,9 @@ public sealed class DayCells
         }
     }
 
+    /// <summary>Whether <see cref="Label"/> would go back to an earlier cell with these labels.</summary>
+    public bool NamesEarlierCell(Specimen labels) => list.Find(labels, except: Present.Number) is not null;
+
     /// <summary>
     /// Corrects a cell's labels, in all its runs too. It stays the same cell, with all that is known.
     /// </summary>
@@ -171,7 +174,10 @@ public sealed class DayCells
 
         var isPresentCell = cell.Number == Present.Number;
         if (isPresentCell)
+        {
             day.RequireIdle("A run of the present cell can be moved");
+            journal.RequireOnDisk();
+        }
         list.Move(run, cell, number, hasUnitsOfCell: false);
         if (isPresentCell)
             day.Reload();

@@ -1,4 +1,6 @@
+using System.Text.Json;
 using Rig.Core;
+using Rig.Core.Files;
 using Rig.Recordings;
 using Rig.Recordings.Days;
 using Rig.Recordings.Log;
@@ -60,6 +62,21 @@ public sealed class DayNotes
         }
     }
 
+    /// <summary>Reads today's latest notes from the journal's file, oldest first.</summary>
+    /// <param name="count">How many are wanted.</param>
+    public List<DayEvent> Latest(int count)
+    {
+        using var file = new StreamReader(InputFile.Open(journal.Files.Journal));
+        var eventLines = file.ReadToEnd()
+            .Split('\n')
+            .Where(line => line.Contains("\"event\"", StringComparison.Ordinal));
+        var notes = eventLines.Select(TryDecode).OfType<DayEvent>().Where(seen => seen.About == DayEventKind.Note);
+        var today = notes.Where(note => note.Cell >= journal.State.FirstCellToday);
+
+        // A write that failed may have been made twice.
+        return [.. today.DistinctBy(note => note.Number).TakeLast(count)];
+    }
+
     /// <summary>Gives a new run the notes that were waiting for it.</summary>
     internal void HandOver(IEnumerable<DayEvent> waiting, string run)
     {
@@ -74,5 +91,18 @@ public sealed class DayNotes
             active.Annotate(annotation);
         else
             journal.Annotate(run, annotation);
+    }
+
+    /// <summary>A crash may have left half a line.</summary>
+    private static DayEntry? TryDecode(string line)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<DayEntry>(line, Json.Compact);
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
     }
 }

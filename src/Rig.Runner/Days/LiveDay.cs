@@ -69,6 +69,11 @@ public sealed class LiveDay : IDisposable
     /// </summary>
     public Experiment Experiment => experiment ?? throw new InvalidOperationException("No rig is attached to the day.");
 
+    /// <summary>
+    /// The run under way has been labelled as another cell's. It goes on with what it has of the cell that it began on.
+    /// </summary>
+    public bool IsRunMoved => active?.WasMoved ?? false;
+
     internal Lock Gate { get; } = new();
 
     internal RunInDay? Active => active;
@@ -112,7 +117,8 @@ public sealed class LiveDay : IDisposable
     /// <param name="run">A run on the attached rig, which has not been executed yet.</param>
     /// <param name="what">The name of its plan, script or protocol.</param>
     /// <param name="writer">Its recording, directly inside <see cref="Folder"/>; null if it is only shown.</param>
-    public void Begin(Run run, string what, RecordingWriter? writer)
+    /// <param name="recordedLabels">The labels in its metadata, if the cell's may have changed since.</param>
+    public void Begin(Run run, string what, RecordingWriter? writer, Specimen? recordedLabels = null)
     {
         lock (Gate)
         {
@@ -131,6 +137,8 @@ public sealed class LiveDay : IDisposable
                 return;
             journal.Add(new RunAssigned(name, cell.Number, HasUnitsOfCell: true));
             Notes.HandOver(cell.WaitingNotes, name);
+            foreach (var (subject, text) in cell.Labels.BySubject().Except((recordedLabels ?? cell.Labels).BySubject()))
+                Notes.AddTo(name, Annotations.Make(subject, text));
         }
     }
 
@@ -163,8 +171,9 @@ public sealed class LiveDay : IDisposable
         {
             if (active is { } run)
             {
-                // The run's own thread may be changing the centre just now, so that thread saves it.
+                // The next trial may be minutes away, and a crash before it must not lose the change.
                 run.CentreOffset = centreOffset;
+                Save(isInterim: true);
                 return;
             }
 
@@ -224,9 +233,9 @@ public sealed class LiveDay : IDisposable
     }
 
     /// <summary>Has the experiment take the present cell's centre, target and fits from the journal again.</summary>
+    /// <remarks>Wait for the disk before journalling the change, so that a fault cannot leave it half made.</remarks>
     internal void Reload()
     {
-        journal.RequireOnDisk();
         if (experiment is not null)
             keeper.Load(experiment);
     }

@@ -105,7 +105,7 @@ public class ConsoleApiTests
         );
         await rig.Post("stop");
         Assert.False((bool)(await rig.Until(state => (string?)state["status"] == "idle"))["saving"]!);
-        var recordings = Directory.GetDirectories(rig.Folder["recordings"]).Select(Recording.Open).ToList();
+        var recordings = rig.RunFolders.Select(Recording.Open).ToList();
         Assert.Equal(accepted.Sum(), recordings.Count);
         Assert.All(recordings, recording => Assert.Equal(RunOutcome.Stopped, recording.End?.Outcome));
     }

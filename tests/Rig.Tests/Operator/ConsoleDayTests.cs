@@ -73,7 +73,7 @@ public class ConsoleDayTests
         );
         Assert.Empty(problems);
 
-        var recordings = Directory.GetDirectories(rig.Folder["recordings"]).Order().Select(Recording.Open).ToList();
+        var recordings = rig.RunFolders.Select(Recording.Open).ToList();
         Assert.Equal([RunOutcome.Finished, RunOutcome.Stopped], recordings.Select(recording => recording.End!.Outcome));
         Assert.All(recordings, recording => Assert.Equal("c1 <i>", recording.Metadata.Specimen.Cell));
         Assert.Empty(recordings[1].All<SampleGap>());

@@ -1,6 +1,8 @@
+using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Rig.Core;
+using Rig.Operator.Figures;
 using Rig.Operator.Reports;
 using Rig.Recordings;
 
@@ -26,14 +28,16 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
         MapRuns();
         MapQueue();
         MapSteering();
+        MapCells();
         MapRecordings();
     }
 
     private void MapState()
     {
-        api.Get("state", _ => state.Snapshot());
-        api.Get("layout", _ => state.Layout());
+        api.GetAtOnce("state", _ => state.Snapshot());
+        api.GetAtOnce("layout", _ => state.Layout());
         api.Command("alarms/{id:int}/acknowledge", request => model.Messages.Alarms.Acknowledge(IdIn(request)));
+        api.Command("reconnect", _ => model.Reconnector.Reconnect());
         app.MapGet("/api/figures/{id:int}", SendFigure);
     }
 
@@ -47,7 +51,7 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
             lab.SavePreset(NameIn(request), body.Preset, body.Settings)
         );
 
-        var preview = new PreviewView(model.Jobs, model.Pipeline.Screen);
+        var preview = new PreviewView(model.Jobs, model.State);
         api.Post<RunBody>("check", (body, request) => preview.Of(body.ToRequest(), request.HttpContext.RequestAborted));
     }
 
@@ -63,8 +67,8 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
     {
         api.Post<RunBody>("queue", (body, _) => Enqueue(body.ToRequest()));
         api.Command("queue/start", _ => model.Runs.StartQueue());
-        api.Command<MoveBody>("queue/{id:int}/move", (body, request) => model.Queue.Move(IdIn(request), body.To));
-        api.Command("queue/{id:int}/remove", request => model.Queue.Remove(IdIn(request)));
+        KeptCommand<MoveBody>("queue/{id:int}/move", (body, request) => model.Queue.Move(IdIn(request), body.To));
+        KeptCommand<JsonElement>("queue/{id:int}/remove", (_, request) => model.Queue.Remove(IdIn(request)));
     }
 
     private void MapSteering()
@@ -73,25 +77,47 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
         api.Command("pause", _ => steering.Pause());
         api.Command("resume", _ => steering.Resume());
         api.Command("accept", _ => steering.Accept());
-        api.Command<TargetBody>("target", (body, _) => steering.SetTarget(body.Unit, body.Channel));
-        api.Command<CentreBody>("centre", (body, _) =>
+        KeptCommand<TargetBody>("target", (body, _) => steering.SetTarget(body.Unit, body.Channel));
+        KeptCommand<CentreBody>("centre", (body, _) =>
             steering.MoveCentre(new PointUm(body.XUm, body.YUm), body.Relative)
         );
+    }
+
+    private void MapCells()
+    {
+        var cells = model.Cells;
+        api.GetAtOnce("cells", _ => CellViews.List(model.Day.State));
+        KeptCommand<NewCellBody>("cells/new", (body, _) => cells.New(body.Label));
+        KeptCommand<JsonElement>("cells/{id:int}/select", (_, request) => cells.Select(IdIn(request)));
+        KeptCommand<TextBody>("cells/{id:int}/labels", (body, request) =>
+            cells.Correct(IdIn(request), body.Subject, body.Text)
+        );
+        KeptCommand<ChangeBody>("undo", (body, _) => cells.Undo(body.Change));
+        KeptCommand<ChangeBody>("redo", (body, _) => cells.Redo(body.Change));
     }
 
     private void MapRecordings()
     {
         var labelsAndNotes = model.LabelsAndNotes;
-        api.Command<TextBody>("labels", (body, _) => labelsAndNotes.SetLabel(body.Subject, body.Text));
-        api.Command<TextBody>("notes", (body, _) => labelsAndNotes.AddNote(body.Text));
-        api.Command<TextBody>("recordings/{name}/annotations", (body, request) =>
-            labelsAndNotes.Annotate(RecordingFolderIn(request), body.Subject, body.Text)
+        KeptCommand<TextBody>("labels", (body, _) => labelsAndNotes.SetLabel(body.Subject, body.Text));
+        KeptCommand<TextBody>("notes", (body, _) => labelsAndNotes.AddNote(body.Text));
+        KeptCommand<TextBody>("recordings/{name}/annotations", (body, request) =>
+            labelsAndNotes.Annotate(Path.GetFileName(RecordingFolderIn(request)), body.Subject, body.Text)
         );
 
-        api.Get("recordings", _ => RecordingViews.List(model.Lab.Recordings.Paths()));
-        api.Get("recordings/{name}", request => RecordingViews.Details(Recording.Open(RecordingFolderIn(request))));
+        var list = new RecordingList(model.Lab.Recordings, model.Day);
+        api.Get("recordings", _ => list.Entries());
+        api.Get("recordings/{name}", request => RecordingViews.Details(RecordingIn(request)));
         app.MapGet("/recordings/{name}/report", SendReport);
     }
+
+    /// <summary>Adds a command that the day journals. It acts at once, and its answer waits briefly.</summary>
+    private void KeptCommand<TBody>(string path, Action<TBody, HttpRequest> act) =>
+        api.Command<TBody>(path, (body, request) =>
+        {
+            act(body, request);
+            model.Disk.AwaitBriefly();
+        });
 
     private object Start(RunRequest request)
     {
@@ -105,6 +131,7 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
     {
         var job = model.Jobs.Create(request);
         model.Queue.Add(job);
+        model.Disk.AwaitBriefly();
         return JobViews.Summary(job);
     }
 
@@ -114,20 +141,25 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
         return JobViews.Outcome(job, request.HttpContext.RequestAborted);
     }
 
-    private Task SendFigure(HttpContext context)
+    private async Task SendFigure(HttpContext context)
     {
-        var png = model.Figures.Png(IdIn(context.Request), Themes.InQuery(context.Request));
-        return Results.Bytes(png, "image/png").ExecuteAsync(context);
+        var png = await OwnThread.Run(() => model.Figures.Png(IdIn(context.Request), Themes.InQuery(context.Request)));
+        await Results.Bytes(png, "image/png").ExecuteAsync(context);
     }
 
-    /// <summary>The report is made afresh, so that it has the console's colours and the latest corrections.</summary>
-    private Task SendReport(HttpContext context)
+    private Task SendReport(HttpContext context) =>
+        SendPage(context, theme => Report.Of(RecordingIn(context.Request), theme));
+
+    /// <summary>A report is made afresh, so that it has the console's colours and the latest corrections.</summary>
+    private static async Task SendPage(HttpContext context, Func<FigureTheme, string> write)
     {
         context.Response.Headers.ContentSecurityPolicy = ReportContentPolicy;
-        var recording = Recording.Open(RecordingFolderIn(context.Request));
-        var page = Report.Of(recording, Themes.InCookie(context.Request));
-        return Results.Text(page, "text/html; charset=utf-8").ExecuteAsync(context);
+        var page = await OwnThread.Run(() => OwnFiles.Use(() => write(Themes.InCookie(context.Request))));
+        await Results.Text(page, "text/html; charset=utf-8").ExecuteAsync(context);
     }
+
+    private Recording RecordingIn(HttpRequest request) =>
+        OwnFiles.Use(() => Recording.Open(RecordingFolderIn(request)));
 
     private string RecordingFolderIn(HttpRequest request) => model.Lab.Recordings.PathOf(NameIn(request));
 

@@ -5,10 +5,11 @@ using Rig.Core;
 namespace Rig.Operator.Console;
 
 /// <summary>Turns exceptions into the API's errors: an HTTP status, with the cause and its place as JSON.</summary>
-internal static class ErrorResponses
+/// <param name="raiseAlarm">Is told of each fault of a disk or a device, since every page must show that.</param>
+internal sealed class ErrorResponses(Action<string> raiseAlarm)
 {
     /// <summary>Runs the next handler, and answers for it if it throws before it has sent anything.</summary>
-    public static async Task Catch(HttpContext context, RequestDelegate next)
+    public async Task Catch(HttpContext context, RequestDelegate next)
     {
         try
         {
@@ -18,6 +19,8 @@ internal static class ErrorResponses
         {
             var place = (error as InputException)?.Place;
             context.Response.StatusCode = StatusOf(error);
+            if (context.Response.StatusCode >= StatusCodes.Status500InternalServerError)
+                raiseAlarm(error.Message);
             await context.Response.WriteAsJsonAsync(new { Error = MessageOf(error), Place = place }, Json.Compact);
         }
     }

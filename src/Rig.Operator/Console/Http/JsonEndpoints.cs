@@ -8,15 +8,19 @@ namespace Rig.Operator.Console;
 
 /// <summary>Adds routes under <c>/api/</c> that take and give JSON.</summary>
 /// <remarks>
-/// The work of a POST is done on a new thread. It may be slow, as a preview is, and if such work filled the web
-/// server's pool of threads then a stop would have to wait behind it.
+/// The work of a request is done on a new thread, since it may be slow or wait for the disk. Only Stop, and what is
+/// known without either, are answered on the web server's own threads.
 /// </remarks>
 /// <param name="app">The web server.</param>
 /// <param name="state">Gives the snapshot with which a command is answered.</param>
 internal sealed class JsonEndpoints(WebApplication app, StateView state)
 {
-    /// <summary>Adds a GET that answers at once.</summary>
+    /// <summary>Adds a GET that may read files.</summary>
     public void Get(string path, Func<HttpRequest, object> read) =>
+        GetWhenReady(path, request => OwnThread.Run(() => read(request)));
+
+    /// <summary>Adds a GET that answers at once, from memory.</summary>
+    public void GetAtOnce(string path, Func<HttpRequest, object> read) =>
         app.MapGet($"/api/{path}", context => Answer(context, read(context.Request)));
 
     /// <summary>Adds a GET that may wait for its answer.</summary>
@@ -36,7 +40,7 @@ internal sealed class JsonEndpoints(WebApplication app, StateView state)
         async Task Handle(HttpContext context)
         {
             var body = await ReadBody<TBody>(context.Request);
-            var answer = await OnNewThread(() => act(body, context.Request));
+            var answer = await OwnThread.Run(() => act(body, context.Request));
             await Answer(context, answer);
         }
         app.MapPost($"/api/{path}", Handle);
@@ -82,9 +86,6 @@ internal sealed class JsonEndpoints(WebApplication app, StateView state)
         var body = await request.ReadFromJsonAsync<TBody>(Json.Strict);
         return body ?? throw new RequestRefusedException(HttpStatusCode.BadRequest, "Send a JSON object.");
     }
-
-    private static Task<object> OnNewThread(Func<object> work) =>
-        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private static Task Answer(HttpContext context, object value) =>
         context.Response.WriteAsJsonAsync(value, Json.Compact);

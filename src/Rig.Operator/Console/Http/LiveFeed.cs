@@ -12,9 +12,9 @@ namespace Rig.Operator.Console;
 /// message then waits for the next such task. There is no queue, so a slow page skips snapshots and holds up nothing.
 /// </remarks>
 /// <param name="state">Gives the rig's layout and its state.</param>
-/// <param name="signals">Gives the trace, the rates and the frame.</param>
+/// <param name="model">Gives the rig, whose trace, rates and frame are sent too.</param>
 /// <param name="closing">Ends the feed and all of its connections.</param>
-internal sealed class LiveFeed(StateView state, SignalsView signals, CancellationToken closing)
+internal sealed class LiveFeed(StateView state, ConsoleModel model, CancellationToken closing)
 {
     private const double SnapshotsPerSecond = 15;
     private const int ReceiveBufferBytes = 16;
@@ -39,7 +39,7 @@ internal sealed class LiveFeed(StateView state, SignalsView signals, Cancellatio
             var now = DateTime.UtcNow;
             if (due < now - Period)
                 due = now;
-            PublishSnapshot();
+            TryPublishSnapshot();
         }
     }
 
@@ -70,10 +70,23 @@ internal sealed class LiveFeed(StateView state, SignalsView signals, Cancellatio
     private static TaskCompletionSource<byte[]> NewPendingMessage() =>
         new(TaskCreationOptions.RunContinuationsAsynchronously);
 
+    /// <summary>An error on this thread would end the process, and with it the run.</summary>
+    private void TryPublishSnapshot()
+    {
+        try
+        {
+            PublishSnapshot();
+        }
+        catch (Exception error)
+        {
+            model.Messages.RaiseAlarm($"The page could not be brought up to date: {error.Message}");
+        }
+    }
+
     private void PublishSnapshot()
     {
         // A snapshot is taken even with no page open, since that is what raises alarms and lets go of old scenes.
-        var snapshot = new { State = state.Snapshot(), Live = signals.Snapshot() };
+        var snapshot = new { State = state.Snapshot(), Live = new SignalsView(model.State.Rig).Snapshot() };
         if (Volatile.Read(ref pageCount) == 0)
             return;
 
@@ -82,16 +95,22 @@ internal sealed class LiveFeed(StateView state, SignalsView signals, Cancellatio
         awaited.SetResult(JsonSerializer.SerializeToUtf8Bytes(snapshot, Json.Compact));
     }
 
+    private byte[] LayoutMessage() =>
+        JsonSerializer.SerializeToUtf8Bytes(new { Layout = state.Layout() }, Json.Compact);
+
     private async Task SendUntilClosed(WebSocket socket)
     {
         // A page sends no messages, so anything that comes from it ends the connection.
         var received = socket.ReceiveAsync(new byte[ReceiveBufferBytes], closing);
 
-        var message = JsonSerializer.SerializeToUtf8Bytes(new { Layout = state.Layout() }, Json.Compact);
+        RigConnection? described = null;
         while (!received.IsCompleted)
         {
+            // A rig that has been reconnected may have other channels.
+            var rig = model.State.Rig;
+            var message = rig == described ? await nextMessage.Task.WaitAsync(closing) : LayoutMessage();
+            described = rig;
             await socket.SendAsync(message, WebSocketMessageType.Text, endOfMessage: true, closing);
-            message = await nextMessage.Task.WaitAsync(closing);
         }
         await socket.CloseOutputAsync(WebSocketCloseStatus.NormalClosure, statusDescription: null, closing);
     }

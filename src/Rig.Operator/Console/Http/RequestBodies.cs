@@ -73,3 +73,11 @@ internal sealed record LightBody(
 /// <param name="Text">What the operator typed.</param>
 /// <param name="Subject">What it is about, such as <c>cell</c> or <c>epoch 3</c>. A new note needs none.</param>
 internal sealed record TextBody(string Text, string Subject = "");
+
+/// <summary>Asks for a new cell or array placement.</summary>
+/// <param name="Label">Its label. Null gives the last one with its number raised by one.</param>
+internal sealed record NewCellBody(string? Label = null);
+
+/// <summary>Asks to undo or redo a change to what is known of the present cell.</summary>
+/// <param name="Change">Its number, as <c>GET cells</c> gives it. Null means the next in turn.</param>
+internal sealed record ChangeBody(int? Change = null);

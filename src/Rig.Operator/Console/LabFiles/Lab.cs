@@ -69,7 +69,8 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
     }
 
     /// <summary>The saved settings of a protocol, a plan or a script, by the name of each preset.</summary>
-    internal Dictionary<string, Dictionary<string, string>> PresetsOf(string name) => presets.Of(name);
+    internal Dictionary<string, Dictionary<string, string>> PresetsOf(string name) =>
+        OwnFiles.Use(() => presets.Of(name));
 
     /// <summary>Saves settings as a preset of a protocol, a plan or a script, if they are valid for it.</summary>
     internal void SavePreset(string name, string preset, Dictionary<string, string> settings)
@@ -80,7 +81,7 @@ public sealed class Lab(string folder, string recordings, string shippedStimuli)
 
         // Loading throws if a setting is wrong.
         Load(new RunRequest(name, settings, Record: false));
-        presets.Save(name, presetName, settings);
+        OwnFiles.Use(() => presets.Save(name, presetName, settings));
     }
 
     /// <summary>A key without the name of its step or analysis, and spelt in one way however it was typed.</summary>

@@ -54,7 +54,12 @@ internal sealed class HealthMonitor
     {
         List<HealthCheck> checks;
         lock (gate)
+        {
+            // What a rig that has failed last measured says nothing about it now.
+            if (pipeline.Failure is not null)
+                return [new HealthCheck("Rig", "DISCONNECTED", Good: false), CheckDisk()];
             checks = [CheckFrames(), CheckPhotodiode(), CheckBuffer(), CheckLag(), CheckClipping(), CheckDisk()];
+        }
 
         // The page draws the stimulus as usual, so nothing else would show that it reaches no retina.
         if (pipeline.Description.Stage.Offscreen)
@@ -128,10 +133,14 @@ internal sealed class HealthMonitor
 
     private HealthCheck CheckDisk()
     {
-        var minutes = diskSeconds.Get() / TimeSpan.SecondsPerMinute;
+        const string name = "Disk time left";
+        if (diskSeconds.Get() is not { } seconds)
+            return new HealthCheck(name, "the disk does not answer", Good: false);
+
+        var minutes = seconds / TimeSpan.SecondsPerMinute;
         var hours = minutes / TimeSpan.MinutesPerHour;
         var text = minutes > MostShownMinutes ? $"{hours:0} h" : $"{minutes:0} min";
-        var check = new HealthCheck("Disk time left", text, minutes > LeastDiskMinutes);
+        var check = new HealthCheck(name, text, minutes > LeastDiskMinutes);
         AlarmIfNewlyFailing(check, "The disk is nearly full.");
         return check;
     }

@@ -42,6 +42,16 @@ internal sealed class LiveFigures
         experiment.FigureShown += Store;
     }
 
+    /// <summary>Drops the last run's figures and trials, which are of another cell.</summary>
+    public void Clear()
+    {
+        lock (gate)
+        {
+            figures.Clear();
+            trials = new RecentTrials();
+        }
+    }
+
     /// <summary>
     /// Lists the figures of a unit and those of the whole population. The latest step comes first, and within a step
     /// the overview comes last.

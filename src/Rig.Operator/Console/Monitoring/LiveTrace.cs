@@ -17,12 +17,14 @@ internal sealed class LiveTrace
 
     private const double HighPassHz = 300;
     private const int NoChannelChosen = -1;
+    private const int NoUnit = -1;
     private const int DecimalsSent = 2;
 
     private readonly Pipeline pipeline;
     private readonly float[] ring;
     private long endSample;
     private int chosenChannel = NoChannelChosen;
+    private int followedUnit = NoUnit;
     private double runningMean;
 
     /// <summary>Starts to collect the rig's samples as they are analysed.</summary>
@@ -33,7 +35,7 @@ internal sealed class LiveTrace
         pipeline.BlockAnalysed += Append;
     }
 
-    /// <summary>The channel that is shown, from 0. Until one is chosen, it is that of the first unit.</summary>
+    /// <summary>The channel that is shown, from 0. By default, it is the target's or the first unit's.</summary>
     public int Channel
     {
         get
@@ -43,6 +45,12 @@ internal sealed class LiveTrace
                 return chosen;
 
             var units = pipeline.Analysis.Units;
+            var target = Volatile.Read(ref followedUnit);
+            for (var i = 0; target != NoUnit && i < units.Count; i++)
+            {
+                if (units[i].Id == target)
+                    return units[i].Channel;
+            }
             return units.Count > 0 ? units[0].Channel : 0;
         }
     }
@@ -61,6 +69,12 @@ internal sealed class LiveTrace
             throw new InputException("channel", $"There is no channel {channel}.");
         Volatile.Write(ref chosenChannel, channel);
     }
+
+    /// <summary>Forgets the channel that was chosen, which was chosen for another cell.</summary>
+    public void ForgetChoice() => Volatile.Write(ref chosenChannel, NoChannelChosen);
+
+    /// <summary>Says which unit's channel to show while none has been chosen.</summary>
+    public void Follow(int? target) => Volatile.Write(ref followedUnit, target ?? NoUnit);
 
     /// <summary>Reduces the trace to its extremes in each of several columns, so that no spike is left out.</summary>
     /// <param name="end">The value of <see cref="EndSample"/>, where the oldest sample lies in the ring.</param>

@@ -58,10 +58,14 @@ internal sealed class OperatorMessages(Lock gate)
     /// <summary>Adds a line to the journal, dated now.</summary>
     /// <param name="text">A note, or how a run ended.</param>
     /// <param name="recording">The name of a recording whose report the line should link to.</param>
-    public void AddToJournal(string text, string? recording = null)
+    public void AddToJournal(string text, string? recording = null) =>
+        AddToJournal(new JournalEntry(DateTimeOffset.Now, text, recording));
+
+    /// <summary>Adds a line to the journal that has a time of its own.</summary>
+    public void AddToJournal(JournalEntry entry)
     {
         lock (gate)
-            AddAsNewest(journal, new JournalEntry(DateTimeOffset.Now, text, recording));
+            AddAsNewest(journal, entry);
     }
 
     /// <summary>Copies the latest lines of the journal, newest first.</summary>
@@ -78,11 +82,14 @@ internal sealed class OperatorMessages(Lock gate)
             return [.. choices];
     }
 
-    /// <summary>Forgets the last run's choices, as a new run begins.</summary>
+    /// <summary>Forgets the last run's choices, as a new run or another cell begins.</summary>
     public void ClearChoices()
     {
         lock (gate)
+        {
+            SortIncoming();
             choices.Clear();
+        }
     }
 
     private static void AddAsNewest<T>(List<T> newestFirst, T item)

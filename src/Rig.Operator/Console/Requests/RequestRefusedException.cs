@@ -15,4 +15,7 @@ internal sealed class RequestRefusedException(HttpStatusCode status, string mess
 
     /// <summary>The request does not fit what the rig is doing at the moment.</summary>
     public static RequestRefusedException Conflict(string message) => new(HttpStatusCode.Conflict, message);
+
+    /// <summary>A run was asked for, and Stop came before it had begun.</summary>
+    public static RequestRefusedException StoppedBeforeStart() => Conflict("Stop was pressed before it started.");
 }

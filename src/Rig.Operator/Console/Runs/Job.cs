@@ -6,9 +6,8 @@ namespace Rig.Operator.Console;
 /// <summary>A run that has been asked for and checked. It may be waiting in the queue, running, or over.</summary>
 /// <param name="id">The number by which requests refer to it.</param>
 /// <param name="request">What was asked for.</param>
-/// <param name="loaded">The protocol that was built from the request.</param>
-/// <param name="expectedSeconds">Its length according to the preview, if that is known.</param>
-internal sealed class Job(int id, RunRequest request, LoadedProtocol loaded, double? expectedSeconds)
+/// <param name="check">Its protocol. A job from before a restart loads that only when it is first needed.</param>
+internal sealed class Job(int id, RunRequest request, Lazy<CheckedProtocol> check)
 {
     private readonly TaskCompletionSource<RunEnded> ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -19,13 +18,13 @@ internal sealed class Job(int id, RunRequest request, LoadedProtocol loaded, dou
     public RunRequest Request => request;
 
     /// <summary>The protocol, plan or script, with the request's settings applied.</summary>
-    public Protocol Protocol => loaded.Protocol;
+    public Protocol Protocol => check.Value.Loaded.Protocol;
 
     /// <summary>The file of a plan, or null for a protocol or a script.</summary>
-    public string? PlanPath => loaded.PlanPath;
+    public string? PlanPath => check.Value.Loaded.PlanPath;
 
     /// <summary>How long it will take. Null for a script, and for a run whose length depends on the cell.</summary>
-    public double? ExpectedSeconds => expectedSeconds;
+    public double? ExpectedSeconds => check.Value.ExpectedSeconds;
 
     /// <summary>The path of its recording. Null until it starts, and for a run that is not saved.</summary>
     public string? Folder { get; set; }
@@ -44,6 +43,14 @@ internal sealed class Job(int id, RunRequest request, LoadedProtocol loaded, dou
     /// </summary>
     public Task<RunEnded> Ended => ended.Task;
 
+    /// <summary>Loads and checks its protocol, if that is still to be done, and throws if it fails.</summary>
+    public void Load() => _ = check.Value;
+
     /// <summary>Completes <see cref="Ended"/>. Call it once only.</summary>
     public void End(RunEnded end) => ended.SetResult(end);
 }
+
+/// <summary>A protocol, a plan or a script that has been found fit to run.</summary>
+/// <param name="Loaded">The protocol that was built from the request.</param>
+/// <param name="ExpectedSeconds">Its length according to the preview, if that is known.</param>
+internal sealed record CheckedProtocol(LoadedProtocol Loaded, double? ExpectedSeconds);

@@ -1,7 +1,4 @@
-using Rig.Core;
-using Rig.Experiments.Live;
 using Rig.Experiments.Running;
-using Rig.Recordings;
 using Rig.Recordings.Log;
 
 namespace Rig.Operator.Console;
@@ -9,186 +6,162 @@ namespace Rig.Operator.Console;
 /// <summary>Starts and stops runs, one at a time, and works through the queue.</summary>
 /// <remarks>
 /// <para>
-/// Each run has a thread, which executes it without the console's lock. When the run is over, that thread takes the
-/// lock, closes the recording and starts the next job in the queue, all in one step.
+/// A job first claims the rig, under the console's lock. Its recording is then opened, it is executed on a thread of
+/// its own, and its recording is closed, all without that lock. Last, it gives up the rig and lets the next job in the
+/// queue claim it, in one step.
 /// </para>
 /// <para>
-/// A stop always wins. It marks the active run under the same lock, so it either comes before that step and keeps the
-/// queue waiting, or comes after it and stops the new run. It also cancels a start whose job is still being checked.
+/// A stop always wins, and never waits for the disk. It marks the job that has the rig under the same lock, so it
+/// either comes before that last step and keeps the queue waiting, or comes after it and stops the next job. It also
+/// cancels a start whose job is still being checked, or whose recording is still being opened.
 /// </para>
 /// </remarks>
 /// <param name="gate">The console's lock.</param>
-/// <param name="pipeline">The open rig.</param>
-/// <param name="state">Says which run is under way. Only this class changes it.</param>
+/// <param name="state">Says which run has the rig. Only this class changes that.</param>
 /// <param name="queue">The jobs that are waiting.</param>
-/// <param name="recorder">Opens and closes each run's recording.</param>
-/// <param name="steering">Holds any move of the centre that was made during a run.</param>
-/// <param name="messages">Is told how each run ended.</param>
-/// <param name="figures">Collects each run's figures.</param>
+/// <param name="executor">Takes each run from its beginning to its end.</param>
+/// <param name="messages">Is told why the queue cannot go on.</param>
 internal sealed class RunController(
     Lock gate,
-    Pipeline pipeline,
     RunState state,
     RunQueue queue,
-    RunRecorder recorder,
-    Steering steering,
-    OperatorMessages messages,
-    LiveFigures figures
+    RunExecutor executor,
+    OperatorMessages messages
 ) : IDisposable
 {
     private int stopCount;
+    private bool isClosed;
 
     /// <summary>Runs a job at once. If it is recorded and it finishes, the queue runs after it.</summary>
     /// <param name="createJob">Makes and checks the job. That is slow, so it is called without the lock.</param>
     /// <exception cref="RequestRefusedException">The rig is busy or has failed, or Stop was pressed.</exception>
+    /// <exception cref="IOException">Its recording cannot be opened.</exception>
     public Job Start(Func<Job> createJob)
     {
         int stopCountBefore;
         lock (gate)
         {
-            RequireIdle();
+            RequireReady();
             stopCountBefore = stopCount;
         }
 
         var job = createJob();
 
+        ActiveRun active;
         lock (gate)
         {
             if (stopCount != stopCountBefore)
-                throw RequestRefusedException.Conflict("Stop was pressed before it started.");
-            RequireIdle();
-            Begin(job, continuesQueue: job.Request.Record);
+                throw RequestRefusedException.StoppedBeforeStart();
+            RequireReady();
+            active = Claim(job, continuesQueue: job.Request.Record);
         }
+        Begin(active);
         return job;
     }
 
     /// <summary>Runs the queued jobs in turn, until one fails or is stopped.</summary>
-    /// <exception cref="RequestRefusedException">The rig is busy or has failed.</exception>
+    /// <inheritdoc cref="Start" path="/exception"/>
     public void StartQueue()
     {
+        ActiveRun? first;
         lock (gate)
         {
-            RequireIdle();
-            BeginNextInQueue();
+            RequireReady();
+            first = ClaimForNextInQueue();
         }
+        if (first is not null)
+            Begin(first);
     }
 
     /// <summary>Brings the background at once, and ends any run. The queue keeps its jobs, and waits.</summary>
     public void Stop()
     {
-        ActiveRun? active;
+        Run? run;
         lock (gate)
         {
             stopCount++;
-            active = state.Active;
-            active?.IsStopping = true;
+            state.Active?.MarkStopped();
+            run = state.Active?.Run;
         }
-        active?.Run.Stop();
+        run?.Stop();
     }
 
-    /// <summary>Keeps a step's result with the active job. The rig's threads call this, so it takes no lock.</summary>
-    public void KeepResult(LogRecord record)
-    {
-        if (record is StepEnded step)
-            state.Active?.Job.ResultJson = step.ResultJson;
-    }
-
-    /// <summary>Empties the queue, stops any run, and waits for its recording and for every report.</summary>
+    /// <summary>Stops any run, and waits for its recording. The queue stays in the day's journal.</summary>
     public void Dispose()
     {
-        Job? running;
         lock (gate)
-        {
-            queue.Clear();
-            running = state.Active?.Job;
-        }
-
+            isClosed = true;
         Stop();
-        running?.Ended.Wait();
-        recorder.WaitForReports();
+        state.Active?.Over.Wait();
     }
 
-    private void RequireIdle()
+    private void RequireReady()
     {
-        if (pipeline.Failure is { } failure)
-            throw RequestRefusedException.Conflict($"{failure.Message} Start the console again once that is mended.");
-        if (state.Active is { } active)
-        {
-            var name = active.Job.Request.Name;
-            throw RequestRefusedException.Conflict($"{name} is running. Stop it, or add to the queue.");
-        }
+        if (isClosed)
+            throw RequestRefusedException.Conflict("The console is closing.");
+        if (state.Fault is { } fault)
+            throw RequestRefusedException.Conflict($"{fault.TrimEnd('.')}. Reconnect the rig once that is mended.");
+        state.RequireIdle("Stop it, or add to the queue.");
     }
 
-    private void BeginNextInQueue()
+    private ActiveRun Claim(Job job, bool continuesQueue)
     {
-        if (queue.Waiting().FirstOrDefault() is { } next)
-            Begin(next, continuesQueue: true);
+        var active = new ActiveRun(job, state.Rig, continuesQueue);
+        state.Active = active;
+        return active;
     }
 
-    /// <summary>Starts a job on a thread of its own. The caller holds the lock.</summary>
-    private void Begin(Job job, bool continuesQueue)
-    {
-        // This comes first, so that a job whose recording cannot be opened changes nothing and stays in the queue.
-        var seed = Random.Shared.Next();
-        var writer = job.Request.Record ? recorder.Open(job, seed) : null;
+    private ActiveRun? ClaimForNextInQueue() =>
+        queue.Waiting().FirstOrDefault() is { } next ? Claim(next, continuesQueue: true) : null;
 
-        var run = new Run(pipeline, seed);
-        var active = new ActiveRun(job, run, pipeline.Analysis.EpochRefreshes, continuesQueue);
-        state.Activate(active);
-        queue.MarkStarted(job);
-
-        messages.ClearChoices();
-        run.Experiment.TrialTaken += job.Trials.Add;
-        figures.Follow(run.Experiment, job.Trials);
-
-        var thread = new Thread(() => Execute(active, writer)) { Name = "run", IsBackground = true };
-        thread.Start();
-    }
-
-    private void Execute(ActiveRun active, RecordingWriter? writer)
-    {
-        var job = active.Job;
-        RunEnded end;
-        using (active.Run)
-            end = active.Run.Execute(job.Protocol, writer);
-
-        lock (gate)
-        {
-            FinishAndContinue(active, writer, end);
-            if (job.Folder is not null)
-                recorder.QueueReport(job.Folder);
-        }
-        job.End(end);
-    }
-
-    private void FinishAndContinue(ActiveRun active, RecordingWriter? writer, RunEnded end)
+    /// <summary>A job that cannot begin changes nothing, and stays in the queue if it was there.</summary>
+    private void Begin(ActiveRun active)
     {
         try
         {
-            TellOperator(active.Job, end);
-            if (writer is not null)
-                recorder.Close(writer);
-            steering.KeepMovedCentre();
-            state.BecomeIdle();
-
-            if (active.ContinuesQueue && !active.IsStopping && end.Outcome == RunOutcome.Finished)
-                BeginNextInQueue();
+            executor.Begin(active);
         }
-        catch (Exception error) when (error is IOException or InputException or DeviceException)
+        catch
         {
-            state.BecomeIdle();
-            messages.RaiseAlarm(error.Message);
+            GiveUpRig(active, continuesQueue: false);
+            throw;
+        }
+
+        var thread = new Thread(() => ExecuteAndContinue(active)) { Name = "run", IsBackground = true };
+        thread.Start();
+    }
+
+    private void ExecuteAndContinue(ActiveRun active)
+    {
+        var end = executor.Execute(active);
+        var next = GiveUpRig(active, continuesQueue: active.ContinuesQueue && end.Outcome == RunOutcome.Finished);
+        active.Job.End(end);
+        if (next is null)
+            return;
+
+        try
+        {
+            Begin(next);
+        }
+        catch (Exception error)
+        {
+            // Nobody has asked for this start, so an alarm is the only way to say why it failed.
+            if (!next.IsStopping)
+                messages.RaiseAlarm(
+                    $"The queue is waiting, since {next.Job.Request.Name} cannot start: {error.Message}"
+                );
         }
     }
 
-    private void TellOperator(Job job, RunEnded end)
+    /// <summary>Gives the job that has claimed the rig next, if any.</summary>
+    private ActiveRun? GiveUpRig(ActiveRun active, bool continuesQueue)
     {
-        // A failure of the rig itself has already raised its own alarm.
-        if (end.Outcome == RunOutcome.Failed && pipeline.Failure is null)
-            messages.RaiseAlarm($"{job.Request.Name} failed. {end.Reason}");
-
-        var outcome = end.Outcome.ToString().ToLowerInvariant();
-        var saved = job.Folder is null ? ", not saved" : " and saved";
-        messages.AddToJournal($"{job.Request.Name}: {outcome}{saved}.", job.RecordingName);
+        lock (gate)
+        {
+            state.Active = null;
+            active.MarkOver();
+            var goesOn = continuesQueue && !active.IsStopping && state.Fault is null;
+            return goesOn ? ClaimForNextInQueue() : null;
+        }
     }
 }

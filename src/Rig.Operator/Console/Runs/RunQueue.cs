@@ -1,10 +1,14 @@
+using Rig.Experiments.Days;
+using Rig.Recordings.Days;
 using Rig.Recordings.Log;
 
 namespace Rig.Operator.Console;
 
 /// <summary>The jobs that are waiting to run, and the last few that were started.</summary>
 /// <param name="gate">The console's lock.</param>
-internal sealed class RunQueue(Lock gate)
+/// <param name="day">Keeps the waiting jobs across a restart.</param>
+/// <param name="messages">Is told of a job from before a restart that no longer loads.</param>
+internal sealed class RunQueue(Lock gate, LiveDay day, OperatorMessages messages)
 {
     private const int MostWaiting = 100;
     private const int MostRemembered = 20;
@@ -27,6 +31,7 @@ internal sealed class RunQueue(Lock gate)
             if (waiting.Count >= MostWaiting)
                 throw RequestRefusedException.Conflict($"The queue is limited to {MostWaiting} runs.");
             waiting.Add(job);
+            KeepInDay();
         }
     }
 
@@ -37,6 +42,7 @@ internal sealed class RunQueue(Lock gate)
         {
             var job = TakeOut(id);
             waiting.Insert(Math.Clamp(place, 0, waiting.Count), job);
+            KeepInDay();
         }
     }
 
@@ -46,15 +52,28 @@ internal sealed class RunQueue(Lock gate)
         lock (gate)
         {
             var job = TakeOut(id);
+            KeepInDay();
             job.End(new RunEnded(RunOutcome.Stopped, "It was taken out of the queue."));
         }
     }
 
-    /// <summary>Drops every waiting job, as the console closes.</summary>
-    public void Clear()
+    /// <summary>
+    /// Fills the queue with the jobs from before a restart. They are loaded in the background, and each that no longer
+    /// loads is taken out with an alarm.
+    /// </summary>
+    public void Restore(List<Job> jobs)
     {
         lock (gate)
-            waiting.Clear();
+            waiting.AddRange(jobs);
+        _ = OwnThread.Run(() => jobs.ForEach(job => TryLoad(job, out _)));
+    }
+
+    /// <summary>Loads a job that is about to start, if that is still to be done. Do not hold the lock.</summary>
+    /// <exception cref="RequestRefusedException">It no longer loads, and has been taken out.</exception>
+    public void RequireLoaded(Job job)
+    {
+        if (!TryLoad(job, out var problem))
+            throw RequestRefusedException.Conflict(problem);
     }
 
     /// <summary>Takes a job out of the queue if it is there, and remembers it so that its outcome can be had.</summary>
@@ -62,7 +81,8 @@ internal sealed class RunQueue(Lock gate)
     {
         lock (gate)
         {
-            waiting.Remove(job);
+            if (waiting.Remove(job))
+                KeepInDay();
             started.Enqueue(job);
             if (started.Count > MostRemembered)
                 started.Dequeue();
@@ -78,6 +98,43 @@ internal sealed class RunQueue(Lock gate)
             return waiting.Concat(started).FirstOrDefault(job => job.Id == id)
                 ?? throw RequestRefusedException.NotFound($"There is no run {id} among the last {MostRemembered}.");
         }
+    }
+
+    private bool TryLoad(Job job, out string problem)
+    {
+        try
+        {
+            job.Load();
+            problem = "";
+            return true;
+        }
+        catch (Exception error)
+        {
+            var settings = string.Concat(job.Request.Settings.Select(setting => $" {setting.Key}={setting.Value}"));
+            problem =
+                $"{job.Request.Name}{settings} no longer loads, so it was taken out of the queue. {error.Message}";
+            Drop(job, problem);
+            return false;
+        }
+    }
+
+    private void Drop(Job job, string problem)
+    {
+        lock (gate)
+        {
+            if (!waiting.Remove(job))
+                return;
+            KeepInDay();
+            messages.RaiseAlarm(problem);
+        }
+        day.KeepFault(problem);
+        job.End(new RunEnded(RunOutcome.Failed, problem));
+    }
+
+    private void KeepInDay()
+    {
+        var requests = waiting.Select(job => job.Request);
+        day.KeepQueue([.. requests.Select(request => new QueuedRun(request.Name, request.Settings, request.Record))]);
     }
 
     private Job TakeOut(int id)

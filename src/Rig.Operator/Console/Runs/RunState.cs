@@ -1,52 +1,85 @@
-using Rig.Experiments;
-using Rig.Experiments.Live;
 using Rig.Experiments.Running;
+using Rig.Recordings;
 
 namespace Rig.Operator.Console;
 
-/// <summary>Which run is under way, and what carries over from one run to the next.</summary>
+/// <summary>Which opening of the rig is in use, whether it works, and which run is under way on it.</summary>
 /// <remarks>
-/// Change it only while holding the console's lock. A thread that must not wait for that lock may read either property
-/// alone, but needs the lock to be sure that the two belong together.
+/// Change it only while holding the console's lock. A thread that must not wait for that lock may read any property
+/// alone, but needs the lock to be sure that two belong together.
 /// </remarks>
-internal sealed class RunState
+/// <param name="first">The rig as it was opened at the start.</param>
+internal sealed class RunState(RigConnection first)
 {
-    private volatile Experiment experiment;
+    private volatile RigConnection rig = first;
     private volatile ActiveRun? active;
 
-    /// <summary>Starts idle, with the centre and the light that the rig file gives.</summary>
-    public RunState(Pipeline pipeline)
+    /// <summary>The open rig or, while it is disconnected, the last one.</summary>
+    public RigConnection Rig
     {
-        // An experiment can only be had from a run. This one is never executed.
-        using var placeholder = new Run(pipeline, seed: 0);
-        experiment = placeholder.Experiment;
+        get => rig;
+        set => rig = value;
     }
 
-    /// <summary>The running experiment, or else the last. It holds the centre, target, fits and light.</summary>
-    public Experiment Experiment => experiment;
-
-    /// <summary>The run that is under way, or null while the rig is idle.</summary>
-    public ActiveRun? Active => active;
-
-    /// <summary>Makes a run the active one, and hands it the centre, target, fits and light of the last.</summary>
-    public void Activate(ActiveRun next)
+    /// <summary>The run that is starting, under way or being saved; null while the rig is idle.</summary>
+    public ActiveRun? Active
     {
-        next.Run.Experiment.ContinueFrom(experiment);
-        experiment = next.Run.Experiment;
-        active = next;
+        get => active;
+        set => active = value;
     }
 
-    /// <summary>Notes that the active run is over. Its experiment is kept for the next.</summary>
-    public void BecomeIdle() => active = null;
+    /// <summary>Whether the rig is being closed and opened again just now.</summary>
+    public bool IsReconnecting { get; set; }
+
+    /// <summary>Why the latest attempt to reconnect failed; null if it did not.</summary>
+    public string? ReconnectFailure { get; set; }
+
+    /// <summary>Why the rig cannot be used; null while it is connected.</summary>
+    public string? Fault => ReconnectFailure ?? rig.Pipeline.Failure?.Message;
+
+    /// <summary>Refuses what cannot be done during a run.</summary>
+    /// <param name="advice">What to do instead, as a sentence.</param>
+    /// <exception cref="RequestRefusedException">A run is under way.</exception>
+    public void RequireIdle(string advice)
+    {
+        if (active is { } running)
+            throw RequestRefusedException.Conflict($"{running.Job.Request.Name} is running. {advice}");
+    }
 }
 
-/// <summary>A job while it runs.</summary>
+/// <summary>A job from when it is given the rig until its recording is closed.</summary>
 /// <param name="Job">What is running.</param>
-/// <param name="Run">The runner that executes it, and can stop it.</param>
-/// <param name="RefreshesAtStart">How many refreshes had shown an epoch before it began.</param>
+/// <param name="Rig">The rig that it runs on.</param>
 /// <param name="ContinuesQueue">Whether the next job in the queue starts when this one finishes.</param>
-internal sealed record ActiveRun(Job Job, Run Run, long RefreshesAtStart, bool ContinuesQueue)
+internal sealed record ActiveRun(Job Job, RigConnection Rig, bool ContinuesQueue)
 {
-    /// <summary>Whether Stop has been pressed since it began.</summary>
-    public bool IsStopping { get; set; }
+    private readonly TaskCompletionSource stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource over = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>The seed from which its shuffles and noise seeds follow.</summary>
+    public long Seed { get; } = Random.Shared.Next();
+
+    /// <summary>The runner that executes it, and can stop it. Null while its recording is being opened.</summary>
+    public Run? Run { get; set; }
+
+    /// <summary>Its recording, once that is open; null if it is only shown.</summary>
+    public RecordingWriter? Writer { get; set; }
+
+    /// <summary>How many refreshes had shown an epoch before it began.</summary>
+    public long RefreshesAtStart { get; } = Rig.Pipeline.Analysis.EpochRefreshes;
+
+    /// <summary>Completes when Stop is pressed.</summary>
+    public Task Stopped => stopped.Task;
+
+    /// <summary>Whether Stop has been pressed since it was given the rig.</summary>
+    public bool IsStopping => Stopped.IsCompleted;
+
+    /// <summary>Completes when it has given the rig up, whether or not it ever began.</summary>
+    public Task Over => over.Task;
+
+    /// <summary>Completes <see cref="Stopped"/>.</summary>
+    public void MarkStopped() => stopped.TrySetResult();
+
+    /// <summary>Completes <see cref="Over"/>.</summary>
+    public void MarkOver() => over.TrySetResult();
 }

@@ -1,64 +1,49 @@
 using Rig.Core;
 using Rig.Experiments;
-using Rig.Experiments.Live;
+using Rig.Experiments.Days;
 using Rig.Stimuli.Scenes;
 
 namespace Rig.Operator.Console;
 
 /// <summary>What the operator can change at any time: the centre and the target, and the pace of a run.</summary>
 /// <remarks>
-/// A run's scenes are made around the experiment's centre, and are queued ahead. So a move during a run leaves that
-/// centre alone, and goes to the stage as an offset, which shifts the very next frame and is logged with it. When the
-/// run is over, the offset is added to the centre. Between runs that happens at once.
+/// During a run, a move of the centre shifts the very next frame, and is logged with it. Each change of the centre or
+/// the target goes to the day's journal.
 /// </remarks>
-/// <param name="gate">The console's lock.</param>
-/// <param name="pipeline">The open rig.</param>
-/// <param name="state">Gives the experiment to steer.</param>
-/// <param name="trace">Follows the target's channel.</param>
-internal sealed class Steering(Lock gate, Pipeline pipeline, RunState state, LiveTrace trace)
+/// <param name="day">Gives the experiment to steer, and keeps what is changed.</param>
+/// <param name="state">Gives the rig, and the run that is under way.</param>
+/// <param name="cell">Keeps the cell from changing meanwhile.</param>
+internal sealed class Steering(LiveDay day, RunState state, PresentCell cell)
 {
-    private PointUm offset;
-
-    /// <summary>The centre on the retina, in µm, with any move that was made during this run.</summary>
-    public PointUm Centre
-    {
-        get
-        {
-            lock (gate)
-                return state.Experiment.Centre + offset;
-        }
-    }
+    private bool IsRunning => state.Active?.Run is not null;
 
     /// <summary>Moves the centre, from the next frame on.</summary>
     /// <param name="point">The new centre on the retina, or the step to it, in µm.</param>
     /// <param name="isRelative">Whether the point is a step from the present centre.</param>
     /// <exception cref="InputException">The new centre is off the display.</exception>
-    public void MoveCentre(PointUm point, bool isRelative)
-    {
-        lock (gate)
+    public void MoveCentre(PointUm point, bool isRelative) =>
+        cell.Change(() =>
         {
-            var centre = isRelative ? Centre + point : point;
-            var isOnDisplay = pipeline.Screen.Cover(centre, widthUm: 0, heightUm: 0).Whole;
+            var experiment = day.Experiment;
+            var centre = isRelative ? experiment.Centre + cell.Offset + point : point;
+            var isOnDisplay = experiment.Screen.Cover(centre, widthUm: 0, heightUm: 0).Whole;
             if (!isOnDisplay)
                 throw new InputException("centre", $"{centre} is off the display.");
 
-            offset = centre - state.Experiment.Centre;
-            if (state.Active is null)
-                KeepMovedCentre();
-            else
+            cell.Offset = centre - experiment.Centre;
+            if (IsRunning)
                 SendOffsetToStage();
-        }
-    }
+            else
+                KeepMovedCentre();
+            day.Keep("moved the centre", cell.Offset);
+        });
 
     /// <summary>Adds the offset to the experiment's centre, so that the next run starts from there.</summary>
     public void KeepMovedCentre()
     {
-        lock (gate)
-        {
-            state.Experiment.Centre += offset;
-            offset = default;
-            SendOffsetToStage();
-        }
+        day.Experiment.Centre += cell.Offset;
+        cell.Offset = default;
+        SendOffsetToStage();
     }
 
     /// <summary>
@@ -68,50 +53,40 @@ internal sealed class Steering(Lock gate, Pipeline pipeline, RunState state, Liv
     /// <param name="unitId">The unit, or null for none.</param>
     /// <param name="channel">The channel that the trace should show. Null gives the unit's own.</param>
     /// <exception cref="InputException">There is no such unit or channel.</exception>
-    public void SetTarget(int? unitId, int? channel)
-    {
-        lock (gate)
+    public void SetTarget(int? unitId, int? channel) =>
+        cell.Change(() =>
         {
-            var unit = pipeline.Analysis.Units.FirstOrDefault(candidate => candidate.Id == unitId);
+            var rig = state.Rig;
+            var unit = rig.Pipeline.Analysis.Units.FirstOrDefault(candidate => candidate.Id == unitId);
             if (unitId is not null && unit is null)
                 throw new InputException("unit", $"There is no unit {unitId}.");
-            trace.Choose(channel ?? unit?.Channel ?? trace.Channel);
+            rig.Trace.Choose(channel ?? unit?.Channel ?? rig.Trace.Channel);
 
-            var experiment = state.Experiment;
-            var mayMoveCentre = state.Active is null && unitId != experiment.Target;
+            var experiment = day.Experiment;
+            var mayMoveCentre = !IsRunning && unitId != experiment.Target;
             if (mayMoveCentre && unit is not null && experiment.Fields.TryGetValue(unit.Id, out var field))
                 experiment.Centre = field.Centre;
             experiment.Target = unitId;
-        }
-    }
+            day.Keep("chose the target", cell.Offset);
+        });
 
     /// <summary>Holds the background once the epochs that are already on the stage are over.</summary>
-    public void Pause()
-    {
-        lock (gate)
-            RunningExperiment().IsPaused = true;
-    }
+    public void Pause() => RunningExperiment().IsPaused = true;
 
     /// <summary>Lets a paused run go on.</summary>
-    public void Resume()
-    {
-        lock (gate)
-            RunningExperiment().IsPaused = false;
-    }
+    public void Resume() => RunningExperiment().IsPaused = false;
 
     /// <summary>Ends the search that is running, which takes its present estimate as its answer.</summary>
-    public void Accept()
-    {
-        lock (gate)
-            RunningExperiment().Accept();
-    }
+    public void Accept() => RunningExperiment().Accept();
 
     private Experiment RunningExperiment() =>
-        state.Active?.Run.Experiment ?? throw RequestRefusedException.Conflict("Nothing is running.");
+        state.Active?.Run?.Experiment ?? throw RequestRefusedException.Conflict("Nothing is running.");
 
     private void SendOffsetToStage()
     {
-        pipeline.Stage.SetLive(LiveValues.OffsetX, (float)offset.X);
-        pipeline.Stage.SetLive(LiveValues.OffsetY, (float)offset.Y);
+        if (state.Fault is not null)
+            return;
+        state.Rig.Pipeline.Stage.SetLive(LiveValues.OffsetX, (float)cell.Offset.X);
+        state.Rig.Pipeline.Stage.SetLive(LiveValues.OffsetY, (float)cell.Offset.Y);
     }
 }

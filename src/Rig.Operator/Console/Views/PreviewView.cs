@@ -5,8 +5,8 @@ namespace Rig.Operator.Console;
 
 /// <summary>What a form shows of a run beforehand: its length, its warnings and a few of its frames.</summary>
 /// <param name="jobs">Previews requests.</param>
-/// <param name="screen">The display that the frames are drawn for.</param>
-internal sealed class PreviewView(JobFactory jobs, Screen screen)
+/// <param name="state">Gives the display that the frames are drawn for.</param>
+internal sealed class PreviewView(JobFactory jobs, RunState state)
 {
     private const int ThumbnailCount = 4;
 
@@ -45,6 +45,7 @@ internal sealed class PreviewView(JobFactory jobs, Screen screen)
         if (epochs.Count == 0)
             return [];
 
+        var screen = state.Rig.Pipeline.Screen;
         var thumbnails = new List<string>();
         for (var i = 0; i < ThumbnailCount; i++)
         {

@@ -1,29 +1,12 @@
-using Rig.Core;
-using Rig.Core.Files;
 using Rig.Core.Settings;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 
 namespace Rig.Operator.Console;
 
-/// <summary>Past recordings as the API gives them. The names of the members are its keys, in snake case.</summary>
+/// <summary>A past recording as the API gives it. The names of the members are its keys, in snake case.</summary>
 internal static class RecordingViews
 {
-    /// <summary>
-    /// Lists recordings from their metadata alone, so that a long list is quick. One whose metadata cannot be read is
-    /// left out.
-    /// </summary>
-    public static List<object> List(IEnumerable<string> folders)
-    {
-        var entries = new List<object>();
-        foreach (var folder in folders)
-        {
-            if (TryReadMetadata(folder) is { } metadata)
-                entries.Add(ListEntry(folder, metadata));
-        }
-        return entries;
-    }
-
     /// <summary>A recording's labels, notes and epochs as they now stand, and the history of their changes.</summary>
     public static object Details(Recording recording)
     {
@@ -41,27 +24,6 @@ internal static class RecordingViews
             History = annotations.History.Select(DescribeAnnotation),
         };
     }
-
-    private static RecordingMetadata? TryReadMetadata(string folder)
-    {
-        try
-        {
-            return JsonFile.Read<RecordingMetadata>(new RecordingLayout(folder).Metadata);
-        }
-        catch (InputException)
-        {
-            return null;
-        }
-    }
-
-    private static object ListEntry(string folder, RecordingMetadata metadata) =>
-        new
-        {
-            Name = Path.GetFileName(folder),
-            metadata.What,
-            metadata.Started,
-            Labels = metadata.Specimen,
-        };
 
     private static string SummaryText(RecordingSummary summary)
     {

@@ -6,10 +6,8 @@ namespace Rig.Operator.Console;
 /// <summary>
 /// The signals that pages draw: one channel's trace and spikes, each electrode's rate, and the frame.
 /// </summary>
-/// <param name="pipeline">The open rig.</param>
-/// <param name="trace">The chosen channel's latest samples.</param>
-/// <param name="picture">The frame that the stage is showing.</param>
-internal sealed class SignalsView(Pipeline pipeline, LiveTrace trace, LivePicture picture)
+/// <param name="rig">The open rig or, while it is disconnected, the last one.</param>
+internal sealed class SignalsView(RigConnection rig)
 {
     // About as many as the trace has pixels on a page.
     private const int TraceColumns = 800;
@@ -20,6 +18,9 @@ internal sealed class SignalsView(Pipeline pipeline, LiveTrace trace, LivePictur
 
     // Spike times are sent to the nearest 0.1 ms.
     private const int SpikeTimeDecimals = 4;
+
+    private readonly Pipeline pipeline = rig.Pipeline;
+    private readonly LiveTrace trace = rig.Trace;
 
     /// <summary>
     /// Describes the signals as they are now. The names of the members are the API's keys, in snake case. Call it from
@@ -50,7 +51,7 @@ internal sealed class SignalsView(Pipeline pipeline, LiveTrace trace, LivePictur
             SpikesAgoS = SpikeAgesSeconds(spikes, channel, endSample),
             EndS = endSample / layout.SampleRateHz,
             RatesHz = ElectrodeRatesHz(spikes, endSample),
-            Picture = picture.Update(),
+            Picture = rig.Picture.Update(),
         };
     }
 

@@ -1,3 +1,4 @@
+using Rig.Core.Rigs;
 using Rig.Experiments;
 using Rig.Models.Fields;
 using Rig.Recordings.Log;
@@ -22,7 +23,7 @@ internal sealed class StateView(ConsoleModel model)
     /// <summary>Describes what does not change while the rig is open: its display, electrodes and filters.</summary>
     public object Layout()
     {
-        var pipeline = model.Pipeline;
+        var pipeline = model.State.Rig.Pipeline;
         return new
         {
             pipeline.Description.Name,
@@ -38,12 +39,11 @@ internal sealed class StateView(ConsoleModel model)
 
     /// <summary>
     /// Describes everything that a page shows, except the signals. It first checks the rig's health and sorts the
-    /// incoming messages, so this is also what makes alarms appear.
+    /// incoming messages, so this is also what makes alarms appear. It never waits for the disk.
     /// </summary>
     public object Snapshot()
     {
-        // These two may wait for the disk, which a stop must never do, so they come before the lock.
-        var health = model.Health.Check();
+        var health = model.State.Rig.Health.Check();
         var stimuli = stimuliVersion.Get();
 
         lock (model.Gate)
@@ -54,36 +54,45 @@ internal sealed class StateView(ConsoleModel model)
         }
     }
 
-    private object Describe(IReadOnlyList<HealthCheck> health, int stimuli)
+    private object Describe(IReadOnlyList<HealthCheck> health, int? stimuli)
     {
         var active = model.State.Active;
-        var experiment = model.State.Experiment;
+        var rig = model.State.Rig;
+        var fault = model.State.Fault;
+        var experiment = model.Day.Experiment;
+        var cell = model.Cell.Snapshot();
         return new
         {
             Version = snapshotCount,
             Status = StatusOf(active),
+            Connected = fault is null,
+            Fault = fault,
+            Reconnecting = model.State.IsReconnecting,
             Saving = active?.Job.Folder is not null,
             Job = active is null ? null : JobViews.Summary(active.Job),
             Recording = active?.Job.RecordingName,
             Step = active is null ? "" : StepText(active),
-            Progress = active is null ? null : ShownSeconds(active) / active.Job.ExpectedSeconds,
+            Progress = active?.Run is null ? null : ShownSeconds(active) / active.Job.ExpectedSeconds,
             Steered = experiment.IsSearching,
             Queue = model.Queue.Waiting().ConvertAll(JobViews.Summary),
-            model.Steering.Centre,
-            experiment.Target,
-            model.Trace.Channel,
-            Units = model.Pipeline.Analysis.Units.Select(DescribeUnit).ToList(),
-            Fields = experiment.Fields.Select(pair => DescribeField(pair.Key, pair.Value)).ToList(),
+            Cell = CellViews.Summary(cell.Cell),
+            cell.Centre,
+            cell.Target,
+            rig.Trace.Channel,
+            Units = cell.Units.Select(DescribeUnit).ToList(),
+            Fields = cell.Known.All<ReceptiveField>().Select(pair => DescribeField(pair.Key, pair.Value)).ToList(),
             experiment.Background,
             experiment.Filters,
             Light = LightText(experiment.Light),
-            Labels = model.LabelsAndNotes.Labels(),
+            Amplifiers = rig.Pipeline.Analysis.Amplifiers.States.Select(DescribeAmplifier).ToList(),
+            Labels = LabelsAndNotes.LabelsOf(cell.Cell),
             Health = health,
             Alarms = model.Messages.Alarms.Unacknowledged(),
             Journal = model.Messages.Journal(),
             Choices = model.Messages.Choices().ConvertAll(DescribeChoice),
-            Figures = model.Figures.List(UnitForFigures(experiment)),
-            StimuliVersion = stimuli,
+            Figures = model.Figures.List(cell.Target ?? cell.Units.FirstOrDefault(unit => unit.Good)?.Id),
+            StimuliVersion = stimuli ?? 0,
+            DayVersion = model.Day.State.Latest?.Number,
         };
     }
 
@@ -93,26 +102,29 @@ internal sealed class StateView(ConsoleModel model)
             return "idle";
         if (active.IsStopping)
             return "stopping";
+        if (active.Run?.Experiment is not { } experiment)
+            return "starting";
 
-        var experiment = active.Run.Experiment;
         if (!experiment.IsPaused)
             return "running";
         return experiment.IsHolding ? "paused" : "pausing";
     }
 
     /// <summary>The step, the seconds of stimulus so far, and whatever the protocol says of its progress.</summary>
-    private string StepText(ActiveRun active)
+    private static string StepText(ActiveRun active)
     {
-        var experiment = active.Run.Experiment;
+        if (active.Run?.Experiment is not { } experiment)
+            return active.Job.Request.Name;
+
         var name = experiment.StepName == NoStepName ? active.Job.Request.Name : experiment.StepName;
         var text = $"{name}, {ShownSeconds(active):0} s · {experiment.Status}";
         return text.TrimEnd(' ', '·');
     }
 
-    private double ShownSeconds(ActiveRun active)
+    private static double ShownSeconds(ActiveRun active)
     {
-        var refreshes = model.Pipeline.Analysis.EpochRefreshes - active.RefreshesAtStart;
-        return refreshes / model.Pipeline.Screen.RefreshHz;
+        var refreshes = active.Rig.Pipeline.Analysis.EpochRefreshes - active.RefreshesAtStart;
+        return refreshes / active.Rig.Pipeline.Screen.RefreshHz;
     }
 
     private static string LightText(LightLevel? light)
@@ -124,15 +136,14 @@ internal sealed class StateView(ConsoleModel model)
         return $"R*/s: {string.Join(", ", rates)} · {LightLevel.Rounded(light.MwPerM2)} mW/m²";
     }
 
-    /// <summary>The target, or else the first good unit.</summary>
-    private static int? UnitForFigures(Experiment experiment)
-    {
-        if (experiment.Target is { } target)
-            return target;
-
-        var goodUnits = experiment.Units;
-        return goodUnits.Count > 0 ? goodUnits[0].Id : null;
-    }
+    private static object DescribeAmplifier(AmplifierState amplifier) =>
+        new
+        {
+            amplifier.Name,
+            amplifier.Mode,
+            amplifier.Holding,
+            Units = amplifier.Mode?.CommandUnits() ?? "V",
+        };
 
     private static object DescribeUnit(Unit unit) =>
         new
