@@ -40,6 +40,7 @@ public sealed class LiveAnalysis
     private volatile Lazy<byte[]>? savedUnits;
     private volatile bool isLearning = true;
     private long sample;
+    private long tissueFromSample;
     private long batchEndSample;
     private int batchesCounted;
 
@@ -151,11 +152,11 @@ public sealed class LiveAnalysis
     /// </summary>
     public double? ThresholdOf(int channel) => feed?.Finder.Threshold(channel);
 
-    /// <summary>A copy of the spikes from this sample on. The last ten seconds are kept.</summary>
+    /// <summary>A copy of the present tissue's spikes from this sample on. The last ten seconds are kept.</summary>
     public List<Spike> SpikesSince(double fromSample)
     {
         lock (Gate)
-            return Epochs.SpikesSince(fromSample);
+            return Epochs.SpikesSince(Math.Max(fromSample, tissueFromSample));
     }
 
     /// <summary>
@@ -175,13 +176,14 @@ public sealed class LiveAnalysis
         if (newFeed is null)
             return;
         var unitList = newFeed.ListUnits();
-        var snapshot = newFeed.FreshSnapshot();
+        newFeed.RenewSnapshot();
 
         lock (Gate)
         {
             feed = newFeed;
             isLearning = saved is null;
-            Keep(snapshot);
+            tissueFromSample = sample;
+            Keep(newFeed.Snapshot);
             batcher.ForgetUnits();
             units.Replace(unitList, sample);
         }
@@ -213,7 +215,7 @@ public sealed class LiveAnalysis
             if (endsBatch)
                 EndBatch(hasJustLearnt: wasLearning && !isLearning);
         }
-        if (found.Snapshot is not null)
+        if (found.HasNewSnapshot)
             UnitsSaved?.Invoke();
     }
 
@@ -239,7 +241,6 @@ public sealed class LiveAnalysis
     /// </summary>
     internal void EndRun()
     {
-        UnitSnapshot? snapshot;
         lock (Gate)
         {
             if (!Epochs.AllEnded)
@@ -247,10 +248,10 @@ public sealed class LiveAnalysis
             Epochs.EndAll();
             units.Log(sample);
             batcher.Flush();
-            snapshot = feed?.FreshSnapshot();
-            Keep(snapshot);
+            feed?.RenewSnapshot();
+            Keep(feed?.Snapshot);
         }
-        if (snapshot is not null)
+        if (savedUnits is not null)
             UnitsSaved?.Invoke();
     }
 
@@ -268,8 +269,8 @@ public sealed class LiveAnalysis
     private void TakeUnitsAndChannels(in SpikeFeed.Findings found, SampleBlock block)
     {
         channels.Add(found.ChannelChanges, block.Count, block.EndSample);
-        if (found.Snapshot is not null)
-            Keep(found.Snapshot);
+        if (found.HasNewSnapshot)
+            Keep(feed?.Snapshot);
         if (found.Units is null)
             return;
         units.Update(found.Units, sample);

@@ -21,6 +21,7 @@ internal sealed class SpikeFeed
     private long samplesSinceFreshSnapshot;
     private int savedIdChanges;
     private int listedMerges;
+    private volatile UnitSnapshot? snapshot;
 
     /// <summary>Takes over a finder that has had no samples yet.</summary>
     public SpikeFeed(ISpikeFinder finder, double sampleRateHz)
@@ -34,6 +35,9 @@ internal sealed class SpikeFeed
 
     /// <summary>The finder, for those of its members that are safe from any thread.</summary>
     public ISpikeFinder Finder { get; }
+
+    /// <summary>The latest snapshot; null if there is nothing to keep. Safe from any thread.</summary>
+    public UnitSnapshot? Snapshot => snapshot;
 
     /// <summary>Finds the spikes of the next block. What it gives is valid until the next call.</summary>
     /// <param name="block">All the channels.</param>
@@ -53,7 +57,7 @@ internal sealed class SpikeFeed
                 CompleteSample = Finder.CompleteSample,
                 ChannelChanges = channelChanges,
                 Units = listsUnits ? ListUnits() : null,
-                Snapshot = SnapshotIfDue(block.Count),
+                HasNewSnapshot = RenewSnapshotIfDue(block.Count),
             };
         }
     }
@@ -68,29 +72,30 @@ internal sealed class SpikeFeed
         }
     }
 
-    /// <summary>
-    /// A copy of all that the finder now knows; null if there is nothing to keep. Safe from any thread.
-    /// </summary>
-    public UnitSnapshot? FreshSnapshot()
+    /// <summary>Renews <see cref="Snapshot"/> with all that the finder now knows. Safe from any thread.</summary>
+    public void RenewSnapshot()
     {
         lock (finderGate)
-        {
-            samplesSinceFreshSnapshot = 0;
-            savedIdChanges = Finder.IdChanges;
-            return Finder.Snapshot(isFresh: true);
-        }
+            TakeSnapshot(isFresh: true);
     }
 
-    private UnitSnapshot? SnapshotIfDue(int blockSamples)
+    private bool RenewSnapshotIfDue(int blockSamples)
     {
         samplesSinceFreshSnapshot += blockSamples;
-        if (samplesSinceFreshSnapshot >= snapshotSamples)
-            return FreshSnapshot();
-        if (Finder.IdChanges == savedIdChanges)
-            return null;
+        var isFreshDue = samplesSinceFreshSnapshot >= snapshotSamples;
+        if (!isFreshDue && Finder.IdChanges == savedIdChanges)
+            return false;
 
+        TakeSnapshot(isFreshDue);
+        return snapshot is not null;
+    }
+
+    private void TakeSnapshot(bool isFresh)
+    {
+        if (isFresh)
+            samplesSinceFreshSnapshot = 0;
         savedIdChanges = Finder.IdChanges;
-        return Finder.Snapshot(isFresh: false);
+        snapshot = Finder.Snapshot(isFresh);
     }
 
     /// <summary>What one block gave.</summary>
@@ -108,7 +113,7 @@ internal sealed class SpikeFeed
         /// <summary>A new list of the units, if one was due.</summary>
         public UnitList? Units { get; init; }
 
-        /// <summary>A new snapshot, if one was due.</summary>
-        public UnitSnapshot? Snapshot { get; init; }
+        /// <summary>Whether <see cref="Snapshot"/> was renewed.</summary>
+        public bool HasNewSnapshot { get; init; }
     }
 }
