@@ -77,6 +77,21 @@ internal sealed class CodeTrellis
         BestCost = 0;
     }
 
+    /// <summary>Starts again from one known frame, which followed the two before it without a fault.</summary>
+    public void RestartAt(int position, SymbolHistory symbols)
+    {
+        Restart();
+        columns[newestColumn][0] = new Hypothesis(
+            position,
+            Advance: 1,
+            Hypothesis.SettledAge,
+            symbols,
+            IsMisfit: false,
+            Parent: 0,
+            Cost: 0
+        );
+    }
+
     /// <summary>Adds a refresh, given the step into it and the step into the refresh before.</summary>
     public void Add(double step, double previousStep)
     {
@@ -144,6 +159,7 @@ internal sealed class CodeTrellis
         var advanceCosts = parent.IsNewFrame ? AdvanceCosts : AdvanceCostsAfterHold;
         var age = Math.Min(parent.Age + 1, Hypothesis.SettledAge);
         var maxStepCost = age < Hypothesis.SettledAge ? UnsettledCost : MisfitCost;
+        var outlierCost = model.OutlierCost;
         for (var advance = 0; advance < advanceCosts.Length; advance++)
         {
             var position = (parent.Position + advance) % codeSymbols.Length;
@@ -151,7 +167,10 @@ internal sealed class CodeTrellis
             var stepCost = Math.Min(model.Cost(symbols, step, previousStep), maxStepCost);
             var isMisfit = stepCost >= MisfitCost;
             var cost = parent.Cost + advanceCosts[advance] + stepCost;
-            Offer(new Hypothesis(position, advance, age, symbols, isMisfit, parentIndex, cost));
+            var isOutlier = stepCost > outlierCost;
+            Offer(
+                new Hypothesis(position, advance, age, symbols, isMisfit, parentIndex, cost) { IsOutlier = isOutlier }
+            );
         }
     }
 

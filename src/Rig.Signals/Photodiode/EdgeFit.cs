@@ -46,6 +46,12 @@ internal sealed class EdgeFit
     /// <summary>The true onset less the trial onset, at the middle of the window.</summary>
     public double OnsetErrorSamples { get; private set; }
 
+    /// <summary>How many refreshes before the last one the middle of the window lies.</summary>
+    public double MiddleRefreshesBack => window.MiddleRefreshesBack;
+
+    /// <summary>Whether the last fit failed only because too many samples were lost.</summary>
+    public bool LackedSamples { get; private set; }
+
     /// <summary>The true period less the trial period.</summary>
     public double PeriodErrorSamples { get; private set; }
 
@@ -61,6 +67,10 @@ internal sealed class EdgeFit
     /// <returns>Whether both halves of the window have clear edges near the trial onsets.</returns>
     public bool TryFit(double lastOnsetSample, double periodSamples)
     {
+        LackedSamples = !window.TryChooseRefreshes(lastOnsetSample, periodSamples);
+        if (LackedSamples)
+            return false;
+
         window.ReadSteps(lastOnsetSample, periodSamples);
         if (!window.HasStepsInEach(parts: 2))
             return false;
@@ -128,7 +138,7 @@ internal sealed class EdgeFit
                 continue;
 
             var delay = MeasureDelay(refresh);
-            line.Add(x: refresh - EdgeWindow.MiddleRefresh, y: delay.Bins, delay.Weight);
+            line.Add(x: window.RefreshesFromMiddle(refresh), y: delay.Bins, delay.Weight);
         }
 
         return line;

@@ -7,16 +7,13 @@ namespace Rig.Signals.Photodiode;
 /// An edge is the signal from a quarter of a refresh before an onset to a quarter after, in fine bins, less the signal
 /// one refresh earlier. That subtraction removes the offset and whatever repeats in each refresh, such as a
 /// projector's pulses. Beside each edge the window keeps the steps that caused it. Refreshes are numbered from 0, the
-/// oldest.
+/// oldest. Those that lost samples bear on are left out, and the window reaches further back instead.
 /// </remarks>
 /// <param name="trace">The signal to read.</param>
 internal sealed class EdgeWindow(PhotodiodeTrace trace)
 {
     /// <summary>The number of refreshes in the window: about a second at 60 Hz.</summary>
     public const int Refreshes = 64;
-
-    /// <summary>The number of the refresh at the middle of the window, which falls between two.</summary>
-    public const double MiddleRefresh = (Refreshes - 1) / 2.0;
 
     /// <summary>An edge depends on its own step and, through a slow sensor, on the two before.</summary>
     public const int StepsPerEdge = 3;
@@ -30,9 +27,6 @@ internal sealed class EdgeWindow(PhotodiodeTrace trace)
     /// <summary>The bin of an edge that starts at the trial onset.</summary>
     public const int OnsetBin = Bins / 2;
 
-    /// <summary>The steps that are kept from before the window, for its first edges.</summary>
-    private const int EarlierSteps = StepsPerEdge - 1;
-
     /// <summary>The marker's full swing is taken to be the 90th percentile of the sizes of the steps.</summary>
     private const int FullStepRank = Refreshes * 9 / 10;
 
@@ -43,21 +37,57 @@ internal sealed class EdgeWindow(PhotodiodeTrace trace)
     /// <summary>A step of this many times the full swing is a knock or a pulled plug, and not the marker.</summary>
     private const double ArtefactStepRatio = 2;
 
-    private readonly double[] steps = new double[EarlierSteps + Refreshes];
+    /// <summary>For each refresh of the window, how many refreshes before the last one of the signal it is.</summary>
+    private readonly int[] refreshesBack = new int[Refreshes];
+    private readonly double[] steps = new double[Refreshes * StepsPerEdge];
     private readonly double[] sortedStepSizes = new double[Refreshes];
     private readonly double[] edges = new double[Refreshes * Bins];
     private double fullStep;
 
-    /// <summary>Measures the step into each refresh, given the last refresh's onset.</summary>
-    public void ReadSteps(double lastOnsetSample, double periodSamples)
+    /// <summary>How many refreshes before the last one of the signal the middle of the window lies.</summary>
+    public double MiddleRefreshesBack { get; private set; }
+
+    /// <summary>Chooses the window's refreshes, given the last refresh's onset.</summary>
+    /// <returns>False if the samples held have too few that are clear of gaps.</returns>
+    public bool TryChooseRefreshes(double lastOnsetSample, double periodSamples)
     {
-        for (var i = 0; i < steps.Length; i++)
+        var missing = Refreshes;
+        for (var back = 0; missing > 0; back++)
         {
-            var refreshesBack = steps.Length - 1 - i;
-            steps[i] = trace.Step(lastOnsetSample - (refreshesBack * periodSamples), periodSamples);
+            var onsetSample = lastOnsetSample - (back * periodSamples);
+            var fromSample = onsetSample - (StepsPerEdge * periodSamples);
+            if (fromSample < trace.StartSample)
+                return false;
+            if (trace.HasGapBetween(fromSample, onsetSample + periodSamples))
+                continue;
+
+            missing--;
+            refreshesBack[missing] = back;
         }
 
-        TensorPrimitives.Abs<double>(steps.AsSpan(EarlierSteps), sortedStepSizes);
+        MiddleRefreshesBack = refreshesBack.Average();
+        return true;
+    }
+
+    /// <summary>How many refreshes of the signal after the window's middle one of its refreshes comes.</summary>
+    public double RefreshesFromMiddle(int refresh) => MiddleRefreshesBack - refreshesBack[refresh];
+
+    /// <summary>Measures the steps that bear on each chosen refresh, given the last refresh's onset.</summary>
+    public void ReadSteps(double lastOnsetSample, double periodSamples)
+    {
+        for (var refresh = 0; refresh < Refreshes; refresh++)
+        {
+            for (var term = 0; term < StepsPerEdge; term++)
+            {
+                var back = refreshesBack[refresh] + StepsPerEdge - 1 - term;
+                steps[(refresh * StepsPerEdge) + term] = trace.Step(
+                    lastOnsetSample - (back * periodSamples),
+                    periodSamples
+                );
+            }
+            sortedStepSizes[refresh] = OwnStepSize(refresh);
+        }
+
         Array.Sort(sortedStepSizes);
         fullStep = sortedStepSizes[FullStepRank];
     }
@@ -67,14 +97,13 @@ internal sealed class EdgeWindow(PhotodiodeTrace trace)
     {
         for (var refresh = 0; refresh < Refreshes; refresh++)
         {
-            var refreshesBack = Refreshes - 1 - refresh;
-            var onsetSample = lastOnsetSample - (refreshesBack * periodSamples);
+            var onsetSample = lastOnsetSample - (refreshesBack[refresh] * periodSamples);
             ReadEdge(onsetSample, periodSamples, edges.AsSpan(refresh * Bins, Bins));
         }
     }
 
     /// <summary>The steps into the two refreshes before this one and into this one, oldest first.</summary>
-    public ReadOnlySpan<double> Steps(int refresh) => steps.AsSpan(refresh, StepsPerEdge);
+    public ReadOnlySpan<double> Steps(int refresh) => steps.AsSpan(refresh * StepsPerEdge, StepsPerEdge);
 
     /// <summary>The edge at the start of a refresh, in the samples' units.</summary>
     public ReadOnlySpan<double> Edge(int refresh) => edges.AsSpan(refresh * Bins, Bins);
@@ -90,12 +119,12 @@ internal sealed class EdgeWindow(PhotodiodeTrace trace)
     public bool HasStepsInEach(int parts)
     {
         var partRefreshes = Refreshes / parts;
-        for (var start = EarlierSteps; start < steps.Length; start += partRefreshes)
+        for (var start = 0; start < Refreshes; start += partRefreshes)
         {
             var clearSteps = 0;
-            foreach (var step in steps.AsSpan(start, partRefreshes))
+            for (var refresh = start; refresh < start + partRefreshes; refresh++)
             {
-                if (Math.Abs(step) > ClearStepShare * fullStep)
+                if (OwnStepSize(refresh) > ClearStepShare * fullStep)
                     clearSteps++;
             }
 
@@ -105,6 +134,8 @@ internal sealed class EdgeWindow(PhotodiodeTrace trace)
 
         return true;
     }
+
+    private double OwnStepSize(int refresh) => Math.Abs(Steps(refresh)[^1]);
 
     private void ReadEdge(double onsetSample, double periodSamples, Span<double> edge)
     {

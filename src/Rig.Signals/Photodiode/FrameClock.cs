@@ -5,7 +5,8 @@ namespace Rig.Signals.Photodiode;
 /// Until it is locked, the clock tries a <see cref="RefreshSearch"/> every few refreshes, and refines the result with
 /// an <see cref="EdgeFit"/>. On locking, it reports the refreshes that went by during the search. From then on it
 /// reports each refresh as soon as it is complete, and corrects its phase and period by a new fit every 32 refreshes.
-/// If that fit fails, the search starts again.
+/// If that fit fails, the search starts again. A display keeps its beat while samples are lost, so the clock counts on
+/// through a short gap, and reports its refreshes as blind.
 /// </remarks>
 internal sealed class FrameClock
 {
@@ -14,6 +15,15 @@ internal sealed class FrameClock
 
     /// <summary>On locking, the clock reports up to this many refreshes of the past.</summary>
     private const int LookBackRefreshes = 112;
+
+    /// <summary>The trace holds this many refreshes, so that a fit finds enough of them between gaps.</summary>
+    private const int KeptRefreshes = 256;
+
+    /// <summary>The clock counts on through a gap of up to this length.</summary>
+    private const double LongestGapSeconds = 1;
+
+    /// <summary>The lock is given up once more fits in a row than this have lacked samples.</summary>
+    private const int MaxMissedFits = 3;
 
     /// <summary>The search and the fit read a little beyond their own refreshes, and are given this room.</summary>
     private const int MarginRefreshes = 8;
@@ -35,9 +45,6 @@ internal sealed class FrameClock
     private const double OnsetCorrectionShare = 0.5;
     private const double PeriodCorrectionShare = 0.3;
 
-    /// <summary>A fit gives the onset's error at the middle of its window, this many refreshes from the last.</summary>
-    private const double RefreshesFromMiddle = EdgeWindow.MiddleRefresh;
-
     private readonly double sampleRateHz;
     private readonly double nominalPeriodSamples;
     private readonly PhotodiodeTrace trace;
@@ -46,6 +53,7 @@ internal sealed class FrameClock
 
     private double nextOnsetSample;
     private int refreshesSinceFit;
+    private int missedFits;
 
     /// <summary>The clock next searches or reports a refresh when the trace has reached this sample.</summary>
     private long dueSample;
@@ -66,7 +74,7 @@ internal sealed class FrameClock
         }
 
         PeriodSamples = nominalPeriodSamples;
-        trace = new PhotodiodeTrace(capacity: (int)((LookBackRefreshes + MarginRefreshes) * nominalPeriodSamples));
+        trace = new PhotodiodeTrace(capacity: (int)(KeptRefreshes * nominalPeriodSamples));
         search = new RefreshSearch(trace, nominalPeriodSamples);
         fit = new EdgeFit(trace);
         Restart(firstSample: 0);
@@ -87,7 +95,7 @@ internal sealed class FrameClock
     /// <summary>The number of samples that can be given before the clock next has something to do.</summary>
     public long SamplesUntilDue => dueSample - trace.EndSample;
 
-    /// <summary>The sample that is expected next. Any other starts a new search.</summary>
+    /// <summary>The sample that is expected next.</summary>
     public long NextSample => trace.EndSample;
 
     /// <summary>Takes the next samples, and appends the refreshes that they complete.</summary>
@@ -116,6 +124,22 @@ internal sealed class FrameClock
         }
     }
 
+    /// <summary>
+    /// Notes that the samples up to this one were lost, if they are few enough to count on through. The caller must
+    /// then give NaN for each of them.
+    /// </summary>
+    /// <returns>False if the clock has to be restarted instead.</returns>
+    public bool TryMarkGap(long toSample)
+    {
+        var lostSamples = toSample - NextSample;
+        var hasSamples = trace.EndSample > trace.StartSample;
+        if (!hasSamples || lostSamples < 0 || lostSamples > LongestGapSeconds * sampleRateHz)
+            return false;
+
+        trace.MarkGap(toSample);
+        return true;
+    }
+
     /// <summary>Gives up the lock and the samples held, and expects this sample next.</summary>
     public void Restart(long firstSample)
     {
@@ -127,32 +151,48 @@ internal sealed class FrameClock
     /// <summary>How far the trace must reach before the refresh with this onset can be measured.</summary>
     private long CompletionSample(double onsetSample) => (long)(onsetSample + PeriodSamples) + MarginSamples;
 
+    private Refresh Measure(double onsetSample, bool isFirst, bool isBacklog) =>
+        new(onsetSample, trace.Step(onsetSample, PeriodSamples), isFirst, isBacklog)
+        {
+            IsBlind = trace.HasGapBetween(onsetSample - PeriodSamples, onsetSample + PeriodSamples),
+        };
+
     /// <summary>Reports the refresh that has just been completed, and corrects the clock if that is due.</summary>
     private void ReportNextRefresh(List<Refresh> refreshes)
     {
         var onsetSample = nextOnsetSample;
-        var step = trace.Step(onsetSample, PeriodSamples);
-        refreshes.Add(new Refresh(onsetSample, step, IsFirst: false, IsBacklog: false));
+        refreshes.Add(Measure(onsetSample, isFirst: false, isBacklog: false));
 
         refreshesSinceFit++;
         if (refreshesSinceFit == RefreshesPerFit)
         {
             refreshesSinceFit = 0;
-            var toleranceSamples = PeriodSamples / LockedToleranceDivisor;
-            IsLocked = fit.TryFit(onsetSample, PeriodSamples) && Math.Abs(fit.OnsetErrorSamples) < toleranceSamples;
-            if (!IsLocked)
-                return;
-
-            if (!fit.HasGap)
-            {
-                var driftSamples = PeriodCorrectionShare * RefreshesFromMiddle * fit.PeriodErrorSamples;
-                onsetSample += (OnsetCorrectionShare * fit.OnsetErrorSamples) + driftSamples;
-                PeriodSamples += PeriodCorrectionShare * fit.PeriodErrorSamples;
-                JitterSamples = fit.JitterSamples;
-            }
+            onsetSample += Refit(onsetSample);
         }
 
         nextOnsetSample = onsetSample + PeriodSamples;
+    }
+
+    /// <summary>Corrects the period or gives up the lock, and returns the correction to the latest onset.</summary>
+    private double Refit(double onsetSample)
+    {
+        var hasFitted = fit.TryFit(onsetSample, PeriodSamples);
+        if (fit.LackedSamples)
+        {
+            missedFits++;
+            IsLocked = missedFits <= MaxMissedFits;
+            return 0;
+        }
+
+        missedFits = 0;
+        IsLocked = hasFitted && Math.Abs(fit.OnsetErrorSamples) < PeriodSamples / LockedToleranceDivisor;
+        if (!IsLocked || fit.HasGap)
+            return 0;
+
+        PeriodSamples += PeriodCorrectionShare * fit.PeriodErrorSamples;
+        JitterSamples = fit.JitterSamples;
+        var driftSamples = PeriodCorrectionShare * fit.MiddleRefreshesBack * fit.PeriodErrorSamples;
+        return (OnsetCorrectionShare * fit.OnsetErrorSamples) + driftSamples;
     }
 
     /// <summary>Searches the latest samples and, if the fits to their edges settle, locks.</summary>
@@ -169,12 +209,13 @@ internal sealed class FrameClock
             if (!fit.TryFit(onsetSample, periodSamples) || fit.HasGap)
                 return;
 
-            onsetSample += fit.OnsetErrorSamples + (RefreshesFromMiddle * fit.PeriodErrorSamples);
+            onsetSample += fit.OnsetErrorSamples + (fit.MiddleRefreshesBack * fit.PeriodErrorSamples);
             periodSamples += fit.PeriodErrorSamples;
         }
 
         // A fit that is still moving has not found the edges.
-        var lastMoveSamples = Math.Abs(fit.OnsetErrorSamples) + Math.Abs(RefreshesFromMiddle * fit.PeriodErrorSamples);
+        var lastMoveSamples =
+            Math.Abs(fit.OnsetErrorSamples) + Math.Abs(fit.MiddleRefreshesBack * fit.PeriodErrorSamples);
         if (lastMoveSamples > periodSamples / LockingToleranceDivisor)
             return;
 
@@ -182,6 +223,7 @@ internal sealed class FrameClock
         PeriodSamples = periodSamples;
         JitterSamples = fit.JitterSamples;
         refreshesSinceFit = 0;
+        missedFits = 0;
         ReportBacklog(onsetSample, refreshes);
     }
 
@@ -195,9 +237,8 @@ internal sealed class FrameClock
         var isFirst = true;
         while (CompletionSample(nextOnsetSample) <= trace.EndSample)
         {
-            var step = trace.Step(nextOnsetSample, PeriodSamples);
             var isBacklog = CompletionSample(nextOnsetSample + PeriodSamples) <= trace.EndSample;
-            refreshes.Add(new Refresh(nextOnsetSample, step, isFirst, isBacklog));
+            refreshes.Add(Measure(nextOnsetSample, isFirst, isBacklog));
 
             nextOnsetSample += PeriodSamples;
             isFirst = false;

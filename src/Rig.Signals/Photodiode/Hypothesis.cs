@@ -26,6 +26,11 @@ internal readonly record struct Hypothesis(
     /// <summary>The age from which a step no longer depends on the unknown light before the marker.</summary>
     public const int SettledAge = 2;
 
+    /// <summary>
+    /// Whether the measured step is further from the prediction than this sensor's steps usually are.
+    /// </summary>
+    public bool IsOutlier { get; init; }
+
     /// <summary>Whether the marker is on the display.</summary>
     public bool HasMarker => Position != NoMarker;
 

@@ -16,11 +16,9 @@ namespace Rig.Signals.Photodiode;
 /// (22 in the binary code).
 /// </para>
 /// <para>
-/// A held or skipped frame is reported only if the signal around it is clean. One that lies next to a step that nothing
-/// explains is treated as a dropout: the lock is given up, and the search starts again. So is a hold of over 0.4 s, or
-/// more than three skipped frames close together. In the four-level code, so is a skip of three frames at once, or a
-/// skip near a hold of more than three extra refreshes. A dropout of up to four refreshes can give the same steps as
-/// a short hold and a skip, and is then reported as those.
+/// If the <see cref="PathChecks"/> suspect a dropout of the light, or a frame is held for over 0.4 s, the lock is given
+/// up and the search starts again. Up to a second of lost samples does not cost the lock: the frames before the gap are
+/// reported, and the <see cref="GapBridge"/> finds the place in the code after it.
 /// </para>
 /// </remarks>
 public sealed class PhotodiodeDecoder
@@ -30,35 +28,37 @@ public sealed class PhotodiodeDecoder
     private const int BinaryConfirmingFrames = 20;
 
     private const double LongestHoldSeconds = 0.4;
+
+    /// <summary>
+    /// The lock is given up if gaps hide the place for this many refreshes. The code repeats soon after.
+    /// </summary>
+    private const int MaxBridgedRefreshes = 600;
+
     private const int RefreshesPerSearch = 8;
 
     /// <summary>The lock is given up if more of the undecided steps than this fit no frame.</summary>
     private const int MaxMisfits = 3;
 
-    // More skips than this, within this many frames, are taken for a dropout.
-    private const int MaxSkippedFrames = 3;
-    private const int SkipWindowFrames = 6;
-
-    /// <summary>A hold of more extra refreshes than this is taken for a dropout if there is a skip near it.</summary>
-    private const int MaxHeldRefreshesNearSkip = 3;
-
-    /// <summary>
-    /// In places the levels repeat every three or four frames. A skip of this many frames looks there like the next
-    /// frame or like a hold, so it cannot be located.
-    /// </summary>
-    private const int AmbiguousSkipFrames = 3;
-
     /// <summary>When the lock is lost, this many frames before the trouble are dropped along with it.</summary>
     private const int SuspectFrames = 2;
 
+    // So many frames just before a gap are dropped, since nothing after them confirms them.
+    private const int LevelsUnconfirmedFrames = 1;
+    private const int BinaryUnconfirmedFrames = 12;
+
     /// <summary>The trellis needs one column more than the refreshes that it traces back.</summary>
     private const int MaxTraceableRefreshes = CodeTrellis.Depth - 1;
+
+    /// <summary>What the clock is given in place of lost samples.</summary>
+    private static readonly float[] LostSamples = [.. Enumerable.Repeat(float.NaN, count: 1024)];
 
     private readonly MarkerCode code;
     private readonly FrameClock clock;
     private readonly StepModel model;
     private readonly CodeTrellis trellis;
     private readonly CodeSearch search;
+    private readonly GapBridge bridge;
+    private readonly FrameReporter reporter;
     private readonly int codePeriodFrames;
     private readonly int confirmingFrames;
     private readonly int maxUndecidedRefreshes;
@@ -68,12 +68,8 @@ public sealed class PhotodiodeDecoder
     /// <summary>The latest refreshes, oldest first, whose frames are not yet certain.</summary>
     private readonly List<Refresh> undecided = new(CodeTrellis.Depth);
 
-    /// <summary>The frame of the last decided refresh. It is reported once another frame replaces it.</summary>
-    private SeenFrame? currentFrame;
-
-    private long newestSubmittedSequence = -1;
-    private long lastDecidedSequence = -1;
-    private double lastDecidedOnsetSample = double.NegativeInfinity;
+    /// <summary>Samples were lost while locked, and the place in the code has not yet been found again.</summary>
+    private bool isBridging;
     private double lastDecidedStep;
     private int refreshesSinceMisfit;
     private int refreshesUntilSearch;
@@ -95,6 +91,8 @@ public sealed class PhotodiodeDecoder
         confirmingFrames = code == MarkerCode.Binary ? BinaryConfirmingFrames : LevelsConfirmingFrames;
         var longestHoldRefreshes = (int)(LongestHoldSeconds * nominalRefreshHz);
         maxUndecidedRefreshes = Math.Min(confirmingFrames + longestHoldRefreshes, MaxTraceableRefreshes);
+        bridge = new GapBridge(code, model, MaxBridgedRefreshes, maxUndecidedRefreshes);
+        reporter = new FrameReporter(codePeriodFrames);
     }
 
     /// <summary>Whether frames are being identified, as of the last sample given.</summary>
@@ -116,13 +114,39 @@ public sealed class PhotodiodeDecoder
     /// <param name="seen">The frames are appended to this list, in order.</param>
     public void Process(ReadOnlySpan<float> samples, long firstSample, long newestSequence, List<SeenFrame> seen)
     {
-        newestSubmittedSequence = newestSequence;
-        if (firstSample != clock.NextSample)
+        reporter.NewestSubmittedSequence = newestSequence;
+        if (firstSample != clock.NextSample && !clock.TryMarkGap(firstSample))
         {
             LoseLock(seen);
             clock.Restart(firstSample);
         }
 
+        while (clock.NextSample < firstSample)
+        {
+            var count = (int)Math.Min(LostSamples.Length, firstSample - clock.NextSample);
+            AddSamples(LostSamples.AsSpan(0, count), seen);
+        }
+        AddSamples(samples, seen);
+    }
+
+    /// <summary>Ends the signal, and reports the frames still awaiting confirmation, up to any misfit.</summary>
+    internal void Flush(List<SeenFrame> seen)
+    {
+        if (State != PhotodiodeState.Locked)
+            return;
+
+        var path = BestPath();
+        var fittingRefreshes = 0;
+        while (fittingRefreshes < path.Length && !path[fittingRefreshes].IsMisfit)
+            fittingRefreshes++;
+
+        ReportLastFrames(path[..fittingRefreshes], seen);
+        isBridging = false;
+        State = PhotodiodeState.Searching;
+    }
+
+    private void AddSamples(ReadOnlySpan<float> samples, List<SeenFrame> seen)
+    {
         // The clock is stepped one event at a time, so that nothing depends on where the blocks end.
         while (!samples.IsEmpty)
         {
@@ -138,33 +162,6 @@ public sealed class PhotodiodeDecoder
         }
     }
 
-    /// <summary>Ends the signal, and reports the frames still awaiting confirmation, up to any misfit.</summary>
-    internal void Flush(List<SeenFrame> seen)
-    {
-        if (State != PhotodiodeState.Locked)
-            return;
-
-        var path = BestPath();
-        var fittingRefreshes = 0;
-        while (fittingRefreshes < path.Length && !path[fittingRefreshes].IsMisfit)
-            fittingRefreshes++;
-
-        ReportLastFrames(path[..fittingRefreshes], seen);
-        State = PhotodiodeState.Searching;
-    }
-
-    /// <summary>Whether a path holds or skips any frame.</summary>
-    private static bool HasFault(ReadOnlySpan<Hypothesis> path)
-    {
-        foreach (var hypothesis in path)
-        {
-            if (!hypothesis.IsNextFrame)
-                return true;
-        }
-
-        return false;
-    }
-
     private void AddRefresh(Refresh refresh, List<SeenFrame> seen)
     {
         if (refresh.IsFirst)
@@ -173,10 +170,50 @@ public sealed class PhotodiodeDecoder
             refreshesUntilSearch = 0;
         }
 
-        if (State == PhotodiodeState.Locked)
+        if (refresh.IsBlind)
+            EndAtGap(seen);
+
+        if (isBridging)
+            AddWhileBridging(refresh, seen);
+        else if (State == PhotodiodeState.Locked)
             AddWhileLocked(refresh, seen);
-        else
+        else if (!refresh.IsBlind)
             AddWhileSearching(refresh, seen);
+    }
+
+    /// <summary>Reports what can be trusted of the frames before a gap, and starts to count on from them.</summary>
+    private void EndAtGap(List<SeenFrame> seen)
+    {
+        if (State == PhotodiodeState.Locked && !isBridging)
+        {
+            var isRegular = PathChecks.RegularFrames(BestPath()) == undecided.Count;
+            var levelsDropped = isRegular ? LevelsUnconfirmedFrames : SuspectFrames;
+            ReportRegularFrames(code == MarkerCode.Binary ? BinaryUnconfirmedFrames : levelsDropped, seen);
+            bridge.Start(reporter.LastSequence, reporter.LastOnsetSample);
+            isBridging = true;
+        }
+        undecided.Clear();
+    }
+
+    private void AddWhileBridging(Refresh refresh, List<SeenFrame> seen)
+    {
+        if (!bridge.TryPlace(refresh, clock.PeriodSamples, out var firstSequence))
+        {
+            if (bridge.HasFailed)
+                LoseLock(seen);
+            return;
+        }
+
+        isBridging = false;
+        trellis.RestartAt((int)(firstSequence % codePeriodFrames), bridge.SymbolsOf(firstSequence));
+        lastDecidedStep = bridge.Run[0].Step;
+        refreshesSinceMisfit = confirmingFrames;
+        for (var i = 1; i < bridge.Run.Count; i++)
+        {
+            trellis.Add(bridge.Run[i].Step, bridge.Run[i - 1].Step);
+            undecided.Add(bridge.Run[i]);
+        }
+        DecideConfirmedRefreshes(seen);
     }
 
     private void AddWhileLocked(Refresh refresh, List<SeenFrame> seen)
@@ -190,7 +227,7 @@ public sealed class PhotodiodeDecoder
     private void AddWhileSearching(Refresh refresh, List<SeenFrame> seen)
     {
         // When the clock locks again it looks back, perhaps over refreshes that have been decided.
-        var isNew = refresh.OnsetSample > lastDecidedOnsetSample + (clock.PeriodSamples / 2);
+        var isNew = refresh.OnsetSample > reporter.LastOnsetSample + (clock.PeriodSamples / 2);
         if (!isNew)
             return;
 
@@ -211,7 +248,7 @@ public sealed class PhotodiodeDecoder
     /// <summary>Looks for the code in the undecided refreshes, and locks if it is there.</summary>
     private void TryToLock(List<SeenFrame> seen)
     {
-        if (newestSubmittedSequence < 0)
+        if (reporter.NewestSubmittedSequence < 0)
             return;
 
         var path = pathBuffer.AsSpan(0, undecided.Count);
@@ -219,7 +256,7 @@ public sealed class PhotodiodeDecoder
             return;
 
         // Frames never go backwards, so such a match would be false.
-        if (SequenceAt(path[start].Position) <= lastDecidedSequence)
+        if (reporter.SequenceAt(path[start].Position) <= reporter.LastSequence)
             return;
 
         lastDecidedStep = start > 0 ? undecided[start - 1].Step : 0;
@@ -247,7 +284,8 @@ public sealed class PhotodiodeDecoder
         while (undecidedFrames > confirmingFrames)
         {
             var oldest = path[decidedRefreshes];
-            if (IsStartDoubtful(path[decidedRefreshes..], undecidedMisfits))
+            var isNearMisfit = undecidedMisfits > 0 || refreshesSinceMisfit < confirmingFrames;
+            if (PathChecks.IsStartDoubtful(path[decidedRefreshes..], isNearMisfit, code))
                 break;
 
             LearnFrom(oldest, undecided[0].Step);
@@ -268,47 +306,6 @@ public sealed class PhotodiodeDecoder
             LoseLock(seen);
     }
 
-    /// <summary>Whether the first refresh of a path could be part of a dropout.</summary>
-    private bool IsStartDoubtful(ReadOnlySpan<Hypothesis> path, int misfitsInPath)
-    {
-        // A frame whose step does not fit is known only by counting, which needs regular frames after it.
-        if (path[0].IsNextFrame)
-            return path[0].IsMisfit && HasFault(path);
-
-        var isNearMisfit = misfitsInPath > 0 || refreshesSinceMisfit < confirmingFrames;
-        return isNearMisfit || StartsLikeDropout(path);
-    }
-
-    /// <summary>
-    /// Whether a path starts with a burst of skips, a long skip, or a long hold and a skip. A brief dropout can pass
-    /// for any of these, with invented frames in between.
-    /// </summary>
-    private bool StartsLikeDropout(ReadOnlySpan<Hypothesis> path)
-    {
-        var frames = 0;
-        var skippedFrames = 0;
-        var heldRefreshes = 0;
-        var hasLongHold = false;
-        for (var i = 0; i < path.Length && frames < SkipWindowFrames; i++)
-        {
-            if (path[i].IsNewFrame)
-                frames++;
-            skippedFrames += path[i].SkippedFrames;
-
-            heldRefreshes = path[i].IsNewFrame ? 0 : heldRefreshes + 1;
-            if (heldRefreshes > MaxHeldRefreshesNearSkip)
-                hasLongHold = true;
-        }
-
-        if (skippedFrames > MaxSkippedFrames)
-            return true;
-
-        // The binary code cannot measure a single fault exactly, so there its size is no evidence.
-        if (code == MarkerCode.Binary)
-            return false;
-        return path[0].SkippedFrames >= AmbiguousSkipFrames || (hasLongHold && skippedFrames > 0);
-    }
-
     /// <summary>Teaches the model a step that is being decided, unless recent trouble may have spoilt it.</summary>
     private void LearnFrom(Hypothesis hypothesis, double step)
     {
@@ -326,25 +323,8 @@ public sealed class PhotodiodeDecoder
     {
         var refresh = undecided[0];
         undecided.RemoveAt(0);
-        lastDecidedOnsetSample = refresh.OnsetSample;
         lastDecidedStep = refresh.Step;
-
-        if (currentFrame is not { } frame)
-        {
-            var sequence = SequenceAt(hypothesis.Position);
-            currentFrame = new SeenFrame(sequence, refresh.OnsetSample, Refreshes: 1, AfterDropout: true);
-        }
-        else if (hypothesis.IsNewFrame)
-        {
-            seen.Add(frame);
-            currentFrame = new SeenFrame(frame.Sequence + hypothesis.Advance, refresh.OnsetSample, Refreshes: 1);
-        }
-        else
-        {
-            currentFrame = frame with { Refreshes = frame.Refreshes + 1 };
-        }
-
-        lastDecidedSequence = currentFrame.Value.Sequence;
+        reporter.Decide(hypothesis, refresh.OnsetSample, seen);
     }
 
     /// <summary>Gives up the lock, if there is one, and reports the regular frames from before the trouble.</summary>
@@ -353,18 +333,21 @@ public sealed class PhotodiodeDecoder
         if (State != PhotodiodeState.Locked)
             return;
 
-        var path = BestPath();
-        var regularFrames = 0;
-        while (regularFrames < path.Length && path[regularFrames].IsNextFrame && !path[regularFrames].IsMisfit)
-            regularFrames++;
-
-        // The last frame decided may itself be one of those just before the trouble.
-        if (regularFrames < SuspectFrames)
-            currentFrame = null;
-
-        var trustedFrames = Math.Max(0, regularFrames - SuspectFrames);
-        ReportLastFrames(path[..trustedFrames], seen);
+        ReportRegularFrames(SuspectFrames, seen);
+        isBridging = false;
         State = PhotodiodeState.Lost;
+    }
+
+    /// <summary>Reports the undecided frames up to the first that is not regular, less so many before it.</summary>
+    private void ReportRegularFrames(int droppedFrames, List<SeenFrame> seen)
+    {
+        var path = BestPath();
+        var regularFrames = PathChecks.RegularFrames(path);
+
+        // The last frame decided may itself be one of those to drop.
+        if (regularFrames < droppedFrames)
+            reporter.DropCurrentFrame();
+        ReportLastFrames(path[..Math.Max(0, regularFrames - droppedFrames)], seen);
     }
 
     /// <summary>Decides a path without waiting for confirmation, and reports its frames to the very last.</summary>
@@ -373,15 +356,12 @@ public sealed class PhotodiodeDecoder
         foreach (var hypothesis in path)
         {
             // A marker that goes dark at the end can look like one more frame than was submitted.
-            if (lastDecidedSequence + hypothesis.Advance > newestSubmittedSequence)
+            if (reporter.LastSequence + hypothesis.Advance > reporter.NewestSubmittedSequence)
                 break;
             DecideOldestRefresh(hypothesis, seen);
         }
 
-        // The end of the last frame was not seen, so it is not reported as held.
-        if (currentFrame is { } frame)
-            seen.Add(frame with { Refreshes = 1 });
-        currentFrame = null;
+        reporter.EndStretch(seen);
     }
 
     /// <summary>The best hypothesis about each undecided refresh. It is valid until the next call.</summary>
@@ -390,12 +370,5 @@ public sealed class PhotodiodeDecoder
         var path = pathBuffer.AsSpan(0, undecided.Count);
         trellis.TraceBack(path);
         return path;
-    }
-
-    /// <summary>The latest frame submitted that has this position in the code; negative if there is none.</summary>
-    private long SequenceAt(int position)
-    {
-        var framesBack = (newestSubmittedSequence - position + codePeriodFrames) % codePeriodFrames;
-        return newestSubmittedSequence - framesBack;
     }
 }

@@ -5,7 +5,8 @@ namespace Rig.Signals.Photodiode;
 /// <summary>The photodiode's latest samples, kept in a form that makes their mean over any stretch cheap.</summary>
 /// <remarks>
 /// A ring buffer holds the running sum of the samples, so a mean is the difference of two sums. Times are sample
-/// indices and may have a fraction: sample i covers the time from i − ½ to i + ½.
+/// indices and may have a fraction: sample i covers the time from i − ½ to i + ½. Lost samples are filled with
+/// the last value and remembered as gaps, which a reader must ask about.
 /// </remarks>
 /// <param name="capacity">How many of the latest samples are kept.</param>
 internal sealed class PhotodiodeTrace(int capacity)
@@ -15,6 +16,9 @@ internal sealed class PhotodiodeTrace(int capacity)
 
     /// <summary>The sum of all samples before each one. The length is a power of two, so a mask wraps it.</summary>
     private readonly double[] sums = new double[BitOperations.RoundUpToPowerOf2((uint)capacity + SpareSums)];
+
+    /// <summary>The gaps among the samples held, oldest first. Each ends before its second sample.</summary>
+    private readonly Queue<(long FromSample, long ToSample)> gaps = new();
 
     private long restartSample;
     private float lastFiniteValue;
@@ -30,6 +34,27 @@ internal sealed class PhotodiodeTrace(int capacity)
     {
         restartSample = firstSample;
         EndSample = firstSample;
+        gaps.Clear();
+    }
+
+    /// <summary>Notes that the samples from the next one up to this one were lost. They must still be added.</summary>
+    public void MarkGap(long toSample)
+    {
+        while (gaps.TryPeek(out var oldest) && oldest.ToSample < StartSample)
+            gaps.Dequeue();
+        gaps.Enqueue((EndSample, toSample));
+    }
+
+    /// <summary>Whether any sample that bears on the signal between two times was lost.</summary>
+    public bool HasGapBetween(double fromSample, double toSample)
+    {
+        foreach (var gap in gaps)
+        {
+            if (gap.FromSample - 0.5 < toSample && gap.ToSample - 0.5 > fromSample)
+                return true;
+        }
+
+        return false;
     }
 
     /// <summary>Adds the next samples. One that is not finite is replaced by the last that was.</summary>

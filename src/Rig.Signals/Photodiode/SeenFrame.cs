@@ -10,5 +10,7 @@ namespace Rig.Signals.Photodiode;
 /// For how many refreshes it stayed on the display, which is more than 1 if it was held. The last frame before a
 /// dropout or the end has 1 if its own end was not seen.
 /// </param>
-/// <param name="AfterDropout">Whether it is the first after locking, so that what came just before is unknown.</param>
+/// <param name="AfterDropout">
+/// Whether it is the first after locking or after lost samples, so that what came just before is unknown.
+/// </param>
 public readonly record struct SeenFrame(long Sequence, double OnsetSample, int Refreshes, bool AfterDropout = false);

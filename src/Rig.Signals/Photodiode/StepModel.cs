@@ -31,6 +31,12 @@ internal sealed class StepModel
     private const double ErrorSdMargin = 1.2;
     private const double GapToleranceDivisor = 10;
 
+    /// <summary>A step that is off by more than this many SDs of the errors is an outlier.</summary>
+    private const double OutlierSd = 3.5;
+
+    /// <summary>However quiet the sensor, the steps around a hold are predicted less well than the others.</summary>
+    private const double MinOutlierCost = 2;
+
     // A step counts as a rise of the marker if it is between these shares of the full swing.
     private const double MinRiseShare = 0.1;
     private const double MaxRiseShare = 1.5;
@@ -69,6 +75,10 @@ internal sealed class StepModel
 
     /// <summary>Whether the levels are in order, and far enough apart to be told from each other.</summary>
     public bool HasClearLevels => SmallestGap() > MinGapSd * ErrorSd;
+
+    /// <summary>The cost above which a step is an outlier, though it may still fit.</summary>
+    public double OutlierCost =>
+        Math.Max(MinOutlierCost, costPerSquaredError * OutlierSd * OutlierSd * squaredErrorSum / errorCount);
 
     /// <summary>The step from darkest to brightest, which is negative for an inverting sensor.</summary>
     private double FullSwing => levels[brightest];

@@ -132,9 +132,9 @@ public class PhotodiodeDecoderTests
     {
         var outcomes = RunEachKind(seeds: 10, WithDropout(seconds) with { FaultsPerFrame = 0 });
 
-        // The signal can be just that of a hold and a skip, and up to 1 run in 7 then has a frame with a wrong time.
+        // The signal can be just that of a hold and a skip, and now and then a frame then has a wrong time.
         var mistimedRuns = outcomes.Count(outcome => outcome.Seen.Exists(frame => !IsOnTime(frame, outcome)));
-        Assert.InRange(mistimedRuns, 0, 22);
+        Assert.InRange(mistimedRuns, 0, 5);
 
         // In about 1 run of 300, the dropout puts the clock out by 0.3 ms for a second or two.
         bool IsAway(SeenFrame frame) => Math.Abs((frame.OnsetSample / RateHz) - DropoutSeconds) > seconds + 0.1;
