@@ -18,10 +18,11 @@ public sealed class Recording
 {
     private readonly List<ShownFrame> frames = [];
     private readonly List<LogDamage> damage = [];
-    private readonly IReadOnlyDictionary<int, int> mergedInto = new Dictionary<int, int>();
     private List<LogRecord> records = [];
     private Dictionary<int, long> spikeCounts;
     private long? firstSample;
+    private PhyFolder? sorting;
+    private StepGroups? stepGroups;
 
     private Recording(RecordingLayout files, RecordingMetadata metadata)
     {
@@ -43,7 +44,7 @@ public sealed class Recording
                     break;
                 case UnitList unitList:
                     Units = unitList.Units;
-                    mergedInto = unitList.MergedInto ?? mergedInto;
+                    MergedInto = unitList.MergedInto ?? MergedInto;
                     break;
                 default:
                     records.Add(record);
@@ -98,15 +99,46 @@ public sealed class Recording
     /// <summary>The device's index of the first sample on disk, or 0 if no sample was written.</summary>
     public long FirstSample => firstSample ??= ReadFirstSample();
 
-    /// <summary>The final version of each fit, in the order in which the fits were first made.</summary>
-    public IEnumerable<FitRecord> Fits =>
-        All<FitRecord>().GroupBy(fit => (fit.Step, fit.Model, fit.Unit, fit.Group)).Select(versions => versions.Last());
+    /// <summary>For each unit that turned out to be a duplicate, the older unit that it joined.</summary>
+    public IReadOnlyDictionary<int, int> MergedInto { get; private set; } = new Dictionary<int, int>();
 
-    /// <summary>The final version of each figure, in the order in which the figures were first made.</summary>
+    /// <summary>
+    /// The final version of each fit, in the order in which the fits were first made. One that was stored with no group
+    /// has that of its epochs, or a name such as "control + drug" if it mixes several.
+    /// </summary>
+    public IEnumerable<FitRecord> Fits =>
+        All<FitRecord>()
+            .GroupBy(fit => (fit.Step, fit.Model, fit.Unit, fit.Group))
+            .Select(versions => versions.Last())
+            .Select(fit => fit with { Group = StepGroups.GroupOf(fit.Step, fit.Group) });
+
+    /// <summary>The final version of each figure, in order, with groups as for <see cref="Fits"/>.</summary>
     public IEnumerable<FigureRecord> Figures =>
         All<FigureRecord>()
             .GroupBy(record => (record.Step, record.Unit, record.Group, record.Figure.Title))
-            .Select(versions => versions.Last());
+            .Select(versions => versions.Last())
+            .Select(record => record with { Group = StepGroups.GroupOf(record.Step, record.Group) });
+
+    /// <summary>Its groups, in the order in which they began. One of them may be empty.</summary>
+    public IReadOnlyList<string> Groups
+    {
+        get
+        {
+            var ofEpochs = All<EpochQueued>().Select(epoch => Annotations.GroupOf(epoch.Epoch));
+
+            // A group that began during the last epoch has no epoch of its own, but it may have fits.
+            var ofFits = All<FitRecord>().Select(fit => StepGroups.GroupOf(fit.Step, fit.Group));
+            var groups = ofEpochs.Concat(ofFits.Where(StepGroups.Named.Contains));
+            return [.. groups.DefaultIfEmpty(Annotations.Label("group")).Distinct()];
+        }
+    }
+
+    /// <summary>
+    /// Whether each epoch counted, by its number; null unless <see cref="WithVerdicts"/> has been told.
+    /// </summary>
+    public IReadOnlyDictionary<int, TrialVerdict>? Verdicts { get; private set; }
+
+    private StepGroups StepGroups => stepGroups ??= new StepGroups(records, Annotations);
 
     /// <summary>Reads the raw file by row, where row 0 holds <see cref="FirstSample"/>.</summary>
     internal RawReader RawSamples { get; }
@@ -151,14 +183,26 @@ public sealed class Recording
     /// <summary>Streams the spikes from disk in order of time, with duplicate units merged.</summary>
     public IEnumerable<Spike> ReadSpikes()
     {
-        foreach (var batch in ReadLog().OfType<SpikeBatch>())
-        {
-            foreach (var spike in batch.Unpack())
-                yield return spike with
-                {
-                    Unit = UnitAfterMerging(spike.Unit),
-                };
-        }
+        if (sorting is not null)
+            return sorting.Spikes;
+
+        var logged = ReadLog().OfType<SpikeBatch>().SelectMany(batch => batch.Unpack());
+        return logged.Select(spike => spike with { Unit = UnitAfterMerging(spike.Unit) });
+    }
+
+    /// <summary>
+    /// Returns whether a step's fits and figures may rest on epochs that are now rejected, or in other groups. Fitting
+    /// the recording again mends that for every protocol that has an analysis.
+    /// </summary>
+    public bool HasOutdatedResults(int step) => StepGroups.IsOutdated(step);
+
+    /// <summary>Returns a copy whose exported trials say whether they counted. Nothing changes on disk.</summary>
+    /// <param name="verdicts">For each epoch, by its number.</param>
+    public Recording WithVerdicts(IReadOnlyDictionary<int, TrialVerdict> verdicts)
+    {
+        var copy = (Recording)MemberwiseClone();
+        copy.Verdicts = verdicts;
+        return copy;
     }
 
     /// <summary>
@@ -168,25 +212,38 @@ public sealed class Recording
     /// <param name="results">The new fits and figures.</param>
     /// <param name="sorted">
     /// The offline sorting that the results come from, or null if they come from the recording's own spikes. It
-    /// replaces <see cref="Units"/> and <see cref="SpikeCounts"/>, but not <see cref="ReadSpikes"/>.
+    /// replaces <see cref="Units"/>, <see cref="SpikeCounts"/> and <see cref="ReadSpikes"/>.
     /// </param>
     public Recording With(Func<int, bool> isReplaced, IEnumerable<LogRecord> results, PhyFolder? sorted)
     {
+        // A new result replaces the old ones of every group, since the epochs may have been regrouped.
+        var added = results.ToList();
+        var newFits = added.OfType<FitRecord>().Select(fit => (fit.Step, fit.Model, fit.Unit)).ToHashSet();
+        var newFigures = added.OfType<FigureRecord>().Select(KeyOf).ToHashSet();
+
         // An analysis does not make every figure again, so figures and choices stay for as long as their units do.
         var keepsUnits = sorted is null;
-        bool IsKept(LogRecord record) =>
+        bool IsKept(FitRecord fit) => !isReplaced(fit.Step) && !newFits.Contains((fit.Step, fit.Model, fit.Unit));
+        LogRecord? Kept(LogRecord record) =>
             record switch
             {
-                FitRecord fit => !isReplaced(fit.Step),
-                FigureRecord => keepsUnits,
-                Choice choice => keepsUnits || choice.Unit < 0,
-                _ => true,
+                FitRecord fit when IsKept(fit) => fit with { Group = StepGroups.GroupOf(fit.Step, fit.Group) },
+                FigureRecord figure when keepsUnits && !newFigures.Contains(KeyOf(figure)) => figure with
+                {
+                    Group = StepGroups.GroupOf(figure.Step, figure.Group),
+                },
+                FitRecord or FigureRecord => null,
+                Choice choice when !keepsUnits && choice.Unit >= 0 => null,
+                _ => record,
             };
 
         var copy = (Recording)MemberwiseClone();
-        copy.records = [.. records.Where(IsKept), .. results];
+        copy.records = [.. records.Select(Kept).OfType<LogRecord>(), .. added];
+        copy.stepGroups = StepGroups.AfterRefitting(isReplaced);
         if (sorted is not null)
         {
+            copy.sorting = sorted;
+            copy.MergedInto = new Dictionary<int, int>();
             copy.Units = sorted.Units;
             copy.spikeCounts = [];
             CountSpikes(sorted.Spikes.Select(spike => spike.Unit), copy.spikeCounts);
@@ -231,6 +288,9 @@ public sealed class Recording
     /// <summary>Converts one of the device's sample indices to seconds from the recording's first sample.</summary>
     internal double SecondsAt(double sample) => (sample - FirstSample) / Metadata.Acquisition.SampleRateHz;
 
+    private static (int Step, int Unit, string Title) KeyOf(FigureRecord record) =>
+        (record.Step, record.Unit, record.Figure.Title);
+
     private static void CountSpikes(IEnumerable<int> unitOfEachSpike, Dictionary<int, long> counts)
     {
         foreach (var unit in unitOfEachSpike)
@@ -251,7 +311,7 @@ public sealed class Recording
     private int UnitAfterMerging(int unit)
     {
         // A unit is only ever merged into an older one. Checking that keeps a faulty log from causing an endless loop.
-        while (mergedInto.TryGetValue(unit, out var olderUnit) && olderUnit < unit)
+        while (MergedInto.TryGetValue(unit, out var olderUnit) && olderUnit < unit)
             unit = olderUnit;
         return unit;
     }

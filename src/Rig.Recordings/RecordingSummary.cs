@@ -43,6 +43,15 @@ public sealed record RecordingSummary(
     IReadOnlyList<string> Alarms
 )
 {
+    /// <summary>What was recorded from, with any corrections.</summary>
+    public Specimen Specimen { get; init; } = new();
+
+    /// <summary>
+    /// Its groups in the order in which they began, of which one may be empty; null if it names none.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Groups { get; init; }
+
     /// <summary>Summarises a recording. Of its fits, only those with a good verdict are used.</summary>
     public static RecordingSummary Of(Recording recording)
     {
@@ -63,6 +72,7 @@ public sealed record RecordingSummary(
         var alarmTexts = alarms.Select(alarm => alarm.Text).ToList();
 
         var metadata = recording.Metadata;
+        var groups = recording.Groups;
         return new RecordingSummary(
             isComplete,
             metadata.Stage.Renderer,
@@ -82,7 +92,11 @@ public sealed record RecordingSummary(
             lostSamples,
             recording.Damage.Count,
             alarmTexts
-        );
+        )
+        {
+            Specimen = recording.Annotations.Specimen,
+            Groups = groups is [""] ? null : groups,
+        };
     }
 
     private static FrameCounts CountFrames(List<ShownFrame> frames)
@@ -102,6 +116,10 @@ public sealed record RecordingSummary(
     {
         var spikeCount = recording.SpikeCounts.GetValueOrDefault(unit.Id);
         var nonlinearityIndex = LastValues(unitFits, FitRecord.NonlinearityModel)?["nli"];
+        var hasGroups = unitFits.Any(fit => fit.Group.Length > 0);
+        string? GroupOfLast(string model) =>
+            hasGroups ? unitFits.LastOrDefault(fit => fit.Model == model)?.Group : null;
+
         return new UnitSummary(
             unit.Id,
             spikeCount,
@@ -113,8 +131,16 @@ public sealed record RecordingSummary(
             unit.Snr,
             unit.RefractoryViolations,
             unit.Stability
-        );
+        )
+        {
+            RfGroup = GroupOfLast(FitRecord.ReceptiveFieldModel),
+            NliGroup = GroupOfLast(FitRecord.NonlinearityModel),
+            ByGroup = hasGroups ? [.. unitFits.GroupBy(fit => fit.Group).Select(SummariseGroup)] : null,
+        };
     }
+
+    private static UnitInGroup SummariseGroup(IGrouping<string, FitRecord> fits) =>
+        new(fits.Key, LastField(fits), LastValues(fits, FitRecord.NonlinearityModel)?["nli"]);
 
     private static FieldSummary? LastField(IEnumerable<FitRecord> fits)
     {
@@ -166,7 +192,26 @@ public sealed record UnitSummary(
     double? Snr,
     double? RefractoryViolations,
     double? Stability
-);
+)
+{
+    /// <summary>The group in which <see cref="Rf"/> was measured; null if its fits have no groups.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? RfGroup { get; init; }
+
+    /// <summary>The group in which <see cref="Nli"/> was measured; null if its fits have no groups.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? NliGroup { get; init; }
+
+    /// <summary>Its main fits in each group in which it has a good fit; null if its fits have no groups.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<UnitInGroup>? ByGroup { get; init; }
+}
+
+/// <summary>A unit's main fits in one group.</summary>
+/// <param name="Group">Such as <c>control</c> or <c>drug</c>.</param>
+/// <param name="Rf">Its receptive field from the group's last good fit, or null if it has none.</param>
+/// <param name="Nli">Its nonlinearity index from the group's last good fit, or null if it has none.</param>
+public sealed record UnitInGroup(string Group, FieldSummary? Rf, double? Nli);
 
 /// <summary>The place and size of a receptive field on the retina.</summary>
 /// <param name="XUm">The x coordinate of its centre, in µm to the right of the origin.</param>

@@ -16,16 +16,24 @@ public static class FitFiles
     /// <summary>Writes <c>fits.json</c>, <c>fits.csv</c> and <c>figures/</c> into a new folder.</summary>
     /// <param name="folder">The folder to create.</param>
     /// <param name="fits">The fits, whatever their verdicts.</param>
-    /// <param name="figures">The figures. Each becomes a PNG that is named by its step, unit and title.</param>
+    /// <param name="figures">The figures. Each becomes a PNG that is named by its step, unit, title and group.</param>
     public static void Write(string folder, IReadOnlyList<FitRecord> fits, IEnumerable<FigureRecord> figures)
     {
         OutputFile.CreateFolder(folder);
         JsonFile.Write(Path.Combine(folder, "fits.json"), fits.Select(ForJson));
         WriteCsv(Path.Combine(folder, "fits.csv"), fits);
+        WriteFigures(Path.Combine(folder, "figures"), figures, stepWord: "step");
+    }
 
+    /// <summary>Writes a PNG of each figure into a folder, which is made if there is any.</summary>
+    /// <param name="folder">Where they go.</param>
+    /// <param name="figures">The figures.</param>
+    /// <param name="stepWord">What their step's number counts, such as "step" or "pool".</param>
+    public static void WriteFigures(string folder, IEnumerable<FigureRecord> figures, string stepWord)
+    {
         foreach (var record in figures)
         {
-            var path = OutputFile.FirstFree(Path.Combine(folder, "figures", FileNameOf(record)));
+            var path = OutputFile.FirstFree(Path.Combine(folder, FileNameOf(record, stepWord)));
             var png = FigurePainter.Png(record.Figure, FigureTheme.Light, FigureScale);
             OutputFile.WriteBytes(path, png);
         }
@@ -45,16 +53,18 @@ public static class FitFiles
             fit.Reason,
             fit.Values,
             fit.Errors,
+            fit.Group,
         };
 
-    /// <summary>A name such as <c>step0-unit3-receptive-field.png</c>.</summary>
-    private static string FileNameOf(FigureRecord record)
+    /// <summary>A name such as <c>step0-unit3-receptive-field.png</c>, or <c>step0-unit3-raster-drug.png</c>.</summary>
+    private static string FileNameOf(FigureRecord record, string stepWord)
     {
-        var step = record.Step >= 0 ? $"step{record.Step}-" : "";
+        var step = record.Step >= 0 ? $"{stepWord}{record.Step}-" : "";
         var unit = record.Unit >= 0 ? $"unit{record.Unit}-" : "";
         var characters = record.Figure.Title.Take(LongestTitleInName).Select(LowerCaseOrHyphen);
         var title = string.Concat(characters).Trim('-');
-        return $"{step}{unit}{title}.png";
+        var group = record.Group.Length > 0 ? $"-{SafeNames.Of(record.Group).ToLowerInvariant()}" : "";
+        return $"{step}{unit}{title}{group}.png";
     }
 
     private static char LowerCaseOrHyphen(char character) =>

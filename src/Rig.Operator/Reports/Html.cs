@@ -28,12 +28,38 @@ internal sealed class Html
     /// <summary>Adds a table of plain text, which scrolls sideways if it is too wide.</summary>
     public void WriteTable(IEnumerable<string> headings, IEnumerable<IEnumerable<string>> rows)
     {
-        Write($"<div class=\"table\"><table>");
-        WriteRow("th", headings);
+        BeginTable(headings);
         foreach (var row in rows)
             WriteRow("td", row);
-        WriteLine($"</table></div>");
+        EndTable();
     }
+
+    /// <summary>Starts a table whose rows the caller writes. <see cref="EndTable"/> ends it.</summary>
+    public void BeginTable(IEnumerable<string> headings)
+    {
+        Write($"<div class=\"table\"><table>");
+        WriteRow("th", headings);
+    }
+
+    /// <summary>Adds cells of plain text to a row.</summary>
+    public void WriteCells(params IEnumerable<string> cells)
+    {
+        foreach (var cell in cells)
+            Write($"<td>{cell}</td>");
+    }
+
+    /// <summary>Ends a table.</summary>
+    public void EndTable() => WriteLine($"</table></div>");
+
+    /// <summary>Starts a part that can be folded away under a line of text. <see cref="EndFold"/> ends it.</summary>
+    public void BeginFold(string summary, bool isOpen)
+    {
+        var openAttribute = isOpen ? " open" : "";
+        WriteLine($"<details{openAttribute}><summary>{summary}</summary>");
+    }
+
+    /// <summary>Ends a part that can be folded away.</summary>
+    public void EndFold() => WriteLine($"</details>");
 
     /// <summary>Adds a style sheet. It is not escaped, so it must hold nothing that a user has typed.</summary>
     public void WriteStyle(string css) => page.Append($"<style>{css}</style>\n");

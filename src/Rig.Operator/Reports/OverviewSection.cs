@@ -1,3 +1,4 @@
+using Rig.Core.Settings;
 using Rig.Recordings;
 using Rig.Recordings.Log;
 using Rig.Stimuli.Calibration;
@@ -19,6 +20,7 @@ internal sealed class OverviewSection(Recording recording, Html html)
         WarnIfOffscreen();
         WriteSummary(summary);
         WriteSpecimen();
+        WriteInheritance();
         WriteLightLevels();
         WarnOfUnverifiedFrames(summary.Frames);
         WarnOfDamage();
@@ -62,6 +64,45 @@ internal sealed class OverviewSection(Recording recording, Html html)
         string[] row = [specimen.Animal, specimen.Species, specimen.Preparation, specimen.Cell];
         html.WriteTable(["Animal", "Species", "Preparation", "Cell"], [row]);
     }
+
+    private void WriteInheritance()
+    {
+        if (recording.All<Inheritance>().LastOrDefault() is not { } inherited)
+            return;
+
+        var parts = new List<string>();
+        if (inherited is not { CentreXUm: 0, CentreYUm: 0 })
+            parts.Add($"the centre ({inherited.CentreXUm:0.0}, {inherited.CentreYUm:0.0}) µm");
+        if (inherited.Target is { } target && recording.Units.Count > 1)
+            parts.Add($"unit {target} as the target");
+        if (inherited.Fits.Count > 0)
+            parts.Add(ReportText.Counted(inherited.Fits.Count, "fit"));
+        if (parts.Count == 0)
+            return;
+
+        var summary = $"From earlier on its cell, this run inherited {string.Join(" and ", parts)}.";
+        if (inherited.Fits.Count == 0)
+        {
+            html.WriteLine($"<p>{summary}</p>");
+            return;
+        }
+
+        var rows = inherited.Fits.CountBy(DescribeInherited).Select(kind => InheritedRow(kind.Key, kind.Value));
+        html.BeginFold(summary, isOpen: false);
+        html.WriteTable(["Fit", "Group", "Background", "Filters", "Units"], rows);
+        html.EndFold();
+    }
+
+    private static (string Fit, string Group, string Background, string Filters) DescribeInherited(StoredFit fit)
+    {
+        var background = double.IsNaN(fit.Background) ? "" : $"{fit.Background:G3}";
+        return (Parameter.Word(fit.Type.Split('.', '+')[^1]), fit.Group, background, LightLevel.Name(fit.Filters));
+    }
+
+    private static string[] InheritedRow(
+        (string Fit, string Group, string Background, string Filters) kind,
+        int units
+    ) => [kind.Fit, kind.Group, kind.Background, kind.Filters, $"{units}"];
 
     /// <summary>Writes a row for each pair of filters and background that was used, on a calibrated rig.</summary>
     private void WriteLightLevels()
@@ -142,9 +183,6 @@ internal sealed class OverviewSection(Recording recording, Html html)
 
         var rejected = epochs.FindAll(recording.Annotations.IsRejected);
         if (rejected.Count > 0)
-        {
-            html.Write($"<p class=\"warning\">Rejected epochs: {string.Join(", ", rejected)}. ");
-            html.WriteLine($"Fits made during the run include them; rig fit leaves them out.</p>");
-        }
+            html.WriteLine($"<p class=\"warning\">Rejected epochs: {string.Join(", ", rejected)}.</p>");
     }
 }

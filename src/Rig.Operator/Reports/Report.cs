@@ -37,7 +37,7 @@ public sealed class Report
         var results = new ResultSections(recording, theme, html);
         var units = results.UnitsWithFigures();
 
-        WriteHead();
+        PageHead.Write(html, $"{recording.Metadata.What} on {recording.Metadata.RigName}", theme);
         WriteTitle();
         new OverviewSection(recording, html).Write();
         WriteLinks(units);
@@ -53,31 +53,13 @@ public sealed class Report
         return html.ToString();
     }
 
-    private void WriteHead()
-    {
-        html.Write($"<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">");
-        html.Write($"<meta name=\"viewport\" content=\"width=device-width\">");
-        html.WriteLine($"<title>{recording.Metadata.What} on {recording.Metadata.RigName}</title>");
-
-        var colours =
-            $"--paper: {theme.Paper.ToHex()}; --ink: {theme.Ink.ToHex()}; "
-            + $"--faint: {theme.Faint.ToHex()}; --grey: {theme.Grey.ToHex()}; "
-            + $"--link: {theme.Series(0).ToHex()}; --alarm: {theme.Series(1).ToHex()};";
-        html.WriteStyle($":root {{ {colours} }}\n{ReadStyleSheet()}");
-    }
-
-    private static string ReadStyleSheet()
-    {
-        var resource = typeof(Report).Assembly.GetManifestResourceStream("Rig.Operator.Reports.report.css")!;
-        using var reader = new StreamReader(resource);
-        return reader.ReadToEnd();
-    }
-
     private void WriteTitle()
     {
         var metadata = recording.Metadata;
         var simulated = metadata.Simulated ? " · simulated data" : "";
-        html.WriteLine($"<h1>{metadata.What} on {metadata.RigName}</h1>");
+        var label = recording.Annotations.Specimen.Cell;
+        var cell = label.Length > 0 ? $", cell {label}" : "";
+        html.WriteLine($"<h1>{metadata.What} on {metadata.RigName}{cell}</h1>");
         html.Write($"<p class=\"quiet\">{metadata.Started:yyyy-MM-dd HH:mm zzz} · seed {metadata.Seed}");
         html.Write($" · Rig {metadata.SoftwareVersion}{simulated}");
         WriteBuilds("Plug-ins", metadata.Plugins);

@@ -7,6 +7,13 @@ namespace Rig.Operator.Reports;
 /// <summary>Puts times, numbers and stored JSON into the short forms that a report shows.</summary>
 internal static class ReportText
 {
+    /// <summary>
+    /// The warning that goes with results for which <see cref="Recording.HasOutdatedResults"/> holds.
+    /// </summary>
+    public const string Outdated =
+        "These results may include epochs that are now rejected, or in another group. "
+        + "rig fit makes them again, if their protocol has an analysis.";
+
     private const char NoBreakSpace = '\u00A0';
 
     // From this size on, a number is given to one decimal, since a few significant digits could need an exponent.
@@ -47,7 +54,11 @@ internal static class ReportText
         return string.Join(" · ", shortMembers);
     }
 
-    private static string Rounded(double value) => Math.Abs(value) >= LargeNumber ? $"{value:0.#}" : $"{value:G3}";
+    /// <summary>A count with its noun, such as "1 run" or "3 runs".</summary>
+    public static string Counted(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
+
+    /// <summary>A number to three significant digits, or to one decimal if it is large.</summary>
+    public static string Rounded(double value) => Math.Abs(value) >= LargeNumber ? $"{value:0.#}" : $"{value:G3}";
 
     private static IEnumerable<string> MemberTexts(JsonElement jsonObject)
     {

@@ -1,6 +1,5 @@
 using Rig.Operator.Figures;
 using Rig.Recordings;
-using Rig.Recordings.Figures;
 using Rig.Recordings.Log;
 
 namespace Rig.Operator.Reports;
@@ -21,6 +20,8 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
     private readonly List<FigureRecord> figures = [.. recording.Figures];
     private readonly List<FitRecord> fits = [.. recording.Fits];
     private readonly List<Choice> choices = [.. recording.All<Choice>()];
+    private readonly FigureRows figureRows = new(html, theme, recording.Groups);
+    private readonly GroupTables groupTables = new(html, recording.Groups);
 
     /// <summary>The ids of the units that should get a section of their own, in order.</summary>
     public List<int> UnitsWithFigures()
@@ -43,7 +44,8 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
         var result = ReportText.MembersOf(end?.ResultJson);
 
         var hasText = parameters.Length > 0 || result.Length > 0 || analyses.Count > 0;
-        if (!hasText && populationFigures.Count == 0 && stepChoices.Count == 0)
+        var isOutdated = recording.HasOutdatedResults(step.Step);
+        if (!hasText && !isOutdated && populationFigures.Count == 0 && stepChoices.Count == 0)
             return;
 
         var startTime = ReportText.TimeOf(step, recording);
@@ -53,7 +55,9 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
             WriteAnalysisSettings(analysis);
         if (result.Length > 0)
             html.WriteLine($"<p>{result}</p>");
-        WriteFigures(populationFigures.Select(record => record.Figure));
+        if (isOutdated)
+            html.WriteLine($"<p class=\"warning\">{ReportText.Outdated}</p>");
+        figureRows.Write(populationFigures);
 
         var fitsByModel = fits.Where(fit => fit.Step == step.Step).GroupBy(fit => fit.Model);
         foreach (var modelFits in fitsByModel)
@@ -65,7 +69,7 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
     public void WriteFrameTiming()
     {
         html.WriteLine($"<h2 id=\"timing\">Frame timing</h2>");
-        WriteFigures(TimingFigures.Of(recording));
+        figureRows.Write(TimingFigures.Of(recording).Select(figure => new FigureRecord(Step: -1, Unit: -1, figure)));
     }
 
     /// <summary>Writes a table of the units' quality, if Rig sorted them.</summary>
@@ -92,14 +96,30 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
         html.Write($"<section class=\"unit\"><h2 id=\"unit-{unit}\">");
         html.WriteLine($"Unit {unit} <span class=\"quiet\">{spikeCount} spikes</span></h2>");
 
-        WriteFigures(figures.Where(record => record.Unit == unit).Select(record => record.Figure));
-        var fitRows = fits.Where(fit => fit.Unit == unit).Select(UnitFitRow);
-        html.WriteTable(["Step", "Model", "Verdict", "Values (± standard error)"], fitRows);
+        figureRows.Write(figures.Where(record => record.Unit == unit));
+        WriteUnitFits(fits.FindAll(fit => fit.Unit == unit));
         WriteChoices(choices.FindAll(choice => choice.Unit == unit));
         html.WriteLine($"</section>");
     }
 
     private bool HasOwnSection(int unit) => unit >= 0 && figures.Exists(figure => figure.Unit == unit);
+
+    private void WriteUnitFits(List<FitRecord> unitFits)
+    {
+        if (unitFits.Exists(fit => recording.HasOutdatedResults(fit.Step)))
+            html.WriteLine($"<p class=\"warning\">{ReportText.Outdated}</p>");
+        if (unitFits.TrueForAll(fit => fit.Group.Length == 0))
+        {
+            html.WriteTable(["Step", "Model", "Verdict", "Values (± standard error)"], unitFits.Select(UnitFitRow));
+            return;
+        }
+
+        foreach (var modelFits in unitFits.GroupBy(fit => (fit.Step, fit.Model)))
+        {
+            html.WriteLine($"<h4>{modelFits.Key.Model} <span class=\"quiet\">step {modelFits.Key.Step}</span></h4>");
+            groupTables.WriteUnit([.. modelFits]);
+        }
+    }
 
     private void WriteAnalysisSettings(AnalysisAttached analysis)
     {
@@ -110,12 +130,15 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
 
     private void WriteModelFits(string model, List<FitRecord> modelFits)
     {
-        var keys = modelFits.SelectMany(fit => fit.Values.Keys).Distinct().ToList();
         var goodCount = modelFits.Count(fit => fit.Verdict == FitRecord.Good);
+        var comparesUnits = modelFits.DistinctBy(fit => fit.Unit).Count() > 1;
+        var comparesGroups = modelFits.DistinctBy(fit => fit.Group).Count() > 1;
 
-        html.WriteLine($"<details><summary>{model}: {goodCount} of {modelFits.Count} fits are good</summary>");
-        html.WriteTable(["unit", "verdict", .. keys, "why"], modelFits.Select(fit => ModelFitRow(fit, keys)));
-        html.WriteLine($"</details>");
+        html.BeginFold($"{model}: {goodCount} of {modelFits.Count} fits are good", isOpen: false);
+        if (comparesUnits && comparesGroups)
+            groupTables.WritePopulation(modelFits);
+        groupTables.WriteEveryUnit(modelFits);
+        html.EndFold();
     }
 
     private void WriteChoices(List<Choice> shown)
@@ -129,29 +152,11 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
         html.WriteLine($"</details>");
     }
 
-    private void WriteFigures(IEnumerable<Figure> shown)
-    {
-        html.WriteLine($"<div class=\"figures\">");
-        foreach (var figure in shown)
-        {
-            var pngBase64 = Convert.ToBase64String(FigurePainter.Png(figure, theme));
-            html.WriteLine($"<figure><img alt=\"{figure.Title}\" src=\"data:image/png;base64,{pngBase64}\">");
-            html.WriteLine($"<figcaption>{figure.Caption}</figcaption></figure>");
-        }
-        html.WriteLine($"</div>");
-    }
-
-    private static string[] ModelFitRow(FitRecord fit, List<string> keys)
-    {
-        var values = keys.Select(key => ReportText.FitValue(fit, key));
-        return [UnitText(fit.Unit), fit.Verdict, .. values, fit.Reason];
-    }
-
     private static string[] UnitFitRow(FitRecord fit)
     {
         var values = fit.Values.Keys.Select(key => $"{key} {ReportText.FitValue(fit, key)}");
-        var valuesOrReason = fit.Values.Count > 0 ? string.Join(" · ", values) : fit.Reason;
-        return [$"{fit.Step}", fit.Model, fit.Verdict, valuesOrReason];
+        var valuesAndReason = values.Append(fit.Reason).Where(text => text.Length > 0);
+        return [$"{fit.Step}", fit.Model, fit.Verdict, string.Join(" · ", valuesAndReason)];
     }
 
     private string[] SortingRow(Unit unit) =>

@@ -10,15 +10,20 @@ namespace Rig.Recordings.Days;
 /// </remarks>
 public sealed class Day
 {
-    private readonly List<string> problems = [];
+    private const int MostReaders = 8;
+
+    /// <summary>Each has the number of the cell that it concerns, if the journal says.</summary>
+    private readonly List<(int? Cell, string Text)> problems = [];
 
     private Day(DayLayout files)
     {
         Files = files;
         var journal = JournalLines.Read(files.Journal);
-        problems.AddRange(journal.DamagedLines.Select(line => DamageText(files, line)));
-        Cells = new RunSorter(journal.State).Sort(ReadRuns());
-        Timeline = TimelineOf(journal.Entries);
+        var state = journal.State;
+        foreach (var line in journal.DamagedLines)
+            problems.Add((Cell: null, DamageText(files, line)));
+        Cells = new RunSorter(state).Sort(ReadRuns(state));
+        Timeline = DayTimeline.Of(Cells, journal.Entries, files);
     }
 
     /// <summary>The paths of the day's own files.</summary>
@@ -31,7 +36,11 @@ public sealed class Day
     public IReadOnlyList<DayEvent> Timeline { get; }
 
     /// <summary>A sentence for each run that cannot be read, and for each entry that the journal has lost.</summary>
-    public IReadOnlyList<string> Problems => problems;
+    public IReadOnlyList<string> Problems => problems.ConvertAll(problem => problem.Text);
+
+    /// <summary>Those of the <see cref="Problems"/> that are not known to concern another cell.</summary>
+    public IReadOnlyList<string> ProblemsOf(DayCell cell) =>
+        [.. problems.Where(problem => (problem.Cell ?? cell.Number) == cell.Number).Select(problem => problem.Text)];
 
     /// <summary>Returns whether a folder has a journal, or a recording directly inside it.</summary>
     public static bool IsAt(string folder) => File.Exists(new DayLayout(folder).Journal) || RunFolders(folder).Any();
@@ -57,8 +66,8 @@ public sealed class Day
         if (cellFolder.Parent is not { Name: DayLayout.CellsFolderName, Parent: { } dayFolder })
             return null;
 
-        var hasJournal = File.Exists(new DayLayout(dayFolder.FullName).Journal);
-        return hasJournal && int.TryParse(cellFolder.Name, out var number) ? (dayFolder.FullName, $"#{number}") : null;
+        var isInDay = IsAt(dayFolder.FullName);
+        return isInDay && int.TryParse(cellFolder.Name, out var number) ? (dayFolder.FullName, $"#{number}") : null;
     }
 
     /// <summary>Finds a cell by its label in any letter case, or by its number after a #, as in <c>#3</c>.</summary>
@@ -93,50 +102,45 @@ public sealed class Day
     private static IEnumerable<string> RunFolders(string folder) =>
         Directory.Exists(folder) ? Directory.EnumerateDirectories(folder).Where(Recording.IsAt) : [];
 
-    private List<DayRun> ReadRuns()
+    private static (DayRun? Run, string? Problem) Read(string folder)
     {
-        var runs = new List<DayRun>();
-        foreach (var folder in RunFolders(Files.Folder).Order(StringComparer.Ordinal))
+        try
         {
-            try
-            {
-                runs.Add(new DayRun(Recording.Open(folder)));
-            }
-            catch (InputException error)
-            {
-                problems.Add($"A run cannot be read, and is left out. {error.Message}");
-            }
+            return (new DayRun(Recording.Open(folder)), Problem: null);
+        }
+        catch (Exception error)
+        {
+            // Whatever is wrong with one run's files, the others are still wanted.
+            var cause = error is InputException ? error.Message : $"{folder}: {error.Message}";
+            return (Run: null, $"A run cannot be read, and is left out. {cause}");
+        }
+    }
+
+    /// <summary>A folder that has lost its metadata is a run all the same, and must be reported.</summary>
+    private static bool LooksLikeRun(string folder) =>
+        Recording.IsAt(folder) || File.Exists(new RecordingLayout(folder).Log);
+
+    private List<DayRun> ReadRuns(DayState state)
+    {
+        var folders = Directory.EnumerateDirectories(Files.Folder).Where(LooksLikeRun).Order(StringComparer.Ordinal);
+
+        // Half of the processors are left for a run that may be going on.
+        var readers = Math.Clamp(Environment.ProcessorCount / 2, 1, MostReaders);
+        var readings = folders
+            .ToList()
+            .AsParallel()
+            .AsOrdered()
+            .WithDegreeOfParallelism(readers)
+            .Select(folder => (Name: Path.GetFileName(folder), Result: Read(folder)));
+
+        var runs = new List<DayRun>();
+        foreach (var (name, (run, problem)) in readings)
+        {
+            if (run is not null)
+                runs.Add(run);
+            else
+                problems.Add((state.CellOf(name)?.Number, problem!));
         }
         return runs;
     }
-
-    /// <summary>
-    /// What both a run and the journal have is taken from the run, where a note may have been corrected.
-    /// </summary>
-    private List<DayEvent> TimelineOf(IReadOnlyList<DayEntry> entries)
-    {
-        var events = new List<DayEvent>();
-        foreach (var cell in Cells)
-            events.AddRange(cell.Runs.SelectMany(run => run.Events).Select(seen => seen with { Cell = cell.Number }));
-
-        var noteTimes = events.Where(seen => seen.About == DayEventKind.Note).Select(seen => seen.Time).ToHashSet();
-        var faults = events.Where(seen => seen.About == DayEventKind.Fault).Select(KeyOf).ToHashSet();
-        foreach (var entry in entries)
-        {
-            if (entry is GroupStarted group)
-                events.Add(new DayEvent(group.Cell, DayEventKind.Group, group.Group) { Time = group.Time });
-            if (entry is not DayEvent journalled)
-                continue;
-
-            var isInRun =
-                journalled.About == DayEventKind.Note
-                    ? noteTimes.Contains(journalled.Time)
-                    : faults.Contains(KeyOf(journalled));
-            if (!isInRun)
-                events.Add(journalled);
-        }
-        return [.. events.OrderBy(seen => seen.Time)];
-    }
-
-    private static (string? Run, string Text) KeyOf(DayEvent seen) => (seen.Run, seen.Text);
 }

@@ -1,4 +1,5 @@
 using Rig.Core;
+using Rig.Recordings.Log;
 
 namespace Rig.Recordings.Days;
 
@@ -24,6 +25,27 @@ public sealed record DayCell(
     /// <summary>The groups of its runs, in the order in which they began. One of them may be empty.</summary>
     public IReadOnlyList<string> Groups => [.. Runs.SelectMany(run => run.Groups).Distinct()];
 
-    /// <summary>Its centre on the retina, if the journal has one.</summary>
-    public PointUm? Centre => State?.Centre;
+    /// <summary>
+    /// Its centre on the retina; null if it has none. With no journal, it is the last that a search found.
+    /// </summary>
+    public PointUm? Centre => State is null ? LastCentreFound() : State.Centre;
+
+    /// <summary>
+    /// For each of its units that turned out to be a duplicate in any run, the older one that it joined.
+    /// </summary>
+    public IReadOnlyDictionary<int, int> MergedInto
+    {
+        get
+        {
+            var merges = Runs.Where(run => run.HasUnitsOfCell).SelectMany(run => run.MergedInto);
+            return merges.GroupBy(merge => merge.Key).ToDictionary(unit => unit.Key, unit => unit.Last().Value);
+        }
+    }
+
+    private PointUm? LastCentreFound()
+    {
+        var fits = Runs.SelectMany(run => run.Fits);
+        var found = fits.LastOrDefault(fit => fit is { Model: FitRecord.CentreModel, Verdict: FitRecord.Good });
+        return found is null ? null : new PointUm(found.Values["x_um"], found.Values["y_um"]);
+    }
 }

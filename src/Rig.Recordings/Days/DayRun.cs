@@ -17,7 +17,14 @@ public sealed record DayRun
         End = recording.End;
         Seconds = recording.SampleCount / recording.Metadata.Acquisition.SampleRateHz;
         HasUnitsOfCell = recording.Metadata.Acquisition.ElectrodePositions.Count == 0;
-        Groups = GroupsOf(recording);
+        IsSimulated = recording.Metadata.Simulated;
+        Groups = recording.Groups;
+        Epochs = recording.All<EpochQueued>().Count();
+        LostSamples = recording.All<SampleGap>().Sum(gap => gap.Count);
+        MergedInto = recording.MergedInto;
+        Steps = StepSetting.AllOf(recording);
+        Fits = [.. recording.Fits];
+        GroupStarts = RunEvents.GroupStartsOf(recording, Name);
         Events = RunEvents.Of(recording, Name);
     }
 
@@ -25,7 +32,7 @@ public sealed record DayRun
     public string Folder { get; }
 
     /// <summary>The name of its folder.</summary>
-    public string Name => Path.GetFileName(Folder);
+    public string Name => Path.GetFileName(Path.TrimEndingDirectorySeparator(Folder));
 
     /// <summary>The name of the plan, script or protocol that was run.</summary>
     public string What { get; }
@@ -51,16 +58,47 @@ public sealed record DayRun
     /// </summary>
     public bool HasUnitsOfCell { get; internal init; }
 
+    /// <summary>How it ended and why, in words.</summary>
+    public string Outcome => End is null ? "Cut off, or still being written." : LogText.Describe(End)!;
+
+    /// <summary>Whether it finished. It is false if it was stopped, failed or was cut off.</summary>
+    public bool IsComplete => End?.Outcome == RunOutcome.Finished;
+
+    /// <summary>The light and the voltages were computed, not real.</summary>
+    public bool IsSimulated { get; }
+
+    /// <summary>The number of epochs that were queued, whether or not they were then shown.</summary>
+    public int Epochs { get; }
+
+    /// <summary>The number of samples of each channel that never arrived.</summary>
+    public long LostSamples { get; }
+
+    /// <summary>For each unit that turned out to be a duplicate, the older unit that it joined.</summary>
+    public IReadOnlyDictionary<int, int> MergedInto { get; }
+
+    /// <summary>The protocol and the conditions of each step, by its number.</summary>
+    public IReadOnlyDictionary<int, StepSetting> Steps { get; private init; }
+
+    /// <summary>The final version of each of its fits.</summary>
+    public IReadOnlyList<FitRecord> Fits { get; private init; }
+
+    /// <summary>When each of its groups began. These have no cell's number yet.</summary>
+    internal IReadOnlyList<DayEvent> GroupStarts { get; }
+
     /// <summary>Its notes, faults and seal tests, which have no cell's number yet.</summary>
     internal IReadOnlyList<DayEvent> Events { get; }
 
     /// <summary>Reads the whole recording.</summary>
     public Recording Open() => Recording.Open(Folder);
 
-    private static List<string> GroupsOf(Recording recording)
-    {
-        var annotations = recording.Annotations;
-        var groups = recording.All<EpochQueued>().Select(epoch => annotations.GroupOf(epoch.Epoch));
-        return [.. groups.DefaultIfEmpty(annotations.Label("group")).Distinct()];
-    }
+    /// <summary>A copy that has the fits of its recording as that was fitted again.</summary>
+    public DayRun WithFitsOf(Recording refitted) =>
+        this with
+        {
+            Steps = StepSetting.AllOf(refitted),
+            Fits = [.. refitted.Fits],
+        };
+
+    /// <summary>The setting of a step; one with no protocol if the log has lost the step's start.</summary>
+    public StepSetting SettingOf(int step) => Steps.GetValueOrDefault(step, StepSetting.Unknown);
 }

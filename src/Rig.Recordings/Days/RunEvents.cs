@@ -22,7 +22,7 @@ public static class RunEvents
             events.Add(new DayEvent(NoCell, kind, text) { Time = time, Run = run });
 
         var started = recording.Metadata.Started;
-        DateTimeOffset TimeAt(long sample) => started.AddSeconds(Math.Max(0, recording.SecondsAt(sample)));
+        DateTimeOffset TimeAt(long sample) => TimeOf(recording, sample);
 
         foreach (var note in recording.Annotations.Notes)
             Add(new DateTimeOffset(note.Time).ToOffset(started.Offset), DayEventKind.Note, note.Text);
@@ -35,10 +35,30 @@ public static class RunEvents
 
         var what = recording.Metadata.What;
         var endTime = TimeAt(recording.FirstSample + recording.SampleCount);
+        if (recording.Damage.Any(damage => !damage.AtEnd))
+            Add(endTime, DayEventKind.Fault, $"A part of the log of {what} is damaged. The rest has been read.");
         if (recording.End is null)
             Add(endTime, DayEventKind.Fault, $"{what} was cut off, or is still being written.");
         else if (recording.End.Outcome == RunOutcome.Failed)
             Add(endTime, DayEventKind.Fault, FailureText(what, recording.End));
         return events;
     }
+
+    /// <summary>The first epoch of a recording, and each at which the group changed.</summary>
+    internal static List<DayEvent> GroupStartsOf(Recording recording, string run)
+    {
+        var starts = new List<DayEvent>();
+        foreach (var epoch in recording.All<EpochQueued>())
+        {
+            var group = recording.Annotations.GroupOf(epoch.Epoch);
+            if (starts.Count > 0 && starts[^1].Text == group)
+                continue;
+            var time = TimeOf(recording, epoch.Sample);
+            starts.Add(new DayEvent(NoCell, DayEventKind.Group, group) { Time = time, Run = run });
+        }
+        return starts;
+    }
+
+    private static DateTimeOffset TimeOf(Recording recording, long sample) =>
+        recording.Metadata.Started.AddSeconds(Math.Max(0, recording.SecondsAt(sample)));
 }

@@ -115,13 +115,18 @@ public static class NwbFile
             ["description"] = NwbObjects.Text($"Preparation: {specimen.Preparation}. Cell: {specimen.Cell}."),
         };
 
-        return new H5Group
+        var general = new H5Group
         {
             ["devices"] = new H5Group { ["rig"] = device },
             ["notes"] = NwbObjects.Text(string.Join('\n', noteLines)),
             ["stimulus"] = NwbObjects.Text(metadataJson),
             ["subject"] = subject.WithType("Subject"),
         };
+
+        var groups = GroupNames.Listed(recording.Groups);
+        if (groups.Length > 0)
+            general["experiment_description"] = NwbObjects.Text($"Groups: {groups}.");
+        return general;
     }
 
     private static H5Group BuildIntervals(TrialTable trials)

@@ -44,6 +44,7 @@ internal sealed class TrialTable
             .. ConditionColumns(),
             Texts("parameters", "The step's parameters, as JSON.", epoch => StepOf(epoch)?.ParametersJson ?? "{}"),
             Texts(SceneColumn, "All that it showed, as JSON.", SceneJson),
+            .. VerdictColumns(),
         ];
     }
 
@@ -86,22 +87,46 @@ internal sealed class TrialTable
 
     private bool IsRejected(EpochQueued epoch) => recording.Annotations.IsRejected(epoch.Epoch);
 
+    private Column[] VerdictColumns()
+    {
+        if (recording.Verdicts is not { } verdicts)
+            return [];
+
+        TrialVerdict VerdictOf(EpochQueued epoch) => verdicts.GetValueOrDefault(epoch.Epoch, TrialVerdict.NoTrial);
+        return
+        [
+            Flags("counted", "1 if it counts for its step's analysis.", epoch => VerdictOf(epoch).Counts),
+            Texts("left_out", "Why it, or a part of it, does not count.", epoch => VerdictOf(epoch).LeftOut),
+        ];
+    }
+
     private IEnumerable<Column> ConditionColumns()
     {
         var allConditions = epochs.SelectMany(epoch => epoch.Conditions);
-        var valuesByKey = allConditions.GroupBy(condition => condition.Key, condition => condition.Value);
-        var columns = valuesByKey.Select(values => ConditionColumn(values.Key, values));
+        var valuesByKey = allConditions.GroupBy(condition => condition.Key, condition => condition.Value).ToList();
 
-        // Keys that differ only in punctuation give the same name, and only the first of them is kept.
-        return columns.DistinctBy(column => column.Name);
+        // Keys that differ only in punctuation give the same name, so all but the first get a number after it.
+        var plainNames = valuesByKey.Select(values => ConditionName(values.Key)).ToHashSet();
+        var takenNames = new HashSet<string>();
+        foreach (var values in valuesByKey)
+        {
+            var name = ConditionName(values.Key);
+            if (takenNames.Contains(name))
+            {
+                var numberedNames = Enumerable.Range(2, valuesByKey.Count).Select(number => $"{name}_{number}");
+                name = numberedNames.First(other => !plainNames.Contains(other) && !takenNames.Contains(other));
+            }
+            takenNames.Add(name);
+            yield return ConditionColumn(name, values.Key, values);
+        }
     }
 
-    /// <summary>Makes the column for one condition. An epoch that lacks the condition gets NaN or empty text.</summary>
-    private Column ConditionColumn(string key, IEnumerable<object> values)
-    {
-        var safeKey = string.Concat(key.Select(character => char.IsLetterOrDigit(character) ? character : '_'));
-        var name = $"condition_{safeKey}";
+    private static string ConditionName(string key) =>
+        $"condition_{string.Concat(key.Select(character => char.IsLetterOrDigit(character) ? character : '_'))}";
 
+    /// <summary>Makes the column for one condition. An epoch that lacks the condition gets NaN or empty text.</summary>
+    private Column ConditionColumn(string name, string key, IEnumerable<object> values)
+    {
         var isNumeric = values.All(value => value is double);
         if (isNumeric)
             return Numbers(name, description: key, epoch =>
