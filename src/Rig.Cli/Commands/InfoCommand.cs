@@ -3,10 +3,10 @@ using Rig.Recordings;
 
 namespace Rig.Cli.Commands;
 
-/// <summary><c>rig info</c>: summarises a recording.</summary>
+/// <summary><c>rig info</c>: summarises a run, a cell or a day.</summary>
 internal sealed class InfoCommand(Terminal terminal)
 {
-    private readonly Argument<string> folder = Options.Recording();
+    private readonly FolderChoice source = new();
     private readonly Option<bool> json = Options.Json();
 
     /// <summary>The command, with its flags and its action.</summary>
@@ -25,6 +25,10 @@ internal sealed class InfoCommand(Terminal terminal)
     private static IEnumerable<string[]> RowsOf(RecordingSummary summary, string reportPath)
     {
         yield return ["Run", $"{summary.What} on {summary.Rig}, seed {summary.Seed}. {summary.Outcome}"];
+        if (summary.Specimen.Cell.Length > 0)
+            yield return ["Cell", summary.Specimen.Cell];
+        if (summary.Groups is { } groups)
+            yield return ["Groups", GroupNames.Listed(groups)];
         yield return ["Recorded", DescribeSamples(summary)];
         yield return ["Stimulus", DescribeStimulus(summary)];
         yield return ["Frames", DescribeFrames(summary.Frames)];
@@ -69,14 +73,20 @@ internal sealed class InfoCommand(Terminal terminal)
 
     private Command Declare()
     {
-        var command = new Command("info", "Summarises a recording.") { folder, json };
+        var command = new Command("info", "Summarises a run, a cell or a day.") { source.Folder, source.Cell, json };
         command.SetAction(Execute);
         return command;
     }
 
-    private void Execute(ParseResult line)
+    private int Execute(ParseResult line)
     {
-        var recording = Recording.Open(line.GetRequiredValue(folder));
-        Print(recording, line.GetValue(json), terminal);
+        if (source.OpenDay(line) is { } part)
+        {
+            new DayInfo(part, terminal).Print(line.GetValue(json));
+            return FolderChoice.Conclude(part, terminal);
+        }
+
+        Print(source.OpenRun(line), line.GetValue(json), terminal);
+        return ExitStatus.Done;
     }
 }

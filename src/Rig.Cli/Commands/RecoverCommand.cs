@@ -1,12 +1,14 @@
 using System.CommandLine;
 using Rig.Recordings;
+using Rig.Recordings.Days;
+using Rig.Recordings.Results;
 
 namespace Rig.Cli.Commands;
 
-/// <summary><c>rig recover</c>: repairs a recording that a crash or a power cut left unfinished.</summary>
+/// <summary><c>rig recover</c>: repairs the recordings that a crash or a power cut left unfinished.</summary>
 internal sealed class RecoverCommand(Terminal terminal)
 {
-    private readonly Argument<string> folder = Options.Recording();
+    private readonly FolderChoice source = new();
     private readonly Option<bool> json = Options.Json();
 
     /// <summary>The command, with its flags and its action.</summary>
@@ -14,15 +16,18 @@ internal sealed class RecoverCommand(Terminal terminal)
 
     private Command Declare()
     {
-        const string description = "Finishes a recording that was cut off. It does nothing to a whole one.";
-        var command = new Command("recover", description) { folder, json };
+        const string description = "Finishes a run that was cut off, or each such run of a day. Whole ones stay.";
+        var command = new Command("recover", description) { source.Folder, source.Cell, json };
         command.SetAction(Execute);
         return command;
     }
 
-    private void Execute(ParseResult line)
+    private int Execute(ParseResult line)
     {
-        var path = line.GetRequiredValue(folder);
+        if (source.OpenDay(line) is { } part)
+            return RecoverDay(part, line);
+
+        var path = line.GetRequiredValue(source.Folder);
         var repairs = Recovery.Run(path);
         if (repairs.Count == 0)
             terminal.Tell("The recording needed no repair.");
@@ -30,5 +35,27 @@ internal sealed class RecoverCommand(Terminal terminal)
             terminal.Tell(repair);
 
         InfoCommand.Print(Recording.Open(path), line.GetValue(json), terminal);
+        return ExitStatus.Done;
+    }
+
+    private int RecoverDay(DayPart part, ParseResult line)
+    {
+        var repairedCount = 0;
+        DayRun Recover(DayRun run)
+        {
+            var repairs = Recovery.Run(run.Folder);
+            foreach (var repair in repairs)
+                terminal.Tell($"{run.Name}: {repair}");
+            repairedCount += repairs.Count > 0 ? 1 : 0;
+            return run;
+        }
+
+        var problems = FolderChoice.ForEachRun(part, "cannot be recovered", Recover, terminal.Interrupted).Problems;
+        terminal.Tell(repairedCount == 0 ? "No run was repaired." : $"Runs repaired: {repairedCount}.");
+
+        var recovered = repairedCount == 0 ? part : source.OpenDay(line)!;
+        recovered = recovered with { Problems = problems };
+        new DayInfo(recovered, terminal).Print(line.GetValue(json));
+        return FolderChoice.Conclude(recovered, terminal);
     }
 }

@@ -10,9 +10,6 @@ internal static class Options
     public static Argument<string> What() =>
         new("what") { Description = "A plan (.toml), a script (.csx) or a protocol's name." };
 
-    /// <summary>The recording to read.</summary>
-    public static Argument<string> Recording() => new("dir") { Description = "A recording's folder." };
-
     /// <summary><c>--rig</c>, which <see cref="RigFile.Load"/> takes.</summary>
     public static Option<string> Rig(bool required = true) =>
         new("--rig") { Description = "A rig file, or the name of a shipped rig.", Required = required };
