@@ -7,8 +7,8 @@ namespace Rig.Experiments;
 // Whether a trial counts, and under which group and centre.
 public sealed partial class Trial
 {
-    /// <summary>One late frame changes a flash, but is lost in a stimulus of many seconds.</summary>
-    private const double MostFaultyShareOfFrames = 0.002;
+    /// <summary>One late frame changes a flash, but hardly a stimulus of a second or more.</summary>
+    private const double MostFaultyShareOfFrames = 0.02;
 
     /// <summary>A drug takes longer than this to arrive, so a trial that ends so soon stays in the old group.</summary>
     private const double GroupGraceSeconds = 2;

@@ -13,7 +13,7 @@ public enum TrialFaults
     /// <summary>Samples were lost during it, or during the baseline of a patched cell.</summary>
     LostSamples = 2,
 
-    /// <summary>More than one in 500 frames of its stimulus was late or skipped.</summary>
+    /// <summary>More than one in 50 frames of its stimulus was late or skipped.</summary>
     Timing = 4,
 
     /// <summary>The operator moved the centre while its stimulus was on.</summary>

@@ -62,10 +62,12 @@ internal sealed class LeftOutTally(int totalTrials, bool isByTime)
             var seconds = SecondsTakenBy(taking | cause) - SecondsTakenBy(taking);
             taking |= cause;
             if (seconds >= 1 / trials.Select(trial => trial.SampleRateHz).DefaultIfEmpty(1).Max())
-                phrases.Add($"{seconds:0.###} of {totalSeconds:0.#} s were left out {cause.Why()}");
+                phrases.Add($"{Rounded(seconds)} of {Rounded(totalSeconds)} s were left out {cause.Why()}");
         }
         return phrases;
     }
+
+    private static string Rounded(double seconds) => seconds >= 10 ? $"{seconds:0}" : $"{seconds:G2}";
 
     private static double SecondsLost(Trial trial, TrialFaults causes, int? unit)
     {
