@@ -28,6 +28,10 @@ internal sealed record ChannelHistory(ImmutableDictionary<int, ImmutableList<Los
         return new ChannelHistory(ByChannel.SetItem(state.Channel, stretches));
     }
 
+    /// <summary>Whether a channel is dead, as far as is known.</summary>
+    public bool IsDead(int channel) =>
+        ByChannel.GetValueOrDefault(channel) is [.., { Cause: TrialFaults.DeadChannel, To: double.PositiveInfinity }];
+
     /// <summary>A channel's stretches that reach into the time from one sample up to another.</summary>
     public IReadOnlyList<LostStretch> Within(int channel, double fromSample, double toSample)
     {

@@ -36,6 +36,11 @@ internal sealed record RunHistory
     /// <summary>The run is over, so that further annotations are corrections.</summary>
     public bool HasEnded { get; private init; }
 
+    /// <summary>The units that were good until their channel died. The sorter no longer calls them good.</summary>
+    private IReadOnlyList<int> UnitsLostWithChannel { get; init; } = [];
+
+    private HashSet<int> GoodUnits { get; init; } = [];
+
     private ImmutableDictionary<int, int> ChannelByUnit { get; init; } = [];
 
     private ImmutableDictionary<int, ImmutableList<(int Frame, PointUm By)>> MovesByEpoch { get; init; } = [];
@@ -46,7 +51,7 @@ internal sealed record RunHistory
     public static RunHistory Of(Recording recording, IReadOnlyList<Unit>? sortedUnits = null)
     {
         var history = recording.All<LogRecord>().Aggregate(Empty, (earlier, record) => earlier.With(record));
-        var mergedInto = sortedUnits is null ? recording.All<AnalysisScope>().LastOrDefault()?.MergedInto : null;
+        var mergedInto = sortedUnits is null ? recording.MergedInto : null;
         return history.With(new UnitList(sortedUnits ?? recording.Units) { MergedInto = mergedInto });
     }
 
@@ -70,6 +75,12 @@ internal sealed record RunHistory
         return Channels.Within(channel, fromSample, toSample);
     }
 
+    /// <summary>
+    /// The units that were good when last listed, or until their channel died, and whose channel is dead.
+    /// </summary>
+    public IEnumerable<int> GoodUnitsOnDeadChannels() =>
+        GoodUnits.Concat(UnitsLostWithChannel).Where(unit => Channels.IsDead(ChannelByUnit[unit])).Order();
+
     /// <summary>Each frame of an epoch at which the operator's offset changed, with the new offset in µm.</summary>
     public IReadOnlyList<(int Frame, PointUm By)> MovesOf(int epoch) => MovesByEpoch.GetValueOrDefault(epoch, []);
 
@@ -90,14 +101,22 @@ internal sealed record RunHistory
         return this;
     }
 
-    private RunHistory WithUnits(UnitList list) =>
-        this with
+    private RunHistory WithUnits(UnitList list)
+    {
+        bool IsLost(Unit unit) =>
+            !unit.Good
+            && (GoodUnits.Contains(unit.Id) || UnitsLostWithChannel.Contains(unit.Id))
+            && Channels.IsDead(unit.Channel);
+
+        var channels = list.Units.Select(unit => KeyValuePair.Create(unit.Id, unit.Channel));
+        return this with
         {
-            ChannelByUnit = ChannelByUnit.SetItems(
-                list.Units.Select(unit => KeyValuePair.Create(unit.Id, unit.Channel))
-            ),
+            ChannelByUnit = ChannelByUnit.SetItems(channels),
             Merges = Merges.UpdatedTo(list.MergedInto),
+            GoodUnits = [.. list.Units.Where(unit => unit.Good).Select(unit => unit.Id)],
+            UnitsLostWithChannel = [.. list.Units.Where(IsLost).Select(unit => unit.Id)],
         };
+    }
 
     private RunHistory WithMove(LiveChange change)
     {

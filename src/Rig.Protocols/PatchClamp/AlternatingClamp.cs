@@ -1,7 +1,6 @@
 using Rig.Core;
 using Rig.Core.Rigs;
 using Rig.Core.Settings;
-using Rig.Experiments.Analyses;
 using Rig.Experiments.Electrodes;
 using Rig.Models.Electrodes;
 using Rig.Stimuli.Visuals;
@@ -135,24 +134,10 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
         var cells = new List<CellConductances>();
         foreach (var (i, amplifier) in amplifiers.Index())
         {
-            // The analysis is done for each group, and the result has the last one's trials.
-            CellConductances? latest = null;
-            Findings AnalyseCell(TrialSet set)
-            {
-                var analysis = new ConductanceAnalysis(
-                    amplifier,
-                    set.Trials,
-                    alternation,
-                    startSamples[i],
-                    accessesMohm[i],
-                    HoldMs
-                );
-                latest = analysis.ByTrial();
-                return analysis.Summarise();
-            }
-            rig.Report(await rig.Analyse(AnalyseCell, shown, [amplifier.Unit]));
-            if (latest is not null)
-                cells.Add(latest);
+            var analysis = new AlternationAnalysis(amplifier, alternation, startSamples[i], accessesMohm[i], HoldMs);
+            rig.Report(await rig.Analyse(analysis, shown, [amplifier.Unit]));
+            if (analysis.Latest is { } conductances)
+                cells.Add(conductances);
         }
         return new AlternatingResult(cells);
     }

@@ -13,7 +13,6 @@ namespace Rig.Recordings.Log;
 /// <param name="Response">What counted as the response: <c>auto</c>, <c>spikes</c> or <c>charge</c>.</param>
 /// <param name="LastEpoch">The epoch of its last trial. A search may have started more than it used.</param>
 /// <param name="EndFrame">The frame of that epoch before which the trial ended.</param>
-/// <param name="MergedInto">The merges until then, as in <see cref="UnitList.MergedInto"/>.</param>
 [MessagePackObject(keyAsPropertyName: true)]
 public sealed record AnalysisScope(
     int Step,
@@ -22,6 +21,5 @@ public sealed record AnalysisScope(
     int? Target,
     string Response,
     int LastEpoch,
-    int EndFrame,
-    IReadOnlyDictionary<int, int> MergedInto
+    int EndFrame
 ) : LogRecord;

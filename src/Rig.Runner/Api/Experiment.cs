@@ -1,7 +1,5 @@
-using System.Text.Json;
 using Rig.Core;
 using Rig.Core.Generators;
-using Rig.Core.Settings;
 using Rig.Devices;
 using Rig.Experiments.Analyses;
 using Rig.Experiments.Electrodes;
@@ -9,11 +7,9 @@ using Rig.Experiments.Live;
 using Rig.Experiments.Running;
 using Rig.Models.Fields;
 using Rig.Recordings;
-using Rig.Recordings.Figures;
 using Rig.Recordings.Log;
 using Rig.Stimuli.Calibration;
 using Rig.Stimuli.Rendering;
-using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments;
 
@@ -24,12 +20,10 @@ namespace Rig.Experiments;
 /// stimuli and of reaching devices is handed on to smaller classes, so this one is the list of what a protocol can do.
 /// Use it only from the protocol's own thread, except where a member says otherwise.
 /// </remarks>
-public sealed class Experiment
+public sealed partial class Experiment
 {
-    private const int NoUnit = -1;
-
     private readonly IPlayer player;
-    private readonly SeededRandom seeds;
+    private readonly StepRunner steps;
     private readonly OperatorControls controls;
     private readonly TrialPresenter presenter;
     private readonly FeedbackLoop feedback;
@@ -38,14 +32,13 @@ public sealed class Experiment
     private readonly RunLedger ledger = new();
     private readonly CentreMover centre;
     private volatile LightPath lightPath;
-    private int stepsStarted;
 
     internal Experiment(IPlayer player, long seed)
     {
         this.player = player;
-        seeds = new SeededRandom(seed);
         controls = new OperatorControls(player);
         centre = new CentreMover(player);
+        steps = new StepRunner(this, player, ledger, centre, new SeededRandom(seed));
         presenter = new TrialPresenter(this, player, controls, ledger);
         Reporter = new Reporter(this, player, ledger);
         feedback = new FeedbackLoop(this, player, ledger);
@@ -53,7 +46,6 @@ public sealed class Experiment
         equipment = new EquipmentAccess(this, player);
         lightPath = player.Light;
 
-        CurrentStep = new Step(id: -1, name: "run", place: "run", seeds);
         Background = player.Screen.Display.Background;
         Handover = new CellHandover(this, player);
         Target = Handover.FirstTarget;
@@ -167,7 +159,7 @@ public sealed class Experiment
     /// <summary>Some choice so far has depended, or would depend, on a response.</summary>
     internal bool IsClosedLoop { get; private set; }
 
-    internal Step CurrentStep { get; private set; }
+    internal Step CurrentStep => steps.Current;
 
     internal CellHandover Handover { get; }
 
@@ -200,100 +192,7 @@ public sealed class Experiment
     public async Task<TResult> Run<TResult>(Protocol<TResult> protocol) => (TResult)(await Run((Protocol)protocol))!;
 
     /// <summary>Runs a protocol whose type of result is not known, as a step of its own.</summary>
-    public async Task<object?> Run(Protocol protocol)
-    {
-        var caller = CurrentStep;
-        var step = NewStep(protocol, caller);
-        CurrentStep = step;
-        caller.KnownBeforeInterim = null;
-        ledger.HasBegun = true;
-        centre.KeepMove(staysInStep: true);
-        Status = "";
-        var parametersJson = JsonSerializer.Serialize(protocol.Settings, Json.Compact);
-        player.Log(new StepStarted(step.Id, caller.Id, protocol.Name, parametersJson));
-        try
-        {
-            step.Analyses.Announce(player);
-            var result = await protocol.RunBoxed(this);
-            await step.Analyses.Run(this);
-            player.Log(new StepEnded(step.Id, JsonSerializer.Serialize(result, Json.Compact)));
-            return result;
-        }
-        finally
-        {
-            foreach (var figure in step.Figures.All(ledger.History.Merges))
-                player.Log(figure);
-            CurrentStep = caller;
-            centre.KeepMove(staysInStep: caller.Id >= 0);
-        }
-    }
-
-    /// <summary>
-    /// Shows one stimulus and returns its trial. A trial of up to 10 s is shown again, up to three times, if samples
-    /// were lost or the target's channel was saturated.
-    /// </summary>
-    /// <param name="stimulus">What to show.</param>
-    /// <param name="tail">Background after it, during which the response still counts.</param>
-    /// <param name="rest">Further background, which goes on while the script chooses what comes next.</param>
-    /// <param name="repeatFaults">Also shows it again after any other fault, such as a late frame.</param>
-    public async Task<Trial> Present(
-        Stimulus stimulus,
-        TimeSpan? tail = null,
-        TimeSpan? rest = null,
-        bool repeatFaults = false
-    )
-    {
-        var padded = stimulus with { Tail = tail ?? stimulus.Tail, Rest = rest ?? stimulus.Rest };
-        return await presenter.PresentOne(padded, repeatFaults);
-    }
-
-    /// <summary>Shows stimuli one after another with no gap, and returns a trial for each.</summary>
-    /// <param name="stimuli">What to show, in order.</param>
-    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its trial had a fault.</param>
-    public async Task<IReadOnlyList<Trial>> Present(IEnumerable<Stimulus> stimuli, bool repeatFaults = false) =>
-        await PresentEach(stimuli, repeatFaults).ToListAsync();
-
-    /// <summary>Shows stimuli with no gap, and hands over each trial as it ends.</summary>
-    /// <param name="stimuli">
-    /// They are asked for about two seconds ahead; leaving the loop drops those not yet shown.
-    /// </param>
-    /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its trial had a fault.</param>
-    public IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults = false) =>
-        presenter.PresentEach(stimuli, repeatFaults);
-
-    /// <summary>Shows one long stimulus, and hands over its response in stretches. Leaving the loop stops it.</summary>
-    /// <param name="stimulus">What to show.</param>
-    /// <param name="every">The length of a stretch.</param>
-    public IAsyncEnumerable<Trial> Stream(Stimulus stimulus, TimeSpan every) => presenter.Stream(stimulus, every);
-
-    /// <summary>
-    /// Shows the background for a while. Unlike a sleep, it is recorded, and passes in simulated time.
-    /// </summary>
-    public Task<Trial> Wait(TimeSpan duration) => Present(new Stimulus(duration));
-
-    /// <summary>Holds the background until the rig's trigger line next goes high. A preview does not wait.</summary>
-    public Task WaitForTrigger() => presenter.WaitForTrigger();
-
-    /// <summary>Makes a parameter that can be changed from frame to frame. A step can have six.</summary>
-    public LiveSignal Live(double initial) => feedback.NewSignal(CurrentStep, initial);
-
-    /// <summary>Shows a stimulus, and meanwhile calls <paramref name="react"/> after each block of samples.</summary>
-    public Task<Trial> Follow(Stimulus stimulus, Action<Moment> react)
-    {
-        MarkClosedLoop();
-        return feedback.Follow(PresentEach([stimulus]).SingleAsync().AsTask(), react);
-    }
-
-    /// <summary>Every value once in a random order, then again in another order, and so on.</summary>
-    public IEnumerable<T> Shuffled<T>(IEnumerable<T> values, int repeats = 1)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegative(repeats);
-        var all = values.ToList();
-        var order = new List<T>();
-        for (var repeat = 0; repeat < repeats; repeat++)
-            order.AddRange(Random.Shuffled(all));
-        return order;
-    }
+    public Task<object?> Run(Protocol protocol) => steps.Run(protocol);
 
     /// <summary>Sets the background as a share of full light, and warns if it suits the display poorly.</summary>
     public void SetBackground(double share)
@@ -344,70 +243,6 @@ public sealed class Experiment
     public Task<TValue?> Read<TDevice, TValue>(Func<TDevice, TValue> read, string? name = null)
         where TDevice : class, IEquipment => equipment.Use(read, name);
 
-    /// <summary>Does long work, such as a fit, off the protocol's thread. A stop cancels it.</summary>
-    public Task<T> Compute<T>(Func<CancellationToken, T> work) => player.Compute(work);
-
-    /// <summary>
-    /// Runs an analysis off the protocol's thread, once for each group, on those of these trials that count. Each fit
-    /// says what was left out. If it fails, that raises an alarm and gives no fits. Give the result to
-    /// <see cref="Report"/>.
-    /// </summary>
-    public Task<Findings> Analyse(IAnalysis analysis, IEnumerable<Trial> trials) => Reporter.Analyse(analysis, trials);
-
-    /// <summary>The same for certain units, in place of all the good ones.</summary>
-    public Task<Findings> Analyse(IAnalysis analysis, IEnumerable<Trial> trials, IReadOnlyList<int> units) =>
-        Reporter.Analyse(analysis, trials, units);
-
-    /// <inheritdoc cref="Analyse(IAnalysis, IEnumerable{Trial})"/>
-    public Task<Findings> Analyse(Func<TrialSet, Findings> analyse, IEnumerable<Trial> trials) =>
-        Analyse(new FunctionAnalysis(analyse), trials);
-
-    /// <inheritdoc cref="Analyse(IAnalysis, IEnumerable{Trial}, IReadOnlyList{int})"/>
-    public Task<Findings> Analyse(
-        Func<TrialSet, Findings> analyse,
-        IEnumerable<Trial> trials,
-        IReadOnlyList<int> units
-    ) => Analyse(new FunctionAnalysis(analyse), trials, units);
-
-    /// <summary>Shows an analysis's figures, makes its good fits <see cref="Known"/>, and stores its fits.</summary>
-    /// <param name="findings">What the analysis gave.</param>
-    /// <param name="final">
-    /// False if the analysis will be done again with more trials; the fits are then not stored.
-    /// </param>
-    public void Report(Findings findings, bool final = true) => Reporter.Report(findings, final);
-
-    /// <summary>
-    /// Puts a figure in the report, in place of any earlier one of this step and group with its title and unit.
-    /// </summary>
-    public void Show(Figure figure, int? unit = null) => Reporter.Show(figure, unit);
-
-    /// <summary>
-    /// Adds a point to a figure that shows the mean and its standard error at each x. Each group has its own figure. If
-    /// the response that was just measured does not count, the point is left out and the caption says so.
-    /// </summary>
-    public void Plot(string title, double x, double y, string xLabel = "", string yLabel = "", string series = "") =>
-        Reporter.Plot(title, x, y, xLabel, yLabel, series);
-
-    /// <summary>Stores a note in the recording, with the time.</summary>
-    public void Note(string text) => player.Log(new Note(NoteKind.Note, text));
-
-    /// <summary>Tells the operator, once, that something differs from what was asked for.</summary>
-    public void Warn(string text) =>
-        Reporter.NoteOnce(NoteKind.Warning, CurrentStep.Id < 0 ? text : $"{CurrentStep.Name}: {text}");
-
-    /// <summary>Stores a decision of the closed loop.</summary>
-    /// <param name="what">What was chosen.</param>
-    /// <param name="reason">Why, in a sentence.</param>
-    /// <param name="model">The numbers that it rests on: any object, such as <c>new { RateHz = 12.5 }</c>.</param>
-    /// <param name="unit">The unit that it concerns, if any.</param>
-    public void Choose(string what, string reason, object? model = null, int? unit = null)
-    {
-        MarkClosedLoop();
-        player.Log(
-            new Choice(CurrentStep.Id, UnitAfterMerging(unit ?? NoUnit), what, reason, FitNumbers.Of(model).Values)
-        );
-    }
-
     /// <summary>
     /// Says that the stimuli or the length of this run depend on the responses, so that the length of its preview is
     /// not taken as exact. <see cref="Choose"/> does this too.
@@ -447,19 +282,5 @@ public sealed class Experiment
         if (Target is { } target)
             Target = merges.Resolve(target);
         Reporter.FollowMerges(merges);
-    }
-
-    private Step NewStep(Protocol protocol, Step caller)
-    {
-        var id = stepsStarted;
-        stepsStarted++;
-
-        var place = protocol.Place ?? protocol.Name;
-        SettingsBinder.Validate(protocol, place);
-        return new Step(id, protocol.Name, place, seeds.Fork($"step {id}"))
-        {
-            Response = caller.Response,
-            AttachedAnalyses = [.. caller.AttachedAnalyses, .. protocol.AttachedAnalyses],
-        };
     }
 }

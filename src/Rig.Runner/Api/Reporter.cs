@@ -36,11 +36,13 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
     public TrialSet Gather(IAnalysis analysis, IEnumerable<Trial> trials, IReadOnlyList<int>? units = null)
     {
         var target = units is [var only] ? only : rig.Target;
-        var wanted = units ?? [.. rig.Units.Select(unit => unit.Id)];
+        var history = ledger.History;
+
+        // A unit stops being good when its channel dies, but must not vanish from the results without a word.
+        var wanted = units ?? [.. rig.Units.Select(unit => unit.Id), .. history.GoodUnitsOnDeadChannels()];
         if (units is null && target is { } first)
             wanted = [first, .. wanted];
 
-        var history = ledger.History;
         var images = rig.CurrentStep.Images;
         return new TrialSet(
             [.. trials.Select(trial => trial.Settled(target))],
@@ -81,8 +83,7 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
                 last.Target,
                 Parameter.Word(step.Response.ToString()),
                 last.Epoch.Epoch,
-                last.FirstFrame + last.FrameCount,
-                last.History.Merges.MergedInto
+                last.FirstFrame + last.FrameCount
             );
         }
         return findings;

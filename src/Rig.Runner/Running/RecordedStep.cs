@@ -109,10 +109,7 @@ internal sealed class RecordedStep
         var wanted = scope?.Units ?? [.. listed.Where(unit => unit.Good).Select(unit => unit.Id)];
         if (scope is null && target is { } first)
             wanted = [first, .. wanted];
-
-        // A unit that is no longer listed was merged after the run's last analysis, and has no spikes of its own.
-        var ids = listed.Select(unit => unit.Id).ToHashSet();
-        return Merges.Distinct(wanted, keepsOldIds).FindAll(unit => ids.Contains(Merges.Resolve(unit)));
+        return Merges.Distinct(wanted, keepsOldIds);
     }
 
     /// <summary>For a step with no stored analysis: the one unit that its choices name, or the run's target.</summary>

@@ -17,8 +17,10 @@ public class SearchTests
         var found = cell.Run("centre-split-field", $"range_um={rangeUm}", $"longest_s={longestS}")["position"]!;
         Assert.InRange(cell.Position.DistanceTo(new PointUm((double)found["x"]!, (double)found["y"]!)), 0, 10);
         Assert.InRange(cell.Seconds, 5, longestS);
+
+        // An edge that had late frames is shown again with no new choice.
         Assert.Equal(
-            cell.Last.All<EpochQueued>().Count() + 1,
+            Rig.Experiments.RecordedTrials.Read(cell.Last).Count(trial => trial.Faults == default) + 1,
             cell.Last.All<Choice>().Count(choice => choice.Reason.Length > 0)
         );
     }

@@ -62,11 +62,11 @@ public sealed class OperatorTests : IDisposable
     [Long]
     public void Noise_GroupStartedWithinItsEpoch_DividesItAtThatMoment()
     {
-        var (recording, _) = OnPatchedCell(new CheckerboardNoise { DurationS = 120 }, 80, (rig, _) =>
+        var (recording, _) = OnPatchedCell(new CheckerboardNoise { DurationS = 240 }, 160, (rig, _) =>
             rig.StartGroup("drug")
         );
 
-        // A field's peak grows with the square root of the time, which was 80 s and 40 s.
+        // A field's peak grows with the square root of the time, which was 160 s and 80 s.
         var control = recording.Fit("receptive-field");
         var drug = recording.Fit("receptive-field", "drug");
         Assert.InRange(drug.Values["peak_z"] / control.Values["peak_z"], 0.5, 0.92);
@@ -77,16 +77,16 @@ public sealed class OperatorTests : IDisposable
     [Theory]
     [Long]
     [InlineData(30)]
-    [InlineData(70)]
+    [InlineData(120)]
     public void Noise_CentreMoved_PutsTheFieldWhereTheCellIs(int afterSeconds)
     {
-        var (recording, rig) = OnPatchedCell(new CheckerboardNoise { DurationS = 100 }, afterSeconds, (rig, _) =>
+        var (recording, rig) = OnPatchedCell(new CheckerboardNoise { DurationS = 150 }, afterSeconds, (rig, _) =>
             rig.MoveCentre(Move)
         );
 
         var field = recording.Fit("receptive-field");
         Assert.InRange(field.ErrorUm(SmallRig.Truth(recording).Cells[0]), 0, 25);
-        Assert.Matches("(30|31) of 100 s were left out for a move of the centre", field.Reason);
+        Assert.Matches("(30|31) of 150 s were left out for a move of the centre", field.Reason);
         Assert.Equal(Move, rig.Centre);
         AssertSameAfterwards(recording);
     }

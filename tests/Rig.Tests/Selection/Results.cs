@@ -12,19 +12,19 @@ internal static class Results
     public static Recording Refit(Recording recording) =>
         new RecordingAnalyser(Catalogue.BuiltIn) { Warn = Assert.Fail }.Analyse(Recording.Open(recording.Files.Folder));
 
-    public static List<string> Fits(Recording recording) =>
+    public static List<string> Fits(Recording recording, bool withReasons = true) =>
         [
             .. recording
                 .Fits.Select(fit =>
-                    $"{fit.Step} {fit.Group} {fit.Model} {fit.Unit} {fit.Verdict} {fit.Reason} "
+                    $"{fit.Step} {fit.Group} {fit.Model} {fit.Unit} {fit.Verdict} {(withReasons ? fit.Reason : "")} "
                     + string.Join(' ', fit.Values.Select(value => $"{value.Key}={value.Value:G6}"))
                 )
                 .Order(StringComparer.Ordinal),
         ];
 
     /// <summary>The fits, and a digest of the points of each figure.</summary>
-    public static List<string> All(Recording recording) =>
-        [.. Fits(recording), .. recording.Figures.Select(Describe).Order(StringComparer.Ordinal)];
+    public static List<string> All(Recording recording, bool withReasons = true) =>
+        [.. Fits(recording, withReasons), .. recording.Figures.Select(Describe).Order(StringComparer.Ordinal)];
 
     public static FitRecord Fit(this Recording recording, string model, string group = "") =>
         Assert.Single(recording.Fits, fit => fit.Model == model && fit.Group == group);

@@ -57,7 +57,10 @@ public sealed class ScriptSelectionTests
             "lost_share = 0.08\nlost_ms = 100"
         );
 
-        Assert.Equal(Enumerable.Repeat("False", 20), cell.Last.Notes(NoteKind.Note));
+        Assert.Equal(
+            Enumerable.Repeat("False", 20),
+            cell.Last.Notes(NoteKind.Note).Where(note => note is "True" or "False")
+        );
         Assert.InRange(cell.Last.All<EpochQueued>().Count(), 21, 60);
     }
 

@@ -9,7 +9,7 @@ namespace Rig.Tests.Selection;
 public sealed class SelectionPropertyTests
 {
     private const int CellSeed = 1;
-    private const int Spoilings = 2;
+    private const int Spoilings = 3;
     private const double MostStandardErrors = 5;
 
     /// <summary>These fit their models within the fields that noise has mapped.</summary>
@@ -28,12 +28,13 @@ public sealed class SelectionPropertyTests
     private static readonly Dictionary<string, string[]> OwnSettings = new()
     {
         ["blurred-images"] = ["repeats=3", "image_count=20", "scales_um=[0,120]", "grey_ms=150"],
-        ["centre-surround-noise"] = ["repeats=4", "duration_s=4"],
-        ["checkerboard-noise"] = ["duration_s=90"],
-        ["chirp"] = ["sweep_s=2", "step_s=0.5"],
-        ["contrast-pairs"] = ["repeats=3", "angles=8", "radii=5", "grey_ms=150"],
+        ["centre-surround-noise"] = ["repeats=6", "duration_s=8", "contrast=0.45"],
+        ["checkerboard-noise"] = ["duration_s=150"],
+        ["chirp"] = ["sweep_s=2"],
+        ["contrast-pairs"] = ["repeats=8", "angles=8", "radii=5", "least_radius=0.2"],
         ["drifting-gratings"] = ["repeats=4", "directions=4", "frequency_hz=2"],
         ["drifting-square-gratings"] = ["repeats=4", "directions=4", "cycles=6"],
+        ["expanding-spots"] = ["contrast=-0.9"],
         ["find-size"] = ["error_share=0.01"],
         ["fixation-movie"] = ["repeats=3"],
         ["flashed-images"] = ["repeats=2", "image_count=40", "grey_ms=150"],
@@ -41,7 +42,7 @@ public sealed class SelectionPropertyTests
         ["health-check"] = ["duration_s=3", "contrast=0.5"],
         ["image-against-disc"] = ["image_count=1", "repeats=8"],
         ["light-steps"] = ["repeats=12", "step_ms=500"],
-        ["local-contrast-pairs"] = ["repeats=30", "flashes=10", "radii=2", "separation_um=320"],
+        ["local-contrast-pairs"] = ["repeats=60", "flashes=20", "radii=2", "least_radius=0.5", "separation_um=320"],
         ["moving-bar"] = ["repeats=4", "directions=4", "speed_um_per_s=1700"],
         ["natural-intensities"] = ["repeats=4", "places=12"],
         ["population-images"] = ["image_count=60", "longest_s=35", "weight_error=0.01"],
@@ -53,8 +54,8 @@ public sealed class SelectionPropertyTests
             "reversal_ms=200",
             "reversals=10",
         ],
-        ["shifted-noise"] = ["duration_s=90"],
-        ["shifting-grating"] = ["repeats=5", "fixation_ms=300"],
+        ["shifted-noise"] = ["duration_s=150"],
+        ["shifting-grating"] = ["repeats=10", "fixation_ms=300", "contrast=1", "period_um=480"],
         ["sinusoidal-reversal"] = ["repeats=3", "bars_um=[20,40,80,160,300]"],
     };
 
@@ -79,6 +80,11 @@ public sealed class SelectionPropertyTests
         Assert.Empty(clean.Notes(NoteKind.Alarm));
         Assert.Equal(Results.All(clean), Results.All(Results.Refit(clean)));
 
+        // Some protocols only draw. The others must have an estimate here for spoiling to bias.
+        var fits = clean.Fits.Where(fit => fit.Step == clean.All<EpochQueued>().Last().Step).ToList();
+        var reasons = string.Join('\n', fits.Select(fit => $"{fit.Model}: {fit.Reason}"));
+        Assert.True(fits.Count == 0 || fits.Exists(fit => fit.Verdict == FitRecord.Good), reasons);
+
         using var folder = new TempFolder();
         for (var seed = 1; seed <= Spoilings; seed++)
         {
@@ -93,7 +99,8 @@ public sealed class SelectionPropertyTests
 
             // What happened in the spoilt stretches leaves no trace, as it would if they were not left out.
             Assert.Equal(Results.All(silent), Results.All(Fitted(bursts: true, isAdmitted: true)));
-            Assert.NotEqual(Points(silent), Points(Fitted(bursts: true, isAdmitted: false)));
+            var unselected = Fitted(bursts: true, isAdmitted: false);
+            Assert.NotEqual(Results.All(silent, withReasons: false), Results.All(unselected, withReasons: false));
         }
     }
 
@@ -111,9 +118,6 @@ public sealed class SelectionPropertyTests
         Assert.Contains("left out for lost samples", cell.Last.Fits.Last().Reason);
         Assert.Equal(Results.All(cell.Last), Results.All(Results.Refit(cell.Last)));
     }
-
-    private static List<string> Points(Recording recording) =>
-        [.. Results.All(recording).Except(Results.Fits(recording))];
 
     private static void AssertAgreesWithinErrors(Recording clean, Recording spoilt)
     {
@@ -146,7 +150,7 @@ public sealed class SelectionPropertyTests
             .DistinctBy(setting => setting.Split('=')[0])
             .Where(setting => keys.Contains(setting.Split('=')[0]));
 
-        var mapping = NeedFields.Contains(name) ? "[[step]]\nprotocol='checkerboard-noise'\nduration_s=60\n" : "";
+        var mapping = NeedFields.Contains(name) ? "[[step]]\nprotocol='checkerboard-noise'\nduration_s=120\n" : "";
         return $"{mapping}[[step]]\nprotocol='{name}'\n{string.Join('\n', settings)}\n";
     }
 }
