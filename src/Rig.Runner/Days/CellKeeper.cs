@@ -68,7 +68,7 @@ internal sealed class CellKeeper(DayJournal journal, Action<string> alarm)
 
         var areFitsDue = !isInterim || Environment.TickCount64 - fitsSavedAtMs > InterimFitsEvery.TotalMilliseconds;
         var known = areFitsDue ? experiment.Known : saved.Known;
-        var now = new Snapshot(experiment.Centre + origin.CentreOffset, experiment.Target, known);
+        var now = new Snapshot(experiment.MovedCentre, experiment.Target, known);
         if (now == saved)
             return;
 
@@ -152,7 +152,4 @@ internal sealed class CellKeeper(DayJournal journal, Action<string> alarm)
 /// <summary>What has been changing a cell's centre, target or fits.</summary>
 /// <param name="Source">The name of a protocol, or a few words on what the operator did.</param>
 /// <param name="Run">The name of the folder of the run; null outside a recorded one.</param>
-/// <param name="CentreOffset">
-/// The operator's move of the centre during a run, which its experiment has yet to get.
-/// </param>
-internal sealed record ChangeOrigin(string Source, string? Run = null, PointUm CentreOffset = default);
+internal sealed record ChangeOrigin(string Source, string? Run = null);

@@ -150,8 +150,7 @@ public sealed class LiveDay : IDisposable
             if (active is not { } ended)
                 return;
 
-            // By now the experiment's own centre has been given any move.
-            ended.CentreOffset = default;
+            KeepMoveOfHungStep();
             Save(isInterim: false);
             keeper.EndChange();
             active = null;
@@ -164,15 +163,13 @@ public sealed class LiveDay : IDisposable
 
     /// <summary>Journals a change that the operator has made to the centre or the target of the experiment.</summary>
     /// <param name="action">A few words on what was done, such as "moved the centre".</param>
-    /// <param name="centreOffset">During a run, how far the stage is shifting everything from that centre.</param>
-    public void Keep(string action, PointUm centreOffset = default)
+    public void Keep(string action)
     {
         lock (Gate)
         {
-            if (active is { } run)
+            if (active is not null)
             {
                 // The next trial may be minutes away, and a crash before it must not lose the change.
-                run.CentreOffset = centreOffset;
                 Save(isInterim: true);
                 return;
             }
@@ -334,6 +331,16 @@ public sealed class LiveDay : IDisposable
             if (!run.WasMoved)
                 keeper.Save(Experiment, run.Origin, isInterim);
         }
+    }
+
+    /// <summary>A step that hangs never ends, and would leave the stage shifting later stimuli.</summary>
+    private void KeepMoveOfHungStep()
+    {
+        var movedCentre = Experiment.MovedCentre;
+        if (movedCentre == Experiment.Centre)
+            return;
+        Experiment.MoveCentre(Experiment.Centre);
+        Experiment.Centre = movedCentre;
     }
 
     private void JournalEnd(RunInDay run, RunEnded end)

@@ -1,4 +1,3 @@
-using Rig.Core;
 using Rig.Experiments.Live;
 using Rig.Recordings;
 using Rig.Recordings.Days;
@@ -33,9 +32,6 @@ internal sealed class RunInDay(string what, Pipeline pipeline, RecordingWriter? 
     /// <summary>The protocol to which any change is put down.</summary>
     public string Source { get; set; } = what;
 
-    /// <summary>How far the operator has moved the centre since it began.</summary>
-    public PointUm CentreOffset { get; set; }
-
     /// <summary>It began from another cell's centre, units and fits, so what it finds is kept for no cell.</summary>
     public bool WasMoved { get; set; }
 
@@ -49,7 +45,7 @@ internal sealed class RunInDay(string what, Pipeline pipeline, RecordingWriter? 
     public IEnumerable<FitRecord> SealTests => sealTests.Values;
 
     /// <summary>What is changing its cell now.</summary>
-    public ChangeOrigin Origin => new(Source, Name, CentreOffset);
+    public ChangeOrigin Origin => new(Source, Name);
 
     /// <summary>Keeps a fit if it is a seal test's.</summary>
     public void KeepIfSealTest(FitRecord fit)

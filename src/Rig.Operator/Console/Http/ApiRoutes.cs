@@ -101,8 +101,7 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
         var labelsAndNotes = model.LabelsAndNotes;
         KeptCommand<TextBody>("labels", (body, _) => labelsAndNotes.SetLabel(body.Subject, body.Text));
         KeptCommand<TextBody>("notes", (body, _) => labelsAndNotes.AddNote(body.Text));
-        KeptCommand<TextBody>("recordings/{name}/annotations", (body, request) =>
-            labelsAndNotes.Annotate(Path.GetFileName(RecordingFolderIn(request)), body.Subject, body.Text)
+        KeptCommand<TextBody>("recordings/{name}/annotations", (body, request) => Annotate(request, body)
         );
 
         var list = new RecordingList(model.Lab.Recordings, model.Day);
@@ -118,6 +117,13 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
             act(body, request);
             model.Disk.AwaitBriefly();
         });
+
+    private void Annotate(HttpRequest request, TextBody body)
+    {
+        var run = Path.GetFileName(RecordingFolderIn(request));
+        model.LabelsAndNotes.Annotate(run, body.Subject, body.Text);
+        model.Figures.MarkOutdated();
+    }
 
     private object Start(RunRequest request)
     {

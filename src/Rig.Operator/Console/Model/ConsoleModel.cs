@@ -39,7 +39,7 @@ internal sealed class ConsoleModel : IDisposable
         Jobs = new JobFactory(Day, lab, State);
         Queue = new RunQueue(Gate, Day, Messages);
         recorder = new RunRecorder(Day, lab.Recordings, Messages);
-        var executor = new RunExecutor(Gate, Day, Cell, Queue, recorder, Steering, Messages, Figures);
+        var executor = new RunExecutor(Gate, Day, Cell, Queue, recorder, Messages, Figures);
         Runs = new RunController(Gate, State, Queue, executor, Messages);
 
         Func<RigConnection>? reopen = canReconnect ? () => Connect(connect) : null;

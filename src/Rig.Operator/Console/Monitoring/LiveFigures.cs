@@ -1,7 +1,5 @@
 using System.Collections.Concurrent;
-using System.Diagnostics;
 using Rig.Experiments;
-using Rig.Experiments.Analyses;
 using Rig.Operator.Figures;
 using Rig.Recordings.Figures;
 using Rig.Recordings.Log;
@@ -10,65 +8,74 @@ namespace Rig.Operator.Console;
 
 /// <summary>The figures of the present run, or of the last one.</summary>
 /// <remarks>
-/// They are the figures that the protocol and its analyses show, and an overview that is made here from the trials: a
-/// raster and a PSTH, or the mean currents. Each is kept as data, and drawn only when a page asks for it. A figure
-/// keeps its id when it is replaced, and gets a new version, by which a page knows to fetch it again. The protocol's
-/// thread adds figures, so this class has a lock of its own and never takes the console's.
+/// They are the figures that the protocol and its analyses show, and a <see cref="RunOverview"/> of its trials. Each is
+/// kept as data, and drawn only when a page asks for it. A figure keeps its id when it is replaced, and gets a new
+/// version, by which a page knows to fetch it again. Other threads add figures, so this class has a lock of its own and
+/// never takes the console's. What such a thread hands in after its run has been dropped is ignored.
 /// </remarks>
 internal sealed class LiveFigures
 {
-    private const int MostListed = 12;
-    private const double OverviewEverySeconds = 0.5;
+    private const int MostTitlesListed = 12;
     private const double ImageScale = 1.25;
 
     private readonly Lock gate = new();
     private readonly OrderedDictionary<FigureKey, StoredFigure> figures = [];
-    private readonly Stopwatch sinceOverview = Stopwatch.StartNew();
-    private RecentTrials trials = new();
-    private List<FigureKey> overviewKeys = [];
-    private Trial? overviewLastTrial;
-    private int? overviewUnit;
+    private RunOverview? overview;
+    private int runNumber;
     private int lastId;
     private int lastVersion;
 
     /// <summary>Drops the last run's figures, and collects those of a run that is about to start.</summary>
-    public void Follow(Experiment experiment, RecentTrials runTrials)
+    public void Follow(Experiment experiment, RecentTrials trials)
     {
         lock (gate)
         {
-            figures.Clear();
-            trials = runTrials;
+            Clear();
+            var run = runNumber;
+            overview = new RunOverview(trials, experiment.Screen, (step, made) => ReplaceOverview(run, step, made));
+            experiment.FigureShown += record => Store(run, record, isOverview: false);
         }
-        experiment.FigureShown += Store;
     }
 
-    /// <summary>Drops the last run's figures and trials, which are of another cell.</summary>
+    /// <summary>Drops the last run's figures and trials.</summary>
     public void Clear()
     {
         lock (gate)
         {
             figures.Clear();
-            trials = new RecentTrials();
+            overview = null;
+            runNumber++;
         }
+    }
+
+    /// <summary>Has the overview made again, since other trials may count now.</summary>
+    public void MarkOutdated()
+    {
+        lock (gate)
+            overview?.MarkOutdated();
     }
 
     /// <summary>
     /// Lists the figures of a unit and those of the whole population. The latest step comes first, and within a step
-    /// the overview comes last.
+    /// the overview comes last. The groups' versions of one figure follow each other.
     /// </summary>
     public List<ListedFigure> List(int? unit)
     {
         lock (gate)
         {
             if (unit is { } id)
-                RefreshOverview(id);
+                overview?.Refresh(id);
 
-            var wanted = figures.Keys.Where(key => key.Unit < 0 || key.Unit == unit);
-            var ordered = wanted.OrderByDescending(key => key.Step).ThenBy(overviewKeys.Contains);
+            var wanted = figures.Where(pair => pair.Key.Unit < 0 || pair.Key.Unit == unit);
+            var ordered = wanted.OrderByDescending(pair => pair.Key.Step).ThenBy(pair => pair.Value.IsOverview);
+            var rows = ordered.GroupBy(pair => pair.Key with { Group = "" }).Take(MostTitlesListed);
 
             var listed = new List<ListedFigure>();
-            foreach (var key in ordered.Take(MostListed))
-                listed.Add(new ListedFigure($"{figures[key].Id}", key.Title, figures[key].Version));
+            foreach (var (row, versions) in rows.Index())
+            {
+                foreach (var (key, stored) in versions)
+                    listed.Add(new ListedFigure($"{stored.Id}", key.Title, stored.Version, key.Group, row));
+            }
             return listed;
         }
     }
@@ -87,71 +94,50 @@ internal sealed class LiveFigures
         return stored.PngByTheme.GetOrAdd(theme, _ => FigurePainter.Png(stored.Figure, theme, ImageScale));
     }
 
-    private static FigureKey KeyOf(FigureRecord record) => new(record.Step, record.Unit, record.Figure.Title);
+    private static FigureKey KeyOf(FigureRecord record) =>
+        new(record.Step, record.Unit, record.Figure.Title, record.Group);
 
-    private static bool ShowedWholeStimulus(Trial trial) =>
-        trial.Epoch.Scene.Layers.Count > 0 && trial.FrameCount >= trial.Epoch.StimulusFrames;
-
-    private void Store(FigureRecord record)
+    private void Store(int run, FigureRecord record, bool isOverview)
     {
         lock (gate)
         {
+            if (run != runNumber)
+                return;
+
+            // The protocol's own figure is not replaced by the overview's of the same name.
             var key = KeyOf(record);
             var replaced = figures.GetValueOrDefault(key);
+            if (isOverview && replaced is { IsOverview: false })
+                return;
+
             if (replaced is null)
                 lastId++;
             lastVersion++;
-            figures[key] = new StoredFigure(replaced?.Id ?? lastId, lastVersion, record.Figure);
+            figures[key] = new StoredFigure(replaced?.Id ?? lastId, lastVersion, record.Figure, isOverview);
         }
     }
 
-    /// <summary>Makes the overview of the latest step again, if the unit has changed or there are new trials.</summary>
-    private void RefreshOverview(int unit)
+    private void ReplaceOverview(int run, int step, List<FigureRecord> made)
     {
-        var allTrials = trials.ToList();
-        if (allTrials.Count == 0)
-            return;
-
-        var step = allTrials[^1].Epoch.Step;
-        var stepTrials = allTrials.FindAll(trial => trial.Epoch.Step == step && ShowedWholeStimulus(trial));
-        if (stepTrials.Count == 0 || !IsOverviewDue(unit, stepTrials[^1]))
-            return;
-
-        overviewUnit = unit;
-        overviewLastTrial = stepTrials[^1];
-        sinceOverview.Restart();
-
-        var overview = TrialOverview.Responses(stepTrials, unit).ToList();
-        ReplaceOverview(step, overview.ConvertAll(figure => new FigureRecord(step, unit, figure)));
-    }
-
-    private bool IsOverviewDue(int unit, Trial lastTrial)
-    {
-        if (unit != overviewUnit)
-            return true;
-        return lastTrial != overviewLastTrial && sinceOverview.Elapsed.TotalSeconds >= OverviewEverySeconds;
-    }
-
-    private void ReplaceOverview(int step, List<FigureRecord> overview)
-    {
-        foreach (var record in overview)
-            Store(record);
-
-        // A title can change as more conditions come in, which would leave the figure with the old title behind.
-        var newKeys = overview.ConvertAll(KeyOf);
-        foreach (var oldKey in overviewKeys.Except(newKeys))
+        lock (gate)
         {
-            if (oldKey.Step == step)
-                figures.Remove(oldKey);
+            if (run != runNumber)
+                return;
+
+            // A title can change as more conditions come in, and a group can lose its last trial.
+            var earlier = figures.Keys.Where(key => key.Step == step && figures[key].IsOverview);
+            foreach (var key in earlier.Except(made.Select(KeyOf)).ToList())
+                figures.Remove(key);
+            foreach (var record in made)
+                Store(run, record, isOverview: true);
         }
-        overviewKeys = newKeys;
     }
 
-    /// <summary>A figure replaces an earlier one that has the same key. The unit is −1 for the population.</summary>
-    private readonly record struct FigureKey(int Step, int Unit, string Title);
+    /// <summary>A figure replaces any earlier one that has the same key. The unit is −1 for the population.</summary>
+    private readonly record struct FigureKey(int Step, int Unit, string Title, string Group);
 
     /// <summary>One version of a figure, with the images that have been drawn of it.</summary>
-    private sealed record StoredFigure(int Id, int Version, Figure Figure)
+    private sealed record StoredFigure(int Id, int Version, Figure Figure, bool IsOverview)
     {
         /// <summary>The PNG files drawn so far, which all pages share.</summary>
         public ConcurrentDictionary<FigureTheme, byte[]> PngByTheme { get; } = [];
@@ -162,4 +148,6 @@ internal sealed class LiveFigures
 /// <param name="Id">The last part of the figure's address, which stays the same throughout a run.</param>
 /// <param name="Title">The figure's heading.</param>
 /// <param name="Version">A number that rises whenever the figure changes.</param>
-internal sealed record ListedFigure(string Id, string Title, int Version);
+/// <param name="Group">The group of the trials that it rests on; empty if they had none.</param>
+/// <param name="Row">Counts from 0, and is the same for figures that differ only in their group.</param>
+internal sealed record ListedFigure(string Id, string Title, int Version, string Group, int Row);

@@ -72,14 +72,9 @@ internal sealed class PresentCell(
             var experiment = day.Experiment;
             var known = day.IsRunMoved ? Knowledge.None : experiment.Known;
             var units = state.Rig.Pipeline.Analysis.Units;
-            return new CellSnapshot(day.Cells.Present, Centre(), experiment.Target, known, units);
+            return new CellSnapshot(day.Cells.Present, experiment.MovedCentre, experiment.Target, known, units);
         }
     }
-
-    /// <summary>How far the operator has moved the centre during the run that is under way.</summary>
-    public PointUm Offset { get; set; }
-
-    private PointUm Centre() => day.Experiment.Centre + Offset;
 
     private void ForgetLastCell()
     {

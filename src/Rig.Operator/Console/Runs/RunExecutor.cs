@@ -13,7 +13,6 @@ namespace Rig.Operator.Console;
 /// <param name="cell">Keeps the cell from changing while a run begins or ends.</param>
 /// <param name="queue">Is told which job has started.</param>
 /// <param name="recorder">Opens and closes each run's recording.</param>
-/// <param name="steering">Holds any move of the centre that was made during a run.</param>
 /// <param name="messages">Is told how each run ended.</param>
 /// <param name="figures">Collects each run's figures.</param>
 internal sealed class RunExecutor(
@@ -22,7 +21,6 @@ internal sealed class RunExecutor(
     PresentCell cell,
     RunQueue queue,
     RunRecorder recorder,
-    Steering steering,
     OperatorMessages messages,
     LiveFigures figures
 )
@@ -59,11 +57,7 @@ internal sealed class RunExecutor(
         TellOperator(active, end, isSaved);
         try
         {
-            cell.Change(() =>
-            {
-                steering.KeepMovedCentre();
-                day.End(end);
-            });
+            cell.Change(() => day.End(end));
         }
         catch (Exception error)
         {

@@ -1,7 +1,6 @@
 using Rig.Core;
 using Rig.Experiments;
 using Rig.Experiments.Days;
-using Rig.Stimuli.Scenes;
 
 namespace Rig.Operator.Console;
 
@@ -25,26 +24,17 @@ internal sealed class Steering(LiveDay day, RunState state, PresentCell cell)
         cell.Change(() =>
         {
             var experiment = day.Experiment;
-            var centre = isRelative ? experiment.Centre + cell.Offset + point : point;
+            var centre = isRelative ? experiment.MovedCentre + point : point;
             var isOnDisplay = experiment.Screen.Cover(centre, widthUm: 0, heightUm: 0).Whole;
             if (!isOnDisplay)
                 throw new InputException("centre", $"{centre} is off the display.");
 
-            cell.Offset = centre - experiment.Centre;
             if (IsRunning)
-                SendOffsetToStage();
+                experiment.MoveCentre(centre);
             else
-                KeepMovedCentre();
-            day.Keep("moved the centre", cell.Offset);
+                experiment.Centre = centre;
+            day.Keep("moved the centre");
         });
-
-    /// <summary>Adds the offset to the experiment's centre, so that the next run starts from there.</summary>
-    public void KeepMovedCentre()
-    {
-        day.Experiment.Centre += cell.Offset;
-        cell.Offset = default;
-        SendOffsetToStage();
-    }
 
     /// <summary>
     /// Chooses the unit that single-cell protocols follow. Between runs, a new target also moves the centre to its
@@ -67,7 +57,7 @@ internal sealed class Steering(LiveDay day, RunState state, PresentCell cell)
             if (mayMoveCentre && unit is not null && experiment.Fields.TryGetValue(unit.Id, out var field))
                 experiment.Centre = field.Centre;
             experiment.Target = unitId;
-            day.Keep("chose the target", cell.Offset);
+            day.Keep("chose the target");
         });
 
     /// <summary>Holds the background once the epochs that are already on the stage are over.</summary>
@@ -81,12 +71,4 @@ internal sealed class Steering(LiveDay day, RunState state, PresentCell cell)
 
     private Experiment RunningExperiment() =>
         state.Active?.Run?.Experiment ?? throw RequestRefusedException.Conflict("Nothing is running.");
-
-    private void SendOffsetToStage()
-    {
-        if (state.Fault is not null)
-            return;
-        state.Rig.Pipeline.Stage.SetLive(LiveValues.OffsetX, (float)cell.Offset.X);
-        state.Rig.Pipeline.Stage.SetLive(LiveValues.OffsetY, (float)cell.Offset.Y);
-    }
 }

@@ -1,5 +1,4 @@
 using Rig.Core.Rigs;
-using Rig.Experiments;
 using Rig.Models.Fields;
 using Rig.Recordings.Log;
 using Rig.Stimuli.Calibration;

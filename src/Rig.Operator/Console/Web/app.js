@@ -2,9 +2,10 @@
 import { watch } from './api.js';
 import { showArray } from './array-map.js';
 import { playSpikes } from './audio.js';
+import { showCells } from './cells.js';
 import { find, setPressed } from './dom.js';
 import { showFindings } from './findings.js';
-import { showAlarms, showHealth } from './health.js';
+import { showAlarms, showFault, showHealth } from './health.js';
 import { showLabelsAndNotes } from './labels-and-notes.js';
 import { showProtocols } from './protocols.js';
 import { showQueue } from './queue.js';
@@ -15,7 +16,7 @@ import { showSteering } from './steering.js';
 import { showTrace } from './trace.js';
 import './theme.js';
 
-const VIEWS = ['rig', 'recordings'];
+const VIEWS = ['rig', 'cells', 'recordings'];
 
 /** @type {FeedMessage} */
 const latest = {};
@@ -33,6 +34,7 @@ function update(message) {
   find('rig-name', HTMLElement).textContent = layout.name;
   showRunControls(state, layout);
   showQueue(state);
+  showFault(state);
   showAlarms(state);
   showHealth(state);
   showSteering(state, layout);
@@ -41,6 +43,7 @@ function update(message) {
 
   // Figures and canvases cost time, so they are not drawn in a tab that nobody can see.
   if (document.hidden) return;
+  showCells(state);
   showFindings(state);
   showTrace(live);
   playSpikes(live);
@@ -64,4 +67,5 @@ function switchToView(chosen) {
 for (const view of VIEWS) {
   find(`show-${view}`, HTMLButtonElement).onclick = () => switchToView(view);
 }
+find('correct-label', HTMLButtonElement).onclick = () => switchToView('cells');
 watch(update, showLinkLost);

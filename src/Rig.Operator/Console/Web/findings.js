@@ -18,7 +18,9 @@ export function showFindings(state) {
 function showFigures(figures) {
   // A new version goes into the image that is already there, so that the figure does not flicker.
   const ids = figures.map((figure) => figure.id);
-  rebuildIfChanged(figureGrid, ids, () => figures.map((figure) => make('img', { alt: figure.title })));
+  const rows = [...new Set(figures.map((figure) => figure.row))];
+  const figuresByRow = rows.map((row) => figures.filter((figure) => figure.row === row));
+  rebuildIfChanged(figureGrid, ids, () => figuresByRow.map(sideBySide));
 
   const images = figureGrid.querySelectorAll('img');
   for (const [i, figure] of figures.entries()) {
@@ -28,6 +30,19 @@ function showFigures(figures) {
     // Each image waits for its last request, so that a slow rig is not asked faster than it can draw.
     if (image.complete && image.getAttribute('src') !== address) image.src = address;
   }
+}
+
+/**
+ * Makes the images of one figure, each under the name of its group.
+ * @param {ListedFigure[]} versions One for each group.
+ */
+function sideBySide(versions) {
+  const hasGroups = versions.some((figure) => figure.group !== '');
+  const elements = versions.map((figure) => {
+    const caption = hasGroups ? [make('figcaption', {}, figure.group || 'no group')] : [];
+    return make('figure', {}, ...caption, make('img', { alt: figure.title }));
+  });
+  return elements.length === 1 ? elements[0] : make('div', { className: 'groups' }, ...elements);
 }
 
 /** @param {Choice} choice */

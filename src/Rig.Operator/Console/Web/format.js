@@ -1,4 +1,4 @@
-// Times and durations as the page shows them.
+// Times, durations, places and names as the page shows them.
 
 const SECONDS_PER_MINUTE = 60;
 const LONGEST_SHOWN_IN_SECONDS = 120;
@@ -28,4 +28,29 @@ export function durationText(seconds) {
 
   const minutes = seconds / SECONDS_PER_MINUTE;
   return `${minutes.toFixed(1)} min`;
+}
+
+/**
+ * A place on the retina, to the nearest µm.
+ * @param {Point} point
+ */
+export function pointText(point) {
+  return `(${Math.round(point.x)}, ${Math.round(point.y)}) µm`;
+}
+
+/**
+ * A number of things, such as "1 run" or "3 runs".
+ * @param {number} count
+ * @param {string} noun In the singular.
+ */
+export function countText(count, noun) {
+  return count === 1 ? `1 ${noun}` : `${count} ${noun}s`;
+}
+
+/**
+ * A cell's label, or its number if it has none.
+ * @param {Cell} cell
+ */
+export function cellName(cell) {
+  return cell.label || `cell #${cell.number}`;
 }

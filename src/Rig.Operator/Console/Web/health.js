@@ -1,10 +1,23 @@
-// The Health panel, and the alarms across the top of the page.
+// The Health panel, and the alarms and the Reconnect button across the top of the page.
 import { command } from './api.js';
 import { find, make, rebuildIfChanged } from './dom.js';
 import { timeText } from './format.js';
 
 const alarmBar = find('alarms', HTMLDivElement);
+const faultBar = find('fault', HTMLParagraphElement);
+const faultText = find('fault-text', HTMLSpanElement);
+const reconnectButton = find('reconnect', HTMLButtonElement);
 const healthList = find('health', HTMLDListElement);
+
+/**
+ * Says why the rig is disconnected, for as long as it is, and offers to reconnect it.
+ * @param {State} state
+ */
+export function showFault(state) {
+  faultBar.hidden = state.connected;
+  faultText.textContent = state.reconnecting ? 'Closing the rig, and opening it again…' : state.fault;
+  reconnectButton.disabled = state.reconnecting;
+}
 
 /**
  * Shows each alarm that has not been acknowledged.
@@ -35,3 +48,5 @@ function nameAndValue(check) {
   const value = make('dd', { className: check.good ? '' : 'bad' }, check.value);
   return [name, value];
 }
+
+reconnectButton.onclick = () => command('reconnect');

@@ -1,4 +1,4 @@
-// The labels for today's recordings, the box for notes, and the journal of notes and finished runs.
+// The present cell's labels, the box for notes, and the journal of notes and finished runs.
 import { command } from './api.js';
 import { find, make, quietText, rebuildIfChanged, setUnlessFocused } from './dom.js';
 import { timeText } from './format.js';
@@ -9,6 +9,11 @@ const labelGrid = find('labels', HTMLDivElement);
 const noteInput = find('note', HTMLInputElement);
 const journalList = find('journal', HTMLOListElement);
 
+// An input that has the focus follows the rig only to another cell, and only if nothing has been typed in it.
+let shownCell = 0;
+/** @type {Labels} */
+let shownLabels = {};
+
 /**
  * Brings the labels and the journal up to date.
  * @param {State} state
@@ -17,8 +22,13 @@ export function showLabelsAndNotes(state) {
   const subjects = Object.keys(state.labels);
   rebuildIfChanged(labelGrid, subjects, () => labelInputs('label', state.labels, saveLabel));
   for (const subject of subjects) {
-    setUnlessFocused(find(`label-${subject}`, HTMLInputElement), state.labels[subject]);
+    const input = find(`label-${subject}`, HTMLInputElement);
+    if (state.cell.number !== shownCell && input.value === shownLabels[subject]) input.value = state.labels[subject];
+    setUnlessFocused(input, state.labels[subject]);
   }
+  shownCell = state.cell.number;
+  shownLabels = state.labels;
+  find('label-cell', HTMLInputElement).title = 'Another label starts a new cell, or goes back to an earlier one.';
 
   rebuildIfChanged(journalList, state.journal, () => state.journal.map(journalItem));
 }

@@ -1,7 +1,7 @@
 // The Recordings view, in which past recordings are read and corrected.
-import { command, request } from './api.js';
+import { command, Refusal, request } from './api.js';
 import { errorText, find, make, quietText, setPressed } from './dom.js';
-import { dateAndTimeText, timeText } from './format.js';
+import { cellName, dateAndTimeText, timeText } from './format.js';
 import { labelInputs, reportLink } from './labels-and-notes.js';
 
 /**
@@ -22,7 +22,8 @@ export async function showRecordings() {
 
 /** @param {RecordingEntry} entry */
 function recordingItem(entry) {
-  const givenLabels = Object.values(entry.labels).filter(Boolean);
+  const labels = entry.cell ? { ...entry.labels, cell: cellName(entry.cell) } : entry.labels;
+  const givenLabels = Object.values(labels).filter(Boolean);
   const labelsText = givenLabels.length > 0 ? givenLabels.join(' · ') : 'No labels';
 
   const button = make('button', { value: entry.name });
@@ -40,7 +41,13 @@ async function openRecording(name) {
 
   const path = `recordings/${encodeURIComponent(name)}`;
   /** @type {RecordingDetails} */
-  const details = await request(path);
+  let details;
+  try {
+    details = await request(path);
+  } catch (error) {
+    detailsPanel.replaceChildren(errorText(error instanceof Refusal ? error.message : 'The rig cannot be reached.'));
+    return;
+  }
   const historyList = make('ol', {}, ...details.history.map(historyItem));
 
   /**
@@ -62,7 +69,7 @@ async function openRecording(name) {
   detailsPanel.replaceChildren(
     make('h2', {}, details.name, reportLink(name)),
     make('p', { className: 'quiet' }, details.summary),
-    make('h3', {}, 'Labels'),
+    make('h3', {}, 'Labels ', quietText('another label moves this run to the cell that it names')),
     make('div', { className: 'fields' }, ...labels),
     make('h3', {}, 'Notes'),
     make('ol', {}, ...notes, newNoteItem(name, annotate)),

@@ -1,4 +1,4 @@
-// The buttons and keys that start, pause and stop runs, and the status that says whether data is being saved.
+// The buttons and keys for runs and for a new cell, and the status that says whether data is being saved.
 import { command } from './api.js';
 import { find, isTyping, setPressed } from './dom.js';
 import { chosenRun } from './protocols.js';
@@ -9,6 +9,7 @@ const pauseButton = find('pause', HTMLButtonElement);
 const stopButton = find('stop', HTMLButtonElement);
 const enqueueButton = find('enqueue', HTMLButtonElement);
 const runQueueButton = find('run-queue', HTMLButtonElement);
+const newCellButton = find('new-cell', HTMLButtonElement);
 const acceptButton = find('accept', HTMLButtonElement);
 
 const statusBox = find('status', HTMLOutputElement);
@@ -16,10 +17,11 @@ const stepText = find('running-text', HTMLSpanElement);
 const progressBar = find('progress', HTMLProgressElement);
 
 /** @type {Record<string, HTMLButtonElement | undefined>} */
-const buttonByKey = { v: viewButton, r: recordButton, p: pauseButton, q: enqueueButton };
+const buttonByKey = { v: viewButton, r: recordButton, p: pauseButton, q: enqueueButton, n: newCellButton };
 
 const TEXT_BY_STATUS = {
   idle: 'Idle',
+  starting: 'STARTING',
   running: 'VIEW ONLY',
   pausing: 'PAUSING',
   paused: 'PAUSED',
@@ -35,19 +37,21 @@ let isPaused = false;
  */
 export function showRunControls(state, layout) {
   const isIdle = state.status === 'idle';
+  const canStart = isIdle && state.connected;
   isPaused = state.status === 'paused' || state.status === 'pausing';
 
   statusBox.textContent = statusText(state);
   statusBox.dataset.status = statusStyle(state);
   document.title = state.saving ? '● Rig is recording' : 'Rig';
-  stepText.textContent = isIdle ? idleText(layout) : state.step;
+  stepText.textContent = isIdle ? idleText(state, layout) : state.step;
   progressBar.value = state.progress ?? 0;
 
-  viewButton.disabled = !isIdle;
-  recordButton.disabled = !isIdle;
-  pauseButton.disabled = isIdle || state.status === 'stopping';
+  viewButton.disabled = !canStart;
+  recordButton.disabled = !canStart;
+  pauseButton.disabled = ['idle', 'starting', 'stopping'].includes(state.status);
   setPressed(pauseButton, isPaused);
-  runQueueButton.disabled = !isIdle || state.queue.length === 0;
+  newCellButton.disabled = !isIdle;
+  runQueueButton.disabled = !canStart || state.queue.length === 0;
   acceptButton.disabled = isIdle || !state.steered;
 }
 
@@ -57,13 +61,19 @@ export function showLinkLost() {
   statusBox.dataset.status = 'offline';
 }
 
-/** @param {Layout} layout */
-function idleText(layout) {
+/**
+ * @param {State} state
+ * @param {Layout} layout
+ */
+function idleText(state, layout) {
+  if (!state.connected) return 'Nothing can run until the rig is reconnected.';
   return layout.offscreen ? 'The stage is offscreen, so no light is shown.' : 'The retina sees the background.';
 }
 
 /** @param {State} state */
 function statusText(state) {
+  if (!state.connected) return 'DISCONNECTED';
+  if (state.status === 'starting') return TEXT_BY_STATUS.starting;
   if (state.saving && state.status === 'running') return '● RECORDING';
 
   const saving = state.saving ? 'recording' : 'not saving';
@@ -75,6 +85,7 @@ function statusText(state) {
  * @param {State} state
  */
 function statusStyle(state) {
+  if (!state.connected) return 'offline';
   if (state.saving) return 'saving';
   return state.status === 'idle' ? 'idle' : 'unsaved';
 }
@@ -95,5 +106,6 @@ enqueueButton.onclick = () => command('queue', { ...chosenRun(), record: true })
 runQueueButton.onclick = () => command('queue/start');
 pauseButton.onclick = () => command(isPaused ? 'resume' : 'pause');
 stopButton.onclick = () => command('stop');
+newCellButton.onclick = () => command('cells/new');
 acceptButton.onclick = () => command('accept');
 addEventListener('keydown', handleShortcut);

@@ -1,4 +1,4 @@
-// The Steering panel: the centre, the target unit, the background and the filters. The arrow keys move the centre.
+// The Steering panel: the centre, the target, the light and the amplifiers. The arrow keys move the centre.
 import { command } from './api.js';
 import { find, isTyping, make, rebuildIfChanged, setUnlessFocused } from './dom.js';
 
@@ -6,6 +6,7 @@ const STEP_UM = 5;
 const STEP_WITH_SHIFT_UM = 25;
 const CENTRE_DECIMALS = 1;
 const BACKGROUND_DECIMALS = 3;
+const HOLDING_DECIMALS = 1;
 
 /** @type {Record<string, Point | undefined>} */
 const DIRECTION_BY_KEY = {
@@ -22,8 +23,11 @@ const targetSelect = find('target', HTMLSelectElement);
 const backgroundInput = find('background', HTMLInputElement);
 const filterRow = find('filters', HTMLDivElement);
 const lightText = find('light', HTMLParagraphElement);
+const amplifierList = find('amplifiers', HTMLDListElement);
 const probeButton = find('probe', HTMLButtonElement);
 const sealTestButton = find('seal-test', HTMLButtonElement);
+
+let shownCell = 0;
 
 /**
  * Brings the panel up to date. The light can be changed only between runs.
@@ -31,15 +35,32 @@ const sealTestButton = find('seal-test', HTMLButtonElement);
  * @param {Layout} layout
  */
 export function showSteering(state, layout) {
-  const isBusy = state.status !== 'idle';
+  const isBusy = state.status !== 'idle' || !state.connected;
+
+  // An input that has the focus keeps its text, which would be the last cell's centre.
+  if (state.cell.number !== shownCell) {
+    centreXInput.value = state.centre.x.toFixed(CENTRE_DECIMALS);
+    centreYInput.value = state.centre.y.toFixed(CENTRE_DECIMALS);
+    shownCell = state.cell.number;
+  }
   setUnlessFocused(centreXInput, state.centre.x.toFixed(CENTRE_DECIMALS));
   setUnlessFocused(centreYInput, state.centre.y.toFixed(CENTRE_DECIMALS));
   showTarget(state);
   showLight(state, layout, isBusy);
+  rebuildIfChanged(amplifierList, state.amplifiers, () => state.amplifiers.flatMap(amplifierLine));
 
   probeButton.disabled = isBusy;
   sealTestButton.disabled = isBusy;
   sealTestButton.hidden = layout.amplifiers === 0;
+}
+
+/** @param {AmplifierState} amplifier */
+function amplifierLine(amplifier) {
+  const name = make('dt', {}, amplifier.name);
+  if (amplifier.mode === null) return [name, make('dd', { className: 'bad' }, 'no mode: the command is at 0 V')];
+
+  const holding = Number(amplifier.holding.toFixed(HOLDING_DECIMALS));
+  return [name, make('dd', {}, `${amplifier.mode}, holding ${holding} ${amplifier.units}`)];
 }
 
 /** @param {State} state */

@@ -39,7 +39,7 @@ type Preview = {
   frames: string[];
 };
 
-/** A message on the WebSocket. The first has the layout, and each later one has the other two. */
+/** A message on the WebSocket. It has the layout at first and after a reconnection, and otherwise the other two. */
 type FeedMessage = { layout?: Layout; state?: State; live?: Live };
 
 /** What does not change while the rig is open. */
@@ -63,7 +63,12 @@ type Layout = {
 type State = {
   /** Rises with each snapshot. */
   version: number;
-  status: 'idle' | 'running' | 'pausing' | 'paused' | 'stopping';
+  status: 'idle' | 'starting' | 'running' | 'pausing' | 'paused' | 'stopping';
+  /** False from a fault of the source, the stage or equipment until the rig has been reconnected. */
+  connected: boolean;
+  /** Why it is not connected. */
+  fault: string | null;
+  reconnecting: boolean;
   saving: boolean;
   job: Job | null;
   /** The name of the recording that is being made. */
@@ -75,6 +80,7 @@ type State = {
   /** Whether the step is a search, which Accept can end. */
   steered: boolean;
   queue: Job[];
+  cell: Cell;
   centre: Point;
   /** The id of the unit that single-cell protocols follow. */
   target: number | null;
@@ -88,6 +94,7 @@ type State = {
   filters: string[];
   /** The background in R* per second and mW/m², in words. */
   light: string;
+  amplifiers: AmplifierState[];
   labels: Labels;
   health: HealthCheck[];
   alarms: Alarm[];
@@ -96,6 +103,46 @@ type State = {
   figures: ListedFigure[];
   /** Changes whenever a plan or a script is saved, added or removed. */
   stimuli_version: number;
+  /** Rises with each entry in the day's journal. */
+  day_version: number;
+};
+
+/** A cell or an array placement. Its number stays the same when its label is corrected. */
+type Cell = { number: number; label: string };
+
+/** A patch amplifier. It has no mode while it is being switched. */
+type AmplifierState = { name: string; mode: string | null; holding: number; units: string };
+
+/** The day's cells, and the changes to what is known of the present one, both oldest first. */
+type DayCells = { cells: DayCell[]; changes: CellChange[] };
+
+/** One of the day's cells. It has no centre until that has been moved. */
+type DayCell = {
+  number: number;
+  labels: Labels;
+  group: string;
+  started: string;
+  runs: number;
+  centre: Point | null;
+  current: boolean;
+};
+
+/** What one step, or one action of the operator, changed in what is known of a cell, and in which conditions. */
+type CellChange = {
+  change: number;
+  time: string;
+  /** The protocol, or what the operator did. */
+  source: string;
+  recording: string | null;
+  group: string;
+  background: number;
+  filters: string[];
+  centre: Point | null;
+  sets_target: boolean;
+  target: number | null;
+  /** How many good fits it added. */
+  fits: number;
+  undone: boolean;
 };
 
 /** A run that is waiting or under way. */
@@ -119,8 +166,8 @@ type JournalEntry = { time: string; text: string; recording: string | null };
 /** What a closed loop chose, and why. The unit is −1 if it was about no single one. */
 type Choice = { unit: number; what: string; reason: string };
 
-/** A figure that can be fetched. Its version rises whenever it changes. */
-type ListedFigure = { id: string; title: string; version: number };
+/** A figure that can be fetched. Its version rises whenever it changes. Its other groups have the same row. */
+type ListedFigure = { id: string; title: string; version: number; group: string; row: number };
 
 /** The signals. */
 type Live = {
@@ -145,10 +192,10 @@ type Live = {
 };
 
 /** A past recording, as the list has it. */
-type RecordingEntry = { name: string; what: string; started: string; labels: Labels };
+type RecordingEntry = { name: string; what: string; started: string; labels: Labels; cell: Cell | null };
 
 /** A past recording, with all that can be corrected in it. */
-type RecordingDetails = RecordingEntry & {
+type RecordingDetails = Omit<RecordingEntry, 'cell'> & {
   summary: string;
   notes: Annotation[];
   epochs: RecordedEpoch[];
