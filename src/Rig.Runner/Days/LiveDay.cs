@@ -4,6 +4,7 @@ using Rig.Experiments.Running;
 using Rig.Recordings;
 using Rig.Recordings.Days;
 using Rig.Recordings.Log;
+using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Days;
 
@@ -102,6 +103,10 @@ public sealed class LiveDay : IDisposable
             RequireIdle("A rig can be attached");
             Detach();
             journal.RequireOnDisk();
+
+            // A stage outlives a crash, and would go on shifting everything by a move that was made before it.
+            opened.Stage.SetLive(LiveValues.OffsetX, 0);
+            opened.Stage.SetLive(LiveValues.OffsetY, 0);
 
             // An experiment can only be had from a run. This one is never executed.
             using var placeholder = new Run(opened, seed: 0);

@@ -1,0 +1,172 @@
+using System.Net;
+using System.Text.Json.Nodes;
+using Rig.Recordings;
+using Rig.Recordings.Days;
+using Rig.Recordings.Log;
+using static Rig.Tests.Operator.ConsoleJson;
+
+namespace Rig.Tests.Operator;
+
+/// <summary>What is known stays with its cell, through the console's API.</summary>
+public class ConsoleCellTests
+{
+    [Fact]
+    [Long]
+    public async Task MappedCell_ThroughAChangedLabelAKillAndARefit_KeepsItsFieldToItself()
+    {
+        using var rig = new ServedRig(lab =>
+            SmallPatchRig.Write(lab, simulation: "kinds = 'linear'\noff_centre_um = 25", umPerPx: 12)
+        );
+        await rig.Label("cell", "c1");
+        await rig.Run("set-amplifier", new { mode = "voltage-clamp", holding_mv = -45 }, record: false);
+        await rig.Run("checkerboard-noise", new { duration_s = 10, check_um = 96 });
+        var mapped = await rig.MoveCentre(30, -20);
+        var field = Assert.Single(mapped["fields"]!.AsArray())!.ToJsonString();
+        Assert.NotEmpty(mapped["figures"]!.AsArray());
+        await rig.Post("target", new { unit = (int?)null, channel = 1 });
+
+        var next = await rig.Label("cell", "c2");
+        Assert.Equal((2, "c2"), next.Cell());
+        Assert.Equal((0, 0), next.Centre());
+        Assert.Equal((0, 0), ((int?)next["target"], (int)next["channel"]!));
+        Assert.Empty(next["fields"]!.AsArray());
+        Assert.Empty(next["figures"]!.AsArray());
+
+        var back = await rig.Label("cell", "c1");
+        Assert.Equal((30, -20), back.Centre());
+        Assert.Null(back["target"]);
+        Assert.Equal(field, back["fields"]![0]!.ToJsonString());
+        Assert.Equal(0, (int?)(await rig.Post("undo"))["target"]);
+
+        rig.Restart();
+        var resumed = await rig.Get("state");
+        Assert.Equal((1, "c1"), resumed.Cell());
+        Assert.Equal((30, -20), resumed.Centre());
+        Assert.Equal(field, resumed["fields"]![0]!.ToJsonString());
+        Assert.Equal("voltage-clamp", (string?)resumed["amplifiers"]![0]!["mode"]);
+        Assert.Equal(-45, (double)resumed["amplifiers"]![0]!["holding"]!);
+
+        var images = new
+        {
+            image_count = 30,
+            repeats = 1,
+            flash_ms = 100,
+            grey_ms = 100,
+            size_px = 128,
+        };
+        AssertRefitsAlone(rig, await rig.Run("flashed-images", images));
+    }
+
+    [Fact]
+    [Long]
+    public async Task NewCell_GetsItsOwnNotesAndRuns_AndACorrectionMovesNothing()
+    {
+        using var rig = new ServedRig(LightRig);
+        await rig.Label("cell", "c09");
+        var first = await rig.Run("spot", OneSpot);
+        Assert.Equal((2, "c10"), (await rig.Post("cells/new")).Cell());
+        await rig.Post("notes", new { text = "a large soma" });
+        await rig.MoveCentre(10, 20);
+        var second = await rig.Run("spot", OneSpot);
+
+        Assert.Empty(Recording.Open(rig.RunFolder(first)).Annotations.Notes);
+        Assert.Equal("a large soma", Recording.Open(rig.RunFolder(second)).Annotations.Notes.Single().Text);
+
+        var corrected = await rig.Post("cells/2/labels", new { subject = "cell", text = "parasol" });
+        Assert.Equal((2, "parasol"), corrected.Cell());
+        Assert.Equal((10, 20), corrected.Centre());
+        var listed = (await rig.Get("recordings")).AsArray();
+        Assert.Equal([(2, "parasol"), (1, "c09")], listed.Select(entry => entry!.Cell()));
+        Assert.Equal("parasol", (string?)(await rig.Get($"recordings/{second["recording"]}"))["labels"]!["cell"]);
+
+        Assert.Equal((0, 0), (await rig.Post("cells/1/select")).Centre());
+        var cells = await rig.Get("cells");
+        Assert.Equal(["true", "false"], cells.Texts("cells", "current"));
+        Assert.Equal(["1", "1"], cells.Texts("cells", "runs"));
+
+        await Refused(HttpStatusCode.NotFound, "no cell number 7", rig.Post("cells/7/select"));
+        await Refused(HttpStatusCode.BadRequest, "already has a cell", rig.Post("cells/new", new { label = "C09" }));
+        var group = new { subject = "group", text = "drug" };
+        await Refused(HttpStatusCode.BadRequest, "one of animal", rig.Post("cells/1/labels", group));
+        await Refused(HttpStatusCode.BadRequest, "no such change", rig.Post("undo"));
+    }
+
+    [Fact]
+    [Long]
+    public async Task Changes_AreListedWithTheirConditions_AndUndoneOnlyBetweenRuns()
+    {
+        using var rig = new ServedRig(LightRig);
+        await rig.Label("cell", "c1");
+        await rig.Label("group", "drug");
+        await rig.MoveCentre(10, 0);
+        var run = await rig.StartEndless();
+        await rig.MoveCentre(40, 0);
+        foreach (var command in new[] { "undo", "redo", "cells/new", "cells/1/select" })
+            await Refused(HttpStatusCode.Conflict, "light-steps is running", rig.Post(command));
+        await rig.Post("stop");
+        await rig.Get(run);
+
+        var known = await rig.Get("cells");
+        Assert.Equal(["moved the centre", "light-steps"], known.Texts("changes", "source"));
+        Assert.Equal(["drug", "drug"], known.Texts("changes", "group"));
+        Assert.Equal((10, 0), (await rig.Post("undo")).Centre());
+        Assert.Equal((0, 0), (await rig.Post("undo")).Centre());
+        var last = new { change = (int)known["changes"]![1]!["change"]! };
+        Assert.Equal((40, 0), (await rig.Post("redo", last)).Centre());
+        Assert.Equal(["true", "false"], (await rig.Get("cells")).Texts("changes", "undone"));
+
+        // A label that is changed during a run takes that run, and not the cell's centre, to the other cell.
+        run = await rig.StartEndless();
+        Assert.True((await rig.Label("cell", "c2")).Says("journal", "This run now belongs to cell 'c2'"));
+        await rig.Post("stop");
+        await rig.Get(run);
+        Assert.Equal((0, 0), (await rig.Get("state")).Centre());
+        Assert.Equal([("c1", 1), ("c2", 1)], Day.Open(rig.Day).Cells.Select(cell => (cell.Name, cell.Runs.Count)));
+    }
+
+    [Fact]
+    [Long]
+    public async Task LiveFigures_OfTwoGroups_AreApartAndFollowARejection()
+    {
+        using var rig = new ServedRig(LightRig);
+        await rig.Label("group", "control");
+        var spots = new { repeats = 1000, flash_ms = 100, grey_ms = 100 };
+        var job = await rig.Post("start", new { name = "spot", settings = spots, record = true });
+        await rig.Until(state => GroupsOfRaster(state) is ["control"]);
+        await rig.Label("group", "drug");
+        var both = await rig.Until(state => GroupsOfRaster(state) is ["control", "drug"]);
+
+        var path = $"recordings/{both["recording"]}";
+        var epochs = (await rig.Get(path))["epochs"]!.AsArray();
+        foreach (var epoch in epochs.Where(epoch => (string?)epoch!["group"] == "control"))
+            await rig.Post($"{path}/annotations", new { subject = $"epoch {epoch!["epoch"]}", text = "reject" });
+        await rig.Until(state => GroupsOfRaster(state) is ["drug"]);
+
+        await rig.Post("stop");
+        Assert.Equal("stopped", (string?)(await rig.Get($"runs/{job["id"]}"))["outcome"]);
+    }
+
+    private static string[] GroupsOfRaster(JsonNode state)
+    {
+        var rasters = state["figures"]!.AsArray().Where(figure => (string?)figure!["title"] == "Raster").ToList();
+        Assert.True(rasters.DistinctBy(figure => (int)figure!["row"]!).Count() <= 1);
+        return [.. rasters.Select(figure => (string)figure!["group"]!)];
+    }
+
+    /// <summary>The image models are fitted only for a unit that has a field, which this run did not map.</summary>
+    private static void AssertRefitsAlone(ServedRig rig, JsonNode outcome)
+    {
+        Assert.Equal("finished", (string?)outcome["outcome"]);
+        rig.Kill();
+        Directory.Move(rig.RunFolder(outcome), rig.Folder["alone"]);
+
+        var live = Recording.Open(rig.Folder["alone"]).Fits.Single(fit => fit.Model == "image-ln");
+        var refits = RigCli.Succeed("fit", rig.Folder["alone"], "--json").Json["fits"]!.AsArray();
+        var again = refits.Single(fit => (string?)fit!["model"] == live.Model)!;
+        Assert.DoesNotContain("field", live.Reason);
+        Assert.Equal((live.Verdict, live.Reason), ((string?)again["verdict"], (string?)again["reason"]));
+        Assert.All(live.Values, value =>
+            Assert.Equal(value.Value, (double)again["values"]![value.Key]!, 1e-3 * (1 + Math.Abs(value.Value)))
+        );
+    }
+}
