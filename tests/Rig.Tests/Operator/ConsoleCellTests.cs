@@ -10,19 +10,44 @@ namespace Rig.Tests.Operator;
 /// <summary>What is known stays with its cell, through the console's API.</summary>
 public class ConsoleCellTests
 {
+    /// <summary>It reports a field at once, where noise would need a minute on the wall clock.</summary>
+    private const string MappingScript = """
+        using Rig.Experiments.Analyses;
+        using Rig.Models;
+        using Rig.Models.Fields;
+
+        await rig.Present(new Spot(200, 1).For(100.Ms()), tail: 100.Ms());
+        var field = new ReceptiveField
+        {
+            Shape = new Gaussian2D(new PointUm(12, -8), 60, 50, AngleDeg: 20),
+            DiameterUm = new Estimate(220, StandardError: 5),
+            CentreErrorUm = 3,
+            Polarity = Polarity.On,
+            PeakLagSeconds = 0.05,
+            PeakZ = 20,
+            MapGrid = new CheckGrid(Columns: 1, Rows: 1, 220, Centre: default),
+            Map = [1],
+            TimeCourse = [1],
+            FrameSeconds = 1.0 / 60,
+        };
+        var findings = new Findings();
+        findings.Add("field", unit: 0, Fit.Good(field, "It was given."));
+        rig.Report(findings);
+        """;
+
     [Fact]
     [Long]
     public async Task MappedCell_ThroughAChangedLabelAKillAndARefit_KeepsItsFieldToItself()
     {
-        using var rig = new ServedRig(lab =>
-            SmallPatchRig.Write(lab, simulation: "kinds = 'linear'\noff_centre_um = 25", umPerPx: 12)
-        );
+        using var rig = new ServedRig(LightRig);
+        Directory.CreateDirectory(rig.Folder["stimuli"]);
+        rig.Folder.Write("stimuli/map.csx", MappingScript);
         await rig.Label("cell", "c1");
         await rig.Run("set-amplifier", new { mode = "voltage-clamp", holding_mv = -45 }, record: false);
-        await rig.Run("checkerboard-noise", new { duration_s = 10, check_um = 96 });
+        Assert.Equal("", (string?)(await rig.Run("map"))["reason"]);
+        await rig.Until(state => state["figures"]!.AsArray().Count > 0);
         var mapped = await rig.MoveCentre(30, -20);
         var field = Assert.Single(mapped["fields"]!.AsArray())!.ToJsonString();
-        Assert.NotEmpty(mapped["figures"]!.AsArray());
         await rig.Post("target", new { unit = (int?)null, channel = 1 });
 
         var next = await rig.Label("cell", "c2");
@@ -84,6 +109,10 @@ public class ConsoleCellTests
         Assert.Equal(["true", "false"], cells.Texts("cells", "current"));
         Assert.Equal(["1", "1"], cells.Texts("cells", "runs"));
 
+        var report = await rig.Http.GetStringAsync("day/report", TestContext.Current.CancellationToken);
+        Assert.Contains("a large soma", report);
+        Assert.Contains($"href=\"/recordings/{second["recording"]}/report\"", report);
+
         await Refused(HttpStatusCode.NotFound, "no cell number 7", rig.Post("cells/7/select"));
         await Refused(HttpStatusCode.BadRequest, "already has a cell", rig.Post("cells/new", new { label = "C09" }));
         var group = new { subject = "group", text = "drug" };
@@ -130,8 +159,21 @@ public class ConsoleCellTests
     {
         using var rig = new ServedRig(LightRig);
         await rig.Label("group", "control");
-        var spots = new { repeats = 1000, flash_ms = 100, grey_ms = 100 };
-        var job = await rig.Post("start", new { name = "spot", settings = spots, record = true });
+        var spots = new
+        {
+            repeats = 1000,
+            flash_ms = 100,
+            grey_ms = 100,
+        };
+        var job = await rig.Post(
+            "start",
+            new
+            {
+                name = "spot",
+                settings = spots,
+                record = true,
+            }
+        );
         await rig.Until(state => GroupsOfRaster(state) is ["control"]);
         await rig.Label("group", "drug");
         var both = await rig.Until(state => GroupsOfRaster(state) is ["control", "drug"]);

@@ -6,7 +6,7 @@ using static Rig.Tests.Operator.ConsoleJson;
 namespace Rig.Tests.Operator;
 
 /// <summary>The console with a disk that stalls or fails.</summary>
-/// <remarks>A stall lasts until the test ends it, so a request that waited for the disk would never be answered.</remarks>
+/// <remarks>A stall lasts until the test ends it, so a request that waited for it would get no answer.</remarks>
 public sealed class ConsoleDiskTests : IDisposable
 {
     /// <summary>More than the web server has threads at first.</summary>
@@ -69,6 +69,7 @@ public sealed class ConsoleDiskTests : IDisposable
         Assert.Equal("finished", (string?)(await rig.Run("spot", OneSpot, record: false))["outcome"]);
 
         disk.Heal();
+        await rig.Post($"queue/{queued["id"]}/remove");
         var recorded = await rig.Run("spot", OneSpot);
         RigCli.WaitUntil(() => rig.RunFolders.Length == 1, "the unused recording to be removed");
         Assert.Equal(rig.RunFolder(recorded), rig.RunFolders.Single());
@@ -93,7 +94,11 @@ public sealed class ConsoleDiskTests : IDisposable
         Assert.Equal("held for the disk", Recording.Open(rig.RunFolder(outcome)).Annotations.Notes.Single().Text);
 
         File.WriteAllText(Path.Combine(rig.RunFolder(outcome), "recording.json"), "{ damaged");
-        await Refused(HttpStatusCode.InternalServerError, "recording.json", rig.Get($"recordings/{outcome["recording"]}"));
+        await Refused(
+            HttpStatusCode.InternalServerError,
+            "recording.json",
+            rig.Get($"recordings/{outcome["recording"]}")
+        );
         rig.Folder.Write("presets.json", "{ damaged");
         await Refused(HttpStatusCode.InternalServerError, "presets.json", rig.Get("presets/spot"));
     }

@@ -3,6 +3,7 @@ using System.Net.WebSockets;
 using Rig.Recordings;
 using Rig.Recordings.Days;
 using Rig.Recordings.Log;
+using Rig.Tests.Plugins;
 using static Rig.Tests.Operator.ConsoleJson;
 
 namespace Rig.Tests.Operator;
@@ -10,6 +11,28 @@ namespace Rig.Tests.Operator;
 /// <summary>A device that fails under the console is reconnected, with the day intact.</summary>
 public class ConsoleFaultTests
 {
+    /// <summary>The pump works only once it has been opened a second time.</summary>
+    private const string PumpSource = """
+        [Equipment("pump", "Pumps.")]
+        public sealed record PumpSettings : IEquipmentSettings<Pump>
+        {
+            private static int openings;
+            public Pump Open(Action<string> tell, CancellationToken cancel) => new(works: ++openings > 1);
+        }
+        public sealed class Pump(bool works) : IEquipment
+        {
+            public object State => 0;
+            public bool Go() => works ? true : throw new IOException("no answer");
+            public void MakeSafe() { }
+            public void Dispose() { }
+        }
+        [Protocol("pump", "Pumps.")]
+        public sealed record Pumping : Protocol<bool>
+        {
+            protected override Task<bool> Run(Experiment rig) => rig.Read((Pump pump) => pump.Go());
+        }
+        """;
+
     [Theory]
     [InlineData("source")]
     [InlineData("stage")]
@@ -21,7 +44,15 @@ public class ConsoleFaultTests
         await rig.Label("cell", "c1");
         await rig.MoveCentre(30, 40);
         var run = await rig.StartEndless();
-        var queued = await rig.Post("queue", new { name = "spot", settings = OneSpot, record = true });
+        var queued = await rig.Post(
+            "queue",
+            new
+            {
+                name = "spot",
+                settings = OneSpot,
+                record = true,
+            }
+        );
 
         cables.Unplug(device);
         var failed = await rig.Get(run);
@@ -91,6 +122,25 @@ public class ConsoleFaultTests
         Assert.Equal("finished", (string?)(await rig.Run("spot", OneSpot, record: false))["outcome"]);
         Assert.NotEmpty(board.CommandVolts[changesBefore..]);
         Assert.All(board.CommandVolts[changesBefore..], volts => Assert.Equal(holdingVolts, volts, 0.01));
+    }
+
+    [Fact]
+    [Long]
+    public async Task Equipment_ThatFails_IsOpenedAgain()
+    {
+        using var lab = new TestLab();
+        var plugin = lab.Plugin("pumps", PumpSource);
+        using var rig = new ServedRig(folder =>
+        {
+            Directory.CreateDirectory(folder["plugins/pumps"]);
+            File.Copy(plugin, folder["plugins/pumps/pumps.dll"]);
+            return SmallPatchRig.Write(folder, simulation: "[[equipment]]\nkind = 'pump'", umPerPx: 12);
+        });
+
+        Assert.Equal("failed", (string?)(await rig.Run("pump"))["outcome"]);
+        Assert.Contains("Equipment 'pump' failed", (string?)(await rig.Get("state"))["fault"]);
+        Assert.Null((await rig.Post("reconnect"))["fault"]);
+        Assert.Equal("finished", (string?)(await rig.Run("pump"))["outcome"]);
     }
 
     private static string WithCables(TempFolder lab) =>

@@ -30,14 +30,24 @@ public class ConsoleRestartTests
 
         await rig.StartEndless();
         await rig.Post("queue", new { name = "mine", record = true });
-        await rig.Post("queue", new { name = "spot", settings = OneSpot, record = true });
+        await rig.Post(
+            "queue",
+            new
+            {
+                name = "spot",
+                settings = OneSpot,
+                record = true,
+            }
+        );
         await rig.MoveCentre(25, 35);
         await rig.Post("notes", new { text = "drug off at last" });
         rig.Kill();
         File.Delete(plan);
         rig.Restart();
 
-        var state = await rig.Until(now => now.Says("alarms", "mine no longer loads") && now.Says("journal", "cut off"));
+        var state = await rig.Until(now =>
+            now.Says("alarms", "mine no longer loads") && now.Says("journal", "cut off")
+        );
         Assert.Equal(("m14", "wash"), ((string?)state["labels"]!["animal"], (string?)state["labels"]!["group"]));
         Assert.Equal((25, 35), state.Centre());
         Assert.Equal((0.25, "nd1"), ((double)state["background"]!, (string?)state["filters"]![0]));

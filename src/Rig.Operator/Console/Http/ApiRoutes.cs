@@ -5,6 +5,8 @@ using Rig.Core;
 using Rig.Operator.Figures;
 using Rig.Operator.Reports;
 using Rig.Recordings;
+using Rig.Recordings.Days;
+using Rig.Recordings.Results;
 
 namespace Rig.Operator.Console;
 
@@ -20,7 +22,7 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
 
     private readonly JsonEndpoints api = new(app, state);
 
-    /// <summary>Adds every route of the API but the WebSocket, and the route of a recording's report.</summary>
+    /// <summary>Adds every route of the API but the WebSocket, and the routes of the reports.</summary>
     public void Map()
     {
         MapState();
@@ -101,13 +103,13 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
         var labelsAndNotes = model.LabelsAndNotes;
         KeptCommand<TextBody>("labels", (body, _) => labelsAndNotes.SetLabel(body.Subject, body.Text));
         KeptCommand<TextBody>("notes", (body, _) => labelsAndNotes.AddNote(body.Text));
-        KeptCommand<TextBody>("recordings/{name}/annotations", (body, request) => Annotate(request, body)
-        );
+        KeptCommand<TextBody>("recordings/{name}/annotations", (body, request) => Annotate(request, body));
 
         var list = new RecordingList(model.Lab.Recordings, model.Day);
         api.Get("recordings", _ => list.Entries());
         api.Get("recordings/{name}", request => RecordingViews.Details(RecordingIn(request)));
         app.MapGet("/recordings/{name}/report", SendReport);
+        app.MapGet("/day/report", context => SendPage(context, ReportOfDay));
     }
 
     /// <summary>Adds a command that the day journals. It acts at once, and its answer waits briefly.</summary>
@@ -155,6 +157,16 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
 
     private Task SendReport(HttpContext context) =>
         SendPage(context, theme => Report.Of(RecordingIn(context.Request), theme));
+
+    private string ReportOfDay(FigureTheme theme)
+    {
+        var report = new DayReport(DayPart.Of(Day.Open(model.Day.Folder)))
+        {
+            Theme = theme,
+            LinkTo = run => $"/recordings/{Uri.EscapeDataString(run.Name)}/report",
+        };
+        return report.Build();
+    }
 
     /// <summary>A report is made afresh, so that it has the console's colours and the latest corrections.</summary>
     private static async Task SendPage(HttpContext context, Func<FigureTheme, string> write)
