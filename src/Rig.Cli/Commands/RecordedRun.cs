@@ -81,9 +81,12 @@ internal sealed class RecordedRun(RigFile file, Procedure what, DeviceOptions de
         preview?.RequireOf(rig.Pipeline.Source, file.Path);
         DiskSpace.Require(folder, rig.Pipeline.Source.Layout, expectedSeconds);
 
-        if (Group is not null)
-            day?.Cells.StartGroup(Group);
         using var run = new Run(rig.Pipeline, devices.Seed) { HangLimit = HangLimit };
+        if (Group is not null)
+        {
+            Action<string> startGroup = day is null ? run.Experiment.StartGroup : day.Cells.StartGroup;
+            startGroup(Group);
+        }
         using var stopOnInterrupt = terminal.Interrupted.Register(run.Stop);
 
         RunEnded end;
