@@ -42,7 +42,7 @@ public sealed class SelectionPropertyTests
         ["health-check"] = ["duration_s=3", "contrast=0.5"],
         ["image-against-disc"] = ["image_count=1", "repeats=8"],
         ["light-steps"] = ["repeats=12", "step_ms=500"],
-        ["local-contrast-pairs"] = ["repeats=60", "flashes=20", "radii=2", "least_radius=0.5", "separation_um=320"],
+        ["local-contrast-pairs"] = ["repeats=100", "flashes=20", "radii=3", "separation_um=320"],
         ["moving-bar"] = ["repeats=4", "directions=4", "speed_um_per_s=1700"],
         ["natural-intensities"] = ["repeats=4", "places=12"],
         ["population-images"] = ["image_count=60", "longest_s=35", "weight_error=0.01"],
