@@ -60,6 +60,7 @@ public sealed class ConsoleDiskTests : IDisposable
     {
         var queued = await rig.Post("queue", Endless());
         disk.Stall();
+        await Refused(HttpStatusCode.InternalServerError, "does not answer", rig.Post("cells/1/select"));
         var start = rig.Post("queue/start");
         await rig.Until(state => (string?)state["status"] == "starting");
 

@@ -1,4 +1,6 @@
+using Rig.Core.Files;
 using Rig.Experiments.Days;
+using Rig.Recordings.Days;
 
 namespace Rig.Operator.Console;
 
@@ -31,7 +33,11 @@ internal sealed class DayDisk(LiveDay day, RunState state, OperatorMessages mess
     /// <exception cref="IOException">The disk is stalled, or has failed.</exception>
     public void RequireAnswer()
     {
-        if (!day.AwaitDisk(LongestWait))
+        // A disk with nothing to write may be stalled too, which only using it can show.
+        var journal = new DayLayout(day.Folder).Journal;
+        var probe = OwnThread.Run(() => InputFile.Open(journal).Dispose());
+        var hasAnswered = Task.WaitAny([probe], LongestWait) >= 0 && day.AwaitDisk(LongestWait);
+        if (!hasAnswered)
             throw new IOException($"The disk of {day.Folder} does not answer, so nothing was changed.");
     }
 

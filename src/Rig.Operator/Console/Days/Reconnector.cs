@@ -6,8 +6,8 @@ namespace Rig.Operator.Console;
 /// <summary>Closes a rig that has failed, and opens it again as the day left it.</summary>
 /// <remarks>
 /// Opening devices can take long, so it is done under no lock but this class's own. Meanwhile the console goes on with
-/// the last connection, which still gives its state, and on which no run can start. The new one takes its place only
-/// once it has the present cell and is acquiring.
+/// the last connection, which still gives its state, and on which no run can start. The new one takes its place once
+/// it has the present cell, and counts as connected once it is acquiring.
 /// </remarks>
 /// <param name="gate">The console's lock.</param>
 /// <param name="day">Says how the rig was left, and gives it the present cell again.</param>
@@ -86,16 +86,14 @@ internal sealed class Reconnector(
             throw new RequestRefusedException(HttpStatusCode.ServiceUnavailable, text);
         }
 
-        const string success = "The rig was reconnected.";
-        day.KeepFault(success);
-        messages.AddToJournal(success);
+        messages.AddToJournal("The rig was reconnected.");
     }
 
     private void TakeOver(RigConnection opened)
     {
         try
         {
-            cell.Change(() => day.Attach(opened.Pipeline));
+            cell.Change(() => Attach(opened));
             opened.StartAndAwaitSamples();
         }
         catch
@@ -105,9 +103,17 @@ internal sealed class Reconnector(
         }
 
         lock (gate)
-        {
-            state.Rig = opened;
             state.ReconnectFailure = null;
+    }
+
+    /// <summary>Pages must be shown the rig that the day has, but nothing may run on it until it acquires.</summary>
+    private void Attach(RigConnection opened)
+    {
+        day.Attach(opened.Pipeline);
+        lock (gate)
+        {
+            state.ReconnectFailure = state.Fault;
+            state.Rig = opened;
         }
     }
 }

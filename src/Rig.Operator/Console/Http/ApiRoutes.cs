@@ -122,7 +122,10 @@ internal sealed class ApiRoutes(WebApplication app, ConsoleModel model, StateVie
 
     private void Annotate(HttpRequest request, TextBody body)
     {
-        var run = Path.GetFileName(RecordingFolderIn(request));
+        // The run under way is known without asking the disk.
+        var run = NameIn(request);
+        if (run != model.State.Active?.Job.RecordingName)
+            RecordingFolderIn(request);
         model.LabelsAndNotes.Annotate(run, body.Subject, body.Text);
         model.Figures.MarkOutdated();
     }

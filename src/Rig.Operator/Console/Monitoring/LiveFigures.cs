@@ -104,16 +104,15 @@ internal sealed class LiveFigures
             if (run != runNumber)
                 return;
 
-            // The protocol's own figure is not replaced by the overview's of the same name.
             var key = KeyOf(record);
             var replaced = figures.GetValueOrDefault(key);
-            if (isOverview && replaced is { IsOverview: false })
-                return;
-
             if (replaced is null)
                 lastId++;
             lastVersion++;
-            figures[key] = new StoredFigure(replaced?.Id ?? lastId, lastVersion, record.Figure, isOverview);
+
+            // A protocol may draw the same raster as the overview, which must not make it jump about in the list.
+            var listsAsOverview = isOverview || replaced is { IsOverview: true };
+            figures[key] = new StoredFigure(replaced?.Id ?? lastId, lastVersion, record.Figure, listsAsOverview);
         }
     }
 

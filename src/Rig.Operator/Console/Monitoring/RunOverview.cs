@@ -6,7 +6,7 @@ using Rig.Stimuli.Rendering;
 
 namespace Rig.Operator.Console;
 
-/// <summary>Keeps the overview of one run's latest step up to date: a raster and a PSTH, or the mean currents.</summary>
+/// <summary>Keeps the overview of a run's latest step fresh: a raster and a PSTH, or the mean currents.</summary>
 /// <remarks>
 /// Old trials read their samples from the disk, so the overview is made on another thread, one at a time. Call
 /// <see cref="Refresh"/> often, and never from two threads at once.

@@ -33,7 +33,7 @@ internal sealed class PresentCell(
 
     /// <summary>A cell in a sentence, such as <c>cell 'c2'</c>.</summary>
     public static string NameOf(CellState cell) =>
-        cell.Labels.Cell.Length > 0 ? $"cell '{cell.Labels.Cell}'" : $"cell #{cell.Number}, which has no label";
+        cell.Labels.Cell.Length > 0 ? $"cell '{cell.Labels.Cell}'" : $"the unlabelled cell #{cell.Number}";
 
     /// <summary>Does something to the day, while no other change is being made and no run begins or ends.</summary>
     public void Change(Action change)

@@ -42,7 +42,9 @@ internal sealed class RunExecutor(
 
         if (writer is not null)
             recorder.Discard(Task.FromResult(writer));
-        throw RequestRefusedException.StoppedBeforeStart();
+        if (active.IsStopping)
+            throw RequestRefusedException.StoppedBeforeStart();
+        throw RequestRefusedException.Conflict("It was taken out of the queue before it started.");
     }
 
     /// <summary>Runs a job that has begun, closes its recording, and says how it ended. It throws nothing.</summary>

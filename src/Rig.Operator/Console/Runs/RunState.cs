@@ -31,7 +31,7 @@ internal sealed class RunState(RigConnection first)
     /// <summary>Whether the rig is being closed and opened again just now.</summary>
     public bool IsReconnecting { get; set; }
 
-    /// <summary>Why the latest attempt to reconnect failed; null if it did not.</summary>
+    /// <summary>Why the rig is not connected, from an attempt to reconnect it until one has succeeded.</summary>
     public string? ReconnectFailure { get; set; }
 
     /// <summary>Why the rig cannot be used; null while it is connected.</summary>

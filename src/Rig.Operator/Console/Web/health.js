@@ -15,6 +15,7 @@ const healthList = find('health', HTMLDListElement);
  */
 export function showFault(state) {
   faultBar.hidden = state.connected;
+  document.body.dataset.connected = String(state.connected);
   faultText.textContent = state.reconnecting ? 'Closing the rig, and opening it again…' : state.fault;
   reconnectButton.disabled = state.reconnecting;
 }

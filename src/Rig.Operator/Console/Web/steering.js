@@ -47,16 +47,25 @@ export function showSteering(state, layout) {
   setUnlessFocused(centreYInput, state.centre.y.toFixed(CENTRE_DECIMALS));
   showTarget(state);
   showLight(state, layout, isBusy);
-  rebuildIfChanged(amplifierList, state.amplifiers, () => state.amplifiers.flatMap(amplifierLine));
+  showAmplifiers(state.amplifiers);
 
   probeButton.disabled = isBusy;
   sealTestButton.disabled = isBusy;
   sealTestButton.hidden = layout.amplifiers === 0;
 }
 
-/** @param {AmplifierState} amplifier */
-function amplifierLine(amplifier) {
-  const name = make('dt', {}, amplifier.name);
+/** @param {AmplifierState[]} amplifiers */
+function showAmplifiers(amplifiers) {
+  const buildLines = () => amplifiers.flatMap((amplifier) => amplifierLine(amplifier, amplifiers.length === 1));
+  rebuildIfChanged(amplifierList, amplifiers, buildLines);
+}
+
+/**
+ * @param {AmplifierState} amplifier
+ * @param {boolean} isOnlyOne
+ */
+function amplifierLine(amplifier, isOnlyOne) {
+  const name = make('dt', { title: amplifier.name }, isOnlyOne ? 'Amplifier' : amplifier.name);
   if (amplifier.mode === null) return [name, make('dd', { className: 'bad' }, 'no mode: the command is at 0 V')];
 
   const holding = Number(amplifier.holding.toFixed(HOLDING_DECIMALS));
