@@ -2,7 +2,7 @@ using System.Net;
 using System.Text.Json.Nodes;
 using Rig.Recordings;
 using Rig.Recordings.Days;
-using Rig.Recordings.Log;
+using Rig.Tests.Plugins;
 using static Rig.Tests.Operator.ConsoleJson;
 
 namespace Rig.Tests.Operator;
@@ -10,38 +10,66 @@ namespace Rig.Tests.Operator;
 /// <summary>What is known stays with its cell, through the console's API.</summary>
 public class ConsoleCellTests
 {
-    /// <summary>It reports a field at once, where noise would need a minute on the wall clock.</summary>
-    private const string MappingScript = """
-        using Rig.Experiments.Analyses;
-        using Rig.Models;
+    /// <summary>
+    /// A protocol that reports a field at once, where noise would need a minute on the wall clock, and an analysis that
+    /// gives back the field that it was handed.
+    /// </summary>
+    private const string MappingSource = """
         using Rig.Models.Fields;
 
-        await rig.Present(new Spot(200, 1).For(100.Ms()), tail: 100.Ms());
-        var field = new ReceptiveField
+        [Protocol("map", "Maps.")]
+        public sealed record Map : Protocol<int>
         {
-            Shape = new Gaussian2D(new PointUm(12, -8), 60, 50, AngleDeg: 20),
-            DiameterUm = new Estimate(220, StandardError: 5),
-            CentreErrorUm = 3,
-            Polarity = Polarity.On,
-            PeakLagSeconds = 0.05,
-            PeakZ = 20,
-            MapGrid = new CheckGrid(Columns: 1, Rows: 1, 220, Centre: default),
-            Map = [1],
-            TimeCourse = [1],
-            FrameSeconds = 1.0 / 60,
-        };
-        var findings = new Findings();
-        findings.Add("field", unit: 0, Fit.Good(field, "It was given."));
-        rig.Report(findings);
+            protected override async Task<int> Run(Experiment rig)
+            {
+                await rig.Present(new Spot(200, 1).For(100.Ms()), tail: 100.Ms());
+                var field = new ReceptiveField
+                {
+                    Shape = new Gaussian2D(new PointUm(12, -8), 60, 50, AngleDeg: 20),
+                    DiameterUm = new Estimate(220, StandardError: 5),
+                    CentreErrorUm = 3,
+                    Polarity = Polarity.On,
+                    PeakLagSeconds = 0.05,
+                    PeakZ = 20,
+                    MapGrid = new CheckGrid(Columns: 1, Rows: 1, 220, Centre: default),
+                    Map = [1],
+                    TimeCourse = [1],
+                    FrameSeconds = 1.0 / 60,
+                };
+                var findings = new Findings();
+                findings.Add("field", unit: 0, Fit.Good(field, "It was given."));
+                rig.Report(findings);
+                return 0;
+            }
+        }
+
+        public sealed record Seen(double XUm);
+
+        [Analysis("seen", "Needs a field.")]
+        public sealed record SeenField : IAnalysis
+        {
+            public Findings Analyse(TrialSet set)
+            {
+                var findings = new Findings();
+                findings.Add("seen", 0, Fit.Good(new Seen(set.Known.Of<ReceptiveField>(0)!.Centre.X), "known"));
+                return findings;
+            }
+        }
         """;
 
     [Fact]
     [Long]
     public async Task MappedCell_ThroughAChangedLabelAKillAndARefit_KeepsItsFieldToItself()
     {
-        using var rig = new ServedRig(LightRig);
-        Directory.CreateDirectory(rig.Folder["stimuli"]);
-        rig.Folder.Write("stimuli/map.csx", MappingScript);
+        using var lab = new TestLab();
+        var plugin = lab.Plugin("maps", MappingSource);
+        using var rig = new ServedRig(folder =>
+        {
+            Directory.CreateDirectory(folder["plugins/maps"]);
+            File.Copy(plugin, folder["plugins/maps/maps.dll"]);
+            const string attached = "[[analysis]]\nkind = 'seen'\nprotocols = ['spot']";
+            return SmallPatchRig.Write(folder, simulation: attached, umPerPx: 12);
+        });
         await rig.Label("cell", "c1");
         await rig.Run("set-amplifier", new { mode = "voltage-clamp", holding_mv = -45 }, record: false);
         Assert.Equal("", (string?)(await rig.Run("map"))["reason"]);
@@ -71,15 +99,20 @@ public class ConsoleCellTests
         Assert.Equal("voltage-clamp", (string?)resumed["amplifiers"]![0]!["mode"]);
         Assert.Equal(-45, (double)resumed["amplifiers"]![0]!["holding"]!);
 
-        var images = new
-        {
-            image_count = 30,
-            repeats = 1,
-            flash_ms = 100,
-            grey_ms = 100,
-            size_px = 128,
-        };
-        AssertRefitsAlone(rig, await rig.Run("flashed-images", images));
+        // A run that only inherited the field is fitted again away from its day.
+        var inheriting = await rig.Run(
+            "spot",
+            new
+            {
+                repeats = 3,
+                flash_ms = 100,
+                grey_ms = 100,
+            }
+        );
+        rig.Kill();
+        Directory.Move(rig.RunFolder(inheriting), rig.Folder["alone"]);
+        var refits = lab.Succeed("fit", rig.Folder["alone"], "--json").Json["fits"]!.AsArray();
+        Assert.Equal(12, (double)refits.Single(fit => (string?)fit!["model"] == "seen")!["values"]!["x_um"]!);
     }
 
     [Fact]
@@ -193,22 +226,5 @@ public class ConsoleCellTests
         var rasters = state["figures"]!.AsArray().Where(figure => (string?)figure!["title"] == "Raster").ToList();
         Assert.True(rasters.DistinctBy(figure => (int)figure!["row"]!).Count() <= 1);
         return [.. rasters.Select(figure => (string)figure!["group"]!)];
-    }
-
-    /// <summary>The image models are fitted only for a unit that has a field, which this run did not map.</summary>
-    private static void AssertRefitsAlone(ServedRig rig, JsonNode outcome)
-    {
-        Assert.Equal("finished", (string?)outcome["outcome"]);
-        rig.Kill();
-        Directory.Move(rig.RunFolder(outcome), rig.Folder["alone"]);
-
-        var live = Recording.Open(rig.Folder["alone"]).Fits.Single(fit => fit.Model == "image-ln");
-        var refits = RigCli.Succeed("fit", rig.Folder["alone"], "--json").Json["fits"]!.AsArray();
-        var again = refits.Single(fit => (string?)fit!["model"] == live.Model)!;
-        Assert.DoesNotContain("field", live.Reason);
-        Assert.Equal((live.Verdict, live.Reason), ((string?)again["verdict"], (string?)again["reason"]));
-        Assert.All(live.Values, value =>
-            Assert.Equal(value.Value, (double)again["values"]![value.Key]!, 1e-3 * (1 + Math.Abs(value.Value)))
-        );
     }
 }
