@@ -10,7 +10,7 @@ namespace Rig.Recordings;
 /// <param name="Protocol">The name of its protocol or script.</param>
 /// <param name="ParametersJson">The value of every parameter by its key, as a JSON object.</param>
 /// <param name="Background">
-/// That of its first epoch, as a share of the display's full light; NaN if it has none.
+/// The lowest of its epochs, as a share of the display's full light; NaN if it has none.
 /// </param>
 /// <param name="Filters">
 /// The filters in the light path, such as "nd1 + nd2"; empty if the rig has no calibration.
@@ -36,6 +36,9 @@ public sealed record StepSetting(
     /// <summary>As in <see cref="Recording.HasOutdatedResults"/>.</summary>
     public bool IsOutdated { get; init; }
 
+    /// <summary>The highest background of its epochs. Nearly every step has only one.</summary>
+    private double HighestBackground { get; init; } = double.NaN;
+
     /// <summary>The light in words, such as "background 0.5, filters nd2"; empty if the step showed nothing.</summary>
     public string Light
     {
@@ -43,7 +46,8 @@ public sealed record StepSetting(
         {
             var hasFilters = Filters is not ("" or LightCalibration.NoFilters);
             var filters = hasFilters ? $", filters {Filters}" : "";
-            return double.IsNaN(Background) ? "" : $"background {Background}{filters}";
+            var upTo = HighestBackground > Background ? $" to {HighestBackground}" : "";
+            return double.IsNaN(Background) ? "" : $"background {Background}{upTo}{filters}";
         }
     }
 
@@ -65,8 +69,8 @@ public sealed record StepSetting(
             if (record is not EpochQueued epoch || !settings.TryGetValue(epoch.Step, out var setting))
                 continue;
 
-            if (usedByStep.TryAdd(epoch.Step, []))
-                settings[epoch.Step] = setting.InLightOf(epoch);
+            settings[epoch.Step] = setting.InLightOf(epoch);
+            usedByStep.TryAdd(epoch.Step, []);
             usedByStep[epoch.Step].Add(Describe(present));
         }
 
@@ -88,6 +92,9 @@ public sealed record StepSetting(
         var keys = own.Keys.Union(others.Keys).Where(key => !IsOfAmount(key));
         return [.. keys.Where(key => own.GetValueOrDefault(key) != others.GetValueOrDefault(key))];
     }
+
+    /// <summary>A parameter's value as JSON, or "not set".</summary>
+    public string ValueOf(string key) => ValuesOf(ParametersJson).GetValueOrDefault(key, "not set");
 
     private static bool IsOfAmount(string key) =>
         KeysOfAmount.Contains(key) || key.EndsWith("_seed", StringComparison.Ordinal);
@@ -125,10 +132,14 @@ public sealed record StepSetting(
         };
     }
 
-    private StepSetting InLightOf(EpochQueued epoch) =>
-        this with
+    private StepSetting InLightOf(EpochQueued epoch)
+    {
+        var background = Math.Round(epoch.Scene.Background, BackgroundDecimals);
+        return this with
         {
-            Background = Math.Round(epoch.Scene.Background, BackgroundDecimals),
+            Background = double.MinNumber(Background, background),
+            HighestBackground = double.MaxNumber(HighestBackground, background),
             Filters = epoch.Light is { } light ? LightLevel.Name(light.Filters) : "",
         };
+    }
 }

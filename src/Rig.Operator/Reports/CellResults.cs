@@ -49,7 +49,7 @@ internal sealed class CellResults(DayCell cell, Html html, FigureTheme theme, bo
             var (protocol, model, conditions, unitsOf) = kind.Key;
             var title = Title($"{model}, from {protocol}", conditions, unitsOf);
             html.BeginFold(title, isOpen: kinds.Count <= MostTablesUnfolded);
-            WarnOf([.. kind.Select(fit => fit.Setting).Distinct()]);
+            WarnOf([.. kind.Select(fit => (fit.Fit.Group, fit.Setting)).Distinct()]);
 
             string SourceOf(IReadOnlyList<FitRecord> shown, string group)
             {
@@ -91,7 +91,7 @@ internal sealed class CellResults(DayCell cell, Html html, FigureTheme theme, bo
         foreach (var kind in latest.GroupBy(step => step.Key.Kind, step => step.Value))
         {
             html.WriteLine($"<h4>{Title(kind.Key.Protocol, kind.Key.Conditions, kind.Key.UnitsOf)}</h4>");
-            WarnOf([.. kind.Select(step => step.Setting)]);
+            WarnOf([.. kind.Select(step => (step.Figures[0].Group, step.Setting))]);
             var sources = kind.InOrderOf(cell.Groups, step => step.Figures[0].Group).Select(step => step.Run);
             html.WriteLine($"<p class=\"quiet\">From {string.Join(", ", sources.Distinct())}.</p>");
 
@@ -147,14 +147,19 @@ internal sealed class CellResults(DayCell cell, Html html, FigureTheme theme, bo
         html.EndFold();
     }
 
-    private void WarnOf(List<StepSetting> settings)
+    private void WarnOf(List<(string Group, StepSetting Setting)> steps)
     {
-        if (settings.Exists(setting => setting.IsOutdated))
+        if (steps.Exists(step => step.Setting.IsOutdated))
             html.WriteLine($"<p class=\"warning\">{ReportText.Outdated}</p>");
 
-        var keys = settings.SelectMany(settings[0].KeysThatDifferFrom).Distinct().ToList();
-        if (keys.Count > 0)
-            html.WriteLine($"<p class=\"warning\">These come from steps that differ in {string.Join(", ", keys)}.</p>");
+        var ordered = steps.InOrderOf(cell.Groups, step => step.Group);
+        var keys = steps.SelectMany(step => step.Setting.KeysThatDifferFrom(steps[0].Setting)).Distinct();
+        foreach (var key in keys)
+        {
+            var values = ordered.Select(step => $"{step.Setting.ValueOf(key)} in {GroupNames.Shown(step.Group)}");
+            html.Write($"<p class=\"warning\">The settings were not the same: ");
+            html.WriteLine($"{key} was {string.Join(", ", values.Distinct())}.</p>");
+        }
     }
 
     private void WriteTables(List<FitRecord> fits, Func<IReadOnlyList<FitRecord>, string, string> sourceOf)

@@ -49,6 +49,10 @@ public sealed class DayReport(DayPart part)
         var fitsByCell = part.Cells.ToDictionary(cell => cell.Number, CellFit.LatestOf);
         var overview = new DayOverview(part, html, LinkTo);
         overview.WriteCells(fitsByCell);
+        if (!part.IsOneCell)
+            html.WriteLine(
+                $"<p class=\"quiet\">For a cell's figures and all its units, use rig report with --cell.</p>"
+            );
         overview.WriteTimeline();
         foreach (var cell in part.Cells)
         {

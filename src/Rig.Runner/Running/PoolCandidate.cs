@@ -78,22 +78,19 @@ internal sealed class PoolCandidate
         return run.HasUnitsOfCell ? null : "its units were sorted in that run alone, so their ids hold for no other";
     }
 
-    private static string DurationOf(StepSetting setting)
-    {
-        var parameters = JsonSerializer.Deserialize<Dictionary<string, JsonElement>>(setting.ParametersJson) ?? [];
-        return parameters.GetValueOrDefault("duration_s").ToString();
-    }
-
     private static string AsJson<T>(T value) => JsonSerializer.Serialize(value, Json.Compact);
 
     private IEnumerable<string> GroupsOf(Trial trial) =>
         isOneLongEpoch ? trial.SpansByGroup().Select(span => span.Group) : [trial.Group];
 
+    private string ValuesText(string key, StepSetting other) =>
+        $"{key} ({Setting.ValueOf(key)}, against {other.ValueOf(key)})";
+
     private string? DifferenceFrom(PoolCandidate other)
     {
         var keys = Setting.KeysThatDifferFrom(other.Setting).Where(key => key != "centre").ToList();
         if (keys.Count > 0)
-            return string.Join(", ", keys);
+            return string.Join(", ", keys.Select(key => ValuesText(key, other.Setting)));
         if (Setting.Light != other.Setting.Light)
             return $"its light ({Setting.Light}, against {other.Setting.Light})";
         if (Setting.Amplifier != other.Setting.Amplifier)
@@ -107,7 +104,7 @@ internal sealed class PoolCandidate
         if (!stimuli.HasSamePlaceAs(other.stimuli))
             return "its centre";
 
-        var isLengthFree = DurationOf(Setting) != DurationOf(other.Setting);
+        var isLengthFree = Setting.ValueOf("duration_s") != other.Setting.ValueOf("duration_s");
         return stimuli.MeansSameAs(other.stimuli, isLengthFree) ? null : "the stimuli that its conditions stand for";
     }
 
