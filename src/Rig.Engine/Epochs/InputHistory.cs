@@ -1,3 +1,4 @@
+using System.Buffers;
 using Rig.Core.Devices;
 using Rig.Recordings;
 
@@ -6,7 +7,8 @@ namespace Rig.Experiments.Live;
 /// <summary>Keeps the recent samples of the channels that are not electrodes, for trials to take theirs from.</summary>
 /// <remarks>
 /// Each trial gets a copy of its own segment. A protocol may keep thousands of trials, so only the newest segments stay
-/// in memory. Older ones are switched over to reading from the recording, if they are all there.
+/// in memory. Older ones are switched over to reading from the recording, if they are all there. Their buffers then
+/// serve new segments: they have lived so long that the garbage collector would leave them lying for an hour.
 /// </remarks>
 internal sealed class InputHistory(SourceLayout layout)
 {
@@ -53,9 +55,14 @@ internal sealed class InputHistory(SourceLayout layout)
     {
         var start = IndexOf(fromSample);
         var count = Math.Max(0, IndexOf(toSample) - start);
-        var copies = Array.ConvertAll(channels, history => history.GetRange(start, count).ToArray());
 
-        var segment = new Segment(firstSample + start, count, Saved, ReaderOf(copies));
+        // With no recording a segment keeps its buffer for good, and one from the pool may be twice as long as needed.
+        var length = channels.Length * count;
+        var buffer = Saved is null ? new short[length] : ArrayPool<short>.Shared.Rent(length);
+        for (var i = 0; i < channels.Length; i++)
+            channels[i].CopyTo(start, buffer, i * count, count);
+
+        var segment = new Segment(firstSample + start, count, firstChannel, buffer, Saved);
         Cache(segment);
         return new Inputs(layout, firstSample + start, segment.Read);
     }
@@ -83,18 +90,42 @@ internal sealed class InputHistory(SourceLayout layout)
 
     private int IndexOf(double sample) => (int)Math.Clamp(Math.Ceiling(sample) - firstSample, 0, SamplesHeld);
 
-    private Func<int, short[]> ReaderOf(short[][] copies) => channel => copies[channel - firstChannel];
-
     private long SizeOf(Segment segment) =>
         SegmentOverheadBytes + ((long)sizeof(short) * channels.Length * segment.Samples);
 
-    /// <summary>One trial's samples, wherever they are now.</summary>
-    private sealed class Segment(long firstSample, int samples, RecordingWriter? saved, Func<int, short[]> read)
+    /// <summary>One trial's samples, wherever they are now. In a buffer, they lie one channel after another.</summary>
+    private sealed class Segment(
+        long firstSample,
+        int samples,
+        int firstChannel,
+        short[] buffer,
+        RecordingWriter? saved
+    )
     {
+        /// <summary>An analysis may read on one thread while another takes the buffer away.</summary>
+        private readonly Lock gate = new();
+        private Func<int, short[]>? readFromDisk;
+
         public int Samples => samples;
 
-        public short[] Read(int channel) => read(channel);
+        public short[] Read(int channel)
+        {
+            lock (gate)
+            {
+                if (readFromDisk is null)
+                    return buffer.AsSpan((channel - firstChannel) * samples, samples).ToArray();
+            }
+            return readFromDisk(channel);
+        }
 
-        public void SwitchToDisk() => read = saved?.ReaderOf(firstSample, samples) ?? read;
+        public void SwitchToDisk()
+        {
+            if (saved?.ReaderOf(firstSample, samples) is not { } reader)
+                return;
+            lock (gate)
+                readFromDisk = reader;
+            ArrayPool<short>.Shared.Return(buffer);
+            buffer = [];
+        }
     }
 }

@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using System.Runtime.CompilerServices;
 using Rig.Core.Devices;
 using Rig.Experiments.Live;
 using Rig.Recordings;
@@ -36,14 +35,13 @@ public class InputHistoryTests
             writer.Write(block);
 
         var old = history.Copy(510, 513);
-        var held = Held(old);
         for (var trial = 0; trial < 100; trial++)
             history.Copy(500, 30_500);
-        GC.Collect();
-        Assert.Equal(!saved, held.IsAlive);
         Assert.Equal([10, 11, 12, -10, -11, -12], old.Read(0).Concat(old.Read(1)));
-    }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static WeakReference Held(Inputs inputs) => new(inputs.Read(0));
+        // Only a trial that is still in memory can do without the file.
+        writer.Dispose();
+        File.Delete(writer.Files.Samples);
+        Assert.Equal(saved, Xunit.Record.Exception(() => old.Read(0)) is IOException);
+    }
 }
