@@ -132,6 +132,12 @@ internal sealed class PoolFitter
             notes.Add(
                 $"These units were not there from the first step on, and are left out: {string.Join(", ", others)}."
             );
+
+        // A drug may silence a unit, but so may drift, and only the reader can tell which it was.
+        var goodInEach = sets.ConvertAll(set => merges.Distinct(set.Units, keepsOldIds: false).ToHashSet());
+        var doubtful = common.FindAll(unit => !goodInEach.TrueForAll(units => units.Contains(unit)));
+        if (doubtful.Count > 0)
+            notes.Add($"These units are pooled, but were not good in every step: {string.Join(", ", doubtful)}.");
         return common;
     }
 
