@@ -49,6 +49,10 @@ public sealed partial class Pipeline : IDisposable
         Stage = stage;
         Screen = new Screen(rig.Display, stage.Info.RefreshHz);
 
+        // A stage outlives a crash, and would go on shifting everything by a move that was made before it.
+        stage.SetLive(LiveValues.OffsetX, 0);
+        stage.SetLive(LiveValues.OffsetY, 0);
+
         listeners = new Listeners(RaiseAlarm);
         sourceCloser = new SourceCloser(source);
         Analysis = new LiveAnalysis(rig, source, stage, Log);

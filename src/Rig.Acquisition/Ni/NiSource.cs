@@ -5,8 +5,8 @@ namespace Rig.Acquisition.Ni;
 
 /// <summary>What both modes of a board share: the scaling of its samples, and stopping with safe outputs.</summary>
 /// <remarks>
-/// A stopped board keeps its last output, which may be a voltage step applied to a cell. So both an error of any kind and
-/// <see cref="Dispose"/> return the analog outputs to their holding values and lower the lines. An error does so at
+/// A stopped board keeps its last output, which may be a voltage step applied to a cell. So both an error of any kind
+/// and <see cref="Dispose"/> return the analog outputs to their holding values and lower the lines. An error does so at
 /// once, on the thread that met it. If the outputs cannot be set, the operator is warned.
 /// </remarks>
 /// <param name="tasks">The board's tasks, which this source takes over.</param>

@@ -58,8 +58,11 @@ public sealed record CellChange(
     /// <summary>The unit that single-cell protocols follow from now on; null for none.</summary>
     public int? Target { get; init; }
 
-    /// <summary>How many good fits it added. They are in a file of their own, in the cell's folder.</summary>
+    /// <summary>How many good fits it added. They are in the cell's own file.</summary>
     public int Fits { get; init; }
+
+    /// <summary>The <see cref="Log.CellFits.Version"/> of those fits.</summary>
+    public int FitsVersion { get; init; }
 }
 
 /// <summary>Takes a change back, or lets one that was taken back count again.</summary>

@@ -88,7 +88,7 @@ public sealed class DayJournal : IDisposable
     public void Add(CellChange change, Func<IReadOnlyList<StoredFit>> fits)
     {
         if (change.Fits > 0)
-            disk.Add(() => cellFiles.WriteFits(change.Cell, change.Change, fits()));
+            disk.Add(() => cellFiles.AppendFits(change.Cell, new CellFits(change.Change, change.FitsVersion, fits())));
         Add(change);
     }
 
@@ -108,10 +108,22 @@ public sealed class DayJournal : IDisposable
     /// <param name="annotation">What to add.</param>
     public void Annotate(string run, Annotation annotation) => disk.Add(() => TryAnnotate(run, annotation));
 
-    /// <summary>Reads the fits that one change added.</summary>
-    /// <exception cref="InputException">Their file is missing or damaged.</exception>
-    public IReadOnlyList<StoredFit> ReadFits(CellChange change) =>
-        change.Fits > 0 ? cellFiles.ReadFits(change.Cell, change.Change) : [];
+    /// <summary>
+    /// Reads the fits of a cell's changes that count, by the number of each. Damaged ones are missing.
+    /// </summary>
+    public Dictionary<int, IReadOnlyList<StoredFit>> ReadFits(CellState cell)
+    {
+        var wanted = cell.ChangesInForce.Where(change => change.Fits > 0);
+        var versions = wanted.ToDictionary(change => change.Change, change => change.FitsVersion);
+        var byChange = new Dictionary<int, IReadOnlyList<StoredFit>>();
+        foreach (var record in versions.Count > 0 ? cellFiles.ReadFits(cell.Number) : [])
+        {
+            // A crash can leave fits with no entry, whose numbers are then used again, so the last such record counts.
+            if (versions.TryGetValue(record.Change, out var version) && version == record.Version)
+                byChange[record.Change] = record.Fits;
+        }
+        return byChange;
+    }
 
     /// <summary>Reads a placement's units; null if it has none.</summary>
     public byte[]? ReadUnits(int cell) => cellFiles.ReadUnits(cell);
@@ -154,9 +166,6 @@ public sealed class DayJournal : IDisposable
 
     private void AppendLine(DayEntry entry)
     {
-        if (entry is CellLabelled labelled)
-            Directory.CreateDirectory(Files.Cell(labelled.Cell));
-
         using var file = new FileStream(
             Files.Journal,
             FileMode.OpenOrCreate,

@@ -1,6 +1,7 @@
 namespace Rig.Recordings.Days;
 
 /// <summary>The paths of the files in a day's folder, beside its runs. The files need not exist.</summary>
+/// <remarks>They are all files, so that a program can take every folder beside them for a run.</remarks>
 /// <param name="Folder">The day's folder, in which each run has a folder of its own.</param>
 public sealed record DayLayout(string Folder)
 {
@@ -12,12 +13,9 @@ public sealed record DayLayout(string Folder)
     /// <summary>The path of the empty file that is locked by whichever process is adding to the day.</summary>
     internal string Lock => Path.Combine(Folder, "day.lock");
 
-    /// <summary>Returns the path of a cell's folder, such as <c>cells/3</c>.</summary>
-    public string Cell(int cell) => Path.Combine(Folder, CellsFolderName, $"{cell}");
+    /// <summary>Returns the path of a cell's fits, such as <c>cell-3.fits</c>.</summary>
+    public string Fits(int cell) => Path.Combine(Folder, $"cell-{cell}.fits");
 
-    /// <summary>Returns the path of the fits that one change added to a cell.</summary>
-    internal string Fits(int cell, int change) => Path.Combine(Cell(cell), $"fits-{change}.msgpack");
-
-    /// <summary>Returns the path of a placement's latest units and templates.</summary>
-    internal string Units(int cell) => Path.Combine(Cell(cell), "units.msgpack");
+    /// <summary>Returns the path of a placement's latest units and templates, such as <c>cell-3.units</c>.</summary>
+    public string Units(int cell) => Path.Combine(Folder, $"cell-{cell}.units");
 }

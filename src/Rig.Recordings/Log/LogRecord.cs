@@ -30,6 +30,7 @@ namespace Rig.Recordings.Log;
 [Union(24, typeof(AnalysisGap))]
 [Union(25, typeof(ChannelState))]
 [Union(26, typeof(Inheritance))]
+[Union(27, typeof(CellFits))]
 [Union(30, typeof(AnalysisScope))]
 [MessagePackObject(keyAsPropertyName: true)]
 public abstract record LogRecord

@@ -226,7 +226,12 @@ public sealed class Amplifier
         player.Amplifiers.Set(Unit, mode: null, holding: 0);
         await Settle(seconds: 0);
 
-        var isSwitched = await player.Compute(cancel => player.Amplifiers.Switch(Unit, mode, cancel));
+        // After a crash the rig is opened as the journal has it, which must by then have forgotten the old mode.
+        var isSwitched = await player.Compute(cancel =>
+        {
+            rig.Handover.RequireJournalled?.Invoke();
+            return player.Amplifiers.Switch(Unit, mode, cancel);
+        });
         if (!isSwitched)
         {
             throw new DeviceException(

@@ -24,6 +24,9 @@ internal sealed class CellHandover
     /// <summary>Moves the run to a new cell of its day, given any label for that. Null outside a day.</summary>
     public Action<string?>? MoveToNewCell { get; set; }
 
+    /// <summary>Waits until the day's journal is on the disk, and throws if it cannot be. Null outside a day.</summary>
+    public Action? RequireJournalled { get; set; }
+
     /// <summary>The target of a cell about which nothing is known: a rig's only amplifier, or else none.</summary>
     public int? FirstTarget => player.Amplifiers.States.Count == 1 ? 0 : null;
 

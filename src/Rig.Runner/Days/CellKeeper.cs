@@ -16,9 +16,10 @@ namespace Rig.Experiments.Days;
 internal sealed class CellKeeper(DayJournal journal, Action<string> alarm)
 {
     /// <summary>
-    /// The fits of a large array are bulky, so those of a step that is still going are stored this seldom.
+    /// A step that is still going stores its fits after this long, and then waits twice as long each time, since those
+    /// of a large array are bulky.
     /// </summary>
-    private static readonly TimeSpan InterimFitsEvery = TimeSpan.FromSeconds(10);
+    private const double FirstInterimWaitMs = 5000;
 
     private readonly HashSet<string> typesNotStored = [];
     private Snapshot beforeChange = new(Centre: default, Target: null, Knowledge.None);
@@ -34,10 +35,7 @@ internal sealed class CellKeeper(DayJournal journal, Action<string> alarm)
     /// <summary>Gives an experiment what the journal knows of the present cell, and nothing else.</summary>
     public void Load(Experiment experiment)
     {
-        var known = Knowledge.None;
-        foreach (var change in Cell.ChangesInForce)
-            known = known.With(TryReadFits(change));
-
+        var known = ReadKnowledge();
         var lastTarget = Cell.ChangesInForce.LastOrDefault(change => change.SetsTarget);
         experiment.Centre = Cell.Centre ?? default;
         experiment.Target = lastTarget is null ? experiment.Handover.FirstTarget : lastTarget.Target;
@@ -66,7 +64,9 @@ internal sealed class CellKeeper(DayJournal journal, Action<string> alarm)
         if (experiment.Group != Cell.Group)
             journal.Add(new GroupStarted(Cell.Number, experiment.Group));
 
-        var areFitsDue = !isInterim || Environment.TickCount64 - fitsSavedAtMs > InterimFitsEvery.TotalMilliseconds;
+        var fitsVersion = openChange?.FitsVersion ?? 0;
+        var interimWaitMs = FirstInterimWaitMs * Math.Pow(2, fitsVersion);
+        var areFitsDue = !isInterim || Environment.TickCount64 - fitsSavedAtMs > interimWaitMs;
         var known = areFitsDue ? experiment.Known : saved.Known;
         var now = new Snapshot(experiment.MovedCentre, experiment.Target, known);
         if (now == saved)
@@ -74,7 +74,11 @@ internal sealed class CellKeeper(DayJournal journal, Action<string> alarm)
 
         var fits = now.Known.Since(beforeChange.Known);
         var hasNewFits = now.Known != saved.Known;
-        var change = ChangeTo(now, experiment, origin) with { Fits = fits.Count };
+        var change = ChangeTo(now, experiment, origin) with
+        {
+            Fits = fits.Count,
+            FitsVersion = hasNewFits ? fitsVersion + 1 : fitsVersion,
+        };
         saved = now;
 
         var changesAnything = change.Centre is not null || change.SetsTarget || fits.Count > 0;
@@ -132,15 +136,38 @@ internal sealed class CellKeeper(DayJournal journal, Action<string> alarm)
         return forms;
     }
 
-    private IReadOnlyList<StoredFit> TryReadFits(CellChange change)
+    private Knowledge ReadKnowledge()
+    {
+        var fitsByChange = TryReadFits();
+        var known = Knowledge.None;
+        var lostSources = new List<string>();
+        foreach (var change in Cell.ChangesInForce.Where(change => change.Fits > 0))
+        {
+            if (fitsByChange.TryGetValue(change.Change, out var fits))
+                known = known.With(fits);
+            else
+                lostSources.Add(change.Source);
+        }
+
+        if (lostSources.Count > 0)
+        {
+            var sources = string.Join(", ", lostSources.Distinct());
+            alarm(
+                $"{journal.Files.Fits(Cell.Number)}: the fits from {sources} cannot be read, so the cell lacks them."
+            );
+        }
+        return known;
+    }
+
+    private Dictionary<int, IReadOnlyList<StoredFit>> TryReadFits()
     {
         try
         {
-            return journal.ReadFits(change);
+            return journal.ReadFits(Cell);
         }
         catch (Exception error) when (error is InputException or IOException)
         {
-            alarm($"The fits from {change.Source} cannot be read, so the cell is without them. {error.Message}");
+            alarm(error.Message);
             return [];
         }
     }

@@ -104,10 +104,6 @@ public sealed class LiveDay : IDisposable
             Detach();
             journal.RequireOnDisk();
 
-            // A stage outlives a crash, and would go on shifting everything by a move that was made before it.
-            opened.Stage.SetLive(LiveValues.OffsetX, 0);
-            opened.Stage.SetLive(LiveValues.OffsetY, 0);
-
             // An experiment can only be had from a run. This one is never executed.
             using var placeholder = new Run(opened, seed: 0);
             experiment = placeholder.Experiment;
@@ -133,6 +129,7 @@ public sealed class LiveDay : IDisposable
 
             run.Experiment.ContinueFrom(Experiment);
             run.Experiment.Handover.MoveToNewCell = Cells.NewWithinRun;
+            run.Experiment.Handover.RequireJournalled = journal.RequireOnDisk;
             run.Experiment.TrialTaken += _ => Save(isInterim: true);
             experiment = run.Experiment;
 

@@ -38,7 +38,7 @@ internal sealed class UnitKeeper : IDisposable
         var units = isFirst || cell.IsUsed ? journal.ReadUnits(cell.Number) : null;
         var hasLostUnits = units is null && pipeline.Description.Detection.Sort && HasUnitIds(cell);
         if (hasLostUnits)
-            throw new InputException(journal.Files.Cell(cell.Number), "the file of its units is missing");
+            throw new InputException(journal.Files.Units(cell.Number), "the file is missing");
 
         lock (gate)
         {

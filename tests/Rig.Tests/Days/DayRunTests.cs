@@ -72,8 +72,8 @@ public sealed class DayRunTests : IDisposable
     {
         var rig = SmallRig.Write(folder, cells: 3);
         Run(rig, "spot", ["--cell", "p1", .. OneSpot]);
-        var bytes = File.ReadAllBytes(folder["day/cells/1/units.msgpack"]);
-        File.WriteAllBytes(folder["day/cells/1/units.msgpack"], bytes[..^20]);
+        var bytes = File.ReadAllBytes(folder["day/cell-1.units"]);
+        File.WriteAllBytes(folder["day/cell-1.units"], bytes[..^20]);
 
         var result = RigCli.Succeed(["run", "spot", "--rig", rig, "--day", folder["day"], .. OneSpot]);
         Assert.Contains("ALARM: The placement's units cannot be taken up", result.Error);

@@ -153,7 +153,7 @@ public sealed class LiveDayTests : IDisposable
     {
         open.Run(new Finds(10));
         open.Dispose();
-        var path = Directory.GetFiles(folder["day/cells/1"], "fits-*").Single();
+        var path = folder["day/cell-1.fits"];
         var bytes = File.ReadAllBytes(path);
         bytes[^3] ^= 1;
         File.WriteAllBytes(path, bytes);

@@ -56,6 +56,20 @@ public sealed class ConsoleDiskTests : IDisposable
 
     [Fact]
     [Long]
+    public async Task Mode_ChangedWithTheDiskStalled_WaitsAtZeroVoltsForTheJournal()
+    {
+        await rig.Run("set-amplifier", new { mode = "voltage-clamp", holding_mv = -70 }, record: false);
+        disk.Stall();
+        var end = await rig.Run("set-amplifier", new { mode = "current-clamp" }, record: false);
+
+        Assert.Equal("failed", (string?)end["outcome"]);
+        Assert.Contains("day.jsonl", (string?)end["reason"]);
+        Assert.Null((await rig.Get("state"))["amplifiers"]![0]!["mode"]);
+        disk.Heal();
+    }
+
+    [Fact]
+    [Long]
     public async Task Start_WhoseRecordingIsStillBeingOpened_IsCancelledByStop()
     {
         var queued = await rig.Post("queue", Endless());
