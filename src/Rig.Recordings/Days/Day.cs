@@ -58,18 +58,6 @@ public sealed class Day
         throw new InputException(folder, cause);
     }
 
-    /// <summary>Says whose a folder such as <c>DAY/cells/3</c> is; null if it is not a cell's.</summary>
-    /// <returns>The day's folder, and a name for the cell that <see cref="FindCell"/> takes.</returns>
-    public static (string DayFolder, string Cell)? CellAt(string folder)
-    {
-        var cellFolder = new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
-        if (cellFolder.Parent is not { Name: DayLayout.CellsFolderName, Parent: { } dayFolder })
-            return null;
-
-        var isInDay = IsAt(dayFolder.FullName);
-        return isInDay && int.TryParse(cellFolder.Name, out var number) ? (dayFolder.FullName, $"#{number}") : null;
-    }
-
     /// <summary>Finds a cell by its label in any letter case, or by its number after a #, as in <c>#3</c>.</summary>
     /// <exception cref="InputException">No cell has that name, or several have.</exception>
     public DayCell FindCell(string name)

@@ -5,8 +5,6 @@ namespace Rig.Recordings.Days;
 /// <param name="Folder">The day's folder, in which each run has a folder of its own.</param>
 public sealed record DayLayout(string Folder)
 {
-    internal const string CellsFolderName = "cells";
-
     /// <summary>The path of <c>day.jsonl</c>, which has one line for each <see cref="DayEntry"/>.</summary>
     public string Journal => Path.Combine(Folder, "day.jsonl");
 

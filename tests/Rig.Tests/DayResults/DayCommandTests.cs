@@ -54,13 +54,11 @@ public sealed partial class DayCommandTests(TwoCellDay recorded) : IClassFixture
         Assert.Equal(["control", "drug", "wash"], fits.Select(fit => fit.Text("group")));
         Assert.All(fits, fit => Assert.Equal(0.5, (double)fit["background"]!));
         Assert.Equal(byLabel.Out, RigCli.Succeed("info", day.Folder, "--cell", "#1", "--json").Out);
-        Assert.Equal(byLabel.Out, RigCli.Succeed("info", day[Path.Combine("cells", "1")], "--json").Out);
     }
 
     [Theory]
     [InlineData("info", "", "--cell c9", "no cell 'c9'")]
     [InlineData("info", "before", "--cell c1", "is a single run")]
-    [InlineData("report", "cells/1", "--cell c1", "is a cell already")]
     [InlineData("fit", "before", "--pool", "name the day's folder")]
     [InlineData("fit", "", "--phy sorted", "belongs to one run")]
     public void Commands_WithAFlagThatDoesNotSuitTheFolder_SayWhy(

@@ -35,7 +35,10 @@ public sealed class StoredResultTests : IDisposable
         var cells = RigCli.Succeed("info", folder["day"], "--json").Json.Cells();
 
         Assert.Equal([2, 1, 1, 1], cells.Select(cell => cell.Items("groups")[0].Items("runs").Count));
-        Assert.Equal("c2", RigCli.Succeed("info", folder["day/cells/2"], "--json").Json.Cells()[0].Text("label"));
+        Assert.Equal(
+            "c2",
+            RigCli.Succeed("info", folder["day"], "--cell", "#2", "--json").Json.Cells()[0].Text("label")
+        );
         Assert.Empty(RigCli.Succeed("fit", folder["day"], "--pool", "--json").Json.Items("pools"));
         RigCli.Succeed("report", folder["day"]);
         RigCli.Succeed("export", folder["day"], "--tables", folder["tables"]);

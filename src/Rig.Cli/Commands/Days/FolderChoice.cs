@@ -11,8 +11,7 @@ namespace Rig.Cli.Commands;
 internal sealed class FolderChoice
 {
     /// <summary>The folder.</summary>
-    public Argument<string> Folder { get; } =
-        new("dir") { Description = "The folder of a run or a day, or DAY/cells/NUMBER for one of its cells." };
+    public Argument<string> Folder { get; } = new("dir") { Description = "The folder of a run or a day." };
 
     /// <summary><c>--cell</c>.</summary>
     public Option<string> Cell { get; } =
@@ -77,14 +76,6 @@ internal sealed class FolderChoice
             if (cellName is not null)
                 throw new InputException(Cell.Name, $"it picks a cell of a day, but {folder} is a single run");
             return null;
-        }
-
-        if (Day.CellAt(folder) is { } place)
-        {
-            if (cellName is not null)
-                throw new InputException(Cell.Name, $"{folder} is a cell already");
-            folder = place.DayFolder;
-            cellName = place.Cell;
         }
 
         var day = Day.Open(folder);
