@@ -7,6 +7,7 @@ using Rig.Recordings.Log;
 using Rig.Stimuli.Calibration;
 using Rig.Stimuli.Images;
 using Rig.Stimuli.Rendering;
+using Rig.Stimuli.Scenes;
 using Rig.Stimuli.Staging;
 
 namespace Rig.Experiments.Live;

@@ -51,7 +51,7 @@ internal static class ResumeBenchmark
         return new MappedRun(
             runFolder,
             change,
-            journal.ReadFits(change),
+            journal.ReadFits(cell)[change.Change],
             journal.ReadUnits(cell.Number)!,
             cell.TissueSeed!.Value
         );

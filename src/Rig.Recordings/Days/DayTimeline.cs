@@ -43,7 +43,7 @@ internal static class DayTimeline
                 // The journal has the groups of its own cells.
                 var groupStarts = cell.State is null ? run.GroupStarts : [];
                 var changes = groupStarts.SkipWhile(start => start.Text == group).ToList();
-                group = groupStarts.LastOrDefault()?.Text ?? group;
+                group = groupStarts.Count > 0 ? groupStarts[^1].Text : group;
 
                 var nextStart = starts.Where(start => start > run.Started).DefaultIfEmpty(DateTimeOffset.MaxValue);
                 var limit = run.IsSimulated ? nextStart.First().AddTicks(-1) : DateTimeOffset.MaxValue;

@@ -4,7 +4,6 @@ using Rig.Experiments.Running;
 using Rig.Recordings;
 using Rig.Recordings.Days;
 using Rig.Recordings.Log;
-using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Days;
 

@@ -1,5 +1,4 @@
 using Microsoft.Playwright;
-using static Rig.Tests.Operator.ConsoleJson;
 
 namespace Rig.Tests.Operator;
 

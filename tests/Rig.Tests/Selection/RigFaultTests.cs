@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Rig.Experiments;
-using Rig.Recordings;
 using Rig.Recordings.Log;
 
 namespace Rig.Tests.Selection;

@@ -1,5 +1,4 @@
 using Rig.Core;
-using Rig.Experiments;
 using Rig.Experiments.Analyses;
 using Rig.Experiments.Days;
 using Rig.Recordings.Days;
