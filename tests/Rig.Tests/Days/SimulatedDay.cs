@@ -22,9 +22,9 @@ internal sealed record MeantRun(int Serial, int Cell, string Group, Mishap Misha
 
 /// <summary>An operator who works through a seeded day at a real <c>rig serve</c>, while things go wrong.</summary>
 /// <remarks>
-/// Every run is of one script, which stamps the cell and the run that the operator meant on its epochs, its centre and a
-/// fit. <see cref="DayAudit"/> can so tell from the files alone whether anything went to the wrong place. The benchmarks
-/// use this class too, so it throws where a test would assert.
+/// Every run is of one script, which stamps the cell and the run that the operator meant on its epochs, its centre and
+/// a fit. <see cref="DayAudit"/> can so tell from the files alone whether anything went to the wrong place. The
+/// benchmarks use this class too, so it throws where a test would assert.
 /// </remarks>
 internal sealed class SimulatedDay : IDisposable
 {
@@ -34,8 +34,8 @@ internal sealed class SimulatedDay : IDisposable
         [Parameter("The cell that is meant.")] int Cell = 0;
         [Parameter("Counts the day's runs.")] int Serial = 0;
         [Parameter("How many flashes.")] int Flashes = 2;
-        var flash = new Spot(600, 1).For(100.Ms()).Labelled("cell", Cell).Labelled("serial", Serial) with { Tail = 200.Ms() };
-        await rig.Present(Enumerable.Repeat(flash, Flashes));
+        var flash = new Spot(600, 1).For(100.Ms()).Labelled("cell", Cell).Labelled("serial", Serial);
+        await rig.Present(Enumerable.Repeat(flash with { Tail = 200.Ms() }, Flashes));
         rig.Centre = new PointUm(Cell, Serial);
         var findings = new Rig.Experiments.Analyses.Findings();
         findings.Add("stamp", Serial, Fit.Good(new Stamp(Cell, Serial), ""));
@@ -109,10 +109,15 @@ internal sealed class SimulatedDay : IDisposable
         return folder.Write(
             "array.toml",
             $$"""
-            display = { width_px = 120, height_px = 120, um_per_px = 7.5, refresh_hz = 60, marker = { width_px = 4, height_px = 4 } }
             acquisition = { kind = "virtual", sample_rate_hz = {{RateHz}}, probe = "probe.json" }
             detection = { learn_s = 4 }
             simulation = { cells = 3, {{cables.Setting}} }
+            [display]
+            width_px = 120
+            height_px = 120
+            um_per_px = 7.5
+            refresh_hz = 60
+            marker = { width_px = 4, height_px = 4 }
             """
         );
     }
@@ -214,7 +219,9 @@ internal sealed class SimulatedDay : IDisposable
         }
     }
 
-    /// <summary>Reads the rig's clock off the live feed, and counts the whole wait for that and for the kill too.</summary>
+    /// <summary>
+    /// Reads the rig's clock off the live feed, and counts the whole wait for that and for the kill too.
+    /// </summary>
     private async Task<double> Kill()
     {
         using var socket = new ClientWebSocket();
