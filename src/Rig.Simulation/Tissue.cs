@@ -1,4 +1,3 @@
-using Rig.Simulation.Patch;
 using Rig.Simulation.Retina;
 
 namespace Rig.Simulation;
@@ -15,13 +14,21 @@ internal sealed record Tissue(long Seed, RecordedCells Cells, VirtualRetina Reti
 
     private TrueCell DescribeCell(GanglionCell cell, int index)
     {
-        var patchedCell = (Cells as PatchedCells)?.Models[index];
-        var polarity = cell.IsOn ? "on" : "off";
-        var spikeCount = patchedCell?.SpikeCount ?? cell.SpikeCount;
-        return new TrueCell(cell.Position.X, cell.Position.Y, cell.Kind, polarity, cell.DiameterUm, spikeCount)
+        var (centre, diameterUm) = cell.TrueField;
+        var soma = Retina.Offset + Cells.Somata[index];
+        var fromRetina = new TrueCell(
+            centre.X,
+            centre.Y,
+            cell.Type.Kind,
+            cell.Type.Polarity,
+            diameterUm,
+            cell.SpikeCount
+        )
         {
             AngleDeg = cell.AngleDeg,
-            Patch = patchedCell?.Truth,
+            Type = cell.Type.Name,
+            Soma = new TrueSoma(soma.X, soma.Y),
         };
+        return Cells.Describe(index, fromRetina);
     }
 }

@@ -162,8 +162,10 @@ internal sealed class VirtualArray : IVirtualAmplifier
     }
 
     /// <summary>The cells on the array, each with the waveforms that it leaves on the electrodes.</summary>
-    private sealed record ArrayCells(IReadOnlyList<PointUm> Somata, SpikeFootprint[] Footprints)
-        : RecordedCells(Somata);
+    private sealed record ArrayCells(IReadOnlyList<PointUm> Somata, SpikeFootprint[] Footprints) : RecordedCells(Somata)
+    {
+        public override TrueCell Describe(int cell, TrueCell fromRetina) => fromRetina;
+    }
 
     /// <summary>A spike whose waveform has not yet been written in full.</summary>
     private readonly record struct ActiveSpike(int Cell, double StartSample, float Scale);

@@ -168,7 +168,7 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch,
     {
         CellKind[] defaultKinds = patchClamp is null ? [CellKind.Linear, CellKind.Subunit] : [CellKind.Subunit];
         var kinds = settings.Kinds ?? defaultKinds;
-        var retina = new VirtualRetina(screen, settings, kinds, cells.Somata, RandomOf(seed).Fork("retina"));
+        var retina = new VirtualRetina(screen, settings, kinds, cells, RandomOf(seed).Fork("retina"));
         return new Tissue(seed, cells, retina, new RetinaLight(retina, renderer, screen, settings));
     }
 

@@ -11,7 +11,22 @@ namespace Rig.Simulation;
 public sealed record SimulationSettings
 {
     /// <summary>
-    /// The number of cells. Each lies near an electrode, and they share electrodes if there are too few.
+    /// Whether the tissue is clean, or as hard as a real retina. In realistic tissue, <see cref="Elongation"/>,
+    /// <see cref="Unevenness"/>, <see cref="Adaptation"/> and <see cref="RateDrift"/> have realistic values unless they
+    /// are set to something other than their defaults.
+    /// </summary>
+    [Parameter("Clean tissue, or cells, spikes and noise that are distributed like real ones.")]
+    public TissueKind Tissue { get; init; }
+
+    /// <summary>
+    /// Whether the truth lists the sample of every spike. The lists grow for as long as the rig runs.
+    /// </summary>
+    [Parameter("Lists the sample of each cell's every spike in truth.json.")]
+    public bool TrueSpikes { get; init; }
+
+    /// <summary>
+    /// The number of cells that answer light. In clean tissue each lies near an electrode, and they share electrodes if
+    /// there are too few. In realistic tissue they are the ones that the array sees well, among fainter ones.
     /// </summary>
     [Parameter("Ganglion cells on an array; a patch rig has one for each amplifier.", 0, 20_000)]
     public int Cells { get; init; } = 20;
@@ -27,11 +42,12 @@ public sealed record SimulationSettings
 
     /// <summary>
     /// How many cells are put at an electrode that has one already, so that spike sorting must separate them.
+    /// Realistic tissue ignores it, since its cells lie anywhere.
     /// </summary>
     [Parameter("Electrodes that have two of the cells, not one.", 0, 20_000)]
     public int SharedElectrodes { get; init; }
 
-    /// <summary>The typical diameter, in µm. Each cell's own is drawn from 0.85 to 1.2 times this.</summary>
+    /// <summary>The typical diameter, in µm. In clean tissue each cell's own is 0.85 to 1.2 times this.</summary>
     [Parameter("Typical 2σ diameter of a receptive field's centre.", 60, 1000)]
     public double FieldDiameterUm { get; init; } = 200;
 
@@ -76,7 +92,10 @@ public sealed record SimulationSettings
     [Parameter("Where the tissue lies in the picture.")]
     public PointUm Offset { get; init; }
 
-    /// <summary>The SD of an array's white noise, in µV. Mains hum of 15 µV at 50 Hz is always added to it.</summary>
+    /// <summary>
+    /// The SD of an array's white noise, in µV. Mains hum of 15 µV at 50 Hz is always added to it. In realistic tissue
+    /// it is the SD from 300 to 3000 Hz, faint cells included.
+    /// </summary>
     [Parameter("SD of the noise on each electrode.", 0, 1000)]
     public double NoiseUv { get; init; } = 8;
 
@@ -194,4 +213,7 @@ public sealed record SimulationSettings
         MayBeMissing = true
     )]
     public string? UnplugFile { get; init; }
+
+    /// <summary>Whether the tissue is realistic.</summary>
+    internal bool IsRealistic => Tissue == TissueKind.Realistic;
 }

@@ -1,5 +1,6 @@
 using Rig.Core.Generators;
 using Rig.Core.Rigs;
+using Rig.Simulation.Physiology;
 
 namespace Rig.Simulation.Patch;
 
@@ -9,10 +10,14 @@ namespace Rig.Simulation.Patch;
 /// on the amplifier's mode. When cell-attached, it sees the current through the seal and the spikes that the retina
 /// drew for the cell. In voltage clamp, it holds the membrane through the access resistance, and the cell does not
 /// fire. In current clamp, the bridge is balanced, and the membrane integrates its input and fires at a threshold.
+/// In realistic tissue a <see cref="RealisticPipette"/> gives the cell-attached spikes and the drift of the seal.
 /// Units are mV, pA, nS, pF and ms, which fit together without factors: nS × mV = pA, and pF ÷ nS = ms.
 /// </remarks>
 internal sealed class PatchedCell
 {
+    /// <summary>The cut-off of the amplifier's first-order low-pass filter.</summary>
+    public const double LowPassHz = 4000;
+
     private const double LeakReversalMv = -60;
     private const double ExcitationReversalMv = 0;
     private const double InhibitionReversalMv = -60;
@@ -40,13 +45,21 @@ internal sealed class PatchedCell
     // A conductance in nS and its resistance in MΩ multiply to this.
     private const double NsTimesMohm = 1000;
 
+    // A spike has died away in the band-pass after this long.
+    private const double FilteredSpikeMs = 8;
+
     private readonly double sampleMs;
+    private readonly double noisePa;
     private readonly double accessNs;
     private readonly double sealNs;
     private readonly double leakNs;
     private readonly double capacitancePf;
     private readonly double spikeAmplitudePa;
     private readonly Queue<double> comingSpikesMs = new(capacity: 64);
+    private readonly List<long>? spikeSamples;
+
+    // Null in clean tissue.
+    private readonly RealisticPipette? pipette;
 
     private double membraneMv = LeakReversalMv;
     private double lastSpikeMs = double.NegativeInfinity;
@@ -56,6 +69,9 @@ internal sealed class PatchedCell
     public PatchedCell(SimulationSettings settings, double sampleRateHz, SeededRandom random)
     {
         sampleMs = 1000 / sampleRateHz;
+        noisePa = settings.NoisePa;
+        spikeSamples = settings.TrueSpikes ? [] : null;
+        pipette = settings.IsRealistic ? new RealisticPipette(random.Fork("pipette")) : null;
 
         // These are drawn even if the settings give them, so that giving one value changes none of the others.
         var drawnAccessMohm = random.Uniform(low: 8, high: 14);
@@ -76,6 +92,28 @@ internal sealed class PatchedCell
     /// <summary>The number of spikes that the pipette has seen, when cell-attached or in current clamp.</summary>
     public long SpikeCount { get; private set; }
 
+    /// <inheritdoc cref="TrueCell.SpikeSamples"/>
+    public IReadOnlyList<long>? SpikeSamples => spikeSamples;
+
+    /// <inheritdoc cref="TrueCell.TroughSd"/>
+    public double? TroughSd
+    {
+        get
+        {
+            // The amplifier's low-pass has the same gain for the spike and the noise, so that is left out of both.
+            var keptShare = Math.Exp(-Math.Tau * LowPassHz * sampleMs / 1000);
+            var spike = new double[(int)(FilteredSpikeMs / sampleMs)];
+            for (var i = 1; i < spike.Length; i++)
+            {
+                var currentPa = pipette?.RestedSpikePa(i * sampleMs) ?? SpikeCurrentPa(i * sampleMs, scale: 1);
+                spike[i] = currentPa + (keptShare * spike[i - 1]);
+            }
+
+            var band = new SpikeBand(sampleRateHz: 1000 / sampleMs);
+            return noisePa > 0 ? band.Trough(spike) / (noisePa * band.NoiseSd(keptShare)) : null;
+        }
+    }
+
     /// <summary>The cell's true properties, for <c>truth.json</c>.</summary>
     public TruePatch Truth
     {
@@ -93,6 +131,8 @@ internal sealed class PatchedCell
         }
     }
 
+    private double PresentSealNs => pipette is null ? sealNs : sealNs / pipette.SealShare;
+
     /// <summary>Queues a spike of the intact cell. It is dropped unless the pipette is then cell-attached.</summary>
     public void AddSpike(double seconds) => comingSpikesMs.Enqueue(1000 * seconds);
 
@@ -105,16 +145,20 @@ internal sealed class PatchedCell
     {
         var timeMs = sample * sampleMs;
         Synapses.AdvanceTo(timeMs);
+        pipette?.AdvanceTo(timeMs);
         while (comingSpikesMs.TryPeek(out var spikeMs) && spikeMs <= timeMs)
         {
             comingSpikesMs.Dequeue();
             if (mode == AmplifierMode.CellAttached)
-                Fire(spikeMs);
+            {
+                pipette?.Fire(spikeMs);
+                Fire(spikeMs, msToExtreme: pipette?.TroughMs ?? TroughMs);
+            }
         }
 
         return mode switch
         {
-            AmplifierMode.CellAttached => (command * sealNs) + SpikeCurrentPa(timeMs - lastSpikeMs),
+            AmplifierMode.CellAttached => (command * PresentSealNs) + CellAttachedPa(timeMs),
             AmplifierMode.VoltageClamp => StepVoltageClamp(commandMv: command),
             AmplifierMode.IZero => StepCurrentClamp(timeMs, commandPa: 0),
             _ => StepCurrentClamp(timeMs, commandPa: command),
@@ -149,25 +193,29 @@ internal sealed class PatchedCell
 
         RelaxMembrane(pipetteNs: 0, pipettePa: commandPa);
         if (membraneMv >= ThresholdMv)
-            Fire(timeMs);
+            Fire(timeMs, msToExtreme: RiseMs);
         return membraneMv;
     }
 
-    private void Fire(double timeMs)
+    private void Fire(double timeMs, double msToExtreme)
     {
         lastSpikeScale = 1 - (MaxAmplitudeLoss * Math.Exp((lastSpikeMs - timeMs) / AmplitudeRecoveryMs));
         lastSpikeMs = timeMs;
         SpikeCount++;
+        spikeSamples?.Add((long)Math.Round((timeMs + msToExtreme) / sampleMs));
     }
 
-    private double SpikeCurrentPa(double sinceSpikeMs)
+    private double CellAttachedPa(double timeMs) =>
+        pipette?.CurrentPa(timeMs) ?? SpikeCurrentPa(timeMs - lastSpikeMs, lastSpikeScale);
+
+    private double SpikeCurrentPa(double sinceSpikeMs, double scale)
     {
         if (sinceSpikeMs > SpikeCurrentMs)
             return 0;
 
         var trough = BellCurve.At(sinceSpikeMs, TroughMs, TroughSdMs);
         var rebound = BellCurve.At(sinceSpikeMs, ReboundMs, ReboundSdMs);
-        return lastSpikeScale * spikeAmplitudePa * ((ReboundShare * rebound) - trough);
+        return scale * spikeAmplitudePa * ((ReboundShare * rebound) - trough);
     }
 
     /// <summary>
@@ -180,7 +228,7 @@ internal sealed class PatchedCell
     private double RelaxMembrane(double pipetteNs, double pipettePa)
     {
         // The seal leads to the bath at 0 mV, so it adds a conductance but no current of its own.
-        var totalNs = leakNs + sealNs + Synapses.ExcitationNs + Synapses.InhibitionNs + pipetteNs;
+        var totalNs = leakNs + PresentSealNs + Synapses.ExcitationNs + Synapses.InhibitionNs + pipetteNs;
         var leakPa = leakNs * LeakReversalMv;
         var excitationPa = Synapses.ExcitationNs * ExcitationReversalMv;
         var inhibitionPa = Synapses.InhibitionNs * InhibitionReversalMv;

@@ -16,7 +16,6 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
 {
     // The board's inputs have 16 bits, and span ±10 V.
     private const double VoltsPerStep = 10.0 / 32768;
-    private const double LowPassHz = 4000;
     private const double VoltageNoiseSdMv = 0.15;
 
     // Picking from a table of normal numbers is faster than drawing one for each sample.
@@ -57,7 +56,7 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
         this.settings = settings;
         this.random = random;
         currentNoiseSdPa = settings.NoisePa;
-        lowPassShare = 1 - Math.Exp(-Math.Tau * LowPassHz / sampleRateHz);
+        lowPassShare = 1 - Math.Exp(-Math.Tau * PatchedCell.LowPassHz / sampleRateHz);
 
         Channels = [.. amplifiers.Select(ChannelOf)];
         modes = [.. amplifiers.Select(amplifier => amplifier.Mode)];
@@ -122,6 +121,10 @@ internal sealed class VirtualPatchClamp : IVirtualAmplifier
     /// <inheritdoc/>
     public void Fill(SampleBlock block)
     {
+        // No sample has come before the first to set its commands.
+        if (block.FirstSample == 0)
+            Outputs.Resting(outputVolts);
+
         for (var row = 0; row < block.Count; row++)
         {
             var sample = block.FirstSample + row;

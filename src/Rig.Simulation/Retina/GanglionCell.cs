@@ -1,5 +1,6 @@
 using Rig.Core;
 using Rig.Core.Generators;
+using Rig.Simulation.Physiology;
 
 namespace Rig.Simulation.Retina;
 
@@ -8,7 +9,8 @@ namespace Rig.Simulation.Retina;
 /// In each step its <see cref="Circuit"/> turns the bipolar cells' responses into a drive. A softplus function,
 /// ln(1 + eˣ), turns the drive into a firing rate, and a <see cref="SpikeGenerator"/> draws spikes at that rate. The
 /// settings can add what makes real cells hard to measure: uneven weights, a gain that falls with recent firing, a rate
-/// that drifts, and the loss of the cell.
+/// that drifts, and the loss of the cell. A cell of realistic tissue also lags, bursts and runs down, and its gain and
+/// resting rate vary as widely as those of real cells.
 /// </remarks>
 internal sealed class GanglionCell
 {
@@ -31,6 +33,9 @@ internal sealed class GanglionCell
     private const double AdaptationSeconds = 3;
     private const double DriftPeriodSeconds = 90;
 
+    // A cell of realistic tissue has lost half of its gain after this long.
+    private const double RunDownSeconds = 2 * 3600;
+
     private readonly Circuit circuit;
     private readonly Pooling surround;
     private readonly SpikeGenerator spikeGenerator;
@@ -40,60 +45,72 @@ internal sealed class GanglionCell
     private readonly double driftShare;
     private readonly double driftPhaseHalfCycles;
     private readonly double lostAtSeconds;
+
+    // Null in clean tissue.
+    private readonly ResponseLag? lag;
     private double recentRateHz;
+    private double ageSeconds;
 
     /// <summary>Connects a cell to the mosaic, and draws its angle, elongation, gain and resting rate.</summary>
     /// <param name="mosaic">The bipolar cells from which it takes its input.</param>
-    /// <param name="kind">How it combines their responses.</param>
-    /// <param name="isOn">True if brightening of its centre excites it, and false if dimming does.</param>
+    /// <param name="type">How it combines their responses, and whether brightening or dimming excites it.</param>
     /// <param name="position">The centre of its receptive field on the retina.</param>
     /// <param name="diameterUm">The diameter of a circle with the area of its centre's 2σ contour.</param>
     /// <param name="settings">Gives the greatest elongation, and the flaws that all cells have.</param>
     /// <param name="random">A generator for this cell alone, which also draws its spikes.</param>
     public GanglionCell(
         BipolarMosaic mosaic,
-        CellKind kind,
-        bool isOn,
+        CellType type,
         PointUm position,
         double diameterUm,
         SimulationSettings settings,
         SeededRandom random
     )
     {
-        Kind = kind;
-        IsOn = isOn;
+        Type = type;
         Position = position;
         DiameterUm = diameterUm;
         AngleDeg = random.Uniform(low: 0, high: 360);
 
         var axes = new FieldAxes(AngleDeg);
         var elongation =
-            kind == CellKind.OrientationSelective
+            type.Kind == CellKind.OrientationSelective
                 ? OrientationSelectiveElongation
                 : random.Uniform(low: 1, high: settings.Elongation);
         var flawRandom = random.Fork("weights");
         var centre = MakeCentre(mosaic, axes, elongation, settings.Unevenness, flawRandom);
-        circuit = new Circuit(kind, isOn, centre, LongAxisInMosaic(mosaic, axes));
+        circuit = new Circuit(type.Kind, type.IsOn, centre, LongAxisInMosaic(mosaic, axes));
         surround = MakeSurround(mosaic, axes);
+        var isUneven = settings.Unevenness > 0 && centre.IsOnDisplay;
+        TrueField = isUneven ? FieldMoments.Of(centre.Inputs(mosaic)) : new FieldMoments(position, diameterUm);
 
         adaptationStrength = settings.Adaptation;
         driftShare = settings.RateDrift;
         driftPhaseHalfCycles = flawRandom.Uniform(low: 0, high: 2);
         lostAtSeconds = settings.CellsLostAtS ?? double.PositiveInfinity;
 
-        gainHzPerContrast = random.Uniform(low: 130, high: 190);
-        var restingHz = random.Uniform(low: 6, high: 12);
-        restingSoftplusArgument = InverseSoftplus(restingHz);
-        spikeGenerator = new SpikeGenerator(random);
+        if (settings.IsRealistic)
+        {
+            gainHzPerContrast = random.LogNormal(median: 200, logSd: 0.35);
+            restingSoftplusArgument = InverseSoftplus(random.LogNormal(median: 5, logSd: 0.8));
+            lag = new ResponseLag(random);
+            spikeGenerator = new SpikeGenerator(random, new Bursts(random));
+        }
+        else
+        {
+            gainHzPerContrast = random.Uniform(low: 130, high: 190);
+            restingSoftplusArgument = InverseSoftplus(random.Uniform(low: 6, high: 12));
+            spikeGenerator = new SpikeGenerator(random, bursts: null);
+        }
     }
 
-    /// <summary>How the cell combines the responses of its bipolar cells.</summary>
-    public CellKind Kind { get; }
+    /// <summary>Its kind and polarity.</summary>
+    public CellType Type { get; }
 
-    /// <summary>True if brightening of its centre excites it, and false if dimming does.</summary>
-    public bool IsOn { get; }
+    /// <summary>The place and size of its field. If that is uneven, they differ from those of its Gaussian.</summary>
+    public FieldMoments TrueField { get; }
 
-    /// <summary>The centre of its receptive field on the retina.</summary>
+    /// <summary>The centre on the retina of the Gaussian from which its weights were drawn.</summary>
     public PointUm Position { get; }
 
     /// <summary>The diameter of a circle with the area of its centre's 2σ contour.</summary>
@@ -131,10 +148,17 @@ internal sealed class GanglionCell
     /// <param name="startSeconds">When the step begins.</param>
     /// <param name="bipolars">The response of every bipolar cell in the mosaic.</param>
     /// <param name="surroundResponse">The filtered contrast of the cell's surround.</param>
-    public double? Step(double startSeconds, ReadOnlySpan<float> bipolars, float surroundResponse)
+    /// <param name="sharedNoise">The noise that it shares with its neighbours, as a contrast.</param>
+    public double? Step(double startSeconds, ReadOnlySpan<float> bipolars, float surroundResponse, double sharedNoise)
     {
         var adaptationDivisor = 1 + (adaptationStrength * recentRateHz / GainHalvingHz);
         var drive = circuit.Step(bipolars, surroundResponse) / adaptationDivisor;
+        if (lag is not null)
+        {
+            ageSeconds += VirtualRetina.StepSeconds;
+            var runDownDivisor = 1 + (ageSeconds / RunDownSeconds);
+            drive = (lag.Step(drive) / runDownDivisor) + (Type.IsOn ? sharedNoise : -sharedNoise);
+        }
 
         var isLost = startSeconds >= lostAtSeconds;
         RateHz = isLost ? 0 : RateForDrive(drive);

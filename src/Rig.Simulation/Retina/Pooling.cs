@@ -63,6 +63,18 @@ internal sealed class Pooling
         return (row * MosaicColumns) + column;
     }
 
+    /// <summary>Lists the place and weight of each bipolar cell in the window.</summary>
+    public List<(PointUm Place, double Weight)> Inputs(BipolarMosaic mosaic)
+    {
+        var inputs = new List<(PointUm, double)>(weights.Length);
+        for (var i = 0; i < weights.Length; i++)
+        {
+            var (row, column) = Math.DivRem(MosaicIndex(i), MosaicColumns);
+            inputs.Add((mosaic.PositionOf(column, row), weights[i]));
+        }
+        return inputs;
+    }
+
     /// <summary>Returns the weighted sum of the positive values, and the size of that of the negative ones.</summary>
     /// <param name="values">A value for every bipolar cell in the mosaic.</param>
     public (float Positive, float Negative) SumBySign(ReadOnlySpan<float> values)

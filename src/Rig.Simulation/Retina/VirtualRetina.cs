@@ -1,5 +1,6 @@
 using Rig.Core;
 using Rig.Core.Generators;
+using Rig.Simulation.Physiology;
 using Rig.Stimuli.Rendering;
 
 namespace Rig.Simulation.Retina;
@@ -22,10 +23,21 @@ internal sealed class VirtualRetina
     private const double MinDiameterScale = 0.85;
     private const double MaxDiameterScale = 1.2;
 
+    // In realistic tissue: the spread of diameters within a type, and the flaws that the rig's file leaves alone. The
+    // first three give the sizes, elongation and unevenness of the models that were fitted to real cells.
+    private const double DiameterLogSd = 0.1;
+    private const double RealisticElongation = 1.6;
+    private const double RealisticUnevenness = 1.7;
+    private const double RealisticAdaptation = 0.5;
+    private const double RealisticRateDrift = 0.1;
+
     // These have a value for each ganglion cell.
     private readonly float[] surroundLight;
     private readonly float[] surroundContrast;
     private readonly BiphasicFilter surroundFilter;
+
+    // Null in clean tissue.
+    private readonly SharedNoise? sharedNoise;
 
     private long stepCount;
     private bool hasSeenLight;
@@ -34,34 +46,45 @@ internal sealed class VirtualRetina
     /// <param name="screen">Says where the display's pixels land on the retina.</param>
     /// <param name="settings">Gives the tissue's place, and the cells' sizes and flaws.</param>
     /// <param name="kinds">The kinds of cell, which are dealt out in turn. Each round has the other polarity.</param>
-    /// <param name="somata">Where the cell bodies lie, relative to the tissue's centre.</param>
+    /// <param name="recorded">Gives the somata, and their types if those are settled already.</param>
     /// <param name="random">Draws the cells and, later, their spikes.</param>
     public VirtualRetina(
         Screen screen,
         SimulationSettings settings,
         IReadOnlyList<CellKind> kinds,
-        IReadOnlyList<PointUm> somata,
+        RecordedCells recorded,
         SeededRandom random
     )
     {
-        var fields = somata.Select(soma => DrawField(soma, settings, random)).ToList();
+        Offset = settings.Offset;
+        var fields = recorded.Somata.Select(soma => DrawField(soma, settings, random)).ToList();
+        var types = recorded.Types ?? CellType.Deal(kinds, fields.Count, random);
+        if (settings.IsRealistic)
+        {
+            settings = WithRealisticFlaws(settings);
+            for (var i = 0; i < fields.Count; i++)
+            {
+                var typicalUm = settings.FieldDiameterUm * types[i].DiameterScale;
+                fields[i] = fields[i] with { DiameterUm = random.LogNormal(typicalUm, DiameterLogSd) };
+            }
+            sharedNoise = new SharedNoise(fields.Select(field => field.Position), random.Fork("shared noise"));
+        }
         Mosaic = new BipolarMosaic(screen, PixelsInView(screen, settings, fields));
 
-        var firstRoundParity = random.Below(2);
         Cells = new GanglionCell[fields.Count];
         for (var i = 0; i < Cells.Length; i++)
         {
             var (position, diameterUm) = fields[i];
-            var kind = kinds[i % kinds.Count];
-            var round = i / kinds.Count;
-            var isOn = int.IsOddInteger(round + firstRoundParity);
-            Cells[i] = new GanglionCell(Mosaic, kind, isOn, position, diameterUm, settings, random.Fork($"cell {i}"));
+            Cells[i] = new GanglionCell(Mosaic, types[i], position, diameterUm, settings, random.Fork($"cell {i}"));
         }
 
         surroundLight = new float[Cells.Length];
         surroundContrast = new float[Cells.Length];
         surroundFilter = new BiphasicFilter(Cells.Length);
     }
+
+    /// <summary>Where the tissue's centre lies in the picture.</summary>
+    public PointUm Offset { get; }
 
     /// <summary>The bipolar cells, which all the ganglion cells share.</summary>
     public BipolarMosaic Mosaic { get; }
@@ -94,14 +117,28 @@ internal sealed class VirtualRetina
                 surroundContrast[i] = (float)((surroundLight[i] / Mosaic.AdaptedLight) - 1);
         }
         surroundFilter.Step(surroundContrast);
+        sharedNoise?.Step();
 
         for (var i = 0; i < Cells.Length; i++)
         {
-            var spikeSeconds = Cells[i].Step(Seconds, Mosaic.Response, surroundFilter.Output[i]);
+            var noise = sharedNoise?.ContrastAt(i) ?? 0;
+            var spikeSeconds = Cells[i].Step(Seconds, Mosaic.Response, surroundFilter.Output[i], noise);
             if (spikeSeconds is not null)
                 amplifier.AddSpike(i, spikeSeconds.Value);
         }
         stepCount++;
+    }
+
+    private static SimulationSettings WithRealisticFlaws(SimulationSettings given)
+    {
+        var clean = new SimulationSettings();
+        return given with
+        {
+            Elongation = given.Elongation == clean.Elongation ? RealisticElongation : given.Elongation,
+            Unevenness = given.Unevenness == clean.Unevenness ? RealisticUnevenness : given.Unevenness,
+            Adaptation = given.Adaptation == clean.Adaptation ? RealisticAdaptation : given.Adaptation,
+            RateDrift = given.RateDrift == clean.RateDrift ? RealisticRateDrift : given.RateDrift,
+        };
     }
 
     private static ReceptiveField DrawField(PointUm soma, SimulationSettings settings, SeededRandom random)
@@ -116,16 +153,18 @@ internal sealed class VirtualRetina
     /// <summary>Returns the pixels of a rectangle around the tissue's centre that holds every surround.</summary>
     private static PixelRect PixelsInView(Screen screen, SimulationSettings settings, List<ReceptiveField> fields)
     {
+        var largestUm = MaxDiameterScale * settings.FieldDiameterUm;
         var farthestXUm = 0.0;
         var farthestYUm = 0.0;
         foreach (var field in fields)
         {
+            largestUm = Math.Max(largestUm, field.DiameterUm);
             var fromCentre = field.Position - settings.Offset;
             farthestXUm = Math.Max(farthestXUm, Math.Abs(fromCentre.X));
             farthestYUm = Math.Max(farthestYUm, Math.Abs(fromCentre.Y));
         }
 
-        var reachUm = GanglionCell.ReachUm(MaxDiameterScale * settings.FieldDiameterUm);
+        var reachUm = GanglionCell.ReachUm(largestUm);
         var widthUm = 2 * (reachUm + farthestXUm);
         var heightUm = 2 * (reachUm + farthestYUm);
         return screen.Cover(settings.Offset, widthUm, heightUm).Pixels;
