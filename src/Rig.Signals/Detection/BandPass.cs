@@ -76,6 +76,21 @@ internal readonly record struct BandPass(float Gain, float Low1, float Low2, flo
         return deepestSample;
     }
 
+    /// <summary>Filters a signal from rest, one sample at a time.</summary>
+    public double[] Apply(ReadOnlySpan<double> input)
+    {
+        // Two zeros come first, as the samples before the start.
+        double[] x = [0, 0, .. input];
+        var v = new double[x.Length];
+        var y = new double[x.Length];
+        for (var t = 2; t < x.Length; t++)
+        {
+            v[t] = (Gain * (x[t] - x[t - 2])) + (Low1 * v[t - 1]) + (Low2 * v[t - 2]);
+            y[t] = v[t] - v[t - 2] + (High1 * y[t - 1]) + (High2 * y[t - 2]);
+        }
+        return y[2..];
+    }
+
     private static double Prewarp(double cyclesPerSample) => Math.Tan(Math.PI * cyclesPerSample);
 
     private static double GaussianTrough(int sample, double sdSamples) =>

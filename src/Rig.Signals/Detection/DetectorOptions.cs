@@ -41,4 +41,10 @@ public sealed record DetectorOptions
     /// which cuts waveforms from it, sets its own value.
     /// </summary>
     public double HistoryMs { get; init; }
+
+    /// <summary>
+    /// Whether troughs are kept while the filter rings after a large spike. The sorter wants them, since it subtracts
+    /// the ringing, and a real spike may lie under it.
+    /// </summary>
+    internal bool KeepsRinging { get; init; }
 }

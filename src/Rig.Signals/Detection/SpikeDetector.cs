@@ -80,6 +80,7 @@ public sealed unsafe class SpikeDetector
         Validate(channels, sampleRateHz, uvPerStep, highCutHz, options);
 
         var bandPass = BandPass.Design(sampleRateHz, options.LowCutHz, highCutHz);
+        Filter = bandPass;
         filterDelaySamples = bandPass.TroughDelaySamples(sampleRateHz);
         ringingSamples = ToSamples(RingingCycles / options.LowCutHz, sampleRateHz);
         var historySamples = ToSamples(options.HistoryMs / MsPerSecond, sampleRateHz);
@@ -94,7 +95,7 @@ public sealed unsafe class SpikeDetector
         mergeWindowSamples = ToSamples(options.MergeWindowMs / MsPerSecond, sampleRateHz);
         var mergeRadiusUm = options.MergeRadiusUm ?? Neighbourhoods.DefaultRadiusUm(positions);
         var neighbours = Neighbourhoods.Within(positions, mergeRadiusUm);
-        merger = new TroughMerger(neighbours, mergeWindowSamples, ringingSamples);
+        merger = new TroughMerger(neighbours, mergeWindowSamples, ringingSamples) { KeepsRinging = options.KeepsRinging };
     }
 
     /// <summary>
@@ -109,6 +110,9 @@ public sealed unsafe class SpikeDetector
     /// <summary>How many electrodes are set aside for having lately reached the limit of the converter.</summary>
     public int SaturatedChannels =>
         Enumerable.Range(0, channels).Count(channel => Health(channel) == ChannelHealth.Saturated);
+
+    /// <summary>The band-pass that every electrode goes through.</summary>
+    internal BandPass Filter { get; }
 
     /// <summary>The sample after the last for which <see cref="FilteredUv"/> is known.</summary>
     internal long FilteredEndSample => nextSample - filterDelaySamples;

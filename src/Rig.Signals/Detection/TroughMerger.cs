@@ -68,6 +68,9 @@ internal sealed class TroughMerger
         queue = new QueuedTrough[BitOperations.RoundUpToPowerOf2((uint)(channels * maxQueuedPerChannel))];
     }
 
+    /// <summary>Whether troughs that may be the ringing after a large spike are kept.</summary>
+    public bool KeepsRinging { get; init; }
+
     /// <summary>The spikes released since <see cref="ClearSpikes"/>, in order of sample.</summary>
     public ReadOnlySpan<Spike> Spikes => CollectionsMarshal.AsSpan(spikes);
 
@@ -90,7 +93,7 @@ internal sealed class TroughMerger
             if (previous.Uv <= troughUv)
                 return;
         }
-        else if (previous.Sample >= sample - ringingSamples)
+        else if (!KeepsRinging && previous.Sample >= sample - ringingSamples)
         {
             var ringingUv = RingingShare * previous.Uv;
             if (troughUv > thresholdUv + ringingUv)

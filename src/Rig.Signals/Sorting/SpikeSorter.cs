@@ -22,13 +22,21 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 public sealed class SpikeSorter
 {
-    private const double SliceMs = 1;
+    private const double SliceMs = 0.5;
     private const double MsPerSecond = 1000;
 
-    // The detector keeps a snippet's length and a slice of filtered voltage. These margins cover the search for the
-    // trough on either side, and the samples that rounding and interpolation add.
-    private const double HistoryMarginMs = 0.4;
-    private const double HistoryMarginSamples = 8;
+    /// <summary>
+    /// Troughs are fitted from this share of the threshold, which by default is 3.5 SDs. A template's whole waveform
+    /// finds a spike more surely than its trough alone does.
+    /// </summary>
+    private static readonly double TriggerShare = Tune.Of("TRIG", 0.7f);
+
+    // How often each electrode's noise is probed, and the whole array's at most: at first, and once it is known.
+    private const double FirstProbingSeconds = 5;
+    private const double FirstProbesPerSecond = 60;
+    private const double MostFirstProbesPerSecond = 20_000;
+    private const double ProbesPerSecond = 10;
+    private const double MostProbesPerSecond = 6000;
 
     /// <summary>The queues start with room for this many spikes, so that they seldom have to grow.</summary>
     private const int SpikeCapacity = 4096;
@@ -37,18 +45,19 @@ public sealed class SpikeSorter
     private const long NoSample = -1;
 
     private readonly Func<SpikeDetector> createDetector;
-    private readonly int electrodes;
     private readonly int sliceSamples;
-    private readonly SnippetCutter cutter;
+    private readonly double sampleRateHz;
+    private readonly SorterParts parts;
     private readonly TemplateLibrary library;
+    private readonly UnitJudge judge;
+    private readonly UnitMemory memory;
     private readonly UnitLearner learner;
     private readonly SpikeLabeller labeller;
-    private readonly Queue<Spike> unlabelled = new(SpikeCapacity);
     private readonly OrderedSpikeBuffer output = new(SpikeCapacity);
-
-    /// <summary>How many samples have been processed in all. Gaps and rewinding do not change it.</summary>
-    private long samplesSeen;
     private long nextSample = NoSample;
+    private long runStartSample;
+    private double probesDue;
+    private int nextProbedChannel;
 
     /// <summary>Makes a sorter for one array, which knows no units yet.</summary>
     /// <param name="sampleRateHz">Samples a second on each electrode, from 2,000 to 200,000.</param>
@@ -66,21 +75,28 @@ public sealed class SpikeSorter
     )
     {
         PointUm[] positions = [.. electrodePositions];
-        var detectorOptions = (options ?? new DetectorOptions()) with { HistoryMs = HistoryMs(sampleRateHz) };
+        var asked = options ?? new DetectorOptions();
+        var timing = new SpikeTiming(sampleRateHz);
+        this.sampleRateHz = sampleRateHz;
+        sliceSamples = Math.Max(1, timing.Samples(SliceMs));
+
+        var detectorOptions = asked with
+        {
+            ThresholdSd = asked.ThresholdSd < 1 ? asked.ThresholdSd : Math.Max(1, TriggerShare * asked.ThresholdSd),
+            HistoryMs = (SpikeLabeller.HistorySamples(timing) + sliceSamples) / timing.SamplesPerMs,
+            KeepsRinging = true,
+        };
         createDetector = () => new SpikeDetector(sampleRateHz, uvPerStep, positions, detectorOptions);
         Detector = createDetector();
-        electrodes = positions.Length;
 
-        var samplesPerMs = sampleRateHz / MsPerSecond;
-        var learningSamples = Math.Max(1, (long)(learnSeconds * sampleRateHz));
-        sliceSamples = Math.Max(1, (int)(SliceMs * samplesPerMs));
-
-        var layout = new SnippetLayout(positions);
-        cutter = new SnippetCutter(layout, sampleRateHz);
-        library = new TemplateLibrary(layout, positions);
-        learner = new UnitLearner(library, positions.Length, learningSamples, samplesPerMs);
-        var matcher = new TemplateMatcher(layout, library);
-        labeller = new SpikeLabeller(layout, cutter, matcher, learner, output, samplesPerMs);
+        var triggerSd = (float)detectorOptions.ThresholdSd;
+        parts = new SorterParts(positions, timing, Detector.Filter);
+        library = parts.Library;
+        memory = new UnitMemory(library, parts.Layout, timing);
+        judge = new UnitJudge(parts, triggerSd);
+        learner = new UnitLearner(parts, judge, learningSamples: Math.Max(1, (long)(learnSeconds * sampleRateHz)));
+        var matcher = new TemplateMatcher(library, parts.Noise, timing);
+        labeller = new SpikeLabeller(parts, matcher, output, triggerSd, (float)asked.ThresholdSd);
     }
 
     /// <summary>
@@ -105,7 +121,10 @@ public sealed class SpikeSorter
     public int IdsUsed => library.NextId;
 
     /// <summary>The units as they now stand, without those merged away. There are none while it is learning.</summary>
-    public IReadOnlyList<SortedUnit> Units() => library.DescribeUnits(Detector);
+    public IReadOnlyList<SortedUnit> Units() => [.. library.Units.Select(unit => judge.Describe(unit, Detector))];
+
+    /// <summary>x</summary>
+    public IReadOnlyList<SortedUnit> Hidden() => [.. Enumerable.Range(0, parts.Layout.ChannelCount).SelectMany(library.TemplatesOn).Where(t => !t.IsUnit).Select(unit => judge.Describe(unit, Detector))];
 
     /// <summary>A copy of what has been learnt, for <see cref="Restore"/>; null while the sorter is learning.</summary>
     /// <param name="isFresh">
@@ -113,7 +132,7 @@ public sealed class SpikeSorter
     /// many times faster.
     /// </param>
     public LearntUnits? Learnt(bool isFresh = true) =>
-        IsLearning ? null : library.Copy(Detector.NoiseLevelsUv(), isFresh);
+        IsLearning ? null : memory.Copy(Detector.NoiseLevelsUv(), isFresh);
 
     /// <summary>
     /// Goes on from what another sorter learnt on the same array, with the same ids and no learning time. The samples
@@ -123,14 +142,14 @@ public sealed class SpikeSorter
     /// <exception cref="InvalidOperationException">The sorter has had samples or units already.</exception>
     public void Restore(LearntUnits learnt)
     {
-        if (samplesSeen > 0 || !IsLearning)
+        if (parts.SamplesSeen > 0 || !IsLearning)
             throw new InvalidOperationException("Only a new sorter can take over units.");
-        if (LearntUnitsCheck.FaultOf(learnt, electrodes) is { } fault)
+        if (LearntUnitsCheck.FaultOf(learnt, parts.Layout.ChannelCount) is { } fault)
             throw new InputException("saved units", fault);
 
-        library.Restore(learnt);
         Detector.AssumeNoise([.. learnt.NoiseUv]);
-        learner.SkipLearning();
+        learner.SkipLearning(Detector);
+        memory.Restore(learnt);
     }
 
     /// <summary>Takes the next block, and returns the spikes that are now certain.</summary>
@@ -141,16 +160,19 @@ public sealed class SpikeSorter
         output.ClearReleased();
         var followsGap = block.FirstSample != nextSample;
         if (followsGap && block.Count > 0)
+        {
             ReleaseAll();
+            runStartSample = block.FirstSample;
+        }
 
         var row = 0;
         while (row < block.Count)
         {
-            var rowsLeftInSlice = sliceSamples - (int)(samplesSeen % sliceSamples);
+            var rowsLeftInSlice = sliceSamples - (int)(parts.SamplesSeen % sliceSamples);
             var rows = Math.Min(block.Count - row, rowsLeftInSlice);
             ProcessRows(block, row, rows);
             if (rows == rowsLeftInSlice)
-                learner.DoDueWork(samplesSeen, Detector);
+                FinishSlice();
             row += rows;
         }
 
@@ -180,40 +202,49 @@ public sealed class SpikeSorter
         Detector = createDetector();
         nextSample = NoSample;
         output.Rewind();
-        labeller.ForgetRecentSpikes();
+        for (var channel = 0; channel < parts.Layout.ChannelCount; channel++)
+            library.TemplatesOn(channel).ForEach(template => template.Tally.ForgetTimes());
     }
 
-    private static double HistoryMs(double sampleRateHz)
-    {
-        const double SnippetMs = Snippet.Points * Snippet.PointMs;
-        var marginSamplesMs = HistoryMarginSamples * MsPerSecond / sampleRateHz;
-        return SnippetMs + SliceMs + HistoryMarginMs + marginSamplesMs;
-    }
-
-    /// <summary>Detects the spikes in some rows of a block, and labels those whose snippets are complete.</summary>
     private void ProcessRows(SampleBlock block, int firstRow, int rows)
     {
-        foreach (var spike in Detector.Process(block, firstRow, rows))
-            unlabelled.Enqueue(spike);
-        samplesSeen += rows;
+        foreach (var trough in Detector.Process(block, firstRow, rows))
+            labeller.Add(trough);
+        parts.SamplesSeen += rows;
         nextSample = block.FirstSample + firstRow + rows;
+    }
 
-        var cuttableEndSample = Detector.FilteredEndSample - cutter.SamplesAfter;
-        var readyEndSample = Math.Min(Detector.CompleteSample, cuttableEndSample);
-        while (unlabelled.Count > 0 && unlabelled.Peek().Sample < readyEndSample)
-            labeller.Label(unlabelled.Dequeue(), Detector);
+    private void FinishSlice()
+    {
+        output.ReleaseBefore(labeller.Advance(Detector), nextSample);
+        ProbeNoise();
+        learner.DoDueWork(Detector);
+    }
 
-        output.ReleaseBefore(readyEndSample, nextSample);
+    private void ProbeNoise()
+    {
+        const double SettlingSeconds = 0.05;
+        if (nextSample - runStartSample < SettlingSeconds * sampleRateHz)
+            return;
+
+        var channels = parts.Layout.ChannelCount;
+        var perSecond =
+            parts.SamplesSeen < FirstProbingSeconds * sampleRateHz
+                ? Math.Min(channels * FirstProbesPerSecond, MostFirstProbesPerSecond)
+                : Math.Min(channels * ProbesPerSecond, MostProbesPerSecond);
+        for (probesDue += perSecond * sliceSamples / sampleRateHz; probesDue >= 1; probesDue--)
+        {
+            labeller.ProbeNoise(nextProbedChannel, Detector);
+            nextProbedChannel = (nextProbedChannel + 1) % channels;
+        }
     }
 
     /// <summary>Releases every spike, as at a gap or the end of the data. Those still waiting get no unit.</summary>
     private void ReleaseAll()
     {
-        while (unlabelled.Count > 0)
-            output.Add(unlabelled.Dequeue());
-        foreach (var spike in Detector.Flush())
-            output.Add(spike);
-
+        foreach (var trough in Detector.Flush())
+            labeller.Add(trough);
+        labeller.FinishAll(Detector);
         output.ReleaseBefore(long.MaxValue, nextSample);
     }
 }

@@ -28,6 +28,15 @@ public sealed record SortedUnit(
     private const double MaxGoodViolations = 0.02;
     private const double MinGoodStability = 0.5;
 
+    /// <summary>The estimated share of its cell's spikes that it does not get.</summary>
+    public double MissedShare { get; init; }
+
+    /// <summary>The estimated share of its spikes that are not its cell's.</summary>
+    public double Contamination { get; init; }
+
+    /// <summary>x</summary>
+    public string Debug { get; init; } = "";
+
     /// <summary>
     /// Whether it is likely to be one whole cell: its trough is at least 7 SDs deep, at most 2% of its intervals are
     /// too short, and its stability is at least 0.5.

@@ -1,0 +1,162 @@
+using System.Numerics.Tensors;
+
+namespace Rig.Signals.Sorting;
+
+/// <summary>Makes, splits, merges and drops templates.</summary>
+internal sealed class TemplateReview
+{
+    /// <summary>A cluster whose whitened length is less than this is too like noise to have a template.</summary>
+    private static readonly float MinLengthSd = Tune.Of("MINL", 6);
+
+    /// <summary>A waveform that was rebuilt from features is worth no more than this many real spikes.</summary>
+    private const int RebuiltWeight = 24;
+
+    /// <summary>A part is split off only if it has this share of a template's spikes.</summary>
+    private static readonly double MinPartShare = Tune.Of("PART", 0.08f);
+
+    /// <summary>A template moves to another electrode once it is this many times as deep there.</summary>
+    private const float MoveDepthRatio = 1.1f;
+
+    private readonly SorterParts parts;
+    private readonly TemplateLibrary library;
+    private readonly Clustering clustering;
+    private readonly DuplicateFinder duplicates;
+
+    /// <summary>Makes the reviewer of one library.</summary>
+    public TemplateReview(SorterParts parts)
+    {
+        this.parts = parts;
+        library = parts.Library;
+        var distance = new WaveformDistance(parts.Basis, parts.Timing);
+        clustering = new Clustering(parts.Basis, distance, Math.Max(Template.PoolSize, SorterParts.UnclaimedPoolSize));
+        duplicates = new DuplicateFinder(parts, distance);
+    }
+
+    /// <summary>Clusters an electrode's unclaimed spikes, and gives a template to each cluster that has none.</summary>
+    /// <param name="channel">The electrode.</param>
+    /// <param name="whitener">Its whitener.</param>
+    /// <param name="minSpikes">The fewest spikes that make a cluster.</param>
+    /// <param name="overSamples">The time in which the spikes were gathered.</param>
+    /// <returns>Whether any template was made.</returns>
+    public bool ClusterUnclaimed(int channel, Whitener whitener, int minSpikes, long overSamples)
+    {
+        var hasMadeAny = false;
+        foreach (var cluster in clustering.FindMeans(parts.Unclaimed[channel], whitener, minSpikes, onlyIfSeveral: false))
+        {
+            var start = library.NewMean(channel);
+            hasMadeAny |= TryAdd(cluster, start, whitener, intervalSamples: (double)overSamples / cluster.Spikes, parent: null);
+        }
+        return hasMadeAny;
+    }
+
+    /// <summary>Splits a template if its latest spikes are of several cells. The largest part keeps any id.</summary>
+    /// <returns>Whether it was split.</returns>
+    public bool Split(Template template, Whitener whitener, int minSpikes)
+    {
+        var pooled = template.Pool.Count;
+        var minPart = Math.Max(minSpikes, (int)(MinPartShare * pooled));
+        var clusters = clustering.FindMeans(template.Pool, whitener, minPart, onlyIfSeveral: true);
+
+        var isSplit = false;
+        foreach (var cluster in clusters.Skip(1))
+        {
+            var intervalSamples = template.Tally.MeanIntervalSamples * pooled / cluster.Spikes;
+            isSplit |= TryAdd(cluster, CopyOf(template.Mean, template.Channel, delay: 0), whitener, intervalSamples, template);
+        }
+        if (!isSplit)
+            return false;
+
+        if (Tune.Log) Console.Error.WriteLine($"{parts.SamplesSeen / parts.Timing.SamplesPerMs / 1000:0.0} split id{template.Id} ch{template.Channel} {string.Join(",", clusters.Select(c => c.Spikes))}");
+        var mean = CopyOf(template.Mean, template.Channel, delay: 0);
+        Correct(mean, clusters[0]);
+        template.Tally.ForgetErrors();
+        library.Reshape(template, mean, RebuiltWeight);
+        return true;
+    }
+
+    /// <summary>Merges a template with any that it is a copy of. The older unit keeps its id.</summary>
+    /// <returns>Whether it was merged.</returns>
+    public bool Merge(Template template)
+    {
+        if (duplicates.OfTemplate(template) is not { } other)
+            return false;
+
+        if (Tune.Log) Console.Error.WriteLine($"{parts.SamplesSeen / parts.Timing.SamplesPerMs / 1000:0.0} merge id{template.Id} ch{template.Channel} n{template.Tally.Spikes} with id{other.Id} ch{other.Channel} n{other.Tally.Spikes}");
+        var busier = template.Tally.RatePerSample > other.Tally.RatePerSample && template.Weight >= other.Weight ? template : other;
+        var quieter = busier == template ? other : template;
+        var isQuieterOlder = quieter.IsUnit && (!busier.IsUnit || quieter.Id < busier.Id);
+        if (!isQuieterOlder)
+        {
+            library.Remove(quieter, successor: busier);
+            return true;
+        }
+
+        library.Remove(busier, successor: quieter);
+        quieter.Tally.MeanIntervalSamples = busier.Tally.MeanIntervalSamples;
+        library.Reshape(quieter, busier.Mean, busier.Weight);
+        return true;
+    }
+
+    /// <summary>Follows a template whose trough has drifted in time, or to another electrode.</summary>
+    public void Recentre(Template template)
+    {
+        var mean = template.Mean;
+        var deepestSlot = 0;
+        var deepest = library.TroughOn(mean, slot: 0);
+        var deepestUv = MoveDepthRatio * deepest.Uv;
+        for (var slot = 1; slot < mean.Channels.Length; slot++)
+        {
+            var trough = library.TroughOn(mean, slot);
+            if (trough.Uv < deepestUv)
+            {
+                deepestSlot = slot;
+                deepest = trough;
+                deepestUv = trough.Uv;
+            }
+        }
+
+        const double MostOffsetMs = 0.05;
+        var offset = deepest.Place - parts.Timing.TemplateBefore;
+        if (deepestSlot == 0 && Math.Abs(offset) < MostOffsetMs * parts.Timing.SamplesPerMs)
+            return;
+
+        // Electrodes that it has not had start from zero, and must be learnt quickly.
+        var weight = deepestSlot == 0 ? template.Weight : RebuiltWeight;
+        library.Reshape(template, CopyOf(mean, mean.Channels[deepestSlot], -offset), weight);
+    }
+
+    private bool TryAdd(MeanFeatures cluster, SlotRows mean, Whitener whitener, double intervalSamples, Template? parent)
+    {
+        var whitened = new float[cluster.Values.Length];
+        whitener.Apply(cluster.Values, whitened);
+        var energy = TensorPrimitives.SumOfSquares(whitened) - ((float)whitened.Length / cluster.Spikes);
+        if (energy < MinLengthSd * MinLengthSd || !library.HasRoomOn(mean.Channel))
+            return false;
+        if (duplicates.OfCluster(cluster, mean.Channel, except: parent) is not null)
+            return false;
+
+        if (Tune.Log) Console.Error.WriteLine($"{parts.SamplesSeen / parts.Timing.SamplesPerMs / 1000:0.0} birth ch{mean.Channel} n{cluster.Spikes} len{Math.Sqrt(energy):0.0}");
+        Correct(mean, cluster);
+        var template = new Template(mean, Math.Min(cluster.Spikes, RebuiltWeight), parts.SamplesSeen) { FoundSpikes = cluster.Spikes };
+        template.Tally.MeanIntervalSamples = intervalSamples;
+        library.Add(template);
+        return true;
+    }
+
+    /// <summary>Changes a waveform as little as it can, so that it has these features.</summary>
+    private void Correct(SlotRows mean, MeanFeatures wanted)
+    {
+        var lacking = new float[wanted.Values.Length];
+        mean.Project(parts.Basis, parts.Timing.TemplateBefore, lacking);
+        TensorPrimitives.Subtract(wanted.Values, lacking, lacking);
+        for (var slot = 0; slot < mean.Channels.Length; slot++)
+            parts.Basis.AddRebuilt(lacking.AsSpan(slot * WaveformBasis.Features, WaveformBasis.Features), mean[slot]);
+    }
+
+    private SlotRows CopyOf(SlotRows mean, int channel, double delay)
+    {
+        var copy = library.NewMean(channel);
+        copy.Add(mean, delay, scale: 1);
+        return copy;
+    }
+}

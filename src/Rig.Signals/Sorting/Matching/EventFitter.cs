@@ -1,0 +1,175 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Rig.Signals.Detection;
+
+namespace Rig.Signals.Sorting;
+
+/// <summary>Fits one event, given the spikes around it, and looks for further spikes in what that leaves.</summary>
+/// <remarks>
+/// The spikes that are known so far are subtracted from the event's snippet. If its trough is still there, it is
+/// aligned on that and matched. Its own spike is then subtracted too, and a trough that remains becomes a new event.
+/// That finds the second of two simultaneous spikes, and one that the first had hidden.
+/// </remarks>
+internal sealed class EventFitter(SorterParts parts, EventList events, TemplateMatcher matcher, float triggerSd)
+{
+    /// <summary>Two spikes of one template that are this close would be one spike, found twice.</summary>
+    public const double CoincidenceMs = 0.5;
+
+    /// <summary>An event is no spike if the others leave less of its trough than this share of the trigger level.</summary>
+    private static readonly float MinRemainingShare = Tune.Of("REM", 0.8f);
+
+    /// <summary>A further spike is looked for from this long before the event.</summary>
+    public const double SearchBeforeMs = 0.3;
+
+    /// <summary>A trough that is left must be deeper than the trigger level by this share of the event's own.</summary>
+    private const float SubtractionErrorShare = 0.05f;
+
+    /// <summary>Events this close in time and on each other's electrodes are taken to be one.</summary>
+    private const double SameEventMs = 0.25;
+
+    private const int MaxGeneration = 2;
+
+    // After an unexplained spike the filter rings for this long, and this deep as a share of the spike.
+    private const double RingingMs = 3;
+    private const float RingingShare = 0.35f;
+
+    private readonly SpikeTiming timing = parts.Timing;
+    private readonly SlotRows snippet = new(parts.Layout, channel: 0, parts.Timing.FitBefore + 1 + parts.Timing.FitAfter);
+    private readonly List<SpikeEvent> near = [];
+    private readonly List<Template> excluded = [];
+
+    /// <summary>Whether a deeper event, which has no fit yet, overlaps this one.</summary>
+    public bool HasDeeperUnfitted(SpikeEvent candidate)
+    {
+        events.FindNear(candidate.Channel, candidate.Sample - timing.WindowAfter, candidate.Sample + timing.WindowAfter, near);
+        foreach (var other in near)
+        {
+            if (!other.HasBeenFitted && other.DetectedUv < candidate.DetectedUv)
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>Fits an event, whose whole window must have been filtered.</summary>
+    /// <returns>A new event in what is left, if there is one.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SpikeEvent? Fit(SpikeEvent fitted, SpikeDetector detector)
+    {
+        var before = fitted.Match;
+        var firstSample = fitted.Sample - timing.FitBefore;
+        snippet.Cut(detector, fitted.Channel, firstSample, timing.FitBefore + 1 + timing.FitAfter);
+        var unexplainedUv = SubtractOthers(fitted, firstSample);
+
+        var triggerUv = -triggerSd * detector.NoiseUv(fitted.Channel);
+        var trough = snippet.FindTrough(slot: 0, timing.FitBefore - timing.TroughSearch, timing.FitBefore + timing.TroughSearch);
+        var isLeft = triggerUv < 0 && trough.Uv < MinRemainingShare * triggerUv;
+        fitted.TroughSample = firstSample + trough.Place;
+        fitted.TroughUv = isLeft ? trough.Uv : 0;
+        fitted.MayBeRinging = trough.Uv > triggerUv + (RingingShare * unexplainedUv) && unexplainedUv < 2 * trough.Uv;
+        fitted.Match = isLeft ? MatchAt(fitted, trough.Place) : default;
+        fitted.NeedsFit = false;
+        fitted.HasBeenFitted = true;
+
+        if (HasChanged(before, fitted.Match))
+            MarkOverlappingForFit(fitted);
+        if (fitted.Match.Template is null || fitted.Generation == MaxGeneration)
+            return null;
+
+        Subtract(fitted.Match, snippet, firstSample);
+        return FindFurtherEvent(fitted, firstSample, detector);
+    }
+
+    /// <summary>Subtracts a matched spike from a snippet that starts at some sample.</summary>
+    public void Subtract(in TemplateMatch match, SlotRows from, long firstSample) =>
+        from.Add(match.Template!.Mean, match.Sample - timing.TemplateBefore - firstSample, -match.Scale);
+
+    /// <summary>A slight change of size or time alters the fits of other events too little to do them again.</summary>
+    private static bool HasChanged(in TemplateMatch before, in TemplateMatch now) =>
+        before.Template != now.Template || Math.Abs(before.Scale - now.Scale) > 0.05f || Math.Abs(before.Sample - now.Sample) > 0.3;
+
+    private TemplateMatch MatchAt(SpikeEvent fitted, double troughPlace)
+    {
+        var features = fitted.Features.AsSpan(0, parts.Layout.FeatureCount(fitted.Channel));
+        snippet.Project(parts.Basis, troughPlace, features);
+        return matcher.Match(fitted.Channel, fitted.TroughSample, features, excluded);
+    }
+
+    /// <returns>The voltage of the deepest event just before or at this one that no template explains, or 0.</returns>
+    private float SubtractOthers(SpikeEvent fitted, long firstSample)
+    {
+        events.FindNear(fitted.Channel, firstSample - timing.TemplateAfter, fitted.Sample + timing.FitAfter + timing.TemplateBefore, near);
+        excluded.Clear();
+
+        var unexplainedUv = 0f;
+        foreach (var other in near)
+        {
+            if (other == fitted)
+                continue;
+
+            if (other.Match.Template is { } template)
+            {
+                Subtract(other.Match, snippet, firstSample);
+                if (Math.Abs(other.Match.Sample - fitted.Sample) < CoincidenceMs * timing.SamplesPerMs)
+                    excluded.Add(template);
+            }
+
+            var msBefore = (fitted.Sample - other.Sample) / timing.SamplesPerMs;
+            var isUnexplained = other.Match.Quality == FitQuality.Wrong && msBefore is > -CoincidenceMs and < RingingMs;
+            if (isUnexplained && parts.Layout.SlotOf(other.Channel, fitted.Channel) != SnippetLayout.NoSlot)
+                unexplainedUv = Math.Min(unexplainedUv, other.TroughUv);
+        }
+        return unexplainedUv;
+    }
+
+    private void MarkOverlappingForFit(SpikeEvent fitted)
+    {
+        foreach (var other in near)
+        {
+            if (other != fitted && other.Stage < EventStage.Final)
+                other.NeedsFit = true;
+        }
+    }
+
+    private SpikeEvent? FindFurtherEvent(SpikeEvent fitted, long firstSample, SpikeDetector detector)
+    {
+        var from = timing.FitBefore - timing.Samples(SearchBeforeMs);
+        var to = timing.FitBefore + timing.WindowAfter;
+        var channels = snippet.Channels;
+
+        var deepest = new Trough(Place: 0, Uv: 0);
+        var deepestChannel = -1;
+        for (var slot = 0; slot < channels.Length; slot++)
+        {
+            var lowestUv = TensorPrimitives.Min(snippet[slot][from..(to + 1)]);
+            var triggerUv = -triggerSd * detector.NoiseUv(channels[slot]);
+            var isDeep = triggerUv < 0 && lowestUv < triggerUv + (SubtractionErrorShare * fitted.TroughUv);
+            if (!isDeep || lowestUv >= deepest.Uv)
+                continue;
+
+            var trough = snippet.FindTrough(slot, from, to);
+            var isAtEnd = trough.Place <= from || trough.Place >= to;
+            if (!isAtEnd && !HasEventAt(channels[slot], firstSample + trough.Place, fitted))
+            {
+                deepest = trough;
+                deepestChannel = channels[slot];
+            }
+        }
+
+        if (deepestChannel < 0)
+            return null;
+        return events.Add(deepestChannel, firstSample + (long)Math.Round(deepest.Place), deepest.Uv, fitted.Generation + 1);
+    }
+
+    /// <summary>Whether some other event, which has not been subtracted, accounts for a trough.</summary>
+    private bool HasEventAt(int channel, double sample, SpikeEvent fitted)
+    {
+        foreach (var other in near)
+        {
+            var isOpen = other != fitted && other.Match.Template is null && other.TroughUv < 0;
+            var isThen = Math.Abs(other.Sample - sample) <= SameEventMs * timing.SamplesPerMs;
+            if (isOpen && isThen && parts.Layout.SlotOf(other.Channel, channel) != SnippetLayout.NoSlot)
+                return true;
+        }
+        return false;
+    }
+}

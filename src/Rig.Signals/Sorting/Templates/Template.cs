@@ -1,0 +1,114 @@
+using System.Numerics.Tensors;
+
+namespace Rig.Signals.Sorting;
+
+/// <summary>The mean spike of one cell, or of several faint ones, with figures on the spikes that it has matched.</summary>
+/// <remarks>
+/// Every template takes part in matching, and is subtracted from the spikes that overlap its own. Only one that can be
+/// told from the rest is given an id, and is then a unit.
+/// </remarks>
+internal sealed class Template
+{
+    /// <summary>The <see cref="Id"/> of a template that is not a unit.</summary>
+    public const int NoId = -1;
+
+    /// <summary>The most spikes that are kept for the tests of whether it is one cell.</summary>
+    public static readonly int PoolSize = (int)Tune.Of("POOL", 192);
+
+    /// <summary>Old spikes fade over about this many, so the template follows slow changes of size and shape.</summary>
+    private const int MaxWeight = 200;
+
+    // A spike moves the mean as if it differed from it by no more than this many SDs of the noise, and this share of
+    // the mean's own depth. An unknown spike that overlaps it then does little harm.
+    private const float MostDifferenceSd = 3;
+    private const float MostDifferenceShare = 0.15f;
+
+    /// <summary>Makes a template that has matched no spike yet.</summary>
+    /// <param name="mean">Its waveform, which it keeps and changes.</param>
+    /// <param name="weight">How many spikes that waveform is worth.</param>
+    /// <param name="bornAt">The number of samples that the sorter had seen.</param>
+    public Template(SlotRows mean, int weight, long bornAt)
+    {
+        Mean = mean;
+        Weight = Math.Min(weight, MaxWeight);
+        BornAt = bornAt;
+        Pool = new FeaturePool(mean.Channels.Length * WaveformBasis.Features, PoolSize);
+    }
+
+    /// <summary>The number that its spikes carry, or <see cref="NoId"/>. Older units have lower ids.</summary>
+    public int Id { get; set; } = NoId;
+
+    /// <summary>Whether it has been given its id, and so may have been seen outside the sorter.</summary>
+    public bool IsUnit => Id != NoId;
+
+    /// <summary>Its waveform, in µV, with its trough on the first slot.</summary>
+    public SlotRows Mean { get; private set; }
+
+    /// <summary>The electrode on which its spikes are deepest.</summary>
+    public int Channel => Mean.Channel;
+
+    /// <summary>How many spikes it is the mean of, up to 200.</summary>
+    public int Weight { get; private set; }
+
+    /// <summary>The number of samples that the sorter had seen when it was made.</summary>
+    public long BornAt { get; }
+
+    public int FoundSpikes { get; init; }
+
+    /// <summary>Its latest spikes, less any that overlapped them.</summary>
+    public FeaturePool Pool { get; private set; }
+
+    /// <summary>The times and sizes of its spikes, and how surely they are its own.</summary>
+    public SpikeTally Tally { get; init; } = new();
+
+    /// <summary>How it appears on each channel where its spikes can be detected.</summary>
+    public List<TemplateView> Views { get; } = [];
+
+    /// <summary>How many spikes it has learnt from since its views were made.</summary>
+    public int SpikesSinceViews { get; set; }
+
+    /// <summary>How many reviews in a row have found it to be one cell.</summary>
+    public int QuietReviews { get; set; }
+
+    /// <summary>The template of which this one is only a distant part, as of an axon; null if there is none.</summary>
+    public Template? EchoOf { get; set; }
+
+    /// <summary>It has been merged into another or dropped, and matches nothing more.</summary>
+    public bool IsRemoved { get; set; }
+
+    /// <summary>The template that took over its spikes; null if none has.</summary>
+    public Template? Successor { get; set; }
+
+    /// <summary>Itself or, if it has been removed, whichever template has its spikes now; null if none has.</summary>
+    public Template? Survivor => IsRemoved ? Successor?.Survivor : this;
+
+    /// <summary>The copy that <see cref="UnitMemory"/> made of it last.</summary>
+    public LearntUnit? LastCopy { get; set; }
+
+    /// <summary>Adds one more spike to the running mean.</summary>
+    /// <param name="spike">The spike, aligned as the mean is. It is overwritten.</param>
+    /// <param name="noiseUv">The SD of the noise on each slot.</param>
+    /// <param name="troughSample">Where the mean has its trough.</param>
+    public void Learn(SlotRows spike, ReadOnlySpan<float> noiseUv, int troughSample)
+    {
+        Weight = Math.Min(Weight + 1, MaxWeight);
+        SpikesSinceViews++;
+        for (var slot = 0; slot < noiseUv.Length; slot++)
+        {
+            var mean = Mean[slot];
+            var difference = spike[slot];
+            var mostUv = (MostDifferenceSd * noiseUv[slot]) + (MostDifferenceShare * Math.Abs(mean[troughSample]));
+            TensorPrimitives.Subtract(difference, mean, difference);
+            TensorPrimitives.Clamp(difference, -mostUv, mostUv, difference);
+            TensorPrimitives.MultiplyAdd(difference, 1f / Weight, mean, mean);
+        }
+    }
+
+    /// <summary>Takes another waveform, which later spikes will soon outweigh, and drops the pooled spikes.</summary>
+    public void Replace(SlotRows mean, int weight)
+    {
+        Mean = mean;
+        Weight = Math.Min(Weight, weight);
+        Pool = new FeaturePool(mean.Channels.Length * WaveformBasis.Features, PoolSize);
+    }
+}
