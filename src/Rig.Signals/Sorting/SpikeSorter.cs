@@ -25,12 +25,6 @@ public sealed class SpikeSorter
     private const double SliceMs = 0.5;
     private const double MsPerSecond = 1000;
 
-    /// <summary>
-    /// Troughs are fitted from this share of the threshold, which by default is 3.5 SDs. A template's whole waveform
-    /// finds a spike more surely than its trough alone does.
-    /// </summary>
-    private static readonly double TriggerShare = Tune.Of("TRIG", 0.7f);
-
     // How often each electrode's noise is probed, and the whole array's at most: at first, and once it is known.
     private const double FirstProbingSeconds = 5;
     private const double FirstProbesPerSecond = 60;
@@ -52,8 +46,10 @@ public sealed class SpikeSorter
     private readonly UnitJudge judge;
     private readonly UnitMemory memory;
     private readonly UnitLearner learner;
+    private readonly TemplateMatcher matcher;
     private readonly SpikeLabeller labeller;
     private readonly OrderedSpikeBuffer output = new(SpikeCapacity);
+    private readonly OrderedSpikeBuffer unsorted = new(SpikeCapacity);
     private long nextSample = NoSample;
     private long runStartSample;
     private double probesDue;
@@ -82,21 +78,20 @@ public sealed class SpikeSorter
 
         var detectorOptions = asked with
         {
-            ThresholdSd = asked.ThresholdSd < 1 ? asked.ThresholdSd : Math.Max(1, TriggerShare * asked.ThresholdSd),
+            ThresholdSd = TriggerLevels.LowestSd(asked.ThresholdSd),
             HistoryMs = (SpikeLabeller.HistorySamples(timing) + sliceSamples) / timing.SamplesPerMs,
             KeepsRinging = true,
         };
         createDetector = () => new SpikeDetector(sampleRateHz, uvPerStep, positions, detectorOptions);
         Detector = createDetector();
 
-        var triggerSd = (float)detectorOptions.ThresholdSd;
-        parts = new SorterParts(positions, timing, Detector.Filter);
+        parts = new SorterParts(positions, timing, Detector.Filter, (float)asked.ThresholdSd);
         library = parts.Library;
         memory = new UnitMemory(library, parts.Layout, timing);
-        judge = new UnitJudge(parts, triggerSd);
+        judge = new UnitJudge(parts);
         learner = new UnitLearner(parts, judge, learningSamples: Math.Max(1, (long)(learnSeconds * sampleRateHz)));
-        var matcher = new TemplateMatcher(library, parts.Noise, timing);
-        labeller = new SpikeLabeller(parts, matcher, output, triggerSd, (float)asked.ThresholdSd);
+        matcher = new TemplateMatcher(library, parts.Noise, timing);
+        labeller = new SpikeLabeller(parts, matcher, output);
     }
 
     /// <summary>
@@ -104,6 +99,24 @@ public sealed class SpikeSorter
     /// <see cref="Rewind"/> replaces it.
     /// </summary>
     public SpikeDetector Detector { get; private set; }
+
+    /// <summary>
+    /// Whether the spikes of the learning time are held back, and given out with their units once it is over. Until then
+    /// <see cref="CompleteSample"/> stays at 0, and <see cref="Unsorted"/> has them as they come.
+    /// </summary>
+    public bool HoldsSpikesWhileLearning
+    {
+        get;
+        init
+        {
+            field = value;
+            labeller.Keeper = value ? new LearningSpikes(parts, matcher, parts.Triggers.ThresholdSd) : null;
+            labeller.Output = value ? unsorted : output;
+        }
+    }
+
+    /// <summary>The last block's spikes, if they are being held back. They are valid until the next block.</summary>
+    public ReadOnlySpan<Spike> Unsorted => unsorted.Released;
 
     /// <summary>Whether the sorter is still learning its first templates, and so leaves spikes unassigned.</summary>
     public bool IsLearning => learner.IsLearning;
@@ -125,6 +138,16 @@ public sealed class SpikeSorter
 
     /// <summary>x</summary>
     public IReadOnlyList<SortedUnit> Hidden() => [.. Enumerable.Range(0, parts.Layout.ChannelCount).SelectMany(library.TemplatesOn).Where(t => !t.IsUnit).Select(unit => judge.Describe(unit, Detector))];
+
+    /// <summary>
+    /// How deep a trough on a channel must now be to count as a spike with no unit, as a positive number. It is infinite
+    /// while the channel is set aside or its noise is still unknown.
+    /// </summary>
+    public float ThresholdUv(int channel)
+    {
+        var thresholdSd = parts.Triggers.ThresholdSd;
+        return (float)(Detector.ThresholdUv(channel) * thresholdSd / TriggerLevels.LowestSd(thresholdSd));
+    }
 
     /// <summary>A copy of what has been learnt, for <see cref="Restore"/>; null while the sorter is learning.</summary>
     /// <param name="isFresh">
@@ -150,6 +173,7 @@ public sealed class SpikeSorter
         Detector.AssumeNoise([.. learnt.NoiseUv]);
         learner.SkipLearning(Detector);
         memory.Restore(learnt);
+        LabelHeldSpikesIfLearnt();
     }
 
     /// <summary>Takes the next block, and returns the spikes that are now certain.</summary>
@@ -158,6 +182,7 @@ public sealed class SpikeSorter
     public ReadOnlySpan<Spike> Process(SampleBlock block)
     {
         output.ClearReleased();
+        unsorted.ClearReleased();
         var followsGap = block.FirstSample != nextSample;
         if (followsGap && block.Count > 0)
         {
@@ -191,6 +216,12 @@ public sealed class SpikeSorter
     }
 
     /// <summary>
+    /// Ends the learning time now, if it is not over, with what has been seen so far. Any spikes that were held back
+    /// come with the next block, or from <see cref="Flush"/>.
+    /// </summary>
+    public void EndLearning() => learner.FinishLearning(Detector);
+
+    /// <summary>
     /// Ends the learning, if it is not over, and gets ready to take the same data again from its start. The units are
     /// kept, so the part of a file that they were learnt from can be labelled too.
     /// </summary>
@@ -202,23 +233,37 @@ public sealed class SpikeSorter
         Detector = createDetector();
         nextSample = NoSample;
         output.Rewind();
-        for (var channel = 0; channel < parts.Layout.ChannelCount; channel++)
-            library.TemplatesOn(channel).ForEach(template => template.Tally.ForgetTimes());
+        foreach (var template in library.All())
+        {
+            template.LastSample = double.NegativeInfinity;
+            template.Tally.ForgetTimes();
+        }
     }
 
     private void ProcessRows(SampleBlock block, int firstRow, int rows)
     {
         foreach (var trough in Detector.Process(block, firstRow, rows))
-            labeller.Add(trough);
+            labeller.Add(trough, Detector);
         parts.SamplesSeen += rows;
         nextSample = block.FirstSample + firstRow + rows;
     }
 
     private void FinishSlice()
     {
-        output.ReleaseBefore(labeller.Advance(Detector), nextSample);
+        var completeSample = labeller.Advance(Detector);
         ProbeNoise();
         learner.DoDueWork(Detector);
+        LabelHeldSpikesIfLearnt();
+        labeller.Output.ReleaseBefore(completeSample, nextSample);
+    }
+
+    private void LabelHeldSpikesIfLearnt()
+    {
+        if (IsLearning || labeller.Keeper is not { } keeper)
+            return;
+        keeper.LabelInto(output, Detector);
+        labeller.Keeper = null;
+        labeller.Output = output;
     }
 
     private void ProbeNoise()
@@ -243,8 +288,9 @@ public sealed class SpikeSorter
     private void ReleaseAll()
     {
         foreach (var trough in Detector.Flush())
-            labeller.Add(trough);
+            labeller.Add(trough, Detector);
         labeller.FinishAll(Detector);
-        output.ReleaseBefore(long.MaxValue, nextSample);
+        LabelHeldSpikesIfLearnt();
+        labeller.Output.ReleaseBefore(long.MaxValue, nextSample);
     }
 }

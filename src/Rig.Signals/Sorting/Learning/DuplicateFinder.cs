@@ -18,11 +18,13 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     private static readonly double RareShare = Tune.Of("RARE", 0.12f);
     private static readonly float RareDistance = Tune.Of("RARED", 2.5f);
 
-    // A copy may be this much smaller if this share of its spikes come within a burst of the other's.
+    /// <summary>A copy that follows another in bursts may be this much smaller.</summary>
     private const float MinSizeRatioInBurst = 0.35f;
-    private const double MinShareInBurst = 0.7;
-    private const int MinSpikesToJudge = 12;
 
+    /// <summary>A template is judged rare only once the other has had time for this many spikes.</summary>
+    private const int MinSpikesToJudge = 24;
+
+    private readonly SpikeTimeTests spikeTimes = new(parts.Timing);
     private readonly TemplateLibrary library = parts.Library;
 
     /// <summary>The template that a new cluster is a copy of, or null.</summary>
@@ -70,7 +72,7 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
         if (trough.Uv > MinDepthShare * library.TroughOn(other.Mean, slot: 0).Uv)
             return float.MaxValue;
 
-        var minSizeRatio = own is not null && FollowsInBursts(own, other) ? MinSizeRatioInBurst : WaveformDistance.MinSizeRatio;
+        var minSizeRatio = own is not null && spikeTimes.FollowsInBursts(own.Tally, other.Tally) ? MinSizeRatioInBurst : WaveformDistance.MinSizeRatio;
         var seen = new MeanFeatures(new float[mean.Values.Length], other.Weight);
         var least = float.MaxValue;
         for (var step = -DelaySteps; step <= DelaySteps; step++)
@@ -97,39 +99,8 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     private bool IsRareBeside(Template template, Template other)
     {
         var rate = (template.Tally.Spikes + 1.0) / (parts.SamplesSeen - template.BornAt + 1);
-        var hasHadTime = other.Tally.RatePerSample * (parts.SamplesSeen - template.BornAt) > 2 * MinSpikesToJudge;
+        var hasHadTime = other.Tally.RatePerSample * (parts.SamplesSeen - template.BornAt) > MinSpikesToJudge;
         return hasHadTime && Math.Max(rate, template.Tally.RatePerSample) < RareShare * other.Tally.RatePerSample;
     }
 
-    /// <summary>Whether one template's spikes mostly come just after another's, far more often than by chance.</summary>
-    private bool FollowsInBursts(Template template, Template other)
-    {
-        var burstSamples = TemplateMatcher.BurstMs * parts.Timing.SamplesPerMs;
-        var leaders = other.Tally.RecentSamples;
-        if (leaders.Length < MinSpikesToJudge || other.Tally.RatePerSample * burstSamples > MinShareInBurst)
-            return false;
-
-        var knownFrom = System.Numerics.Tensors.TensorPrimitives.Min(leaders);
-        var judged = 0;
-        var following = 0;
-        foreach (var sample in template.Tally.RecentSamples)
-        {
-            if (sample < knownFrom)
-                continue;
-            judged++;
-            if (HasOneWithin(leaders, sample - burstSamples, sample))
-                following++;
-        }
-        return judged >= MinSpikesToJudge && following >= MinShareInBurst * judged;
-    }
-
-    private static bool HasOneWithin(ReadOnlySpan<double> samples, double from, double to)
-    {
-        foreach (var sample in samples)
-        {
-            if (sample > from && sample < to)
-                return true;
-        }
-        return false;
-    }
 }

@@ -21,6 +21,7 @@ internal sealed class TemplateReview
     private readonly TemplateLibrary library;
     private readonly Clustering clustering;
     private readonly DuplicateFinder duplicates;
+    private readonly OverlapTest overlaps;
 
     /// <summary>Makes the reviewer of one library.</summary>
     public TemplateReview(SorterParts parts)
@@ -30,6 +31,7 @@ internal sealed class TemplateReview
         var distance = new WaveformDistance(parts.Basis, parts.Timing);
         clustering = new Clustering(parts.Basis, distance, Math.Max(Template.PoolSize, SorterParts.UnclaimedPoolSize));
         duplicates = new DuplicateFinder(parts, distance);
+        overlaps = new OverlapTest(parts);
     }
 
     /// <summary>Clusters an electrode's unclaimed spikes, and gives a template to each cluster that has none.</summary>
@@ -69,7 +71,7 @@ internal sealed class TemplateReview
         if (Tune.Log) Console.Error.WriteLine($"{parts.SamplesSeen / parts.Timing.SamplesPerMs / 1000:0.0} split id{template.Id} ch{template.Channel} {string.Join(",", clusters.Select(c => c.Spikes))}");
         var mean = CopyOf(template.Mean, template.Channel, delay: 0);
         Correct(mean, clusters[0]);
-        template.Tally.ForgetErrors();
+        template.Tally.Errors = new SpikeErrors();
         library.Reshape(template, mean, RebuiltWeight);
         return true;
     }
@@ -94,6 +96,19 @@ internal sealed class TemplateReview
         library.Remove(busier, successor: quieter);
         quieter.Tally.MeanIntervalSamples = busier.Tally.MeanIntervalSamples;
         library.Reshape(quieter, busier.Mean, busier.Weight);
+        return true;
+    }
+
+    /// <summary>Drops a template that is no unit if it is only the sum of two others.</summary>
+    /// <returns>Whether it was dropped.</returns>
+    public bool DropIfSum(Template template)
+    {
+        if (template.IsUnit || parts.Noise.WhitenerOf(template.Channel) is not { } whitener)
+            return false;
+        if (!overlaps.IsSum(duplicates.FeaturesOf(template), template.Channel, template.Tally.RatePerSample, whitener))
+            return false;
+
+        library.Remove(template, successor: null);
         return true;
     }
 
@@ -134,10 +149,12 @@ internal sealed class TemplateReview
             return false;
         if (duplicates.OfCluster(cluster, mean.Channel, except: parent) is not null)
             return false;
+        if (overlaps.IsSum(cluster, mean.Channel, 1 / intervalSamples, whitener))
+            return false;
 
         if (Tune.Log) Console.Error.WriteLine($"{parts.SamplesSeen / parts.Timing.SamplesPerMs / 1000:0.0} birth ch{mean.Channel} n{cluster.Spikes} len{Math.Sqrt(energy):0.0}");
         Correct(mean, cluster);
-        var template = new Template(mean, Math.Min(cluster.Spikes, RebuiltWeight), parts.SamplesSeen) { FoundSpikes = cluster.Spikes };
+        var template = new Template(mean, Math.Min(cluster.Spikes, RebuiltWeight), parts.SamplesSeen);
         template.Tally.MeanIntervalSamples = intervalSamples;
         library.Add(template);
         return true;

@@ -6,28 +6,80 @@ using Rig.Signals.Detection;
 namespace Rig.Signals.Sorting;
 
 /// <summary>Estimates how many of a template's spikes are missed or false, and describes it as a unit.</summary>
-internal sealed class UnitJudge(SorterParts parts, float triggerSd)
+/// <remarks>
+/// Spikes are missed if they are too shallow to be an event, or if they go to another template. They are false if
+/// their waveforms, or their refractory violations, say that they are another cell's. While a template has few spikes,
+/// its distance from the noise and from its nearest rival stands in for them.
+/// </remarks>
+internal sealed class UnitJudge(SorterParts parts)
 {
+    /// <summary>The estimate from distances counts as this many spikes.</summary>
+    private const double AssumedSpikes = 10;
+
+    /// <summary>Real noise confuses two waveforms as often as Gaussian noise of this many times its SD would.</summary>
+    private const double OutlierFactor = 1.6;
+
+    /// <summary>The SD of a spike's size, relative to its template.</summary>
+    private const double ScaleSd = 0.1;
+
     private readonly TemplateLibrary library = parts.Library;
 
     /// <summary>The place and quality of a template.</summary>
     public SortedUnit Describe(Template template, SpikeDetector detector)
     {
-        var noiseUv = detector.SettledNoiseUv(template.Channel);
         var tally = template.Tally;
-        var depthSd = noiseUv > 0 ? -library.TroughOn(template.Mean, slot: 0).Uv / noiseUv : 0;
-        var view = template.Views.Find(v => v.Channel == template.Channel);
-        var nearest = float.MaxValue;
-        if (view is not null)
-            foreach (var other in library.ViewsOn(template.Channel))
-                if (other != view) nearest = Math.Min(nearest, TensorPrimitives.Distance(view.Features, other.Features));
-        var undetected = Normal.CDF(mean: 0, stddev: 1, (triggerSd - depthSd) / double.Hypot(1, 0.1 * depthSd));
+        var depthSd = DepthSd(template, detector);
+        var (missedShare, falseShare) = ErrorsByWaveform(template, depthSd);
         return new SortedUnit(template.Id, template.Channel, Centroid(template), tally.Spikes, depthSd, tally.RefractoryViolations, tally.Stability)
         {
-            MissedShare = 1 - ((1 - undetected) * (1 - tally.MissedShare)),
-            Contamination = tally.FalseShare,
-            Debug = $"len {Math.Sqrt(view?.Energy ?? 0):0.0} near {Math.Min(99, nearest):0.0} w{template.Weight} q{template.QuietReviews} viol {tally.Violations}/{tally.ViolationsByChance:0}",
+            MissedShare = missedShare,
+            Contamination = Math.Max(falseShare, tally.Errors.RefractoryShare),
+            Image = template.Image,
+            Debug = $"len {Math.Sqrt(template.Views.Count > 0 ? template.Views[0].Energy : 0):0.0} near {NearestDistance(template):0.0} w{template.Weight} q{template.QuietReviews} hz {tally.RatePerSample * parts.Timing.SamplesPerMs * 1000:0.0} born {template.BornAt / parts.Timing.SamplesPerMs / 1000:0} wf {falseShare:0.00} echo {template.IsEcho}",
         };
+    }
+
+    /// <summary>The share of a template's and its cell's spikes that, by their waveforms, are rightly labelled.</summary>
+    public double Accuracy(Template template, SpikeDetector detector)
+    {
+        var (missedShare, falseShare) = ErrorsByWaveform(template, DepthSd(template, detector));
+        return (1 - missedShare) * (1 - falseShare);
+    }
+
+    private static double Below(double z) => Normal.CDF(mean: 0, stddev: 1, z);
+
+    private double DepthSd(Template template, SpikeDetector detector)
+    {
+        var noiseUv = detector.SettledNoiseUv(template.Channel);
+        return noiseUv > 0 ? -library.TroughOn(template.Mean, slot: 0).Uv / noiseUv : 0;
+    }
+
+    private (double Missed, double False) ErrorsByWaveform(Template template, double depthSd)
+    {
+        var errors = template.Tally.Errors;
+        var assumed = Below(-NearestDistance(template) / (2 * OutlierFactor));
+        var assumedShare = AssumedSpikes / (AssumedSpikes + errors.Spikes);
+        var confused = double.Lerp(errors.MissedShare, assumed, assumedShare);
+
+        var triggerSd = parts.Triggers.DepthSd(template.Channel);
+        var undetected = Below((triggerSd - depthSd) / double.Hypot(1, ScaleSd * depthSd));
+        return (1 - ((1 - undetected) * (1 - confused)), double.Lerp(errors.FalseShare, assumed, assumedShare));
+    }
+
+    /// <summary>How many SDs of the noise lie between a template and the nearest other, or no spike at all.</summary>
+    private double NearestDistance(Template template)
+    {
+        if (template.Views.Count == 0)
+            return 0;
+
+        var own = template.Views[0];
+        var nearest = MathF.Sqrt(own.Energy);
+        foreach (var other in library.ViewsOn(own.Channel))
+        {
+            if (other != own)
+                nearest = Math.Min(nearest, TensorPrimitives.Distance(own.Features, other.Features));
+        }
+        return nearest;
     }
 
     /// <summary>The mean position of a template's electrodes, weighted by the square of its trough on each.</summary>

@@ -31,14 +31,10 @@ internal sealed class UnitLearner
     /// <summary>A template that is no unit is dropped if it has matched nothing for this long.</summary>
     private const double LongestSilenceMs = 40_000;
 
-    /// <summary>A template becomes a unit if it is thought to have at least this accuracy.</summary>
-    private static readonly double MinUnitAccuracy = Tune.Of("PUB", 0.8f);
-    private static readonly int MinSpikesForLateUnit = (int)Tune.Of("LATE", 40);
-
     private readonly SorterParts parts;
     private readonly TemplateLibrary library;
     private readonly TemplateReview review;
-    private readonly UnitJudge judge;
+    private readonly UnitPromoter promoter;
     private readonly long learningSamples;
     private readonly double roundSamples;
     private readonly long[] unclaimedSince;
@@ -50,10 +46,10 @@ internal sealed class UnitLearner
     public UnitLearner(SorterParts parts, UnitJudge judge, long learningSamples)
     {
         this.parts = parts;
-        this.judge = judge;
         this.learningSamples = learningSamples;
         library = parts.Library;
         review = new TemplateReview(parts);
+        promoter = new UnitPromoter(parts, judge, review);
 
         const double ShortestRoundMs = 100;
         var roundMs = learningSamples / parts.Timing.SamplesPerMs / FewestRoundsInLearning;
@@ -99,17 +95,16 @@ internal sealed class UnitLearner
                 ClusterUnclaimed(channel, whitener, MinSpikesAtFirst);
         }
 
-        for (var channel = 0; channel < Channels; channel++)
+        foreach (var template in library.All().ToList())
         {
-            foreach (var template in CopyOfTemplatesOn(channel).Where(template => !template.IsRemoved))
+            if (!template.IsRemoved)
                 review.Merge(template);
         }
 
         for (var channel = 0; channel < Channels; channel++)
-        {
-            foreach (var template in library.TemplatesOn(channel).Where(template => DeservesId(template, detector)))
-                library.MakeUnit(template);
-        }
+            SetTrigger(channel, detector);
+        foreach (var template in library.All().ToList())
+            promoter.PromoteAtFirst(template, detector);
         IsLearning = false;
     }
 
@@ -124,7 +119,7 @@ internal sealed class UnitLearner
     private Whitener RenewWhitener(int channel, SpikeDetector detector)
     {
         var whitener = parts.Noise.Renew(channel, detector);
-        library.RenewViewsOn(channel);
+        library.RenewViewsOn(channel, whitener);
         return whitener;
     }
 
@@ -154,8 +149,20 @@ internal sealed class UnitLearner
                 review.Merge(template);
             }
 
-            if (!IsLearning && !template.IsRemoved && !template.IsUnit && DeservesId(template, detector) && !review.Merge(template))
-                library.MakeUnit(template);
+            if (!IsLearning)
+                promoter.PromoteLate(template, detector);
+        }
+        SetTrigger(channel, detector);
+    }
+
+    private void SetTrigger(int channel, SpikeDetector detector)
+    {
+        parts.Triggers.Reset(channel);
+        foreach (var view in library.ViewsOn(channel))
+        {
+            var noiseUv = detector.SettledNoiseUv(view.Template.Channel);
+            if (noiseUv > 0)
+                parts.Triggers.LowerFor(channel, -library.TroughOn(view.Template.Mean, slot: 0).Uv / noiseUv);
         }
     }
 
@@ -190,7 +197,7 @@ internal sealed class UnitLearner
 
     private void Review(Template template, Whitener whitener)
     {
-        var hasChanged = review.Merge(template) || review.Split(template, whitener, MinSpikes);
+        var hasChanged = review.Merge(template) || review.DropIfSum(template) || review.Split(template, whitener, MinSpikes);
         template.QuietReviews = hasChanged ? 0 : template.QuietReviews + 1;
         if (!template.IsRemoved)
             review.Recentre(template);
@@ -203,15 +210,5 @@ internal sealed class UnitLearner
             return false;
         library.Remove(template, successor: null);
         return true;
-    }
-
-    private bool DeservesId(Template template, SpikeDetector detector)
-    {
-        if (!IsLearning && template.Tally.JudgedSpikes < MinSpikesForLateUnit)
-            return false;
-        var unit = judge.Describe(template, detector);
-        if (IsLearning && template.Tally.JudgedSpikes < MinSpikesForLateUnit && (unit.Snr < 7 || learningSamples > 20 * 1000 * parts.Timing.SamplesPerMs && template.Tally.Spikes < 10))
-            return false;
-        return (1 - unit.MissedShare) * (1 - unit.Contamination) >= MinUnitAccuracy;
     }
 }

@@ -10,11 +10,8 @@ namespace Rig.Signals.Sorting;
 /// aligned on that and matched. Its own spike is then subtracted too, and a trough that remains becomes a new event.
 /// That finds the second of two simultaneous spikes, and one that the first had hidden.
 /// </remarks>
-internal sealed class EventFitter(SorterParts parts, EventList events, TemplateMatcher matcher, float triggerSd)
+internal sealed class EventFitter(SorterParts parts, EventList events, TemplateMatcher matcher)
 {
-    /// <summary>Two spikes of one template that are this close would be one spike, found twice.</summary>
-    public const double CoincidenceMs = 0.5;
-
     /// <summary>An event is no spike if the others leave less of its trough than this share of the trigger level.</summary>
     private static readonly float MinRemainingShare = Tune.Of("REM", 0.8f);
 
@@ -60,7 +57,7 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
         snippet.Cut(detector, fitted.Channel, firstSample, timing.FitBefore + 1 + timing.FitAfter);
         var unexplainedUv = SubtractOthers(fitted, firstSample);
 
-        var triggerUv = -triggerSd * detector.NoiseUv(fitted.Channel);
+        var triggerUv = -parts.Triggers.DepthSd(fitted.Channel) * detector.NoiseUv(fitted.Channel);
         var trough = snippet.FindTrough(slot: 0, timing.FitBefore - timing.TroughSearch, timing.FitBefore + timing.TroughSearch);
         var isLeft = triggerUv < 0 && trough.Uv < MinRemainingShare * triggerUv;
         fitted.TroughSample = firstSample + trough.Place;
@@ -109,12 +106,12 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
             if (other.Match.Template is { } template)
             {
                 Subtract(other.Match, snippet, firstSample);
-                if (Math.Abs(other.Match.Sample - fitted.Sample) < CoincidenceMs * timing.SamplesPerMs)
+                if (Math.Abs(other.Match.Sample - fitted.Sample) < SpikeTally.CoincidenceMs * timing.SamplesPerMs)
                     excluded.Add(template);
             }
 
             var msBefore = (fitted.Sample - other.Sample) / timing.SamplesPerMs;
-            var isUnexplained = other.Match.Quality == FitQuality.Wrong && msBefore is > -CoincidenceMs and < RingingMs;
+            var isUnexplained = other.Match.Quality == FitQuality.Wrong && msBefore is > -SpikeTally.CoincidenceMs and < RingingMs;
             if (isUnexplained && parts.Layout.SlotOf(other.Channel, fitted.Channel) != SnippetLayout.NoSlot)
                 unexplainedUv = Math.Min(unexplainedUv, other.TroughUv);
         }
@@ -141,7 +138,7 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
         for (var slot = 0; slot < channels.Length; slot++)
         {
             var lowestUv = TensorPrimitives.Min(snippet[slot][from..(to + 1)]);
-            var triggerUv = -triggerSd * detector.NoiseUv(channels[slot]);
+            var triggerUv = -parts.Triggers.DepthSd(channels[slot]) * detector.NoiseUv(channels[slot]);
             var isDeep = triggerUv < 0 && lowestUv < triggerUv + (SubtractionErrorShare * fitted.TroughUv);
             if (!isDeep || lowestUv >= deepest.Uv)
                 continue;

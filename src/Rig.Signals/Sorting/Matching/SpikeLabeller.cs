@@ -12,51 +12,49 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 internal sealed class SpikeLabeller
 {
-    /// <summary>Two spikes of a unit that are closer than this count as a refractory violation.</summary>
-    public const double RefractoryMs = 1.5;
-
     /// <summary>Fitting can give a spike a time this much before that of the event which led to it.</summary>
     private const double EarliestSpikeMs = 0.4;
 
     private readonly SorterParts parts;
     private readonly SpikeTiming timing;
-    private readonly OrderedSpikeBuffer output;
+    private readonly ElectricalImager imager;
     private readonly EventList events;
     private readonly EventFitter fitter;
     private readonly SpikeTeacher teacher;
-    private readonly float thresholdSd;
     private readonly int finalDelay;
     private readonly int learnDelay;
     private readonly List<SpikeEvent> due = [];
     private long filteredEndSample;
 
     /// <summary>Makes a labeller that adds its spikes to <paramref name="output"/>.</summary>
-    /// <param name="parts">The templates and the noise.</param>
-    /// <param name="matcher">Matches each event.</param>
-    /// <param name="output">Takes the spikes.</param>
-    /// <param name="triggerSd">The depth from which a trough is an event.</param>
-    /// <param name="thresholdSd">The depth from which an event that has no unit is given out.</param>
-    public SpikeLabeller(SorterParts parts, TemplateMatcher matcher, OrderedSpikeBuffer output, float triggerSd, float thresholdSd)
+    public SpikeLabeller(SorterParts parts, TemplateMatcher matcher, OrderedSpikeBuffer output)
     {
         this.parts = parts;
-        this.output = output;
-        this.thresholdSd = thresholdSd;
+        Output = output;
+        imager = new ElectricalImager(parts);
         timing = parts.Timing;
         events = new EventList(parts.Layout);
-        fitter = new EventFitter(parts, events, matcher, triggerSd);
+        fitter = new EventFitter(parts, events, matcher);
         teacher = new SpikeTeacher(parts, events, fitter);
         finalDelay = timing.FitAfter + timing.WindowAfter;
         learnDelay = Math.Max(finalDelay, teacher.SamplesAfter + timing.WindowAfter);
     }
 
-    /// <summary>Raised for each event once it is final, unless nothing is left of it.</summary>
-    public event Action<SpikeEvent>? Finished;
+    /// <summary>Takes the spikes.</summary>
+    public OrderedSpikeBuffer Output { get; set; }
+
+    /// <summary>Keeps each event to be labelled again later; null if none are to be.</summary>
+    public LearningSpikes? Keeper { get; set; }
 
     /// <summary>How many of the latest filtered samples it reads, beyond those of one slice.</summary>
     public static int HistorySamples(SpikeTiming timing) => (2 * timing.TemplateLength) + timing.FitAfter + timing.FitBefore;
 
-    /// <summary>Takes an event of the detector. Events must come in order of sample.</summary>
-    public void Add(in Spike trough) => events.Add(trough.Channel, trough.Sample, trough.AmplitudeUv, generation: 0);
+    /// <summary>Takes a trough of the detector, if it is deep enough. Troughs must come in order of sample.</summary>
+    public void Add(in Spike trough, SpikeDetector detector)
+    {
+        if (trough.AmplitudeUv < -parts.Triggers.DepthSd(trough.Channel) * detector.NoiseUv(trough.Channel))
+            events.Add(trough.Channel, trough.Sample, trough.AmplitudeUv, generation: 0);
+    }
 
     /// <summary>Does all that the samples so far allow.</summary>
     /// <returns>The sample before which no further spike will be given out.</returns>
@@ -71,8 +69,10 @@ internal sealed class SpikeLabeller
         foreach (var final in Due(EventStage.Final, learnDelay))
         {
             teacher.Learn(final, detector);
+            imager.Add(final.Match.Template!, final.Match.Sample, detector);
             final.Stage = EventStage.Learnt;
         }
+        imager.EndOverdueTurn(detector);
 
         events.RemoveBefore(filteredEndSample - learnDelay - timing.TemplateLength);
         return filteredEndSample - finalDelay - timing.Samples(EarliestSpikeMs);
@@ -138,9 +138,9 @@ internal sealed class SpikeLabeller
         if (finished.TroughUv == 0)
             return;
 
-        Finished?.Invoke(finished);
+        Keeper?.Add(finished);
         var match = finished.Match;
-        match.Rival?.Tally.CountPossibleMiss(match.RivalProbability);
+        match.Rival?.Tally.Errors.CountPossibleMiss(match.RivalProbability);
         if (match.Template is not { } template || match.Quality == FitQuality.Wrong)
         {
             GiveOutUnassigned(finished, detector);
@@ -149,19 +149,19 @@ internal sealed class SpikeLabeller
 
         if (teacher.IsWorthLearning(match))
             finished.Stage = EventStage.Final;
-        var refractorySamples = RefractoryMs * timing.SamplesPerMs;
-        template.Tally.Count(match.Sample, parts.SamplesSeen, finished.TroughUv, match.Probability, refractorySamples);
+        template.LastSample = match.Sample;
+        template.Tally.Count(match.Sample, finished.TroughUv, match.Probability, timing.SamplesPerMs, parts.SamplesSeen);
 
         var unit = template.Survivor;
         if (unit is { IsUnit: true })
             GiveOut(match.Sample, template.Channel, finished.TroughUv, unit.Id);
-        else if (template.EchoOf is null)
+        else if (!template.IsEcho)
             GiveOutUnassigned(finished, detector);
     }
 
     private void GiveOutUnassigned(SpikeEvent finished, SpikeDetector detector)
     {
-        var isPastThreshold = finished.TroughUv < -thresholdSd * detector.NoiseUv(finished.Channel);
+        var isPastThreshold = finished.TroughUv < -parts.Triggers.ThresholdSd * detector.NoiseUv(finished.Channel);
         var isOwnSpike = finished.Match.Quality != FitQuality.Wrong || (finished.Generation == 0 && !finished.MayBeRinging);
         if (isPastThreshold && isOwnSpike)
             GiveOut(finished.TroughSample, finished.Channel, finished.TroughUv, Spike.Unassigned);
@@ -169,5 +169,5 @@ internal sealed class SpikeLabeller
 
     /// <summary>A fit must not move a spike back into time that has been reported as complete.</summary>
     private void GiveOut(double sample, int channel, float amplitudeUv, int unit) =>
-        output.Add(new Spike(Math.Max(output.CompleteSample, (long)Math.Round(sample)), channel, amplitudeUv, unit));
+        Output.Add(new Spike(Math.Max(Output.CompleteSample, (long)Math.Round(sample)), channel, amplitudeUv, unit));
 }

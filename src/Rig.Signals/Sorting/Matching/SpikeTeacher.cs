@@ -8,9 +8,6 @@ internal sealed class SpikeTeacher(SorterParts parts, EventList events, EventFit
     /// <summary>A spike this soon after its cell's last may have shrunk, and would make a cluster of its own.</summary>
     private const double RecoveryMs = 10;
 
-    /// <summary>An unclaimed spike is pooled if it is this many SDs deep. Noise seldom is.</summary>
-    private static readonly float MinPooledDepthSd = Tune.Of("PD", 4.2f);
-
     /// <summary>Only a spike this many SDs deep shows by its size that it may have shrunk.</summary>
     private const float ClearDepthSd = 8;
 
@@ -36,7 +33,7 @@ internal sealed class SpikeTeacher(SorterParts parts, EventList events, EventFit
     public void PoolIfUnclaimed(SpikeEvent fitted, SpikeDetector detector)
     {
         var noiseUv = detector.NoiseUv(fitted.Channel);
-        if (fitted.Generation > 0 || fitted.MayBeRinging || fitted.TroughUv >= -MinPooledDepthSd * noiseUv)
+        if (fitted.Generation > 0 || fitted.MayBeRinging || fitted.TroughUv >= -parts.Triggers.HighestSd * noiseUv)
             return;
 
         ref var last = ref lastClearByChannel[fitted.Channel];
@@ -55,7 +52,7 @@ internal sealed class SpikeTeacher(SorterParts parts, EventList events, EventFit
     public bool IsWorthLearning(in TemplateMatch match)
     {
         var tally = match.Template!.Tally;
-        var hasRecovered = Math.Abs(match.Sample - tally.LastSample) > RecoveryMs * timing.SamplesPerMs;
+        var hasRecovered = Math.Abs(match.Sample - match.Template.LastSample) > RecoveryMs * timing.SamplesPerMs;
         var isTurn = tally.Spikes < SettledSpikes || tally.Spikes % SpikesPerLessonWhenSettled == 0;
         return hasRecovered && isTurn && match.Quality >= FitQuality.Fair;
     }

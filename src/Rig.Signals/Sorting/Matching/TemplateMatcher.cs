@@ -123,7 +123,7 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
         var alongTemplate = TensorPrimitives.Dot(whitened, view.Features);
         var alongSlope = TensorPrimitives.Dot(whitened, view.Slope);
 
-        var isInBurst = Math.Abs(troughSample - view.Template.Tally.LastSample) < burstSamples;
+        var isInBurst = Math.Abs(troughSample - view.Template.LastSample) < burstSamples;
         var ownScale = alongTemplate / view.Energy;
         var scaleSd = isInBurst && ownScale < 1 ? ScaleSdInBurst : ScaleSd;
         var minScale = isInBurst ? MinScaleInBurst : MinScale;

@@ -8,7 +8,7 @@ namespace Rig.Signals.Sorting;
 /// <param name="Position">
 /// Where it lies on the array: the mean position of its electrodes, weighted by the square of its trough on each.
 /// </param>
-/// <param name="Spikes">How many spikes have been labelled with its id.</param>
+/// <param name="Spikes">How many spikes its template has matched, those of the learning time too.</param>
 /// <param name="Snr">The depth of its trough in SDs of the noise, or 0 while that noise is unknown.</param>
 /// <param name="RefractoryViolations">The share of its intervals between spikes that are under 1.5 ms.</param>
 /// <param name="Stability">
@@ -24,7 +24,8 @@ public sealed record SortedUnit(
     double Stability
 )
 {
-    private const double MinGoodSnr = 7;
+    private const double MinGoodSnr = 5;
+    private const double MaxGoodErrorShare = 0.1;
     private const double MaxGoodViolations = 0.02;
     private const double MinGoodStability = 0.5;
 
@@ -34,13 +35,31 @@ public sealed record SortedUnit(
     /// <summary>The estimated share of its spikes that are not its cell's.</summary>
     public double Contamination { get; init; }
 
+    /// <summary>Its mean spike over the whole array; null until enough of its spikes have been averaged.</summary>
+    public ElectricalImage? Image { get; init; }
+
     /// <summary>x</summary>
     public string Debug { get; init; } = "";
 
     /// <summary>
-    /// Whether it is likely to be one whole cell: its trough is at least 7 SDs deep, at most 2% of its intervals are
-    /// too short, and its stability is at least 0.5.
+    /// Whether it is likely to be one whole cell. Its trough is at least 5 SDs deep, its misses and its contamination
+    /// are each at most 10%, at most 2% of its intervals are too short, and its stability is at least 0.5.
     /// </summary>
     public bool IsGood =>
-        Snr >= MinGoodSnr && RefractoryViolations <= MaxGoodViolations && Stability >= MinGoodStability;
+        Snr >= MinGoodSnr
+        && Math.Max(MissedShare, Contamination) <= MaxGoodErrorShare
+        && RefractoryViolations <= MaxGoodViolations
+        && Stability >= MinGoodStability;
 }
+
+/// <summary>Where on the array a unit's mean spike shows, which traces its soma and its axon. It never changes.</summary>
+/// <param name="Channels">The electrodes on which it stands out from the noise.</param>
+/// <param name="PeakUv">Its largest voltage on each of them, which is negative for a trough.</param>
+/// <param name="DelayMs">When that comes on each, after the trough on the unit's own electrode.</param>
+/// <param name="Spikes">How many spikes it is the mean of.</param>
+public sealed record ElectricalImage(
+    IReadOnlyList<int> Channels,
+    IReadOnlyList<float> PeakUv,
+    IReadOnlyList<float> DelayMs,
+    int Spikes
+);

@@ -10,9 +10,10 @@ internal sealed class SorterParts
     public static readonly int UnclaimedPoolSize = (int)Tune.Of("UPOOL", 192);
 
     /// <summary>Makes the parts for an array, with nothing learnt.</summary>
-    public SorterParts(PointUm[] positions, SpikeTiming timing, BandPass filter)
+    public SorterParts(PointUm[] positions, SpikeTiming timing, BandPass filter, float thresholdSd)
     {
         Timing = timing;
+        Triggers = new TriggerLevels(positions.Length, thresholdSd);
         Layout = new SnippetLayout(positions);
         Basis = new WaveformBasis(timing, filter);
         Noise = new NoiseModel(Layout, Basis);
@@ -27,6 +28,9 @@ internal sealed class SorterParts
 
     /// <summary>The electrodes of each channel's waveforms.</summary>
     public SnippetLayout Layout { get; }
+
+    /// <summary>The depth from which each electrode's troughs are fitted.</summary>
+    public TriggerLevels Triggers { get; }
 
     /// <summary>Turns waveforms into features.</summary>
     public WaveformBasis Basis { get; }

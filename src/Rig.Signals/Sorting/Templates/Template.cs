@@ -53,15 +53,13 @@ internal sealed class Template
     /// <summary>The number of samples that the sorter had seen when it was made.</summary>
     public long BornAt { get; }
 
-    public int FoundSpikes { get; init; }
-
     /// <summary>Its latest spikes, less any that overlapped them.</summary>
     public FeaturePool Pool { get; private set; }
 
     /// <summary>The times and sizes of its spikes, and how surely they are its own.</summary>
     public SpikeTally Tally { get; init; } = new();
 
-    /// <summary>How it appears on each channel where its spikes can be detected.</summary>
+    /// <summary>How it appears on each channel where its spikes can be detected, with its own first.</summary>
     public List<TemplateView> Views { get; } = [];
 
     /// <summary>How many spikes it has learnt from since its views were made.</summary>
@@ -70,8 +68,17 @@ internal sealed class Template
     /// <summary>How many reviews in a row have found it to be one cell.</summary>
     public int QuietReviews { get; set; }
 
-    /// <summary>The template of which this one is only a distant part, as of an axon; null if there is none.</summary>
-    public Template? EchoOf { get; set; }
+    /// <summary>Its spikes are those of another template, seen further along the axon, and so are not given out.</summary>
+    public bool IsEcho { get; set; }
+
+    /// <summary>The time of the latest spike that it was matched with, to a fraction of a sample.</summary>
+    public double LastSample { get; set; } = double.NegativeInfinity;
+
+    /// <summary>Its mean spike over the whole array; null until that has been averaged.</summary>
+    public ElectricalImage? Image { get; set; }
+
+    /// <summary>The number of samples that the sorter had seen when the image was made.</summary>
+    public long ImagedAt { get; set; }
 
     /// <summary>It has been merged into another or dropped, and matches nothing more.</summary>
     public bool IsRemoved { get; set; }

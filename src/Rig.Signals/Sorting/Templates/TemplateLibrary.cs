@@ -30,6 +30,7 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
     private readonly List<Template>[] templatesByChannel = [.. layout.Positions.Select(_ => new List<Template>())];
     private readonly List<TemplateView>[] viewsByChannel = [.. layout.Positions.Select(_ => new List<TemplateView>())];
     private readonly List<Template> units = [];
+    private readonly List<TemplateView> earlierViews = [];
 
     /// <summary>The id for the next new unit.</summary>
     public int NextId { get; set; }
@@ -39,6 +40,9 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
 
     /// <summary>The templates that have ids, in order of id.</summary>
     public IReadOnlyList<Template> Units => units;
+
+    /// <summary>Every template, whether or not it is a unit.</summary>
+    public IEnumerable<Template> All() => templatesByChannel.SelectMany(templates => templates);
 
     /// <summary>The templates that are deepest on an electrode.</summary>
     public List<Template> TemplatesOn(int channel) => templatesByChannel[channel];
@@ -92,41 +96,40 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
         RenewViews(template);
     }
 
-    /// <summary>Makes a template's views again, from its waveform and its rate as they are now.</summary>
+    /// <summary>Works out a template's views again, from its waveform and its rate as they are now.</summary>
     public void RenewViews(Template template)
     {
+        earlierViews.AddRange(template.Views);
         RemoveViews(template);
         template.SpikesSinceViews = 0;
-        if (noise.WhitenerOf(template.Channel) is not { } whitener)
-            return;
 
         var ownUv = TroughOn(template.Mean, slot: 0).Uv;
         var channels = template.Mean.Channels;
         for (var slot = 0; slot < channels.Length; slot++)
         {
+            if (noise.WhitenerOf(channels[slot]) is not { } whitener)
+                continue;
+
             var trough = TroughOn(template.Mean, slot);
-            var noiseUv = whitener.NoiseUv[slot];
+            var noiseUv = whitener.NoiseUv[0];
             var rivalUv = Math.Min((RivalDepthShare * ownUv) + (RivalNoiseSd * noiseUv), -MinViewDepthSd * noiseUv);
-            var isRival = slot == 0 || trough.Uv < rivalUv;
-            if (isRival && ViewOf(template, channels[slot], trough.Place) is { } view)
-            {
-                template.Views.Add(view);
-                viewsByChannel[view.Channel].Add(view);
-            }
+            if (slot > 0 && trough.Uv >= rivalUv)
+                continue;
+
+            var view = EarlierOrNewView(template, channels[slot]);
+            view.Lag = trough.Place - timing.TemplateBefore;
+            Renew(view, whitener);
+            template.Views.Add(view);
+            viewsByChannel[view.Channel].Add(view);
         }
+        earlierViews.Clear();
     }
 
-    /// <summary>Makes the views on a channel again, since its whitener has changed.</summary>
-    public void RenewViewsOn(int channel)
+    /// <summary>Works out the views on a channel again, for its new whitener.</summary>
+    public void RenewViewsOn(int channel, Whitener whitener)
     {
-        var views = viewsByChannel[channel];
-        for (var i = 0; i < views.Count; i++)
-        {
-            var template = views[i].Template;
-            var renewed = ViewOf(template, channel, timing.TemplateBefore + views[i].Lag)!;
-            template.Views[template.Views.IndexOf(views[i])] = renewed;
-            views[i] = renewed;
-        }
+        foreach (var view in viewsByChannel[channel])
+            Renew(view, whitener);
     }
 
     /// <summary>The trough of a template's waveform on one slot.</summary>
@@ -149,23 +152,23 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
         }
     }
 
-    private TemplateView? ViewOf(Template template, int channel, double trough)
+    private TemplateView EarlierOrNewView(Template template, int channel)
     {
-        if (noise.WhitenerOf(channel) is not { } whitener)
-            return null;
-
-        var features = new float[layout.FeatureCount(channel)];
-        var slope = new float[features.Length];
-        ProjectOn(channel, template.Mean, trough, features);
-        basis.Slope(features, slope);
-        whitener.Apply(features, features);
-        whitener.Apply(slope, slope);
-
-        var ratePerMs = Math.Max(template.Tally.RatePerSample * timing.SamplesPerMs, LowestRateHz / 1000);
-        return new TemplateView(template, channel, trough - timing.TemplateBefore, features, slope)
+        foreach (var view in earlierViews)
         {
-            LogOdds = (float)Math.Log(ratePerMs * EventWidthMs),
-        };
+            if (view.Channel == channel)
+                return view;
+        }
+        return new TemplateView(template, channel, layout.FeatureCount(channel));
+    }
+
+    private void Renew(TemplateView view, Whitener whitener)
+    {
+        ProjectOn(view.Channel, view.Template.Mean, timing.TemplateBefore + view.Lag, view.Features);
+        view.Whiten(basis, whitener);
+
+        var ratePerMs = Math.Max(view.Template.Tally.RatePerSample * timing.SamplesPerMs, LowestRateHz / 1000);
+        view.LogOdds = (float)Math.Log(Math.Min(1, ratePerMs * EventWidthMs));
     }
 
     private void RemoveViews(Template template)

@@ -1,0 +1,63 @@
+using Rig.Signals.Detection;
+
+namespace Rig.Signals.Sorting;
+
+/// <summary>Gives ids to the templates that can be told from the rest. The others are multi-unit activity.</summary>
+/// <remarks>An id cannot be taken back, so a template must first pass every test that could remove it.</remarks>
+internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateReview review)
+{
+    /// <summary>A template becomes a unit if it is thought to have at least this accuracy.</summary>
+    private static readonly double MinAccuracy = Tune.Of("PUB", 0.8f);
+
+    /// <summary>
+    /// After the learning time it needs more, and this many spikes to show it. A template is then tested every second,
+    /// and must not pass by luck.
+    /// </summary>
+    private static readonly double MinLateAccuracy = Tune.Of("PUBL", 0.9f);
+    private static readonly int MinLateSpikes = (int)Tune.Of("LATE", 40);
+
+    /// <summary>With fewer spikes than that, even the first units must have this accuracy.</summary>
+    private const double MinUntriedAccuracy = 0.97;
+
+    private readonly SpikeTimeTests spikeTimes = new(parts.Timing);
+
+    /// <summary>Makes a template a unit at the end of the learning time, if it deserves that.</summary>
+    public void PromoteAtFirst(Template template, SpikeDetector detector)
+    {
+        var isTried = template.Tally.Errors.Spikes >= MinLateSpikes;
+        Promote(template, isTried ? MinAccuracy : MinUntriedAccuracy, detector);
+    }
+
+    /// <summary>Makes a template a unit after the learning time, if it deserves that.</summary>
+    public void PromoteLate(Template template, SpikeDetector detector)
+    {
+        if (template.Tally.Errors.Spikes >= MinLateSpikes)
+            Promote(template, MinLateAccuracy, detector);
+    }
+
+    private static float EnergyOf(Template template) => template.Views.Count > 0 ? template.Views[0].Energy : 0;
+
+    private void Promote(Template template, double minAccuracy, SpikeDetector detector)
+    {
+        if (template.IsUnit || template.IsRemoved || template.IsEcho || judge.Accuracy(template, detector) < minAccuracy)
+            return;
+        if (review.Merge(template) || review.DropIfSum(template))
+            return;
+
+        template.IsEcho = HasSource(template);
+        if (!template.IsEcho)
+            parts.Library.MakeUnit(template);
+    }
+
+    /// <summary>Whether a unit, or a larger template, has this one's spikes already.</summary>
+    private bool HasSource(Template template)
+    {
+        foreach (var other in parts.Library.All())
+        {
+            var comesFirst = other.IsUnit || EnergyOf(other) > EnergyOf(template);
+            if (comesFirst && spikeTimes.Echoes(template.Tally, other.Tally))
+                return true;
+        }
+        return false;
+    }
+}
