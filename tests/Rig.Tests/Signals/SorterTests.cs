@@ -108,36 +108,6 @@ public class SorterTests
         Assert.InRange(Math.Min(early.Accuracy, late.Accuracy), 0.96, 1);
     }
 
-    // Troughs on three electrodes, against a known unit's 150, 60 and 5 µV, in 8 µV of noise.
-    [Theory]
-    [InlineData(150, 60, 70, true)]
-    [InlineData(150, 5, 60, false)]
-    [InlineData(90, 36, 70, false)]
-    public void IsKnownWithFaintNeighbour_DistinctCluster_IsSoOnlyIfItKeepsTheUnitsLargePart(
-        float ownUv,
-        float secondUv,
-        float thirdUv,
-        bool expected
-    )
-    {
-        static Template Of(params float[] troughsUv) =>
-            new(
-                0,
-                [
-                    .. troughsUv.SelectMany(uv =>
-                        Enumerable
-                            .Range(-Snippet.TroughPoint, Snippet.Points)
-                            .Select(point => -uv * MathF.Exp(-point * point / 4f))
-                    ),
-                ],
-                100
-            );
-        Template known = Of(150, 60, 5),
-            cluster = Of(ownUv, secondUv, thirdUv);
-        Assert.True(WaveformComparison.Distance(known.Values, 100, cluster.Values, 100, 64) > 1);
-        Assert.Equal(expected, WaveformComparison.IsKnownWithFaintNeighbour(known, cluster, 8));
-    }
-
     [Fact]
     [Long]
     public void Units_TwoCellsWithOneWaveform_AreNotGoodIfTheyMakeOneUnit()

@@ -7,13 +7,13 @@ namespace Rig.Signals.Sorting;
 internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateReview review)
 {
     /// <summary>A template becomes a unit if it is thought to have at least this accuracy.</summary>
-    private static readonly double MinAccuracy = Tune.Of("PUB", 0.8f);
+    private static readonly double MinAccuracy = Tune.Of("PUB", 0.72f);
 
     /// <summary>
     /// After the learning time it needs more, and this many spikes to show it. A template is then tested every second,
     /// and must not pass by luck.
     /// </summary>
-    private static readonly double MinLateAccuracy = Tune.Of("PUBL", 0.9f);
+    private static readonly double MinLateAccuracy = Tune.Of("PUBL", 0.87f);
     private static readonly int MinLateSpikes = (int)Tune.Of("LATE", 40);
 
     /// <summary>With fewer spikes than that, even the first units must have this accuracy.</summary>
@@ -39,7 +39,12 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
 
     private void Promote(Template template, double minAccuracy, SpikeDetector detector)
     {
-        if (template.IsUnit || template.IsRemoved || template.IsEcho || judge.Accuracy(template, detector) < minAccuracy)
+        if (
+            template.IsUnit
+            || template.IsRemoved
+            || template.IsEcho
+            || judge.Accuracy(template, detector) < minAccuracy
+        )
             return;
         if (review.Merge(template) || review.DropIfSum(template))
             return;

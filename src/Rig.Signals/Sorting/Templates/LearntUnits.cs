@@ -28,7 +28,17 @@ public sealed record LearntUnit(
     double AmplitudeUv,
     double SmallestAmplitudeUv,
     double LargestAmplitudeUv
-);
+)
+{
+    /// <summary>Its mean rate in spikes a second; 0 if that is not known.</summary>
+    public double RateHz { get; init; }
+
+    /// <summary>The share of its cell's detected spikes that were going elsewhere; null if that is not known.</summary>
+    public double? ConfusedShare { get; init; }
+
+    /// <summary>The share of its spikes that were thought to be other cells'; null if that is not known.</summary>
+    public double? Contamination { get; init; }
+}
 
 /// <summary>The mean band-passed voltage around some spikes of a unit.</summary>
 /// <param name="Channels">The electrodes. The spikes are deepest on the first.</param>

@@ -35,7 +35,8 @@ internal static class LearntUnitsCheck
     }
 
     private static bool HasPossibleCounts(LearntUnit unit) =>
-        unit.RefractorySpikes >= 0
+        unit is { RateHz: >= 0, ConfusedShare: null or (>= 0 and <= 1), Contamination: null or (>= 0 and <= 1) }
+        && unit.RefractorySpikes >= 0
         && unit.RefractorySpikes <= unit.Spikes
         && double.IsFinite(unit.AmplitudeUv + unit.LargestAmplitudeUv)
         && unit.SmallestAmplitudeUv >= 0

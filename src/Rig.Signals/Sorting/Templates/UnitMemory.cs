@@ -9,6 +9,9 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 internal sealed class UnitMemory(TemplateLibrary library, SnippetLayout layout, SpikeTiming timing)
 {
+    /// <summary>A restored unit's estimates of its errors count as this many spikes, and then fade.</summary>
+    private const int RememberedSpikes = 500;
+
     /// <summary>A copy of the units. Unless it is to be fresh, it uses older copies where it can.</summary>
     public LearntUnits Copy(float[] noiseUv, bool isFresh)
     {
@@ -31,14 +34,29 @@ internal sealed class UnitMemory(TemplateLibrary library, SnippetLayout layout, 
                 Id = unit.Id,
                 Tally = SpikeTally.From(unit),
             };
+            template.Tally.MeanIntervalSamples = 1000 * timing.SamplesPerMs / unit.RateHz;
+            if (unit is { ConfusedShare: { } confused, Contamination: { } contamination })
+                template.Tally.Errors = SpikeErrors.Assumed(
+                    Math.Min(unit.Spikes, RememberedSpikes),
+                    confused,
+                    contamination
+                );
             library.Add(template);
         }
     }
 
     private LearntUnit Copy(Template unit, bool isFresh)
     {
-        if (isFresh || unit.LastCopy is null)
-            unit.LastCopy = unit.Tally.ToLearnt(unit.Id, [ToWaveform(unit)]);
+        if (!isFresh && unit.LastCopy is { } earlier)
+            return earlier;
+
+        var errors = unit.Tally.Errors;
+        unit.LastCopy = unit.Tally.ToLearnt(unit.Id, [ToWaveform(unit)]) with
+        {
+            RateHz = 1000 * timing.SamplesPerMs * unit.Tally.RatePerSample,
+            ConfusedShare = errors.Spikes > 0 ? errors.MissedShare : null,
+            Contamination = errors.Spikes > 0 ? Math.Max(errors.FalseShare, errors.RefractoryShare) : null,
+        };
         return unit.LastCopy;
     }
 

@@ -29,7 +29,7 @@ internal sealed class NoiseModel
     /// No direction is taken to have less than this share of the mean variance. Errors of alignment do not vanish where
     /// the noise does.
     /// </summary>
-    private static readonly double FloorInTime = Tune.Of("FT", 0.05f);
+    private static readonly double FloorInTime = Tune.Of("FT", 0.02f);
     private static readonly float FloorInSpace = Tune.Of("FS", 0.05f);
 
     private readonly SnippetLayout layout;
@@ -66,7 +66,8 @@ internal sealed class NoiseModel
         var energy = 0f;
         for (var slot = 0; slot < channels.Length; slot++)
         {
-            var inSds = Vector256.Create(features[(slot * Features)..]) * Reciprocal(detector.SettledNoiseUv(channels[slot]));
+            var inSds =
+                Vector256.Create(features[(slot * Features)..]) * Reciprocal(detector.SettledNoiseUv(channels[slot]));
             inSds.CopyTo(scaled, slot * Features);
             var whitened = WaveformBasis.Transform(whiteningInTime, scaled.AsSpan(slot * Features));
             energy += Vector256.Dot(whitened, whitened);
@@ -109,7 +110,9 @@ internal sealed class NoiseModel
     /// <summary>The inverse of the lower Cholesky factor. Both it and the covariance are triangles, row after row.</summary>
     private static float[] InverseCholesky(float[] covariance, int size)
     {
-        var whole = Matrix<double>.Build.Dense(size, size, (a, b) => covariance[TriangleSize(Math.Max(a, b)) + Math.Min(a, b)]);
+        var whole = Matrix<double>.Build.Dense(size, size, (a, b) =>
+            covariance[TriangleSize(Math.Max(a, b)) + Math.Min(a, b)]
+        );
         var factor = whole.Cholesky().Factor;
 
         var inverse = new float[covariance.Length];
@@ -148,7 +151,8 @@ internal sealed class NoiseModel
             bySlot[slot] = WaveformBasis.Transform(whiteningInTime, scaled.AsSpan(slot * Features));
             for (var other = 0; other <= slot; other++)
             {
-                sums[index] = (keptShare * sums[index]) + (weight * Vector256.Dot(bySlot[slot], bySlot[other]) / Features);
+                sums[index] =
+                    (keptShare * sums[index]) + (weight * Vector256.Dot(bySlot[slot], bySlot[other]) / Features);
                 index++;
             }
         }
@@ -168,7 +172,9 @@ internal sealed class NoiseModel
 
     private Vector256<float>[] WhiteningInTime()
     {
-        var covariance = Matrix<double>.Build.Dense(Features, Features, (a, b) => (sumsInTime[a][b] + sumsInTime[b][a]) / (2.0 * countInTime));
+        var covariance = Matrix<double>.Build.Dense(Features, Features, (a, b) =>
+            (sumsInTime[a][b] + sumsInTime[b][a]) / (2.0 * countInTime)
+        );
         var floor = FloorInTime * covariance.Trace() / Features;
         var floored = covariance + (Matrix<double>.Build.DenseIdentity(Features) * floor);
         return [.. floored.Cholesky().Factor.Inverse().EnumerateColumns().Select(WaveformBasis.ToVector)];
