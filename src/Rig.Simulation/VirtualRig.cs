@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Rig.Core.Devices;
 using Rig.Core.Generators;
 using Rig.Core.Rigs;
+using Rig.Simulation.Arrays;
 using Rig.Simulation.Patch;
 using Rig.Simulation.Retina;
 using Rig.Stimuli.Rendering;
@@ -200,7 +201,7 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch,
             Outputs.Next(block.FirstSample, [], []);
     }
 
-    private static VirtualArray CreateArray(
+    private static IVirtualAmplifier CreateArray(
         VirtualAcquisition acquisition,
         SimulationSettings settings,
         SeededRandom random
@@ -210,7 +211,7 @@ public sealed class VirtualRig : ISampleSource, IOutputDevice, IAmplifierSwitch,
             throw new ArgumentException("An array needs a probe.", nameof(acquisition));
 
         var contacts = ProbeFile.Read(acquisition.Probe);
-        return new VirtualArray(contacts, acquisition.SampleRateHz, acquisition.UvPerStep, settings, random);
+        return ArrayFactory.Create(contacts, acquisition.SampleRateHz, acquisition.UvPerStep, settings, random);
     }
 
     /// <summary>Waits until the wall clock is a block ahead of the samples, and returns how many to make.</summary>

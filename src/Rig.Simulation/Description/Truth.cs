@@ -59,6 +59,9 @@ public sealed record TrueCell(double XUm, double YUm, CellKind Kind, string Pola
     /// </summary>
     public double? TroughSd { get; init; }
 
+    /// <summary>The channel of an array on which its trough is deepest, or null under a pipette.</summary>
+    public int? Channel { get; init; }
+
     /// <summary>
     /// The sample of each spike's trough on its best channel, or of its peak in current clamp. It is null unless
     /// <see cref="SimulationSettings.TrueSpikes"/> is set.

@@ -2,9 +2,9 @@ using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Core.Generators;
 
-namespace Rig.Simulation;
+namespace Rig.Simulation.Arrays;
 
-/// <summary>How one cell's spikes appear on an array: their waveform, and its size on each nearby electrode.</summary>
+/// <summary>How a clean cell's spikes appear on an array: their waveform, and its size on each electrode.</summary>
 /// <remarks>
 /// The waveform is a Gaussian trough followed by a smaller, broader positive rebound. It is stored more finely than it
 /// is sampled, so that a spike can start between two samples. At a distance d from the soma it is scaled by
@@ -41,20 +41,15 @@ internal sealed class SpikeFootprint
     private readonly float[] gains;
 
     /// <summary>Draws the footprint of a cell whose soma lies at a given point among the electrodes.</summary>
-    public SpikeFootprint(
-        PointUm soma,
-        IReadOnlyList<PointUm> electrodePositions,
-        double sampleRateHz,
-        double uvPerStep,
-        SeededRandom random
-    )
+    public SpikeFootprint(PointUm soma, ArrayGeometry geometry, double uvPerStep, SeededRandom random)
     {
-        waveformSteps = DrawWaveform(sampleRateHz, uvPerStep, random);
+        var electrodePositions = geometry.Electrodes;
+        waveformSteps = DrawWaveform(geometry.SampleRateHz, uvPerStep, random);
         var falloffUm = random.Uniform(MinFalloffUm, MaxFalloffUm);
 
         var nearElectrodes = new List<int>();
         var nearGains = new List<float>();
-        for (var electrode = 0; electrode < electrodePositions.Count; electrode++)
+        for (var electrode = 0; electrode < electrodePositions.Length; electrode++)
         {
             var distanceUm = electrodePositions[electrode].DistanceTo(soma);
             if (distanceUm < ReachUm)
@@ -65,7 +60,18 @@ internal sealed class SpikeFootprint
         }
         electrodes = [.. nearElectrodes];
         gains = [.. nearGains];
+
+        var bestGain = gains.Max();
+        BestChannel = electrodes[nearGains.IndexOf(bestGain)];
+        double StepsAt(double ms) => waveformSteps.ElementAtOrDefault((int)(ms / geometry.SampleMs * PointsPerSample));
+        TroughUv = bestGain * uvPerStep * geometry.FilteredTrough(StepsAt);
     }
+
+    /// <summary>The channel on which the spike is largest.</summary>
+    public int BestChannel { get; }
+
+    /// <summary>The depth of the trough on that channel, after the band-pass.</summary>
+    public double TroughUv { get; }
 
     /// <summary>Adds to a block whatever part of one spike falls within it.</summary>
     /// <param name="block">The samples, whose first channels are the electrodes.</param>

@@ -3,16 +3,16 @@ using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Core.Generators;
 
-namespace Rig.Simulation;
+namespace Rig.Simulation.Arrays;
 
-/// <summary>A simulated electrode array, which records spikes over white noise and mains hum.</summary>
+/// <summary>A simulated array under clean tissue, which records spikes over white noise and mains hum.</summary>
 /// <remarks>
 /// Each cell's soma is put near an electrode that is chosen at random, and gets a <see cref="SpikeFootprint"/>. A
 /// block is first filled with noise and hum, and the waveforms of the spikes that are in progress are then added. The
 /// noise of each sample is a random stretch of one long table, which is as fast as copying even for thousands of
 /// channels.
 /// </remarks>
-internal sealed class VirtualArray : IVirtualAmplifier
+internal sealed class CleanArray : IVirtualAmplifier
 {
     // How far a soma may lie from its electrode, in x and in y.
     private const double SomaScatterUm = 20;
@@ -24,6 +24,7 @@ internal sealed class VirtualArray : IVirtualAmplifier
     private const int MainsHz = 50;
     private const int NoiseStretches = 1 << 18;
 
+    private readonly ArrayGeometry geometry;
     private readonly double sampleRateHz;
     private readonly double uvPerStep;
     private readonly SimulationSettings settings;
@@ -33,28 +34,27 @@ internal sealed class VirtualArray : IVirtualAmplifier
 
     // Large from the start, so that it need not grow in real time.
     private readonly List<ActiveSpike> activeSpikes = new(capacity: 1 << 14);
-    private ArrayCells cells;
+    private CleanCells cells;
 
-    /// <summary>Centres the electrodes on the origin, and draws the cells' places and waveforms.</summary>
-    public VirtualArray(
-        IReadOnlyList<Contact> contacts,
-        double sampleRateHz,
-        double uvPerStep,
+    /// <summary>Draws the cells' places and waveforms.</summary>
+    public CleanArray(
+        IReadOnlyList<Channel> channels,
+        ArrayGeometry geometry,
         SimulationSettings settings,
         SeededRandom random
     )
     {
-        this.sampleRateHz = sampleRateHz;
-        this.uvPerStep = uvPerStep;
+        this.geometry = geometry;
+        sampleRateHz = geometry.SampleRateHz;
+        uvPerStep = channels[0].UnitsPerStep;
         this.settings = settings;
         this.random = random;
         humAmplitudeSteps = HumAmplitudeUv / uvPerStep;
 
-        ElectrodePositions = CentredPositions(contacts);
-        Channels = [.. contacts.Select(contact => ChannelOf(contact, uvPerStep))];
-        cells = (ArrayCells)DrawCells(random);
+        Channels = channels;
+        cells = (CleanCells)DrawCells(random);
 
-        noiseTable = new short[NoiseStretches + contacts.Count];
+        noiseTable = new short[NoiseStretches + channels.Count];
         for (var i = 0; i < noiseTable.Length; i++)
             noiseTable[i] = short.CreateSaturating(Math.Round(random.Gaussian() * settings.NoiseUv / uvPerStep));
     }
@@ -63,7 +63,7 @@ internal sealed class VirtualArray : IVirtualAmplifier
     public IReadOnlyList<Channel> Channels { get; }
 
     /// <inheritdoc/>
-    public IReadOnlyList<PointUm> ElectrodePositions { get; }
+    public IReadOnlyList<PointUm> ElectrodePositions => geometry.Electrodes;
 
     /// <inheritdoc/>
     public RecordedCells Cells => cells;
@@ -72,22 +72,17 @@ internal sealed class VirtualArray : IVirtualAmplifier
     public RecordedCells DrawCells(SeededRandom cellRandom)
     {
         var somata = DrawSomata(settings.Cells, settings.SharedElectrodes, cellRandom);
-        var footprints = new SpikeFootprint[somata.Length];
-        for (var cell = 0; cell < footprints.Length; cell++)
-            footprints[cell] = new SpikeFootprint(
-                somata[cell],
-                ElectrodePositions,
-                sampleRateHz,
-                uvPerStep,
-                cellRandom
-            );
-        return new ArrayCells(somata, footprints);
+        var footprints = Array.ConvertAll(somata, soma => new SpikeFootprint(soma, geometry, uvPerStep, cellRandom));
+        return new CleanCells(somata, footprints, settings.NoiseUv * geometry.Band.NoiseSd(keptShare: 0))
+        {
+            SpikeSamples = settings.TrueSpikes ? [.. somata.Select(_ => new List<long>())] : null,
+        };
     }
 
     /// <inheritdoc/>
     public void Use(RecordedCells newCells)
     {
-        cells = (ArrayCells)newCells;
+        cells = (CleanCells)newCells;
         activeSpikes.Clear();
     }
 
@@ -96,6 +91,7 @@ internal sealed class VirtualArray : IVirtualAmplifier
     {
         var scale = (float)(1 + (AmplitudeJitter * random.Gaussian()));
         activeSpikes.Add(new ActiveSpike(cell, seconds * sampleRateHz, scale));
+        cells.SpikeSamples?[cell].Add((long)Math.Round((seconds + SpikeFootprint.TroughSeconds) * sampleRateHz));
     }
 
     /// <inheritdoc/>
@@ -104,17 +100,6 @@ internal sealed class VirtualArray : IVirtualAmplifier
         FillWithNoiseAndHum(block);
         AddActiveSpikes(block);
     }
-
-    private static PointUm[] CentredPositions(IReadOnlyList<Contact> contacts)
-    {
-        var meanX = contacts.Average(contact => contact.Position.X);
-        var meanY = contacts.Average(contact => contact.Position.Y);
-        var middle = new PointUm(meanX, meanY);
-        return [.. contacts.Select(contact => contact.Position - middle)];
-    }
-
-    private static Channel ChannelOf(Contact contact, double uvPerStep) =>
-        new(contact.Label ?? $"{contact.Channel}", ChannelRole.Electrode, uvPerStep, "uV");
 
     private PointUm[] DrawSomata(int cellCount, int sharedElectrodes, SeededRandom cellRandom)
     {
@@ -159,12 +144,6 @@ internal sealed class VirtualArray : IVirtualAmplifier
             }
         }
         activeSpikes.RemoveRange(keptCount, activeSpikes.Count - keptCount);
-    }
-
-    /// <summary>The cells on the array, each with the waveforms that it leaves on the electrodes.</summary>
-    private sealed record ArrayCells(IReadOnlyList<PointUm> Somata, SpikeFootprint[] Footprints) : RecordedCells(Somata)
-    {
-        public override TrueCell Describe(int cell, TrueCell fromRetina) => fromRetina;
     }
 
     /// <summary>A spike whose waveform has not yet been written in full.</summary>
