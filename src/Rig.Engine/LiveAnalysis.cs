@@ -13,9 +13,13 @@ namespace Rig.Experiments.Live;
 /// Each block first goes to the spike finder, which is the slow part and takes no lock. Then, under one lock, its
 /// spikes are added to the epochs, the stage's reports are matched with the photodiode, and four times a second all of
 /// it is logged. Protocols and the console take the same lock to look at the results. The acquisition thread never
-/// does. A block's merges and saturations are logged before its spikes are added, so no trial is cut without them.
+/// does. A block's merges and saturations are logged under that lock too, so no trial is cut without them.
+/// <para>
+/// While a sorter learns, its spikes serve the console and the cutting of trials, but are not logged. When it has
+/// learnt they all come again with their units, and go to the log and to the trials that have been cut meanwhile.
+/// </para>
 /// </remarks>
-public sealed class LiveAnalysis
+public sealed partial class LiveAnalysis
 {
     private const double BatchSeconds = 0.25;
 
@@ -36,6 +40,9 @@ public sealed class LiveAnalysis
     private readonly UnitTracker units;
     private readonly LogBatcher batcher;
     private readonly List<SubmittedFrame> reports = [];
+
+    /// <summary>Held while a block's spikes are found and taken in. Take it before <see cref="Gate"/>.</summary>
+    private readonly Lock blockGate = new();
     private volatile SpikeFeed? feed;
     private volatile Lazy<byte[]>? savedUnits;
     private volatile bool isLearning = true;
@@ -54,7 +61,7 @@ public sealed class LiveAnalysis
 
         Clock = new HostClock(layout.SampleRateHz);
         Amplifiers = new AmplifierBank(rig.Amplifier, source, log);
-        feeds = new SpikeFeeds(rig.Detection, layout, Amplifiers);
+        feeds = new SpikeFeeds(rig.Detection, layout, Amplifiers, source.IsRealTime);
         feed = feeds.Fresh();
         channels = new ChannelLog(layout.Channels.Count, layout.SampleRateHz, log);
         Photodiode = PhotodiodeWatch.For(rig, layout, refreshHz, log);
@@ -152,7 +159,13 @@ public sealed class LiveAnalysis
     /// </summary>
     public double? ThresholdOf(int channel) => feed?.Finder.Threshold(channel);
 
-    /// <summary>A copy of the present tissue's spikes from this sample on. The last ten seconds are kept.</summary>
+    /// <summary>A unit's latest electrical image; null if it has none yet. Safe from any thread.</summary>
+    public UnitImage? ImageOf(int unit) => units.ImageOf(unit);
+
+    /// <summary>
+    /// A copy of the present tissue's spikes from this sample on. The last ten seconds are kept. They have no units
+    /// while the sorter learns.
+    /// </summary>
     public List<Spike> SpikesSince(double fromSample)
     {
         lock (Gate)
@@ -185,39 +198,13 @@ public sealed class LiveAnalysis
             tissueFromSample = sample;
             Keep(newFeed.Snapshot);
             batcher.ForgetUnits();
+            Epochs.Spikes.GiveUpLabels();
             units.Replace(unitList, sample);
         }
     }
 
-    /// <summary>Analyses the next block.</summary>
-    internal void Process(SampleBlock block)
-    {
-        var endsBatch = block.EndSample >= batchEndSample;
-        var isUnitListDue = isLearning || (endsBatch && batchesCounted % BatchesPerUnitList == 0);
-        var usedFeed = feed;
-        var found = usedFeed is null ? default : usedFeed.Process(block, isUnitListDue);
-
-        lock (Gate)
-        {
-            var followsGap = sample > 0 && block.FirstSample > sample;
-            AdvanceTo(block, followsGap);
-
-            var wasLearning = isLearning;
-            if (usedFeed is null)
-                isLearning = false;
-            else if (usedFeed == feed)
-                TakeUnitsAndChannels(found, block);
-            else
-                found = default; // It is of the tissue before.
-
-            AddSpikes(block, found);
-            TimeFrames(block, followsGap);
-            if (endsBatch)
-                EndBatch(hasJustLearnt: wasLearning && !isLearning);
-        }
-        if (found.HasNewSnapshot)
-            UnitsSaved?.Invoke();
-    }
+    /// <summary>Has the sorter's learning end as soon as it has had this long. Safe from any thread.</summary>
+    internal void ShortenLearning(double seconds) => feed?.ShortenLearning(seconds);
 
     /// <summary>Starts the log afresh, for a recording that begins on a rig that is already running.</summary>
     /// <param name="attach">
@@ -227,12 +214,12 @@ public sealed class LiveAnalysis
     {
         lock (Gate)
         {
-            batcher.Flush();
+            batcher.BeginRun(sample);
             attach();
             foreach (var state in Amplifiers.States)
                 log(state);
             channels.LogFaulty();
-            units.Log(sample);
+            units.LogAll(sample);
         }
     }
 
@@ -253,82 +240,5 @@ public sealed class LiveAnalysis
         }
         if (savedUnits is not null)
             UnitsSaved?.Invoke();
-    }
-
-    private void AdvanceTo(SampleBlock block, bool followsGap)
-    {
-        if (followsGap)
-        {
-            var lostCount = block.FirstSample - sample;
-            Epochs.SamplesLost(sample, lostCount);
-            log(new AnalysisGap(sample, lostCount));
-        }
-        Volatile.Write(ref sample, block.EndSample);
-    }
-
-    private void TakeUnitsAndChannels(in SpikeFeed.Findings found, SampleBlock block)
-    {
-        channels.Add(found.ChannelChanges, block.Count, block.EndSample);
-        if (found.HasNewSnapshot)
-            Keep(feed?.Snapshot);
-        if (found.Units is null)
-            return;
-        units.Update(found.Units, sample);
-        isLearning = false;
-    }
-
-    /// <summary>
-    /// The bytes of a large array take tens of milliseconds to make, which is left to whoever wants them.
-    /// </summary>
-    private void Keep(UnitSnapshot? snapshot) =>
-        savedUnits = snapshot is null ? null : new Lazy<byte[]>(() => feeds.Format.Write(snapshot));
-
-    private void AddSpikes(SampleBlock block, in SpikeFeed.Findings found)
-    {
-        // A new finder may start a little behind where the one before it had got to.
-        var completeSample = feed is null ? sample : Math.Max(Epochs.CompleteSample, found.CompleteSample);
-        batcher.Add(found.Spikes);
-        Epochs.AddSamples(block, found.Spikes, completeSample);
-    }
-
-    private void TimeFrames(SampleBlock block, bool followsGap)
-    {
-        reports.Clear();
-        while (stage.TryTake(out var frame))
-            reports.Add(frame);
-
-        // In simulated time a frame is drawn just before the block that follows it. Several come at once only after a
-        // gap, and were then a refresh apart.
-        for (var i = 0; i < reports.Count; i++)
-        {
-            var refreshesEarlier = followsGap ? reports.Count - 1 - i : 0;
-            var simulatedSample = block.FirstSample - (refreshesEarlier * layout.SampleRateHz / stage.Info.RefreshHz);
-            timeline.Submit(reports[i], Clock.SampleAt(reports[i].Timestamp) ?? simulatedSample);
-        }
-
-        if (Photodiode is null)
-        {
-            timeline.EstimateBefore(sample);
-            return;
-        }
-        timeline.See(Photodiode.Process(block, timeline.Newest.Sequence));
-        timeline.EstimateBefore(sample - (PhotodiodeWatch.PatienceSeconds * layout.SampleRateHz));
-    }
-
-    private void OnFrameTimed(SubmittedFrame submitted, ShownFrame frame)
-    {
-        batcher.Add(frame);
-        if (frame.Epoch >= 0)
-            EpochRefreshes++;
-        Epochs.AddFrame(submitted, frame);
-    }
-
-    private void EndBatch(bool hasJustLearnt)
-    {
-        if (!hasJustLearnt)
-            batchesCounted++;
-        batchEndSample = sample + (long)(BatchSeconds * layout.SampleRateHz);
-        batcher.Flush();
-        Epochs.ForgetBefore(sample - (KeepSeconds * layout.SampleRateHz));
     }
 }

@@ -6,11 +6,40 @@ namespace Rig.Experiments.Live;
 /// <summary>Gathers frames and spikes, which are too many to log one by one, into records of many each.</summary>
 internal sealed class LogBatcher(Action<LogRecord> log)
 {
-    private readonly List<Spike> spikes = [];
-    private readonly List<ShownFrame> frames = [];
+    /// <summary>The whole learning time comes at once, and one damaged record must not cost all of it.</summary>
+    private const int MostSpikesPerRecord = 20_000;
 
-    /// <summary>Keeps spikes for the next batch.</summary>
-    public void Add(ReadOnlySpan<Spike> found) => spikes.AddRange(found);
+    private readonly List<Spike> spikes = [];
+
+    /// <summary>The run's spikes of the learning time. They are logged only if they never get their units.</summary>
+    private List<Spike> unsorted = [];
+    private readonly List<ShownFrame> frames = [];
+    private long runFromSample;
+
+    /// <summary>Logs what came before a run that starts at this sample, and keeps the rest of that out of it.</summary>
+    public void BeginRun(long sample)
+    {
+        Flush();
+        unsorted = [];
+        runFromSample = sample;
+    }
+
+    /// <summary>Keeps the spikes that a block has brought for the next batch, unless they will come again.</summary>
+    public void Add(ReadOnlySpan<Spike> found, SortingStage stage)
+    {
+        if (stage == SortingStage.Learning)
+        {
+            unsorted.AddRange(found);
+            return;
+        }
+        if (stage == SortingStage.JustLearnt)
+        {
+            unsorted = [];
+            while (found is [var first, ..] && first.Sample < runFromSample)
+                found = found[1..];
+        }
+        spikes.AddRange(found);
+    }
 
     /// <summary>Keeps a frame for the next batch.</summary>
     public void Add(ShownFrame frame)
@@ -26,6 +55,8 @@ internal sealed class LogBatcher(Action<LogRecord> log)
     /// </summary>
     public void ForgetUnits()
     {
+        spikes.AddRange(unsorted);
+        unsorted = [];
         for (var i = 0; i < spikes.Count; i++)
             spikes[i] = spikes[i] with { Unit = Spike.Unassigned };
     }
@@ -35,8 +66,8 @@ internal sealed class LogBatcher(Action<LogRecord> log)
     {
         if (frames.Count > 0)
             log(FrameBatch.Of(frames));
-        if (spikes.Count > 0)
-            log(SpikeBatch.Of(spikes));
+        for (var start = 0; start < spikes.Count; start += MostSpikesPerRecord)
+            log(SpikeBatch.Of(spikes[start..Math.Min(spikes.Count, start + MostSpikesPerRecord)]));
         frames.Clear();
         spikes.Clear();
     }

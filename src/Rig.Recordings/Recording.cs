@@ -20,6 +20,7 @@ public sealed class Recording
     private readonly List<LogDamage> damage = [];
     private List<LogRecord> records = [];
     private Dictionary<int, long> spikeCounts;
+    private Dictionary<int, UnitImage> unitImages = [];
     private long? firstSample;
     private PhyFolder? sorting;
     private StepGroups? stepGroups;
@@ -45,6 +46,13 @@ public sealed class Recording
                 case UnitList unitList:
                     Units = unitList.Units;
                     MergedInto = unitList.MergedInto ?? MergedInto;
+
+                    // An empty list starts other tissue, on which the ids will mean other cells.
+                    if (Units.Count == 0)
+                        unitImages.Clear();
+                    break;
+                case UnitImage image:
+                    unitImages[image.Unit] = image;
                     break;
                 default:
                     records.Add(record);
@@ -71,6 +79,9 @@ public sealed class Recording
 
     /// <summary>The units as they were last listed in the log.</summary>
     public IReadOnlyList<Unit> Units { get; private set; } = [];
+
+    /// <summary>The latest electrical image of each unit that has one, by unit id.</summary>
+    public IReadOnlyDictionary<int, UnitImage> UnitImages => unitImages;
 
     /// <summary>
     /// The number of spikes by unit id, with duplicate units merged. A unit that has no spikes has no entry.
@@ -175,7 +186,7 @@ public sealed class Recording
 
     /// <summary>
     /// Returns the log's records of one kind, in order. It has no frames, spikes or units: for those, use
-    /// <see cref="Frames"/>, <see cref="ReadSpikes"/> and <see cref="Units"/>.
+    /// <see cref="Frames"/>, <see cref="ReadSpikes"/>, <see cref="Units"/> and <see cref="UnitImages"/>.
     /// </summary>
     public IEnumerable<T> All<T>()
         where T : LogRecord => records.OfType<T>();
@@ -245,6 +256,7 @@ public sealed class Recording
             copy.sorting = sorted;
             copy.MergedInto = new Dictionary<int, int>();
             copy.Units = sorted.Units;
+            copy.unitImages = [];
             copy.spikeCounts = [];
             CountSpikes(sorted.Spikes.Select(spike => spike.Unit), copy.spikeCounts);
         }

@@ -133,6 +133,8 @@ public sealed record RecordingSummary(
             unit.Stability
         )
         {
+            MissedShare = unit.MissedShare,
+            Contamination = unit.Contamination,
             RfGroup = GroupOfLast(FitRecord.ReceptiveFieldModel),
             NliGroup = GroupOfLast(FitRecord.NonlinearityModel),
             ByGroup = hasGroups ? [.. unitFits.GroupBy(fit => fit.Group).Select(SummariseGroup)] : null,
@@ -194,6 +196,12 @@ public sealed record UnitSummary(
     double? Stability
 )
 {
+    /// <inheritdoc cref="Unit.MissedShare"/>
+    public double? MissedShare { get; init; }
+
+    /// <inheritdoc cref="Unit.Contamination"/>
+    public double? Contamination { get; init; }
+
     /// <summary>The group in which <see cref="Rf"/> was measured; null if its fits have no groups.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? RfGroup { get; init; }

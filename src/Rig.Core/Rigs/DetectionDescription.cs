@@ -25,8 +25,8 @@ public sealed record DetectionDescription
     public bool Sort { get; init; } = true;
 
     /// <summary>The seconds of activity from which the sorter learns its units. It matters only with sorting.</summary>
-    [Parameter("How long the sorter listens, under the background, before the first stimulus.", min: 1, max: 3600)]
-    public double LearnS { get; init; } = 60;
+    [Parameter("How long the sorter listens before it gives spikes their units.", min: 1, max: 3600)]
+    public double LearnS { get; init; } = 30;
 
     /// <summary>Whether the mean of the good electrodes is subtracted from each, if there are at least 32.</summary>
     [Parameter("Subtract what all electrodes share.")]

@@ -25,7 +25,6 @@ internal sealed class EpochTracker(
 )
 {
     private readonly List<EpochProgress> epochs = [];
-    private readonly List<Spike> spikes = [];
     private readonly InputHistory inputs = new(layout);
     private readonly GapList gaps = new(layout.SampleRateHz);
     private EpochProgress? showing;
@@ -34,6 +33,9 @@ internal sealed class EpochTracker(
 
     /// <summary>Nothing that was queued is still to be shown.</summary>
     public bool AllEnded => epochs.TrueForAll(epoch => epoch.Ended);
+
+    /// <summary>The spikes that have been kept.</summary>
+    public RecentSpikes Spikes { get; } = new();
 
     /// <summary>No spike before this sample is still to come.</summary>
     public long CompleteSample { get; private set; }
@@ -56,11 +58,10 @@ internal sealed class EpochTracker(
         return progress;
     }
 
-    /// <summary>Takes the next block, the spikes found so far, and the sample up to which those are complete.</summary>
-    public void AddSamples(SampleBlock block, ReadOnlySpan<Spike> found, long completeSample)
+    /// <summary>Takes the next block, and the sample up to which <see cref="Spikes"/> are complete.</summary>
+    public void AddSamples(SampleBlock block, long completeSample)
     {
         inputs.Add(block);
-        spikes.AddRange(found);
         CompleteSample = completeSample;
     }
 
@@ -138,7 +139,7 @@ internal sealed class EpochTracker(
         if (Sweeps.Count > 0)
             keepFromSample = Math.Min(keepFromSample, Sweeps.Min());
 
-        spikes.RemoveRange(0, FirstSpikeAtOrAfter(keepFromSample));
+        Spikes.ForgetBefore(keepFromSample);
         inputs.ForgetBefore(keepFromSample - BaselineSamples);
         gaps.ForgetBefore(keepFromSample - BaselineSamples);
     }
@@ -153,14 +154,14 @@ internal sealed class EpochTracker(
     public List<LostStretch> GapsBetween(double fromSample, double toSample) => gaps.Within(fromSample, toSample);
 
     /// <summary>A copy of the spikes from this sample on, as far as they have been kept.</summary>
-    public List<Spike> SpikesSince(double sample) => spikes[FirstSpikeAtOrAfter(sample)..];
+    public List<Spike> SpikesSince(double sample) => Spikes.Between(sample, double.PositiveInfinity);
 
     private Trial Cut(EpochProgress epoch, List<ShownFrame> refreshes)
     {
         // An epoch that was dropped before its first frame gives an empty trial.
         var fromSample = refreshes.Count > 0 ? refreshes[0].OnsetSample : 0;
         var toSample = refreshes.Count > 0 ? Math.Max(fromSample, refreshes[^1].OnsetSample) : 0;
-        var trialSpikes = spikes[FirstSpikeAtOrAfter(fromSample)..FirstSpikeAtOrAfter(toSample)];
+        var trialSpikes = Spikes.Between(fromSample, toSample);
         var trial = new Trial(
             epoch.Epoch,
             refreshes,
@@ -172,6 +173,7 @@ internal sealed class EpochTracker(
         )
         {
             Inputs = inputs.Copy(fromSample, toSample),
+            Awaited = Spikes.Await(fromSample, toSample),
         };
 
         // Only currents need a baseline, and an array has none.
@@ -241,21 +243,5 @@ internal sealed class EpochTracker(
     {
         epoch.Ended = true;
         log(new EpochEnded(epoch.Epoch.Epoch, epoch.ShownFrames, epoch.TimingFault, epoch.GapFrames));
-    }
-
-    /// <summary>An index into the spikes, found by bisection.</summary>
-    private int FirstSpikeAtOrAfter(double sample)
-    {
-        var low = 0;
-        var high = spikes.Count;
-        while (low < high)
-        {
-            var middle = (low + high) / 2;
-            if (spikes[middle].Sample < sample)
-                low = middle + 1;
-            else
-                high = middle;
-        }
-        return low;
     }
 }

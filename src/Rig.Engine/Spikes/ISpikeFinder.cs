@@ -21,8 +21,20 @@ internal interface ISpikeFinder
     /// <summary>How many channels have lately reached the end of their range. Safe from any thread.</summary>
     int ClippingChannels { get; }
 
-    /// <summary>It is still learning its units, so its spikes have none yet.</summary>
+    /// <summary>It is still learning its units, and holds its spikes back until it can give them theirs.</summary>
     bool IsLearning => false;
+
+    /// <summary>How many more samples it means to learn from.</summary>
+    long LearningSamplesLeft => 0;
+
+    /// <summary>The last block's spikes without units, while it is learning. They are valid until the next.</summary>
+    ReadOnlySpan<Spike> Unsorted => [];
+
+    /// <summary>
+    /// The electrical images of the units that <see cref="Units"/> last gave. One that has not been renewed stays the
+    /// same object.
+    /// </summary>
+    IReadOnlyList<UnitImage> Images => [];
 
     /// <summary>Units that turned out to be duplicates, each with the unit that it is part of.</summary>
     IReadOnlyDictionary<int, int> MergedInto => FrozenDictionary<int, int>.Empty;
@@ -38,6 +50,12 @@ internal interface ISpikeFinder
     /// Takes the next block, and gives the spikes that are now certain. They are valid until the next call.
     /// </summary>
     ReadOnlySpan<Spike> Process(SampleBlock block);
+
+    /// <summary>Ends the learning and takes the next block. The held spikes come when it no longer learns.</summary>
+    ReadOnlySpan<Spike> ProcessAndEndLearning(SampleBlock block) => Process(block);
+
+    /// <summary>Ends the learning with no further block, and gives all the spikes that were held back.</summary>
+    ReadOnlySpan<Spike> FlushAndEndLearning() => [];
 
     /// <summary>The units known so far.</summary>
     IReadOnlyList<Unit> Units();

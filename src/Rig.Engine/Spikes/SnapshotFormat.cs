@@ -107,8 +107,9 @@ internal sealed class SnapshotFormat(SourceLayout layout, DetectorOptions option
         return bytes.AsMemory(HeaderLength..^sizeof(uint));
     }
 
-    private static Map UnitMap(LearntUnit unit) =>
-        new()
+    private static Map UnitMap(LearntUnit unit)
+    {
+        var map = new Map
         {
             ["id"] = unit.Id,
             ["waveforms"] = unit.Waveforms.Select(WaveformMap).ToArray(),
@@ -117,7 +118,14 @@ internal sealed class SnapshotFormat(SourceLayout layout, DetectorOptions option
             ["amplitude_uv"] = unit.AmplitudeUv,
             ["smallest_amplitude_uv"] = unit.SmallestAmplitudeUv,
             ["largest_amplitude_uv"] = unit.LargestAmplitudeUv,
+            ["rate_hz"] = unit.RateHz,
         };
+        if (unit.ConfusedShare is { } confusedShare)
+            map["confused_share"] = confusedShare;
+        if (unit.Contamination is { } contamination)
+            map["contamination"] = contamination;
+        return map;
+    }
 
     private static LearntUnit ReadUnit(SnapshotMap map) =>
         new(
@@ -128,7 +136,12 @@ internal sealed class SnapshotFormat(SourceLayout layout, DetectorOptions option
             map.Get<double>("amplitude_uv"),
             map.Get<double>("smallest_amplitude_uv"),
             map.Get<double>("largest_amplitude_uv")
-        );
+        )
+        {
+            RateHz = map.NumberOrNull("rate_hz") ?? 0,
+            ConfusedShare = map.NumberOrNull("confused_share"),
+            Contamination = map.NumberOrNull("contamination"),
+        };
 
     private static Map WaveformMap(MeanWaveform waveform) =>
         new()

@@ -34,6 +34,10 @@ internal sealed class SnapshotMap
     /// <exception cref="MessagePackSerializationException">It is missing, or of another type.</exception>
     public T Get<T>(string key) => MessagePackSerializer.Deserialize<T>(BytesOf(key), Options) ?? throw Missing(key);
 
+    /// <summary>A number that may be left out.</summary>
+    /// <exception cref="MessagePackSerializationException">It is of another type.</exception>
+    public double? NumberOrNull(string key) => Has(key) ? Get<double>(key) : null;
+
     /// <summary>An array of maps.</summary>
     /// <exception cref="MessagePackSerializationException">It is missing, or of another type.</exception>
     public List<SnapshotMap> Maps(string key)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Core.Rigs;
@@ -16,7 +17,17 @@ internal sealed class SortedSpikes(SourceLayout layout, DetectionDescription det
         layout.ElectrodePositions,
         detection.LearnS,
         ElectrodeSpikes.OptionsFor(detection)
-    );
+    )
+    {
+        HoldsSpikesWhileLearning = true,
+    };
+
+    /// <summary>The record of each of the sorter's images, which is made only once.</summary>
+    private readonly ConditionalWeakTable<ElectricalImage, UnitImage> recordedImages = [];
+    private long samplesSeen;
+
+    /// <summary>The sorter then holds its spikes for a moment more, which may outlast a short block.</summary>
+    private bool wasEndedEarly;
 
     /// <inheritdoc/>
     public event Action<ChannelChange>? ChannelChanged
@@ -29,7 +40,13 @@ internal sealed class SortedSpikes(SourceLayout layout, DetectionDescription det
     public long CompleteSample => sorter.CompleteSample;
 
     /// <inheritdoc/>
-    public bool IsLearning => sorter.IsLearning;
+    public bool IsLearning => sorter.IsLearning || (wasEndedEarly && sorter.CompleteSample == 0);
+
+    /// <inheritdoc/>
+    public long LearningSamplesLeft => (long)(detection.LearnS * layout.SampleRateHz) - samplesSeen;
+
+    /// <inheritdoc/>
+    public ReadOnlySpan<Spike> Unsorted => sorter.Unsorted;
 
     /// <inheritdoc/>
     public IReadOnlyDictionary<int, int> MergedInto => sorter.MergedInto;
@@ -39,6 +56,9 @@ internal sealed class SortedSpikes(SourceLayout layout, DetectionDescription det
 
     /// <inheritdoc/>
     public int IdChanges => sorter.IdsUsed + sorter.MergedInto.Count;
+
+    /// <inheritdoc/>
+    public IReadOnlyList<UnitImage> Images { get; private set; } = [];
 
     /// <summary>Goes on from earlier units. Call it before the first block.</summary>
     /// <exception cref="InputException">They are impossible on this array.</exception>
@@ -50,13 +70,37 @@ internal sealed class SortedSpikes(SourceLayout layout, DetectionDescription det
 
     /// <inheritdoc/>
     public double? Threshold(int channel) =>
-        channel < layout.ElectrodePositions.Count ? -sorter.Detector.ThresholdUv(channel) : null;
+        channel < layout.ElectrodePositions.Count ? -sorter.ThresholdUv(channel) : null;
 
     /// <inheritdoc/>
-    public ReadOnlySpan<Spike> Process(SampleBlock block) => sorter.Process(block);
+    public ReadOnlySpan<Spike> Process(SampleBlock block)
+    {
+        samplesSeen += block.Count;
+        return sorter.Process(block);
+    }
 
     /// <inheritdoc/>
-    public IReadOnlyList<Unit> Units() => [.. sorter.Units().Select(AsRecorded)];
+    public ReadOnlySpan<Spike> ProcessAndEndLearning(SampleBlock block)
+    {
+        wasEndedEarly = true;
+        sorter.EndLearning();
+        return Process(block);
+    }
+
+    /// <inheritdoc/>
+    public ReadOnlySpan<Spike> FlushAndEndLearning()
+    {
+        sorter.EndLearning();
+        return sorter.Flush();
+    }
+
+    /// <inheritdoc/>
+    public IReadOnlyList<Unit> Units()
+    {
+        var units = sorter.Units();
+        Images = [.. units.Where(unit => unit.Image is not null).Select(RecordedImageOf)];
+        return [.. units.Select(AsRecorded)];
+    }
 
     private static Unit AsRecorded(SortedUnit unit) =>
         new(unit.Id, unit.Channel, unit.Position.X, unit.Position.Y, unit.IsGood)
@@ -64,5 +108,19 @@ internal sealed class SortedSpikes(SourceLayout layout, DetectionDescription det
             Snr = unit.Snr,
             RefractoryViolations = unit.RefractoryViolations,
             Stability = unit.Stability,
+            MissedShare = unit.MissedShare,
+            Contamination = unit.Contamination,
         };
+
+    private UnitImage RecordedImageOf(SortedUnit unit)
+    {
+        // A unit may take over the image of one that is merged into it.
+        var image = unit.Image!;
+        if (recordedImages.TryGetValue(image, out var recorded) && recorded.Unit == unit.Id)
+            return recorded;
+
+        recorded = new UnitImage(unit.Id, [.. image.Channels], [.. image.PeakUv], [.. image.DelayMs], image.Spikes);
+        recordedImages.AddOrUpdate(image, recorded);
+        return recorded;
+    }
 }

@@ -6,7 +6,12 @@ using Rig.Experiments.Electrodes;
 namespace Rig.Experiments.Live;
 
 /// <summary>Makes the kind of <see cref="SpikeFeed"/> that a rig needs, for new tissue or from saved units.</summary>
-internal sealed class SpikeFeeds(DetectionDescription detection, SourceLayout layout, AmplifierBank amplifiers)
+internal sealed class SpikeFeeds(
+    DetectionDescription detection,
+    SourceLayout layout,
+    AmplifierBank amplifiers,
+    bool isRealTime
+)
 {
     /// <summary>How this rig's units are saved.</summary>
     public SnapshotFormat Format { get; } = new(layout, ElectrodeSpikes.OptionsFor(detection));
@@ -45,5 +50,5 @@ internal sealed class SpikeFeeds(DetectionDescription detection, SourceLayout la
         throw new InputException(SnapshotFormat.Place, cause);
     }
 
-    private SpikeFeed FeedOf(ISpikeFinder finder) => new(finder, layout.SampleRateHz);
+    private SpikeFeed FeedOf(ISpikeFinder finder) => new(finder, layout.SampleRateHz, isRealTime);
 }

@@ -2,7 +2,7 @@ using Rig.Recordings.Log;
 
 namespace Rig.Experiments.Live;
 
-/// <summary>Keeps the present list of units, and logs it when it has changed enough to matter.</summary>
+/// <summary>Keeps the present units and their images, and logs them when they have changed enough to matter.</summary>
 internal sealed class UnitTracker(double sampleRateHz, Action<LogRecord> log)
 {
     /// <summary>
@@ -11,19 +11,27 @@ internal sealed class UnitTracker(double sampleRateHz, Action<LogRecord> log)
     private const double LogEverySeconds = 10;
 
     private volatile UnitList list = new([]);
+    private volatile Dictionary<int, UnitImage> images = [];
     private long loggedAtSample;
 
     /// <summary>The latest list. Safe from any thread.</summary>
     public IReadOnlyList<Unit> Units => list.Units;
 
-    /// <summary>Takes a new list from the spike finder, at this sample.</summary>
-    public void Update(UnitList newList, long sample)
+    /// <summary>A unit's latest electrical image; null if it has none yet. Safe from any thread.</summary>
+    public UnitImage? ImageOf(int unit) => images.GetValueOrDefault(unit);
+
+    /// <summary>Takes a new list from the spike finder at this sample, with the images of its units.</summary>
+    public void Update(UnitList newList, IReadOnlyList<UnitImage> newImages, long sample)
     {
         var hasSameIds = newList.Units.Select(unit => unit.Id).SequenceEqual(Units.Select(unit => unit.Id));
         var hasSameMerges = newList.MergedInto?.Count == list.MergedInto?.Count;
         list = newList;
         if (!hasSameIds || !hasSameMerges || sample - loggedAtSample > LogEverySeconds * sampleRateHz)
             Log(sample);
+
+        foreach (var image in newImages.Where(image => !ReferenceEquals(image, ImageOf(image.Unit))))
+            log(image);
+        images = newImages.ToDictionary(image => image.Unit);
     }
 
     /// <summary>Takes the list of other tissue. Even an empty one is logged, if it has an old one to replace.</summary>
@@ -31,9 +39,18 @@ internal sealed class UnitTracker(double sampleRateHz, Action<LogRecord> log)
     {
         var hadUnits = Units.Count > 0;
         list = newList;
+        images = [];
         if (hadUnits && Units.Count == 0)
             log(newList);
         Log(sample);
+    }
+
+    /// <summary>Logs the list and every image, for the start of a run.</summary>
+    public void LogAll(long sample)
+    {
+        Log(sample);
+        foreach (var image in images.Values)
+            log(image);
     }
 
     /// <summary>Logs the list now, unless it is empty.</summary>

@@ -23,7 +23,7 @@ public sealed partial class Trial
         var whole = stretches[0].Copy();
         var last = stretches[^1];
         whole.frameSamples = [.. stretches.SelectMany(stretch => stretch.frameSamples[..^1]), last.EndSample];
-        whole.sortedSpikes = [.. stretches.SelectMany(stretch => stretch.sortedSpikes)];
+        whole.SortedSpikes = PackedSpikes.Join([.. stretches.Select(stretch => stretch.SortedSpikes)]);
         whole.lostStretches = [.. stretches.SelectMany(stretch => stretch.lostStretches).Distinct()];
         whole.faultyFrames = stretches.Sum(stretch => stretch.faultyFrames);
         whole.Verified = stretches.All(stretch => stretch.Verified);
@@ -37,6 +37,17 @@ public sealed partial class Trial
         if (inputs.Count > 0)
             whole.Inputs = inputs[0] with { Read = channel => [.. inputs.SelectMany(part => part.Read(channel))] };
         return whole;
+    }
+
+    /// <summary>
+    /// A copy whose spikes keep only their times and units, in a sixth of the memory. Their channel is −1 and their
+    /// amplitude is NaN. Keep such copies of the stretches of a long stimulus on a large array.
+    /// </summary>
+    public Trial WithSpikeTimesOnly()
+    {
+        var copy = Copy();
+        copy.SortedSpikes = PackedSpikes.Of(SortedSpikes);
+        return copy;
     }
 
     /// <summary>A copy that later records of the run do not change, for an analysis on another thread.</summary>
@@ -65,7 +76,7 @@ public sealed partial class Trial
     {
         var copy = Copy();
         copy.frameSamples = frameSamples[..(Math.Clamp(endFrame - FirstFrame, 0, FrameCount) + 1)];
-        copy.sortedSpikes = [.. sortedSpikes.Where(spike => spike.Sample < copy.EndSample)];
+        copy.SortedSpikes = PackedSpikes.Where(SortedSpikes, spike => spike.Sample < copy.EndSample);
         copy.lostStretches = lostStretches.FindAll(stretch => stretch.From < copy.EndSample);
         return copy;
     }
@@ -83,7 +94,8 @@ public sealed partial class Trial
             return copy;
 
         copy.lostStretches = [.. lostStretches, .. leftOut];
-        copy.sortedSpikes = [.. sortedSpikes.Where(spike => !leftOut.Any(stretch => stretch.Holds(spike.Sample)))];
+        bool IsKept(Spike spike) => !leftOut.Any(stretch => stretch.Holds(spike.Sample));
+        copy.SortedSpikes = PackedSpikes.Where(SortedSpikes, IsKept);
         return copy;
     }
 
@@ -96,7 +108,7 @@ public sealed partial class Trial
 
         bool IsTrusted(Spike spike) => history.ChannelFaults(spike.Unit, spike.Sample, spike.Sample + 1).Count == 0;
         var copy = Copy();
-        copy.sortedSpikes = [.. sortedSpikes.Where(IsTrusted)];
+        copy.SortedSpikes = PackedSpikes.Where(SortedSpikes, IsTrusted);
         return copy;
     }
 

@@ -111,7 +111,7 @@ public sealed partial class Trial
     /// <summary>Whether that time is free of gaps, and a unit's channel was working throughout it.</summary>
     public bool IsObserved(double fromSeconds, double toSeconds, int unit) =>
         IsObserved(fromSeconds, toSeconds)
-        && History.ChannelFaults(unit, SampleAt(fromSeconds), SampleAt(toSeconds)).Count == 0;
+        && ChannelFaults(unit, SampleAt(fromSeconds), SampleAt(toSeconds)).Count == 0;
 
     /// <summary>For how many seconds a unit was observed, from one time up to another in seconds.</summary>
     public double ObservedSeconds(double fromSeconds, double toSeconds, int? unit = null)
@@ -130,7 +130,7 @@ public sealed partial class Trial
 
     /// <summary>When a unit's channel was saturated or dead during it.</summary>
     internal IReadOnlyList<LostStretch> ChannelFaultsOf(int? unit) =>
-        (unit ?? Target) is { } id ? History.ChannelFaults(id, FirstNeededSample, EndSample) : [];
+        (unit ?? Target) is { } id ? ChannelFaults(id, FirstNeededSample, EndSample) : [];
 
     /// <summary>Its time, divided wherever a new group began.</summary>
     internal List<(double From, double To, string Group)> SpansByGroup()
@@ -183,8 +183,15 @@ public sealed partial class Trial
         var toSample = SampleAt(toSeconds);
         var lost = lostStretches.FindAll(stretch => stretch.Overlaps(fromSample, toSample));
         if ((unit ?? Target) is { } id)
-            lost.AddRange(History.ChannelFaults(id, fromSample, toSample));
+            lost.AddRange(ChannelFaults(id, fromSample, toSample));
         return lost;
+    }
+
+    private IReadOnlyList<LostStretch> ChannelFaults(int unit, double fromSample, double toSample)
+    {
+        // Only the sorter can say which channel is a unit's.
+        AwaitUnits();
+        return History.ChannelFaults(unit, fromSample, toSample);
     }
 
     private string GroupAt(double sample) =>

@@ -21,7 +21,7 @@ public sealed partial class Trial
     /// <summary>The faults that concern only some of a trial's time.</summary>
     private const TrialFaults PartialFaults = TrialFaults.LostSamples | TrialFaults.Saturated | TrialFaults.DeadChannel;
 
-    private IReadOnlyList<Spike> sortedSpikes;
+    private IReadOnlyList<Spike> cutSpikes;
     private TrialSpikes? mergedSpikes;
     private bool isForDisplay;
 
@@ -33,6 +33,24 @@ public sealed partial class Trial
 
     /// <summary>Told whenever a response is measured, with whatever spoils that measurement.</summary>
     internal Action<Trial, TrialFaults>? Counted { get; set; }
+
+    /// <summary>Where its spikes will be once they have units; null if they had them when it was cut.</summary>
+    internal AwaitedSpikes? Awaited { get; set; }
+
+    /// <summary>Its spikes under the ids that the sorter gave them.</summary>
+    private IReadOnlyList<Spike> SortedSpikes
+    {
+        get
+        {
+            AwaitUnits();
+            return Awaited?.Labelled ?? cutSpikes;
+        }
+        set
+        {
+            cutSpikes = value;
+            Awaited = null;
+        }
+    }
 
     /// <summary>
     /// Whether spikes are looked for in a unit, as they are unless it is in whole-cell voltage clamp.
@@ -115,13 +133,20 @@ public sealed partial class Trial
         return bins;
     }
 
+    private void AwaitUnits()
+    {
+        if (Awaited is { Labelled: null, Wait: { } wait })
+            wait(isForDisplay);
+    }
+
     private TrialSpikes MergedSpikes()
     {
+        var sorted = SortedSpikes;
         var merges = History.Merges;
         var spikes = mergedSpikes;
-        if (spikes?.Merges != merges)
+        if (spikes?.Merges != merges || spikes.Sorted != sorted)
         {
-            spikes = new TrialSpikes(sortedSpikes, merges, SecondsAt);
+            spikes = new TrialSpikes(sorted, merges, SecondsAt);
             mergedSpikes = spikes;
         }
         return spikes;
@@ -139,7 +164,7 @@ public sealed partial class Trial
 
         if ((unit ?? Target) is { } id)
             return MergedSpikes().TimesOf(id);
-        return [.. sortedSpikes.Select(spike => SecondsAt(spike.Sample))];
+        return [.. SortedSpikes.Select(spike => SecondsAt(spike.Sample))];
     }
 
     private Trace EvokedCurrent(int? unit)

@@ -10,7 +10,8 @@ namespace Rig.Experiments;
 /// <remarks>
 /// Times are in seconds from when the photodiode saw the stimulus start. A method that takes a unit speaks of the
 /// <see cref="Target"/> if it is given none. A trial knows its own <see cref="Group"/> and <see cref="Faults"/>, and
-/// follows the sorter's merges, so a unit's old id goes on working.
+/// follows the sorter's merges, so a unit's old id goes on working. If it ended while the sorter was still learning,
+/// the first look at its spikes waits until they have their units.
 /// </remarks>
 public sealed partial class Trial
 {
@@ -39,7 +40,7 @@ public sealed partial class Trial
     )
     {
         Epoch = epoch;
-        sortedSpikes = spikes;
+        cutSpikes = spikes;
         SampleRateHz = sampleRateHz;
         TimingFault = timingFault;
         FirstFrame = refreshes.Count > 0 ? refreshes[0].Frame : 0;

@@ -13,14 +13,18 @@ internal sealed class TrialSpikes
     /// <param name="secondsAt">Turns a sample into the trial's time.</param>
     public TrialSpikes(IReadOnlyList<Spike> sorted, UnitMerges merges, Func<double, double> secondsAt)
     {
+        Sorted = sorted;
         Merges = merges;
         var hasMerged = merges.MergedInto.Count > 0 && sorted.Any(spike => merges.Resolve(spike.Unit) != spike.Unit);
-        All = hasMerged ? [.. sorted.Select(spike => spike with { Unit = merges.Resolve(spike.Unit) })] : sorted;
+        All = hasMerged ? PackedSpikes.Renamed(sorted, merges.Resolve) : sorted;
         timesByUnit = new Lazy<Dictionary<int, double[]>>(() =>
             All.GroupBy(spike => spike.Unit, spike => secondsAt(spike.Sample))
                 .ToDictionary(times => times.Key, times => times.ToArray())
         );
     }
+
+    /// <summary>The spikes as they were sorted.</summary>
+    public IReadOnlyList<Spike> Sorted { get; }
 
     /// <summary>The merges that have been applied.</summary>
     public UnitMerges Merges { get; }

@@ -68,6 +68,9 @@ internal static class PlotData
             case SeriesKind.Texts:
                 AddTexts(plot, series, colour);
                 break;
+            case SeriesKind.Points when series.Diameters?.Length == series.X.Length:
+                AddDiscs(plot, series, colour);
+                break;
             default:
                 AddLineOrMarkers(plot, series, colour);
                 break;
@@ -109,6 +112,17 @@ internal static class PlotData
             text.LabelFontColor = colour;
             text.LabelFontSize = TextSizePx;
             text.LabelAlignment = Alignment.MiddleCenter;
+        }
+    }
+
+    private static void AddDiscs(Plot plot, Series series, Color colour)
+    {
+        for (var i = 0; i < series.X.Length; i++)
+        {
+            var disc = plot.Add.Circle(series.X[i], series.Y[i], radius: series.Diameters![i] / 2);
+            disc.FillColor = colour;
+            disc.LineWidth = 0;
+            disc.LegendText = i == 0 ? series.Label : "";
         }
     }
 

@@ -17,6 +17,9 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
     // A longer table of choices starts folded away.
     private const int MostChoicesUnfolded = 12;
 
+    // Drawing takes time and space, so of the units that have no section only this many get their image.
+    private const int MostImagesUnderSorting = 60;
+
     private readonly List<FigureRecord> figures = [.. recording.Figures];
     private readonly List<FitRecord> fits = [.. recording.Fits];
     private readonly List<Choice> choices = [.. recording.All<Choice>()];
@@ -72,7 +75,7 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
         figureRows.Write(TimingFigures.Of(recording).Select(figure => new FigureRecord(Step: -1, Unit: -1, figure)));
     }
 
-    /// <summary>Writes a table of the units' quality, if Rig sorted them.</summary>
+    /// <summary>Writes the units' quality and the images of those without a section, if Rig sorted them.</summary>
     public void WriteSorting()
     {
         var units = recording.Units;
@@ -83,9 +86,26 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
         var goodCount = units.Count(unit => unit.Good);
         html.WriteLine($"<h2>Sorting</h2><details><summary>{goodCount} of {units.Count} units are good</summary>");
         html.WriteTable(
-            ["Unit", "Good", "Channel", "On the array (µm)", "Spikes", "SNR", "Refractory violations", "Stability"],
+            [
+                "Unit",
+                "Good",
+                "Channel",
+                "On the array (µm)",
+                "Spikes",
+                "SNR",
+                "Missed",
+                "Contamination",
+                "Refractory violations",
+                "Stability",
+            ],
             units.Select(SortingRow)
         );
+
+        var others = units.Where(unit => !HasOwnSection(unit.Id) && recording.UnitImages.ContainsKey(unit.Id)).ToList();
+        var clearest = others.OrderByDescending(unit => (unit.Good, unit.Snr)).Take(MostImagesUnderSorting);
+        if (others.Count > MostImagesUnderSorting)
+            html.WriteLine($"<p class=\"quiet\">The clearest {MostImagesUnderSorting} of {others.Count} images:</p>");
+        figureRows.Write(clearest.Select(unit => unit.Id).Order().SelectMany(ImageOf));
         html.WriteLine($"</details>");
     }
 
@@ -96,13 +116,24 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
         html.Write($"<section class=\"unit\"><h2 id=\"unit-{unit}\">");
         html.WriteLine($"Unit {unit} <span class=\"quiet\">{spikeCount} spikes</span></h2>");
 
-        figureRows.Write(figures.Where(record => record.Unit == unit));
+        figureRows.Write(figures.Where(record => record.Unit == unit).Concat(ImageOf(unit)));
         WriteUnitFits(fits.FindAll(fit => fit.Unit == unit));
         WriteChoices(choices.FindAll(choice => choice.Unit == unit));
         html.WriteLine($"</section>");
     }
 
     private bool HasOwnSection(int unit) => unit >= 0 && figures.Exists(figure => figure.Unit == unit);
+
+    /// <summary>The figure of a unit's electrical image, if it has one.</summary>
+    private IEnumerable<FigureRecord> ImageOf(int unit)
+    {
+        var electrodes = recording.Metadata.Acquisition.ElectrodePositions;
+        if (
+            recording.UnitImages.TryGetValue(unit, out var image)
+            && ElectricalImageFigure.Of(image, electrodes) is { } figure
+        )
+            yield return new FigureRecord(Step: -1, unit, figure);
+    }
 
     private void WriteUnitFits(List<FitRecord> unitFits)
     {
@@ -167,12 +198,16 @@ internal sealed class ResultSections(Recording recording, FigureTheme theme, Htm
             $"{unit.XUm:0}, {unit.YUm:0}",
             $"{recording.SpikeCounts.GetValueOrDefault(unit.Id)}",
             $"{unit.Snr:0.0}",
-            $"{100 * unit.RefractoryViolations:0.0}%",
+            Percentage(unit.MissedShare),
+            Percentage(unit.Contamination),
+            Percentage(unit.RefractoryViolations),
             $"{unit.Stability:0.00}",
         ];
 
     private string[] ChoiceRow(Choice choice) =>
         [ReportText.TimeOf(choice, recording), UnitText(choice.Unit), choice.What, choice.Reason];
+
+    private static string Percentage(double? share) => share is null ? "" : $"{100 * share:0.0}%";
 
     private static string UnitText(int unit) => unit < 0 ? "" : $"{unit}";
 }

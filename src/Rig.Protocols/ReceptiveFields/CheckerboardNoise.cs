@@ -136,12 +136,12 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
                 earlierSeconds += mapper?.Seconds ?? 0;
                 mapper = new FieldMapper(stretch, rig.Screen, WindowSeconds, CentreErrorUm);
             }
-            stretches.Add(stretch);
+            stretches.Add(stretch.WithSpikeTimesOnly());
             mapper.Add(stretch, stretch.FirstFrame, stretch.FirstFrame + stretch.FrameCount);
 
             var isSound = (stretch.Faults & (TrialFaults.Moved | TrialFaults.Rejected)) == TrialFaults.None;
             hasConverged = mapper.IsRefitDue && isSound && await RefitAndCheck(rig, mapper);
-            if (hasConverged || acceptance.IsAccepted)
+            if (hasConverged || (acceptance.IsAccepted && !rig.HasTrialsWaiting))
                 break;
         }
 
@@ -206,7 +206,9 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
 
         var converged = units.Count(mapper.IsConverged);
         rig.Status = $"{converged} of {units.Count} fields have converged";
-        if (ConvergedShare is not { } share)
+
+        // Noise that has been shown already is too good to leave out.
+        if (ConvergedShare is not { } share || rig.HasTrialsWaiting)
             return false;
         if (converged == 0 || converged < share * units.Count)
             return false;

@@ -30,9 +30,6 @@ public sealed record ProbeSpot : TrialProtocol
     public override PlaceRule PlaceRule => PlaceRule.Latest;
 
     /// <inheritdoc/>
-    protected override bool NeedsUnits => false;
-
-    /// <inheritdoc/>
     protected override IEnumerable<Stimulus> Stimuli(Experiment rig)
     {
         var brightThenDark = Signal.Steps([Contrast, -Contrast], each: (CycleMs / 2).Ms());

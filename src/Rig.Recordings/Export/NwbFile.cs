@@ -141,10 +141,14 @@ public static class NwbFile
         var ids = recording.Units.Select(unit => unit.Id);
         var channels = recording.Units.Select(unit => (double)unit.Channel).ToArray();
         var goodFlags = recording.Units.Select(unit => unit.Good ? 1.0 : 0.0).ToArray();
+        var missedShares = recording.Units.Select(unit => unit.MissedShare ?? double.NaN).ToArray();
+        var contaminations = recording.Units.Select(unit => unit.Contamination ?? double.NaN).ToArray();
         Column[] columns =
         [
             new("channel", "Where its spikes are largest, from 0.", channels),
             new("good", "1 if protocols used it.", goodFlags),
+            new("missed_share", "The estimated share of its cell's spikes that it lacks, or NaN.", missedShares),
+            new("contamination", "The estimated share of its spikes that are not its cell's, or NaN.", contaminations),
         ];
         var table = NwbObjects.Table("Units", "Units as sorted during the recording.", ids, columns);
 

@@ -9,6 +9,21 @@ public static class TableFiles
 {
     private const int AmplitudeDecimals = 2;
 
+    private static readonly string[] UnitHeadings =
+    [
+        "unit",
+        "good",
+        "channel",
+        "x_um",
+        "y_um",
+        "spikes",
+        "snr",
+        "refractory_violations",
+        "stability",
+        "missed_share",
+        "contamination",
+    ];
+
     private static readonly string[] NoiseHeadings =
     [
         "epoch",
@@ -28,8 +43,9 @@ public static class TableFiles
     ];
 
     /// <summary>
-    /// Writes <c>trials</c>, <c>spikes</c> and <c>frames</c>, each as CSV and as <c>.npy</c>, and <c>noise.csv</c>,
-    /// from which noise stimuli can be generated again. Times are in seconds from the recording's first sample.
+    /// Writes <c>trials</c>, <c>spikes</c>, <c>units</c> and <c>frames</c>, each as CSV and as <c>.npy</c>, and
+    /// <c>noise.csv</c>, from which noise stimuli can be generated again. Times are in seconds from the recording's
+    /// first sample.
     /// </summary>
     /// <param name="recording">The recording to export.</param>
     /// <param name="folder">A folder that is empty or does not exist yet.</param>
@@ -43,6 +59,7 @@ public static class TableFiles
         WriteTrialsNpy(trials, Path.Combine(folder, "trials.npy"));
 
         WriteCsvAndNpy(folder, "spikes", ["time_s", "unit", "channel", "amplitude"], SpikeRows(recording));
+        WriteCsvAndNpy(folder, "units", UnitHeadings, recording.Units.Select(unit => UnitRow(unit, recording)));
         WriteCsvAndNpy(folder, "frames", ["time_s", "epoch", "frame", "marks"], FrameRows(recording));
         WriteNoiseCsv(recording, Path.Combine(folder, "noise.csv"));
     }
@@ -75,6 +92,21 @@ public static class TableFiles
             yield return [recording.SecondsAt(spike.Sample), spike.Unit, spike.Channel, amplitude];
         }
     }
+
+    private static double[] UnitRow(Unit unit, Recording recording) =>
+        [
+            unit.Id,
+            unit.Good ? 1 : 0,
+            unit.Channel,
+            unit.XUm,
+            unit.YUm,
+            recording.SpikeCounts.GetValueOrDefault(unit.Id),
+            unit.Snr ?? double.NaN,
+            unit.RefractoryViolations ?? double.NaN,
+            unit.Stability ?? double.NaN,
+            unit.MissedShare ?? double.NaN,
+            unit.Contamination ?? double.NaN,
+        ];
 
     private static IEnumerable<double[]> FrameRows(Recording recording)
     {

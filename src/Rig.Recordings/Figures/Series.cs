@@ -17,6 +17,9 @@ public sealed record Series(SeriesKind Kind, string Label, int Colour, float[] X
     /// <summary>Half the length of each point's error bar, in the unit of y. Null draws no error bars.</summary>
     public float[]? Errors { get; init; }
 
+    /// <summary>Each point's diameter in the unit of x, for a figure with equal scales. Null draws markers.</summary>
+    public float[]? Diameters { get; init; }
+
     /// <summary>The text to write at each point, for a series of kind <see cref="SeriesKind.Texts"/>.</summary>
     public IReadOnlyList<string>? Texts { get; init; }
 

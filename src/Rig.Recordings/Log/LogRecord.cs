@@ -32,6 +32,7 @@ namespace Rig.Recordings.Log;
 [Union(26, typeof(Inheritance))]
 [Union(27, typeof(CellFits))]
 [Union(30, typeof(AnalysisScope))]
+[Union(50, typeof(UnitImage))]
 [MessagePackObject(keyAsPropertyName: true)]
 public abstract record LogRecord
 {

@@ -45,6 +45,12 @@ public sealed record Unit(int Id, int Channel, double XUm, double YUm, bool Good
     /// steady. Null unless Rig sorted the unit.
     /// </summary>
     public double? Stability { get; init; }
+
+    /// <summary>The estimated share of its cell's spikes that it lacks. Null if that was not estimated.</summary>
+    public double? MissedShare { get; init; }
+
+    /// <summary>The estimated share of its spikes that are not its cell's. Null if that was not estimated.</summary>
+    public double? Contamination { get; init; }
 }
 
 /// <summary>The units that are known at some point of a run. Each list replaces all earlier ones.</summary>

@@ -64,13 +64,11 @@ internal sealed class CellHandover
         rig.Centre = default;
         rig.Target = FirstTarget;
         rig.Known = Knowledge.None;
-        if (player is not LivePlayer live)
+        if (rig.IsPreview)
             return;
 
         LogInheritance();
-        rig.Status = "the sorter is learning its units";
-        await live.Until(() => !live.Pipeline.Analysis.IsLearning);
-        rig.Status = "";
+        await rig.Sorter.ForUnits();
     }
 
     private void LogInheritance()

@@ -32,7 +32,11 @@ public sealed partial class Experiment
     /// <param name="final">
     /// False if the analysis will be done again with more trials; the fits are then not stored.
     /// </param>
-    public void Report(Findings findings, bool final = true) => Reporter.Report(findings, final);
+    public void Report(Findings findings, bool final = true)
+    {
+        Postponed.Block();
+        Reporter.Report(Reporter.Now, findings, final);
+    }
 
     /// <summary>
     /// Puts a figure in the report, in place of any earlier one of this step and group with its title and unit.

@@ -6,6 +6,12 @@ namespace Rig.Experiments;
 public sealed partial class Experiment
 {
     /// <summary>
+    /// Later trials or stretches are over already, and will be handed over at once. They were held back while the
+    /// sorter learnt its units. A loop that stops now leaves them unused.
+    /// </summary>
+    public bool HasTrialsWaiting => presenter.HasTrialsWaiting;
+
+    /// <summary>
     /// Shows one stimulus and returns its trial. A trial of up to 10 s is shown again, up to three times, if samples
     /// were lost or the target's channel was saturated.
     /// </summary>
@@ -28,17 +34,23 @@ public sealed partial class Experiment
     /// <param name="stimuli">What to show, in order.</param>
     /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its trial had a fault.</param>
     public async Task<IReadOnlyList<Trial>> Present(IEnumerable<Stimulus> stimuli, bool repeatFaults = false) =>
-        await PresentEach(stimuli, repeatFaults).ToListAsync();
+        await PresentWithoutHolding(stimuli, repeatFaults).ToListAsync();
 
-    /// <summary>Shows stimuli with no gap, and hands over each trial as it ends.</summary>
+    /// <summary>
+    /// Shows stimuli with no gap, and hands over each trial as it ends. While the sorter learns, the stimuli go on and
+    /// the trials follow when it has learnt.
+    /// </summary>
     /// <param name="stimuli">
     /// They are asked for about two seconds ahead; leaving the loop drops those not yet shown.
     /// </param>
     /// <param name="repeatFaults">Shows a stimulus again later, up to three times, if its trial had a fault.</param>
     public IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults = false) =>
-        presenter.PresentEach(stimuli, repeatFaults);
+        presenter.PresentEach(stimuli, repeatFaults, holdsUnsorted: true);
 
-    /// <summary>Shows one long stimulus, and hands over its response in stretches. Leaving the loop stops it.</summary>
+    /// <summary>
+    /// Shows one long stimulus, and hands over its response in stretches. Leaving the loop stops it. The stretches of
+    /// the sorter's learning time come when that is over.
+    /// </summary>
     /// <param name="stimulus">What to show.</param>
     /// <param name="every">The length of a stretch.</param>
     public IAsyncEnumerable<Trial> Stream(Stimulus stimulus, TimeSpan every) => presenter.Stream(stimulus, every);
@@ -55,10 +67,12 @@ public sealed partial class Experiment
     public LiveSignal Live(double initial) => feedback.NewSignal(CurrentStep, initial);
 
     /// <summary>Shows a stimulus, and meanwhile calls <paramref name="react"/> after each block of samples.</summary>
-    public Task<Trial> Follow(Stimulus stimulus, Action<Moment> react)
+    public async Task<Trial> Follow(Stimulus stimulus, Action<Moment> react)
     {
         MarkClosedLoop();
-        return feedback.Follow(PresentEach([stimulus]).SingleAsync().AsTask(), react);
+        if (Sorter.HoldsTrials)
+            await Sorter.ForUnits();
+        return await feedback.Follow(PresentEach([stimulus]).SingleAsync().AsTask(), react);
     }
 
     /// <summary>Every value once in a random order, then again in another order, and so on.</summary>
@@ -71,4 +85,8 @@ public sealed partial class Experiment
             order.AddRange(Random.Shuffled(all));
         return order;
     }
+
+    /// <summary>As <see cref="PresentEach"/>, for a caller that does not look at the spikes as they come.</summary>
+    internal IAsyncEnumerable<Trial> PresentWithoutHolding(IEnumerable<Stimulus> stimuli, bool repeatFaults) =>
+        presenter.PresentEach(stimuli, repeatFaults, holdsUnsorted: false);
 }

@@ -39,6 +39,8 @@ public sealed partial class Experiment
         controls = new OperatorControls(player);
         centre = new CentreMover(player);
         steps = new StepRunner(this, player, ledger, centre, new SeededRandom(seed));
+        Sorter = new SorterWait(this, player, ledger);
+        Postponed = new PostponedAnalyses(this, player, ledger);
         presenter = new TrialPresenter(this, player, controls, ledger);
         Reporter = new Reporter(this, player, ledger);
         feedback = new FeedbackLoop(this, player, ledger);
@@ -111,11 +113,27 @@ public sealed partial class Experiment
     /// <summary>The group that new trials belong to, such as <c>control</c> or <c>drug</c>; empty for none.</summary>
     public string Group { get; internal set; } = "";
 
-    /// <summary>The good units known so far.</summary>
-    public IReadOnlyList<Unit> Units => [.. player.Pipeline?.Analysis.Units.Where(unit => unit.Good) ?? []];
+    /// <summary>The good units known so far. If the sorter is still learning them, this waits until it has.</summary>
+    public IReadOnlyList<Unit> Units
+    {
+        get
+        {
+            if (Sorter.HoldsTrials)
+                Sorter.BlockForUnits(isOnlyWatching: true);
+            return [.. player.Pipeline?.Analysis.Units.Where(unit => unit.Good) ?? []];
+        }
+    }
 
     /// <summary>The good fits of the steps so far, by type and unit.</summary>
-    public Knowledge Known { get; internal set; } = Knowledge.None;
+    public Knowledge Known
+    {
+        get
+        {
+            Postponed.Block();
+            return KnownSoFar;
+        }
+        internal set => KnownSoFar = value;
+    }
 
     /// <summary>The receptive fields that have been fitted well, by unit.</summary>
     public IReadOnlyDictionary<int, ReceptiveField> Fields => Known.All<ReceptiveField>();
@@ -158,6 +176,16 @@ public sealed partial class Experiment
 
     /// <summary>Some choice so far has depended, or would depend, on a response.</summary>
     internal bool IsClosedLoop { get; private set; }
+
+    /// <summary><see cref="Known"/> without waiting for any analysis that has been put off.</summary>
+    internal Knowledge KnownSoFar { get; private set; } = Knowledge.None;
+
+    /// <summary>Some step that needs units has been given a trial.</summary>
+    internal bool HasUsedTrials => presenter.HasServedUnitUser;
+
+    internal SorterWait Sorter { get; }
+
+    internal PostponedAnalyses Postponed { get; }
 
     internal Step CurrentStep => steps.Current;
 
@@ -270,7 +298,7 @@ public sealed partial class Experiment
         Target = earlier.Target;
         Background = earlier.Background;
         lightPath = earlier.lightPath;
-        Known = earlier.Known;
+        Known = earlier.KnownSoFar;
         Group = earlier.Group;
     }
 

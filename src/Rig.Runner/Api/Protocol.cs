@@ -16,8 +16,8 @@ public abstract record Protocol
         GetType().GetCustomAttribute<ProtocolAttribute>()?.Name ?? Parameter.Word(GetType().Name);
 
     /// <summary>
-    /// Whether a run of it waits until the spike sorter has learnt its units. A protocol that looks at no response can
-    /// return false, and so start at once.
+    /// Whether it waits for the spike sorter to learn its units, when it first looks at the units or at a trial's
+    /// spikes. A protocol that returns false never waits for those, and until then finds no units and unsorted spikes.
     /// </summary>
     protected internal virtual bool NeedsUnits => true;
 
@@ -32,6 +32,9 @@ public abstract record Protocol
 
     /// <summary>A script may loop until a cell answers, so its preview has to be cut short.</summary>
     internal virtual bool IsScript => false;
+
+    /// <summary>It uses only what is stored of its steps' results, so it can go on before they are analysed.</summary>
+    internal virtual bool LetsStepsPostponeAnalyses => false;
 
     /// <summary>How far it has got, for the message if it hangs. Safe from any thread.</summary>
     internal virtual string LastPlace => Name;

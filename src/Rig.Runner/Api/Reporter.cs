@@ -24,18 +24,27 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
     /// <summary>Someone is listening to <see cref="FigureShown"/>.</summary>
     public bool IsWatched => FigureShown is not null;
 
+    /// <summary>How the run stands at present.</summary>
+    public Standpoint Now => new(rig.CurrentStep, rig.Target, PresentGroup, rig.Background, rig.Filters);
+
     private UnitMerges Merges => ledger.History.Merges;
 
     /// <summary>The group of results that do not say their own: that of the trial that was last looked at.</summary>
     private string PresentGroup => rig.CurrentStep.Counts.Group ?? rig.Group;
 
     /// <summary>These trials as they stand now, with all else that an analysis of them needs.</summary>
+    /// <param name="standpoint">The step and the target that the analysis is for.</param>
     /// <param name="analysis">The analysis that they are for.</param>
     /// <param name="trials">Whether they count or not.</param>
     /// <param name="units">By default the target and then the other good units.</param>
-    public TrialSet Gather(IAnalysis analysis, IEnumerable<Trial> trials, IReadOnlyList<int>? units = null)
+    public TrialSet Gather(
+        Standpoint standpoint,
+        IAnalysis analysis,
+        IEnumerable<Trial> trials,
+        IReadOnlyList<int>? units = null
+    )
     {
-        var target = units is [var only] ? only : rig.Target;
+        var target = units is [var only] ? only : standpoint.Target;
         var history = ledger.History;
 
         // A unit stops being good when its channel dies, but must not vanish from the results without a word.
@@ -43,12 +52,12 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
         if (units is null && target is { } first)
             wanted = [first, .. wanted];
 
-        var images = rig.CurrentStep.Images;
+        var images = standpoint.Step.Images;
         return new TrialSet(
             [.. trials.Select(trial => trial.Settled(target))],
             history.Merges.Distinct(wanted, keepsOldIds: !analysis.HoldsForOtherUnits),
             rig.Screen,
-            rig.Known,
+            rig.KnownSoFar,
             hash => images[hash],
             CancellationToken.None
         );
@@ -68,11 +77,33 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
         string attachedName = ""
     )
     {
+        // The caller may go on to change its list, or its step, while this waits.
+        var standpoint = Now;
+        List<Trial> given = [.. trials];
+        await rig.Sorter.ForLabels();
+        await rig.Postponed.Finished;
+        return await Analyse(standpoint, analysis, given, units, attachedName);
+    }
+
+    /// <summary>The same, once the trials' spikes have their units and all earlier analyses have been done.</summary>
+    public async Task<Findings> Analyse(
+        Standpoint standpoint,
+        IAnalysis analysis,
+        List<Trial> trials,
+        IReadOnlyList<int>? units,
+        string attachedName
+    )
+    {
         // Interim fits come when the wall clock says, so a result that is stored must not start from them.
-        var step = rig.CurrentStep;
-        var shown = Gather(analysis, trials, units) with { Known = KnownWithoutInterim(step) };
-        var findings = await player.Compute(cancel => TrialSelection.Analyse(analysis, shown with { Cancel = cancel }));
-        RaiseAlarms(findings, attachedName.Length > 0 ? attachedName : step.Name);
+        var step = standpoint.Step;
+        var shown = Gather(standpoint, analysis, trials, units) with { Known = KnownWithoutInterim(step) };
+
+        // A later step would let simulated time pass meanwhile, by as much as the computer is slow.
+        var mustHoldTime = standpoint.IsPostponed && player.Pipeline is { Source.IsRealTime: false };
+        var findings = mustHoldTime
+            ? TrialSelection.Analyse(analysis, shown)
+            : await player.Compute(cancel => TrialSelection.Analyse(analysis, shown with { Cancel = cancel }));
+        RaiseAlarms(findings, attachedName.Length > 0 ? attachedName : step.Name, step);
 
         if (shown.Trials is [.., var last])
         {
@@ -90,25 +121,25 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
     }
 
     /// <summary>Shows figures, makes good fits known and, if they are final, stores the fits.</summary>
-    public void Report(Findings findings, bool isFinal)
+    public void Report(Standpoint standpoint, Findings findings, bool isFinal)
     {
-        var step = rig.CurrentStep;
+        var step = standpoint.Step;
         var replacesInterim = isFinal && findings.Scope is not null;
-        string GroupOf(string own) => findings.IsByGroup ? own : PresentGroup;
-        RaiseAlarms(findings, step.Name);
+        string GroupOf(string own) => findings.IsByGroup ? own : standpoint.Group;
+        RaiseAlarms(findings, step.Name, step);
 
         if (replacesInterim)
             step.Figures.DropInterim();
         foreach (var figure in findings.Figures)
-            Show(figure.Figure, figure.Unit, GroupOf(figure.Group), isInterim: !isFinal);
+            Show(step, figure.Figure, figure.Unit, GroupOf(figure.Group), isInterim: !isFinal);
 
         lock (gate)
         {
-            var known = replacesInterim ? KnownWithoutInterim(step) : rig.Known;
+            var known = replacesInterim ? KnownWithoutInterim(step) : rig.KnownSoFar;
             step.KnownBeforeInterim = isFinal ? null : step.KnownBeforeInterim ?? known;
             foreach (var fit in findings.GoodFits)
             {
-                var conditions = new FitConditions(GroupOf(fit.Group), rig.Background, rig.Filters);
+                var conditions = new FitConditions(GroupOf(fit.Group), standpoint.Background, standpoint.Filters);
                 known = known.With(Merges.Resolve(fit.Unit), fit.Value, conditions);
             }
             rig.Known = known;
@@ -124,7 +155,8 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
     }
 
     /// <summary>Shows a figure that a protocol has drawn itself.</summary>
-    public void Show(Figure figure, int? unit) => Show(figure, unit ?? NoUnit, PresentGroup, isInterim: false);
+    public void Show(Figure figure, int? unit) =>
+        Show(rig.CurrentStep, figure, unit ?? NoUnit, PresentGroup, isInterim: false);
 
     /// <summary>Adds a point to the present group's plot, unless it rests on a spoilt response.</summary>
     public void Plot(string title, double x, double y, string xLabel, string yLabel, string series)
@@ -139,7 +171,7 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
     public void FollowMerges(UnitMerges merges)
     {
         lock (gate)
-            rig.Known = rig.Known.AfterMerging(merges.MergedInto);
+            rig.Known = rig.KnownSoFar.AfterMerging(merges.MergedInto);
     }
 
     /// <summary>Logs a warning or an alarm, unless this run has had the same. Safe from any thread.</summary>
@@ -153,17 +185,17 @@ internal sealed class Reporter(Experiment rig, IPlayer player, RunLedger ledger)
     }
 
     private Knowledge KnownWithoutInterim(Step step) =>
-        step.KnownBeforeInterim?.AfterMerging(Merges.MergedInto) ?? rig.Known;
+        step.KnownBeforeInterim?.AfterMerging(Merges.MergedInto) ?? rig.KnownSoFar;
 
-    private void Show(Figure figure, int unit, string group, bool isInterim)
+    private void Show(Step step, Figure figure, int unit, string group, bool isInterim)
     {
-        var record = rig.CurrentStep.Figures.Put(figure, Merges.Resolve(unit), group, isInterim);
+        var record = step.Figures.Put(figure, Merges.Resolve(unit), group, isInterim);
         FigureShown?.Invoke(record);
     }
 
-    private void RaiseAlarms(Findings findings, string analysisName)
+    private void RaiseAlarms(Findings findings, string analysisName, Step step)
     {
-        foreach (var text in findings.TakeFailures(analysisName, rig.StepName))
+        foreach (var text in findings.TakeFailures(analysisName, step.Name))
             NoteOnce(NoteKind.Alarm, text);
     }
 }

@@ -28,6 +28,15 @@ internal sealed class Step(int id, string name, string place, SeededRandom rando
     /// <summary>What its trials give as their response.</summary>
     public ResponseKind Response { get; set; }
 
+    /// <inheritdoc cref="Protocol.NeedsUnits"/>
+    public bool NeedsUnits { get; init; } = true;
+
+    /// <inheritdoc cref="Protocol.LetsStepsPostponeAnalyses"/>
+    public bool LetsStepsPostponeAnalyses { get; init; }
+
+    /// <summary>Its caller can go on before it has been analysed.</summary>
+    public bool MayPostponeAnalyses { get; init; }
+
     /// <summary>The operator can end it early by accepting its answer.</summary>
     public bool IsSearch { get; set; }
 

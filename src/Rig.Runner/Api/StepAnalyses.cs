@@ -52,17 +52,20 @@ internal sealed class StepAnalyses(Step step)
         if (rig.IsPreview || stretchesByEpoch.Count == 0)
             return;
 
+        // Stretches can be joined only once their spikes have units.
+        if (stretchesByEpoch.Exists(stretches => stretches.Count > 1))
+            await rig.Sorter.ForLabels();
         var trials = stretchesByEpoch.ConvertAll(stretches =>
             stretches.Count == 1 ? stretches[0] : Trial.Join(stretches)
         );
+
         foreach (var analysis in analyses)
         {
-            var findings = await rig.Reporter.Analyse(
-                analysis,
-                trials,
-                attachedName: AttachedAnalysis.NameOf(analysis)
-            );
-            rig.Report(findings);
+            var name = AttachedAnalysis.NameOf(analysis);
+            if (rig.Postponed.AreDue)
+                rig.Postponed.Add(analysis, trials, name);
+            else
+                rig.Report(await rig.Reporter.Analyse(analysis, trials, attachedName: name));
         }
     }
 }

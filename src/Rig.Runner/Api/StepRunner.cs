@@ -42,6 +42,8 @@ internal sealed class StepRunner(
         {
             step.Analyses.Announce(player);
             var result = await protocol.RunBoxed(rig);
+            if (step.LetsStepsPostponeAnalyses)
+                await rig.Postponed.Finish();
             await step.Analyses.Run(rig);
             player.Log(new StepEnded(step.Id, JsonSerializer.Serialize(result, Json.Compact)));
             return result;
@@ -65,6 +67,9 @@ internal sealed class StepRunner(
         return new Step(id, protocol.Name, place, seeds.Fork($"step {id}"))
         {
             Response = caller.Response,
+            NeedsUnits = protocol.NeedsUnits,
+            LetsStepsPostponeAnalyses = protocol.LetsStepsPostponeAnalyses,
+            MayPostponeAnalyses = caller.LetsStepsPostponeAnalyses,
             AttachedAnalyses = [.. caller.AttachedAnalyses, .. protocol.AttachedAnalyses],
         };
     }

@@ -10,7 +10,8 @@ namespace Rig.Experiments;
 /// <remarks>
 /// A trial is complete only some time after its last frame, when the photodiode has seen that frame and its spikes have
 /// been sorted. To show stimuli with no gap, the next ones must be on the stage before then. So a queue of epochs is
-/// kept about two seconds ahead, and trials are taken from its front.
+/// kept about two seconds ahead, and trials are taken from its front. While the sorter learns, trials are cut as
+/// usual, but a loop over them gets them only once it has learnt: a look at their spikes would hold up the stimuli.
 /// </remarks>
 internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorControls controls, RunLedger ledger)
 {
@@ -26,6 +27,12 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
     /// <summary>Raised for each trial, or stretch of one, before the protocol gets it.</summary>
     public event Action<Trial>? TrialTaken;
 
+    /// <inheritdoc cref="Experiment.HasTrialsWaiting"/>
+    public bool HasTrialsWaiting { get; private set; }
+
+    /// <summary>Some step that needs units has been given a trial.</summary>
+    public bool HasServedUnitUser { get; private set; }
+
     /// <summary>Shows one stimulus, and again if it is short and a part of the target's response was lost.</summary>
     public async Task<Trial> PresentOne(Stimulus stimulus, bool repeatFaults)
     {
@@ -36,25 +43,41 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
             var hasLost = (trial.FaultsOf() & (TrialFaults.LostSamples | TrialFaults.Saturated)) != 0;
             return (mayRepeat && hasLost) || (repeatFaults && IsFaulty(trial));
         }
-        return await PresentEach([stimulus], MustRepeat).SingleAsync();
+        return await PresentEach([stimulus], MustRepeat, holdsUnsorted: false).SingleAsync();
     }
 
     /// <summary>Shows stimuli with no gap, and hands over each trial as it ends.</summary>
-    public IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults) =>
-        PresentEach(stimuli, mustRepeat: trial => repeatFaults && IsFaulty(trial));
+    /// <param name="stimuli">What to show, in order.</param>
+    /// <param name="repeatFaults">Shows a stimulus again later if its trial had a fault.</param>
+    /// <param name="holdsUnsorted">Holds trials back until their spikes have units.</param>
+    public IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, bool repeatFaults, bool holdsUnsorted) =>
+        PresentEach(stimuli, mustRepeat: trial => repeatFaults && IsFaulty(trial), holdsUnsorted);
 
     /// <summary>The same, with a test for the trials that are to be shown again later and not handed over.</summary>
-    public async IAsyncEnumerable<Trial> PresentEach(IEnumerable<Stimulus> stimuli, Func<Trial, bool> mustRepeat)
+    public async IAsyncEnumerable<Trial> PresentEach(
+        IEnumerable<Stimulus> stimuli,
+        Func<Trial, bool> mustRepeat,
+        bool holdsUnsorted
+    )
     {
         var queue = new Queue<QueuedTrial>();
+        var held = new Queue<Trial>();
         using var upcoming = new UpcomingStimuli(stimuli);
         try
         {
             while (true)
             {
+                // Keeping the stage supplied comes before handing over the trials that have piled up.
+                var isStageAhead = !queue.TryPeek(out var showing) || !showing.Epoch.Ended;
+                if (held.Count > 0 && !rig.Sorter.IsLearning && isStageAhead)
+                {
+                    yield return HandOver(held);
+                    continue;
+                }
+
                 await FillQueue(queue, upcoming);
                 if (!queue.TryPeek(out var oldest))
-                    yield break;
+                    break;
 
                 var trial = await Take(oldest.Epoch, TrialFrames(oldest.Stimulus));
                 queue.Dequeue();
@@ -64,13 +87,25 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
                 {
                     var again = SendToStage(oldest.Stimulus, trial.Epoch.Conditions);
                     queue.Enqueue(new QueuedTrial(again, oldest.Stimulus, oldest.Repeats + 1));
-                    continue;
                 }
-                yield return trial;
+                else if (held.Count > 0 || (holdsUnsorted && rig.Sorter.HoldsTrials))
+                {
+                    held.Enqueue(trial);
+                }
+                else
+                {
+                    yield return trial;
+                }
             }
+
+            if (held.Count > 0)
+                await rig.Sorter.ForLabels();
+            while (held.Count > 0)
+                yield return HandOver(held);
         }
         finally
         {
+            HasTrialsWaiting = false;
             foreach (var unshown in queue)
                 player.Release(unshown.Epoch, stop: true);
         }
@@ -82,6 +117,8 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
         var queued = await Queue(stimulus);
         var epoch = queued.Epoch;
         var totalFrames = TrialFrames(queued.Stimulus);
+        var held = new Queue<Trial>();
+        var acceptance = new Acceptance(controls);
         try
         {
             while (epoch.TakenFrames < totalFrames)
@@ -90,12 +127,24 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
                 var frames = Math.Min(totalFrames - epoch.TakenFrames, framesPerStretch);
                 var stretch = await Take(epoch, frames);
                 if (stretch.FrameCount == 0)
-                    yield break;
-                yield return stretch;
+                    break;
+
+                // An operator who accepts the answer as it stands wants no more of the stimulus than is needed.
+                if (rig.Sorter.HoldsTrials && acceptance.IsAccepted)
+                    rig.Sorter.Shorten();
+                held.Enqueue(stretch);
+                while (held.Count > 0 && !rig.Sorter.HoldsTrials)
+                    yield return HandOver(held);
             }
+
+            if (held.Count > 0)
+                await rig.Sorter.ForLabels();
+            while (held.Count > 0)
+                yield return HandOver(held);
         }
         finally
         {
+            HasTrialsWaiting = false;
             player.Release(epoch, stop: epoch.TakenFrames < totalFrames);
         }
     }
@@ -128,6 +177,14 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
 
     /// <summary>The rest after a stimulus is not part of its trial, so the protocol can think meanwhile.</summary>
     private static int TrialFrames(CompiledStimulus stimulus) => stimulus.Scene.Frames - stimulus.RestFrames;
+
+    private Trial HandOver(Queue<Trial> held)
+    {
+        var trial = held.Dequeue();
+        HasTrialsWaiting = held.Count > 0;
+        rig.CurrentStep.Counts.Taken(trial);
+        return trial;
+    }
 
     private async Task FillQueue(Queue<QueuedTrial> queue, UpcomingStimuli upcoming)
     {
@@ -219,6 +276,9 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
         trial.Kind = step.Response;
         trial.HistorySource = ledger.HistorySource;
         trial.Counted = (measured, faults) => OnMeasured(step, measured, faults);
+        HasServedUnitUser |= step.NeedsUnits;
+        if (step.NeedsUnits && trial.Awaited is { Labelled: null } awaited)
+            awaited.Wait = rig.Sorter.BlockForUnits;
 
         step.Counts.Taken(trial);
         step.Analyses.Add(trial);
@@ -237,23 +297,4 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
 
     /// <summary>An epoch on the stage, with what is needed to show it again.</summary>
     private sealed record QueuedTrial(EpochProgress Epoch, CompiledStimulus Stimulus, int Repeats);
-
-    /// <summary>A protocol's stimuli, which are made only when they are first looked at.</summary>
-    private sealed class UpcomingStimuli(IEnumerable<Stimulus> stimuli) : IDisposable
-    {
-        private readonly IEnumerator<Stimulus> source = stimuli.GetEnumerator();
-        private Stimulus? next;
-
-        /// <summary>The next stimulus, or null if there are no more.</summary>
-        public Stimulus? Peek()
-        {
-            if (next is null && source.MoveNext())
-                next = source.Current ?? throw new InvalidOperationException("One of the stimuli is null.");
-            return next;
-        }
-
-        public void Advance() => next = null;
-
-        public void Dispose() => source.Dispose();
-    }
 }

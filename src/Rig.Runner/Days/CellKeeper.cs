@@ -67,7 +67,7 @@ internal sealed class CellKeeper(DayJournal journal, Action<string> alarm)
         var fitsVersion = openChange?.FitsVersion ?? 0;
         var interimWaitMs = FirstInterimWaitMs * Math.Pow(2, fitsVersion);
         var areFitsDue = !isInterim || Environment.TickCount64 - fitsSavedAtMs > interimWaitMs;
-        var known = areFitsDue ? experiment.Known : saved.Known;
+        var known = areFitsDue ? experiment.KnownSoFar : saved.Known;
         var now = new Snapshot(experiment.MovedCentre, experiment.Target, known);
         if (now == saved)
             return;

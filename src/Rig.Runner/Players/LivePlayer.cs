@@ -23,6 +23,9 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
     /// <summary>Says whether the step is a search, which goes back over its trials for each choice.</summary>
     public Func<bool> IsSearching { get; set; } = () => false;
 
+    /// <summary>The calling thread is the one on which the protocol runs.</summary>
+    public bool IsProtocolThread => SynchronizationContext.Current == loop;
+
     /// <inheritdoc/>
     public Screen Screen => pipeline.Screen;
 
@@ -86,6 +89,12 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
 
     /// <summary>Lets time pass until the condition holds or the run is over.</summary>
     public Task Until(Func<bool> condition) => Until(() => condition() ? this : null);
+
+    /// <inheritdoc cref="ProtocolLoop.Block"/>
+    public void Block(Task task) => loop.Block(task);
+
+    /// <summary>Has the protocol's thread do something when it is next free. Safe from any thread.</summary>
+    public void Post(Action action) => loop.Post(_ => action(), state: null);
 
     /// <inheritdoc/>
     public void Release(EpochProgress epoch, bool stop)

@@ -45,15 +45,23 @@ internal sealed class ProtocolLoop(Action<Func<bool>> passTime) : Synchronizatio
         SetSynchronizationContext(this);
         try
         {
-            var task = protocol();
-            while (!task.IsCompleted)
-                DoNextThing();
-            task.GetAwaiter().GetResult();
+            Block(protocol());
         }
         finally
         {
             SetSynchronizationContext(null);
         }
+    }
+
+    /// <summary>
+    /// Runs the loop until a task is complete, and throws whatever that throws. The protocol's own code may call it, to
+    /// wait where it cannot await.
+    /// </summary>
+    public void Block(Task task)
+    {
+        while (!task.IsCompleted)
+            DoNextThing();
+        task.GetAwaiter().GetResult();
     }
 
     /// <summary>Completes when <paramref name="poll"/> gives something, or fails with what it throws.</summary>

@@ -32,6 +32,7 @@ public sealed class Run : IDisposable
     private readonly Stopwatch sinceStop = new();
     private readonly Stopwatch sinceFault = new();
     private RunEnded? outcome;
+    private bool isRecorded;
 
     /// <summary>Prepares a run. Nothing is shown until <see cref="Execute"/>.</summary>
     /// <param name="pipeline">The open rig.</param>
@@ -71,6 +72,7 @@ public sealed class Run : IDisposable
     /// <returns>How it ended. A failure is reported here, not thrown.</returns>
     public RunEnded Execute(Protocol what, RecordingWriter? recording, Action? tick = null)
     {
+        isRecorded = recording is not null;
         pipeline.Analysis.BeginRun(() => pipeline.Attach(recording));
         var thread = new Thread(() => TrySetOutcome(Perform(what))) { Name = "protocol", IsBackground = true };
         thread.Start();
@@ -83,6 +85,8 @@ public sealed class Run : IDisposable
         _ = clock.Do(AwaitLastFrames);
         clock.Finish(pipeline.Stage.LeaveThread, longestWait: TimeSpan.FromSeconds(4 * LastFramesSeconds));
 
+        if (isRecorded)
+            pipeline.Analysis.EndLearning();
         pipeline.Analysis.EndRun();
         pipeline.Log(end);
         pipeline.Detach();
@@ -179,8 +183,6 @@ public sealed class Run : IDisposable
         Experiment.Handover.LogStart();
         await LeadIn();
         RecordEquipment();
-        if (what.NeedsUnits)
-            await AwaitUnits();
 
         await Experiment.Run(what);
 
@@ -192,6 +194,15 @@ public sealed class Run : IDisposable
         }
         // This wait is itself the one thing that is left.
         await player.Until(() => loop.Unfinished <= 1 && pipeline.Analysis.Epochs.AllEnded);
+        if (HasSpikesToLabel())
+            await Experiment.Sorter.ForLabels();
+    }
+
+    /// <summary>Whether the sorter's learning must end with the run. With nothing to keep, it can go on.</summary>
+    private bool HasSpikesToLabel()
+    {
+        lock (pipeline.Analysis.Gate)
+            return isRecorded || (Experiment.HasUsedTrials && pipeline.Analysis.Epochs.Spikes.AreAwaited);
     }
 
     /// <summary>Shows the background until samples flow and the photodiode has locked on to the frame marker.</summary>
@@ -229,13 +240,6 @@ public sealed class Run : IDisposable
 
         Experiment.Warn("The acquisition device has sent no samples yet. The run starts when it does.");
         await player.Until(() => pipeline.Analysis.Sample > 0);
-    }
-
-    private async Task AwaitUnits()
-    {
-        var learnSeconds = pipeline.Description.Detection.LearnS;
-        Experiment.Status = $"the sorter is learning its units, for {learnSeconds:0} s from the start";
-        await player.Until(() => !pipeline.Analysis.IsLearning);
     }
 
     private void RecordEquipment()

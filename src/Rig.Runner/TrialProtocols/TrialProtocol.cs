@@ -64,6 +64,6 @@ public abstract record TrialProtocol : Protocol<TrialResults>, IAnalysis
     protected sealed override Task<TrialResults> Run(Experiment rig)
     {
         rig.UseResponse(Response);
-        return TrialSeries.Run(rig, PlacedStimuli(rig), RepeatFaults, analysis: this);
+        return TrialSeries.RunAsWholeStep(rig, PlacedStimuli(rig), RepeatFaults, analysis: this);
     }
 }

@@ -29,11 +29,30 @@ public static class TrialSeries
     ) => Run(rig, stimuli, repeatFaults, new FunctionAnalysis(analyse));
 
     /// <summary>Shows the stimuli with no gap, and reports an analysis that may handle lost samples itself.</summary>
-    public static async Task<TrialResults> Run(
+    public static Task<TrialResults> Run(
         Experiment rig,
         IEnumerable<Stimulus> stimuli,
         bool repeatFaults,
         IAnalysis analysis
+    ) => Run(rig, stimuli, repeatFaults, analysis, isWholeStep: false);
+
+    /// <summary>
+    /// The same for a step that does nothing else. A plan then need not wait for the sorter before its next step, and
+    /// the findings in the result are empty if it did not.
+    /// </summary>
+    internal static Task<TrialResults> RunAsWholeStep(
+        Experiment rig,
+        IEnumerable<Stimulus> stimuli,
+        bool repeatFaults,
+        IAnalysis analysis
+    ) => Run(rig, stimuli, repeatFaults, analysis, isWholeStep: true);
+
+    private static async Task<TrialResults> Run(
+        Experiment rig,
+        IEnumerable<Stimulus> stimuli,
+        bool repeatFaults,
+        IAnalysis analysis,
+        bool isWholeStep
     )
     {
         // The analysis also gets the trials that were shown again, so that it can say why they are left out.
@@ -55,8 +74,16 @@ public static class TrialSeries
             rig.TrialTaken -= Keep;
         }
 
-        var findings = everyTrial.Count > 0 ? await rig.Analyse(analysis, everyTrial) : new Findings();
-        rig.Report(findings);
+        var findings = new Findings();
+        if (everyTrial.Count > 0 && isWholeStep && rig.Postponed.AreDue)
+        {
+            rig.Postponed.Add(analysis, everyTrial);
+        }
+        else
+        {
+            findings = everyTrial.Count > 0 ? await rig.Analyse(analysis, everyTrial) : findings;
+            rig.Report(findings);
+        }
 
         var faulty = trials.Count(trial => trial.TimingFault);
         return new TrialResults(trials.Count, faulty, trials, findings);
@@ -75,20 +102,20 @@ public static class TrialSeries
         Task<Findings>? interim = null;
         try
         {
-            await foreach (var trial in rig.PresentEach(stimuli, repeatFaults))
+            await foreach (var trial in rig.PresentWithoutHolding(stimuli, repeatFaults))
             {
                 if (trial.Epoch.Scene.Layers.Count == 0 || rig.IsPreview)
                     continue;
                 trials.Add(trial);
                 rig.Status = $"trial {trials.Count}";
 
-                var isAnalysing = interim is { IsCompleted: false };
-                if (isAnalysing || sinceAnalysis.Elapsed < AnalyseEvery || !rig.IsWatched)
+                var isAnalysing = interim is { IsCompleted: false } || !rig.Postponed.Finished.IsCompleted;
+                if (isAnalysing || rig.Sorter.IsLearning || sinceAnalysis.Elapsed < AnalyseEvery || !rig.IsWatched)
                     continue;
                 if (interim is { IsCompletedSuccessfully: true })
                     ReportInterim(rig, await interim);
 
-                var set = rig.Reporter.Gather(analysis, trials) with { Cancel = seriesEnded.Token };
+                var set = rig.Reporter.Gather(rig.Reporter.Now, analysis, trials) with { Cancel = seriesEnded.Token };
                 interim = Task.Run(() => TrialSelection.Analyse(analysis, set));
                 sinceAnalysis.Restart();
             }

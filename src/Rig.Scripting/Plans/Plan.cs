@@ -23,6 +23,8 @@ public sealed record Plan : Protocol<object?>
 
     internal IReadOnlyList<PlanStep> Steps { get; }
 
+    internal override bool LetsStepsPostponeAnalyses => true;
+
     /// <summary>Reads a plan that uses only the protocols that come with Rig.</summary>
     /// <inheritdoc cref="Read(string, SettingTable, Registry)"/>
     public static Plan Read(string path, SettingTable overrides) => Read(path, overrides, Catalogue.BuiltIn);

@@ -84,7 +84,7 @@ public sealed record Sweep : Protocol<object?>
                 rig.UseResponse(first.Response);
             var stimuli = order.Cast<TrialProtocol>().SelectMany(variant => LabelledStimuli(variant, rig));
             Findings Analyse(TrialSet set) => TrialOverview.Analyse(set, sweptKeys);
-            return await TrialSeries.Run(rig, stimuli, first.RepeatFaults, Analyse);
+            return await TrialSeries.RunAsWholeStep(rig, stimuli, first.RepeatFaults, new FunctionAnalysis(Analyse));
         }
 
         foreach (var variant in order)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Rig.Core;
 using Rig.Experiments;
 using Rig.Operator.Figures;
 using Rig.Recordings.Figures;
@@ -18,9 +19,13 @@ internal sealed class LiveFigures
     private const int MostTitlesListed = 12;
     private const double ImageScale = 1.25;
 
+    /// <summary>The step under which the electrical image is kept. It belongs to none, and so is listed last.</summary>
+    private const int NoStep = -1;
+
     private readonly Lock gate = new();
     private readonly OrderedDictionary<FigureKey, StoredFigure> figures = [];
     private RunOverview? overview;
+    private UnitImage? shownImage;
     private int runNumber;
     private int lastId;
     private int lastVersion;
@@ -44,6 +49,7 @@ internal sealed class LiveFigures
         {
             figures.Clear();
             overview = null;
+            shownImage = null;
             runNumber++;
         }
     }
@@ -53,6 +59,22 @@ internal sealed class LiveFigures
     {
         lock (gate)
             overview?.MarkOutdated();
+    }
+
+    /// <summary>Keeps the figure of one unit's electrical image, in place of any other. Null keeps none.</summary>
+    public void ShowImage(UnitImage? image, IReadOnlyList<PointUm> electrodes)
+    {
+        lock (gate)
+        {
+            if (ReferenceEquals(image, shownImage))
+                return;
+
+            foreach (var key in figures.Keys.Where(key => key.Step == NoStep && key.Unit != image?.Unit).ToList())
+                figures.Remove(key);
+            shownImage = image;
+            if (image is not null && ElectricalImageFigure.Of(image, electrodes) is { } figure)
+                Store(runNumber, new FigureRecord(NoStep, image.Unit, figure), isOverview: false);
+        }
     }
 
     /// <summary>

@@ -16,6 +16,8 @@ internal sealed class StateView(ConsoleModel model)
     // An experiment gives this as the name of its step before its protocol has begun, and after it has ended.
     private const string NoStepName = "run";
 
+    private const int ShareDecimals = 3;
+
     private readonly CachedValue<int> stimuliVersion = new(model.Lab.Stimuli.Version);
     private long snapshotCount;
 
@@ -60,6 +62,9 @@ internal sealed class StateView(ConsoleModel model)
         var fault = model.State.Fault;
         var experiment = model.Day.Experiment;
         var cell = model.Cell.Snapshot();
+        var shownUnit = cell.Target ?? cell.Units.FirstOrDefault(unit => unit.Good)?.Id;
+        var image = shownUnit is { } id ? rig.Pipeline.Analysis.ImageOf(id) : null;
+        model.Figures.ShowImage(image, rig.Pipeline.Source.Layout.ElectrodePositions);
         return new
         {
             Version = snapshotCount,
@@ -89,7 +94,7 @@ internal sealed class StateView(ConsoleModel model)
             Alarms = model.Messages.Alarms.Unacknowledged(),
             Journal = model.Messages.Journal(),
             Choices = model.Messages.Choices().ConvertAll(DescribeChoice),
-            Figures = model.Figures.List(cell.Target ?? cell.Units.FirstOrDefault(unit => unit.Good)?.Id),
+            Figures = model.Figures.List(shownUnit),
             StimuliVersion = stimuli ?? 0,
             DayVersion = model.Day.State.Latest?.Number,
         };
@@ -152,7 +157,11 @@ internal sealed class StateView(ConsoleModel model)
             XUm = Math.Round(unit.XUm),
             YUm = Math.Round(unit.YUm),
             unit.Good,
+            MissedShare = Rounded(unit.MissedShare),
+            Contamination = Rounded(unit.Contamination),
         };
+
+    private static double? Rounded(double? share) => share is { } value ? Math.Round(value, ShareDecimals) : null;
 
     private static object DescribeField(int unit, ReceptiveField field) =>
         new

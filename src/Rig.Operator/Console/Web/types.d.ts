@@ -149,7 +149,17 @@ type CellChange = {
 type Job = { id: number; name: string; settings: Settings; record: boolean };
 
 /** A unit, with its position on the array. Protocols use only the good ones by default. */
-type Unit = { id: number; channel: number; x_um: number; y_um: number; good: boolean };
+type Unit = {
+  id: number;
+  channel: number;
+  x_um: number;
+  y_um: number;
+  good: boolean;
+  /** The estimated share of its cell's spikes that it does not get; null unless it was sorted. */
+  missed_share: number | null;
+  /** The estimated share of its spikes that are not its cell's; null unless it was sorted. */
+  contamination: number | null;
+};
 
 /** A unit's receptive field. The two lengths are the standard deviations of the fitted Gaussian. */
 type Field = { unit: number; centre: Point; major_um: number; minor_um: number; angle_deg: number; on: boolean };
