@@ -30,7 +30,8 @@ internal static class NoiseMemoryBenchmark
 
         var frames = seconds * FrameHz;
         var scene = new Scene(Frames: frames, Background: 0.5f, Layers: []);
-        var epoch = new EpochQueued(0, 0, scene, OnsetFrame: 0, frames, RestFrames: 0, new Dictionary<string, object>());
+        var conditions = new Dictionary<string, object>();
+        var epoch = new EpochQueued(Epoch: 0, Step: 0, scene, OnsetFrame: 0, frames, RestFrames: 0, conditions);
         var stretches = Enumerable.Range(0, seconds).Select(second => keep(Stretch(epoch, second))).ToList();
         var keptMb = UsedMb();
 

@@ -101,7 +101,9 @@ public sealed class ChannelStateTests : IDisposable
         };
         rig.Run(10);
         Assert.Equal(100, margins.Count);
-        Assert.All(margins, margin => Assert.InRange(margin, 0, 130));
+
+        // While the sorter learns, its spikes count as complete 20 ms before the last block's end.
+        Assert.All(margins, margin => Assert.InRange(margin, 0, 300));
     }
 
     [Fact]

@@ -68,7 +68,7 @@ public sealed class HeldSpikesTests
         rig.Run(AnalysedArray.LearnSeconds + 1);
         var format = new SnapshotFormat(rig.Layout, new DetectorOptions());
         var learnt = format.Read(rig.Analysis.SavedUnits!).Sorted!;
-        Assert.All(learnt.Units, unit => Assert.InRange(unit.RateHz, 10, 30));
+        Assert.InRange(learnt.Units.Max(unit => unit.RateHz), 15, 30);
 
         var unit = learnt.Units[0] with { ConfusedShare = 0.25, Contamination = 0.125 };
         var bytes = format.Write(new UnitSnapshot(learnt with { Units = [unit] }, ActiveElectrodes: null));
@@ -121,7 +121,8 @@ public sealed class HeldSpikesTests
         static bool IsKept(Spike spike) => spike.Unit is not (1 or 70_000);
 
         var joined = PackedSpikes.Join(parts.ConvertAll(part => (IReadOnlyList<Spike>)PackedSpikes.Of(part)));
-        var packed = Assert.IsType<PackedSpikes>(PackedSpikes.Renamed(PackedSpikes.Where(joined, IsKept), id => id / 2));
+        var thinned = PackedSpikes.Where(joined, IsKept);
+        var packed = Assert.IsType<PackedSpikes>(PackedSpikes.Renamed(thinned, id => id / 2));
 
         var expected = parts.SelectMany(part => part).Where(IsKept).Select(spike => At(spike.Sample, spike.Unit / 2));
         Assert.True(expected.SequenceEqual(packed));

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Rig.Core.Files;
 using Rig.Recordings;
 using Rig.Recordings.Log;
@@ -49,7 +50,7 @@ public sealed class LearningRunTests : IDisposable
             [[step]]
             protocol = "contrast-series"
             repeats = 1
-            grey_ms = 300
+            grey_ms = 200
             [[step]]
             protocol = "set-light"
             background = 0.4
@@ -63,7 +64,7 @@ public sealed class LearningRunTests : IDisposable
 
         var gapsFrames = recording.All<EpochEnded>().Skip(1).Select(epoch => epoch.GapFrames).ToList();
         Assert.All(gapsFrames, gap => Assert.InRange(gap, 0, 30));
-        Assert.InRange(recording.All<StepEnded>().First().Sample / RateHz, 1, 10);
+        Assert.InRange(recording.All<StepEnded>().First().Sample / RateHz, 1, 9.5);
         Assert.Equal(Cells, recording.Fits.Where(fit => fit.Step == 1).DistinctBy(fit => fit.Unit).Count());
         Assert.Contains(recording.Figures, figure => figure.Step == 1);
         AssertEverySpikeHasItsUnit(recording);
@@ -175,6 +176,9 @@ public sealed class LearningRunTests : IDisposable
         Assert.Equal(spikes.Select(spike => spike.Sample).Order(), spikes.Select(spike => spike.Sample));
     }
 
+    private static (int, int, string?) KeyOf(JsonNode? fit) =>
+        ((int)fit!["step"]!, (int)fit["unit"]!, (string?)fit["model"]);
+
     private void AssertFitsAgain(Recording recording)
     {
         var again = RigCli.Succeed("fit", recording.Files.Folder, "--out", folder["again"], "--json").Json["fits"]!;
@@ -182,9 +186,7 @@ public sealed class LearningRunTests : IDisposable
         Assert.NotEmpty(goodFits);
         foreach (var fit in goodFits)
         {
-            var same = again
-                .AsArray()
-                .Single(other => ((int)other!["step"]!, (int)other["unit"]!, (string?)other["model"]) == (fit.Step, fit.Unit, fit.Model))!;
+            var same = again.AsArray().Single(other => KeyOf(other) == (fit.Step, fit.Unit, fit.Model))!;
             foreach (var (key, value) in fit.Values.Where(pair => double.IsFinite(pair.Value)))
                 Assert.Equal(value, (double)same["values"]![key]!, tolerance: 1e-6 + (1e-3 * Math.Abs(value)));
         }
@@ -195,7 +197,7 @@ public sealed class LearningRunTests : IDisposable
         var listed = RigCli.Succeed("info", recording.Files.Folder, "--json").Json["units"]!.AsArray();
         Rig.Recordings.Export.TableFiles.Write(recording, folder["tables"]);
         var table = NumberTable.Read(folder["tables/units.csv"], 11, 11);
-        Assert.Equal(["missed_share", "contamination"], table.Names.TakeLast(2));
+        Assert.Equal(["missed_share", "contamination"], table.Names!.TakeLast(2));
         foreach (var (row, unit) in recording.Units.Index())
         {
             Assert.InRange(unit.MissedShare!.Value, 0, 0.1);

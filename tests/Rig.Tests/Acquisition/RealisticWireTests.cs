@@ -1,0 +1,21 @@
+namespace Rig.Tests.Acquisition;
+
+[Long]
+public sealed class RealisticWireTests
+{
+    [Fact]
+    public void Run_OnRealisticTissueFromOpenEphys_StartsAtOnceAndSortsItsLargeCells()
+    {
+        var score = TissueOnTheWire.Record(RigCli.Executable, side: 8, cells: 40, seed: 101, seconds: 40);
+        TestContext.Current.TestOutputHelper!.WriteLine(
+            $"{score.LargeCells.Count} large cells; missed: {string.Join("; ", score.MissedCells)}"
+        );
+
+        Assert.InRange(score.FirstStimulusSeconds, 0, 5);
+        Assert.Equal(0, score.Gaps);
+        Assert.InRange(score.LargeCells.Count, 10, int.MaxValue);
+        Assert.InRange(score.MissedCells.Count(), 0, 0.05 * score.LargeCells.Count);
+        Assert.InRange(score.GoodUnits.Count, score.LargeCells.Count / 2, int.MaxValue);
+        Assert.All(score.GoodUnits, unit => Assert.InRange(unit.Accuracy, 0.5, 1));
+    }
+}
