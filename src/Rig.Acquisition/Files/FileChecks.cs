@@ -71,6 +71,9 @@ internal static class FileChecks
 
     private static void RequireSameGain(SampleFile file, double givenUvPerStep)
     {
+        if (file is AbfFile)
+            throw new InputException(file.FilePath, "it holds each channel's own gain and units, so give no gain");
+
         var holdsOwnGain = file is McsRawFile or McsHdf5File or BrwFile or OpenEphysFile;
         var firstElectrode = file.Channels.FirstOrDefault(channel => channel.Role == ChannelRole.Electrode);
         if (!holdsOwnGain || firstElectrode is null)

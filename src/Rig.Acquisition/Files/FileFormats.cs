@@ -14,7 +14,7 @@ internal static class FileFormats
 
     private const string SupportedFormats =
         "Rig reads flat int16 binary, Open Ephys binary, Multi Channel Systems HDF5 and .raw, 3Brain .brw, "
-        + ".npy and text";
+        + "Axon .abf, .npy and text";
 
     /// <summary>
     /// These are refused by name, since reading them as flat binary would give nonsense and no error.
@@ -27,7 +27,6 @@ internal static class FileFormats
         ".continuous",
         ".rhd",
         ".rhs",
-        ".abf",
         ".mat",
         ".npz",
         ".wav",
@@ -90,7 +89,11 @@ internal static class FileFormats
             return OpenHdf5(stream, path, context);
         if (firstBytes.StartsWith(McsRawFile.Signature))
             return McsRawFile.Open(stream, path, IsGrowing(settings));
+        if (AbfFile.Recognises(firstBytes))
+            return new AbfFile(stream, path, context);
 
+        if (InputFile.HasExtension(path, ".abf"))
+            throw new InputException(path, "this is not an ABF 1 or ABF 2 file, though its name says so");
         if (InputFile.HasExtension(path, ".h5", ".hdf5", ".brw"))
             throw new InputException(path, "this is not an HDF5 file, though its name says so");
         if (InputFile.HasExtension(path, UnsupportedExtensions))

@@ -67,6 +67,14 @@ public sealed class FileSource : ISampleSource
     /// <summary>The name of the format that was recognised, such as "flat binary" or "Open Ephys binary".</summary>
     public string Format => file.Format;
 
+    /// <summary>Whether the format is that of a patch amplifier's program, so that its channels are pipettes.</summary>
+    public bool IsFromPipettes => file is AbfFile;
+
+    /// <summary>
+    /// In a file of sweeps, which are given end to end, the first sample of each that began after a pause.
+    /// </summary>
+    public IReadOnlyList<long> SweepBreaks => file.SweepBreaks;
+
     /// <summary>For each channel of <see cref="Layout"/>, its number in the file, from 0.</summary>
     public IReadOnlyList<int> FileChannels => fileChannels;
 

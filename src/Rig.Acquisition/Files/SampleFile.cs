@@ -48,6 +48,9 @@ internal abstract class SampleFile(string filePath, string format) : IDisposable
     /// </summary>
     public int? SaturationSteps { get; protected init; }
 
+    /// <summary>The first row of each sweep that does not join on to the one before it, in order.</summary>
+    public IReadOnlyList<long> SweepBreaks { get; protected init; } = [];
+
     /// <summary>How many samples of each channel the file holds now.</summary>
     public abstract long Rows { get; }
 
