@@ -103,6 +103,27 @@ public sealed record AmplifierDescription : ICheckedSettings
     [Parameter("No command current goes beyond this, either way.", min: 0, max: 100_000)]
     public double LimitPa { get; init; } = 2000;
 
+    /// <summary>Which way spikes point when cell-attached; by default Rig finds out.</summary>
+    [Parameter("Which way spikes point when cell-attached.")]
+    public SpikePolarity SpikePolarity { get; init; }
+
+    /// <summary>The spike threshold in SDs of the filtered trace's noise; null for automatic.</summary>
+    [Parameter("The spike threshold in SDs of the noise, in any mode; automatic if left out.", min: 1, max: 1000)]
+    public double? SpikeThresholdSd { get; init; }
+
+    /// <summary>
+    /// The cell-attached spike threshold in pA from the baseline, without a sign; null to use the SDs.
+    /// </summary>
+    [Parameter("How far a cell-attached spike must reach from the baseline, in place of the SDs.", 0.1, 100_000)]
+    public double? SpikeThresholdPa { get; init; }
+
+    /// <summary>The whole-cell spike threshold in mV from the baseline; null to use the SDs.</summary>
+    [Parameter("How far a whole-cell spike must reach from the baseline, in place of the SDs.", 0.1, 200)]
+    public double? SpikeThresholdMv { get; init; }
+
+    /// <summary>The polarity and thresholds with which Rig starts.</summary>
+    public SpikeCriteria SpikeCriteria() => new(SpikePolarity, SpikeThresholdSd, SpikeThresholdPa, SpikeThresholdMv);
+
     /// <summary>What one volt at the board's input means: pA if the mode clamps the voltage, or else mV.</summary>
     public double InputPerVolt(AmplifierMode mode)
     {

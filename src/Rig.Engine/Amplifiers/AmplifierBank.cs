@@ -6,7 +6,7 @@ using Rig.Recordings.Log;
 
 namespace Rig.Experiments.Electrodes;
 
-/// <summary>The modes and holding values of a rig's patch amplifiers, which outlive a run.</summary>
+/// <summary>The modes, holding values and spike criteria of a rig's patch amplifiers, which outlive a run.</summary>
 /// <remarks>
 /// Each change goes to the board's outputs, with the limits of the new mode, and then to the log. The list of states is
 /// replaced whole, so any thread can read it with no lock.
@@ -101,6 +101,14 @@ public sealed class AmplifierBank
         log(changed);
     }
 
+    /// <summary>Sets the polarity and thresholds by which spikes are found, from the next block on.</summary>
+    internal void SetSpikeCriteria(int unit, SpikeCriteria criteria)
+    {
+        var changed = WithCriteria(states[unit], criteria);
+        states = [.. states.Select(state => state.Unit == unit ? changed : state)];
+        log(changed);
+    }
+
     /// <summary>Queues a signal on an amplifier's output.</summary>
     internal void Play(int unit, OutputSignal signal) => Outputs?.Play(outputByUnit[unit], signal);
 
@@ -118,6 +126,15 @@ public sealed class AmplifierBank
         var request = $"The command is at 0 V. Switch amplifier '{states[unit].Name}' to {Parameter.Format(mode)}.";
         return AskOperator?.Invoke(request, cancel) ?? false;
     }
+
+    private static AmplifierState WithCriteria(AmplifierState state, SpikeCriteria criteria) =>
+        state with
+        {
+            SpikePolarity = criteria.Polarity,
+            SpikeThresholdSd = criteria.ThresholdSd,
+            SpikeThresholdPa = criteria.ThresholdPa,
+            SpikeThresholdMv = criteria.ThresholdMv,
+        };
 
     private static int FindChannel(AmplifierDescription amplifier, string direction, string name, List<string> names)
     {
@@ -166,7 +183,7 @@ public sealed class AmplifierBank
         var inputNames = source?.Layout.Channels.Select(input => input.Name).ToList();
         var channel = inputNames is null ? unit : FindChannel(amplifier, "input", amplifier.Input, inputNames);
         var mode = amplifier.Mode;
-        return new AmplifierState(
+        var state = new AmplifierState(
             unit,
             amplifier.Name,
             channel,
@@ -174,6 +191,7 @@ public sealed class AmplifierBank
             amplifier.InputPerVolt(mode),
             amplifier.Holding(mode)
         );
+        return WithCriteria(state, amplifier.SpikeCriteria());
     }
 
     private void HoldOutput(AmplifierState state)

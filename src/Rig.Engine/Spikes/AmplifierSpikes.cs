@@ -17,9 +17,6 @@ namespace Rig.Experiments.Live;
 /// </remarks>
 internal sealed class AmplifierSpikes : ISpikeFinder
 {
-    // A whole-cell voltage is so clean that the corner of a current step clears the noise too.
-    private const double SmallestWholeCellSpikeMv = 5;
-
     /// <summary>A channel counts as clipping for this long after it last reached the end of its range.</summary>
     private const double ClippingSeconds = 1;
 
@@ -67,7 +64,7 @@ internal sealed class AmplifierSpikes : ISpikeFinder
             cells[amplifier.Unit].Input.Process(block, detectsSpikes: detector is not null);
             if (detector is null)
                 continue;
-            Detect(detector, block, amplifier);
+            Hold(detector.Process(TraceOf(block, amplifier), block.FirstSample), amplifier);
             completeSample = Math.Min(completeSample, detector.CompleteSample);
         }
         CompleteSample = Math.Max(CompleteSample, completeSample);
@@ -81,33 +78,52 @@ internal sealed class AmplifierSpikes : ISpikeFinder
     public IReadOnlyList<Unit> Units() =>
         [.. amplifiers.States.Select(state => new Unit(state.Unit, state.Channel, XUm: 0, YUm: 0, Good: true))];
 
+    /// <summary>
+    /// What the detector is told in the amplifier's present mode; null if the cell cannot spike in it.
+    /// </summary>
+    private static PatchSpikeOptions? OptionsFor(AmplifierState amplifier)
+    {
+        if (amplifier.Mode is null or AmplifierMode.VoltageClamp)
+            return null;
+
+        var isWholeCell = amplifier.Mode != AmplifierMode.CellAttached;
+        return new PatchSpikeOptions
+        {
+            IsMembranePotentialMv = isWholeCell,
+            Polarity = isWholeCell ? SpikePolarity.Auto : amplifier.SpikePolarity,
+            ThresholdSd = amplifier.SpikeThresholdSd,
+            Threshold = isWholeCell ? amplifier.SpikeThresholdMv : amplifier.SpikeThresholdPa,
+        };
+    }
+
     private Cell NewCell(AmplifierState amplifier) =>
         new(new InputMonitor(amplifier.Channel, layout.SampleRateHz, change => ChannelChanged?.Invoke(change)));
 
     /// <summary>
-    /// Spikes have another size and sign in another mode, so each change of mode starts a new detector.
+    /// Spikes have another size and sign in another mode, so each change of mode or of criteria starts a new detector.
     /// </summary>
     private PatchSpikeDetector? DetectorFor(AmplifierState amplifier)
     {
         var cell = cells[amplifier.Unit];
-        if (cell.Mode != amplifier.Mode)
+        if (ReferenceEquals(cell.State, amplifier))
+            return cell.Detector;
+
+        var options = OptionsFor(amplifier);
+        var earlierOptions = cell.State is null ? null : OptionsFor(cell.State);
+        cell.State = amplifier;
+        if (options != earlierOptions)
         {
-            var canSpike = amplifier.Mode is not (null or AmplifierMode.VoltageClamp);
-            cell.Mode = amplifier.Mode;
-            cell.Detector = canSpike ? new PatchSpikeDetector(layout.SampleRateHz) : null;
+            if (cell.Detector is not null)
+                Hold(cell.Detector.Flush(), amplifier);
+            cell.Detector = options is null ? null : new PatchSpikeDetector(layout.SampleRateHz, options);
         }
         return cell.Detector;
     }
 
-    private void Detect(PatchSpikeDetector detector, SampleBlock block, AmplifierState amplifier)
+    private void Hold(ReadOnlySpan<Spike> spikes, AmplifierState amplifier)
     {
-        foreach (var spike in detector.Process(TraceOf(block, amplifier), block.FirstSample))
-        {
-            // The amplitude is in the trace's own units, which are mV in a whole-cell recording.
-            var isLargeEnough = Math.Abs(spike.AmplitudeUv) >= SmallestWholeCellSpikeMv;
-            if (amplifier.Mode == AmplifierMode.CellAttached || isLargeEnough)
-                held.Add(spike with { Channel = amplifier.Channel, Unit = amplifier.Unit });
-        }
+        foreach (var spike in spikes)
+            held.Add(spike with { Channel = amplifier.Channel, Unit = amplifier.Unit });
     }
 
     /// <summary>The amplifier's samples in pA or mV. They are valid until the next call.</summary>
@@ -125,7 +141,7 @@ internal sealed class AmplifierSpikes : ISpikeFinder
     /// <summary>What is kept of one amplifier from block to block.</summary>
     private sealed class Cell(InputMonitor input)
     {
-        public AmplifierMode? Mode { get; set; }
+        public AmplifierState? State { get; set; }
 
         public PatchSpikeDetector? Detector { get; set; }
 

@@ -26,7 +26,24 @@ public sealed record AmplifierState(
     AmplifierMode? Mode,
     double InputPerVolt,
     double Holding
-) : LogRecord;
+) : LogRecord
+{
+    /// <summary>Which way the operator said that cell-attached spikes point.</summary>
+    public SpikePolarity SpikePolarity { get; init; }
+
+    /// <summary>The operator's spike threshold in SDs of the noise; null if none was set.</summary>
+    public double? SpikeThresholdSd { get; init; }
+
+    /// <summary>
+    /// The operator's threshold for cell-attached spikes, in pA from the baseline; null if none was set.
+    /// </summary>
+    public double? SpikeThresholdPa { get; init; }
+
+    /// <summary>
+    /// The operator's threshold for whole-cell spikes, in mV from the baseline; null if none was set.
+    /// </summary>
+    public double? SpikeThresholdMv { get; init; }
+}
 
 /// <summary>A waveform that an amplifier played in place of its holding value.</summary>
 /// <param name="Unit">The amplifier's index, as in <see cref="AmplifierState.Unit"/>.</param>

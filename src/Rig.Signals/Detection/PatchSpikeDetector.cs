@@ -4,76 +4,71 @@ using Rig.Core;
 namespace Rig.Signals.Detection;
 
 /// <summary>
-/// Finds the spikes of one cell in a patch pipette's trace, in any units and of either sign. Each spike is given on
-/// channel 0, with its filtered peak as its amplitude, in the units of the trace.
+/// Finds the spikes of one cell in a patch pipette's trace, cell-attached or whole-cell, in any units and of either
+/// sign. Each spike is given once, on channel 0, at the top of its main lobe. Its amplitude is its filtered peak, in
+/// the units of the trace.
 /// </summary>
 /// <remarks>
-/// The trace is high-pass filtered. An event opens when it passes the threshold in either direction, and lasts 1.2 ms.
-/// Each event votes on whether this cell's spikes point up or down, and it is a spike if its peak in the winning
-/// direction passes the threshold. The threshold is 6 SDs of the noise, so spikes that shrink within a burst are kept.
-/// It is higher for a moment after each event, while the filter rings, and in a trace whose spikes dwarf its noise.
+/// A high-pass filter shows where something fast has happened: it must pass 6 SDs of the noise. The unfiltered trace
+/// shows what it was. <see cref="PeakGauge"/> measures each peak there once 5 ms more have arrived, and
+/// <see cref="PeakJudge"/> tells spikes from transients, synaptic events and the other lobes of a spike. All of this
+/// goes sample by sample, so the size of the blocks makes no difference.
 /// </remarks>
 public sealed class PatchSpikeDetector
 {
     private const double MinSampleRateHz = 2000;
     private const double MaxSampleRateHz = 1e6;
-    private const double ThresholdSd = 6;
+    private const double DefaultThresholdSd = 6;
 
-    /// <summary>The median of |z| for a standard normal z.</summary>
-    private const double MedianMagnitudeSd = 0.6745;
-
-    /// <summary>An event is long enough to hold a spike and its rebound.</summary>
-    private const double EventSeconds = 0.0012;
-
-    // After an event the threshold starts at this share of its larger peak, and falls with this time constant.
-    private const double RingingShare = 0.7;
-    private const double RingingSeconds = 0.0015;
+    /// <summary>Even under a threshold in the trace's units, a peak must stand this far out of the noise.</summary>
+    private const double LeastThresholdSd = 3;
 
     /// <summary>
-    /// The threshold is at least this share of a typical spike. In a very clean trace, synaptic events and a
-    /// neighbour's spikes would otherwise clear the noise.
+    /// The filter takes more from a spike that a burst has broadened. So once the cell is known, this share of the
+    /// threshold will do for a peak whose unfiltered height passes it by as much.
     /// </summary>
-    private const double MinShareOfTypicalSpike = 0.15;
+    private const double SlowSpikeShare = 0.7;
 
-    /// <summary>Each spike moves the typical size by this ratio, so one artefact cannot raise it far.</summary>
-    private const double TypicalSizeStep = 1.2;
+    // The filtered trace passes the threshold on the way up, and so within these times before and after the top.
+    private const double CrossingLeadMs = 1.5;
+    private const double CrossingLagMs = 0.2;
 
-    /// <summary>Two peaks are of like size if the smaller is more than this share of the larger.</summary>
-    private const double LikeSizeShare = 0.5;
+    /// <summary>After this many spikes, a first pass through a file has nothing more to learn.</summary>
+    private const int SpikesToKnowCell = 50;
 
-    /// <summary>The share of the earlier votes that each event keeps, so that about the last 50 count.</summary>
-    private const double VoteRetention = 0.98;
+    private const int UsualMostSpikesInBlock = 256;
 
-    /// <summary>
-    /// A trace that keeps one value for this long is saturated or dead, and says nothing of the noise.
-    /// </summary>
-    private const double FlatSeconds = 0.002;
-
+    private readonly PatchSpikeOptions options;
+    private readonly double thresholdSd;
     private readonly PipetteFilter filter;
-    private readonly RunningMedian medianMagnitude;
-    private readonly int eventSamples;
-    private readonly int flatSamples;
-    private readonly double ringingDecayPerSample;
-    private readonly List<Spike> spikes = [];
+    private readonly PipetteNoise noise;
+    private readonly PipetteWindow trace;
+    private readonly PeakGauge gauge;
+    private readonly PeakJudge judge;
+    private readonly int delaySamples;
+    private readonly int leadSamples;
+    private readonly int lagSamples;
+    private readonly List<Spike> spikes = new(UsualMostSpikesInBlock);
 
     private long nextSample = -1;
-    private float lastValue;
-    private long lastChangeSample;
-    private double ringingThreshold;
-    private double typicalSpikeSize;
+    private bool isStretchOpen;
 
-    /// <summary>The recent events that pointed up, less those that pointed down.</summary>
-    private double upwardVotes;
-
-    // The event that is now open, if it has a start: when it began, and its largest peak so far in each direction.
-    private long? eventStartSample;
-    private Peak upwardPeak;
-    private Peak downwardPeak;
+    /// <summary>The last sample that is near enough to a crossing of the threshold to be the top of a spike.</summary>
+    private long lastPossibleTop;
 
     /// <summary>Makes a detector that finds nothing in its first 30 ms, while it measures the noise.</summary>
     /// <param name="sampleRateHz">Samples a second, from 2,000 to 1,000,000.</param>
     /// <exception cref="InputException">The sample rate is outside that range.</exception>
     public PatchSpikeDetector(double sampleRateHz)
+        : this(sampleRateHz, new PatchSpikeOptions()) { }
+
+    /// <summary>Makes a detector with the operator's threshold or polarity.</summary>
+    /// <param name="sampleRateHz">Samples a second, from 2,000 to 1,000,000.</param>
+    /// <param name="options">What is known about the spikes.</param>
+    /// <exception cref="InputException">
+    /// The sample rate is outside that range, or a threshold is not above 0.
+    /// </exception>
+    public PatchSpikeDetector(double sampleRateHz, PatchSpikeOptions options)
     {
         if (sampleRateHz is not (>= MinSampleRateHz and <= MaxSampleRateHz))
         {
@@ -82,42 +77,52 @@ public sealed class PatchSpikeDetector
                 $"it is {sampleRateHz} Hz, but spikes need from 2,000 to 1,000,000 Hz"
             );
         }
+        if ((options.Threshold ?? options.ThresholdSd) is { } given and not (> 0 and < double.PositiveInfinity))
+            throw new InputException("spike threshold", $"it is {given}, but must be above 0");
 
+        this.options = options;
+        thresholdSd = options.Threshold is null ? options.ThresholdSd ?? DefaultThresholdSd : LeastThresholdSd;
         filter = new PipetteFilter(sampleRateHz);
-        medianMagnitude = new RunningMedian(sampleRateHz);
-        eventSamples = (int)Math.Ceiling(EventSeconds * sampleRateHz);
-        flatSamples = (int)Math.Ceiling(FlatSeconds * sampleRateHz);
-        ringingDecayPerSample = Math.Exp(-1 / (RingingSeconds * sampleRateHz));
+        noise = new PipetteNoise(sampleRateHz);
+        trace = new PipetteWindow(sampleRateHz);
+        gauge = new PeakGauge(trace);
+        judge = new PeakJudge(options, sampleRateHz);
+        delaySamples = trace.SamplesIn(PeakGauge.FallMs);
+        leadSamples = trace.SamplesIn(CrossingLeadMs);
+        lagSamples = trace.SamplesIn(CrossingLagMs);
     }
 
     /// <summary>Every spike before this sample has been returned.</summary>
-    public long CompleteSample => eventStartSample ?? nextSample;
+    public long CompleteSample { get; private set; } = -1;
 
     /// <summary>
-    /// The threshold that the filtered trace must pass, in the trace's units and with the sign of the spikes. It leaves
-    /// out the brief rise after each event.
+    /// How far a spike must now reach from the baseline, in the trace's units and with the sign of the spikes.
     /// </summary>
-    public double Level => SpikesPointUp ? RestingThreshold : -RestingThreshold;
-
-    private bool SpikesPointUp => upwardVotes > 0;
-
-    private double RestingThreshold
+    public double Level
     {
         get
         {
-            var noiseThreshold = ThresholdSd * medianMagnitude.Value / MedianMagnitudeSd;
-            return Math.Max(noiseThreshold, MinShareOfTypicalSpike * typicalSpikeSize);
+            var level = Math.Max(NoiseThreshold, options.Threshold ?? judge.MinSize);
+            return judge.Sign > 0 ? level : -level;
         }
     }
 
-    private double Threshold => Math.Max(RestingThreshold, ringingThreshold);
+    /// <summary>Whether it has seen enough spikes for a first pass through a file to stop.</summary>
+    public bool KnowsCell => judge.SpikesLearnt >= SpikesToKnowCell;
+
+    private double NoiseThreshold => thresholdSd * noise.Sd;
 
     /// <summary>Finds the spikes in a whole sweep, with its first sample counted as sample 0.</summary>
-    public static Spike[] Detect(ReadOnlySpan<float> sweep, double sampleRateHz)
+    public static Spike[] Detect(ReadOnlySpan<float> sweep, double sampleRateHz) =>
+        Detect(sweep, sampleRateHz, new PatchSpikeOptions());
+
+    /// <summary>Finds the spikes in a whole sweep, with the operator's threshold or polarity.</summary>
+    public static Spike[] Detect(ReadOnlySpan<float> sweep, double sampleRateHz, PatchSpikeOptions options)
     {
-        // A first pass learns the noise and the polarity, so that the second knows them from its first sample.
-        var detector = new PatchSpikeDetector(sampleRateHz);
-        detector.Process(sweep, firstSample: 0);
+        // A first pass learns the noise and the cell, so that the second knows them from its first sample.
+        var detector = new PatchSpikeDetector(sampleRateHz, options);
+        for (var i = 0; i < sweep.Length && !detector.KnowsCell; i++)
+            detector.Process(sweep.Slice(i, length: 1), firstSample: i);
         detector.Flush();
 
         List<Spike> found = [];
@@ -127,7 +132,7 @@ public sealed class PatchSpikeDetector
     }
 
     /// <summary>Takes the next stretch of the trace, and returns the spikes that are now certain.</summary>
-    /// <param name="samples">Any number of samples, in any units.</param>
+    /// <param name="samples">Any number of samples, in any units. One that is not finite is taken as lost.</param>
     /// <param name="firstSample">The index of the first, which jumps where samples were lost.</param>
     /// <returns>The spikes in order of sample. They are valid until the next call.</returns>
     public ReadOnlySpan<Spike> Process(ReadOnlySpan<float> samples, long firstSample)
@@ -135,106 +140,118 @@ public sealed class PatchSpikeDetector
         spikes.Clear();
         if (firstSample != nextSample && !samples.IsEmpty)
         {
-            CloseEvent();
-            filter.Restart(samples[0]);
-            ringingThreshold = 0;
+            EndStretch();
+            if (firstSample < nextSample)
+                noise.Rewind();
             nextSample = firstSample;
         }
 
         foreach (var sample in samples)
         {
-            var filtered = filter.Next(sample);
-            var wasNoiseKnown = medianMagnitude.IsKnown;
-            if (sample != lastValue)
-                lastChangeSample = nextSample;
-            lastValue = sample;
-            if (nextSample - lastChangeSample < flatSamples)
-                medianMagnitude.Add(Math.Abs(filtered));
-            if (wasNoiseKnown)
-                TrackEvent(filtered);
+            if (float.IsFinite(sample))
+                Take(sample);
+            else
+                EndStretch();
             nextSample++;
         }
 
         return CollectionsMarshal.AsSpan(spikes);
     }
 
-    /// <summary>Returns the spike that is still under way at the end of the data, if there is one.</summary>
+    /// <summary>
+    /// Returns the spikes that were still waiting for more samples at the end of the data, or of a sweep. Later samples
+    /// are not taken to join on, but what is known of the noise and the cell is kept.
+    /// </summary>
     public ReadOnlySpan<Spike> Flush()
     {
         spikes.Clear();
-        CloseEvent();
+        EndStretch();
         return CollectionsMarshal.AsSpan(spikes);
     }
 
-    /// <summary>Opens, extends or closes an event with the next filtered value.</summary>
-    private void TrackEvent(double filtered)
+    private void Take(float sample)
     {
-        ringingThreshold *= ringingDecayPerSample;
-        if (eventStartSample is null)
+        if (!isStretchOpen)
+            BeginStretch(sample);
+
+        var filtered = filter.Next(sample);
+        trace.Add(sample, filtered);
+        if (noise.IsKnown && Math.Abs(filtered) > SlowSpikeShare * NoiseThreshold)
+            lastPossibleTop = nextSample + leadSamples;
+        noise.Add(sample, filtered);
+
+        JudgeUpTo(trace.LastSample - delaySamples);
+
+        // While the trace is quiet there is nothing to wait for.
+        if (CompleteSample > lastPossibleTop)
+            CompleteSample = Math.Max(CompleteSample, nextSample - lagSamples);
+    }
+
+    private void BeginStretch(float sample)
+    {
+        filter.Restart(sample);
+        trace.Restart(nextSample);
+        judge.Restart();
+        CompleteSample = nextSample;
+        lastPossibleTop = nextSample - 1;
+        isStretchOpen = true;
+    }
+
+    private void EndStretch()
+    {
+        if (isStretchOpen)
         {
-            if (Math.Abs(filtered) <= Threshold)
-                return;
-
-            eventStartSample = nextSample;
-            upwardPeak = default;
-            downwardPeak = default;
+            trace.Finish();
+            JudgeUpTo(trace.LastSample);
         }
-
-        if (filtered > upwardPeak.Size)
-            upwardPeak = new Peak(filtered, nextSample);
-        if (-filtered > downwardPeak.Size)
-            downwardPeak = new Peak(-filtered, nextSample);
-
-        if (nextSample - eventStartSample.Value >= eventSamples)
-            CloseEvent();
+        CompleteSample = nextSample;
+        isStretchOpen = false;
     }
 
-    /// <summary>Ends any open event, counts its vote, and keeps it if it is a spike.</summary>
-    private void CloseEvent()
+    private void JudgeUpTo(long lastSample)
     {
-        if (eventStartSample is null)
-            return;
-        eventStartSample = null;
+        for (; CompleteSample <= Math.Min(lastSample, lastPossibleTop); CompleteSample++)
+        {
+            JudgeTop(CompleteSample, sign: -1);
+            JudgeTop(CompleteSample, sign: 1);
+        }
+    }
 
-        var vote = EventPointsUp() ? 1 : -1;
-        upwardVotes = (VoteRetention * upwardVotes) + vote;
-
-        // The event is judged by the threshold as it stood before its own ringing.
-        var threshold = Threshold;
-        ringingThreshold = RingingShare * Math.Max(upwardPeak.Size, downwardPeak.Size);
-        var peak = SpikesPointUp ? upwardPeak : downwardPeak;
-        if (peak.Size <= threshold)
+    private void JudgeTop(long sample, int sign)
+    {
+        if (!gauge.IsTop(sample, sign) || gauge.Measure(sample, sign, noise.Sd) is not { } peak)
             return;
 
-        UpdateTypicalSize(peak.Size, threshold);
-        var amplitude = SpikesPointUp ? peak.Size : -peak.Size;
-        spikes.Add(new Spike(peak.Sample, Channel: 0, (float)amplitude));
+        var filteredPeak = FilteredPeak(sample, sign, lagSamples);
+        if (PassesThreshold(peak, filteredPeak) && judge.IsSpike(peak))
+            spikes.Add(new Spike(sample, Channel: 0, (float)(sign * filteredPeak)));
     }
 
-    private bool EventPointsUp()
+    private bool PassesThreshold(in PipettePeak peak, double filteredPeak)
     {
-        var smaller = Math.Min(upwardPeak.Size, downwardPeak.Size);
-        var larger = Math.Max(upwardPeak.Size, downwardPeak.Size);
+        if (peak.Size <= NoiseThreshold || peak.Height < (options.Threshold ?? SlowSpikeShare * NoiseThreshold))
+            return false;
 
-        // Filtering gives every spike a rebound, so of two peaks of like size the earlier is the spike.
-        if (smaller > LikeSizeShare * larger)
-            return upwardPeak.Sample < downwardPeak.Sample;
-        return upwardPeak.Size > downwardPeak.Size;
+        // A spike that was under way when the stretch began has shown the filter only its fall.
+        if (filteredPeak > NoiseThreshold || peak.IsCut)
+            return true;
+        if (options.ThresholdSd is not null || !judge.IsSureOfCell)
+            return false;
+
+        var filteredFall = FilteredPeak(peak.Sample, -peak.Sign, leadSamples);
+        var isFastEnough = Math.Max(filteredPeak, filteredFall) > SlowSpikeShare * NoiseThreshold;
+        return isFastEnough && SlowSpikeShare * peak.Height > NoiseThreshold;
     }
 
-    /// <summary>Moves the typical size one step towards a new spike's. It starts from the threshold.</summary>
-    private void UpdateTypicalSize(double spikeSize, double threshold)
+    /// <summary>
+    /// The furthest that the filtered trace goes one way, from before a top until some samples after it.
+    /// </summary>
+    private double FilteredPeak(long top, int sign, int samplesAfter)
     {
-        if (typicalSpikeSize == 0)
-            typicalSpikeSize = threshold;
-        else if (spikeSize > typicalSpikeSize)
-            typicalSpikeSize *= TypicalSizeStep;
-        else
-            typicalSpikeSize *= 1 / TypicalSizeStep;
+        var furthest = 0.0;
+        var lastSample = Math.Min(trace.LastSample, top + samplesAfter);
+        for (var sample = Math.Max(trace.FirstSample, top - leadSamples); sample <= lastSample; sample++)
+            furthest = Math.Max(furthest, sign * trace.Filtered(sample));
+        return furthest;
     }
-
-    /// <summary>The furthest that an event goes in one direction.</summary>
-    /// <param name="Size">Its distance from zero, in the trace's units.</param>
-    /// <param name="Sample">When it got there.</param>
-    private readonly record struct Peak(double Size, long Sample);
 }

@@ -9,7 +9,7 @@ public class PatchSpikeDetectorTests
     [Theory]
     [InlineData(1)]
     [InlineData(-0.001)]
-    public void Detect_RealSweepsInAnyUnitsAndSign_CountsWithinFivePercent(double gain)
+    public void Detect_RealSweepsInAnyUnitsAndSign_CountsWithinTwoPercent(double gain)
     {
         var sweeps = NumberTable.Read(TestData.Real("cell-attached/sweeps.txt"), 25_000, 25_000);
         Assert.All(new[] { 98, 78, 78, 86, 74, 34 }.Index(), reference =>
@@ -18,7 +18,7 @@ public class PatchSpikeDetectorTests
                 [.. sweeps.Row(reference.Index).ToArray().Select(value => (float)(gain * value))],
                 10_000
             );
-            Assert.Equal(reference.Item, spikes.Length, 0.05 * reference.Item);
+            Assert.Equal(reference.Item, spikes.Length, 0.02 * reference.Item);
             Assert.All(spikes, spike => Assert.True(spike.AmplitudeUv * gain < 0));
         });
     }

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using Rig.Acquisition.Files;
 using Rig.Core;
 using Rig.Core.Files;
+using Rig.Core.Rigs;
 using Rig.Core.Settings;
 using Rig.Hosting;
 using Rig.Signals.Detection;
@@ -20,6 +21,7 @@ internal sealed class DetectCommand(Terminal terminal)
     private static readonly NumberRange UvPerStepRange = new(Min: 1e-6, Max: 1e6);
     private static readonly NumberRange SilenceSecondsRange = new(Min: 0.1, Max: 86_400);
     private static readonly NumberRange ThresholdSdRange = new(Min: 1, Max: 1000);
+    private static readonly NumberRange ThresholdRange = new(Min: 1e-18, Max: 1e12);
     private static readonly NumberRange LearnSecondsRange = new(Min: 1, Max: 3600);
 
     private readonly Option<string> output = Options.Out("A new CSV file, with a row for each spike.");
@@ -52,12 +54,24 @@ internal sealed class DetectCommand(Terminal terminal)
 
     private readonly Option<double?> thresholdSd = new("--threshold-sd")
     {
-        Description = $"On an array, in SDs of the noise. By default {new DetectorOptions().ThresholdSd}.",
+        Description =
+            $"In SDs of the noise. By default {new DetectorOptions().ThresholdSd} on an array, "
+            + "and automatic for a pipette.",
+    };
+
+    private readonly Option<double?> threshold = new("--threshold")
+    {
+        Description = "For a pipette, how far a spike must reach from the baseline, in the trace's units.",
+    };
+
+    private readonly Option<string> polarity = new("--polarity")
+    {
+        Description = "For a pipette, which way spikes point: negative, positive or auto (the default).",
     };
 
     private readonly Option<bool> cellAttached = new("--cell-attached")
     {
-        Description = "Treats each channel as a pipette's trace, of either polarity.",
+        Description = "Treats each channel as a pipette's trace, cell-attached or whole-cell.",
     };
 
     private readonly Option<bool> sort = new("--sort")
@@ -120,6 +134,8 @@ internal sealed class DetectCommand(Terminal terminal)
             uvPerStep,
             probe,
             thresholdSd,
+            threshold,
+            polarity,
             cellAttached,
             sort,
             learnSeconds,
@@ -139,11 +155,20 @@ internal sealed class DetectCommand(Terminal terminal)
         OutputFile.RequireFree(tablePath);
 
         var clock = Stopwatch.StartNew();
-        var summary = new FileDetection(input, method, terminal).WriteTable(tablePath);
+        var summary = TextSweepDetection.Suits(input)
+            ? TextSweepDetection.WriteTable(input, method, tablePath)
+            : new FileDetection(input, method, terminal).WriteTable(tablePath);
         var elapsedSeconds = Math.Round(clock.Elapsed.TotalSeconds, digits: 3);
+        summary = summary with
+        {
+            ThresholdSd = method.ThresholdSd,
+            Threshold = method.Threshold,
+            Polarity = method.Polarity == SpikePolarity.Auto ? null : Parameter.Format(method.Polarity),
+            ElapsedS = elapsedSeconds,
+        };
 
         if (line.GetValue(json))
-            terminal.PrintJson(summary with { ElapsedS = elapsedSeconds });
+            terminal.PrintJson(summary);
         else
             terminal.Print(summary.Describe());
 
@@ -177,9 +202,32 @@ internal sealed class DetectCommand(Terminal terminal)
             ThresholdSd: line.GetValue(thresholdSd),
             CellAttached: line.GetValue(cellAttached),
             LearnSeconds: line.GetValue(sort) ? line.GetValue(learnSeconds) : null
-        );
+        )
+        {
+            Threshold = line.GetValue(threshold),
+            Polarity = ReadPolarity(line),
+            Cancel = terminal.Interrupted,
+        };
+        if (method.Threshold <= 0)
+            throw new InputException(threshold.Name, "it must be above 0; for troughs, add --polarity negative");
+        if (method is { Threshold: not null, ThresholdSd: not null })
+            throw new InputException(threshold.Name, $"give either this or {thresholdSd.Name}, not both");
+
+        CheckRange(threshold, method.Threshold, ThresholdRange);
         CheckRange(thresholdSd, method.ThresholdSd, ThresholdSdRange);
         CheckRange(learnSeconds, method.LearnSeconds, LearnSecondsRange);
         return method;
     }
+
+    private SpikePolarity ReadPolarity(ParseResult line) =>
+        line.GetValue(polarity)?.Trim().ToLowerInvariant() switch
+        {
+            null or "auto" => SpikePolarity.Auto,
+            "negative" => SpikePolarity.Negative,
+            "positive" => SpikePolarity.Positive,
+            var other => throw new InputException(
+                polarity.Name,
+                $"it is '{other}', but must be negative, positive or auto"
+            ),
+        };
 }

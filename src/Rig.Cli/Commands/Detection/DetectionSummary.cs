@@ -23,6 +23,15 @@ internal sealed record DetectionSummary(
     /// <summary>The number of spikes on all channels together, which is the number of rows in the table.</summary>
     public long Spikes => SpikesByChannel.Sum();
 
+    /// <summary>The <c>--threshold-sd</c> that was given, if any.</summary>
+    public double? ThresholdSd { get; init; }
+
+    /// <summary>The <c>--threshold</c> that was given, if any.</summary>
+    public double? Threshold { get; init; }
+
+    /// <summary>The <c>--polarity</c> that was given, if any.</summary>
+    public string? Polarity { get; init; }
+
     /// <summary>How long the work took on the wall clock, in seconds.</summary>
     public double ElapsedS { get; init; }
 
