@@ -105,9 +105,9 @@ internal sealed class PeakGauge(PipetteWindow trace)
         if (isCut)
             return new PipettePeak(sample, sign, larger, Height: larger, shape, IsSideLobe: false, IsCut: true);
 
-        var staysShifted = climb - fall.Depth > Math.Max(noiseSd, MinStepShare * size);
-        if (staysShifted && shape.WidthMs < MaxTransientWidthMs)
-            return null;
+        // A slope that was there before the peak explains as much of a shift after it.
+        var slope = Math.Max(0, rise.Depth - climb - (NoiseFootSd * noiseSd));
+        var staysShifted = climb - fall.Depth - slope > Math.Max(noiseSd, MinStepShare * size);
 
         // The gap between two lobes has flanks too, but it only comes back to the baseline.
         var (baseline, spread) = SurroundingsOf(sample);
@@ -119,6 +119,7 @@ internal sealed class PeakGauge(PipetteWindow trace)
         return new PipettePeak(sample, sign, size, height, shape, isSideLobe, IsCut: false)
         {
             StandsAlone = height > MinSpreadsIfAlone * spread,
+            MayBeginStep = staysShifted && shape.WidthMs < MaxTransientWidthMs,
         };
     }
 

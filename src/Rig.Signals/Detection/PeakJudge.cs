@@ -86,7 +86,8 @@ internal sealed class PeakJudge
                 return false;
 
             var isDistinct = cell.IsSure || peak.StandsAlone || peak.Shape.IsLarge;
-            hasSpikeForm = (isDistinct && (peak.Shape.IsPlainSpike || usual.IsSpike)) || IsTallActionPotential(peak);
+            var isWellFormed = !peak.MayBeginStep && (peak.Shape.IsPlainSpike || usual.IsSpike);
+            hasSpikeForm = (isDistinct && isWellFormed) || IsTallActionPotential(peak);
             mayBeSynaptic = usual.MayBeSynaptic;
         }
 

@@ -22,4 +22,9 @@ internal readonly record struct PipettePeak(
     /// Whether it stands out of the trace around it, which a peak in a barrage of synaptic noise does not.
     /// </summary>
     public bool StandsAlone { get; init; }
+
+    /// <summary>
+    /// Whether it is brief and leaves the trace shifted its own way, as a pipette's capacitance does.
+    /// </summary>
+    public bool MayBeginStep { get; init; }
 }

@@ -99,11 +99,12 @@ public sealed class PipetteFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData("", 20, 0)]
-    [InlineData("--threshold 60", 10, 0)]
-    [InlineData("--threshold-sd 500", 0, 0)]
-    [InlineData("--polarity Positive --threshold 25", 10, 12)]
-    public void Detect_WithAThresholdOrPolarity_ObeysItInTextAndBinary(string flags, int count, int lagSamples)
+    [InlineData("", 20)]
+    [InlineData("--threshold 60", 10)]
+    [InlineData("--threshold-sd 500", 0)]
+    [InlineData("--polarity Positive", 0)]
+    [InlineData("--polarity negative --threshold 25", 20)]
+    public void Detect_WithAThresholdOrPolarity_ObeysItInTextAndBinary(string flags, int count)
     {
         var trace = new PipetteTrace(20_000, seconds: 0.5, seed: 5);
         for (var n = 0; n < 20; n++)
@@ -116,7 +117,7 @@ public sealed class PipetteFileTests : IDisposable
             [.. given, "--channels", "1"]
         );
         Assert.Equal(count, found.Length);
-        Assert.All(found, sample => Assert.Contains(trace.Spikes, top => Math.Abs(top + lagSamples - sample) <= 3));
+        Assert.DoesNotContain(found, sample => trace.Spikes.TrueForAll(top => Math.Abs(top - sample) > 3));
         Assert.Equal(found, Detect(folder.Write("trace.txt", string.Join('\n', steps)), given));
     }
 
