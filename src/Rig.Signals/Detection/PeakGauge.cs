@@ -49,7 +49,7 @@ internal sealed class PeakGauge(PipetteWindow trace)
 
     // A peak that is briefer than this, and leaves the trace shifted by this share of its size, begins a step.
     private const double MaxTransientWidthMs = 0.5;
-    private const double MinStepShare = 0.015;
+    private const double MinStepShare = 0.03;
 
     // Shares of the way down a flank.
     private const double NearTop = 0.25;
@@ -101,7 +101,8 @@ internal sealed class PeakGauge(PipetteWindow trace)
         var tail = (MsToDescend(fall, TailEnd) - fallMs) / fallMs;
         var climb = ClimbOf(rise, riseMs);
         var rebound = (fall.Depth - climb - (NoiseFootSd * noiseSd)) / size;
-        var shape = new PeakShape(size / noiseSd, riseMs, fallMs, tail, rebound);
+        var slowing = (MsToDescend(fall, NearFoot) - fallMs) / (fallMs - MsToDescend(fall, NearTop));
+        var shape = new PeakShape(size / noiseSd, riseMs, fallMs, tail, rebound) { Slowing = slowing };
         if (isCut)
             return new PipettePeak(sample, sign, larger, Height: larger, shape, IsSideLobe: false, IsCut: true);
 

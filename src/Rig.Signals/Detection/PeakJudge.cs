@@ -103,9 +103,13 @@ internal sealed class PeakJudge
     }
 
     /// <summary>
-    /// Noise can give a spike a long tail, but it hardly changes how much longer the fall is than the rise.
+    /// Noise can give a spike a long tail. It is excused if it is faint and brief, or as even as the spikes like it.
     /// </summary>
-    private static bool IsSpoiltByNoise(PeakShape own, PeakShape usual) => usual.IsSpike && own.IsAsEvenAs(usual);
+    private bool IsSpoiltByNoise(PeakShape own, PeakShape usual)
+    {
+        var isFaintAndBrief = own.IsNarrow && !own.IsLarge;
+        return (cell.IsSure && isFaintAndBrief) || (usual.IsSpike && own.IsAsEvenAs(usual));
+    }
 
     private bool IsPartOfLastSpike(in PipettePeak peak)
     {

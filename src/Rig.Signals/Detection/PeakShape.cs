@@ -46,6 +46,7 @@ internal readonly record struct PeakShape(double SizeSd, double RiseMs, double F
     private const double MinActiveTail = 0.4;
     private const double MaxActiveTail = 0.92;
     private const double MinPassiveTail = 1.35;
+    private const double MinPassiveSlowing = 1.6;
 
     // How many times longer than its rise the fall may be, without a rebound, with one, and if all else is plain.
     private const double MaxEvenSkew = 1.4;
@@ -59,6 +60,12 @@ internal readonly record struct PeakShape(double SizeSd, double RiseMs, double F
     // An action potential ends within these shares of its size from where it began: most do, and the broadest.
     private const double UsualShortfall = 0.1;
     private const double MaxShortfall = 0.3;
+
+    /// <summary>
+    /// How many times longer the third quarter of its fall takes than the second. It is 1.7 for an exponential. Unlike
+    /// the tail, it is hardly lengthened by a slow after-hyperpolarisation.
+    /// </summary>
+    public double Slowing { get; init; }
 
     /// <summary>Its width at half its size.</summary>
     public double WidthMs => RiseMs + FallMs;
@@ -79,7 +86,7 @@ internal readonly record struct PeakShape(double SizeSd, double RiseMs, double F
     public bool MayBeSynaptic => !IsNarrow && !HasRebound && Skew > MaxEvenSkew;
 
     /// <summary>Whether it is large enough to show that it relaxes as a capacitor or a synapse does.</summary>
-    public bool IsPassive => SizeSd > MeasurableSd && !HasRebound && Tail > MinPassiveTail && Skew > MaxEvenSkew;
+    public bool IsPassive => SizeSd > MeasurableSd && !HasRebound && RelaxesSlowly && Skew > MaxEvenSkew;
 
     /// <summary>Whether its form stands so far out of the noise that no other peak need vouch for it.</summary>
     public bool IsPlainSpike =>
@@ -112,6 +119,8 @@ internal readonly record struct PeakShape(double SizeSd, double RiseMs, double F
             return IsLarge && (fallsActively || isRounded);
         }
     }
+
+    private bool RelaxesSlowly => Tail > MinPassiveTail && Slowing > MinPassiveSlowing;
 
     private double Skew => FallMs / RiseMs;
 

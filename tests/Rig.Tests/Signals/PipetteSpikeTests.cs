@@ -132,7 +132,10 @@ public class PipetteSpikeTests
 
     private static void AssertFound(PipetteTrace trace, IReadOnlyList<Spike> found, int rateHz)
     {
+        var missed = trace
+            .Spikes.Index()
+            .Where(top => found.All(spike => Math.Abs(spike.Sample - top.Item) > 4e-4 * rateHz));
+        Assert.Empty(missed);
         Assert.Equal(trace.Spikes.Count, found.Count);
-        Assert.All(trace.Spikes.ZipExactly(found), pair => Assert.Equal(pair.First, pair.Second.Sample, 4e-4 * rateHz));
     }
 }
