@@ -26,6 +26,8 @@ internal sealed record BenchArray(IReadOnlyList<PointUm> Electrodes, double Samp
     /// <summary>How fast a recording from this array would fill the disk.</summary>
     public double RecordedBytesPerS => DiskSpace.BytesPerSecond(Electrodes.Count, SampleRateHz);
 
+    private int Cells => (int)Math.Ceiling(CellsPerElectrode * Electrodes.Count);
+
     /// <summary>The array that a rig file names, or one electrode if it names none. No device is opened.</summary>
     public static BenchArray Of(RigFile rig)
     {
@@ -39,12 +41,11 @@ internal sealed record BenchArray(IReadOnlyList<PointUm> Electrodes, double Samp
         return new BenchArray(electrodes, rateHz);
     }
 
-    /// <summary>Puts cells that fire at random on the array. Each call starts the same signal afresh.</summary>
-    public SyntheticArray Simulate()
-    {
-        var cells = (int)Math.Ceiling(CellsPerElectrode * Electrodes.Count);
-        return new SyntheticArray(Electrodes, SampleRateHz, cells, SpikesPerS, seed: 1);
-    }
+    /// <summary>Puts clean cells that fire at random on the array. Each call starts the same signal afresh.</summary>
+    public SyntheticArray WithCleanTissue() => new(Electrodes, SampleRateHz, Cells, SpikesPerS, seed: 1);
+
+    /// <summary>Lays realistic tissue on the array. Each call starts the same signal afresh.</summary>
+    public SyntheticArray WithRealisticTissue() => SyntheticArray.Realistic(Electrodes, SampleRateHz, Cells, seed: 1);
 
     private static List<PointUm> Grid(int count, int columns, double pitchUm)
     {

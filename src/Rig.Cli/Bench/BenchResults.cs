@@ -28,12 +28,17 @@ internal sealed record BenchResults(
     }
 
     /// <summary>A line of text for each measurement, and then the verdict.</summary>
-    public IEnumerable<string> Describe()
+    /// <param name="withCourse">Whether to add the memory and the units along the way of each load.</param>
+    public IEnumerable<string> Describe(bool withCourse)
     {
         foreach (var detection in Detection)
             yield return Describe(detection);
         foreach (var load in Load)
+        {
             yield return Describe(load);
+            foreach (var checkpoint in withCourse ? load.Course : [])
+                yield return Describe(checkpoint);
+        }
         if (Averages is not null)
             yield return Describe(Averages);
 
@@ -52,11 +57,18 @@ internal sealed record BenchResults(
         return $"Detection, {detection.Channels} channels: {speed:0} million samples/s; {comparison}";
     }
 
-    private static string Describe(LoadBench load) =>
-        $"Detecting, sorting and mapping {load.Channels} channels at {load.SampleRateHz:0} Hz: "
-        + $"{load.Cores:0.00} cores ({load.LearningCores:0.00} while learning), "
-        + $"{load.PeakMegabytes:0} MB, labels {DescribeLatency(load.LatencyMs)}; "
-        + $"{load.Units} units for {load.Cells} cells, {100 * load.WellSorted:0}% well sorted";
+    private static string Describe(LoadBench load)
+    {
+        var work = $"{load.Channels} channels of realistic tissue at {load.SampleRateHz:0} Hz";
+        var cores = $"{load.Cores:0.00} cores ({load.LearningCores:0.00} while learning)";
+        var cost = $"{cores}, {load.PeakMegabytes:0} MB, labels {DescribeLatency(load.LatencyMs)}";
+        var scored = $"the {load.ScoredCells} above {SortingScore.ScoredTroughSd} SDs";
+        var score = $"{100 * load.WellSorted:0}% of {scored} have an accuracy of {SortingScore.LowestAccuracy} or more";
+        return $"Detecting, sorting and mapping {work}: {cost}; {load.Units} units for {load.Cells} cells; {score}";
+    }
+
+    private static string Describe(LoadCheckpoint checkpoint) =>
+        $"  after {checkpoint.Seconds:0.#} s: {checkpoint.Megabytes:0} MB, {checkpoint.Units} units";
 
     private static string DescribeLatency(double ms) =>
         double.IsFinite(ms) ? $"within {ms:0.0} ms" : $"after more than {LatencyHistogram.LongestMs} ms";

@@ -1,3 +1,5 @@
+using Rig.Simulation;
+
 namespace Rig.Cli.Bench;
 
 /// <summary>
@@ -6,7 +8,7 @@ namespace Rig.Cli.Bench;
 /// </summary>
 /// <param name="Channels">The number of electrodes.</param>
 /// <param name="SampleRateHz">The number of samples a second on each of them.</param>
-/// <param name="Cells">The number of simulated cells.</param>
+/// <param name="Cells">The number of simulated cells, without the faint background.</param>
 /// <param name="Units">The number of units that the sorter had at the end.</param>
 /// <param name="Seconds">The length of the signal that followed the learning of templates.</param>
 /// <param name="LearningCores">The share of one core that the work takes while templates are learnt.</param>
@@ -16,7 +18,9 @@ namespace Rig.Cli.Bench;
 /// waiting for earlier blocks, and the work itself. It is infinite if it is over 100 ms.
 /// </param>
 /// <param name="PeakMegabytes">The most memory that the whole process has held so far.</param>
-/// <param name="WellSorted">The share of cells, from 0 to 1, that <see cref="SortingScore"/> finds well sorted.</param>
+/// <param name="WellSorted">The share of the scored cells, from 0 to 1, that are well sorted.</param>
+/// <param name="ScoredCells">The number of cells that are deep enough for <see cref="SortingScore"/>.</param>
+/// <param name="Course">The memory and the units after each tenth of <paramref name="Seconds"/>.</param>
 internal sealed record LoadBench(
     int Channels,
     double SampleRateHz,
@@ -27,5 +31,17 @@ internal sealed record LoadBench(
     double Cores,
     double LatencyMs,
     double PeakMegabytes,
-    double WellSorted
-);
+    double WellSorted,
+    int ScoredCells,
+    IReadOnlyList<LoadCheckpoint> Course
+)
+{
+    /// <summary>The kind of tissue on which it was measured.</summary>
+    public TissueKind Tissue { get; } = TissueKind.Realistic;
+}
+
+/// <summary>What the analysis held at one time during a measurement of its load.</summary>
+/// <param name="Seconds">The length of signal since the learning of templates.</param>
+/// <param name="Megabytes">The memory that the whole process held.</param>
+/// <param name="Units">The number of units that the sorter had.</param>
+internal sealed record LoadCheckpoint(double Seconds, double Megabytes, int Units);

@@ -12,7 +12,7 @@ namespace Rig.Cli.Bench;
 /// <summary>Times the analysis of a checkerboard run on an array: detecting, sorting and mapping.</summary>
 /// <remarks>
 /// <para>
-/// The array's samples are made in blocks of 1 ms, as fast as they can be. The sorter first learns its templates.
+/// Samples of realistic tissue are made in blocks of 1 ms, as fast as they can be. The sorter first learns templates.
 /// After that, its spikes go into spike-triggered averages, and those of the first ten seconds are scored against the
 /// true ones. Only the analysis is timed, and not the making of samples.
 /// </para>
@@ -30,6 +30,7 @@ internal sealed class LoadTimer
     private const double WindowRadiusUm = 400;
     private const double ScoredSeconds = 10;
     private const double BytesPerMegabyte = 1e6;
+    private const int Checkpoints = 10;
 
     private static readonly CheckGrid Grid = new(Columns: 200, Rows: 150, CheckUm: 30, Centre: default);
 
@@ -61,7 +62,7 @@ internal sealed class LoadTimer
         rateHz = layout.SampleRateHz;
         block = new SampleBlock(layout.Channels.Count, capacity: (int)(rateHz / BlocksPerSecond));
         sorter = new SpikeSorter(rateHz, layout.Channels[0].UnitsPerStep, layout.ElectrodePositions, learnSeconds);
-        score = new SortingScore(array.Somata, rateHz);
+        score = new SortingScore(array);
     }
 
     private double SignalSeconds => block.EndSample / rateHz;
@@ -75,12 +76,19 @@ internal sealed class LoadTimer
     {
         var timer = new LoadTimer(array, learnSeconds);
         var totalSeconds = learnSeconds + mapSeconds;
-        while (timer.block.EndSample < totalSeconds * timer.rateHz)
+        var course = new List<LoadCheckpoint>();
+        for (var checkpoint = 1; checkpoint <= Checkpoints; checkpoint++)
         {
-            timer.ProcessNextBlock();
-            progress(timer.SignalSeconds / totalSeconds);
+            var mappedSeconds = mapSeconds * checkpoint / Checkpoints;
+            while (timer.block.EndSample < (learnSeconds + mappedSeconds) * timer.rateHz)
+            {
+                timer.ProcessNextBlock();
+                progress(timer.SignalSeconds / totalSeconds);
+            }
+            var megabytes = Environment.WorkingSet / BytesPerMegabyte;
+            course.Add(new LoadCheckpoint(mappedSeconds, megabytes, timer.sorter.Units().Count));
         }
-        return timer.Summarise(mapSeconds);
+        return timer.Summarise(mapSeconds, course);
     }
 
     private void ProcessNextBlock()
@@ -143,7 +151,7 @@ internal sealed class LoadTimer
         }
     }
 
-    private LoadBench Summarise(double mapSeconds)
+    private LoadBench Summarise(double mapSeconds, List<LoadCheckpoint> course)
     {
         var units = sorter.Units();
         return new LoadBench(
@@ -156,7 +164,9 @@ internal sealed class LoadTimer
             Cores: busyMappingSeconds / mapSeconds,
             LatencyMs: latencies.Percentile99Ms(),
             PeakMegabytes: Process.GetCurrentProcess().PeakWorkingSet64 / BytesPerMegabyte,
-            WellSorted: score.WellSortedShare(units)
+            WellSorted: score.WellSortedShare(units, sorter.MergedInto),
+            ScoredCells: score.ScoredCells.Count,
+            course
         );
     }
 }

@@ -10,6 +10,7 @@ internal sealed class BenchCommand(Terminal terminal)
 {
     private const double DefaultMapSeconds = 15;
     private const double StandardLearnSeconds = 60;
+    private const int SoakFactor = 10;
 
     // A rig's own time for learning templates is cut to this, so that its answer comes quickly.
     private const double LongestRigLearnSeconds = 30;
@@ -26,6 +27,11 @@ internal sealed class BenchCommand(Terminal terminal)
         DefaultValueFactory = _ => DefaultMapSeconds,
     };
 
+    private readonly Option<bool> soak = new("--soak")
+    {
+        Description = "Sort and map for ten times as long, and show the memory and the units along the way.",
+    };
+
     private readonly Option<string> disk = new("--disk")
     {
         Description = "A folder on the disk that recordings go to.",
@@ -40,7 +46,7 @@ internal sealed class BenchCommand(Terminal terminal)
         const string description =
             "Tells whether this computer keeps up with a rig. "
             + "Without --rig, measures the standard arrays beside numpy and scipy.";
-        var command = new Command("bench", description) { rig, lab, seconds, disk, json };
+        var command = new Command("bench", description) { rig, lab, seconds, soak, disk, json };
         command.SetAction(Execute);
         return command;
     }
@@ -50,6 +56,8 @@ internal sealed class BenchCommand(Terminal terminal)
         var mapSeconds = line.GetValue(seconds);
         if (!MapSecondsRange.Contains(mapSeconds))
             throw new InputException(seconds.Name, $"it must be {MapSecondsRange}");
+        if (line.GetValue(soak))
+            mapSeconds *= SoakFactor;
         var folder = line.GetRequiredValue(disk);
         if (!Directory.Exists(folder))
             throw new InputException(folder, "there is no such folder");
@@ -65,7 +73,7 @@ internal sealed class BenchCommand(Terminal terminal)
             results = MeasureStandardArrays(mapSeconds, folder);
         }
 
-        Print(results, line.GetValue(json));
+        Print(results, line.GetValue(json), withCourse: line.GetValue(soak));
         return results.KeepsUp ? ExitStatus.Done : ExitStatus.Failed;
     }
 
@@ -84,7 +92,7 @@ internal sealed class BenchCommand(Terminal terminal)
         terminal.Tell("This takes a few minutes. Leave the computer otherwise idle.");
         BenchArray[] arrays = [BenchArray.Mea252, BenchArray.Mea4096];
 
-        var detection = arrays.Select(array => DetectionBench.Run(array.Simulate())).ToList();
+        var detection = arrays.Select(array => DetectionBench.Run(array.WithCleanTissue())).ToList();
         var load = arrays.Select(array => MeasureLoad(array, StandardLearnSeconds, mapSeconds)).ToList();
         var averages = AveragesBench.Run();
         var diskSpeed = DiskBench.Run(folder, BenchArray.Mea4096.RecordedBytesPerS);
@@ -96,10 +104,10 @@ internal sealed class BenchCommand(Terminal terminal)
         void ShowProgress(double shareDone) =>
             terminal.Progress($"Sorting {array.Electrodes.Count} channels: {100 * shareDone:0}%");
 
-        return LoadTimer.Run(array.Simulate(), learnSeconds, mapSeconds, ShowProgress);
+        return LoadTimer.Run(array.WithRealisticTissue(), learnSeconds, mapSeconds, ShowProgress);
     }
 
-    private void Print(BenchResults results, bool asJson)
+    private void Print(BenchResults results, bool asJson, bool withCourse)
     {
         if (asJson)
         {
@@ -107,7 +115,7 @@ internal sealed class BenchCommand(Terminal terminal)
             return;
         }
 
-        foreach (var text in results.Describe())
+        foreach (var text in results.Describe(withCourse))
             terminal.Print(text);
     }
 }

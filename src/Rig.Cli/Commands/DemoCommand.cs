@@ -11,6 +11,10 @@ internal sealed class DemoCommand(Terminal terminal)
 {
     private const long DefaultSeed = 1;
 
+    private const string CleanTissueRemark =
+        "The demo's tissue is clean: large cells that sit on electrodes, never burst and have Gaussian fields. "
+        + "Real tissue is harder, as the rig virtual-mea60-realistic is.";
+
     private readonly Option<long?> seed = Options.Seed();
     private readonly Option<string[]> set = Options.Set();
     private readonly Option<RendererKind?> renderer = Options.Renderer();
@@ -31,7 +35,7 @@ internal sealed class DemoCommand(Terminal terminal)
 
     private Command Declare()
     {
-        const string description = "Runs the closed loop on a virtual retina, and scores it against the truth.";
+        const string description = "Runs the closed loop on a clean virtual retina, and scores it against the truth.";
         var command = new Command("demo", description) { output, seed, images, set, renderer, json };
         command.SetAction(Execute);
         return command;
@@ -45,12 +49,14 @@ internal sealed class DemoCommand(Terminal terminal)
         var rigFile = RigFile.Load(Path.Combine(Shipped.Folder(Shipped.Rigs), "virtual-mea60.toml"));
         var plan = Procedure.Load(Path.Combine(Shipped.Folder(Shipped.Stimuli), "demo.toml"), Assignments(line));
         var devices = new DeviceOptions(line.GetValue(seed) ?? DefaultSeed, Renderer: line.GetValue(renderer));
-        var (status, recording) = new RecordedRun(rigFile, plan, devices, terminal).Record(folder);
+        var run = new RecordedRun(rigFile, plan, devices, terminal) { Remark = CleanTissueRemark };
+        var (status, recording) = run.Record(folder);
 
         var truth = JsonFile.Read<Truth>(Path.Combine(folder, Truth.FileName));
         var score = DemoScore.Of(recording, truth);
         if (line.GetValue(json))
         {
+            terminal.Tell(CleanTissueRemark);
             terminal.PrintJson(score);
             return status;
         }
@@ -58,6 +64,7 @@ internal sealed class DemoCommand(Terminal terminal)
         InfoCommand.Print(recording, json: false, terminal);
         terminal.Print();
         Print(score);
+        terminal.Print(CleanTissueRemark);
         return status;
     }
 

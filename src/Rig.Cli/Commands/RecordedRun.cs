@@ -24,6 +24,9 @@ internal sealed class RecordedRun(RigFile file, Procedure what, DeviceOptions de
     /// <summary>The group of its trials; null to stay in the cell's.</summary>
     public string? Group { get; init; }
 
+    /// <summary>A note with which the recording, and so its report, begins; null for none.</summary>
+    public string? Remark { get; init; }
+
     /// <summary>A script that leaves the rig unused for this long counts as hung.</summary>
     public TimeSpan HangLimit { get; init; } = Run.DefaultHangLimit;
 
@@ -92,6 +95,8 @@ internal sealed class RecordedRun(RigFile file, Procedure what, DeviceOptions de
         RunEnded end;
         using (var writer = rig.StartRecording(folder, what, devices.Seed, day?.Cells.Present.Labels ?? Specimen))
         {
+            if (Remark is not null)
+                writer.Append(new Note(NoteKind.Note, Remark));
             day?.Begin(run, what.Protocol.Name, writer);
             end = run.Execute(what.Protocol, writer, tick: () => ShowProgress(rig, run, expectedSeconds));
 

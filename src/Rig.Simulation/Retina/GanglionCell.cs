@@ -37,6 +37,7 @@ internal sealed class GanglionCell
     private const double RunDownSeconds = 2 * 3600;
 
     private readonly Circuit circuit;
+    private readonly Pooling centre;
     private readonly Pooling surround;
     private readonly SpikeGenerator spikeGenerator;
     private readonly double gainHzPerContrast;
@@ -78,11 +79,11 @@ internal sealed class GanglionCell
                 ? OrientationSelectiveElongation
                 : random.Uniform(low: 1, high: settings.Elongation);
         var flawRandom = random.Fork("weights");
-        var centre = MakeCentre(mosaic, axes, elongation, settings.Unevenness, flawRandom);
+        centre = MakeCentre(mosaic, axes, elongation, settings.Unevenness, flawRandom);
         circuit = new Circuit(type.Kind, type.IsOn, centre, LongAxisInMosaic(mosaic, axes));
         surround = MakeSurround(mosaic, axes);
         var isUneven = settings.Unevenness > 0 && centre.IsOnDisplay;
-        TrueField = isUneven ? FieldMoments.Of(centre.Inputs(mosaic)) : new FieldMoments(position, diameterUm);
+        TrueField = isUneven ? FieldMoments.Of(CentreInputs(mosaic)) : new FieldMoments(position, diameterUm);
 
         adaptationStrength = settings.Adaptation;
         driftShare = settings.RateDrift;
@@ -136,6 +137,9 @@ internal sealed class GanglionCell
     /// <summary>Returns how far the surround of a cell with a given diameter reaches from its centre.</summary>
     public static double ReachUm(double diameterUm) =>
         SurroundReachInSigmas * SurroundScale * diameterUm / SigmasPerDiameter;
+
+    /// <summary>Lists the place and weight of each bipolar cell in its centre.</summary>
+    public List<(PointUm Place, double Weight)> CentreInputs(BipolarMosaic mosaic) => centre.Inputs(mosaic);
 
     /// <summary>
     /// Returns the mean light on its surround, as a share of full light. A surround that is off the display gets the

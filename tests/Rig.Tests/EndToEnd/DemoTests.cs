@@ -35,6 +35,7 @@ public class DemoTests
             "Frame timing",
             "subunits predict",
             "synthetic",
+            "tissue is clean",
         ];
         Assert.All(parts, part => Assert.Contains(part, report));
         Assert.DoesNotContain("src=\"http", report);
