@@ -26,6 +26,9 @@ internal sealed class PeakJudge
     /// <summary>For this long after a spike, a peak may be one of its later lobes.</summary>
     private const double AfterwaveMs = 3;
 
+    /// <summary>Spikes this close are in one burst.</summary>
+    private const double BurstMs = 6;
+
     /// <summary>Such a lobe is less than this share of the spike.</summary>
     private const double AfterwaveShare = 0.4;
 
@@ -82,7 +85,7 @@ internal sealed class PeakJudge
                 return false;
 
             var usual = history.UsualShape(peak);
-            if (peak.Shape.IsPassive && !IsSpoiltByNoise(peak.Shape, usual) && !IsTallActionPotential(peak))
+            if (peak.Shape.IsPassive && !MayBeSpoiltSpike(peak, usual) && !IsTallActionPotential(peak))
                 return false;
 
             var isDistinct = cell.IsSure || peak.StandsAlone || peak.Shape.IsLarge;
@@ -103,12 +106,14 @@ internal sealed class PeakJudge
     }
 
     /// <summary>
-    /// Noise can give a spike a long tail. It is excused if it is faint and brief, or as even as the spikes like it.
+    /// Noise can give a spike a long tail, and in a burst the last spike's afterwave can hide its rebound.
     /// </summary>
-    private bool IsSpoiltByNoise(PeakShape own, PeakShape usual)
+    private bool MayBeSpoiltSpike(in PipettePeak peak, PeakShape usual)
     {
-        var isFaintAndBrief = own.IsNarrow && !own.IsLarge;
-        return (cell.IsSure && isFaintAndBrief) || (usual.IsSpike && own.IsAsEvenAs(usual));
+        var isInBurst = peak.Sample - lastSpike?.Sample < BurstMs * samplesPerMs;
+        if (cell.IsSure && peak.Shape.IsNarrow && (isInBurst || !peak.Shape.IsLarge))
+            return true;
+        return usual.IsSpike && peak.Shape.IsAsEvenAs(usual);
     }
 
     private bool IsPartOfLastSpike(in PipettePeak peak)
