@@ -122,8 +122,11 @@ internal static class PlotData
             var disc = plot.Add.Circle(series.X[i], series.Y[i], radius: series.Diameters![i] / 2);
             disc.FillColor = colour;
             disc.LineWidth = 0;
-            disc.LegendText = i == 0 ? series.Label : "";
         }
+
+        // A disc has no symbol of its own for the legend.
+        if (series.Label.Length > 0)
+            plot.Legend.ManualItems.Add(new LegendItem { LabelText = series.Label, FillColor = colour });
     }
 
     private static void AddLineOrMarkers(Plot plot, Series series, Color colour)

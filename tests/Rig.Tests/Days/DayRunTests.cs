@@ -32,10 +32,11 @@ public sealed class DayRunTests : IDisposable
         Assert.Empty(Knowledge.From(other).All<ReceptiveField>());
         Assert.NotEqual(SmallRig.Truth(mapping).Cells[0].XUm, SmallRig.Truth(other).Cells[0].XUm);
 
-        // Mapped again, each id has the field of the same true cell. There is no wait for the sorter.
+        // Mapped again, each id has the field of the same true cell. Only a new placement is learnt, which
+        // takes 4 s, so the units come at the start of one run and after the last stimulus of the other.
         var again = Run(rig, "checkerboard-noise", "--cell", "p1", "--set", "duration_s=40");
-        Assert.True(again.All<EpochQueued>().First().Sample < 30_000);
-        Assert.True(other.All<EpochQueued>().First().Sample >= 40_000);
+        Assert.InRange(FirstUnitsSample(again), 0, 10_000);
+        Assert.InRange(FirstUnitsSample(other), 40_000, 50_000);
         Assert.Equal(
             cells.Select(cell => (cell.Unit.Id, cell.Cell.XUm)).Order(),
             DemoScore.Match(again, SmallRig.Truth(again)).Select(cell => (cell.Unit.Id, cell.Cell.XUm)).Order()
@@ -143,6 +144,12 @@ public sealed class DayRunTests : IDisposable
 
         Assert.Equal(2, result.Status);
         Assert.Contains(cause, result.Error);
+    }
+
+    private static long FirstUnitsSample(Recording recording)
+    {
+        using var log = File.OpenRead(recording.Files.Log);
+        return LogReader.Read(log, onDamage: null).OfType<UnitList>().First().Sample;
     }
 
     private Recording Run(string rig, string what, params string[] more)

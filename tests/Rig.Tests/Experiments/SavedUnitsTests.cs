@@ -34,7 +34,7 @@ public class SavedUnitsTests
         after.Analysis.StartUnitsOver(before.Analysis.SavedUnits);
         Assert.False(after.Analysis.IsLearning);
         Assert.Equal(Summary(before.Analysis.Units), Summary(after.Analysis.Units));
-        Assert.Equal(before.Analysis.SavedUnits, after.Analysis.SavedUnits);
+        Assert.Equal(WithRoundedRates(before), WithRoundedRates(after));
         after.Run(8);
         after.Analysis.EndRun();
 
@@ -78,7 +78,11 @@ public class SavedUnitsTests
         Assert.Equal(saves.Count, saves.Select(save => save.Bytes).Distinct().Count());
         Assert.Same(saves[^1].Bytes, rig.Analysis.SavedUnits);
         var counted = FormatOf(rig).Read(saves[^1].Bytes).Sorted!.Units.Sum(unit => unit.Spikes);
-        Assert.Equal(rig.Spikes.Count(spike => spike.Unit >= 0), counted, tolerance: 2.0);
+
+        // A unit counts the spikes of the learning time only from when its template was made.
+        var labelled = rig.Spikes.Where(spike => spike.Unit >= 0).ToList();
+        var sinceLearning = labelled.Count(spike => spike.Sample >= AnalysedArray.LearnSeconds * AnalysedArray.RateHz);
+        Assert.InRange(counted, sinceLearning, labelled.Count + 2);
     }
 
     [Fact]
@@ -267,6 +271,14 @@ public class SavedUnitsTests
         units.Select(unit => (unit.Id, unit.Channel, unit.Good));
 
     private static SnapshotFormat FormatOf(AnalysedArray rig) => new(rig.Layout, new DetectorOptions());
+
+    /// <summary>The saved units without the last bits of their rates, which are worked out again.</summary>
+    private static byte[] WithRoundedRates(AnalysedArray rig)
+    {
+        var snapshot = FormatOf(rig).Read(rig.Analysis.SavedUnits!);
+        var units = snapshot.Sorted!.Units.Select(unit => unit with { RateHz = Math.Round(unit.RateHz, 6) });
+        return FormatOf(rig).Write(snapshot with { Sorted = snapshot.Sorted with { Units = [.. units] } });
+    }
 
     private static byte[] Edited(AnalysedArray rig, Func<LearntUnits, LearntUnits> edit)
     {

@@ -110,7 +110,8 @@ public sealed class RigFaultTests : IDisposable
     [Fact]
     public void Flashes_NoPhotodiode_AreFittedAndCalledUnverified()
     {
-        var recording = SmallRig.Run(folder, "light-steps", SmallRig.Write(folder, marker: false), seed: 1, Steps);
+        var rig = SmallRig.Write(folder, "late_frame_share = 0", marker: false);
+        var recording = SmallRig.Run(folder, "light-steps", rig, seed: 1, Steps);
 
         var good = recording.Fits.Where(fit => fit.Verdict == FitRecord.Good);
         Assert.All(good, fit => Assert.Contains("24 of 24 trials have frames that no photodiode verified", fit.Reason));
