@@ -22,6 +22,12 @@ internal sealed class UnitJudge(SorterParts parts)
     /// <summary>The SD of a spike's size, relative to its template.</summary>
     private const double ScaleSd = 0.1;
 
+    /// <summary>About this many spikes are too shallow for each that only just makes an event.</summary>
+    private static readonly double UndetectedPerMarginal = Tune.Of("UPM", 1);
+
+    /// <summary>A unit that got its id late is judged on this much of the past.</summary>
+    private const double LabelledSpanMs = 300_000;
+
     private readonly TemplateLibrary library = parts.Library;
 
     /// <summary>The place and quality of a template.</summary>
@@ -34,6 +40,7 @@ internal sealed class UnitJudge(SorterParts parts)
         {
             MissedShare = missedShare,
             Contamination = Math.Max(falseShare, tally.Errors.RefractoryShare),
+            LabelledShare = LabelledShare(template),
             Image = template.Image,
             Debug = $"len {Math.Sqrt(template.Views.Count > 0 ? template.Views[0].Energy : 0):0.0} near {NearestDistance(template):0.0} w{template.Weight} q{template.QuietReviews} hz {tally.RatePerSample * parts.Timing.SamplesPerMs * 1000:0.0} born {template.BornAt / parts.Timing.SamplesPerMs / 1000:0} wf {falseShare:0.00} echo {template.IsEcho}",
         };
@@ -48,10 +55,17 @@ internal sealed class UnitJudge(SorterParts parts)
 
     private static double Below(double z) => Normal.CDF(mean: 0, stddev: 1, z);
 
-    private double DepthSd(Template template, SpikeDetector detector)
+    /// <summary>The depth of a template's trough, in SDs of the noise; 0 if that noise is unknown.</summary>
+    public double DepthSd(Template template, SpikeDetector detector)
     {
         var noiseUv = detector.SettledNoiseUv(template.Channel);
         return noiseUv > 0 ? -library.TroughOn(template.Mean, slot: 0).Uv / noiseUv : 0;
+    }
+
+    private double LabelledShare(Template template)
+    {
+        var spanSamples = Math.Min(parts.SamplesSeen, LabelledSpanMs * parts.Timing.SamplesPerMs);
+        return template.LabelledSince == 0 ? 1 : Math.Min(1, (parts.SamplesSeen - template.LabelledSince) / spanSamples);
     }
 
     private (double Missed, double False) ErrorsByWaveform(Template template, double depthSd)
@@ -62,7 +76,11 @@ internal sealed class UnitJudge(SorterParts parts)
         var confused = double.Lerp(errors.MissedShare, assumed, assumedShare);
 
         var triggerSd = parts.Triggers.DepthSd(template.Channel);
-        var undetected = Below((triggerSd - depthSd) / double.Hypot(1, ScaleSd * depthSd));
+        var undetectedByDepth = Below((triggerSd - depthSd) / double.Hypot(1, ScaleSd * depthSd));
+
+        // A cell whose spikes shrink in bursts misses more than its mean depth suggests.
+        var perDetected = UndetectedPerMarginal * errors.MarginalShare;
+        var undetected = Math.Max(undetectedByDepth, perDetected / (1 + perDetected));
         return (1 - ((1 - undetected) * (1 - confused)), double.Lerp(errors.FalseShare, assumed, assumedShare));
     }
 

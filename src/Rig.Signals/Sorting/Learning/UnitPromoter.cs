@@ -14,9 +14,14 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     /// and must not pass by luck.
     /// </summary>
     private static readonly double MinLateAccuracy = Tune.Of("PUBL", 0.87f);
-    private static readonly int MinLateSpikes = (int)Tune.Of("LATE", 40);
+    private static readonly int MinLateSpikes = (int)Tune.Of("LATE", 25);
 
-    /// <summary>With fewer spikes than that, even the first units must have this accuracy.</summary>
+    /// <summary>
+    /// A new cluster may be only the edge of a large spike, so at first too a template must have matched this many
+    /// spikes. One that is this many SDs deep need not, if its accuracy is this high.
+    /// </summary>
+    private const int MinFirstSpikes = 15;
+    private const double MinUntriedDepthSd = 9;
     private const double MinUntriedAccuracy = 0.97;
 
     private readonly SpikeTimeTests spikeTimes = new(parts.Timing);
@@ -24,15 +29,20 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     /// <summary>Makes a template a unit at the end of the learning time, if it deserves that.</summary>
     public void PromoteAtFirst(Template template, SpikeDetector detector)
     {
-        var isTried = template.Tally.Errors.Spikes >= MinLateSpikes;
-        Promote(template, isTried ? MinAccuracy : MinUntriedAccuracy, detector);
+        if (template.Tally.Errors.Spikes >= MinFirstSpikes)
+            Promote(template, MinAccuracy, detector);
+        else if (judge.DepthSd(template, detector) >= MinUntriedDepthSd)
+            Promote(template, MinUntriedAccuracy, detector);
     }
 
     /// <summary>Makes a template a unit after the learning time, if it deserves that.</summary>
     public void PromoteLate(Template template, SpikeDetector detector)
     {
-        if (template.Tally.Errors.Spikes >= MinLateSpikes)
-            Promote(template, MinLateAccuracy, detector);
+        if (template.IsUnit || template.Tally.Errors.Spikes < MinLateSpikes)
+            return;
+
+        template.LabelledSince = parts.SamplesSeen;
+        Promote(template, MinLateAccuracy, detector);
     }
 
     private static float EnergyOf(Template template) => template.Views.Count > 0 ? template.Views[0].Energy : 0;

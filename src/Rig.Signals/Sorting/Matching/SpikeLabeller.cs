@@ -15,6 +15,9 @@ internal sealed class SpikeLabeller
     /// <summary>Fitting can give a spike a time this much before that of the event which led to it.</summary>
     private const double EarliestSpikeMs = 0.4;
 
+    /// <summary>A spike within this many SDs of the trigger level was only just found.</summary>
+    private const float MarginalSd = 0.6f;
+
     private readonly SorterParts parts;
     private readonly SpikeTiming timing;
     private readonly ElectricalImager imager;
@@ -151,6 +154,9 @@ internal sealed class SpikeLabeller
             finished.Stage = EventStage.Final;
         template.LastSample = match.Sample;
         template.Tally.Count(match.Sample, finished.TroughUv, match.Probability, timing.SamplesPerMs, parts.SamplesSeen);
+        var marginalUv = -(parts.Triggers.DepthSd(finished.Channel) + MarginalSd) * detector.NoiseUv(finished.Channel);
+        if (finished.TroughUv > marginalUv)
+            template.Tally.Errors.CountMarginal();
 
         var unit = template.Survivor;
         if (unit is { IsUnit: true })

@@ -28,12 +28,19 @@ public sealed record SortedUnit(
     private const double MaxGoodErrorShare = 0.1;
     private const double MaxGoodViolations = 0.02;
     private const double MinGoodStability = 0.5;
+    private const double MinGoodLabelledShare = 0.75;
 
     /// <summary>The estimated share of its cell's spikes that it does not get.</summary>
     public double MissedShare { get; init; }
 
     /// <summary>The estimated share of its spikes that are not its cell's.</summary>
     public double Contamination { get; init; }
+
+    /// <summary>
+    /// The share of the last five minutes, or of all the time so far if that is less, in which it has had its id. Before
+    /// then its spikes had no unit.
+    /// </summary>
+    public double LabelledShare { get; init; } = 1;
 
     /// <summary>Its mean spike over the whole array; null until enough of its spikes have been averaged.</summary>
     public ElectricalImage? Image { get; init; }
@@ -43,12 +50,13 @@ public sealed record SortedUnit(
 
     /// <summary>
     /// Whether it is likely to be one whole cell. Its trough is at least 5 SDs deep, its misses and its contamination
-    /// are each at most 10%, at most 2% of its intervals are too short, and its stability is at least 0.5.
+    /// are each at most 10%, at most 2% of its intervals are too short, its stability is at least 0.5, and its labelled share at least 0.75.
     /// </summary>
     public bool IsGood =>
         Snr >= MinGoodSnr
         && Math.Max(MissedShare, Contamination) <= MaxGoodErrorShare
         && RefractoryViolations <= MaxGoodViolations
+        && LabelledShare >= MinGoodLabelledShare
         && Stability >= MinGoodStability;
 }
 

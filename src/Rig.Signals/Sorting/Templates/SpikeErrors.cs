@@ -8,6 +8,7 @@ internal sealed class SpikeErrors
 
     private double falseSpikes;
     private double missedSpikes;
+    private double marginalSpikes;
     private double violations;
     private double violationsByChance;
 
@@ -19,6 +20,9 @@ internal sealed class SpikeErrors
 
     /// <summary>The share of its cell's detected spikes that, by their waveforms, went elsewhere.</summary>
     public double MissedShare => missedSpikes > 0 ? missedSpikes / (missedSpikes + Spikes - falseSpikes) : 0;
+
+    /// <summary>The share of its spikes that were only just deep enough to be found.</summary>
+    public double MarginalShare => Spikes > 0 ? marginalSpikes / Spikes : 0;
 
     /// <summary>The share of its spikes that, by their intervals, must be other cells'.</summary>
     /// <remarks>
@@ -54,9 +58,13 @@ internal sealed class SpikeErrors
         Spikes = (KeptShare * Spikes) + 1;
         falseSpikes = (KeptShare * falseSpikes) + 1 - probability;
         missedSpikes *= KeptShare;
+        marginalSpikes *= KeptShare;
         violations = (KeptShare * violations) + (isViolation ? 1 : 0);
         violationsByChance = (KeptShare * violationsByChance) + violationChance;
     }
+
+    /// <summary>Notes that the spike which was counted last was only just deep enough to be found.</summary>
+    public void CountMarginal() => marginalSpikes++;
 
     /// <summary>Counts an event that went elsewhere, and that is this template's with some probability.</summary>
     public void CountPossibleMiss(float probability) => missedSpikes += probability;

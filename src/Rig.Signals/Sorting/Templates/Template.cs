@@ -53,6 +53,9 @@ internal sealed class Template
     /// <summary>The number of samples that the sorter had seen when it was made.</summary>
     public long BornAt { get; }
 
+    /// <summary>The number of samples that had been seen when it got its id; 0 if it was among the first units.</summary>
+    public long LabelledSince { get; set; }
+
     /// <summary>Its latest spikes, less any that overlapped them.</summary>
     public FeaturePool Pool { get; private set; }
 

@@ -12,7 +12,7 @@ internal sealed class TriggerLevels
     private static readonly float HighestShare = Tune.Of("TRIGH", 0.8f);
 
     /// <summary>A template's spikes are nearly all at least this share of its depth, less this many SDs.</summary>
-    private const float SmallestShare = 0.7f;
+    private const float SmallestShare = 0.55f;
     private const float NoiseMarginSd = 2;
 
     /// <summary>A template that is shallower than this share of the threshold will never be a unit.</summary>
