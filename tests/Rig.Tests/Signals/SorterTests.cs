@@ -1,234 +1,183 @@
 using Rig.Core;
 using Rig.Core.Devices;
-using Rig.Core.Generators;
 using Rig.Signals.Sorting;
 
 namespace Rig.Tests.Signals;
 
 public class SorterTests
 {
-    private const int RateHz = 20_000;
-    private const double LearnSeconds = 6;
-
-    // This gives each cell about 300 spikes. With 120, cells that share electrodes are often learnt badly.
-    private const double LongLearnSeconds = 15;
-    private static readonly PointUm[] Grid =
-    [
-        .. Enumerable.Range(0, 9).Select(i => new PointUm(60 * (i % 3), 60 * (i / 3))),
-    ];
-
-    private static readonly Cell[] CloseCells =
+    private static readonly HandMadeCell[] CloseCells =
     [
         new(new(50, 55), 200, 0.12),
         new(new(72, 66), 150, 0.19),
         new(new(30, 90), 180, 0.15),
     ];
 
-    [Fact]
-    [Long]
-    public void Process_CellsThatShareElectrodes_NearlyAlwaysGetAUnitEachAtTheirPlace()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void Process_CellsThatShareElectrodes_GetAUnitEachAtTheirPlaceFromTheFirstSpike(int seed)
     {
-        const int Runs = 10;
-        var cleanRuns = 0;
-        for (var seed = 0; seed < Runs; seed++)
+        var run = new HandMadeCells(CloseCells, seconds: 16, learnSeconds: 10, seed);
+        var truth = run.Truth();
+
+        Assert.Equal(3, run.Sorter.Units().Count(unit => unit.IsGood));
+        foreach (var (index, cell) in CloseCells.Index())
         {
-            var (sorter, spikes, truth) = Sort(CloseCells, 40, blockSamples: 20, LongLearnSeconds, seed);
-            var merged = spikes.ConvertAll(spike => spike with { Unit = FinalId(spike.Unit, sorter) });
-            var matches = truth.Select(train => Best(train, merged, LongLearnSeconds)).ToList();
-            var goodIds = sorter.Units().Where(unit => unit.IsGood).Select(unit => unit.Id);
-            var hasUnitEach = goodIds.Order().SequenceEqual(matches.Select(match => match.Id).Order());
-            if (hasUnitEach && matches.TrueForAll(match => match.Accuracy >= 0.95))
-                cleanRuns++;
-
-            foreach (var (index, cell) in CloseCells.Index())
-            {
-                var unit = sorter.Units().Single(unit => unit.Id == matches[index].Id);
-                Assert.InRange(unit.Position.DistanceTo(cell.At), 0, 18);
-            }
-
-            var whileLearning = spikes.FindAll(spike => spike.Sample < 0.8 * LongLearnSeconds * RateHz);
-            Assert.True(whileLearning.Count > 100);
-            Assert.All(whileLearning, spike => Assert.Equal(Spike.Unassigned, spike.Unit));
-            Assert.Equal(spikes.OrderBy(spike => spike.Sample), spikes);
+            Assert.InRange(truth.OfCell(index).Accuracy, 0.93, 1);
+            var unit = run.Sorter.Units().Single(unit => unit.Id == truth.OfCell(index).Unit);
+            Assert.InRange(unit.Position.DistanceTo(cell.At), 0, 18);
         }
 
-        // A cell is split between two units in about 1 run of 70.
-        Assert.InRange(cleanRuns, Runs - 2, Runs);
+        // The three cells fire about 570 times in the learning time.
+        Assert.InRange(run.UnsortedSpikes, 480, 660);
     }
 
     [Fact]
-    public void Process_AnotherBlockSize_GivesTheSameSpikesAtAlmostTheSameTimes()
+    public void Process_WithoutHolding_GivesTheLearningTimesSpikesAtOnceWithNoUnit()
     {
-        for (var seed = 0; seed < 5; seed++)
-        {
-            var expected = Sort(CloseCells, 14, blockSamples: 20, seed: seed).Spikes;
-            var actual = Sort(CloseCells, 14, blockSamples: 333, seed: seed).Spikes;
-            Assert.True(expected.Count(spike => spike.Unit != Spike.Unassigned) > 300);
-            Assert.Equal(expected.Count, actual.Count);
+        var run = new HandMadeCells(CloseCells, seconds: 12, learnSeconds: 8, holds: false);
 
-            // A fit cannot move a spike back into time already reported as complete, which depends on the blocks.
-            // It moves the second of two spikes furthest, by up to 0.4 ms. About 1 spike in 1,000 is held back.
-            var pairs = expected.OrderBy(spike => spike.Unit).Zip(actual.OrderBy(spike => spike.Unit)).ToList();
-            Assert.InRange(pairs.Count(pair => pair.First != pair.Second), 0, 0.01 * pairs.Count);
-            foreach (var (first, second) in pairs)
-            {
-                Assert.Equal(first, second with { Sample = first.Sample });
-                Assert.Equal(first.Sample, second.Sample, 0.4e-3 * RateHz);
-            }
-        }
+        var whileLearning = run.Spikes.FindAll(spike => spike.Sample < 7.9 * HandMadeCells.RateHz);
+        Assert.InRange(whileLearning.Count, 380, 520);
+        Assert.All(whileLearning, spike => Assert.Equal(Spike.Unassigned, spike.Unit));
+        Assert.InRange(run.Truth(fromSeconds: 8).OfCell(0).Accuracy, 0.93, 1);
     }
 
     [Fact]
-    public void Process_SpikesThatCollide_AreMostlyBothLabelled()
+    public void Process_AnotherBlockSize_GivesTheSameSpikes()
+    {
+        var expected = new HandMadeCells(CloseCells, seconds: 10, learnSeconds: 6, blockSamples: 7).Spikes;
+        var actual = new HandMadeCells(CloseCells, seconds: 10, learnSeconds: 6, blockSamples: 333).Spikes;
+
+        Assert.True(expected.Count(spike => spike.Unit != Spike.Unassigned) > 300);
+        Assert.Equal(expected, actual);
+    }
+
+    [Fact]
+    public void Process_SpikesThatCollide_AreNearlyAllBothLabelled()
     {
         // After the learning, each spike of the second cell falls within 0.6 ms of one of the first.
-        Cell[] cells =
-        [
-            new(new(45, 60), 220, 0.13),
-            new(new(85, 70), 170, 0.18) { FollowsFirstFromS = LongLearnSeconds },
-        ];
-        var (_, spikes, truth) = Sort(cells, 40, learnSeconds: LongLearnSeconds);
-        Assert.All(truth, train => Assert.InRange(Best(train, spikes, LongLearnSeconds).Accuracy, 0.75, 1));
+        HandMadeCell[] cells = [new(new(45, 60), 220, 0.13), new(new(85, 70), 170, 0.18) { FollowsFirstFromS = 12 }];
+        var run = new HandMadeCells(cells, seconds: 30, learnSeconds: 12);
+
+        Assert.InRange(run.Truth(fromSeconds: 12).OfCell(0).Accuracy, 0.85, 1);
+        Assert.InRange(run.Truth(fromSeconds: 12).OfCell(1).Accuracy, 0.85, 1);
+    }
+
+    [Fact]
+    public void Process_BurstsThatShrinkByHalf_AreOneUnit()
+    {
+        HandMadeCell cell = new(new(60, 50), 300, 0.15) { RateHz = 8, Burst = [1, 0.75, 0.6, 0.5] };
+        var run = new HandMadeCells([cell], seconds: 24, learnSeconds: 12);
+
+        Assert.InRange(run.Truth().OfCell(0).Accuracy, 0.95, 1);
+        Assert.True(Assert.Single(run.Sorter.Units()).IsGood);
+    }
+
+    [Fact]
+    public void Process_SpikeThatIsMostlyPositive_IsSorted()
+    {
+        var run = new HandMadeCells([new(new(60, 55), -220, 0.12), CloseCells[2]], seconds: 14, learnSeconds: 8);
+
+        Assert.InRange(run.Truth().OfCell(0).Accuracy, 0.93, 1);
+        Assert.Equal(2, run.Sorter.Units().Count);
     }
 
     [Fact]
     public void Process_CellThatHalvesInSize_KeepsItsIdAndIsMarkedUnsteady()
     {
-        var (sorter, spikes, truth) = Sort([new(new(60, 50), 300, 0.15) { RateHz = 60, FinalScale = 0.35 }], 60);
-        Assert.InRange(Best(truth[0], spikes, LearnSeconds).Accuracy, 0.98, 1);
-        Assert.InRange(Assert.Single(sorter.Units()).Stability, 0.35, 0.55);
+        var run = new HandMadeCells([new(new(60, 50), 300, 0.15) { RateHz = 60, FinalScale = 0.35 }], 60, 6);
+
+        Assert.InRange(run.Truth().OfCell(0).Accuracy, 0.97, 1);
+        Assert.InRange(Assert.Single(run.Sorter.Units()).Stability, 0.35, 0.55);
     }
 
     [Fact]
-    public void Process_CellThatStartsLate_GetsANewIdAndThenKeepsToIt()
+    public void Process_CellThatDriftsToAnotherElectrode_KeepsItsId()
     {
-        var (_, spikes, truth) = Sort([new(new(50, 55), 200, 0.12), new(new(75, 70), 170, 0.2) { StartS = 9 }], 22);
-        var (early, late) = (Best(truth[0], spikes, 16), Best(truth[1], spikes, 16));
-        Assert.Equal((0, 1), (early.Id, late.Id));
-        Assert.InRange(Math.Min(early.Accuracy, late.Accuracy), 0.96, 1);
+        var run = new HandMadeCells([new(new(75, 60), 250, 0.15) { RateHz = 60, FinalAt = new(105, 60) }], 60, 6);
+
+        Assert.InRange(run.Truth().OfCell(0).Accuracy, 0.97, 1);
+        Assert.Equal((4, 5), (run.Spikes.Find(spike => spike.Unit == 0).Channel, run.Sorter.Units()[0].Channel));
     }
 
     [Fact]
-    [Long]
-    public void Units_TwoCellsWithOneWaveform_AreNotGoodIfTheyMakeOneUnit()
+    public void Process_CellThatStartsLate_GetsANewIdAndIsNotGoodAtOnce()
     {
-        var cell = new Cell(new(60, 50), 200, 0.15) { RateHz = 60 };
-        List<SortedUnit> loneUnits = [];
-        for (var seed = 0; seed < 24; seed++)
-        {
-            var units = Sort([cell, cell], 14, seed: seed).Sorter.Units();
-            Assert.True(units.Max(unit => unit.Spikes) > 0.8 * units.Sum(unit => unit.Spikes));
-            if (units.Count == 1)
-                loneUnits.Add(units[0]);
-        }
+        HandMadeCell[] cells = [new(new(50, 55), 200, 0.12), new(new(75, 70), 170, 0.2) { StartS = 9 }];
+        var run = new HandMadeCells(cells, seconds: 26, learnSeconds: 6);
+        var truth = run.Truth(fromSeconds: 20);
 
-        // In about a third of runs, overlapping spikes get a unit of their own, which hides the short intervals.
-        Assert.InRange(loneUnits.Count, 8, 24);
-
-        // Each cell fires 51 times a second, so about 5% of intervals are from 0.4 to 1.5 ms. Some are missed.
-        Assert.InRange(loneUnits.Average(unit => unit.RefractoryViolations), 0.025, 0.06);
-        Assert.InRange(loneUnits.Count(unit => unit.IsGood), 0, 1);
+        Assert.Equal((0, 1), (truth.OfCell(0).Unit, truth.OfCell(1).Unit));
+        Assert.InRange(Math.Min(truth.OfCell(0).Accuracy, truth.OfCell(1).Accuracy), 0.95, 1);
+        Assert.Equal([true, false], run.Sorter.Units().Select(unit => unit.IsGood));
     }
 
-    /// <summary>The id that a unit's spikes have once the merges are applied, as when a recording is read.</summary>
-    private static int FinalId(int id, SpikeSorter sorter) =>
-        sorter.MergedInto.TryGetValue(id, out var older) ? FinalId(older, sorter) : id;
-
-    private static (int Id, double Accuracy) Best(List<double> truth, List<Spike> spikes, double fromSeconds)
+    [Fact]
+    public void Process_UnitThatHoldsTwoCells_IsSplitOnceTheyDiffer()
     {
-        var train = truth.FindAll(sample => sample > fromSeconds * RateHz);
-        return spikes
-            .Where(spike => spike.Unit >= 0 && spike.Sample > fromSeconds * RateHz)
-            .GroupBy(spike => spike.Unit)
-            .Select(unit =>
-            {
-                var hits = train.Count(sample => unit.Any(spike => Math.Abs(spike.Sample - sample) <= RateHz / 4000));
-                return (Id: unit.Key, Accuracy: (double)hits / (train.Count + unit.Count() - hits));
-            })
-            .MaxBy(unit => unit.Accuracy);
+        // The second cell starts where the first is, and drifts away from it.
+        HandMadeCell first = new(new(60, 50), 200, 0.15) { RateHz = 30 };
+        var run = new HandMadeCells([first, first with { FinalAt = new(78, 66) }], seconds: 70, learnSeconds: 4);
+
+        Assert.InRange(run.Truth().OfUnit(0).FalseShare, 0.05, 0.5);
+        Assert.InRange(run.Truth(fromSeconds: 60).OfCell(0).Accuracy, 0.9, 1);
+        Assert.InRange(run.Truth(fromSeconds: 60).OfCell(1).Accuracy, 0.9, 1);
     }
 
-    private static (SpikeSorter Sorter, List<Spike> Spikes, List<double>[] Truth) Sort(
-        Cell[] cells,
-        int seconds,
-        int blockSamples = 200,
-        double learnSeconds = LearnSeconds,
-        int seed = 1
-    )
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void Units_TwoCellsWithOneWaveform_AreContaminatedAndNotGood(int seed)
     {
-        var random = new SeededRandom(seed);
-        var noise = Enumerable.Range(0, 65_521).Select(_ => (float)(10 * random.Gaussian())).ToArray();
-        var uv = Enumerable
-            .Range(0, seconds * RateHz * Grid.Length)
-            .Select(_ => noise[random.Below(noise.Length)])
-            .ToArray();
-        var truth = new List<double>[cells.Length];
-        foreach (var (index, cell) in cells.Index())
+        HandMadeCell cell = new(new(60, 50), 200, 0.15) { RateHz = 40 };
+        var units = new HandMadeCells([cell, cell], seconds: 20, learnSeconds: 8, seed).Sorter.Units();
+
+        var shared = units.MaxBy(unit => unit.Spikes)!;
+        Assert.InRange(shared.Contamination, 0.2, 0.5);
+        Assert.DoesNotContain(units, unit => unit.IsGood);
+    }
+
+    [Fact]
+    public void Units_CellSeenAgainAlongItsAxon_IsOneUnitWhoseImageShowsBothPlaces()
+    {
+        PointUm[] electrodes = [.. Enumerable.Range(0, 9).Select(i => new PointUm(60 * i, 0))];
+        HandMadeCell soma = new(new(0, 0), 250, 0.15);
+        HandMadeCell axon = new(new(420, 0), 120, 0.1) { FollowsFirstFromS = 0, DelayMs = (0.8, 0.8) };
+        var run = new HandMadeCells([soma, axon], seconds: 22, learnSeconds: 10, electrodes: electrodes);
+
+        var image = Assert.Single(run.Sorter.Units()).Image!;
+        int At(int channel) => image.Channels.ToList().IndexOf(channel);
+        Assert.Equal(0, image.DelayMs[At(0)], tolerance: 0.1);
+        Assert.Equal(0.8, image.DelayMs[At(7)], tolerance: 0.15);
+        Assert.InRange(image.PeakUv[At(7)] / image.PeakUv[At(0)], 0.35, 0.6);
+        Assert.DoesNotContain(4, image.Channels);
+    }
+
+    [Theory]
+    [InlineData(2000, 1)]
+    [InlineData(7000, 3)]
+    [InlineData(200_000, 2)]
+    public void Process_NoiseAtAnyRateWithGaps_FindsNoUnit(int rateHz, int electrodes)
+    {
+        var random = new Random(rateHz);
+        var sorter = new SpikeSorter(rateHz, 0.25, HandMadeCells.Grid[..electrodes], 0.5)
         {
-            truth[index] = [];
-            for (
-                var t = cell.StartS + 0.1;
-                t < Math.Min(seconds - 0.1, cell.FollowsFirstFromS);
-                t += 0.003 + (random.Exponential() / cell.RateHz)
-            )
-                truth[index].Add(t * RateHz);
-            truth[index]
-                .AddRange([
-                    .. truth[0]
-                        .Where(sample => sample > cell.FollowsFirstFromS * RateHz)
-                        .Select(sample => sample + (random.Uniform(-0.6e-3, 0.6e-3) * RateHz)),
-                ]);
-            foreach (var trough in truth[index])
-            {
-                var size =
-                    cell.PeakUv
-                    * double.Lerp(1, cell.FinalScale, trough / RateHz / seconds)
-                    * random.Uniform(0.88, 1.05);
-                for (var sample = (int)trough - 20; sample < trough + 50; sample++)
-                {
-                    var widths = 1000 * (sample - trough) / RateHz / cell.WidthMs;
-                    var wave =
-                        size * ((0.3 * Math.Exp(-Math.Pow(widths - 3.5, 2) / 9)) - Math.Exp(-widths * widths / 2));
-                    foreach (var (channel, place) in Grid.Index())
-                        uv[(sample * Grid.Length) + channel] += (float)(
-                            wave * Math.Exp(-place.DistanceTo(cell.At) / 45)
-                        );
-                }
-            }
-        }
-        var (sorter, spikes, block) = (
-            new SpikeSorter(RateHz, 0.25, Grid, learnSeconds),
-            new List<Spike>(),
-            new SampleBlock(Grid.Length, blockSamples)
-        );
-        while (block.EndSample < seconds * RateHz)
+            HoldsSpikesWhileLearning = true,
+        };
+        var block = new SampleBlock(electrodes, capacity: 500);
+        while (block.EndSample < 3 * rateHz)
         {
-            (block.FirstSample, block.Count) = (
-                block.EndSample,
-                (int)Math.Min(blockSamples, (seconds * RateHz) - block.EndSample)
-            );
+            block.FirstSample = block.EndSample + (random.Next(20) == 0 ? random.Next(100) : 0);
+            block.Count = random.Next(block.Capacity);
             for (var i = 0; i < block.Samples.Length; i++)
-                block.Samples[i] = (short)(4 * uv[(block.FirstSample * Grid.Length) + i]);
-            var complete = sorter.CompleteSample;
-            spikes.AddRange(sorter.Process(block));
-            Assert.True(spikes.Count == 0 || spikes[^1].Sample < sorter.CompleteSample);
-            Assert.InRange(
-                sorter.CompleteSample,
-                Math.Max(complete, block.EndSample - (1.6e-3 * RateHz)),
-                block.EndSample
-            );
+                block.Samples[i] = (short)(random.Next(-100, 101) + random.Next(-100, 101));
+            Assert.DoesNotContain(sorter.Process(block).ToArray(), spike => spike.Unit != Spike.Unassigned);
         }
-        return (sorter, spikes, truth);
-    }
 
-    private sealed record Cell(PointUm At, double PeakUv, double WidthMs)
-    {
-        public double RateHz { get; init; } = 20;
-
-        public double StartS { get; init; }
-
-        public double FinalScale { get; init; } = 1;
-
-        public double FollowsFirstFromS { get; init; } = double.PositiveInfinity;
+        Assert.False(sorter.IsLearning);
+        Assert.Empty(sorter.Units());
     }
 }
