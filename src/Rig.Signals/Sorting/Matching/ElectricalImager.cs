@@ -113,11 +113,17 @@ internal sealed class ElectricalImager(SorterParts parts)
             if (leastSum == 0 || strongest[channel] < leastSum * leastSum)
                 continue;
 
-            var row = Enumerable.Range(0, timing.TemplateLength).MaxBy(row => average.Agreement((row * channels) + channel));
-            var index = (row * channels) + channel;
-            if (Math.Min(Math.Abs(average.Even[index]), Math.Abs(average.Odd[index])) < leastSum)
+            // The filter makes a rebound nearly as large as its trough, but the trough gives the spike's time.
+            var rows = Enumerable.Range(0, timing.TemplateLength);
+            var troughRow = rows.MinBy(row => average.Shared((row * channels) + channel));
+            var peakRow = rows.MaxBy(row => average.Shared((row * channels) + channel));
+            var trough = -average.Shared((troughRow * channels) + channel);
+            var peak = average.Shared((peakRow * channels) + channel);
+            if (Math.Max(trough, peak) < leastSum)
                 continue;
 
+            var row = trough > Math.Max(leastSum, peak / 2) ? troughRow : peakRow;
+            var index = (row * channels) + channel;
             shown.Add(channel);
             peaksUv.Add((average.Even[index] + average.Odd[index]) / average.Spikes);
             delaysMs.Add((float)((row - timing.TemplateBefore) / timing.SamplesPerMs));
@@ -132,6 +138,7 @@ internal sealed class ElectricalImager(SorterParts parts)
 
         public long BegunAt { get; set; }
 
-        public float Agreement(int index) => Even[index] * Odd[index];
+        /// <summary>The smaller of the two sums if they have the same sign, and otherwise 0.</summary>
+        public float Shared(int index) => Even[index] * Odd[index] > 0 ? MathF.MinMagnitude(Even[index], Odd[index]) : 0;
     }
 }

@@ -11,7 +11,7 @@ internal sealed class SpikeTeacher(SorterParts parts, EventList events, EventFit
     /// <summary>Only a spike this many SDs deep shows by its size that it may have shrunk.</summary>
     private const float ClearDepthSd = 8;
 
-    /// <summary>A template that has had this many spikes learns from only some of the rest.</summary>
+    /// <summary>A template that has had this many spikes learns from only some of those that fit it closely.</summary>
     private const int SettledSpikes = 600;
     private const int SpikesPerLessonWhenSettled = 3;
 
@@ -53,7 +53,8 @@ internal sealed class SpikeTeacher(SorterParts parts, EventList events, EventFit
     {
         var tally = match.Template!.Tally;
         var hasRecovered = Math.Abs(match.Sample - match.Template.LastSample) > RecoveryMs * timing.SamplesPerMs;
-        var isTurn = tally.Spikes < SettledSpikes || tally.Spikes % SpikesPerLessonWhenSettled == 0;
+        var isSettled = tally.Spikes >= SettledSpikes && match.Quality == FitQuality.Close;
+        var isTurn = !isSettled || tally.Spikes % SpikesPerLessonWhenSettled == 0;
         return hasRecovered && isTurn && match.Quality >= FitQuality.Fair;
     }
 

@@ -62,7 +62,7 @@ public sealed record SortedUnit(
 
 /// <summary>Where on the array a unit's mean spike shows, which traces its soma and its axon. It never changes.</summary>
 /// <param name="Channels">The electrodes on which it stands out from the noise.</param>
-/// <param name="PeakUv">Its largest voltage on each of them, which is negative for a trough.</param>
+/// <param name="PeakUv">Its trough on each of them, or its peak where the spike is mostly positive.</param>
 /// <param name="DelayMs">When that comes on each, after the trough on the unit's own electrode.</param>
 /// <param name="Spikes">How many spikes it is the mean of.</param>
 public sealed record ElectricalImage(
