@@ -6,48 +6,57 @@ using Rig.Stimuli.Scenes;
 
 namespace Rig.Benchmarks;
 
+/// <summary>Runs a search and its fixed procedure on the same cells, at the same flash and grey times.</summary>
 internal static class SearchBenchmark
 {
-    private const string Flawed = "elongation = 2\nunevenness = 0.4\nadaptation = 0.5\nrate_drift = 0.3";
+    /// <summary>Searches are tuned on seeds below this, and never on the seeds from it on.</summary>
+    private const int FirstUntunedSeed = 5001;
 
     [Benchmark(
         "searches",
-        "Each search beside its fixed procedure: searches centre|size|images|iso|duel [cells] [flawed]"
+        "Each search beside its fixed procedure: searches centre|size|images|iso|noise|duel [cells of each kind] "
+            + "[first seed] [clean]"
     )]
     public static void Run(string[] args)
     {
-        var (which, count, flaws) = (
-            args.FirstOrDefault("centre"),
-            args.Length > 1 ? int.Parse(args[1]) : 50,
-            args.Contains("flawed") ? Flawed : ""
-        );
+        var which = args.FirstOrDefault("centre");
+        var numbers = args.Skip(1).Where(arg => arg != "clean").Select(int.Parse).ToList();
+        var count = numbers.Count > 0 ? numbers[0] : 40;
+        var firstSeed = numbers.Count > 1 ? numbers[1] : FirstUntunedSeed;
+        var tissue = args.Contains("clean") ? "clean" : "realistic";
         Func<PatchedCellRuns, Dictionary<string, double>> compare = which switch
         {
             "centre" => Centre,
             "size" => Size,
             "images" => Images,
             "iso" => Iso,
+            "noise" => Noise,
             "duel" => Duel,
             _ => throw new ArgumentException($"There is no search '{which}'."),
         };
+
         string[] kinds = which == "duel" ? ["subtractive", "divisive"] : ["linear", "subunit"];
-        var cells = Enumerable
-            .Range(1, count)
-            .Select(seed =>
+        foreach (var kind in kinds)
+        {
+            var simulation = $"tissue = '{tissue}'\nkinds = ['{kind}']\noff_centre_um = 150\nlate_frame_share = 0.001";
+            var cells = new List<Dictionary<string, double>>();
+            for (var seed = firstSeed; seed < firstSeed + count; seed++)
             {
-                using var cell = new PatchedCellRuns(
-                    seed,
-                    $"kinds = [\"{kinds[seed % 2]}\"]\n{flaws}",
-                    umPerPx: which == "duel" ? 24 : 6
-                );
+                using var cell = new PatchedCellRuns(seed, simulation, umPerPx: which == "duel" ? 24 : 12);
+
+                // The truth is known only after a run.
                 cell.Run("health-check", "duration_s=0.1");
-                var measured = compare(cell);
-                var values = string.Join(", ", measured.Select(pair => $"{pair.Key} {pair.Value:0.###}"));
-                Console.Error.WriteLine($"{seed} {kinds[seed % 2]}: {values}");
-                return measured;
-            })
-            .ToList();
-        Table.Head($"{which}, {count} cells", "Answers", "Median", "Mean", "RMS", "95th percentile", "Largest");
+                cells.Add(compare(cell));
+                var values = string.Join(", ", cells[^1].Select(pair => $"{pair.Key} {pair.Value:0.###}"));
+                Console.Error.WriteLine($"{seed} {kind}: {values}");
+            }
+            Summarise($"{which}, {count} {tissue} {kind} cells", cells);
+        }
+    }
+
+    private static void Summarise(string title, List<Dictionary<string, double>> cells)
+    {
+        Table.Head(title, "Answers", "Median", "Mean", "RMS", "95th percentile", "Largest");
         foreach (var key in cells[0].Keys)
         {
             var values = cells.Select(cell => cell[key]).Where(double.IsFinite).ToList();
@@ -65,34 +74,67 @@ internal static class SearchBenchmark
 
     private static double Number(JsonNode? node) => node is null ? double.NaN : (double)node;
 
+    /// <summary>From the true centre to a result's position; NaN if it has none.</summary>
+    private static PointUm Miss(PatchedCellRuns cell, JsonNode result) =>
+        new PointUm(Number(result["position"]?["x"]), Number(result["position"]?["y"])) - cell.Position;
+
+    private static double ErrorUm(PatchedCellRuns cell, JsonNode result) => Miss(cell, result).DistanceTo(default);
+
+    /// <summary>The share of some errors that lie within 1.96 standard errors; NaN if any is unknown.</summary>
+    private static double ShareCovered(params (double Error, double StandardError)[] errors)
+    {
+        if (errors.Any(each => double.IsNaN(each.Error)))
+            return double.NaN;
+        return errors.Average(each => Math.Abs(each.Error) < 1.96 * each.StandardError ? 1 : 0);
+    }
+
     private static Dictionary<string, double> Centre(PatchedCellRuns cell)
     {
         var found = cell.Run("centre-split-field");
-        double x = Number(found["position"]?["x"]) - cell.Position.X,
-            y = Number(found["position"]?["y"]) - cell.Position.Y;
         var seconds = cell.Seconds;
-        var mapped = cell.Run("checkerboard-noise", "duration_s=40")["position"];
+        var miss = Miss(cell, found);
+        var mapped = cell.Run("checkerboard-noise", "duration_s=40");
         return new()
         {
-            ["error (µm)"] = double.Hypot(x, y),
-            ["error of 40 s of noise (µm)"] = cell.Position.DistanceTo(
-                new PointUm(Number(mapped?["x"]), Number(mapped?["y"]))
+            ["error (µm)"] = ErrorUm(cell, found),
+            ["error of 40 s of noise (µm)"] = ErrorUm(cell, mapped),
+            ["within 12 µm"] = ErrorUm(cell, found) <= 12 ? 1 : 0,
+            ["noise within 12 µm"] = ErrorUm(cell, mapped) <= 12 ? 1 : 0,
+            ["axes within 1.96 SE"] = ShareCovered(
+                (miss.X, Number(found["error_x_um"])),
+                (miss.Y, Number(found["error_y_um"]))
             ),
-            ["within 10 µm"] = double.Hypot(x, y) <= 10 ? 1 : 0,
-            ["axes within 1.96 SE"] = new[]
-            {
-                x / Number(found["error_x_um"]),
-                y / Number(found["error_y_um"]),
-            }.Average(z => Math.Abs(z) < 1.96 ? 1 : 0),
+            ["SE of x (µm)"] = Number(found["error_x_um"]),
             ["time (s)"] = seconds,
         };
     }
 
+    /// <summary>The fixed procedure is the default checkerboard, for as long as the search took.</summary>
+    private static Dictionary<string, double> Noise(PatchedCellRuns cell)
+    {
+        double SizeErrorPercent(JsonNode result) =>
+            100 * Math.Abs((Number(result["diameter_um"]) / cell.Truth.DiameterUm) - 1);
+
+        var found = cell.Run("adaptive-noise", "longest_s=180");
+        var seconds = cell.Seconds;
+        var mapped = cell.Run("checkerboard-noise", $"duration_s={Math.Ceiling(seconds)}");
+        return new()
+        {
+            ["centre's error (µm)"] = ErrorUm(cell, found),
+            ["fixed centre's error (µm)"] = ErrorUm(cell, mapped),
+            ["diameter's error (%)"] = SizeErrorPercent(found),
+            ["fixed diameter's error (%)"] = SizeErrorPercent(mapped),
+            ["time (s)"] = seconds,
+        };
+    }
+
+    /// <summary>The fixed procedure has four repeats, which take about as long as the search.</summary>
     private static Dictionary<string, double> Size(PatchedCellRuns cell)
     {
         var found = cell.Run("find-size", cell.Centred);
         var (seconds, trueUm) = (cell.Seconds, cell.Truth.DiameterUm);
-        cell.Run("expanding-spots", cell.Centred, $"contrast={(cell.Truth.Polarity == "on" ? "" : "-")}0.9");
+        var contrast = cell.Truth.Polarity == "on" ? "0.9" : "-0.9";
+        cell.Run("expanding-spots", cell.Centred, $"contrast={contrast}", "flash_ms=250", "grey_ms=200", "repeats=4");
         return new()
         {
             ["error (%)"] = 100 * Math.Abs((Number(found["centre_um"]?["value"]) / trueUm) - 1),
@@ -106,7 +148,7 @@ internal static class SearchBenchmark
         };
     }
 
-    /// <summary>The fixed procedure has Turner's 30 random patches, five repeats and a flash each second.</summary>
+    /// <summary>The fixed procedure has Turner's 30 random patches, for as long as the search took.</summary>
     private static Dictionary<string, double> Images(PatchedCellRuns cell)
     {
         string[] common =
@@ -118,7 +160,7 @@ internal static class SearchBenchmark
         var (found, seconds) = (cell.Run("tailored-images", common), cell.Seconds);
         var random = cell.Run(
             "tailored-images",
-            [.. common, "choice=random", "patches=30", "grey_ms=800", "longest_s=300", "error_share=0"]
+            [.. common, "choice=random", "patches=30", $"longest_s={Math.Ceiling(seconds)}", "error_share=0"]
         );
         return new()
         {
@@ -143,7 +185,7 @@ internal static class SearchBenchmark
     private static Dictionary<string, double> Iso(PatchedCellRuns cell)
     {
         var (found, seconds) = (cell.Run("iso-response", cell.Centred), cell.Seconds);
-        cell.Run("contrast-pairs", cell.Centred);
+        cell.Run("contrast-pairs", cell.Centred, "flash_ms=200", "grey_ms=300", "repeats=3");
         var trials = RecordedTrials.Read(cell.Last).ToList();
         var (rectification, convexity) = ContourTruth.OfGrid(trials, cell.Truth.Polarity == "on");
         double Truth(double opposite) =>
@@ -161,7 +203,7 @@ internal static class SearchBenchmark
             ["fixed rectification's error"] = Math.Abs(rectification - Truth(ContourTruth.GridOpposite)),
             ["convexity's error"] = both[1].Error,
             ["fixed convexity's error"] = Math.Abs(convexity),
-            ["indices within 1.96 SE"] = both.Average(index => index.Error < 1.96 * index.Se ? 1 : 0),
+            ["indices within 1.96 SE"] = ShareCovered(both),
             ["time (s)"] = seconds,
             ["fixed time (s)"] = cell.Seconds,
         };

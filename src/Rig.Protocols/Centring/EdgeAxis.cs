@@ -22,9 +22,14 @@ internal sealed class EdgeAxis
     /// <summary>How far the edge is turned anticlockwise from vertical, in degrees.</summary>
     public double EdgeAngleDeg => isX ? 0 : 90;
 
-    /// <summary>The point on the axis at this many µm from the display's centre.</summary>
-    public PointUm PointAt(double positionUm) => isX ? new PointUm(positionUm, 0) : new PointUm(0, positionUm);
+    /// <summary>The axis at right angles to this one.</summary>
+    public EdgeAxis Other => isX ? Y : X;
 
-    /// <summary>The distance along the axis from the display's centre to its border, in µm.</summary>
-    public double BorderUm(Screen screen) => isX ? screen.WidthUm / 2 : screen.HeightUm / 2;
+    /// <summary>The point with one coordinate on this axis and one on the other.</summary>
+    public PointUm PointAt(double alongUm, double acrossUm) =>
+        isX ? new PointUm(alongUm, acrossUm) : new PointUm(acrossUm, alongUm);
+
+    /// <summary>What a display covers of the axis.</summary>
+    public Stretch Covered(Screen screen) =>
+        Stretch.Around(isX ? screen.Middle.X : screen.Middle.Y, (isX ? screen.WidthUm : screen.HeightUm) / 2);
 }
