@@ -14,13 +14,16 @@ internal static class NoiseMemoryBenchmark
     private const int SpikesPerSecond = 15_000;
     private const int Units = 1500;
 
+    /// <summary>An hour of whole spikes would need more memory than many computers have.</summary>
+    private const int LongestUnpackedSeconds = 600;
+
     [Benchmark("noise-memory", "The memory of a noise's spikes, at 15,000 a second. Argument: [minutes=60].")]
     public static void Run(string[] args)
     {
         var seconds = 60 * (args.Length > 0 ? int.Parse(args[0]) : 60);
-        Table.Head("Stretches", "Kept (MB)", "Joined, with a merge (MB)", "With a dead channel too (MB)");
+        Table.Head("Stretches", "Minutes", "Kept (MB)", "Joined, with a merge (MB)", "With a dead channel too (MB)");
         Measure("Times and units only", seconds, stretch => stretch.WithSpikeTimesOnly());
-        Measure("Whole spikes", seconds, stretch => stretch);
+        Measure("Whole spikes", Math.Min(seconds, LongestUnpackedSeconds), stretch => stretch);
     }
 
     private static void Measure(string name, int seconds, Func<Trial, Trial> keep)
@@ -47,7 +50,7 @@ internal static class NoiseMemoryBenchmark
 
         history = history.With(new ChannelState(Channel: 0, ChannelCondition.Dead, FromSample: RateHz * seconds / 2));
         var trusted = whole.WithoutSpikesOfFaultyChannels();
-        Table.Row(name, keptMb, joinedMb, UsedMb());
+        Table.Row(name, seconds / 60, keptMb, joinedMb, UsedMb());
         GC.KeepAlive((stretches, whole, trusted));
     }
 

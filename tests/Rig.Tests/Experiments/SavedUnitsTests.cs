@@ -27,6 +27,10 @@ public class SavedUnitsTests
     {
         using var before = new AnalysedArray(seed);
         before.Run(16);
+
+        // The units are listed once a second, and the list must be as new as the snapshot.
+        for (var listed = before.Analysis.Units; ReferenceEquals(listed, before.Analysis.Units); )
+            before.Run(0.01);
         before.Analysis.EndRun();
 
         // The sample index starts again, and the spikes are those of the first sorter's learning time.
@@ -34,7 +38,7 @@ public class SavedUnitsTests
         after.Analysis.StartUnitsOver(before.Analysis.SavedUnits);
         Assert.False(after.Analysis.IsLearning);
         Assert.Equal(Summary(before.Analysis.Units), Summary(after.Analysis.Units));
-        Assert.Equal(WithRoundedRates(before), WithRoundedRates(after));
+        Assert.Equal(Rounded(before), Rounded(after));
         after.Run(8);
         after.Analysis.EndRun();
 
@@ -272,11 +276,18 @@ public class SavedUnitsTests
 
     private static SnapshotFormat FormatOf(AnalysedArray rig) => new(rig.Layout, new DetectorOptions());
 
-    /// <summary>The saved units without the last bits of their rates, which are worked out again.</summary>
-    private static byte[] WithRoundedRates(AnalysedArray rig)
+    /// <summary>The saved units without the last bits of their rates and errors, which are worked out again.</summary>
+    private static byte[] Rounded(AnalysedArray rig)
     {
         var snapshot = FormatOf(rig).Read(rig.Analysis.SavedUnits!);
-        var units = snapshot.Sorted!.Units.Select(unit => unit with { RateHz = Math.Round(unit.RateHz, 6) });
+        var units = snapshot.Sorted!.Units.Select(unit =>
+            unit with
+            {
+                RateHz = Math.Round(unit.RateHz, 6),
+                ConfusedShare = Math.Round(unit.ConfusedShare ?? -1, 6),
+                Contamination = Math.Round(unit.Contamination ?? -1, 6),
+            }
+        );
         return FormatOf(rig).Write(snapshot with { Sorted = snapshot.Sorted with { Units = [.. units] } });
     }
 
