@@ -170,7 +170,7 @@ public class SearchTests
             image_count = 80
             size_px = 128
             grey_ms = 300
-            longest_s = 50
+            longest_s = 100
             [[step]]
             protocol = "iso-response"
             all_cells = true
