@@ -116,7 +116,9 @@ internal static class SearchBenchmark
             100 * Math.Abs((Number(result["diameter_um"]) / cell.Truth.DiameterUm) - 1);
 
         var found = cell.Run("adaptive-noise", "longest_s=180");
-        var seconds = cell.Seconds;
+
+        // Noise is queued ahead, so the recording lists more of it than was shown.
+        var seconds = Number(found["seconds"]);
         var mapped = cell.Run("checkerboard-noise", $"duration_s={Math.Ceiling(seconds)}");
         return new()
         {
