@@ -5,19 +5,19 @@ using Rig.Signals.Detection;
 namespace Rig.Signals.Sorting;
 
 /// <summary>
-/// Detects spikes on an electrode array and gives each its unit, about 1.3 ms after its trough. Use it from one thread.
+/// Detects spikes on an electrode array and gives each its unit, about 3 ms after its trough. Use it from one thread.
 /// </summary>
 /// <remarks>
 /// <para>
-/// The sorter first listens for a while and clusters the waveforms that it sees into templates. The spikes of this
-/// learning time stay unassigned. Afterwards it labels each spike by the template that fits it, and the templates
-/// follow slow changes in their spikes. Waveforms that no template explains are clustered in search of new units.
+/// The sorter learns the noise and a template for each waveform that keeps coming, and labels each spike by the
+/// template that fits it best. Templates follow slow changes in their spikes, and are split and merged. One that can be
+/// told from the rest gets an id, and is then a unit. No ids are given until the learning time is over.
 /// </para>
 /// <para>
-/// Each block is worked through in slices of 1 ms. The <see cref="SpikeDetector"/> finds a slice's spikes, which wait
-/// until the whole of their waveform has been filtered. The <see cref="SpikeLabeller"/> then labels them, and the
-/// <see cref="UnitLearner"/> does a little of its work. The slices keep the filtered voltage in the processor's cache,
-/// and their fixed rhythm means that the learner works at the same samples whatever the size of the blocks.
+/// Each block is worked through in slices of 0.5 ms. The <see cref="SpikeDetector"/> finds a slice's troughs, the
+/// <see cref="SpikeLabeller"/> fits those whose waveforms have been filtered, and the <see cref="UnitLearner"/> does a
+/// little of its work. The slices keep the filtered voltage in the processor's cache, and their fixed rhythm means
+/// that the result is the same whatever the size of the blocks.
 /// </para>
 /// </remarks>
 public sealed class SpikeSorter
@@ -135,9 +135,6 @@ public sealed class SpikeSorter
 
     /// <summary>The units as they now stand, without those merged away. There are none while it is learning.</summary>
     public IReadOnlyList<SortedUnit> Units() => [.. library.Units.Select(unit => judge.Describe(unit, Detector))];
-
-    /// <summary>x</summary>
-    public IReadOnlyList<SortedUnit> Hidden() => [.. Enumerable.Range(0, parts.Layout.ChannelCount).SelectMany(library.TemplatesOn).Where(t => !t.IsUnit).Select(unit => judge.Describe(unit, Detector))];
 
     /// <summary>
     /// How deep a trough on a channel must now be to count as a spike with no unit, as a positive number. It is infinite

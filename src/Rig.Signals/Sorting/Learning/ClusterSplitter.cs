@@ -15,7 +15,7 @@ internal sealed class ClusterSplitter(SpikeCloud cloud, int capacity)
     private const float MaxRelativeNorm = 1.15f;
 
     /// <summary>How many times the direction is improved. A rough one is enough to tell two cells apart.</summary>
-    private static readonly int PowerIterations = (int)Tune.Of("PI", 8);
+    private const int PowerIterations = 8;
 
     private readonly float[] residuals = new float[capacity * SnippetLayout.MaxSlots * WaveformBasis.Features];
 

@@ -19,10 +19,10 @@ internal sealed class Clustering
     /// A cut is kept if its parts are further apart than this. It is less than the distance between cells, because a
     /// needless cut is merged again later but a missed one is not made up.
     /// </summary>
-    private static readonly float SplitDistance = Tune.Of("SPLIT", 0.7f);
+    private const float SplitDistance = 0.7f;
 
     /// <summary>A member may differ from its centre by the noise's energy and this many of that energy's SDs.</summary>
-    private static readonly float MemberSd = Tune.Of("MSD", 3);
+    private const float MemberSd = 3;
 
     /// <summary>
     /// In each round a member may also leave this share of its centre's energy unexplained. Only the last is strict,

@@ -15,8 +15,8 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     private const int DelaySteps = 1;
 
     /// <summary>A template with under this share of another's rate must be this many times as far from it.</summary>
-    private static readonly double RareShare = Tune.Of("RARE", 0.12f);
-    private static readonly float RareDistance = Tune.Of("RARED", 2.5f);
+    private const double RareShare = 0.12;
+    private const float RareDistance = 2.5f;
 
     /// <summary>A copy that follows another in bursts may be this much smaller.</summary>
     private const float MinSizeRatioInBurst = 0.35f;

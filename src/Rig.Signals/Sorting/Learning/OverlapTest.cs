@@ -21,7 +21,7 @@ internal sealed class OverlapTest(SorterParts parts)
     private const float MaxScale = 1.45f;
 
     /// <summary>The pair must leave no more than this share of what the first spike alone leaves.</summary>
-    private static readonly float MostLeftShare = Tune.Of("SUM", 0.45f);
+    private const float MostLeftShare = 0.45f;
 
     private readonly float[] waveformBuffer = new float[SnippetLayout.MaxSlots * WaveformBasis.Features];
     private readonly float[] secondBuffer = new float[SnippetLayout.MaxSlots * WaveformBasis.Features];

@@ -8,7 +8,7 @@ internal sealed class SpikeCloud(WaveformBasis basis, int capacity)
     private const int MaxFeatures = SnippetLayout.MaxSlots * WaveformBasis.Features;
 
     /// <summary>The SD of a spike's size, relative to its cell's mean.</summary>
-    private static readonly float ScaleSd = Tune.Of("CSD", 0.08f);
+    private const float ScaleSd = 0.08f;
 
     private readonly float[] inUv = new float[capacity * MaxFeatures];
     private readonly float[] whitened = new float[capacity * MaxFeatures];

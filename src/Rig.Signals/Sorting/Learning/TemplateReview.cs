@@ -6,13 +6,13 @@ namespace Rig.Signals.Sorting;
 internal sealed class TemplateReview
 {
     /// <summary>A cluster whose whitened length is less than this is too like noise to have a template.</summary>
-    private static readonly float MinLengthSd = Tune.Of("MINL", 6);
+    private const float MinLengthSd = 6;
 
     /// <summary>A waveform that was rebuilt from features is worth no more than this many real spikes.</summary>
     private const int RebuiltWeight = 24;
 
     /// <summary>A part is split off only if it has this share of a template's spikes.</summary>
-    private static readonly double MinPartShare = Tune.Of("PART", 0.08f);
+    private const double MinPartShare = 0.08;
 
     /// <summary>A template moves to another electrode once it is this many times as deep there.</summary>
     private const float MoveDepthRatio = 1.1f;
@@ -68,7 +68,6 @@ internal sealed class TemplateReview
         if (!isSplit)
             return false;
 
-        if (Tune.Log) Console.Error.WriteLine($"{parts.SamplesSeen / parts.Timing.SamplesPerMs / 1000:0.0} split id{template.Id} ch{template.Channel} {string.Join(",", clusters.Select(c => c.Spikes))}");
         var mean = CopyOf(template.Mean, template.Channel, delay: 0);
         Correct(mean, clusters[0]);
         template.Tally.Errors = new SpikeErrors();
@@ -83,7 +82,6 @@ internal sealed class TemplateReview
         if (duplicates.OfTemplate(template) is not { } other)
             return false;
 
-        if (Tune.Log) Console.Error.WriteLine($"{parts.SamplesSeen / parts.Timing.SamplesPerMs / 1000:0.0} merge id{template.Id} ch{template.Channel} n{template.Tally.Spikes} with id{other.Id} ch{other.Channel} n{other.Tally.Spikes}");
         var busier = template.Tally.RatePerSample > other.Tally.RatePerSample && template.Weight >= other.Weight ? template : other;
         var quieter = busier == template ? other : template;
         var isQuieterOlder = quieter.IsUnit && (!busier.IsUnit || quieter.Id < busier.Id);
@@ -152,7 +150,6 @@ internal sealed class TemplateReview
         if (overlaps.IsSum(cluster, mean.Channel, 1 / intervalSamples, whitener))
             return false;
 
-        if (Tune.Log) Console.Error.WriteLine($"{parts.SamplesSeen / parts.Timing.SamplesPerMs / 1000:0.0} birth ch{mean.Channel} n{cluster.Spikes} len{Math.Sqrt(energy):0.0}");
         Correct(mean, cluster);
         var template = new Template(mean, Math.Min(cluster.Spikes, RebuiltWeight), parts.SamplesSeen);
         template.Tally.MeanIntervalSamples = intervalSamples;

@@ -23,7 +23,7 @@ internal sealed class UnitJudge(SorterParts parts)
     private const double ScaleSd = 0.1;
 
     /// <summary>About this many spikes are too shallow for each that only just makes an event.</summary>
-    private static readonly double UndetectedPerMarginal = Tune.Of("UPM", 1);
+    private const double UndetectedPerMarginal = 1;
 
     /// <summary>A unit that got its id late is judged on this much of the past.</summary>
     private const double LabelledSpanMs = 300_000;
@@ -42,7 +42,6 @@ internal sealed class UnitJudge(SorterParts parts)
             Contamination = Math.Max(falseShare, tally.Errors.RefractoryShare),
             LabelledShare = LabelledShare(template),
             Image = template.Image,
-            Debug = $"len {Math.Sqrt(template.Views.Count > 0 ? template.Views[0].Energy : 0):0.0} near {NearestDistance(template):0.0} w{template.Weight} q{template.QuietReviews} hz {tally.RatePerSample * parts.Timing.SamplesPerMs * 1000:0.0} born {template.BornAt / parts.Timing.SamplesPerMs / 1000:0} wf {falseShare:0.00} echo {template.IsEcho}",
         };
     }
 

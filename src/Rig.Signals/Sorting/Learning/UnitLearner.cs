@@ -18,10 +18,10 @@ internal sealed class UnitLearner
 
     // The fewest spikes that make a template: at the end of the learning time, and otherwise.
     private const int MinSpikesAtFirst = 8;
-    private static readonly int MinSpikes = (int)Tune.Of("MINS", 14);
+    private const int MinSpikes = 14;
 
     /// <summary>Unclaimed spikes are clustered when there are this many new ones, or after this long.</summary>
-    private static readonly int UnclaimedPerClustering = (int)Tune.Of("UPC", 128);
+    private const int UnclaimedPerClustering = 128;
     private const double UnclaimedWaitMs = 4000;
 
     /// <summary>A template is tested for a split after this many spikes, and half as often each time that it passes.</summary>
@@ -72,7 +72,8 @@ internal sealed class UnitLearner
             var (round, channel) = Math.DivRem(visits, Channels);
             if (channel == 0)
                 parts.Noise.RenewInTime();
-            if (round % MostRoundsPerWhitener == channel % MostRoundsPerWhitener || long.IsPow2(round + 1) && round < MostRoundsPerWhitener)
+            var isEarlyRenewal = round < MostRoundsPerWhitener && long.IsPow2(round + 1);
+            if (isEarlyRenewal || round % MostRoundsPerWhitener == channel % MostRoundsPerWhitener)
                 RenewWhitener((int)channel, detector);
             Visit((int)channel, detector);
             visits++;

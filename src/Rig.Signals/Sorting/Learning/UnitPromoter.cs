@@ -7,14 +7,14 @@ namespace Rig.Signals.Sorting;
 internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateReview review)
 {
     /// <summary>A template becomes a unit if it is thought to have at least this accuracy.</summary>
-    private static readonly double MinAccuracy = Tune.Of("PUB", 0.72f);
+    private const double MinAccuracy = 0.72;
 
     /// <summary>
     /// After the learning time it needs more, and this many spikes to show it. A template is then tested every second,
     /// and must not pass by luck.
     /// </summary>
-    private static readonly double MinLateAccuracy = Tune.Of("PUBL", 0.87f);
-    private static readonly int MinLateSpikes = (int)Tune.Of("LATE", 25);
+    private const double MinLateAccuracy = 0.87;
+    private const int MinLateSpikes = 25;
 
     /// <summary>
     /// A new cluster may be only the edge of a large spike, so at first too a template must have matched this many
@@ -23,6 +23,10 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     private const int MinFirstSpikes = 15;
     private const double MinUntriedDepthSd = 9;
     private const double MinUntriedAccuracy = 0.97;
+
+    /// <summary>A template of less whitened length than this is several faint cells if it is this contaminated.</summary>
+    private const float FaintLengthSd = 11;
+    private const double MostFaintContamination = 0.3;
 
     private readonly SpikeTimeTests spikeTimes = new(parts.Timing);
 
@@ -47,14 +51,15 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
 
     private static float EnergyOf(Template template) => template.Views.Count > 0 ? template.Views[0].Energy : 0;
 
+    private static bool IsMultiUnit(Template template) =>
+        template.Tally.Errors.RefractoryShare > MostFaintContamination
+        && EnergyOf(template) < FaintLengthSd * FaintLengthSd;
+
     private void Promote(Template template, double minAccuracy, SpikeDetector detector)
     {
-        if (
-            template.IsUnit
-            || template.IsRemoved
-            || template.IsEcho
-            || judge.Accuracy(template, detector) < minAccuracy
-        )
+        if (template.IsUnit || template.IsRemoved || template.IsEcho)
+            return;
+        if (judge.Accuracy(template, detector) < minAccuracy || IsMultiUnit(template))
             return;
         if (review.Merge(template) || review.DropIfSum(template))
             return;
@@ -67,9 +72,10 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     /// <summary>Whether a unit, or a larger template, has this one's spikes already.</summary>
     private bool HasSource(Template template)
     {
+        var energy = EnergyOf(template);
         foreach (var other in parts.Library.All())
         {
-            var comesFirst = other.IsUnit || EnergyOf(other) > EnergyOf(template);
+            var comesFirst = other.IsUnit || EnergyOf(other) > energy;
             if (comesFirst && spikeTimes.Echoes(template.Tally, other.Tally))
                 return true;
         }

@@ -13,10 +13,10 @@ internal sealed class WaveformDistance(WaveformBasis basis, SpikeTiming timing)
     public const float Distinct = 1;
 
     /// <summary>Halves of one cell's spikes lie under 2 SDs of the noise apart, and two cells at least this far.</summary>
-    private static readonly float DistinctSd = Tune.Of("DIST", 3.2f);
+    private const float DistinctSd = 3.2f;
 
     /// <summary>The share of a spike's energy by which alignment and its cell's own variation may change it.</summary>
-    private static readonly float VariationShare = Tune.Of("VAR", 0.012f);
+    private const float VariationShare = 0.012f;
 
     /// <summary>
     /// The smaller of two means of one cell is at least this share of the larger. The limit is tight because, on a

@@ -13,7 +13,7 @@ namespace Rig.Signals.Sorting;
 internal sealed class EventFitter(SorterParts parts, EventList events, TemplateMatcher matcher)
 {
     /// <summary>An event is no spike if the others leave less of its trough than this share of the trigger level.</summary>
-    private static readonly float MinRemainingShare = Tune.Of("REM", 0.8f);
+    private const float MinRemainingShare = 0.8f;
 
     /// <summary>A further spike is looked for from this long before the event.</summary>
     public const double SearchBeforeMs = 0.3;
@@ -25,6 +25,10 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
     private const double SameEventMs = 0.25;
 
     private const int MaxGeneration = 2;
+
+    // A smaller change of a spike's size or time alters the fits of other events too little to do them again.
+    private const float SlightScaleChange = 0.05f;
+    private const double SlightShiftSamples = 0.3;
 
     // After an unexplained spike the filter rings for this long, and this deep as a share of the spike.
     private const double RingingMs = 3;
@@ -80,9 +84,8 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
     public void Subtract(in TemplateMatch match, SlotRows from, long firstSample) =>
         from.Add(match.Template!.Mean, match.Sample - timing.TemplateBefore - firstSample, -match.Scale);
 
-    /// <summary>A slight change of size or time alters the fits of other events too little to do them again.</summary>
     private static bool HasChanged(in TemplateMatch before, in TemplateMatch now) =>
-        before.Template != now.Template || Math.Abs(before.Scale - now.Scale) > 0.05f || Math.Abs(before.Sample - now.Sample) > 0.3;
+        before.Template != now.Template || Math.Abs(before.Scale - now.Scale) > SlightScaleChange || Math.Abs(before.Sample - now.Sample) > SlightShiftSamples;
 
     private TemplateMatch MatchAt(SpikeEvent fitted, double troughPlace)
     {

@@ -11,6 +11,9 @@ internal sealed class SpikeTeacher(SorterParts parts, EventList events, EventFit
     /// <summary>Only a spike this many SDs deep shows by its size that it may have shrunk.</summary>
     private const float ClearDepthSd = 8;
 
+    /// <summary>It may have shrunk only if the spike before it had at least this share of its depth.</summary>
+    private const float EarlierDepthShare = 0.8f;
+
     /// <summary>A template that has had this many spikes learns from only some of those that fit it closely.</summary>
     private const int SettledSpikes = 600;
     private const int SpikesPerLessonWhenSettled = 3;
@@ -39,7 +42,7 @@ internal sealed class SpikeTeacher(SorterParts parts, EventList events, EventFit
         ref var last = ref lastClearByChannel[fitted.Channel];
         var isSoonAfter = Math.Abs(fitted.Sample - last.Sample) < RecoveryMs * timing.SamplesPerMs;
         var isClear = fitted.TroughUv < -ClearDepthSd * noiseUv;
-        var mayHaveShrunk = isClear && isSoonAfter && last.Uv < 0.8f * fitted.TroughUv;
+        var mayHaveShrunk = isClear && isSoonAfter && last.Uv < EarlierDepthShare * fitted.TroughUv;
         if (isClear)
             last = (fitted.Sample, fitted.TroughUv);
 

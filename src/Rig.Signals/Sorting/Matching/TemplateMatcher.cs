@@ -16,31 +16,34 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
     public const double BurstMs = 20;
 
     // The SD and the range of a spike's size, relative to its template, outside a burst and within one.
-    private static readonly float ScaleSd = Tune.Of("SSD", 0.1f);
-    private static readonly float ScaleSdInBurst = Tune.Of("BSD", 0.2f);
+    private const float ScaleSd = 0.1f;
+    private const float ScaleSdInBurst = 0.2f;
     private const float MinScale = 0.6f;
     private const float MinScaleInBurst = 0.35f;
     private const float MaxScale = 1.4f;
+
+    /// <summary>An event may be this large and still hold the spike, with another's on top.</summary>
+    private const float MaxPossibleScale = 1.7f;
 
     /// <summary>The size that fits best may lie this many of its own SDs beyond that range.</summary>
     private const float ScaleMarginSd = 2;
 
     // How far noise moves a trough from where its template would have it, and the most that a fit moves it back.
-    private static readonly double DelaySdMs = Tune.Of("DSD", 0.06f);
+    private const double DelaySdMs = 0.06;
     private const double MaxDelayMs = 0.15;
 
     /// <summary>A template must beat noise by this much, since faint cells with no template pass for it too.</summary>
-    private static readonly float NoiseScore = Tune.Of("NS", 2);
+    private const float NoiseScore = 2;
 
     /// <summary>Scores are divided by this to give probabilities.</summary>
-    private static readonly float Softening = Tune.Of("SOFT", 2);
+    private const float Softening = 2;
 
     // What a fit may leave beyond the noise: so many SDs of the noise's energy, and a share of the spike's.
     private const float CloseSd = 3;
     private const float CloseShare = 0.02f;
     private const float FairSd = 8;
     private const float FairShare = 0.1f;
-    private static readonly float RoughShare = Tune.Of("ROUGH", 0.7f);
+    private const float RoughShare = 0.7f;
 
     private readonly float[] whitenedBuffer = new float[SnippetLayout.MaxSlots * WaveformBasis.Features];
     private readonly float delayPrecision = (float)Math.Pow(DelaySdMs * timing.SamplesPerMs, -2);
@@ -143,7 +146,7 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
             Scale = scale,
             Delay = delay,
             Explained = explained,
-            HasPossibleSize = ownScale > minScale - margin && ownScale < MaxScale + 2 * margin + 0.3f,
+            HasPossibleSize = ownScale > minScale - margin && ownScale < MaxPossibleScale + (2 * margin),
         };
     }
 

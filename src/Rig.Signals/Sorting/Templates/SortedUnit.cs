@@ -45,12 +45,10 @@ public sealed record SortedUnit(
     /// <summary>Its mean spike over the whole array; null until enough of its spikes have been averaged.</summary>
     public ElectricalImage? Image { get; init; }
 
-    /// <summary>x</summary>
-    public string Debug { get; init; } = "";
-
     /// <summary>
     /// Whether it is likely to be one whole cell. Its trough is at least 5 SDs deep, its misses and its contamination
-    /// are each at most 10%, at most 2% of its intervals are too short, its stability is at least 0.5, and its labelled share at least 0.75.
+    /// are each at most 10%, at most 2% of its intervals are too short, its stability is at least 0.5, and its labelled
+    /// share at least 0.75.
     /// </summary>
     public bool IsGood =>
         Snr >= MinGoodSnr

@@ -7,7 +7,7 @@ namespace Rig.Signals.Sorting;
 internal sealed class SorterParts
 {
     /// <summary>The most unclaimed spikes that an electrode keeps.</summary>
-    public static readonly int UnclaimedPoolSize = (int)Tune.Of("UPOOL", 192);
+    public const int UnclaimedPoolSize = 192;
 
     /// <summary>Makes the parts for an array, with nothing learnt.</summary>
     public SorterParts(PointUm[] positions, SpikeTiming timing, BandPass filter, float thresholdSd)

@@ -13,7 +13,7 @@ internal sealed class Template
     public const int NoId = -1;
 
     /// <summary>The most spikes that are kept for the tests of whether it is one cell.</summary>
-    public static readonly int PoolSize = (int)Tune.Of("POOL", 192);
+    public const int PoolSize = 192;
 
     /// <summary>Old spikes fade over about this many, so the template follows slow changes of size and shape.</summary>
     private const int MaxWeight = 200;

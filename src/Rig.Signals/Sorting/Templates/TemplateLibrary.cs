@@ -14,7 +14,7 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
 
     // Another electrode gets a view if the trough there, with this many SDs of noise, would reach this share of the
     // depth on the template's own electrode. It must also be this many SDs deep.
-    private static readonly float RivalNoiseSd = Tune.Of("RIVAL", 4);
+    private const float RivalNoiseSd = 4;
     private const float RivalDepthShare = 0.7f;
     private const float MinViewDepthSd = 1.5f;
 

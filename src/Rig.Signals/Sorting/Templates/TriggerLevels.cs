@@ -8,15 +8,15 @@ namespace Rig.Signals.Sorting;
 internal sealed class TriggerLevels
 {
     // As shares of the threshold, which by default is 5 SDs.
-    private static readonly float LowestShare = Tune.Of("TRIG", 0.58f);
-    private static readonly float HighestShare = Tune.Of("TRIGH", 0.8f);
+    private const float LowestShare = 0.58f;
+    private const float HighestShare = 0.8f;
 
     /// <summary>A template's spikes are nearly all at least this share of its depth, less this many SDs.</summary>
     private const float SmallestShare = 0.55f;
     private const float NoiseMarginSd = 2;
 
     /// <summary>A template that is shallower than this share of the threshold will never be a unit.</summary>
-    private static readonly float HopelessShare = Tune.Of("HOPE", 0.76f);
+    private const float HopelessShare = 0.76f;
 
     private readonly float[] depthsSd;
 

@@ -29,8 +29,8 @@ internal sealed class NoiseModel
     /// No direction is taken to have less than this share of the mean variance. Errors of alignment do not vanish where
     /// the noise does.
     /// </summary>
-    private static readonly double FloorInTime = Tune.Of("FT", 0.02f);
-    private static readonly float FloorInSpace = Tune.Of("FS", 0.05f);
+    private const double FloorInTime = 0.02;
+    private const float FloorInSpace = 0.05f;
 
     private readonly SnippetLayout layout;
     private readonly Vector256<float>[] sumsInTime;

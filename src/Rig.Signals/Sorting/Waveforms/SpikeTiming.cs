@@ -3,8 +3,8 @@ namespace Rig.Signals.Sorting;
 /// <summary>The stretches of time around a trough that the sorter uses, in samples at one rate.</summary>
 internal sealed class SpikeTiming
 {
-    private static readonly double WindowBeforeMs = Tune.Of("WB", 0.7f);
-    private static readonly double WindowAfterMs = Tune.Of("WA", 1.0f);
+    private const double WindowBeforeMs = 0.7;
+    private const double WindowAfterMs = 1.0;
     private const double TemplateBeforeMs = 1;
 
     /// <summary>The high-pass rings this long after a large spike, and that must be subtracted too.</summary>

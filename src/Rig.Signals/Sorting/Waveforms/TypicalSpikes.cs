@@ -17,7 +17,7 @@ internal static class TypicalSpikes
     private const double MaxReboundShare = 0.6;
 
     /// <summary>The SD of a spike's delay on one electrode, from its trough on the deepest.</summary>
-    private static readonly double DelaySdMs = Tune.Of("DELAY", 0.13f);
+    private const double DelaySdMs = 0.13;
 
     /// <summary>The shapes, each of unit length and with its nominal trough where a template has its own.</summary>
     public static List<double[]> Draw(SpikeTiming timing, BandPass bandPass)
