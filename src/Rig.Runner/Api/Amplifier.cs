@@ -112,6 +112,15 @@ public sealed class Amplifier
         await Settle();
     }
 
+    /// <summary>Sets the polarity and thresholds of its cell's spikes, for this step and those after it.</summary>
+    public Task SetSpikeCriteria(SpikeCriteria criteria)
+    {
+        if (criteria.Problem() is { } problem)
+            throw new InputException(rig.Place, problem);
+        player.Amplifiers.SetSpikeCriteria(Unit, criteria);
+        return Settle();
+    }
+
     /// <summary>Plays a command in place of the holding value. The retina sees whatever else is being shown.</summary>
     /// <param name="command">One value for each sample, in mV or pA.</param>
     public Task<ElectrodeSweep> Play(IReadOnlyList<double> command)
