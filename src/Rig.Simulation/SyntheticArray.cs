@@ -82,12 +82,18 @@ public sealed class SyntheticArray
     /// <summary>The channel on which each cell's trough is deepest. It may be on the axon, far away.</summary>
     public IReadOnlyList<int> BestChannels { get; }
 
+    /// <summary>
+    /// Is told of each spike of the faint background of realistic tissue, with the cell's index and the sample of its
+    /// trough. Those indices come after the reported cells'.
+    /// </summary>
+    public Action<int, long>? BackgroundSpiked { get; set; }
+
     /// <summary>Lays realistic tissue on an array. Its cells fire in bursts, each at a rate of its own.</summary>
     /// <param name="electrodes">The electrodes' positions in channel order. Their mean is moved to the origin.</param>
     /// <param name="sampleRateHz">The number of samples a second on each channel.</param>
     /// <param name="cells">
     /// The number of cells whose spikes are reported. They are deeper than about 5 noise SDs, if the array sees enough
-    /// such cells. The fainter ones make a background, whose spikes are not reported.
+    /// such cells. The fainter ones make a background, whose spikes go to <see cref="BackgroundSpiked"/>.
     /// </param>
     /// <param name="seed">Determines the cells' places and waveforms, their spikes and the noise.</param>
     /// <param name="meanHz">The mean of the reported cells' firing rates; by default that of real cells.</param>
@@ -112,6 +118,9 @@ public sealed class SyntheticArray
     {
         block.FirstSample = block.EndSample;
         block.Count = block.Capacity;
+
+        if (array is RealisticArray realistic)
+            realistic.BackgroundSpiked = BackgroundSpiked;
 
         while (nextSpikes.TryPeek(out var cell, out var seconds) && seconds * Layout.SampleRateHz < block.EndSample)
         {

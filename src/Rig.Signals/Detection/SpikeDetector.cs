@@ -95,7 +95,10 @@ public sealed unsafe class SpikeDetector
         mergeWindowSamples = ToSamples(options.MergeWindowMs / MsPerSecond, sampleRateHz);
         var mergeRadiusUm = options.MergeRadiusUm ?? Neighbourhoods.DefaultRadiusUm(positions);
         var neighbours = Neighbourhoods.Within(positions, mergeRadiusUm);
-        merger = new TroughMerger(neighbours, mergeWindowSamples, ringingSamples) { KeepsRinging = options.KeepsRinging };
+        merger = new TroughMerger(neighbours, mergeWindowSamples, ringingSamples)
+        {
+            KeepsRinging = options.KeepsRinging,
+        };
     }
 
     /// <summary>

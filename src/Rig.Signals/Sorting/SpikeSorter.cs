@@ -23,7 +23,6 @@ namespace Rig.Signals.Sorting;
 public sealed class SpikeSorter
 {
     private const double SliceMs = 0.5;
-    private const double MsPerSecond = 1000;
 
     // How often each electrode's noise is probed, and the whole array's at most: at first, and once it is known.
     private const double FirstProbingSeconds = 5;
@@ -101,8 +100,8 @@ public sealed class SpikeSorter
     public SpikeDetector Detector { get; private set; }
 
     /// <summary>
-    /// Whether the spikes of the learning time are held back, and given out with their units once it is over. Until then
-    /// <see cref="CompleteSample"/> stays at 0, and <see cref="Unsorted"/> has them as they come.
+    /// Whether the spikes of the learning time are held back, and given out with their units once it is over. Until
+    /// then <see cref="CompleteSample"/> stays at 0, and <see cref="Unsorted"/> has them as they come.
     /// </summary>
     public bool HoldsSpikesWhileLearning
     {
@@ -137,8 +136,8 @@ public sealed class SpikeSorter
     public IReadOnlyList<SortedUnit> Units() => [.. library.Units.Select(unit => judge.Describe(unit, Detector))];
 
     /// <summary>
-    /// How deep a trough on a channel must now be to count as a spike with no unit, as a positive number. It is infinite
-    /// while the channel is set aside or its noise is still unknown.
+    /// How deep a trough on a channel must now be to count as a spike with no unit, as a positive number. It is
+    /// infinite while the channel is set aside or its noise is still unknown.
     /// </summary>
     public float ThresholdUv(int channel)
     {

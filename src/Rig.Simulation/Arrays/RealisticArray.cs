@@ -56,6 +56,9 @@ internal sealed class RealisticArray : IVirtualAmplifier
     /// <inheritdoc/>
     public RecordedCells Cells => cells;
 
+    /// <summary>Is told of each background cell's spike, with the cell's index and the sample of its trough.</summary>
+    public Action<int, long>? BackgroundSpiked { get; set; }
+
     /// <inheritdoc/>
     public RecordedCells DrawCells(SeededRandom cellRandom) => RealisticCells.Draw(geometry, settings, cellRandom);
 
@@ -99,8 +102,12 @@ internal sealed class RealisticArray : IVirtualAmplifier
             waitingSpikes.Dequeue();
             var elapsedSamples = Math.Min(1, sample - (seconds * geometry.SampleRateHz));
             cells.Cells[cell].Fire(coming, elapsedSamples, ageSeconds: seconds - laidDownSeconds, cells.Slide);
-            if (cell >= cells.Somata.Count)
-                QueueBackgroundSpike(cell, afterSeconds: seconds);
+            if (cell < cells.Somata.Count)
+                continue;
+
+            var troughSeconds = seconds + cells.Cells[cell].TroughSeconds;
+            BackgroundSpiked?.Invoke(cell, (long)Math.Round(troughSeconds * geometry.SampleRateHz));
+            QueueBackgroundSpike(cell, afterSeconds: seconds);
         }
     }
 

@@ -58,8 +58,8 @@ public sealed class RealSortingTests : IDisposable
     }
 
     /// <summary>
-    /// Three minutes of voltage from real templates at their real times, with 5% jitter in size, in noise of 0.8 SD from
-    /// 300 to 2000 Hz. In the second and third minutes each cell's train is shifted by an offset of its own.
+    /// Three minutes of voltage from real templates at their real times, with 5% jitter in size, in noise of 0.8 SD
+    /// from 300 to 2000 Hz. In the second and third minutes each cell's train is shifted by an offset of its own.
     /// </summary>
     private sealed class PrimateVoltage
     {

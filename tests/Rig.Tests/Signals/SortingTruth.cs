@@ -51,7 +51,9 @@ internal sealed class SortingTruth
 
     public UnitScore OfUnit(int unit) => Best(score => score.Unit == unit);
 
-    /// <summary>The spikes with the ids that they have once the merges are applied, as when a recording is read.</summary>
+    /// <summary>
+    /// The spikes with the ids that they have once the merges are applied, as when a recording is read.
+    /// </summary>
     public static List<Spike> Merged(IEnumerable<Spike> spikes, IReadOnlyDictionary<int, int> mergedInto)
     {
         int Final(int id) => mergedInto.TryGetValue(id, out var older) ? Final(older) : id;

@@ -1,6 +1,5 @@
 using Rig.Acquisition.Files;
 using Rig.Core;
-using Rig.Signals.Detection;
 using Rig.Signals.Sorting;
 
 namespace Rig.Cli.Commands;
@@ -9,7 +8,7 @@ namespace Rig.Cli.Commands;
 /// <remarks>
 /// Most files are read block by block, so they may be of any length or still be growing. If spikes are to be sorted,
 /// the start of a finished file is read twice: first to learn the templates, and then with the rest, so that its
-/// spikes get units too. Text files of sweeps are short, so each sweep is judged whole, without rounding to 16 bits.
+/// spikes get units too.
 /// </remarks>
 /// <param name="input">The file, and what the user said about its format.</param>
 /// <param name="method">How the user asked for spikes to be found.</param>
@@ -21,49 +20,6 @@ internal sealed class FileDetection(FileAcquisition input, DetectionMethod metho
     /// <summary>Detects the spikes and writes them to a new CSV file. If it fails, it leaves no file.</summary>
     public DetectionSummary WriteTable(string tablePath)
     {
-        var isSweeps = TextSweeps.Is(input.Path) && input.Probe is null && !IsFollowing;
-        if (isSweeps && input.SampleRateHz is { } rateHz)
-            return DetectInSweeps(rateHz, tablePath);
-        return DetectInBlocks(tablePath);
-    }
-
-    /// <summary>The table numbers the channels as the file does, which a probe may have put in another order.</summary>
-    private static void AddToTable(ReadOnlySpan<Spike> spikes, FileSource source, SpikeTable table)
-    {
-        foreach (var spike in spikes)
-            table.Add(spike with { Channel = source.FileChannels[spike.Channel] });
-    }
-
-    /// <summary>Each sweep counts as one channel.</summary>
-    private DetectionSummary DetectInSweeps(double rateHz, string tablePath)
-    {
-        method.RefuseArrayOptions();
-        var sweeps = TextSweeps.Read(input.Path);
-        var uvPerStep = input.UvPerStep ?? 1;
-
-        using var table = new SpikeTable(tablePath, channels: sweeps.Length, hasUnits: false);
-        foreach (var (channel, sweep) in sweeps.Index())
-        {
-            var traceUv = Array.ConvertAll(sweep, value => (float)(value * uvPerStep));
-            foreach (var spike in PatchSpikeDetector.Detect(traceUv, rateHz))
-                table.Add(spike with { Channel = channel });
-        }
-        table.Keep();
-
-        return new DetectionSummary(
-            TextSweeps.Format,
-            CellAttachedDetector.DetectorName,
-            Channels: sweeps.Length,
-            rateHz,
-            Samples: sweeps[0].Length,
-            LostSamples: 0,
-            table.SpikesByChannel,
-            tablePath
-        );
-    }
-
-    private DetectionSummary DetectInBlocks(string tablePath)
-    {
         using var source = OpenSource(tell: note => terminal.Tell($"Note: {note}"));
         var layout = source.Layout;
         var detector = method.CreateDetector(source, input);
@@ -74,6 +30,8 @@ internal sealed class FileDetection(FileAcquisition input, DetectionMethod metho
         terminal.HandlesInterrupt = true;
         var (samplesRead, lostSamples) = FillTable(source, detector, table);
         table.Keep();
+        if (detector.Sorter is { MergedInto.Count: > 0 } merging)
+            table.ApplyMerges(merging.MergedInto);
 
         if (lostSamples > 0)
         {
@@ -91,6 +49,13 @@ internal sealed class FileDetection(FileAcquisition input, DetectionMethod metho
             table.SpikesByChannel,
             tablePath
         );
+    }
+
+    /// <summary>The table numbers the channels as the file does, which a probe may have put in another order.</summary>
+    private static void AddToTable(ReadOnlySpan<Spike> spikes, FileSource source, SpikeTable table)
+    {
+        foreach (var spike in spikes)
+            table.Add(spike with { Channel = source.FileChannels[spike.Channel] });
     }
 
     private (long SamplesRead, long LostSamples) FillTable(FileSource source, IBlockDetector detector, SpikeTable table)

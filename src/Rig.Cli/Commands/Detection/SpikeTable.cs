@@ -60,6 +60,19 @@ internal sealed class SpikeTable : IDisposable
         isKept = true;
     }
 
+    /// <summary>Closes the table, and gives the spikes of each merged unit to the unit that took them over.</summary>
+    public void ApplyMerges(IReadOnlyDictionary<int, int> mergedInto)
+    {
+        writer.Dispose();
+        var newPath = $"{path}.merging";
+        using (var merged = new StreamWriter(OutputFile.Create(newPath), bufferSize: BufferChars))
+        {
+            foreach (var row in File.ReadLines(path))
+                merged.Write($"{WithSurvivingUnit(row, mergedInto)}\n");
+        }
+        File.Move(newPath, path, overwrite: true);
+    }
+
     /// <summary>Closes the file, and deletes it unless it was kept.</summary>
     public void Dispose()
     {
@@ -72,5 +85,16 @@ internal sealed class SpikeTable : IDisposable
             if (!isKept)
                 File.Delete(path);
         }
+    }
+
+    private static string WithSurvivingUnit(string row, IReadOnlyDictionary<int, int> mergedInto)
+    {
+        var unitStart = row.LastIndexOf(',') + 1;
+        if (!int.TryParse(row.AsSpan(unitStart), out var unit))
+            return row;
+
+        while (mergedInto.TryGetValue(unit, out var successor))
+            unit = successor;
+        return $"{row[..unitStart]}{unit}";
     }
 }

@@ -7,7 +7,9 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distance)
 {
-    /// <summary>Two copies are each at least this deep on the other's electrode, as a share of their own depth.</summary>
+    /// <summary>
+    /// Two copies are each at least this deep on the other's electrode, as a share of their own depth.
+    /// </summary>
     private const float MinDepthShare = 0.4f;
 
     /// <summary>Delays are tried in steps of this, to either side of the trough.</summary>
@@ -28,7 +30,8 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     private readonly TemplateLibrary library = parts.Library;
 
     /// <summary>The template that a new cluster is a copy of, or null.</summary>
-    public Template? OfCluster(MeanFeatures mean, int channel, Template? except) => Find(mean, channel, except, own: null);
+    public Template? OfCluster(MeanFeatures mean, int channel, Template? except) =>
+        Find(mean, channel, except, own: null);
 
     /// <summary>The template that another is a copy of, or null.</summary>
     public Template? OfTemplate(Template template) => Find(FeaturesOf(template), template.Channel, template, template);
@@ -72,12 +75,20 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
         if (trough.Uv > MinDepthShare * library.TroughOn(other.Mean, slot: 0).Uv)
             return float.MaxValue;
 
-        var minSizeRatio = own is not null && spikeTimes.FollowsInBursts(own.Tally, other.Tally) ? MinSizeRatioInBurst : WaveformDistance.MinSizeRatio;
+        var minSizeRatio =
+            own is not null && spikeTimes.FollowsInBursts(own.Tally, other.Tally)
+                ? MinSizeRatioInBurst
+                : WaveformDistance.MinSizeRatio;
         var seen = new MeanFeatures(new float[mean.Values.Length], other.Weight);
         var least = float.MaxValue;
         for (var step = -DelaySteps; step <= DelaySteps; step++)
         {
-            library.ProjectOn(channel, other.Mean, trough.Place + (step * DelayStepMs * parts.Timing.SamplesPerMs), seen.Values);
+            library.ProjectOn(
+                channel,
+                other.Mean,
+                trough.Place + (step * DelayStepMs * parts.Timing.SamplesPerMs),
+                seen.Values
+            );
             CopyUnknownSlots(mean, seen, channel, other.Channel);
             least = Math.Min(least, distance.Between(mean, seen, whitener, minSizeRatio));
         }
@@ -102,5 +113,4 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
         var hasHadTime = other.Tally.RatePerSample * (parts.SamplesSeen - template.BornAt) > MinSpikesToJudge;
         return hasHadTime && Math.Max(rate, template.Tally.RatePerSample) < RareShare * other.Tally.RatePerSample;
     }
-
 }

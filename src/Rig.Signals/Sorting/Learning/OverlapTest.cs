@@ -58,7 +58,13 @@ internal sealed class OverlapTest(SorterParts parts)
         return areLikely ? (firstScale * alongFirst) + (secondScale * alongSecond) : 0;
     }
 
-    private bool HasSecondPart(ReadOnlySpan<float> waveform, int spikes, TemplateView first, double leastRate, Whitener whitener)
+    private bool HasSecondPart(
+        ReadOnlySpan<float> waveform,
+        int spikes,
+        TemplateView first,
+        double leastRate,
+        Whitener whitener
+    )
     {
         // The mean's own noise can be explained by nothing.
         var energy = TensorPrimitives.SumOfSquares(waveform) - ((float)waveform.Length / spikes);

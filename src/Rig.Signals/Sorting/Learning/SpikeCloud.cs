@@ -68,7 +68,12 @@ internal sealed class SpikeCloud(WaveformBasis basis, int capacity)
         var extraScale = TensorPrimitives.Dot(residual, centre.Features) / centre.Energy;
         var keptShare = 1 / MathF.Sqrt(1 + (ScaleSd * ScaleSd * centre.Energy));
         TensorPrimitives.MultiplyAdd(centre.Features, -extraScale * (1 - keptShare), residual, residual);
-        TensorPrimitives.MultiplyAdd(centre.UnitSlope, -TensorPrimitives.Dot(residual, centre.UnitSlope), residual, residual);
+        TensorPrimitives.MultiplyAdd(
+            centre.UnitSlope,
+            -TensorPrimitives.Dot(residual, centre.UnitSlope),
+            residual,
+            residual
+        );
     }
 
     private Span<float> Row(float[] table, int spike) => table.AsSpan(spike * FeatureCount, FeatureCount);

@@ -5,7 +5,9 @@ internal sealed class SpikeTimeTests(SpikeTiming timing)
 {
     private const int MinSpikesToJudge = 10;
 
-    /// <summary>One template follows another in bursts if this share of its spikes come just after the other's.</summary>
+    /// <summary>
+    /// One template follows another in bursts if this share of its spikes come just after the other's.
+    /// </summary>
     private const double MinShareInBurst = 0.7;
 
     // One template echoes another if this share of its spikes come at one delay from the other's, give or take the
@@ -19,7 +21,9 @@ internal sealed class SpikeTimeTests(SpikeTiming timing)
 
     private readonly List<double> delays = [];
 
-    /// <summary>Whether one template's spikes mostly come just after another's, far more often than by chance.</summary>
+    /// <summary>
+    /// Whether one template's spikes mostly come just after another's, far more often than by chance.
+    /// </summary>
     public bool FollowsInBursts(SpikeTally follower, SpikeTally leader)
     {
         var burstSamples = TemplateMatcher.BurstMs * timing.SamplesPerMs;
@@ -52,7 +56,10 @@ internal sealed class SpikeTimeTests(SpikeTiming timing)
         }
 
         var jitterSamples = EchoJitterMs * timing.SamplesPerMs;
-        var mostAtOneDelay = delays.Select(at => delays.Count(delay => Math.Abs(delay - at) < jitterSamples)).DefaultIfEmpty().Max();
+        var mostAtOneDelay = delays
+            .Select(at => delays.Count(delay => Math.Abs(delay - at) < jitterSamples))
+            .DefaultIfEmpty()
+            .Max();
         return judged >= MinSpikesToJudge && mostAtOneDelay >= MinEchoShare * judged;
     }
 
@@ -70,7 +77,8 @@ internal sealed class SpikeTimeTests(SpikeTiming timing)
     }
 
     /// <summary>
-    /// Lists how long after the leader's latest spike each of the follower's came, as far back as the leader's are known.
+    /// Lists how long after the leader's latest spike each of the follower's came, as far back as the leader's are
+    /// known.
     /// </summary>
     /// <returns>How many there are.</returns>
     private int FindDelays(SpikeTally follower, SpikeTally leader, double shortestSamples)

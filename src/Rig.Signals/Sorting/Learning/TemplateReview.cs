@@ -43,10 +43,18 @@ internal sealed class TemplateReview
     public bool ClusterUnclaimed(int channel, Whitener whitener, int minSpikes, long overSamples)
     {
         var hasMadeAny = false;
-        foreach (var cluster in clustering.FindMeans(parts.Unclaimed[channel], whitener, minSpikes, onlyIfSeveral: false))
+        foreach (
+            var cluster in clustering.FindMeans(parts.Unclaimed[channel], whitener, minSpikes, onlyIfSeveral: false)
+        )
         {
             var start = library.NewMean(channel);
-            hasMadeAny |= TryAdd(cluster, start, whitener, intervalSamples: (double)overSamples / cluster.Spikes, parent: null);
+            hasMadeAny |= TryAdd(
+                cluster,
+                start,
+                whitener,
+                intervalSamples: (double)overSamples / cluster.Spikes,
+                parent: null
+            );
         }
         return hasMadeAny;
     }
@@ -63,7 +71,13 @@ internal sealed class TemplateReview
         foreach (var cluster in clusters.Skip(1))
         {
             var intervalSamples = template.Tally.MeanIntervalSamples * pooled / cluster.Spikes;
-            isSplit |= TryAdd(cluster, CopyOf(template.Mean, template.Channel, delay: 0), whitener, intervalSamples, template);
+            isSplit |= TryAdd(
+                cluster,
+                CopyOf(template.Mean, template.Channel, delay: 0),
+                whitener,
+                intervalSamples,
+                template
+            );
         }
         if (!isSplit)
             return false;
@@ -82,7 +96,10 @@ internal sealed class TemplateReview
         if (duplicates.OfTemplate(template) is not { } other)
             return false;
 
-        var busier = template.Tally.RatePerSample > other.Tally.RatePerSample && template.Weight >= other.Weight ? template : other;
+        var busier =
+            template.Tally.RatePerSample > other.Tally.RatePerSample && template.Weight >= other.Weight
+                ? template
+                : other;
         var quieter = busier == template ? other : template;
         var isQuieterOlder = quieter.IsUnit && (!busier.IsUnit || quieter.Id < busier.Id);
         if (!isQuieterOlder)
@@ -138,7 +155,13 @@ internal sealed class TemplateReview
         library.Reshape(template, CopyOf(mean, mean.Channels[deepestSlot], -offset), weight);
     }
 
-    private bool TryAdd(MeanFeatures cluster, SlotRows mean, Whitener whitener, double intervalSamples, Template? parent)
+    private bool TryAdd(
+        MeanFeatures cluster,
+        SlotRows mean,
+        Whitener whitener,
+        double intervalSamples,
+        Template? parent
+    )
     {
         var whitened = new float[cluster.Values.Length];
         whitener.Apply(cluster.Values, whitened);

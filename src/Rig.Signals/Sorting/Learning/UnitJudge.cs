@@ -36,7 +36,15 @@ internal sealed class UnitJudge(SorterParts parts)
         var tally = template.Tally;
         var depthSd = DepthSd(template, detector);
         var (missedShare, falseShare) = ErrorsByWaveform(template, depthSd);
-        return new SortedUnit(template.Id, template.Channel, Centroid(template), tally.Spikes, depthSd, tally.RefractoryViolations, tally.Stability)
+        return new SortedUnit(
+            template.Id,
+            template.Channel,
+            Centroid(template),
+            tally.Spikes,
+            depthSd,
+            tally.RefractoryViolations,
+            tally.Stability
+        )
         {
             MissedShare = missedShare,
             Contamination = Math.Max(falseShare, tally.Errors.RefractoryShare),
@@ -45,7 +53,9 @@ internal sealed class UnitJudge(SorterParts parts)
         };
     }
 
-    /// <summary>The share of a template's and its cell's spikes that, by their waveforms, are rightly labelled.</summary>
+    /// <summary>
+    /// The share of a template's and its cell's spikes that, by their waveforms, are rightly labelled.
+    /// </summary>
     public double Accuracy(Template template, SpikeDetector detector)
     {
         var (missedShare, falseShare) = ErrorsByWaveform(template, DepthSd(template, detector));
@@ -64,7 +74,9 @@ internal sealed class UnitJudge(SorterParts parts)
     private double LabelledShare(Template template)
     {
         var spanSamples = Math.Min(parts.SamplesSeen, LabelledSpanMs * parts.Timing.SamplesPerMs);
-        return template.LabelledSince == 0 ? 1 : Math.Min(1, (parts.SamplesSeen - template.LabelledSince) / spanSamples);
+        return template.LabelledSince == 0
+            ? 1
+            : Math.Min(1, (parts.SamplesSeen - template.LabelledSince) / spanSamples);
     }
 
     private (double Missed, double False) ErrorsByWaveform(Template template, double depthSd)

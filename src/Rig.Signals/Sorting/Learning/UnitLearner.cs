@@ -2,7 +2,9 @@ using Rig.Signals.Detection;
 
 namespace Rig.Signals.Sorting;
 
-/// <summary>Decides when each electrode's noise and templates are looked at, and which templates become units.</summary>
+/// <summary>
+/// Decides when each electrode's noise and templates are looked at, and which templates become units.
+/// </summary>
 /// <remarks>
 /// The electrodes are visited in turn, each about once a second, so that no block of samples has much to wait for.
 /// Learning never ends: the learning time is only that before the first ids are given, in which templates can be made,
@@ -24,7 +26,9 @@ internal sealed class UnitLearner
     private const int UnclaimedPerClustering = 128;
     private const double UnclaimedWaitMs = 4000;
 
-    /// <summary>A template is tested for a split after this many spikes, and half as often each time that it passes.</summary>
+    /// <summary>
+    /// A template is tested for a split after this many spikes, and half as often each time that it passes.
+    /// </summary>
     private const int SpikesPerReview = 64;
     private const int MostDoublings = 3;
 
@@ -185,7 +189,12 @@ internal sealed class UnitLearner
     private void ClusterUnclaimed(int channel, Whitener whitener, int minSpikes)
     {
         var pool = parts.Unclaimed[channel];
-        var hasMadeAny = review.ClusterUnclaimed(channel, whitener, minSpikes, parts.SamplesSeen - unclaimedSince[channel]);
+        var hasMadeAny = review.ClusterUnclaimed(
+            channel,
+            whitener,
+            minSpikes,
+            parts.SamplesSeen - unclaimedSince[channel]
+        );
         clusteredAt[channel] = parts.SamplesSeen;
 
         // The spikes of a rare cell are left to gather, until the pool is full or some of it has found a template.
@@ -198,7 +207,8 @@ internal sealed class UnitLearner
 
     private void Review(Template template, Whitener whitener)
     {
-        var hasChanged = review.Merge(template) || review.DropIfSum(template) || review.Split(template, whitener, MinSpikes);
+        var hasChanged =
+            review.Merge(template) || review.DropIfSum(template) || review.Split(template, whitener, MinSpikes);
         template.QuietReviews = hasChanged ? 0 : template.QuietReviews + 1;
         if (!template.IsRemoved)
             review.Recentre(template);

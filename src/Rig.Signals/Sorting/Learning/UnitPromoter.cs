@@ -24,7 +24,9 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     private const double MinUntriedDepthSd = 9;
     private const double MinUntriedAccuracy = 0.97;
 
-    /// <summary>A template of less whitened length than this is several faint cells if it is this contaminated.</summary>
+    /// <summary>
+    /// A template of less whitened length than this is several faint cells if it is this contaminated.
+    /// </summary>
     private const float FaintLengthSd = 11;
     private const double MostFaintContamination = 0.3;
 

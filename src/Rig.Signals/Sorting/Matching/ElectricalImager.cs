@@ -15,7 +15,9 @@ internal sealed class ElectricalImager(SorterParts parts)
     private const int MostAtOnce = 256;
     private const int SpikesPerImage = 120;
 
-    /// <summary>A unit that fires slowly gives up its turn after this long, with an image if it has enough spikes.</summary>
+    /// <summary>
+    /// A unit that fires slowly gives up its turn after this long, with an image if it has enough spikes.
+    /// </summary>
     private const double LongestTurnMs = 30_000;
     private const int FewestSpikes = 20;
 
@@ -100,7 +102,11 @@ internal sealed class ElectricalImager(SorterParts parts)
         var strongest = new float[channels];
         for (var start = 0; start < SumLength; start += channels)
         {
-            TensorPrimitives.Multiply(average.Even.AsSpan(start, channels), average.Odd.AsSpan(start, channels), agreement);
+            TensorPrimitives.Multiply(
+                average.Even.AsSpan(start, channels),
+                average.Odd.AsSpan(start, channels),
+                agreement
+            );
             TensorPrimitives.MaxNumber(strongest, agreement, strongest);
         }
 
@@ -139,6 +145,7 @@ internal sealed class ElectricalImager(SorterParts parts)
         public long BegunAt { get; set; }
 
         /// <summary>The smaller of the two sums if they have the same sign, and otherwise 0.</summary>
-        public float Shared(int index) => Even[index] * Odd[index] > 0 ? MathF.MinMagnitude(Even[index], Odd[index]) : 0;
+        public float Shared(int index) =>
+            Even[index] * Odd[index] > 0 ? MathF.MinMagnitude(Even[index], Odd[index]) : 0;
     }
 }

@@ -12,7 +12,9 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 internal sealed class EventFitter(SorterParts parts, EventList events, TemplateMatcher matcher)
 {
-    /// <summary>An event is no spike if the others leave less of its trough than this share of the trigger level.</summary>
+    /// <summary>
+    /// An event is no spike if the others leave less of its trough than this share of the trigger level.
+    /// </summary>
     private const float MinRemainingShare = 0.8f;
 
     /// <summary>A further spike is looked for from this long before the event.</summary>
@@ -35,14 +37,23 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
     private const float RingingShare = 0.35f;
 
     private readonly SpikeTiming timing = parts.Timing;
-    private readonly SlotRows snippet = new(parts.Layout, channel: 0, parts.Timing.FitBefore + 1 + parts.Timing.FitAfter);
+    private readonly SlotRows snippet = new(
+        parts.Layout,
+        channel: 0,
+        parts.Timing.FitBefore + 1 + parts.Timing.FitAfter
+    );
     private readonly List<SpikeEvent> near = [];
     private readonly List<Template> excluded = [];
 
     /// <summary>Whether a deeper event, which has no fit yet, overlaps this one.</summary>
     public bool HasDeeperUnfitted(SpikeEvent candidate)
     {
-        events.FindNear(candidate.Channel, candidate.Sample - timing.WindowAfter, candidate.Sample + timing.WindowAfter, near);
+        events.FindNear(
+            candidate.Channel,
+            candidate.Sample - timing.WindowAfter,
+            candidate.Sample + timing.WindowAfter,
+            near
+        );
         foreach (var other in near)
         {
             if (!other.HasBeenFitted && other.DetectedUv < candidate.DetectedUv)
@@ -62,7 +73,11 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
         var unexplainedUv = SubtractOthers(fitted, firstSample);
 
         var triggerUv = -parts.Triggers.DepthSd(fitted.Channel) * detector.NoiseUv(fitted.Channel);
-        var trough = snippet.FindTrough(slot: 0, timing.FitBefore - timing.TroughSearch, timing.FitBefore + timing.TroughSearch);
+        var trough = snippet.FindTrough(
+            slot: 0,
+            timing.FitBefore - timing.TroughSearch,
+            timing.FitBefore + timing.TroughSearch
+        );
         var isLeft = triggerUv < 0 && trough.Uv < MinRemainingShare * triggerUv;
         fitted.TroughSample = firstSample + trough.Place;
         fitted.TroughUv = isLeft ? trough.Uv : 0;
@@ -85,7 +100,9 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
         from.Add(match.Template!.Mean, match.Sample - timing.TemplateBefore - firstSample, -match.Scale);
 
     private static bool HasChanged(in TemplateMatch before, in TemplateMatch now) =>
-        before.Template != now.Template || Math.Abs(before.Scale - now.Scale) > SlightScaleChange || Math.Abs(before.Sample - now.Sample) > SlightShiftSamples;
+        before.Template != now.Template
+        || Math.Abs(before.Scale - now.Scale) > SlightScaleChange
+        || Math.Abs(before.Sample - now.Sample) > SlightShiftSamples;
 
     private TemplateMatch MatchAt(SpikeEvent fitted, double troughPlace)
     {
@@ -97,7 +114,12 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
     /// <returns>The voltage of the deepest event just before or at this one that no template explains, or 0.</returns>
     private float SubtractOthers(SpikeEvent fitted, long firstSample)
     {
-        events.FindNear(fitted.Channel, firstSample - timing.TemplateAfter, fitted.Sample + timing.FitAfter + timing.TemplateBefore, near);
+        events.FindNear(
+            fitted.Channel,
+            firstSample - timing.TemplateAfter,
+            fitted.Sample + timing.FitAfter + timing.TemplateBefore,
+            near
+        );
         excluded.Clear();
 
         var unexplainedUv = 0f;
@@ -114,7 +136,8 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
             }
 
             var msBefore = (fitted.Sample - other.Sample) / timing.SamplesPerMs;
-            var isUnexplained = other.Match.Quality == FitQuality.Wrong && msBefore is > -SpikeTally.CoincidenceMs and < RingingMs;
+            var isUnexplained =
+                other.Match.Quality == FitQuality.Wrong && msBefore is > -SpikeTally.CoincidenceMs and < RingingMs;
             if (isUnexplained && parts.Layout.SlotOf(other.Channel, fitted.Channel) != SnippetLayout.NoSlot)
                 unexplainedUv = Math.Min(unexplainedUv, other.TroughUv);
         }
@@ -157,7 +180,12 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
 
         if (deepestChannel < 0)
             return null;
-        return events.Add(deepestChannel, firstSample + (long)Math.Round(deepest.Place), deepest.Uv, fitted.Generation + 1);
+        return events.Add(
+            deepestChannel,
+            firstSample + (long)Math.Round(deepest.Place),
+            deepest.Uv,
+            fitted.Generation + 1
+        );
     }
 
     /// <summary>Whether some other event, which has not been subtracted, accounts for a trough.</summary>

@@ -29,7 +29,9 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher,
         var chunk = chunks[^1];
         TensorPrimitives.ConvertToHalf(finished.Features.AsSpan(0, count), chunk.Values.AsSpan(chunk.ValuesUsed));
         chunk.ValuesUsed += count;
-        chunk.Events.Add(new KeptEvent(finished.TroughSample, finished.Channel, finished.TroughUv, finished.Generation));
+        chunk.Events.Add(
+            new KeptEvent(finished.TroughSample, finished.Channel, finished.TroughUv, finished.Generation)
+        );
     }
 
     /// <summary>Labels every event that was kept, and forgets them.</summary>
@@ -68,7 +70,8 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher,
         if (template is not null)
         {
             // A spike that had no template yet may have made an event on each of several electrodes.
-            var isFoundTwice = Math.Abs(match.Sample - template.LastSample) < SpikeTally.CoincidenceMs * parts.Timing.SamplesPerMs;
+            var isFoundTwice =
+                Math.Abs(match.Sample - template.LastSample) < SpikeTally.CoincidenceMs * parts.Timing.SamplesPerMs;
             if (isFoundTwice || template.IsEcho)
                 return;
             template.LastSample = match.Sample;
@@ -76,7 +79,9 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher,
 
         var isPastThreshold = kept.TroughUv < -thresholdSd * detector.SettledNoiseUv(kept.Channel);
         if (template is { IsUnit: true })
-            output.Add(new Spike(Math.Max(0, (long)Math.Round(match.Sample)), template.Channel, kept.TroughUv, template.Id));
+            output.Add(
+                new Spike(Math.Max(0, (long)Math.Round(match.Sample)), template.Channel, kept.TroughUv, template.Id)
+            );
         else if (isPastThreshold && (template is not null || kept.Generation == 0))
             output.Add(new Spike((long)Math.Round(kept.Sample), kept.Channel, kept.TroughUv));
     }

@@ -17,7 +17,9 @@ internal enum EventStage
 }
 
 /// <summary>A trough that may be a spike, for the few milliseconds in which it is being worked on.</summary>
-/// <remarks>The objects are used again, so nothing may keep one once the <see cref="EventList"/> has let it go.</remarks>
+/// <remarks>
+/// The objects are used again, so nothing may keep one once the <see cref="EventList"/> has let it go.
+/// </remarks>
 internal sealed class SpikeEvent
 {
     /// <summary>The electrode on which it was detected.</summary>

@@ -50,7 +50,8 @@ internal sealed class SpikeLabeller
     public LearningSpikes? Keeper { get; set; }
 
     /// <summary>How many of the latest filtered samples it reads, beyond those of one slice.</summary>
-    public static int HistorySamples(SpikeTiming timing) => (2 * timing.TemplateLength) + timing.FitAfter + timing.FitBefore;
+    public static int HistorySamples(SpikeTiming timing) =>
+        (2 * timing.TemplateLength) + timing.FitAfter + timing.FitBefore;
 
     /// <summary>Takes a trough of the detector, if it is deep enough. Troughs must come in order of sample.</summary>
     public void Add(in Spike trough, SpikeDetector detector)
@@ -153,7 +154,13 @@ internal sealed class SpikeLabeller
         if (teacher.IsWorthLearning(match))
             finished.Stage = EventStage.Final;
         template.LastSample = match.Sample;
-        template.Tally.Count(match.Sample, finished.TroughUv, match.Probability, timing.SamplesPerMs, parts.SamplesSeen);
+        template.Tally.Count(
+            match.Sample,
+            finished.TroughUv,
+            match.Probability,
+            timing.SamplesPerMs,
+            parts.SamplesSeen
+        );
         var marginalUv = -(parts.Triggers.DepthSd(finished.Channel) + MarginalSd) * detector.NoiseUv(finished.Channel);
         if (finished.TroughUv > marginalUv)
             template.Tally.Errors.CountMarginal();
@@ -168,7 +175,8 @@ internal sealed class SpikeLabeller
     private void GiveOutUnassigned(SpikeEvent finished, SpikeDetector detector)
     {
         var isPastThreshold = finished.TroughUv < -parts.Triggers.ThresholdSd * detector.NoiseUv(finished.Channel);
-        var isOwnSpike = finished.Match.Quality != FitQuality.Wrong || (finished.Generation == 0 && !finished.MayBeRinging);
+        var isOwnSpike =
+            finished.Match.Quality != FitQuality.Wrong || (finished.Generation == 0 && !finished.MayBeRinging);
         if (isPastThreshold && isOwnSpike)
             GiveOut(finished.TroughSample, finished.Channel, finished.TroughUv, Spike.Unassigned);
     }

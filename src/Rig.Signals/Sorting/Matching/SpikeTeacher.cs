@@ -22,7 +22,11 @@ internal sealed class SpikeTeacher(SorterParts parts, EventList events, EventFit
     private const float RenewalShare = 0.15f;
 
     private readonly SpikeTiming timing = parts.Timing;
-    private readonly SlotRows snippet = new(parts.Layout, channel: 0, parts.Timing.TemplateLength + Interpolation.Lanes);
+    private readonly SlotRows snippet = new(
+        parts.Layout,
+        channel: 0,
+        parts.Timing.TemplateLength + Interpolation.Lanes
+    );
     private readonly SlotRows aligned = new(parts.Layout, channel: 0, parts.Timing.TemplateLength);
     private readonly float[] featureBuffer = new float[SnippetLayout.MaxSlots * WaveformBasis.Features];
     private readonly (long Sample, float Uv)[] lastClearByChannel = new (long, float)[parts.Layout.ChannelCount];

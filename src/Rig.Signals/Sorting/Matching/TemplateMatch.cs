@@ -31,7 +31,9 @@ internal enum FitQuality
     /// <summary>So much that the event is no spike of that template.</summary>
     Wrong,
 
-    /// <summary>A good deal, as when an unknown spike overlaps it. It is labelled, but teaches its template nothing.</summary>
+    /// <summary>
+    /// A good deal, as when an unknown spike overlaps it. It is labelled, but teaches its template nothing.
+    /// </summary>
     Rough,
 
     /// <summary>More than noise would, so it may be of a cell that has no template yet.</summary>

@@ -88,7 +88,11 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
                 rival = candidate;
         }
 
-        var unmatched = new TemplateMatch { Rival = rival.View?.Template, RivalProbability = Odds(rival, best) / totalOdds };
+        var unmatched = new TemplateMatch
+        {
+            Rival = rival.View?.Template,
+            RivalProbability = Odds(rival, best) / totalOdds,
+        };
         if (best.View is not { } chosen)
             return unmatched;
 
@@ -138,7 +142,9 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
 
         // This is |event|² − |event − fit|².
         var shift = scale * delay;
-        var explained = (scale * ((2 * alongTemplate) - (scale * view.Energy))) + (shift * ((2 * alongSlope) - (shift * view.SlopeEnergy)));
+        var explained =
+            (scale * ((2 * alongTemplate) - (scale * view.Energy)))
+            + (shift * ((2 * alongSlope) - (shift * view.SlopeEnergy)));
         var unusualness = (scalePrecision * (scale - 1) * (scale - 1)) + (delayPrecision * delay * delay);
         var margin = ScaleMarginSd / MathF.Sqrt(view.Energy);
         return new Candidate(view, Score: view.LogOdds + ((explained - unusualness) / 2))

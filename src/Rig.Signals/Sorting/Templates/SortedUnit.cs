@@ -37,8 +37,8 @@ public sealed record SortedUnit(
     public double Contamination { get; init; }
 
     /// <summary>
-    /// The share of the last five minutes, or of all the time so far if that is less, in which it has had its id. Before
-    /// then its spikes had no unit.
+    /// The share of the last five minutes, or of all the time so far if that is less, in which it has had its id.
+    /// Before then its spikes had no unit.
     /// </summary>
     public double LabelledShare { get; init; } = 1;
 
@@ -58,7 +58,9 @@ public sealed record SortedUnit(
         && Stability >= MinGoodStability;
 }
 
-/// <summary>Where on the array a unit's mean spike shows, which traces its soma and its axon. It never changes.</summary>
+/// <summary>
+/// Where on the array a unit's mean spike shows, which traces its soma and its axon. It never changes.
+/// </summary>
 /// <param name="Channels">The electrodes on which it stands out from the noise.</param>
 /// <param name="PeakUv">Its trough on each of them, or its peak where the spike is mostly positive.</param>
 /// <param name="DelayMs">When that comes on each, after the trough on the unit's own electrode.</param>

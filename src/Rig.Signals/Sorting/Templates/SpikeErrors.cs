@@ -26,8 +26,8 @@ internal sealed class SpikeErrors
 
     /// <summary>The share of its spikes that, by their intervals, must be other cells'.</summary>
     /// <remarks>
-    /// If a share c is another cell's, violations come 2c(1 − c) times as often as they would with no refractory period.
-    /// One standard deviation is first taken off their count, so that a single one condemns no unit.
+    /// If a share c is another cell's, violations come 2c(1 − c) times as often as they would with no refractory
+    /// period. One standard deviation is first taken off their count, so that a single one condemns no unit.
     /// </remarks>
     public double RefractoryShare
     {

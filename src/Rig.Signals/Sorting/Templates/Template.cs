@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Rig.Signals.Sorting;
 
-/// <summary>The mean spike of one cell, or of several faint ones, with figures on the spikes that it has matched.</summary>
+/// <summary>
+/// The mean spike of one cell, or of several faint ones, with figures on the spikes that it has matched.
+/// </summary>
 /// <remarks>
 /// Every template takes part in matching, and is subtracted from the spikes that overlap its own. Only one that can be
 /// told from the rest is given an id, and is then a unit.
@@ -53,7 +55,9 @@ internal sealed class Template
     /// <summary>The number of samples that the sorter had seen when it was made.</summary>
     public long BornAt { get; }
 
-    /// <summary>The number of samples that had been seen when it got its id; 0 if it was among the first units.</summary>
+    /// <summary>
+    /// The number of samples that had been seen when it got its id; 0 if it was among the first units.
+    /// </summary>
     public long LabelledSince { get; set; }
 
     /// <summary>Its latest spikes, less any that overlapped them.</summary>
@@ -71,7 +75,9 @@ internal sealed class Template
     /// <summary>How many reviews in a row have found it to be one cell.</summary>
     public int QuietReviews { get; set; }
 
-    /// <summary>Its spikes are those of another template, seen further along the axon, and so are not given out.</summary>
+    /// <summary>
+    /// Its spikes are those of another template, seen further along the axon, and so are not given out.
+    /// </summary>
     public bool IsEcho { get; set; }
 
     /// <summary>The time of the latest spike that it was matched with, to a fraction of a sample.</summary>

@@ -9,7 +9,9 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, WaveformBasis basis, NoiseModel noise)
 {
-    /// <summary>An electrode is the deepest of no more templates than this, which bounds the time for a spike.</summary>
+    /// <summary>
+    /// An electrode is the deepest of no more templates than this, which bounds the time for a spike.
+    /// </summary>
     private const int MaxTemplatesPerChannel = 12;
 
     // Another electrode gets a view if the trough there, with this many SDs of noise, would reach this share of the
@@ -24,7 +26,9 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
     /// <summary>A spike that is this near in time to an event would have given that event.</summary>
     private const double EventWidthMs = 0.3;
 
-    /// <summary>A template's rate counts as at least this, so that a cell which has been silent is still matched.</summary>
+    /// <summary>
+    /// A template's rate counts as at least this, so that a cell which has been silent is still matched.
+    /// </summary>
     private const double LowestRateHz = 1;
 
     private readonly List<Template>[] templatesByChannel = [.. layout.Positions.Select(_ => new List<Template>())];
@@ -54,7 +58,8 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
     public bool HasRoomOn(int channel) => templatesByChannel[channel].Count < MaxTemplatesPerChannel;
 
     /// <summary>Makes a waveform of zeros for a template on a channel.</summary>
-    public SlotRows NewMean(int channel) => new(layout, channel, timing.TemplateLength, layout.Channels(channel).Length);
+    public SlotRows NewMean(int channel) =>
+        new(layout, channel, timing.TemplateLength, layout.Channels(channel).Length);
 
     /// <summary>Takes in a template, which is matched from now on.</summary>
     public void Add(Template template)

@@ -27,7 +27,9 @@ internal sealed class TemplateView(Template template, int channel, int featureCo
     /// <summary>The sum of the squares of the slope.</summary>
     public float SlopeEnergy { get; private set; }
 
-    /// <summary>The logarithm of the odds, before its waveform is seen, that an event is this template's spike.</summary>
+    /// <summary>
+    /// The logarithm of the odds, before its waveform is seen, that an event is this template's spike.
+    /// </summary>
     public float LogOdds { get; set; }
 
     /// <summary>Whitens <see cref="Features"/>, which have just been filled in µV, and works out the rest.</summary>

@@ -71,7 +71,9 @@ internal sealed class UnitMemory(TemplateLibrary library, SnippetLayout layout, 
         return new MeanWaveform(mean.Channels.ToArray(), valuesUv, pointMs, timing.TemplateBefore, template.Weight);
     }
 
-    /// <summary>A waveform on this sorter's electrodes and samples. It is zero wherever the waveform is unknown.</summary>
+    /// <summary>
+    /// A waveform on this sorter's electrodes and samples. It is zero wherever the waveform is unknown.
+    /// </summary>
     private SlotRows ToMean(MeanWaveform waveform)
     {
         var mean = library.NewMean(waveform.Channels[0]);

@@ -5,7 +5,9 @@ using Rig.Signals.Detection;
 
 namespace Rig.Signals.Sorting;
 
-/// <summary>Measures how the noise is correlated in time and across electrodes, and makes each channel's whitener.</summary>
+/// <summary>
+/// Measures how the noise is correlated in time and across electrodes, and makes each channel's whitener.
+/// </summary>
 /// <remarks>
 /// It is shown the features of snippets that are cut at arbitrary times, less any known spikes. What is left includes
 /// the cells that are too faint for a template. The correlation in time is taken to be the same on the whole array, and
@@ -107,7 +109,9 @@ internal sealed class NoiseModel
 
     private static int TriangleSize(int rows) => rows * (rows + 1) / 2;
 
-    /// <summary>The inverse of the lower Cholesky factor. Both it and the covariance are triangles, row after row.</summary>
+    /// <summary>
+    /// The inverse of the lower Cholesky factor. Both it and the covariance are triangles, row after row.
+    /// </summary>
     private static float[] InverseCholesky(float[] covariance, int size)
     {
         var whole = Matrix<double>.Build.Dense(size, size, (a, b) =>

@@ -17,7 +17,9 @@ internal sealed class WaveformBasis
     /// <summary>The number of features on each electrode.</summary>
     public const int Features = Interpolation.Lanes;
 
-    /// <summary>Keeps a waveform that is rebuilt from features small along components that spikes hardly have.</summary>
+    /// <summary>
+    /// Keeps a waveform that is rebuilt from features small along components that spikes hardly have.
+    /// </summary>
     private const double RebuildRidge = 1e-4;
 
     private readonly SpikeTiming timing;
@@ -47,14 +49,17 @@ internal sealed class WaveformBasis
         // The likeliest whole waveform for some features is their regression on the typical spikes.
         var features = components.TransposeThisAndMultiply(windows);
         var ridge = Matrix<double>.Build.DenseIdentity(Features) * (RebuildRidge * shapes.ColumnCount);
-        var regression = shapes.TransposeAndMultiply(features) * (features.TransposeAndMultiply(features) + ridge).Inverse();
+        var regression =
+            shapes.TransposeAndMultiply(features) * (features.TransposeAndMultiply(features) + ridge).Inverse();
         rebuildWeights = [.. regression.EnumerateRows().Select(ToVector)];
 
         delayWeights = [.. Enumerable.Range(0, Features).Select(DelayOf)];
         NoiseCovariance = CovarianceOfFilteredNoise(components, bandPass);
     }
 
-    /// <summary>The covariance of the features of white noise that has been filtered and scaled to an SD of 1.</summary>
+    /// <summary>
+    /// The covariance of the features of white noise that has been filtered and scaled to an SD of 1.
+    /// </summary>
     public Matrix<double> NoiseCovariance { get; }
 
     /// <summary>Multiplies a vector of features by a matrix that is given as its columns.</summary>
@@ -90,7 +95,11 @@ internal sealed class WaveformBasis
         for (; i + 1 < end; i += 2)
         {
             even = Vector256.MultiplyAddEstimate(weights[i], Vector256.Create(Unsafe.Add(ref value, start + i)), even);
-            odd = Vector256.MultiplyAddEstimate(weights[i + 1], Vector256.Create(Unsafe.Add(ref value, start + i + 1)), odd);
+            odd = Vector256.MultiplyAddEstimate(
+                weights[i + 1],
+                Vector256.Create(Unsafe.Add(ref value, start + i + 1)),
+                odd
+            );
         }
         if (i < end)
             even = Vector256.MultiplyAddEstimate(weights[i], Vector256.Create(Unsafe.Add(ref value, start + i)), even);
@@ -143,7 +152,9 @@ internal sealed class WaveformBasis
 
         var byLag = Enumerable.Range(0, components.RowCount).Select(Autocorrelation).ToArray();
         var size = components.RowCount;
-        var correlation = Matrix<double>.Build.Dense(size, size, (row, column) => byLag[Math.Abs(row - column)] / byLag[0]);
+        var correlation = Matrix<double>.Build.Dense(size, size, (row, column) =>
+            byLag[Math.Abs(row - column)] / byLag[0]
+        );
         return components.TransposeThisAndMultiply(correlation * components);
     }
 }

@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace Rig.Signals.Sorting;
 
-/// <summary>Rescales a channel's features so that its noise has an SD of 1 in every direction. It never changes.</summary>
+/// <summary>
+/// Rescales a channel's features so that its noise has an SD of 1 in every direction. It never changes.
+/// </summary>
 /// <remarks>
 /// Noise is alike on neighbouring samples and on neighbouring electrodes, most of all where it is made of faint cells.
 /// After whitening, the distance between two waveforms says how surely they can be told apart.
