@@ -134,7 +134,7 @@ public sealed class OpenEphysClosedLoopTests
             port = {{VirtualScreen.FreePort()}}
             [detection]
             common_reference = false
-            learn_s = 3
+            learn_s = 10
             [acquisition]
             kind = "open-ephys"
             port = {{port}}

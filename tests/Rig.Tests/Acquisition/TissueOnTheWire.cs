@@ -38,6 +38,7 @@ internal sealed class TissueOnTheWire : IDisposable
     {
         var places = Enumerable.Range(0, side * side).Select(i => new PointUm(i % side * PitchUm, i / side * PitchUm));
         array = SyntheticArray.Realistic([.. places], RateHz, cells, seed);
+        array.BackgroundSpiked = (cell, sample) => truth.Add((cell, sample));
         block = new SampleBlock(side * side, BlockRows);
 
         // The link's buffer pool must be in place before any message is.

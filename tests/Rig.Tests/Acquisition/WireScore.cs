@@ -17,7 +17,10 @@ internal sealed class WireScore
         var rateHz = recording.Metadata.Acquisition.SampleRateHz;
         var endSample = recording.FirstSample + recording.SampleCount;
         bool IsRecorded(long sample) => sample >= recording.FirstSample && sample < endSample;
-        var cells = troughsSd.Select((_, cell) => truth[cell].Where(IsRecorded).Order().ToList()).ToList();
+
+        // The cells of the faint background come after those whose troughs are given. A unit may be one of them.
+        var allCells = Enumerable.Range(0, Math.Max(troughsSd.Count, truth.Max(cell => cell.Key) + 1));
+        var cells = allCells.Select(cell => truth[cell].Where(IsRecorded).Order().ToList()).ToList();
         var found = recording.ReadSpikes().ToLookup(spike => spike.Unit, spike => spike.Sample);
         var units = recording.Units.ToDictionary(unit => unit.Id, unit => found[unit.Id].ToList());
         double Of(List<long> cell, List<long> unit) => Accuracy(cell, unit, ToleranceSeconds * rateHz);
@@ -29,7 +32,10 @@ internal sealed class WireScore
                 cells[cell].Count,
                 units.Values.Max(unit => (double?)Of(cells[cell], unit)) ?? 0
             );
-        LargeCells = [.. Enumerable.Range(0, cells.Count).Where(cell => troughsSd[cell] > LargeCellSd).Select(Score)];
+        LargeCells =
+        [
+            .. Enumerable.Range(0, troughsSd.Count).Where(cell => troughsSd[cell] > LargeCellSd).Select(Score),
+        ];
         GoodUnits =
         [
             .. recording

@@ -42,25 +42,14 @@ internal sealed class SpikeTimeTests(SpikeTiming timing)
         if (!CoincideLately(echo, source, longestSamples))
             return false;
 
-        // In a burst the source's latest spike may not be the one that is echoed, so every near one is tried.
         var judged = FindDelays(echo, source, -longestSamples);
-        delays.Clear();
-        for (var age = 0; age < judged; age++)
-        {
-            for (var sourceAge = 0; sourceAge < source.RecentSpikes; sourceAge++)
-            {
-                var delay = echo.RecentSample(age) - source.RecentSample(sourceAge);
-                if (Math.Abs(delay) < longestSamples)
-                    delays.Add(delay);
-            }
-        }
+        FindAllNearDelays(echo, judged, source, longestSamples);
+        var needed = MinEchoShare * judged;
+        if (judged < MinSpikesToJudge || delays.Count < needed)
+            return false;
 
         var jitterSamples = EchoJitterMs * timing.SamplesPerMs;
-        var mostAtOneDelay = delays
-            .Select(at => delays.Count(delay => Math.Abs(delay - at) < jitterSamples))
-            .DefaultIfEmpty()
-            .Max();
-        return judged >= MinSpikesToJudge && mostAtOneDelay >= MinEchoShare * judged;
+        return delays.Exists(at => delays.Count(delay => Math.Abs(delay - at) < jitterSamples) >= needed);
     }
 
     private static bool CoincideLately(SpikeTally first, SpikeTally second, double withinSamples)
@@ -95,5 +84,27 @@ internal sealed class SpikeTimeTests(SpikeTiming timing)
             delays.Add(sample - leader.RecentSample(leaderAge));
         }
         return delays.Count;
+    }
+
+    /// <summary>
+    /// In a burst the source's latest spike may not be the one that is echoed, so all near ones count.
+    /// </summary>
+    private void FindAllNearDelays(SpikeTally echo, int echoSpikes, SpikeTally source, double withinSamples)
+    {
+        delays.Clear();
+        var youngestAge = 0;
+        for (var age = 0; age < echoSpikes; age++)
+        {
+            var sample = echo.RecentSample(age);
+            while (youngestAge < source.RecentSpikes && source.RecentSample(youngestAge) - sample >= withinSamples)
+                youngestAge++;
+            for (var sourceAge = youngestAge; sourceAge < source.RecentSpikes; sourceAge++)
+            {
+                var delay = sample - source.RecentSample(sourceAge);
+                if (delay >= withinSamples)
+                    break;
+                delays.Add(delay);
+            }
+        }
     }
 }
