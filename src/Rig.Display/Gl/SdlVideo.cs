@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Rig.Core;
 using SDL;
 using static SDL.SDL3;
@@ -45,6 +46,10 @@ internal static unsafe class SdlVideo
         var loaded = SDL_GL_LoadLibrary((byte*)null);
         if (!loaded)
             throw Failure("OpenGL is not available");
+
+        // SDL's own count of users has been seen not to keep EGL loaded, so Rig holds a handle too.
+        if (OperatingSystem.IsLinux())
+            _ = NativeLibrary.TryLoad("libEGL.so.1", out _);
 
         SDL_GL_SetAttribute(SDL_GLAttr.SDL_GL_CONTEXT_MAJOR_VERSION, GlMajorVersion);
         SDL_GL_SetAttribute(SDL_GLAttr.SDL_GL_CONTEXT_MINOR_VERSION, GlMinorVersion);

@@ -169,6 +169,7 @@ public sealed class SpikeSorter
         Detector.AssumeNoise([.. learnt.NoiseUv]);
         learner.SkipLearning(Detector);
         memory.Restore(learnt);
+        learner.SetTriggers(Detector);
         LabelHeldSpikesIfLearnt();
     }
 

@@ -22,9 +22,16 @@ public sealed class RealSortingTests : IDisposable
         var spikes = Sort(path, "primate-templates/probe.json", PrimateVoltage.RateHz, PrimateVoltage.Channels);
 
         var truth = new SortingTruth(rebuilt.Spikes, spikes, PrimateVoltage.RateHz);
-        Assert.Equal(9, rebuilt.LargeCells.Count);
-        Assert.InRange(rebuilt.LargeCells.Average(cell => truth.OfCell(cell).Accuracy), 0.85, 1);
-        Assert.InRange(truth.Units.Count(unit => truth.OfUnit(unit).Accuracy < 0.5), 0, 5);
+        var accuracies = rebuilt.LargeCells.ConvertAll(cell => truth.OfCell(cell).Accuracy);
+        var scraps = truth.Units.Count(unit => truth.OfUnit(unit).Accuracy < 0.5);
+        TestContext.Current.TestOutputHelper!.WriteLine(
+            $"mean {accuracies.Average():0.000}, worst {accuracies.Min():0.000}; "
+                + $"{scraps} of {truth.Units.Count} units match no cell"
+        );
+
+        Assert.Equal(9, accuracies.Count);
+        Assert.InRange(accuracies.Average(), 0.85, 1);
+        Assert.InRange(scraps, 0, 5);
     }
 
     [Fact]

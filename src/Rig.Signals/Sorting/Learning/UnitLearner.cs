@@ -106,8 +106,7 @@ internal sealed class UnitLearner
                 review.Merge(template);
         }
 
-        for (var channel = 0; channel < Channels; channel++)
-            SetTrigger(channel, detector);
+        SetTriggers(detector);
         foreach (var template in library.All().ToList())
             promoter.PromoteAtFirst(template, detector);
         IsLearning = false;
@@ -119,6 +118,13 @@ internal sealed class UnitLearner
         for (var channel = 0; channel < Channels; channel++)
             RenewWhitener(channel, detector);
         IsLearning = false;
+    }
+
+    /// <summary>Gives every electrode the trigger level that its templates need.</summary>
+    public void SetTriggers(SpikeDetector detector)
+    {
+        for (var channel = 0; channel < Channels; channel++)
+            SetTrigger(channel, detector);
     }
 
     private Whitener RenewWhitener(int channel, SpikeDetector detector)
