@@ -30,7 +30,7 @@ internal sealed class UnitLearner
     /// A template is tested for a split after this many spikes, and half as often each time that it passes.
     /// </summary>
     private const int SpikesPerReview = 64;
-    private const int MostDoublings = 3;
+    private const int MostDoublings = 2;
 
     /// <summary>A template that is no unit is dropped if it has matched nothing for this long.</summary>
     private const double LongestSilenceMs = 40_000;

@@ -24,12 +24,6 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     private const double MinUntriedDepthSd = 9;
     private const double MinUntriedAccuracy = 0.97;
 
-    /// <summary>
-    /// A template of less whitened length than this is several faint cells if it is this contaminated.
-    /// </summary>
-    private const float FaintLengthSd = 11;
-    private const double MostFaintContamination = 0.3;
-
     private readonly SpikeTimeTests spikeTimes = new(parts.Timing);
 
     /// <summary>Makes a template a unit at the end of the learning time, if it deserves that.</summary>
@@ -53,15 +47,11 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
 
     private static float EnergyOf(Template template) => template.Views.Count > 0 ? template.Views[0].Energy : 0;
 
-    private static bool IsMultiUnit(Template template) =>
-        template.Tally.Errors.RefractoryShare > MostFaintContamination
-        && EnergyOf(template) < FaintLengthSd * FaintLengthSd;
-
     private void Promote(Template template, double minAccuracy, SpikeDetector detector)
     {
         if (template.IsUnit || template.IsRemoved || template.IsEcho)
             return;
-        if (judge.Accuracy(template, detector) < minAccuracy || IsMultiUnit(template))
+        if (judge.Accuracy(template, detector) < minAccuracy)
             return;
         if (review.Merge(template) || review.DropIfSum(template))
             return;

@@ -18,7 +18,7 @@ internal sealed class Template
     public const int PoolSize = 192;
 
     /// <summary>Old spikes fade over about this many, so the template follows slow changes of size and shape.</summary>
-    private const int MaxWeight = 200;
+    private const int MaxWeight = 120;
 
     // A spike moves the mean as if it differed from it by no more than this many SDs of the noise, and this share of
     // the mean's own depth. An unknown spike that overlaps it then does little harm.
@@ -49,7 +49,7 @@ internal sealed class Template
     /// <summary>The electrode on which its spikes are deepest.</summary>
     public int Channel => Mean.Channel;
 
-    /// <summary>How many spikes it is the mean of, up to 200.</summary>
+    /// <summary>How many spikes it is the mean of, up to 120.</summary>
     public int Weight { get; private set; }
 
     /// <summary>The number of samples that the sorter had seen when it was made.</summary>
