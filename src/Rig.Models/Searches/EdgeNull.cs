@@ -49,6 +49,12 @@ public sealed record EdgeNull(Estimate PositionUm, double MedianUm, double Sigma
     {
         if (probes.Count < FewestProbes)
             return Fit.TooLittleData<EdgeNull>("it needs three edges");
+        if (!probes.All(IsFinite))
+            return Fit.TooLittleData<EdgeNull>("an edge's place or its F1 is not finite");
+
+        var hasRange = double.IsFinite(toUm - fromUm) && fromUm <= toUm;
+        if (!hasRange)
+            return Fit.TooLittleData<EdgeNull>($"there is no place from {fromUm} to {toUm} µm");
 
         var pooledVariance = probes.Average(VarianceOfOneCycle);
         var responseVaries = pooledVariance > 0;
@@ -75,6 +81,11 @@ public sealed record EdgeNull(Estimate PositionUm, double MedianUm, double Sigma
 
     /// <summary>The fitted curve: the <see cref="InPhase"/> F1 to be expected with the edge at a given place.</summary>
     public double At(double edgeUm) => Amplitude.Magnitude * Shape(PositionUm.Value - edgeUm, SigmaUm);
+
+    private static bool IsFinite(EdgeProbe probe) =>
+        double.IsFinite(probe.EdgeUm)
+        && Complex.IsFinite(probe.F1.Amplitude)
+        && double.IsFinite(probe.F1.StandardError);
 
     private static double VarianceOfOneCycle(EdgeProbe probe) =>
         probe.F1.Cycles * probe.F1.StandardError * probe.F1.StandardError;

@@ -1,39 +1,50 @@
+using System.Numerics;
+using Rig.Core;
+using Rig.Models;
 using Rig.Recordings.Figures;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>Draws what a search for a centre has measured on one axis.</summary>
+/// <summary>Draws what the wheels of a search for a centre have measured.</summary>
 internal static class CentreFigure
 {
-    /// <summary>The imbalances of halves and of bars, each with the fitted curve. They fall through the null.</summary>
-    public static Figure Of(AxisFit fit, EdgeAxis axis, string rateUnit)
+    /// <summary>For x and for y, that part of each wheel's F1 against its place. They fall through the null.</summary>
+    public static IEnumerable<Figure> Of(CentreFit fit, string rateUnit)
     {
-        var sign = fit.Gain < 0 ? -1 : 1;
-        var series = new List<Series>();
-        foreach (var kind in fit.Imbalances.GroupBy(imbalance => imbalance.Pair.IsBars))
+        if (fit.Fine.Sums.Gain == Complex.Zero)
+            yield break;
+
+        var centre = fit.Centre;
+        yield return Along("x", point => point.X, centre.XUm, fit.Fine, rateUnit);
+        yield return Along("y", point => point.Y, centre.YUm, fit.Fine, rateUnit);
+    }
+
+    private static Figure Along(
+        string axis,
+        Func<PointUm, double> along,
+        Estimate nullUm,
+        WheelFit fit,
+        string rateUnit
+    )
+    {
+        var gain = fit.Sums.Gain;
+        var points = fit.Readings.ConvertAll(reading =>
         {
-            var colour = kind.Key ? 1 : 0;
-            var points = kind.Select(each => (each.Pair.MiddleUm, sign * each.Value, Math.Sqrt(each.Variance)));
-            series.Add(Series.WithErrors(points, kind.Key ? "Bars" : "Halves", colour));
+            var pull = ((Wheel)reading.Probe).Mirrored(reading.F1 * gain.Magnitude / gain);
+            var part = along(new PointUm(pull.Real, pull.Imaginary));
+            return (MiddleUm: along(reading.Probe.Middle), part, Math.Sqrt(reading.Variance));
+        });
 
-            // Moving the latest pair one way is the same as moving the field the other.
-            var pair = kind.Last().Pair;
-            double FittedAt(double middleUm)
-            {
-                var moved = fit.Profile with { CentreUm = fit.Profile.CentreUm + pair.MiddleUm - middleUm };
-                return sign * fit.Gain * moved.Excess(pair);
-            }
+        var rampUm = ((Wheel)fit.Readings[^1].Probe).RampUm;
+        double FittedAt(double middleUm) => gain.Magnitude * (nullUm.Value - middleUm) / rampUm;
+        var lowestUm = points.Min(point => point.MiddleUm);
+        var highestUm = points.Max(point => point.MiddleUm);
+        Series[] series = [Series.WithErrors(points, "Wheels"), Series.Curve(FittedAt, lowestUm, highestUm)];
 
-            var lowestUm = kind.Min(each => each.Pair.MiddleUm);
-            var highestUm = kind.Max(each => each.Pair.MiddleUm);
-            series.Add(Series.Curve(FittedAt, lowestUm, highestUm, colour: colour));
-        }
-
-        var measure = fit.Imbalances[0].Pair.IsInTurn ? "Difference between the sides" : "F1";
-        var title = $"Imbalance against the edge's {axis.Name}";
-        return new Figure(title, $"Edge, {axis.Name} (µm)", $"{measure} ({rateUnit})", [.. series])
+        var title = $"F1 against the wheel's {axis}";
+        return new Figure(title, $"Middle of the wheel, {axis} (µm)", $"F1 along {axis} ({rateUnit})", series)
         {
-            Caption = $"The null is at {fit.CentreUm.Value:0.0} ± {fit.ErrorUm:0.0} µm.",
+            Caption = $"The null is at {nullUm.Value:0.0} ± {nullUm.StandardError:0.0} µm.",
         };
     }
 }

@@ -2,123 +2,103 @@ using Rig.Models;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>The centre of a receptive field, from the imbalances of pairs of sides on both axes.</summary>
+/// <summary>The centroid of a receptive field, from all the responses of a search.</summary>
 /// <remarks>
-/// A pair's imbalance is taken to be a gain times the <see cref="FieldProfile.Excess"/> of the field under one side.
-/// Pairs that lie evenly about the centre balance whatever the cell's nonlinearities are, so the model only has to
-/// interpolate between them. The standard error is the posterior's SD, widened if the bars scatter about the model by
-/// more than their noise, and with a share of the field's size added for its unknown shape.
+/// The stripes give the prior for the wheels' fit, of both the place and the gain. The standard error is that fit's SD.
+/// It is widened if the wheels scatter about the model by more than their noise, and a share of the field's size is
+/// added for its unknown shape.
 /// </remarks>
-/// <param name="X">The centre's x.</param>
-/// <param name="Y">The centre's y.</param>
-/// <param name="IsConfirmed">The response is beyond doubt. Before that, the fit only says where to look.</param>
-internal sealed record CentreFit(AxisFit X, AxisFit Y, bool IsConfirmed)
+/// <param name="Rough">What the stripes say.</param>
+/// <param name="Fine">What the wheels add.</param>
+internal sealed record CentreFit(StripesFit Rough, WheelFit Fine)
 {
-    private const int FewestPairs = 3;
-    private const double BracketedAboveChance = 0.8;
+    /// <summary>An answer needs wheels to every side of the centre, turning both ways.</summary>
+    public const int WheelsForAnswer = 4;
 
-    // Twice the log-likelihood ratio against no response.
-    private const double EvidenceToSteerBy = 14;
-    private const double EvidenceToConfirm = 30;
+    // Fewer would fit any place.
+    private const int FewestStripes = 3;
 
-    // The bars' scatter is averaged with the expected scatter, which has this weight.
-    private const double ExpectedScatterFreedom = 4;
+    // Twice the log-likelihood ratio against no response: of the stripes, of the wheels, and of both.
+    private const double EvidenceToSteerBy = 12;
+    private const double EvidenceOfWheels = 12;
+    private const double EvidenceInAll = 36;
 
-    // An axis's bars settle its centre and the slope there.
-    private const int ParametersOfAnAxis = 2;
+    // Adaptation, run-down, saturation and the field's lumps change a response by about these shares of its size.
+    private const double StripesErrorShare = 0.15;
+    private const double WheelErrorShare = 0.1;
 
-    // The place at which the bars balance differs from the centroid of an uneven field by about this share of its σ.
-    private const double ShapeErrorSigmas = 0.05;
+    // Stripes saturate a cell more than wheels do. These give the prior of the wheels' gain, in units of the stripes'.
+    private const double WheelGain = 1.3;
+    private const double WheelGainSpread = 0.6;
 
-    /// <summary>The fit on one axis.</summary>
-    public AxisFit On(EdgeAxis axis) => axis == EdgeAxis.X ? X : Y;
+    // The stripes and the wheels find places that differ from an uneven field's centroid by these shares of its σ.
+    private const double StripesErrorSigmas = 0.2;
+    private const double WheelErrorSigmas = 0.03;
 
-    /// <summary>Fits the responses so far.</summary>
-    /// <param name="responses">Their sides must all have flickered in the same way, at once or in turn.</param>
-    /// <param name="area">Where the centre can be, and where it is expected.</param>
-    public static Fit<CentreFit> Of(IReadOnlyList<PairResponse> responses, SearchArea area)
+    // Further than this from a wheel's middle, in units of its ramp, the centre would rest on the model's shape.
+    private const double NearRamps = 0.5;
+
+    /// <summary>Where the centroid is, as far as is known. With a <see cref="Doubt"/>, it is only a guess.</summary>
+    public FittedCentre Centre => Fine.Place.Widened(Math.Sqrt(Fine.Dispersion()), WheelErrorSigmas * Rough.SigmaUm);
+
+    /// <summary>The cell has answered the wheels, with about the phase with which it answered the stripes.</summary>
+    public bool IsConfirmed =>
+        Fine.Sums.Evidence >= Math.Max(EvidenceOfWheels, EvidenceInAll - Rough.Evidence)
+        && (Fine.Sums.Gain / Rough.Gain).Real > 0;
+
+    /// <summary>Why <see cref="Centre"/> cannot be given as the cell's centre; null if it can.</summary>
+    public string? Doubt
     {
-        if (responses.Count < FewestPairs)
-            return Fit.TooLittleData<CentreFit>("it needs three edges");
+        get
+        {
+            if (Fine.Readings.Count < WheelsForAnswer)
+                return "the responses ended before the centre was known";
+            if (!IsConfirmed)
+                return $"F1 is lost in noise at {Fine.Readings.Count} wheels";
 
-        var imbalances = Imbalance.Of(responses);
-        if (imbalances.Count == 0)
+            var near = Fine.Readings.Count(reading => IsNear((Wheel)reading.Probe));
+            return near < WheelsForAnswer ? "no null was confirmed" : null;
+        }
+    }
+
+    /// <summary>Fits some responses. The fit is good as soon as it can be steered by.</summary>
+    /// <param name="responses">Their probes must all be gated, or all not.</param>
+    /// <param name="area">Where the centre can be.</param>
+    public static Fit<CentreFit> Of(List<ProbeResponse> responses, SearchArea area)
+    {
+        var toStripes = responses.FindAll(response => response.Probe is Stripes);
+        if (toStripes.Count < FewestStripes)
+            return Fit.TooLittleData<CentreFit>($"it needs {FewestStripes} gratings");
+
+        var stripes = Reading.Of(toStripes, StripesErrorShare);
+        if (stripes.Count == 0)
             return Fit.NoResponse<CentreFit>("the response never changes");
 
-        var grid = new FieldGrid(Math.Sqrt(imbalances.Average(imbalance => imbalance.Value * imbalance.Value)));
-        var ofX = imbalances.FindAll(imbalance => imbalance.Pair.Axis == EdgeAxis.X);
-        var ofY = imbalances.FindAll(imbalance => imbalance.Pair.Axis == EdgeAxis.Y);
-        var inX = new AxisPosterior(grid, ofX, area.Display(EdgeAxis.X), area.Expected(EdgeAxis.X));
-        var inY = new AxisPosterior(grid, ofY, area.Display(EdgeAxis.Y), area.Expected(EdgeAxis.Y));
-        for (var isRefining = true; isRefining; )
-            isRefining = inX.Refine(otherAxis: inY) | inY.Refine(otherAxis: inX);
-
-        var x = Summarise(inX, ofX, area.DisplayX);
-        var y = Summarise(inY, ofY, area.DisplayY);
-        var evidence = SumsOf(x.Profile, ofX).Evidence + SumsOf(y.Profile, ofY).Evidence;
-        var isResponse = evidence >= EvidenceToSteerBy && double.IsFinite(x.ErrorUm + y.ErrorUm);
+        var rough = StripesFit.Of(stripes, area);
+        var isResponse = rough.Evidence >= EvidenceToSteerBy;
         if (!isResponse)
-            return Fit.NoResponse<CentreFit>(LostInNoise(responses.Count));
+            return Fit.NoResponse<CentreFit>($"F1 is lost in noise at {stripes.Count} gratings");
 
-        var dispersion = DispersionOfBars([x, y]);
-        var fit = new CentreFit(Widen(x, dispersion), Widen(y, dispersion), evidence >= EvidenceToConfirm);
-        return Fit.Good(fit, $"{responses.Count} edges");
+        // A wheel that was put where later stripes say that the cell is not has nothing to tell.
+        var toWheels = responses.FindAll(response =>
+            response.Probe is Wheel wheel && wheel.Middle.DistanceTo(rough.Place.Position) < wheel.RampUm
+        );
+        var wheels = Reading.Of(toWheels, WheelErrorShare);
+        var expected = rough.Place.Widened(factor: 1, StripesErrorSigmas * rough.SigmaUm);
+        var gain = (WheelGain * rough.Gain, WheelGainSpread * rough.Gain.Magnitude);
+        var fit = new CentreFit(rough, WheelFit.Of(wheels, expected, gain, area));
+        return Fit.Good(fit, $"{stripes.Count} gratings and {wheels.Count} wheels");
     }
 
-    /// <summary>Says that this many pairs showed no response.</summary>
-    public static string LostInNoise(int pairs) =>
-        $"the difference between the sides is lost in noise at {pairs} edges";
-
-    private static GainSums SumsOf(FieldProfile profile, List<Imbalance> imbalances)
+    /// <summary>The cell's centre if a fit leaves no doubt of it, and otherwise why there is none.</summary>
+    public static Fit<FittedCentre> AnswerOf(Fit<CentreFit> fit)
     {
-        var sums = new GainSums();
-        foreach (var imbalance in imbalances)
-            sums.Add(imbalance, profile.Excess(imbalance.Pair));
-        return sums;
+        if (!fit.IsGood)
+            return new Fit<FittedCentre>(fit.Verdict, Value: null, fit.Reason);
+        return fit.Value.Doubt is { } doubt
+            ? Fit.TooLittleData<FittedCentre>(doubt)
+            : Fit.Good(fit.Value.Centre, fit.Reason);
     }
 
-    private static AxisFit Summarise(AxisPosterior posterior, List<Imbalance> imbalances, Stretch display)
-    {
-        var triedUm = imbalances
-            .SelectMany(imbalance => PlacesTried(imbalance.Pair, display))
-            .DefaultIfEmpty()
-            .ToList();
-        var isBracketed = posterior.ChanceWithin(new Stretch(triedUm.Min(), triedUm.Max())) > BracketedAboveChance;
-
-        var profile = posterior.MeanProfile();
-        var errorUm = Math.Sqrt(posterior.VarianceUm2());
-        var gain = SumsOf(profile, imbalances).Gain;
-        return new AxisFit(profile, errorUm, posterior.MedianUm(), isBracketed, gain, imbalances);
-    }
-
-    /// <summary>
-    /// Graded bars weigh the field out to their last steps. Those do not count at the display's border, where the
-    /// posterior of a cell that lies beyond it piles up.
-    /// </summary>
-    private static double[] PlacesTried(SidePair pair, Stretch display)
-    {
-        var lowerUm = pair.LowerBeyond(pair.Steps - 1).ToUm;
-        var upperUm = pair.UpperBeyond(pair.Steps - 1).FromUm;
-        return lowerUm > display.FromUm && upperUm < display.ToUm ? [lowerUm, upperUm] : [pair.MiddleUm];
-    }
-
-    /// <summary>The variance of the bars about the model, as a multiple of what was expected, and at least 1.</summary>
-    private static double DispersionOfBars(AxisFit[] axes)
-    {
-        var chiSquared = ExpectedScatterFreedom;
-        var freedom = ExpectedScatterFreedom;
-        foreach (var axis in axes.Where(axis => axis.BarPairs > ParametersOfAnAxis))
-        {
-            freedom += axis.BarPairs - ParametersOfAnAxis;
-            foreach (var bars in axis.Imbalances.Where(imbalance => imbalance.Pair.IsBars))
-                chiSquared += Math.Pow(bars.Value - (axis.Gain * axis.Profile.Excess(bars.Pair)), 2) / bars.Variance;
-        }
-        return Math.Max(1, chiSquared / freedom);
-    }
-
-    private static AxisFit Widen(AxisFit axis, double dispersion) =>
-        axis with
-        {
-            ErrorUm = double.Hypot(axis.ErrorUm * Math.Sqrt(dispersion), ShapeErrorSigmas * axis.Profile.SigmaUm),
-        };
+    private bool IsNear(Wheel wheel) => wheel.Middle.DistanceTo(Fine.Place.Position) < NearRamps * wheel.RampUm;
 }

@@ -1,203 +1,133 @@
+using Rig.Core;
 using Rig.Models;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>Keeps the responses of one search for a centre, and chooses each pair of sides from them.</summary>
+/// <summary>Keeps the responses of one search for a centre, and chooses each probe from them.</summary>
 /// <remarks>
-/// <para>
-/// It first splits the display ever further to either side in x, until the imbalance changes sign. It then halves the
-/// places where the centre may be, in x and in y. The rest of the time goes to pairs of bars to both sides of the
-/// centre, on whichever axis is less certain.
-/// </para>
-/// <para>
-/// Halves balance at a field's median, which in a lumpy field is far from its centroid. So each bar's contrast rises in
-/// steps from the middle outwards, and weighs the field by distance as the centroid does. The dim middle also spares a
-/// cell with subunits the spikes that add noise and adapt it, but say nothing about its place. The bars are shifted to
-/// either side in turn, which gives the slope. Their outer edges mirror each other, so the display's border cannot
-/// unbalance the surround. Flanks of the opposite sign cancel what the bars do to a surround that is off centre.
-/// </para>
+/// It shows <see cref="Stripes"/> of one period and direction after another, until only one place on the display fits
+/// them all. The rest of the time goes to <see cref="Wheel"/>s of the field's size. They are set a little off the
+/// estimate, to each side in turn, which shows how much F1 a micrometre is worth.
 /// </remarks>
 /// <param name="area">Where to look.</param>
-internal sealed class CentrePlanner(SearchArea area)
+/// <param name="start">Where to begin.</param>
+/// <param name="flicker">Says how long a cycle takes.</param>
+/// <param name="wheelSeconds">How long each wheel is measured.</param>
+internal sealed class CentrePlanner(SearchArea area, PointUm start, ProbeFlicker flicker, double wheelSeconds)
 {
-    private const int PairsWithoutResponse = 10;
-    private const int HalvesCycles = 3;
-    private const int BarsCycles = 10;
-    private const int FirstBarsCycles = 4;
-    private const int BarsSteps = 5;
+    private const int StripesWithoutResponse = 9;
+    private const int StripesBeforeWheels = 5;
+    private const double ChanceBeforeWheels = 0.9;
+    private const int FewestCycles = 2;
+    private const int StripesCycles = 3;
 
-    // An answer needs bars shifted to both sides. A search stops by itself only once their scatter can be judged.
-    private const int BarPairsForAnswer = 2;
-    private const int BarPairsForPrecision = 4;
-
-    private const double GenerousSigmaUm = 80;
+    // A search stops by itself only once the wheels' scatter can be judged.
+    private const int WheelsForPrecision = 8;
 
     // In units of the field's σ.
-    private const double RoughErrorSigmas = 1.4;
-    private const double InnerEdgeSigmas = 0.22;
-    private const double StepSigmas = 0.25;
-    private const double OuterEdgeSigmas = 3.1;
-    private const double AcrossSigmas = 3;
-    private const double FlankSigmas = 3;
-    private const double NarrowestBarSigmas = 1.8;
-    private const double ShiftSigmas = 0.22;
+    private const double RampSigmas = 2.6;
+    private const double RadiusSigmas = 4;
+    private const double RimSigmas = 2;
+    private const double ShiftSigmas = 0.35;
     private const double UnconfirmedShiftSigmas = 0.7;
 
-    // The distances of the edges from the start until there is a response, in units of the range.
-    private static readonly double[] FirstDistances = [0, 1, -1, 0.5, -0.5, 2, -2, 0.25, -0.25, 1, -1];
+    // With this step, any four wheels in a row surround the centre, and so do four that turn the same way.
+    private const double ShiftStepTurns = 3 / 8.0;
 
-    // In this order, a steady loss of gain does not favour either shift.
-    private static readonly int[] ShiftDirections = [1, -1, -1, 1];
+    // The golden angle never repeats a direction, and the periods have no common measure, so no two places look alike.
+    private const double StripesStepDeg = 137.5;
+    private static readonly double[] PeriodsUm = [530, 770, 310, 610, 250, 1130, 410];
 
-    private readonly List<PairResponse> responses = [];
-    private bool isInTurn;
+    private readonly List<ProbeResponse> responses = [];
+    private bool isGated;
 
     /// <summary>The fit to the responses so far.</summary>
-    public Fit<CentreFit> Latest { get; private set; } = Fit.TooLittleData<CentreFit>("no edge was shown");
+    public Fit<CentreFit> Latest { get; private set; } = Fit.TooLittleData<CentreFit>("nothing was shown");
 
-    /// <summary>The latest fit, if it can be given as the cell's centre.</summary>
-    public CentreFit? Answer =>
-        Latest.Value is { IsConfirmed: true } fit && IsSettled(fit.X) && IsSettled(fit.Y) ? fit : null;
+    /// <summary>The cell's centre; null while it is in doubt.</summary>
+    public FittedCentre? Answer => CentreFit.AnswerOf(Latest).Value;
 
     /// <summary>Enough has been shown to say that the cell does not respond.</summary>
-    public bool IsUnresponsive => isInTurn && !Latest.IsGood && responses.Count >= PairsWithoutResponse;
+    public bool IsUnresponsive => isGated && HasFailed;
 
-    /// <summary>What to tell the operator when there is no <see cref="Answer"/>.</summary>
-    public string FailureReason =>
-        Latest.Value switch
-        {
-            null => Latest.Reason,
-            { IsConfirmed: false } => CentreFit.LostInNoise(responses.Count),
-            var fit when !IsSettled(fit.X) => "no null was confirmed in x",
-            var fit when !IsSettled(fit.Y) => "no null was confirmed in y",
-            _ => "the responses ended before the centre was known",
-        };
+    private bool HasFailed => !Latest.IsGood && StripesShown >= StripesWithoutResponse;
+
+    private int StripesShown => responses.Count(response => response.Probe is Stripes);
 
     /// <summary>Whether there is an answer whose standard error on both axes is at most this.</summary>
     public bool IsPrecise(double errorUm) =>
-        Answer is { } fit
-        && Math.Min(fit.X.BarPairs, fit.Y.BarPairs) >= BarPairsForPrecision
-        && Math.Max(fit.X.ErrorUm, fit.Y.ErrorUm) <= errorUm;
+        Latest.Value?.Fine.Readings.Count >= WheelsForPrecision && Answer?.ErrorUm <= errorUm;
 
-    /// <summary>Takes the response to a pair, and fits all the responses again.</summary>
-    public Fit<CentreFit> Add(PairResponse response)
+    /// <summary>Takes the response to a probe, and fits all the responses again.</summary>
+    public Fit<CentreFit> Add(ProbeResponse response)
     {
         responses.Add(response);
         Latest = CentreFit.Of(responses, area);
 
-        // A cell that answers bright and dark alike has no F1, but fires more for the side that covers more of it.
-        if (!isInTurn && !Latest.IsGood && responses.Count >= PairsWithoutResponse)
+        // A cell that answers bright and dark alike has no F1, but fires more while more of its field flickers.
+        if (!isGated && HasFailed)
         {
-            isInTurn = true;
+            isGated = true;
             responses.Clear();
         }
         return Latest;
     }
 
-    /// <summary>The pair to show next.</summary>
-    public SidePair Next()
+    /// <summary>The probe to show next, which is cut short if that makes it fit in the time that is left.</summary>
+    public Probe Next(double secondsLeft)
+    {
+        var probe = Choose() with { IsGated = isGated };
+        while (probe.Cycles > FewestCycles && flicker.SecondsOf(probe) + ProbeFlicker.RestSeconds > secondsLeft)
+            probe = probe with { Cycles = probe.Cycles - 1 };
+        return probe;
+    }
+
+    private static int AlternatingSign(int count) => int.IsEvenInteger(count) ? 1 : -1;
+
+    private Probe Choose()
     {
         if (Latest.Value is not { } fit)
-        {
-            var distanceUm = FirstDistances[responses.Count % FirstDistances.Length] * area.RangeUm;
-            return Halves(EdgeAxis.X, area.Start.X + distanceUm, "The sides have not yet been seen to differ.");
-        }
-        if (fit.X is { IsBracketed: false, BarPairs: 0 } && FurtherOutUm(fit.X) is { } furtherUm)
-            return Halves(EdgeAxis.X, furtherUm, "The same side has outweighed the other at every edge so far.");
+            return NextStripes("The cell has not yet been seen to respond.");
+        if (StripesShown < StripesBeforeWheels || fit.Rough.Chance < ChanceBeforeWheels)
+            return NextStripes("The field's place and size are still in doubt.");
 
-        foreach (var axis in new[] { EdgeAxis.X, EdgeAxis.Y })
-        {
-            var found = fit.On(axis);
-            if (found.Imbalances.Count == 0 || found.ErrorUm > RoughErrorSigmas * WorkingSigmaUm(found))
-                return Halves(axis, found.MedianUm, "This halves the places where the centre may be.");
-        }
-        return Bars(fit, AxisForBars(fit));
+        // Wheels that draw nothing may have missed the cell, so they then take turns with stripes.
+        var mayHaveMissed = !fit.IsConfirmed && fit.Fine.Readings.Count >= CentreFit.WheelsForAnswer;
+        if (mayHaveMissed && responses[^1].Probe is Wheel)
+            return NextStripes("The wheels have drawn no clear F1.");
+        return NextWheel(fit);
     }
 
-    private static bool IsSettled(AxisFit axis) => axis.IsBracketed && axis.BarPairs >= BarPairsForAnswer;
-
-    /// <summary>
-    /// The σ to size the bars by. A lumpy field is steep near its null and so seems too narrow, and bars that were cut
-    /// to fit would never find the rest of it. So the fitted σ is drawn half way, in ratio, to a generous one.
-    /// </summary>
-    private static double WorkingSigmaUm(AxisFit axis) => Math.Sqrt(axis.Profile.SigmaUm * GenerousSigmaUm);
-
-    /// <summary>The σ of the field, widened by the doubt about where it is.</summary>
-    private static double SpreadUm(AxisFit axis) => double.Hypot(WorkingSigmaUm(axis), axis.ErrorUm);
-
-    /// <summary>An axis keeps the bars until they have been shifted to both sides.</summary>
-    private static EdgeAxis AxisForBars(CentreFit fit)
-    {
-        if (int.IsOddInteger(fit.X.BarPairs) || int.IsOddInteger(fit.Y.BarPairs))
-            return int.IsOddInteger(fit.X.BarPairs) ? EdgeAxis.X : EdgeAxis.Y;
-        if (Math.Min(fit.X.BarPairs, fit.Y.BarPairs) < BarPairsForPrecision)
-            return fit.X.BarPairs <= fit.Y.BarPairs ? EdgeAxis.X : EdgeAxis.Y;
-        return fit.X.ErrorUm >= fit.Y.ErrorUm ? EdgeAxis.X : EdgeAxis.Y;
-    }
-
-    /// <summary>An edge twice as far out as any so far, on the likelier side first; null at the borders.</summary>
-    private double? FurtherOutUm(AxisFit inX)
-    {
-        var lowestUm = inX.Imbalances.Min(imbalance => imbalance.Pair.MiddleUm);
-        var highestUm = inX.Imbalances.Max(imbalance => imbalance.Pair.MiddleUm);
-        var belowUm = area.DisplayX.Clamp(lowestUm - Math.Max(area.RangeUm, area.Start.X - lowestUm));
-        var aboveUm = area.DisplayX.Clamp(highestUm + Math.Max(area.RangeUm, highestUm - area.Start.X));
-
-        var isLikelierBelow = inX.MedianUm < (lowestUm + highestUm) / 2;
-        if (belowUm < lowestUm && (isLikelierBelow || aboveUm <= highestUm))
-            return belowUm;
-        return aboveUm > highestUm ? aboveUm : null;
-    }
-
-    private SidePair Halves(EdgeAxis axis, double wantedUm, string reason)
-    {
-        var display = area.Display(axis);
-        var edgeUm = display.Clamp(wantedUm);
-        var lower = display with { ToUm = edgeUm };
-        var upper = display with { FromUm = edgeUm };
-        return new SidePair(axis, lower, upper, area.Display(axis.Other), edgeUm)
+    private Stripes NextStripes(string reason) =>
+        new(start, PeriodsUm[StripesShown % PeriodsUm.Length], AngleDeg: StripesStepDeg * StripesShown % 360)
         {
-            IsInTurn = isInTurn,
-            Sign = AlternatingSign(responses.Count),
-            Cycles = HalvesCycles,
+            Cycles = isGated ? FewestCycles : StripesCycles,
             Reason = reason,
         };
-    }
 
-    private SidePair Bars(CentreFit fit, EdgeAxis axis)
+    private Wheel NextWheel(CentreFit fit)
     {
-        var display = area.Display(axis);
-        var centreUm = fit.On(axis).Profile.CentreUm;
-        var sigmaUm = SpreadUm(fit.On(axis));
-        var shown = fit.On(axis).BarPairs;
-        var cycles = shown < BarPairsForAnswer ? FirstBarsCycles : BarsCycles;
+        var shown = fit.Fine.Readings.Count;
+        var sigmaUm = fit.Rough.SigmaUm;
 
-        // Bars that nearly balance give little evidence that the cell responds at all.
+        // A wheel right on the centre would give no evidence that the cell responds at all.
         var shiftUm = (fit.IsConfirmed ? ShiftSigmas : UnconfirmedShiftSigmas) * sigmaUm;
-        var middleUm = display.Clamp(centreUm + (ShiftDirections[shown % ShiftDirections.Length] * shiftUm));
+        var (sine, cosine) = Math.SinCos(Math.Tau * ShiftStepTurns * shown);
+        var middle = area.Clamp(fit.Centre.Position + new PointUm(shiftUm * cosine, shiftUm * sine));
 
-        var roomUm = Math.Min(centreUm - display.FromUm, display.ToUm - centreUm) - shiftUm;
-        var innerUm = InnerEdgeSigmas * sigmaUm;
-        var outerUm = Math.Clamp(roomUm, innerUm + (NarrowestBarSigmas * sigmaUm), OuterEdgeSigmas * sigmaUm);
-        var lower = new Stretch(middleUm - outerUm, middleUm - innerUm).Within(display);
-        var upper = new Stretch(middleUm + innerUm, middleUm + outerUm).Within(display);
-
-        var other = fit.On(axis.Other);
-        var wholeAcross = Stretch.Around(other.Profile.CentreUm, AcrossSigmas * SpreadUm(other));
-        var across = wholeAcross.Within(area.Display(axis.Other));
-        return new SidePair(axis, lower, upper, across, middleUm)
+        // The first wheels are brief, since they lie further off.
+        var seconds = shown < CentreFit.WheelsForAnswer ? wheelSeconds / 2 : wheelSeconds;
+        return new Wheel(middle, RampSigmas * sigmaUm, Direction: AlternatingSign(shown))
         {
-            IsBars = true,
-            FlankUm = isInTurn ? 0 : Math.Clamp(roomUm - outerUm, 0, FlankSigmas * sigmaUm),
-            Steps = BarsSteps,
-            StepUm = StepSigmas * sigmaUm,
-            IsInTurn = isInTurn,
-            Sign = AlternatingSign(shown),
-            Cycles = isInTurn ? cycles / 2 : cycles,
-            Reason = "Graded bars balance at the field's centroid.",
+            RadiusUm = RadiusSigmas * sigmaUm,
+
+            // A gated wheel has no sign for a rim to oppose.
+            RimUm = isGated ? 0 : RimSigmas * sigmaUm,
+
+            // The cell's answer to the onset then cancels between two wheels that turn the same way.
+            Sign = AlternatingSign(shown / 2),
+            Cycles = Math.Max(FewestCycles, (int)Math.Round(seconds * flicker.CycleHz(isGated))),
+            Reason = "The F1 of a wheel points from its middle to the field's centroid.",
         };
     }
-
-    /// <summary>The side that goes first meets a cell that is less adapted, so the sides take turns at that.</summary>
-    private static int AlternatingSign(int shown) => int.IsEvenInteger(shown) ? 1 : -1;
 }

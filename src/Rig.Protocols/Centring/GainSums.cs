@@ -1,34 +1,37 @@
+using System.Numerics;
+
 namespace Rig.Experiments.Searches;
 
-/// <summary>The sums that fit imbalance = gain × excess by weighted least squares.</summary>
-internal struct GainSums
+/// <summary>The sums that fit F1 = gain × model by weighted least squares.</summary>
+/// <param name="Products">Of each F1 with the conjugate of its model, over its variance.</param>
+/// <param name="Precision">The inverse of the variance of each part of the gain.</param>
+internal readonly record struct GainSums(Complex Products, double Precision)
 {
-    private double products;
-    private double precision;
-
-    /// <summary>The gain that fits best; 0 if there was no excess.</summary>
-    public readonly double Gain => precision > 0 ? products / precision : 0;
+    /// <summary>The gain that fits best. Its phase takes in the cell's latency and polarity.</summary>
+    public Complex Gain => Precision > 0 ? Products / Precision : 0;
 
     /// <summary>Twice the log-likelihood ratio of that gain against no response.</summary>
-    public readonly double Evidence => Gain * products;
+    public double Evidence => (Gain * Complex.Conjugate(Products)).Real;
 
-    /// <summary>Takes an imbalance, and the excess of the field that its pair would have had.</summary>
-    public void Add(Imbalance imbalance, double excess)
+    /// <summary>Sums some readings, given the F1 that each probe would draw with a gain of 1.</summary>
+    public static GainSums Of(List<Reading> readings, Func<Probe, Complex> model)
     {
-        var weightedExcess = excess / imbalance.Variance;
-        products += weightedExcess * imbalance.Value;
-        precision += weightedExcess * excess;
+        var products = Complex.Zero;
+        var precision = 0.0;
+        foreach (var reading in readings)
+        {
+            var expected = model(reading.Probe);
+            var weighted = Complex.Conjugate(expected) / reading.Variance;
+            products += weighted * reading.F1;
+            precision += (weighted * expected).Real;
+        }
+        return new GainSums(products, precision);
     }
 
-    /// <summary>The likelihood ratio against no response, averaged over a normal distribution of gains.</summary>
-    /// <param name="mean">The mean of the gains.</param>
-    /// <param name="spread">Their SD.</param>
-    /// <param name="logScale">The ratio is divided by the exponential of this, to keep it in range.</param>
-    public readonly double Likelihood(double mean, double spread, double logScale)
-    {
-        var widening = 1 + (spread * spread * precision);
-        var distance = Gain - mean;
-        var misfit = distance * distance * precision / widening;
-        return Math.Exp(((Evidence - misfit) / 2) - logScale) / Math.Sqrt(widening);
-    }
+    /// <summary>The sums with a normal prior for the gain, which has this mean and this SD in each part.</summary>
+    public GainSums WithPrior(Complex mean, double spread) =>
+        new(Products + (mean / (spread * spread)), Precision + (1 / (spread * spread)));
+
+    /// <summary>The log-likelihood integrated over all gains, less a constant.</summary>
+    public double LogLikelihood() => (Evidence / 2) - Math.Log(Precision);
 }

@@ -13,7 +13,7 @@ public class CentringTests
     [Theory]
     [Long]
     [InlineData("linear", 7)]
-    [InlineData("subunit", 13)]
+    [InlineData("subunit", 10)]
     public void Centring_RealisticCells_IsCloseAndAsGoodAsItSays(string kind, double mostMedianUm)
     {
         var errorsUm = new List<double>();
@@ -94,10 +94,10 @@ public class CentringTests
             if (cell.Centre(centroid, random) is not { } fit)
                 continue;
 
-            var miss = new PointUm(fit.X.CentreUm.Value, fit.Y.CentreUm.Value) - centroid;
+            var miss = new PointUm(fit.XUm.Value, fit.YUm.Value) - centroid;
             errorsUm.Add(miss.DistanceTo(default));
-            isCovered.Add(Math.Abs(miss.X) < 1.96 * fit.X.ErrorUm);
-            isCovered.Add(Math.Abs(miss.Y) < 1.96 * fit.Y.ErrorUm);
+            isCovered.Add(Math.Abs(miss.X) < 1.96 * fit.XUm.StandardError);
+            isCovered.Add(Math.Abs(miss.Y) < 1.96 * fit.YUm.StandardError);
         }
 
         var coverage = isCovered.Average(each => each ? 1.0 : 0);

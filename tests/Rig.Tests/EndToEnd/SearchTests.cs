@@ -18,7 +18,7 @@ public class SearchTests
         Assert.InRange(cell.Position.DistanceTo(new PointUm((double)found["x"]!, (double)found["y"]!)), 0, 10);
         Assert.InRange(cell.Seconds, 5, longestS);
 
-        // An edge that had late frames is shown again with no new choice.
+        // A stimulus that had late frames is shown again with no new choice.
         Assert.Equal(
             Rig.Experiments.RecordedTrials.Read(cell.Last).Count(trial => trial.Faults == default) + 1,
             cell.Last.All<Choice>().Count(choice => choice.Reason.Length > 0)

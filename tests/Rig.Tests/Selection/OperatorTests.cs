@@ -119,6 +119,7 @@ public sealed class OperatorTests : IDisposable
         Assert.InRange(centre.ErrorUm(cell), 0, 20);
         Assert.InRange(rig.Centre.DistanceTo(new PointUm(cell.XUm, cell.YUm)), 0, 20);
         Assert.Contains("left out for a move of the centre", centre.Reason);
+        AssertSameAfterwards(recording);
     }
 
     [Theory]
@@ -134,10 +135,12 @@ public sealed class OperatorTests : IDisposable
                 Reject(pipeline, epoch: 1);
         });
 
-        // A search that knows nothing begins with the same edges.
-        var edges = recording.All<EpochQueued>().Select(epoch => epoch.Conditions["edge_um"]).ToList();
-        Assert.Equal(edges.Take(3), edges.Skip(isNewGroup ? 6 : 5).Take(3));
-        Assert.Contains(why, recording.Fit("centre", isNewGroup ? "drug" : "").Reason);
+        // A search that knows nothing begins with the same gratings.
+        var angles = recording.All<EpochQueued>().Select(epoch => epoch.Conditions.GetValueOrDefault("angle_deg"));
+        Assert.Equal(angles.Take(3), angles.Skip(isNewGroup ? 6 : 5).Take(3));
+        Assert.Contains(recording.All<Choice>(), choice => choice.Reason.Contains(why));
+        Assert.Equal(FitRecord.Good, recording.Fit("centre", isNewGroup ? "drug" : "").Verdict);
+        AssertSameAfterwards(recording);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using Rig.Core;
 using Rig.Core.Generators;
@@ -7,13 +8,15 @@ namespace Rig.Tests.Support;
 
 /// <summary>A subunit model that was fitted to a real ganglion cell, answering the stimuli of centring.</summary>
 /// <remarks>
-/// The models give the mean count for a flash and have no time course. So each half-cycle is taken as a flash, whose
-/// Poisson spikes come 60 to 130 ms after it begins.
+/// The models give the mean count for a flash and have no time course. So a picture that stays for a half-cycle is taken
+/// as one flash, and each frame gets its share of that count. Its Poisson spikes come 40 to 70 ms after it.
 /// </remarks>
 internal sealed class RecordedSubunitCell
 {
     public const double FrameHz = 60;
     public const double FrequencyHz = 4;
+
+    private static readonly PointUm[] GaussianPoints = [.. SpreadOverGaussian(pairs: 16)];
 
     private readonly Dictionary<string, double> model;
     private readonly List<(PointUm Place, double Weight)> subunits;
@@ -38,19 +41,19 @@ internal sealed class RecordedSubunitCell
     }
 
     /// <summary>Centres the cell for 40 s, with the centroid of its weights at a place; null with no answer.</summary>
-    public CentreFit? Centre(PointUm centroid, SeededRandom random)
+    public FittedCentre? Centre(PointUm centroid, SeededRandom random)
     {
-        var area = new SearchArea(Stretch.Around(0, 1000), Stretch.Around(0, 750), Start: default, RangeUm: 220);
-        var planner = new CentrePlanner(area);
-        var flicker = new PairFlicker(FrameHz, FrequencyHz, contrast: 1);
+        var area = new SearchArea(Stretch.Around(0, 1000), Stretch.Around(0, 750), RangeUm: 220);
+        var flicker = new ProbeFlicker(FrameHz, FrequencyHz, contrast: 1);
+        var planner = new CentrePlanner(area, start: default, flicker, wheelSeconds: 3);
         var seconds = 0.0;
         while (!planner.IsPrecise(errorUm: 3) && !planner.IsUnresponsive)
         {
-            var pair = planner.Next();
-            seconds += flicker.SecondsOf(pair);
+            var probe = planner.Next(secondsLeft: 40 - seconds);
+            seconds += flicker.SecondsOf(probe) + ProbeFlicker.RestSeconds;
             if (seconds > 40)
                 break;
-            planner.Add(flicker.Read(pair, Respond(pair, flicker, centroid, random), frame => frame / FrameHz));
+            planner.Add(flicker.Read(probe, Respond(probe, flicker, centroid, random), frame => frame / FrameHz));
         }
         return planner.Answer;
     }
@@ -62,48 +65,72 @@ internal sealed class RecordedSubunitCell
         return lines.Skip(1).Select(line => names.Zip(line.Split(',').Select(double.Parse)).ToDictionary());
     }
 
-    /// <summary>The contrast under a Gaussian at a place.</summary>
-    private static double Blurred(SidePair pair, (double Lower, double Upper) contrasts, PointUm place, double sigmaUm)
+    /// <summary>The contrast on one frame of a probe, under a Gaussian of some σ at some place.</summary>
+    private static Func<PointUm, double, double> Blurred(Probe probe, ProbeFlicker flicker, int frame)
     {
-        double Under(Stretch stretch, double middleUm) =>
-            Normal.CDF(middleUm, sigmaUm, stretch.ToUm) - Normal.CDF(middleUm, sigmaUm, stretch.FromUm);
+        var bright = flicker.ContrastAt(probe, frame);
+        var other = probe.IsGated ? 0 : -bright;
+        Func<PointUm, double> contrastAt;
+        if (probe is Wheel wheel)
+        {
+            var rings = wheel.Rings().ToList();
+            var (sine, cosine) = Math.SinCos(double.DegreesToRadians(flicker.AngleDegAt(wheel, frame)));
+            contrastAt = place =>
+            {
+                var offset = place - wheel.Middle;
+                var distanceUm = Math.Sqrt((offset.X * offset.X) + (offset.Y * offset.Y));
+                var share = rings.FindLast(ring => ring.RadiusUm > distanceUm).Share;
+                return share * ((offset.X * cosine) + (offset.Y * sine) > 0 ? bright : other);
+            };
+        }
+        else
+        {
+            var phase = flicker.PhaseAt(probe, frame);
+            contrastAt = place => double.SinPi(2 * (phase - ((Stripes)probe).LagAt(place))) > 0 ? bright : other;
+        }
 
-        var (alongUm, acrossUm) = pair.Axis == EdgeAxis.X ? (place.X, place.Y) : (place.Y, place.X);
-        var steps = Enumerable.Range(0, pair.Steps);
-        var lower = steps.Average(step => Under(pair.LowerBeyond(step), alongUm)) - Under(pair.LowerFlank, alongUm);
-        var upper = steps.Average(step => Under(pair.UpperBeyond(step), alongUm)) - Under(pair.UpperFlank, alongUm);
-        return ((contrasts.Lower * lower) + (contrasts.Upper * upper)) * Under(pair.Across, acrossUm);
+        return (place, sigmaUm) =>
+            GaussianPoints.Average(point => contrastAt(place + new PointUm(sigmaUm * point.X, sigmaUm * point.Y)));
     }
 
-    private double[] Respond(SidePair pair, PairFlicker flicker, PointUm centroid, SeededRandom random)
+    /// <summary>Pairs of opposite points on a spiral, each of which stands for an equal share of a Gaussian.</summary>
+    private static IEnumerable<PointUm> SpreadOverGaussian(int pairs)
     {
+        for (var i = 0; i < pairs; i++)
+        {
+            var radius = Math.Sqrt(-2 * Math.Log((i + 0.5) / pairs));
+            var (sine, cosine) = Math.SinCos(i * Math.PI / Constants.GoldenRatio);
+            yield return new PointUm(radius * cosine, radius * sine);
+            yield return new PointUm(-radius * cosine, -radius * sine);
+        }
+    }
+
+    private double[] Respond(Probe probe, ProbeFlicker flicker, PointUm centroid, SeededRandom random)
+    {
+        const double FramesInHalfCycle = FrameHz / FrequencyHz / 2;
         var spikeSeconds = new List<double>();
         var meanCounts = new Dictionary<(double, double), double>();
-        var previous = (0.0, 0.0);
-        for (var frame = 0; frame < flicker.FramesOf(pair); frame++)
+        for (var frame = 0; frame < flicker.FramesOf(probe); frame++)
         {
-            // A frame in which the wave changes sign is grey, and is no flash.
-            var (lower, upper) = flicker.ContrastsAt(pair, frame);
-            var contrasts = (Math.Round(lower), Math.Round(upper));
-            if (contrasts == previous || contrasts == (0, 0))
-                continue;
-            previous = contrasts;
-
-            if (!meanCounts.ContainsKey(contrasts))
-                meanCounts[contrasts] = MeanCount(pair, contrasts, centroid);
-            for (var spikes = random.Poisson(meanCounts[contrasts]); spikes > 0; spikes--)
-                spikeSeconds.Add((frame / FrameHz) + random.Uniform(0.06, 0.13));
+            var picture = (
+                Math.Round(flicker.ContrastAt(probe, frame), 3),
+                Math.Round(flicker.PhaseAt(probe, frame), 3)
+            );
+            if (!meanCounts.ContainsKey(picture))
+                meanCounts[picture] = MeanCount(Blurred(probe, flicker, frame), centroid);
+            for (var spikes = random.Poisson(meanCounts[picture] / FramesInHalfCycle); spikes > 0; spikes--)
+                spikeSeconds.Add((frame / FrameHz) + random.Uniform(0.04, 0.07));
         }
-        return PairFlicker.RateOf(spikeSeconds.Order(), flicker.FramesOf(pair) / FrameHz);
+        return ProbeFlicker.RateOf(spikeSeconds.Order(), flicker.SecondsOf(probe));
     }
 
-    private double MeanCount(SidePair pair, (double Lower, double Upper) contrasts, PointUm centroid)
+    private double MeanCount(Func<PointUm, double, double> blurred, PointUm centroid)
     {
         var sum = 0.0;
         foreach (var (offset, weight) in subunits)
         {
-            var centre = Blurred(pair, contrasts, centroid + offset, model["sigma_um"]);
-            var surround = Blurred(pair, contrasts, centroid + offset, model["sigma_um"] * model["surround_scale"]);
+            var centre = blurred(centroid + offset, model["sigma_um"]);
+            var surround = blurred(centroid + offset, model["sigma_um"] * model["surround_scale"]);
             var input = centre - (model["surround_weight"] * surround);
             sum += weight / (1 + Math.Exp(-model["offset"] - (model["slope"] * input)));
         }
