@@ -8,9 +8,9 @@ namespace Rig.Experiments.Searches;
 /// It is widened if the wheels scatter about the model by more than their noise, and a share of the field's size is
 /// added for its unknown shape.
 /// </remarks>
-/// <param name="Rough">What the stripes say.</param>
+/// <param name="Rough">What the stripes and rings say.</param>
 /// <param name="Fine">What the wheels add.</param>
-internal sealed record CentreFit(StripesFit Rough, WheelFit Fine)
+internal sealed record CentreFit(RoughFit Rough, WheelFit Fine)
 {
     /// <summary>An answer needs wheels to every side of the centre, turning both ways.</summary>
     public const int WheelsForAnswer = 4;
@@ -24,22 +24,35 @@ internal sealed record CentreFit(StripesFit Rough, WheelFit Fine)
     private const double EvidenceInAll = 36;
 
     // Adaptation, run-down, saturation and the field's lumps change a response by about these shares of its size.
-    private const double StripesErrorShare = 0.15;
+    private const double RoughErrorShare = 0.15;
     private const double WheelErrorShare = 0.1;
 
-    // Stripes saturate a cell more than wheels do. These give the prior of the wheels' gain, in units of the stripes'.
-    private const double WheelGain = 1.3;
+    // The SD of the prior of the wheels' gain, in units of the stripes' gain.
     private const double WheelGainSpread = 0.6;
 
-    // The stripes and the wheels find places that differ from an uneven field's centroid by these shares of its σ.
+    // The place that stripes find differs from an uneven field's centroid by about this share of its σ. The second
+    // share is that of a wheel whose ramp is as long as σ, and a longer ramp does better in proportion.
     private const double StripesErrorSigmas = 0.2;
-    private const double WheelErrorSigmas = 0.03;
+    private const double WheelErrorSigmas = 0.1;
+
+    // Stripes give an answer by themselves only if they leave no doubt of the response or of the peak.
+    private const double ChanceWithoutWheels = 0.99;
 
     // Further than this from a wheel's middle, in units of its ramp, the centre would rest on the model's shape.
     private const double NearRamps = 0.5;
 
     /// <summary>Where the centroid is, as far as is known. With a <see cref="Doubt"/>, it is only a guess.</summary>
-    public FittedCentre Centre => Fine.Place.Widened(Math.Sqrt(Fine.Dispersion()), WheelErrorSigmas * Rough.SigmaUm);
+    public FittedCentre Centre
+    {
+        get
+        {
+            if (Fine.Readings.Count == 0 || RestsOnStripes)
+                return PlaceOf(Rough);
+
+            var rampSigmas = ((Wheel)Fine.Readings[^1].Probe).RampUm / Rough.SigmaUm;
+            return Fine.Place.Widened(Math.Sqrt(Fine.Dispersion()), WheelErrorSigmas * Rough.SigmaUm / rampSigmas);
+        }
+    }
 
     /// <summary>The cell has answered the wheels, with about the phase with which it answered the stripes.</summary>
     public bool IsConfirmed =>
@@ -51,6 +64,8 @@ internal sealed record CentreFit(StripesFit Rough, WheelFit Fine)
     {
         get
         {
+            if (RestsOnStripes)
+                return null;
             if (Fine.Readings.Count < WheelsForAnswer)
                 return "the responses ended before the centre was known";
             if (!IsConfirmed)
@@ -61,6 +76,13 @@ internal sealed record CentreFit(StripesFit Rough, WheelFit Fine)
         }
     }
 
+    /// <summary>The wheels have been tried and draw too little, but the stripes have placed the cell.</summary>
+    /// <remarks>Gated stripes have too few cycles to show their noise, so they never give an answer alone.</remarks>
+    private bool RestsOnStripes =>
+        Fine.Readings is { Count: >= WheelsForAnswer } and [{ Probe.IsGated: false }, ..]
+        && !IsConfirmed
+        && Rough is { Evidence: >= EvidenceInAll, Chance: >= ChanceWithoutWheels };
+
     /// <summary>Fits some responses. The fit is good as soon as it can be steered by.</summary>
     /// <param name="responses">Their probes must all be gated, or all not.</param>
     /// <param name="area">Where the centre can be.</param>
@@ -70,11 +92,12 @@ internal sealed record CentreFit(StripesFit Rough, WheelFit Fine)
         if (toStripes.Count < FewestStripes)
             return Fit.TooLittleData<CentreFit>($"it needs {FewestStripes} gratings");
 
-        var stripes = Reading.Of(toStripes, StripesErrorShare);
+        var stripes = Reading.Of(toStripes, RoughErrorShare);
         if (stripes.Count == 0)
             return Fit.NoResponse<CentreFit>("the response never changes");
 
-        var rough = StripesFit.Of(stripes, area);
+        var rings = Reading.Of(responses.FindAll(response => response.Probe is Ring), RoughErrorShare);
+        var rough = RoughFit.Of(stripes, rings, area);
         var isResponse = rough.Evidence >= EvidenceToSteerBy;
         if (!isResponse)
             return Fit.NoResponse<CentreFit>($"F1 is lost in noise at {stripes.Count} gratings");
@@ -84,9 +107,8 @@ internal sealed record CentreFit(StripesFit Rough, WheelFit Fine)
             response.Probe is Wheel wheel && wheel.Middle.DistanceTo(rough.Place.Position) < wheel.RampUm
         );
         var wheels = Reading.Of(toWheels, WheelErrorShare);
-        var expected = rough.Place.Widened(factor: 1, StripesErrorSigmas * rough.SigmaUm);
-        var gain = (WheelGain * rough.Gain, WheelGainSpread * rough.Gain.Magnitude);
-        var fit = new CentreFit(rough, WheelFit.Of(wheels, expected, gain, area));
+        var gain = (FieldShape.GentleGain * rough.Gain, WheelGainSpread * rough.Gain.Magnitude);
+        var fit = new CentreFit(rough, WheelFit.Of(wheels, PlaceOf(rough), gain, area));
         return Fit.Good(fit, $"{stripes.Count} gratings and {wheels.Count} wheels");
     }
 
@@ -99,6 +121,9 @@ internal sealed record CentreFit(StripesFit Rough, WheelFit Fine)
             ? Fit.TooLittleData<FittedCentre>(doubt)
             : Fit.Good(fit.Value.Centre, fit.Reason);
     }
+
+    private static FittedCentre PlaceOf(RoughFit rough) =>
+        rough.Place.Widened(factor: 1, StripesErrorSigmas * rough.SigmaUm);
 
     private bool IsNear(Wheel wheel) => wheel.Middle.DistanceTo(Fine.Place.Position) < NearRamps * wheel.RampUm;
 }

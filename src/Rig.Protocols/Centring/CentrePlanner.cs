@@ -6,8 +6,9 @@ namespace Rig.Experiments.Searches;
 /// <summary>Keeps the responses of one search for a centre, and chooses each probe from them.</summary>
 /// <remarks>
 /// It shows <see cref="Stripes"/> of one period and direction after another, until only one place on the display fits
-/// them all. The rest of the time goes to <see cref="Wheel"/>s of the field's size. They are set a little off the
-/// estimate, to each side in turn, which shows how much F1 a micrometre is worth.
+/// them all. A <see cref="Ring"/> or two then give the field's size. The rest of the time goes to <see cref="Wheel"/>s
+/// of that size. They are set a little off the estimate, to each side in turn, which shows how much F1 a micrometre is
+/// worth.
 /// </remarks>
 /// <param name="area">Where to look.</param>
 /// <param name="start">Where to begin.</param>
@@ -16,30 +17,41 @@ namespace Rig.Experiments.Searches;
 internal sealed class CentrePlanner(SearchArea area, PointUm start, ProbeFlicker flicker, double wheelSeconds)
 {
     private const int StripesWithoutResponse = 9;
-    private const int StripesBeforeWheels = 5;
+    private const int StripesBeforeWheels = 4;
+    private const int MostRings = 3;
     private const double ChanceBeforeWheels = 0.9;
     private const int FewestCycles = 2;
     private const int StripesCycles = 3;
+    private const int RingCycles = 6;
 
     // A search stops by itself only once the wheels' scatter can be judged.
     private const int WheelsForPrecision = 8;
 
     // In units of the field's σ.
-    private const double RampSigmas = 2.6;
-    private const double RadiusSigmas = 4;
-    private const double RimSigmas = 2;
+    private const double RampSigmas = 2.8;
+    private const double SteepRampSigmas = 1.4;
+    private const double RadiusSigmas = 4.4;
+    private const double RimSigmas = 2.6;
     private const double ShiftSigmas = 0.35;
     private const double UnconfirmedShiftSigmas = 0.7;
+
+    // A ring's hole has this radius in units of σ. Another ring is shown if σ then changes by more than this factor.
+    private const double RingSigmas = 2;
+    private const double RingSlack = 1.25;
+
+    // Wheels are made steep if their gain is below this share of the stripes'.
+    private const double FaintGainShare = 0.7;
 
     // With this step, any four wheels in a row surround the centre, and so do four that turn the same way.
     private const double ShiftStepTurns = 3 / 8.0;
 
     // The golden angle never repeats a direction, and the periods have no common measure, so no two places look alike.
     private const double StripesStepDeg = 137.5;
-    private static readonly double[] PeriodsUm = [530, 770, 310, 610, 250, 1130, 410];
+    private static readonly double[] PeriodsUm = [530, 770, 370, 610, 290, 1130, 430];
 
     private readonly List<ProbeResponse> responses = [];
     private bool isGated;
+    private bool isSteep;
 
     /// <summary>The fit to the responses so far.</summary>
     public Fit<CentreFit> Latest { get; private set; } = Fit.TooLittleData<CentreFit>("nothing was shown");
@@ -64,6 +76,10 @@ internal sealed class CentrePlanner(SearchArea area, PointUm start, ProbeFlicker
         responses.Add(response);
         Latest = CentreFit.Of(responses, area);
 
+        // Subunits with a threshold ignore a gentle ramp.
+        if (Latest.Value is { } fit && DrawLittle(fit))
+            isSteep |= fit.Fine.Sums.Gain.Magnitude < FaintGainShare * fit.Rough.Gain.Magnitude;
+
         // A cell that answers bright and dark alike has no F1, but fires more while more of its field flickers.
         if (!isGated && HasFailed)
         {
@@ -84,18 +100,38 @@ internal sealed class CentrePlanner(SearchArea area, PointUm start, ProbeFlicker
 
     private static int AlternatingSign(int count) => int.IsEvenInteger(count) ? 1 : -1;
 
+    private static bool DrawLittle(CentreFit fit) =>
+        fit.Fine.Readings.Count >= CentreFit.WheelsForAnswer && !fit.IsConfirmed;
+
     private Probe Choose()
     {
         if (Latest.Value is not { } fit)
             return NextStripes("The cell has not yet been seen to respond.");
         if (StripesShown < StripesBeforeWheels || fit.Rough.Chance < ChanceBeforeWheels)
-            return NextStripes("The field's place and size are still in doubt.");
+            return NextStripes("The field's place is still in doubt.");
+        if (NextRing(fit) is { } ring)
+            return ring;
 
         // Wheels that draw nothing may have missed the cell, so they then take turns with stripes.
-        var mayHaveMissed = !fit.IsConfirmed && fit.Fine.Readings.Count >= CentreFit.WheelsForAnswer;
-        if (mayHaveMissed && responses[^1].Probe is Wheel)
+        if (DrawLittle(fit) && responses[^1].Probe is Wheel)
             return NextStripes("The wheels have drawn no clear F1.");
         return NextWheel(fit);
+    }
+
+    /// <summary>A ring of the size that the fit now suggests; null if one like it has been shown.</summary>
+    private Ring? NextRing(CentreFit fit)
+    {
+        var innerUm = RingSigmas * fit.Rough.SigmaUm;
+        var shown = responses.Select(response => response.Probe).OfType<Ring>().ToList();
+        var hasOneLikeIt = shown.Exists(ring => Math.Abs(Math.Log(ring.InnerUm / innerUm)) < Math.Log(RingSlack));
+        if (hasOneLikeIt || shown.Count >= MostRings)
+            return null;
+
+        return new Ring(fit.Centre.Position, innerUm)
+        {
+            Cycles = isGated ? FewestCycles : RingCycles,
+            Reason = "The sign of its F1 shows whether the field reaches this far.",
+        };
     }
 
     private Stripes NextStripes(string reason) =>
@@ -117,7 +153,7 @@ internal sealed class CentrePlanner(SearchArea area, PointUm start, ProbeFlicker
 
         // The first wheels are brief, since they lie further off.
         var seconds = shown < CentreFit.WheelsForAnswer ? wheelSeconds / 2 : wheelSeconds;
-        return new Wheel(middle, RampSigmas * sigmaUm, Direction: AlternatingSign(shown))
+        return new Wheel(middle, (isSteep ? SteepRampSigmas : RampSigmas) * sigmaUm, Direction: AlternatingSign(shown))
         {
             RadiusUm = RadiusSigmas * sigmaUm,
 

@@ -100,9 +100,12 @@ public sealed record CentreSplitField : CellSearch<CentreFound>, IAnalysis
 
     private static void StoreChoice(Experiment rig, int unit, Probe probe, CentreFit? fit)
     {
-        var action = probe is Stripes stripes
-            ? $"Drift a grating of {stripes.PeriodUm:0} µm towards {stripes.AngleDeg:0}°"
-            : $"Turn a split field about {probe.Middle}";
+        var action = probe switch
+        {
+            Stripes stripes => $"Drift a grating of {stripes.PeriodUm:0} µm towards {stripes.AngleDeg:0}°",
+            Ring ring => $"Reverse a ring {ring.InnerUm:0} µm from {ring.Middle}",
+            _ => $"Turn a split field about {probe.Middle}",
+        };
         var numbers = fit is null
             ? null
             : new

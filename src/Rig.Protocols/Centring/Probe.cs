@@ -2,7 +2,7 @@ using Rig.Core;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>One stimulus of a search for a centre: <see cref="Stripes"/> or a <see cref="Wheel"/>.</summary>
+/// <summary>One stimulus of a search for a centre: stripes, a ring or a wheel.</summary>
 /// <param name="Middle">Where it lies on the retina.</param>
 internal abstract record Probe(PointUm Middle)
 {

@@ -64,7 +64,15 @@ internal sealed class ProbeFlicker(double frameHz, double frequencyHz, double co
     /// The contrast on one frame of a probe's bright part, which is every other stripe or the front half of a wheel.
     /// The other part has the opposite contrast, or none if the probe is gated.
     /// </summary>
-    public double ContrastAt(Probe probe, int frame) => probe.IsGated ? contrast * SquareWave(frame) : contrast;
+    public double ContrastAt(Probe probe, int frame) =>
+        probe.IsGated ? contrast * SquareWave(flickerHz, frame) : contrast;
+
+    /// <summary>The contrast of a ring on one frame. It is the bright part for the first half of each cycle.</summary>
+    public double RingContrastAt(Ring ring, int frame)
+    {
+        var wave = ring.Sign * SquareWave(CycleHz(ring.IsGated), frame);
+        return ContrastAt(ring, frame) * (ring.IsGated ? (wave + 1) / 2 : wave);
+    }
 
     /// <summary>How far through its cycle a probe is at the middle of a frame, from 0 to 1.</summary>
     public double PhaseAt(Probe probe, int frame) =>
@@ -95,11 +103,11 @@ internal sealed class ProbeFlicker(double frameHz, double frequencyHz, double co
     }
 
     /// <summary>The mean of a square wave over a frame, so that both signs last equally long at any rate.</summary>
-    private double SquareWave(int frame)
+    private double SquareWave(double hz, int frame)
     {
         static double Integral(double cycles) => 0.5 - Math.Abs((cycles % 1) - 0.5);
 
-        var cyclesPerFrame = flickerHz / frameHz;
+        var cyclesPerFrame = hz / frameHz;
         var mean = (Integral((frame + 1) * cyclesPerFrame) - Integral(frame * cyclesPerFrame)) / cyclesPerFrame;
         return Math.Clamp(mean, -1, 1);
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Rig.Core;
 using Rig.Stimuli.Visuals;
 
@@ -16,6 +17,7 @@ internal sealed class ProbeStimulus(ProbeFlicker flicker, SearchArea area)
     private const string YKey = "y_um";
     private const string PeriodKey = "period_um";
     private const string AngleKey = "angle_deg";
+    private const string InnerKey = "inner_radius_um";
     private const string RampKey = "ramp_um";
     private const string DirectionKey = "direction";
     private const string GatedKey = "gated";
@@ -31,19 +33,18 @@ internal sealed class ProbeStimulus(ProbeFlicker flicker, SearchArea area)
     public Stimulus Of(Probe probe, PointUm movedBy)
     {
         var middle = probe.Middle - movedBy;
-        var visuals = probe is Wheel turning ? VisualsOf(turning) : VisualsOf((Stripes)probe);
-        var stimulus = new Stimulus(flicker.SecondsOf(probe).Seconds(), visuals.Select(visual => visual.At(middle)))
-            .Labelled(XKey, middle.X)
-            .Labelled(YKey, middle.Y)
-            .Labelled(GatedKey, probe.IsGated ? 1 : 0)
-            .Labelled(SignKey, probe.Sign)
-            .Labelled(CyclesKey, probe.Cycles);
-
-        if (probe is Wheel wheel)
-            stimulus = stimulus.Labelled(RampKey, wheel.RampUm).Labelled(DirectionKey, wheel.Direction);
-        else if (probe is Stripes stripes)
-            stimulus = stimulus.Labelled(PeriodKey, stripes.PeriodUm).Labelled(AngleKey, stripes.AngleDeg);
-        return stimulus with { Rest = ProbeFlicker.RestSeconds.Seconds() };
+        var unplaced = probe switch
+        {
+            Wheel wheel => Show(wheel, VisualsOf(wheel))
+                .Labelled(RampKey, wheel.RampUm)
+                .Labelled(DirectionKey, wheel.Direction),
+            Stripes stripes => Show(stripes, VisualsOf(stripes))
+                .Labelled(PeriodKey, stripes.PeriodUm)
+                .Labelled(AngleKey, stripes.AngleDeg),
+            Ring ring => Show(ring, [VisualOf(ring)]).Labelled(InnerKey, ring.InnerUm),
+            _ => throw new UnreachableException(),
+        };
+        return unplaced.Labelled(XKey, middle.X).Labelled(YKey, middle.Y) with { Centre = middle };
     }
 
     /// <summary>How a unit answered the probe that a trial showed.</summary>
@@ -58,9 +59,14 @@ internal sealed class ProbeStimulus(ProbeFlicker flicker, SearchArea area)
     private static Probe ProbeIn(Trial trial)
     {
         var middle = new PointUm(trial.Condition(XKey), trial.Condition(YKey)) + trial.MovedBy;
-        Probe probe = trial.Epoch.Conditions.ContainsKey(RampKey)
-            ? new Wheel(middle, trial.Condition(RampKey), (int)trial.Condition(DirectionKey))
-            : new Stripes(middle, trial.Condition(PeriodKey), trial.Condition(AngleKey));
+        Probe probe;
+        if (trial.Epoch.Conditions.ContainsKey(RampKey))
+            probe = new Wheel(middle, trial.Condition(RampKey), (int)trial.Condition(DirectionKey));
+        else if (trial.Epoch.Conditions.ContainsKey(InnerKey))
+            probe = new Ring(middle, trial.Condition(InnerKey));
+        else
+            probe = new Stripes(middle, trial.Condition(PeriodKey), trial.Condition(AngleKey));
+
         return probe with
         {
             IsGated = trial.Condition(GatedKey) > 0,
@@ -68,6 +74,15 @@ internal sealed class ProbeStimulus(ProbeFlicker flicker, SearchArea area)
             Cycles = (int)trial.Condition(CyclesKey),
         };
     }
+
+    private Stimulus Show(Probe probe, IEnumerable<Visual> visuals) =>
+        new Stimulus(flicker.SecondsOf(probe).Seconds(), visuals) { Rest = ProbeFlicker.RestSeconds.Seconds() }
+            .Labelled(GatedKey, probe.IsGated ? 1 : 0)
+            .Labelled(SignKey, probe.Sign)
+            .Labelled(CyclesKey, probe.Cycles);
+
+    private Annulus VisualOf(Ring ring) =>
+        new(2 * ring.InnerUm, 2 * ring.OuterUm, Signal.ByFrame(frame => flicker.RingContrastAt(ring, frame)));
 
     private Signal ContrastOf(Probe probe, double share) =>
         Signal.ByFrame(frame => share * flicker.ContrastAt(probe, frame));
@@ -92,8 +107,8 @@ internal sealed class ProbeStimulus(ProbeFlicker flicker, SearchArea area)
         var angleDeg = Signal.ByFrame(frame => flicker.AngleDegAt(wheel, frame));
         var outerUm = wheel.RadiusUm + wheel.RimUm;
 
-        // Each ring is drawn over the inner part of the one before.
-        foreach (var (radiusUm, share) in wheel.Rings())
+        // Each band is drawn over the inner part of the one before.
+        foreach (var (radiusUm, share) in wheel.Bands())
         {
             var contrast = ContrastOf(wheel, wheel.IsGated ? share / 2 : share);
             yield return new Grating(PeriodInRadii * outerUm, contrast) { Square = true }

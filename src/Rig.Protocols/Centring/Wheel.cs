@@ -3,7 +3,7 @@ using Rig.Core;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>A split field that turns about its middle, and whose contrast rises in rings from there outwards.</summary>
+/// <summary>A split field that turns about its middle, and whose contrast rises in bands from there outwards.</summary>
 /// <remarks>
 /// <para>
 /// Each place under it sees a square wave. The wave's size is in proportion to the place's distance from the middle,
@@ -21,7 +21,7 @@ namespace Rig.Experiments.Searches;
 /// <param name="Direction">1 if it turns anticlockwise, and −1 if clockwise.</param>
 internal sealed record Wheel(PointUm Middle, double RampUm, int Direction) : Probe(Middle)
 {
-    private const int RingsOfRamp = 6;
+    private const int BandsOfRamp = 6;
 
     /// <summary>The distance at which it ends, which is beyond the ramp.</summary>
     public double RadiusUm { get; init; }
@@ -29,14 +29,14 @@ internal sealed record Wheel(PointUm Middle, double RampUm, int Direction) : Pro
     /// <summary>The width of its rim.</summary>
     public double RimUm { get; init; }
 
-    /// <summary>The outer radius of each ring and its share of the full contrast, from the outermost inwards.</summary>
-    public IEnumerable<(double RadiusUm, double Share)> Rings()
+    /// <summary>The outer radius of each band and its share of the full contrast, from the outermost inwards.</summary>
+    public IEnumerable<(double RadiusUm, double Share)> Bands()
     {
         if (RimUm > 0)
             yield return (RadiusUm + RimUm, -1);
         yield return (RadiusUm, 1);
-        for (var ring = RingsOfRamp; ring > 0; ring--)
-            yield return (ring * RampUm / RingsOfRamp, (ring - 0.5) / RingsOfRamp);
+        for (var band = BandsOfRamp; band > 0; band--)
+            yield return (band * RampUm / BandsOfRamp, (band - 0.5) / BandsOfRamp);
     }
 
     /// <summary>

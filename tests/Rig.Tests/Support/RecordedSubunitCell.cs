@@ -8,8 +8,8 @@ namespace Rig.Tests.Support;
 
 /// <summary>A subunit model that was fitted to a real ganglion cell, answering the stimuli of centring.</summary>
 /// <remarks>
-/// The models give the mean count for a flash and have no time course. So a picture that stays for a half-cycle is taken
-/// as one flash, and each frame gets its share of that count. Its Poisson spikes come 40 to 70 ms after it.
+/// The models give the mean count for a flash and have no time course. So a picture that stays for a half-cycle is
+/// taken as one flash, and each frame gets its share of that count. Its Poisson spikes come 40 to 70 ms after it.
 /// </remarks>
 internal sealed class RecordedSubunitCell
 {
@@ -73,15 +73,21 @@ internal sealed class RecordedSubunitCell
         Func<PointUm, double> contrastAt;
         if (probe is Wheel wheel)
         {
-            var rings = wheel.Rings().ToList();
+            var bands = wheel.Bands().ToList();
             var (sine, cosine) = Math.SinCos(double.DegreesToRadians(flicker.AngleDegAt(wheel, frame)));
             contrastAt = place =>
             {
                 var offset = place - wheel.Middle;
                 var distanceUm = Math.Sqrt((offset.X * offset.X) + (offset.Y * offset.Y));
-                var share = rings.FindLast(ring => ring.RadiusUm > distanceUm).Share;
+                var share = bands.FindLast(band => band.RadiusUm > distanceUm).Share;
                 return share * ((offset.X * cosine) + (offset.Y * sine) > 0 ? bright : other);
             };
+        }
+        else if (probe is Ring ring)
+        {
+            var contrast = flicker.RingContrastAt(ring, frame);
+            bool Covers(double distanceUm) => distanceUm > ring.InnerUm && distanceUm < ring.OuterUm;
+            contrastAt = place => Covers(place.DistanceTo(ring.Middle)) ? contrast : 0;
         }
         else
         {
