@@ -51,6 +51,7 @@ public sealed partial class LiveAnalysis
         {
             var followsGap = sample > 0 && block.FirstSample > sample;
             AdvanceTo(block, followsGap);
+            channelJudge.Observe(block);
 
             var wasLearning = isLearning;
             if (usedFeed is null)
@@ -64,6 +65,7 @@ public sealed partial class LiveAnalysis
             var completeSample = feed is null ? sample : Math.Max(Epochs.CompleteSample, found.CompleteSample);
             Epochs.AddSamples(block, completeSample);
             TimeFrames(block, followsGap);
+            LogIfDue(completeSample);
             if (endsBatch)
                 EndBatch(hasJustLearnt: wasLearning && !isLearning);
         }
@@ -87,7 +89,7 @@ public sealed partial class LiveAnalysis
         Epochs.Spikes.Add(found.Spikes, found.Stage, blockStartSample);
         batcher.Add(found.Spikes, found.Stage);
 
-        channels.Add(found.ChannelChanges, (int)(sample - blockStartSample), sample);
+        channels.Add(channelJudge.Amend(found.ChannelChanges, sample), (int)(sample - blockStartSample), sample);
         if (found.HasNewSnapshot)
             Keep(feed?.Snapshot);
         if (found.Units is null)
@@ -104,9 +106,7 @@ public sealed partial class LiveAnalysis
 
     private void TimeFrames(SampleBlock block, bool followsGap)
     {
-        reports.Clear();
-        while (stage.TryTake(out var frame))
-            reports.Add(frame);
+        stageReports.TakeInto(reports);
 
         // In simulated time a frame is drawn just before the block that follows it. Several come at once only after a
         // gap, and were then a refresh apart.
@@ -134,12 +134,21 @@ public sealed partial class LiveAnalysis
         Epochs.AddFrame(submitted, frame);
     }
 
+    private void LogIfDue(long completeSample)
+    {
+        if (!isLearning)
+            batcher.MarkComplete(completeSample);
+        if (sample < nextLogSample)
+            return;
+        nextLogSample = sample + (long)(LogEverySeconds * layout.SampleRateHz);
+        batcher.Flush();
+    }
+
     private void EndBatch(bool hasJustLearnt)
     {
         if (!hasJustLearnt)
             batchesCounted++;
         batchEndSample = sample + (long)(BatchSeconds * layout.SampleRateHz);
-        batcher.Flush();
         Epochs.ForgetBefore(sample - (KeepSeconds * layout.SampleRateHz));
     }
 }

@@ -11,7 +11,7 @@ namespace Rig.Experiments.Live;
 /// <summary>Turns blocks of samples into spikes and timed frames, and logs both.</summary>
 /// <remarks>
 /// Each block first goes to the spike finder, which is the slow part and takes no lock. Then, under one lock, its
-/// spikes are added to the epochs, the stage's reports are matched with the photodiode, and four times a second all of
+/// spikes are added to the epochs, the stage's reports are matched with the photodiode, and ten times a second all of
 /// it is logged. Protocols and the console take the same lock to look at the results. The acquisition thread never
 /// does. A block's merges and saturations are logged under that lock too, so no trial is cut without them.
 /// <para>
@@ -21,6 +21,10 @@ namespace Rig.Experiments.Live;
 /// </remarks>
 public sealed partial class LiveAnalysis
 {
+    /// <summary>The longest that spikes and timed frames wait in memory, where a kill would lose them.</summary>
+    private const double LogEverySeconds = 0.1;
+
+    /// <summary>Old spikes and samples are dropped after each batch of this length.</summary>
     private const double BatchSeconds = 0.25;
 
     /// <summary>
@@ -36,7 +40,9 @@ public sealed partial class LiveAnalysis
     private readonly SourceLayout layout;
     private readonly SpikeFeeds feeds;
     private readonly ChannelLog channels;
+    private readonly ChannelJudge channelJudge;
     private readonly FrameTimeline timeline;
+    private readonly FrameReports stageReports;
     private readonly UnitTracker units;
     private readonly LogBatcher batcher;
     private readonly List<SubmittedFrame> reports = [];
@@ -48,6 +54,7 @@ public sealed partial class LiveAnalysis
     private volatile bool isLearning = true;
     private long sample;
     private long tissueFromSample;
+    private long nextLogSample;
     private long batchEndSample;
     private int batchesCounted;
 
@@ -64,9 +71,11 @@ public sealed partial class LiveAnalysis
         feeds = new SpikeFeeds(rig.Detection, layout, Amplifiers, source.IsRealTime);
         feed = feeds.Fresh();
         channels = new ChannelLog(layout.Channels.Count, layout.SampleRateHz, log);
+        channelJudge = new ChannelJudge(layout, log);
         Photodiode = PhotodiodeWatch.For(rig, layout, refreshHz, log);
         Epochs = new EpochTracker(layout, framesPerRefresh, expectsPhotodiode: Photodiode is not null, log);
         timeline = new FrameTimeline(samplesPerRefresh: layout.SampleRateHz / refreshHz, OnFrameTimed);
+        stageReports = new FrameReports(stage, Clock, layout.SampleRateHz / refreshHz, source.IsRealTime);
         units = new UnitTracker(layout.SampleRateHz, log);
         batcher = new LogBatcher(log);
     }
@@ -206,6 +215,9 @@ public sealed partial class LiveAnalysis
     /// <summary>Has the sorter's learning end as soon as it has had this long. Safe from any thread.</summary>
     internal void ShortenLearning(double seconds) => feed?.ShortenLearning(seconds);
 
+    /// <summary>The frames that the stage has submitted since the last call. It waits for no analysis.</summary>
+    internal List<FramesSubmitted> TakeSubmittedFrames() => stageReports.TakeRecords(timeline.LatencySamples);
+
     /// <summary>Starts the log afresh, for a recording that begins on a rig that is already running.</summary>
     /// <param name="attach">
     /// Attaches the recording. All that came before is logged first, and so stays out of it.
@@ -219,6 +231,7 @@ public sealed partial class LiveAnalysis
             foreach (var state in Amplifiers.States)
                 log(state);
             channels.LogFaulty();
+            channelJudge.BeginRun();
             units.LogAll(sample);
         }
     }

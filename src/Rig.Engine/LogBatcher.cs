@@ -16,6 +16,9 @@ internal sealed class LogBatcher(Action<LogRecord> log)
     private readonly List<ShownFrame> frames = [];
     private long runFromSample;
 
+    /// <summary>How far the spikes that are being kept reach, until the log has been told.</summary>
+    private long? completeSample;
+
     /// <summary>Logs what came before a run that starts at this sample, and keeps the rest of that out of it.</summary>
     public void BeginRun(long sample)
     {
@@ -40,6 +43,9 @@ internal sealed class LogBatcher(Action<LogRecord> log)
         }
         spikes.AddRange(found);
     }
+
+    /// <summary>Notes that every spike before this sample has been added with its unit.</summary>
+    public void MarkComplete(long sample) => completeSample = sample;
 
     /// <summary>Keeps a frame for the next batch.</summary>
     public void Add(ShownFrame frame)
@@ -68,6 +74,9 @@ internal sealed class LogBatcher(Action<LogRecord> log)
             log(FrameBatch.Of(frames));
         for (var start = 0; start < spikes.Count; start += MostSpikesPerRecord)
             log(SpikeBatch.Of(spikes[start..Math.Min(spikes.Count, start + MostSpikesPerRecord)]));
+        if (completeSample is { } upToSample)
+            log(new SpikesLogged(upToSample));
+        completeSample = null;
         frames.Clear();
         spikes.Clear();
     }

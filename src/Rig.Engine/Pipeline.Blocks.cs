@@ -69,6 +69,13 @@ public sealed partial class Pipeline
         listeners.Tell(BlockAnalysed, block);
     }
 
+    /// <summary>Only the recording gets these, since everyone else can wait for the settled times.</summary>
+    private void SaveSubmittedFrames()
+    {
+        foreach (var submitted in Analysis.TakeSubmittedFrames())
+            recorder.Current?.Append(submitted with { Sample = Analysis.Sample });
+    }
+
     private void ReportGap(long lostSamples)
     {
         var lostMs = 1000 * lostSamples / Source.Layout.SampleRateHz;

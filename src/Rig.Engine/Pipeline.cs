@@ -154,6 +154,7 @@ public sealed partial class Pipeline : IDisposable
             AcquireOnWallClock,
             recorder.Record,
             Analyse,
+            SaveSubmittedFrames,
             afterAcquiring: Stage.LeaveThread,
             afterSourceFailed: sourceCloser.Begin
         );

@@ -14,7 +14,7 @@ namespace Rig.Recordings;
 /// samples, spikes and images are read from disk each time that they are asked for. Times are sample indices of the
 /// acquisition device, and the recording begins at <see cref="FirstSample"/>.
 /// </remarks>
-public sealed class Recording
+public sealed partial class Recording
 {
     private readonly List<ShownFrame> frames = [];
     private readonly List<LogDamage> damage = [];
@@ -33,10 +33,20 @@ public sealed class Recording
         RawSamples = new RawReader(files, metadata.Acquisition.Channels.Count);
 
         var countsBeforeMerging = new Dictionary<int, long>();
-        foreach (var record in ReadLog(onDamage: damage.Add))
+        var progress = new LogProgress();
+        void AddDamage(LogDamage stretch)
         {
+            damage.Add(stretch);
+            progress.AddDamage();
+        }
+
+        foreach (var record in ReadLog(AddDamage))
+        {
+            progress.Add(record);
             switch (record)
             {
+                case FramesSubmitted or SpikesLogged:
+                    break;
                 case FrameBatch frameBatch:
                     frames.AddRange(frameBatch.Unpack());
                     break;
@@ -60,6 +70,7 @@ public sealed class Recording
             }
         }
         spikeCounts = MergeCounts(countsBeforeMerging);
+        AllowForLosses(progress);
     }
 
     /// <summary>The paths of the recording's files.</summary>
@@ -254,6 +265,7 @@ public sealed class Recording
         if (sorted is not null)
         {
             copy.sorting = sorted;
+            copy.UnloggedSpikes = [];
             copy.MergedInto = new Dictionary<int, int>();
             copy.Units = sorted.Units;
             copy.unitImages = [];

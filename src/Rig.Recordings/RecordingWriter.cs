@@ -273,6 +273,8 @@ public sealed class RecordingWriter : IDisposable
     private void FlushUntilClosed()
     {
         var samplesHandle = raw.FileHandle;
+        var numbersHandle = raw.NumbersHandle;
+        var isFirstIndexOnDisk = false;
         var sinceFlushBegan = Stopwatch.StartNew();
         try
         {
@@ -285,11 +287,18 @@ public sealed class RecordingWriter : IDisposable
                     return;
 
                 sinceFlushBegan.Restart();
+                bool hasSamples;
                 lock (rawLock)
+                {
                     raw.Flush();
+                    hasSamples = raw.HasSamples;
+                }
 
                 // These are outside the lock, so that writing goes on while the disk catches up.
                 RandomAccess.FlushToDisk(log.FileHandle);
+                if (!isFirstIndexOnDisk)
+                    RandomAccess.FlushToDisk(numbersHandle);
+                isFirstIndexOnDisk = hasSamples;
                 RandomAccess.FlushToDisk(samplesHandle);
 
                 Volatile.Write(ref lastFlushTimestamp, Stopwatch.GetTimestamp());

@@ -16,7 +16,7 @@ public static class Recovery
     /// <returns>A sentence for each repair. The list is empty if the recording was whole.</returns>
     /// <exception cref="InputException">The folder holds no recording, or another process is using it.</exception>
     /// <exception cref="IOException">The disk is still full, or has failed.</exception>
-    public static IReadOnlyList<string> Run(string folder) => Run(folder, "It was cut off, and has been recovered.");
+    public static IReadOnlyList<string> Run(string folder) => Run(folder, Recording.RecoveredReason);
 
     /// <summary>Mends a recording, and gives this reason for its end if the log has none.</summary>
     internal static IReadOnlyList<string> Run(string folder, string reason)
@@ -117,7 +117,7 @@ public static class Recovery
 
     private static void AppendEnd(FileStream log, string reason, long endSample)
     {
-        var end = new RunEnded(RunOutcome.Failed, reason) { Sample = endSample };
+        var end = new RunEnded(RunOutcome.Failed, reason) { Sample = endSample, WasCutOff = true };
         log.Seek(0, SeekOrigin.End);
         log.Write(LogFormat.Encode(end));
         log.Flush(flushToDisk: true);

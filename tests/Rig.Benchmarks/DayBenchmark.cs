@@ -25,8 +25,28 @@ internal static class DayBenchmark
 
         foreach (var fault in audit.Faults)
             Console.WriteLine(fault);
-        Table.Head("Rig", "Seed", "Runs", "Things not as meant", "Kills during a run", "Most lost to one (s)");
-        var lost = audit.SecondsLostToKills;
-        Table.Row(kind, seed, day.Runs.Count, audit.Faults.Count, lost.Count, $"{lost.Max():0.00}");
+        Table.Head(
+            "Rig",
+            "Seed",
+            "Runs",
+            "Things not as meant",
+            "Kills during a run",
+            "Of them while the sorter learnt",
+            "Most samples lost (s)",
+            "Most frames lost (s)",
+            "Most spikes lost (s)"
+        );
+        var kills = audit.Kills;
+        Table.Row(
+            kind,
+            seed,
+            day.Runs.Count,
+            audit.Faults.Count,
+            kills.Count,
+            kills.Count(kill => kill.SpikesS is null),
+            $"{kills.Max(kill => kill.SamplesS):0.00}",
+            $"{kills.Max(kill => kill.FramesS):0.00}",
+            $"{kills.Max(kill => kill.SpikesS):0.00}"
+        );
     }
 }

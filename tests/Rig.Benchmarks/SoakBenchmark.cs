@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Rig.Cli;
 using Rig.Recordings;
 
 namespace Rig.Benchmarks;
@@ -67,6 +68,30 @@ internal static class SoakBenchmark
             Watch(["export", folder["run"], "--nwb", folder["run.nwb"]], () => 0).Max(each => each.Megabytes)
         );
         summary.Alarms.ToList().ForEach(Console.WriteLine);
+        if (!isArray)
+            ShowLiveHeap(["run", .. what, "--out", folder["again"], "--seed", "1"], folder["again"], samples.Length);
+    }
+
+    /// <summary>Does the run again in this process, where a full collection can tell what is really kept.</summary>
+    private static void ShowLiveHeap(string[] args, string folder, long wholeBytes)
+    {
+        var terminal = new Terminal(TextWriter.Null, Console.Error, interactive: false, CancellationToken.None);
+        var running = Task.Factory.StartNew(() => Cli.Program.Run(args, terminal), TaskCreationOptions.LongRunning);
+        var samples = new RecordingLayout(folder).Samples;
+        var megabytes = new List<string>();
+        for (var part = 0; part < Parts; part++)
+        {
+            var dueBytes = wholeBytes * (part + 0.5) / Parts;
+            while (!running.IsCompleted && (!File.Exists(samples) || new FileInfo(samples).Length < dueBytes))
+                Thread.Sleep(20);
+            GC.Collect();
+            var heap = GC.GetGCMemoryInfo(GCKind.FullBlocking);
+            megabytes.Add($"{heap.PromotedBytes / 1e6:0.0}");
+        }
+        if (running.Result != 0)
+            throw new InvalidOperationException("The second run failed.");
+        Table.Head("Live heap in the middle of each fifth (MB)");
+        Table.Row(string.Join(", ", megabytes));
     }
 
     private static List<(long Bytes, long Megabytes)> Watch(string[] args, Func<long> bytesWritten)

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
 
 namespace Rig.Core.Files;
 
@@ -27,6 +28,9 @@ public sealed class NpyWriter<T> : IDisposable
         stream = OutputFile.Create(path);
         stream.Write(BuildHeader());
     }
+
+    /// <summary>The file's handle, with which another thread can force what has been flushed to disk.</summary>
+    public SafeFileHandle FileHandle => stream.SafeFileHandle;
 
     /// <summary>
     /// Adds values, with the last index running fastest. They need not be whole rows, but the header counts only those.

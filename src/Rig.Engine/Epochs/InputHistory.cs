@@ -62,9 +62,9 @@ internal sealed class InputHistory(SourceLayout layout)
         for (var i = 0; i < channels.Length; i++)
             channels[i].CopyTo(start, buffer, i * count, count);
 
-        var segment = new Segment(firstSample + start, count, firstChannel, buffer, Saved);
+        var segment = new Segment(layout, firstSample + start, count, buffer, Saved);
         Cache(segment);
-        return new Inputs(layout, firstSample + start, segment.Read);
+        return segment;
     }
 
     /// <summary>Drops the samples before this one.</summary>
@@ -95,37 +95,42 @@ internal sealed class InputHistory(SourceLayout layout)
 
     /// <summary>One trial's samples, wherever they are now. In a buffer, they lie one channel after another.</summary>
     private sealed class Segment(
+        SourceLayout layout,
         long firstSample,
         int samples,
-        int firstChannel,
         short[] buffer,
         RecordingWriter? saved
-    )
+    ) : Inputs(layout, firstSample)
     {
-        /// <summary>An analysis may read on one thread while another takes the buffer away.</summary>
-        private readonly Lock gate = new();
-        private Func<int, short[]>? readFromDisk;
+        /// <summary>
+        /// An analysis may read on one thread while another takes the buffer away. A lock for each segment would be
+        /// half of its size.
+        /// </summary>
+        private static readonly Lock Gate = new();
+
+        /// <summary>Null once the samples are read from the disk.</summary>
+        private short[]? held = buffer;
 
         public int Samples => samples;
 
-        public short[] Read(int channel)
+        public override short[] Read(int channel)
         {
-            lock (gate)
+            lock (Gate)
             {
-                if (readFromDisk is null)
-                    return buffer.AsSpan((channel - firstChannel) * samples, samples).ToArray();
+                if (held is not null)
+                    return held.AsSpan((channel - Layout.ElectrodePositions.Count) * samples, samples).ToArray();
             }
+            var readFromDisk = saved!.ReaderOf(FirstSample, samples)!;
             return readFromDisk(channel);
         }
 
         public void SwitchToDisk()
         {
-            if (saved?.ReaderOf(firstSample, samples) is not { } reader)
+            if (held is not { } released || saved?.ReaderOf(FirstSample, samples) is null)
                 return;
-            lock (gate)
-                readFromDisk = reader;
-            ArrayPool<short>.Shared.Return(buffer);
-            buffer = [];
+            lock (Gate)
+                held = null;
+            ArrayPool<short>.Shared.Return(released);
         }
     }
 }

@@ -44,6 +44,17 @@ internal sealed class FrameTimeline
     /// <summary>From submitting a frame until its light is seen, averaged over the last few frames.</summary>
     public double LatencySamples { get; private set; }
 
+    /// <summary>
+    /// An estimated onset, drawn towards the display's beat. That is steadier than the moments at which frames are
+    /// handed to it.
+    /// </summary>
+    public static double Steadied(double onsetSample, double onBeatSample, double samplesPerRefresh)
+    {
+        var offBeatSamples = onsetSample - onBeatSample;
+        var keepsBeat = Math.Abs(offBeatSamples) < samplesPerRefresh;
+        return keepsBeat ? onBeatSample + (EstimateGain * offBeatSamples) : onsetSample;
+    }
+
     /// <summary>Takes the stage's report of a frame, and the sample at which it was submitted.</summary>
     public void Submit(in SubmittedFrame frame, double submittedSample)
     {
@@ -101,12 +112,8 @@ internal sealed class FrameTimeline
     private void EstimateOldest(double latestSample)
     {
         var (frame, submittedSample) = waiting.Peek();
-        var onsetSample = submittedSample + LatencySamples;
-
-        // The display's own clock is steadier than the moments at which frames are handed to it.
         var onBeatSample = lastOnsetSample + (samplesPerRefresh * (1 + frame.MissedRefreshes));
-        if (Math.Abs(onsetSample - onBeatSample) < samplesPerRefresh)
-            onsetSample = onBeatSample + (EstimateGain * (onsetSample - onBeatSample));
+        var onsetSample = Steadied(submittedSample + LatencySamples, onBeatSample, samplesPerRefresh);
 
         var marks = frame.MissedRefreshes > 0 ? FrameMarks.Late : FrameMarks.None;
         ResolveOldest(Math.Min(onsetSample, latestSample), marks);

@@ -7,7 +7,7 @@ namespace Rig.Experiments.Live;
 /// One thread does nothing but read the source and copy each block into both rings. A second empties one ring to the
 /// disk, and a third analyses the other. Neither of those can hold up the first: if a ring is full, its reader loses
 /// that block and the other one does not. A fourth thread watches the first, and ends the reading if the source falls
-/// silent.
+/// silent. A fifth saves the stage's reports, which must wait for neither the analysis nor the disk.
 /// </remarks>
 internal sealed class SampleThreads : IDisposable
 {
@@ -16,6 +16,8 @@ internal sealed class SampleThreads : IDisposable
 
     /// <summary>How often an idle reader looks whether the rig is closing.</summary>
     private static readonly TimeSpan PollEvery = TimeSpan.FromMilliseconds(20);
+
+    private static readonly TimeSpan SaveFramesEvery = TimeSpan.FromMilliseconds(100);
 
     /// <summary>
     /// A thread that is stuck in a driver or on a dead disk must not keep the outputs from being made safe.
@@ -64,12 +66,14 @@ internal sealed class SampleThreads : IDisposable
     /// <param name="acquire">Fills a block from the source, and says whether it has any samples.</param>
     /// <param name="record">Writes a block.</param>
     /// <param name="analyse">Analyses a block.</param>
+    /// <param name="saveFrames">Is called ten times a second.</param>
     /// <param name="afterAcquiring">The last thing that the acquisition thread does, however it ends.</param>
     /// <param name="afterSourceFailed">Is called once the source has thrown or fallen silent.</param>
     public void Start(
         Func<SampleBlock, bool> acquire,
         Action<SampleBlock> record,
         Action<SampleBlock> analyse,
+        Action saveFrames,
         Action afterAcquiring,
         Action afterSourceFailed
     )
@@ -83,6 +87,7 @@ internal sealed class SampleThreads : IDisposable
             afterAcquiring();
         });
         StartThread("watch", ThreadPriority.AboveNormal, () => AttendSource(WatchForSilence, afterSourceFailed));
+        StartThread("frames", ThreadPriority.AboveNormal, () => Repeat(saveFrames, SaveFramesEvery));
     }
 
     /// <summary>Whether the analysis has lost a block to a full ring since this was last asked.</summary>
@@ -121,6 +126,15 @@ internal sealed class SampleThreads : IDisposable
         {
             silence.Look();
             Thread.Sleep(SilenceWatch.LookEvery);
+        }
+    }
+
+    private void Repeat(Action work, TimeSpan every)
+    {
+        while (!isClosing)
+        {
+            work();
+            Thread.Sleep(every);
         }
     }
 

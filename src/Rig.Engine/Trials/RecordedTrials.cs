@@ -17,10 +17,19 @@ public static class RecordedTrials
     /// <param name="recording">The recording to cut.</param>
     /// <param name="spikes">In order of time; by default the recording's own.</param>
     public static IEnumerable<Trial> Read(Recording recording, IEnumerable<Spike>? spikes = null) =>
-        Read(recording, spikes, RunHistory.Of(recording));
+        Read(recording, spikes, RunHistory.Of(recording), isOwnSorting: spikes is null);
 
     /// <summary>The same, for a caller that has the recording's history already.</summary>
-    internal static IEnumerable<Trial> Read(Recording recording, IEnumerable<Spike>? spikes, RunHistory history)
+    /// <param name="recording">The recording to cut.</param>
+    /// <param name="spikes">In order of time; null for the recording's own.</param>
+    /// <param name="history">Which of its data count.</param>
+    /// <param name="isOwnSorting">Whether the time whose spikes the log lacks is a gap.</param>
+    internal static IEnumerable<Trial> Read(
+        Recording recording,
+        IEnumerable<Spike>? spikes,
+        RunHistory history,
+        bool isOwnSorting
+    )
     {
         var uncutEpochs = recording.All<EpochQueued>().ToDictionary(epoch => epoch.Epoch);
         var faultyEpochs = recording
@@ -35,7 +44,7 @@ public static class RecordedTrials
             .ToList();
         var responseKinds = ResponseKindsByStep(recording);
         var sampleRateHz = recording.Metadata.Acquisition.SampleRateHz;
-        var gaps = GapsOf(recording);
+        var gaps = GapsOf(recording, isOwnSorting);
         using var train = new SpikeTrain(spikes ?? recording.ReadSpikes());
 
         // The very last frame has no end, so no trial can start with it.
@@ -70,13 +79,19 @@ public static class RecordedTrials
         }
     }
 
-    private static GapList GapsOf(Recording recording)
+    private static GapList GapsOf(Recording recording, bool isOwnSorting)
     {
         var gaps = new GapList(recording.Metadata.Acquisition.SampleRateHz);
         foreach (var gap in recording.All<SampleGap>())
             gaps.Add(gap.FirstSample, gap.Count);
         foreach (var gap in recording.All<AnalysisGap>())
             gaps.Add(gap.FirstSample, gap.Count);
+        foreach (var gap in isOwnSorting ? recording.UnloggedSpikes : [])
+            gaps.Add(gap.FirstSample, gap.Count);
+
+        // The log of a run that was cut off may reach further than its samples.
+        if (recording.WasCutOff && File.Exists(recording.Files.Samples))
+            gaps.Add(recording.FirstSample + recording.SampleCount, count: int.MaxValue);
         return gaps;
     }
 
@@ -99,7 +114,9 @@ public static class RecordedTrials
     {
         var start = Math.Max(recording.FirstSample, (long)Math.Ceiling(fromSample));
         var end = (long)Math.Ceiling(toSample);
-        return new Inputs(recording.Metadata.Acquisition, start, channel => recording.ReadChannel(channel, start, end));
+        return Inputs.ReadBy(recording.Metadata.Acquisition, start, channel =>
+            recording.ReadChannel(channel, start, end)
+        );
     }
 
     private static AmplifierState StateAt(IEnumerable<AmplifierState> history, double sample) =>

@@ -22,7 +22,7 @@ public sealed partial class Trial
 
         var whole = stretches[0].Copy();
         var last = stretches[^1];
-        whole.frameSamples = [.. stretches.SelectMany(stretch => stretch.frameSamples[..^1]), last.EndSample];
+        whole.FrameEdges = [.. stretches.SelectMany(stretch => stretch.FrameEdges[..^1]), last.EndSample];
         whole.SortedSpikes = PackedSpikes.Join([.. stretches.Select(stretch => stretch.SortedSpikes)]);
         whole.lostStretches = [.. stretches.SelectMany(stretch => stretch.lostStretches).Distinct()];
         whole.faultyFrames = stretches.Sum(stretch => stretch.faultyFrames);
@@ -35,7 +35,7 @@ public sealed partial class Trial
 
         var inputs = stretches.Select(stretch => stretch.Inputs).OfType<Inputs>().ToList();
         if (inputs.Count > 0)
-            whole.Inputs = inputs[0] with { Read = channel => [.. inputs.SelectMany(part => part.Read(channel))] };
+            whole.Inputs = Inputs.Join(inputs);
         return whole;
     }
 
@@ -66,6 +66,7 @@ public sealed partial class Trial
     internal Trial ForDisplay()
     {
         var copy = Copy();
+        copy.Body = Body;
         copy.Counted = null;
         copy.isForDisplay = true;
         return copy;
@@ -75,7 +76,7 @@ public sealed partial class Trial
     internal Trial EndingAt(int endFrame)
     {
         var copy = Copy();
-        copy.frameSamples = frameSamples[..(Math.Clamp(endFrame - FirstFrame, 0, FrameCount) + 1)];
+        copy.FrameEdges = FrameEdges[..(Math.Clamp(endFrame - FirstFrame, 0, FrameCount) + 1)];
         copy.SortedSpikes = PackedSpikes.Where(SortedSpikes, spike => spike.Sample < copy.EndSample);
         copy.lostStretches = lostStretches.FindAll(stretch => stretch.From < copy.EndSample);
         return copy;
@@ -115,6 +116,7 @@ public sealed partial class Trial
     private Trial Copy()
     {
         var copy = (Trial)MemberwiseClone();
+        copy.Body = Body.Copy();
         copy.mergedSpikes = null;
         return copy;
     }

@@ -13,10 +13,13 @@ public sealed partial class Trial
     /// <summary>A drug takes longer than this to arrive, so a trial that ends so soon stays in the old group.</summary>
     private const double GroupGraceSeconds = 2;
 
+    /// <summary>Nearly every trial has no gaps, and all of those share this list. It is never changed.</summary>
+    private static readonly List<LostStretch> NoStretches = [];
+
     private int faultyFrames;
 
     /// <summary>The stretches that count for no unit: gaps, and those that a selection has left out.</summary>
-    private List<LostStretch> lostStretches = [];
+    private List<LostStretch> lostStretches = NoStretches;
     private string? selectedGroup;
     private PointUm? selectedMove;
 
@@ -126,7 +129,11 @@ public sealed partial class Trial
 
     /// <summary>Takes note of the gaps that concern it.</summary>
     /// <param name="known">All the gaps up to its end.</param>
-    internal void FindGaps(GapList known) => lostStretches = known.Within(FirstNeededSample, EndSample);
+    internal void FindGaps(GapList known)
+    {
+        var gaps = known.Within(FirstNeededSample, EndSample);
+        lostStretches = gaps.Count > 0 ? gaps : NoStretches;
+    }
 
     /// <summary>When a unit's channel was saturated or dead during it.</summary>
     internal IReadOnlyList<LostStretch> ChannelFaultsOf(int? unit) =>
@@ -144,7 +151,7 @@ public sealed partial class Trial
     {
         var changes = Moves
             .Where(move => move.Frame < FirstFrame + FrameCount)
-            .Select(move => (frameSamples[Math.Max(0, move.Frame - FirstFrame)], move.By));
+            .Select(move => (FrameEdges[Math.Max(0, move.Frame - FirstFrame)], move.By));
         return Divide(default(PointUm), changes);
     }
 

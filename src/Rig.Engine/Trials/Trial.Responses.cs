@@ -21,7 +21,6 @@ public sealed partial class Trial
     /// <summary>The faults that concern only some of a trial's time.</summary>
     private const TrialFaults PartialFaults = TrialFaults.LostSamples | TrialFaults.Saturated | TrialFaults.DeadChannel;
 
-    private IReadOnlyList<Spike> cutSpikes;
     private TrialSpikes? mergedSpikes;
     private bool isForDisplay;
 
@@ -43,11 +42,11 @@ public sealed partial class Trial
         get
         {
             AwaitUnits();
-            return Awaited?.Labelled ?? cutSpikes;
+            return Awaited?.Labelled ?? Body.Spikes;
         }
         set
         {
-            cutSpikes = value;
+            Body = new TrialBody(Body.FrameSamples, value);
             Awaited = null;
         }
     }

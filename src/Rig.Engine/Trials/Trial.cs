@@ -18,9 +18,6 @@ public sealed partial class Trial
     /// <summary>Currents are measured from their mean over this long before the onset.</summary>
     internal const double BaselineSeconds = 0.1;
 
-    /// <summary>The sample at which each frame began, and then the one at which the last frame ended.</summary>
-    private double[] frameSamples;
-
     /// <summary>Cuts a trial.</summary>
     /// <param name="epoch">The epoch that it belongs to.</param>
     /// <param name="refreshes">The display's refreshes during the trial, and then the one after it.</param>
@@ -40,15 +37,15 @@ public sealed partial class Trial
     )
     {
         Epoch = epoch;
-        cutSpikes = spikes;
         SampleRateHz = sampleRateHz;
         TimingFault = timingFault;
         FirstFrame = refreshes.Count > 0 ? refreshes[0].Frame : 0;
-        frameSamples = FrameSamples(refreshes, framesPerRefresh, mostFrames: epoch.Scene.Frames - FirstFrame);
+        var frameSamples = FrameSamples(refreshes, framesPerRefresh, mostFrames: epoch.Scene.Frames - FirstFrame);
+        Body = new TrialBody(frameSamples, spikes);
 
         var onsetIndex = epoch.OnsetFrame - FirstFrame;
-        var includesOnset = onsetIndex >= 0 && onsetIndex < frameSamples.Length;
-        OnsetSample = includesOnset ? frameSamples[onsetIndex] : onsetSample ?? frameSamples[0];
+        var includesOnset = onsetIndex >= 0 && onsetIndex < FrameEdges.Length;
+        OnsetSample = includesOnset ? FrameEdges[onsetIndex] : onsetSample ?? FrameEdges[0];
 
         // A skipped frame never appeared, and it is the photodiode that says so.
         const FrameMarks decidedByPhotodiode = FrameMarks.Verified | FrameMarks.Skipped;
@@ -63,7 +60,7 @@ public sealed partial class Trial
     public int FirstFrame { get; }
 
     /// <summary>How many frames it has.</summary>
-    public int FrameCount => frameSamples.Length - 1;
+    public int FrameCount => FrameEdges.Length - 1;
 
     /// <summary>Time 0 on the sample clock. It may lie between two samples.</summary>
     public double OnsetSample { get; private set; }
@@ -112,13 +109,23 @@ public sealed partial class Trial
     internal Inputs? Baseline { get; set; }
 
     /// <summary>The sample at which its first frame began.</summary>
-    internal double StartSample => frameSamples[0];
+    internal double StartSample => FrameEdges[0];
 
     /// <summary>The sample at which its last frame ended.</summary>
-    internal double EndSample => frameSamples[^1];
+    internal double EndSample => FrameEdges[^1];
+
+    /// <summary>Its frame times and spikes.</summary>
+    internal TrialBody Body { get; private set; }
+
+    /// <summary>The sample at which each frame began, and then the one at which the last frame ended.</summary>
+    private double[] FrameEdges
+    {
+        get => Body.FrameSamples;
+        set => Body = new TrialBody(value, Body.Spikes);
+    }
 
     /// <summary>When a frame of the scene reached the retina. The frame after the last gives the end.</summary>
-    public double FrameSeconds(int frame) => SecondsAt(frameSamples[frame - FirstFrame]);
+    public double FrameSeconds(int frame) => SecondsAt(FrameEdges[frame - FirstFrame]);
 
     /// <summary>A numeric condition, as given to <see cref="Stimuli.Visuals.Stimulus.Labelled"/>.</summary>
     /// <exception cref="ArgumentException">The trial has no such number.</exception>

@@ -25,7 +25,7 @@ public enum TrialFaults
     /// <summary>It ended before its stimulus did.</summary>
     CutShort = 32,
 
-    /// <summary>The unit's channel carried no signal.</summary>
+    /// <summary>The unit's channel was flat, railed, or far noisier than the others.</summary>
     DeadChannel = 64,
 
     /// <summary>The unit's channel was at the end of its range.</summary>

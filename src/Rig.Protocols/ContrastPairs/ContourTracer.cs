@@ -1,6 +1,5 @@
 using Rig.Core;
 using Rig.Core.Generators;
-using Rig.Experiments.Protocols;
 using Rig.Models;
 using Rig.Models.Fields;
 using Rig.Models.Searches;
@@ -30,7 +29,6 @@ internal sealed class ContourTracer(
 )
 {
     private const int FlashesBeforeGivingUp = 120;
-    private const int Grey = -1;
 
     // How far a flash lies from the estimated contour, in the natural logarithm of the radius.
     private const double LogOffsetBeforeFit = 0.6;
@@ -49,10 +47,9 @@ internal sealed class ContourTracer(
     private static readonly int[] RoundAfterFit = [0, 1, 2, 3, 4, 0, 1, 3, 4];
 
     private readonly BrightDarkTest brightDarkTest = new();
-    private readonly List<(Trial Trial, SpokeFlash Flash)> flashes = [];
+    private readonly List<(Trial Trial, ContourFlash Flash, double Response)> flashes = [];
     private Queue<int> restOfRound = [];
-    private int chosenSpoke;
-    private double chosenRadius;
+    private ContourFlash chosen;
     private int flashesWithoutFit;
 
     /// <summary>The unit whose responses it needs.</summary>
@@ -72,25 +69,26 @@ internal sealed class ContourTracer(
 
     private Polarity? KnownPolarity => mappedPolarity ?? brightDarkTest.Result;
 
-    /// <summary>Chooses the contrasts of the next flash, and gives the reason as a sentence.</summary>
-    public (ContrastPair Contrasts, string Reason) ChooseNext()
+    /// <summary>Chooses the next flash, and gives the reason as a sentence.</summary>
+    public (ContourFlash Flash, string Reason) ChooseNext()
     {
         if (KnownPolarity is null)
         {
-            var contrast = brightDarkTest.NextContrast;
-            return (new ContrastPair(contrast, contrast), "Bright and dark flashes show which the cell prefers.");
+            chosen = new ContourFlash(unit, ContourFlash.PolarityTest, brightDarkTest.NextContrast);
+            return (chosen, "Bright and dark flashes show which the cell prefers.");
         }
 
-        chosenSpoke = NextSpoke();
+        var chosenSpoke = NextSpoke();
         var contourRadius = EstimatedRadius(chosenSpoke);
-        chosenRadius = RadiusBeside(contourRadius, chosenSpoke);
+        var radius = RadiusBeside(contourRadius, chosenSpoke);
+        chosen = new ContourFlash(unit, chosenSpoke, KnownPolarity == Polarity.Off ? -radius : radius);
 
         var spoke = IsoContour.Spokes[chosenSpoke];
         var reason = Fit.IsGood
             ? $"On the spoke ({spoke.A}, {spoke.B}), a response of {Fit.Value.Response:0.#} "
                 + $"is expected at a radius of {contourRadius:0.00}."
             : "There is no contour yet, so flashes lie well to either side of a first guess.";
-        return (ContrastsAt(chosenSpoke, chosenRadius), reason);
+        return (chosen, reason);
     }
 
     /// <summary>
@@ -111,43 +109,15 @@ internal sealed class ContourTracer(
 
         // A channel's fault may be noticed only after the flashes that it spoilt.
         if (faults == TrialFaults.None)
-            flashes.Add((trial, new SpokeFlash(chosenSpoke, chosenRadius, responseOf())));
+            flashes.Add((trial, chosen, responseOf()));
         else
             flashes.RemoveAll(earlier => earlier.Trial.FaultsOf(unit) != TrialFaults.None);
-        Fit = IsoContour.Of(flashes.ConvertAll(shown => shown.Flash), axisContrast);
+        Fit = IsoContour.Of(flashes.ConvertAll(shown => shown.Flash.With(shown.Response)), axisContrast);
         flashesWithoutFit = Fit.IsGood ? 0 : flashesWithoutFit + 1;
     }
 
     /// <summary>Draws the flashes so far in the plane of the two contrasts, with the contour if there is one.</summary>
-    public Figure Draw()
-    {
-        var contour = new List<ContrastPair>();
-        var caption = Fit.Reason;
-        if (Fit.Value is { } found)
-        {
-            foreach (var (spoke, logRadius) in found.LogRadii.Index())
-                contour.Add(ContrastsAt(spoke, Math.Exp(logRadius.Value)));
-            caption =
-                $"For a response of {found.Response:0.#}. "
-                + $"Rectification {found.Rectification}, convexity {found.Convexity}.";
-        }
-
-        var flashed = flashes.Select(shown => ContrastsAt(shown.Flash.Spoke, shown.Flash.Radius));
-        Series[] series =
-        [
-            Series.Points(AsPoints(flashed), "Flashes", Grey),
-            Series.Line(AsPoints(contour), "Contour"),
-            Series.Points(AsPoints(contour)),
-        ];
-        return new Figure("Iso-response contour", "Contrast A", "Contrast B", series)
-        {
-            EqualScales = true,
-            Caption = caption,
-        };
-    }
-
-    private static IEnumerable<(double X, double Y)> AsPoints(IEnumerable<ContrastPair> pairs) =>
-        pairs.Select(pair => (pair.A, pair.B));
+    public Figure Draw() => ContourAnalysis.Draw(flashes.ConvertAll(shown => shown.Flash), Fit);
 
     private int NextSpoke()
     {
@@ -179,13 +149,5 @@ internal sealed class ContourTracer(
 
         var reachableRadius = Math.Min(contourRadius, LargestRadius);
         return Math.Clamp(reachableRadius * factor, SmallestRadius, LargestRadius);
-    }
-
-    /// <summary>The spokes are written for an ON cell, so for an OFF cell both contrasts change sign.</summary>
-    private ContrastPair ContrastsAt(int spoke, double radius)
-    {
-        var signedRadius = KnownPolarity == Polarity.Off ? -radius : radius;
-        var direction = IsoContour.Spokes[spoke];
-        return new ContrastPair(signedRadius * direction.A, signedRadius * direction.B);
     }
 }

@@ -22,7 +22,7 @@ namespace Rig.Experiments.Searches;
     "Traces the pairs of contrasts that give one response, with interleaved searches, "
         + "for one cell or for all mapped cells."
 )]
-public sealed record IsoResponse : FlashSearch<ContoursFound>
+public sealed record IsoResponse : FlashSearch<ContoursFound>, IAnalysis
 {
     // Tile patches are two tiles wide, so at this distance they cannot overlap even along a diagonal.
     private const int LeastSeparationInTiles = 3;
@@ -53,6 +53,18 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
     [Parameter("With all_cells, cells at least this far apart share a trial.", 0, 100_000)]
     public double SeparationUm { get; init; } = 500;
 
+    /// <summary>False, since the contrasts were chosen for the units as they were sorted during the run.</summary>
+    bool IAnalysis.HoldsForOtherUnits => false;
+
+    /// <inheritdoc/>
+    PlaceRule IAnalysis.PlaceRule => PlaceRule.Latest;
+
+    /// <inheritdoc/>
+    IReadOnlyList<string> IAnalysis.NeededConditions => [ContourFlash.SpokesKey];
+
+    /// <inheritdoc/>
+    Findings IAnalysis.Analyse(TrialSet set) => ContourAnalysis.Analyse(set, Contrast, ResponseOf);
+
     /// <inheritdoc/>
     protected override async Task<ContoursFound> Run(Experiment rig)
     {
@@ -78,7 +90,10 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
             var isPrecise = areAllFinished && tracers.Exists(IsSettled);
             var isSilent = areAllFinished && !isPrecise;
             if (search.Outcome(isPrecise, TrialSeconds, isSilent) is { } outcome)
+            {
+                await search.Report(this);
                 return Conclude(search, outcome, tracers);
+            }
 
             var served = FirstThatFitTogether(waiting);
             await FlashOnce(rig, search, served);
@@ -133,16 +148,19 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
     private async Task FlashOnce(Experiment rig, Search search, List<ContourTracer> tracers)
     {
         var flash = Flash();
+        var choices = new List<ContourFlash>();
         foreach (var tracer in tracers)
         {
-            var (contrasts, reason) = tracer.ChooseNext();
+            var (choice, reason) = tracer.ChooseNext();
+            choices.Add(choice);
+            var contrasts = choice.Contrasts;
             var contour = tracer.Fit.Value;
             var numbers = new { contour?.Rectification, contour?.Convexity };
             rig.Choose($"Flash contrasts ({contrasts.A:0.00}, {contrasts.B:0.00})", reason, numbers, tracer.Unit);
             flash = WithTiles(rig, flash, tracer.Place, contrasts);
         }
 
-        var trial = await search.Show(flash);
+        var trial = await search.Show(ContourFlash.Label(flash, choices));
         foreach (var tracer in tracers)
             tracer.Add(trial, responseOf: () => ResponseOf(trial, tracer.Unit));
     }
@@ -164,15 +182,6 @@ public sealed record IsoResponse : FlashSearch<ContoursFound>
             var isLost = outcome == SearchOutcome.CellLost || (tracer.HasDeadChannel && !tracer.Fit.IsGood);
             return isLost ? Fit.TooLittleData<IsoContour>("the cell was lost") : tracer.Fit;
         }
-
-        var findings = new Findings();
-        foreach (var tracer in tracers)
-        {
-            var fit = FinalFit(tracer);
-            findings.Add("iso-response", tracer.Unit, fit, contour => new { contour.Rectification, contour.Convexity });
-            findings.Show(tracer.Unit, tracer.Draw);
-        }
-        search.Report(findings);
 
         var contourCount = tracers.Count(tracer => FinalFit(tracer).IsGood);
         var hasAnswer = contourCount > 0;

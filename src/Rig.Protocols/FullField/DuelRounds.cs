@@ -1,15 +1,14 @@
 using Rig.Core;
-using Rig.Experiments.Analyses;
 using Rig.Models.Flicker;
 using Rig.Models.Searches;
 using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Searches;
 
-/// <summary>Makes, shows and scores the sequences of a <see cref="ModelDuel"/>, one in each round.</summary>
+/// <summary>Makes and shows the sequences of a <see cref="ModelDuel"/>, one in each round.</summary>
 /// <remarks>
 /// A sequence has the bins and the contrast of the noise to which the models were fitted, and its values are in
-/// standard deviations (SDs) of that noise. The models are refitted with a sequence only after it has been scored, so
+/// standard deviations (SDs) of that noise. The models settle how a sequence is scored before it is shown, so
 /// each score is a test on data that they have not seen.
 /// </remarks>
 internal sealed class DuelRounds
@@ -66,8 +65,8 @@ internal sealed class DuelRounds
 
     /// <summary>Shows a new sequence, and then refits both models with the response to it.</summary>
     /// <param name="round">The number of sequences shown before this one.</param>
-    /// <returns>The log-likelihood ratio of the spikes, subtractive model over divisive.</returns>
-    public async Task<double> Play(int round)
+    /// <returns>Its trial, which <see cref="DuelSequence"/> can score.</returns>
+    public async Task<Trial> Play(int round)
     {
         var random = rig.Random.Fork($"sequence {round}");
         var sequence = await rig.Compute(_ => duel.Sequence(bins, lowestSds, highestSds, random));
@@ -78,15 +77,14 @@ internal sealed class DuelRounds
             unit
         );
 
-        var trial = await search.Show(Flicker(sequence).Labelled("sequence", round));
-        var binsShown = Math.Min(bins, trial.FrameCount / framesPerBin);
-        var counts = FrameBins.SpikeCounts(trial, unit, startFrame: 0, framesPerBin, binsShown);
+        var weights = await rig.Compute(_ => DuelSequence.WeightsOf(duel, sequence));
+        var trial = await search.Show(DuelSequence.Label(Flicker(sequence), round, weights));
+        var counts = DuelSequence.CountsIn(trial, unit);
 
         return await rig.Compute(cancel =>
         {
-            var score = duel.Evidence(sequence, counts);
             duel.Learn(sequence, counts, cancel);
-            return score;
+            return trial;
         });
     }
 

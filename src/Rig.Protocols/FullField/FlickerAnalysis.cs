@@ -1,7 +1,5 @@
 using Rig.Models;
 using Rig.Models.Flicker;
-using Rig.Stimuli.Noise;
-using Rig.Stimuli.Scenes;
 
 namespace Rig.Experiments.Analyses;
 
@@ -57,8 +55,8 @@ public static class FlickerAnalysis
     /// <summary>Fits every unit of a step of full-field noise, and then compares the models over all units.</summary>
     internal static Findings Analyse(TrialSet set, double filterSeconds, double lowestRateHz)
     {
-        var trial = LongestShowing(set.Trials);
-        var dataOfUnits = ReadData(trial, set.Units, set.Screen.FrameHz, filterSeconds);
+        var showings = new FlickerShowings(set.Trials);
+        var dataOfUnits = showings.Read(set.Units, set.Screen.FrameHz, filterSeconds);
         var keptIndices = DuplicateUnits.Find(dataOfUnits.ConvertAll(data => data.Kept(data.Counts)), set.Cancel);
 
         var findings = new Findings();
@@ -67,7 +65,7 @@ public static class FlickerAnalysis
         foreach (var (index, unit) in set.Units.Index())
         {
             set.Cancel.ThrowIfCancellationRequested();
-            if (trial.IsCharge(unit))
+            if (set.Trials[0].IsCharge(unit))
             {
                 var refusal = Fit.TooLittleData<FlickerFit>("the models need spikes, and the response is a current");
                 findings.Add(ComparisonName, unit, refusal);
@@ -75,7 +73,7 @@ public static class FlickerAnalysis
             }
 
             var data = dataOfUnits[index];
-            var lags = LagsIn(filterSeconds, data.BinSeconds);
+            var lags = FlickerShowings.LagsIn(filterSeconds, data.BinSeconds);
             var fit = Add(findings, unit, data, lags, lowestRateHz, set.Known.Of<FlickerFit>(unit), set.Cancel);
             if (fit.IsGood)
             {
@@ -91,71 +89,12 @@ public static class FlickerAnalysis
 
         if (fitted.Count > 1)
             findings.Show(FlickerFigures.AgainstLn(fitted, selected));
-        if (set.Trials.Count > 1)
-            findings.NoteLeftOut($"only the longest of {set.Trials.Count} showings was fitted");
+        if (set.Trials.Count > showings.Count)
+            findings.NoteLeftOut($"only the longest of {set.Trials.Count - showings.Count + 1} showings was fitted");
+        if (!showings.ShareFrozenBlock)
+            findings.NoteLeftOut("the frozen blocks differ, so the PSTH and the reliability are the first showing's");
         return findings;
     }
-
-    /// <summary>
-    /// A trial that was shown again after a fault had the same noise, so one showing is enough. Of those that were
-    /// observed for equally long, this gives the last, which had no fault unless they all did.
-    /// </summary>
-    private static Trial LongestShowing(IReadOnlyList<Trial> trials) =>
-        Enumerable
-            .Reverse(trials)
-            .MaxBy(trial => Math.Round(trial.ObservedSeconds(trial.StartSeconds, trial.EndSeconds)))!;
-
-    /// <summary>For each unit, the noise as far as it was shown and the spikes in each of its updates.</summary>
-    private static List<FlickerData> ReadData(
-        Trial trial,
-        IReadOnlyList<int> units,
-        double frameHz,
-        double filterSeconds
-    )
-    {
-        var layer = trial.Epoch.Scene.Layers[0];
-        var pattern = (NoisePattern)layer.Pattern;
-        var framesPerUpdate = pattern.Hold;
-        var framesShown = Math.Max(0, Math.Min(layer.EndFrame, trial.FrameCount) - layer.StartFrame);
-
-        // Full-field noise has a single check.
-        var noise = new NoiseSequence(pattern);
-        var stimulus = new double[framesShown / framesPerUpdate];
-        for (var update = 0; update < stimulus.Length; update++)
-            stimulus[update] = noise.At(update)[0];
-
-        var binSeconds = framesPerUpdate / frameHz;
-        var contrast = layer.Contrast.At(frame: 0);
-        var edgesSeconds = FrameBins.EdgesSeconds(trial, layer.StartFrame, framesPerUpdate, bins: stimulus.Length);
-        var leftOut = trial.HasGap ? BinsNearGaps(trial, edgesSeconds, LagsIn(filterSeconds, binSeconds)) : null;
-        var dataOfUnits = new List<FlickerData>();
-        foreach (var unit in units)
-        {
-            var counts = FlickerData.Count(edgesSeconds, trial.HasSpikes(unit) ? trial.SpikeTimes(unit) : []);
-            var data = new FlickerData(
-                stimulus,
-                counts,
-                binSeconds,
-                contrast,
-                pattern.RunningUpdates,
-                pattern.FrozenUpdates
-            );
-            dataOfUnits.Add(data with { LeftOut = leftOut });
-        }
-        return dataOfUnits;
-    }
-
-    /// <summary>Marks each bin whose own spikes are unknown, or those in the filter's length before it.</summary>
-    private static bool[] BinsNearGaps(Trial trial, double[] edgesSeconds, int lags)
-    {
-        var isNearGap = new bool[Math.Max(0, edgesSeconds.Length - 1)];
-        for (var bin = 0; bin < isNearGap.Length; bin++)
-            isNearGap[bin] = !trial.IsObserved(edgesSeconds[Math.Max(0, bin - lags)], edgesSeconds[bin + 1]);
-        return isNearGap;
-    }
-
-    private static int LagsIn(double filterSeconds, double binSeconds) =>
-        (int)Math.Clamp(Math.Round(filterSeconds / binSeconds), FlickerFit.FewestLags, FlickerFit.MostLags);
 
     private static void AddSpikeTriggered(Findings findings, int unit, FlickerData data, int lags)
     {

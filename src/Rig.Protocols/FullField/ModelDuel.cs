@@ -19,12 +19,8 @@ namespace Rig.Experiments.Searches;
     "Shows the flicker on which a cell's subtractive and divisive models disagree most, and names the winner. "
         + "It follows full-field-noise."
 )]
-public sealed record ModelDuel : Protocol<DuelFought>
+public sealed record ModelDuel : Protocol<DuelFought>, IAnalysis
 {
-    // The first sequences mostly find where the fits to the noise are inexact, and can strongly favour the wrong
-    // model. So they serve only to refit the models.
-    private const int UnscoredRounds = 2;
-
     // A preview has no models, so it shows random flicker of up to this contrast.
     private const double PreviewContrast = 0.5;
 
@@ -44,6 +40,33 @@ public sealed record ModelDuel : Protocol<DuelFought>
     [Parameter("The most stimulus time that it may take.", 1, 86_400)]
     public double LongestS { get; init; } = 240;
 
+    /// <summary>False, since the sequences were made for one unit as it was sorted during the run.</summary>
+    bool IAnalysis.HoldsForOtherUnits => false;
+
+    /// <inheritdoc/>
+    IReadOnlyList<string> IAnalysis.NeededConditions => [DuelSequence.WeightsKey];
+
+    /// <summary>Scores the cell's spikes by the weights that were stored with each sequence.</summary>
+    Findings IAnalysis.Analyse(TrialSet set)
+    {
+        var findings = new Findings();
+        foreach (var unit in set.Units)
+        {
+            var evidence = new DuelEvidence();
+            foreach (var trial in set.Trials.Where(DuelSequence.IsScored))
+                evidence.Add(DuelSequence.ScoreOf(trial, unit));
+
+            var winner = CellWatch.AreLostIn(set) ? null : evidence.FavouredModel;
+            var verdict = VerdictFor(winner);
+            var fit = winner is null
+                ? Fit.TooLittleData<DuelWon>(verdict)
+                : Fit.Good(new DuelWon(evidence.Mean), verdict);
+            findings.Add("model-duel", unit, fit);
+            findings.Show(unit, evidence.Draw);
+        }
+        return findings;
+    }
+
     /// <inheritdoc/>
     protected override async Task<DuelFought> Run(Experiment rig)
     {
@@ -59,9 +82,12 @@ public sealed record ModelDuel : Protocol<DuelFought>
     private async Task<DuelFought> Fight(Experiment rig, Search search, int unit)
     {
         var fit = rig.Known.For(rig.Group).Of<FlickerFit>(rig.UnitAfterMerging(unit));
-        if (fit is null)
+        if (fit is not { Data.Counts.Length: > 0 })
         {
-            var reason = $"unit {unit} has no fitted models; run full-field-noise first";
+            // A fit that was read from the day's files has its models, but not the spikes to refit them with.
+            var reason = fit is null
+                ? $"unit {unit} has no fitted models; run full-field-noise first"
+                : $"the noise of unit {unit} is no longer in memory; run full-field-noise and the duel in one plan";
             search.Conclude(SearchOutcome.NoResponse, answered: false, reason);
             return new DuelFought(SearchOutcome.NoResponse, Seconds: 0, Winner: null, Evidence: null);
         }
@@ -74,33 +100,29 @@ public sealed record ModelDuel : Protocol<DuelFought>
         {
             var isCertain = evidence.Exceeds(Certainty);
             if (search.Outcome(isCertain, roundSeconds, evidence.IsSilent) is { } outcome)
-                return Conclude(search, unit, outcome, evidence);
+            {
+                await search.Report(this);
+                return Conclude(search, outcome, evidence);
+            }
 
-            var round = search.Trials.Count;
-            var score = await rounds.Play(round);
-            if (round < UnscoredRounds)
+            var trial = await rounds.Play(round: search.Trials.Count);
+            if (!DuelSequence.IsScored(trial))
                 continue;
 
-            evidence.Add(score);
+            evidence.Add(DuelSequence.ScoreOf(trial, unit));
             rig.Status = $"evidence for subtraction: {evidence.Total:0.#}";
             rig.Show(evidence.Draw(), unit);
         }
     }
 
-    private static DuelFought Conclude(Search search, int unit, SearchOutcome outcome, DuelEvidence evidence)
+    private static string VerdictFor(FlickerKind? winner) =>
+        winner is null ? "neither model clearly wins" : $"the {Parameter.Word($"{winner}")} model wins";
+
+    private static DuelFought Conclude(Search search, SearchOutcome outcome, DuelEvidence evidence)
     {
         var hasFailed = outcome is SearchOutcome.NoResponse or SearchOutcome.CellLost;
         var winner = hasFailed ? null : evidence.FavouredModel;
-        var hasWinner = winner is not null;
-        var verdict = hasWinner ? $"the {Parameter.Word($"{winner}")} model wins" : "neither model clearly wins";
-
-        var numbers = new { Evidence = evidence.Mean };
-        var fit = hasWinner ? Fit.Good<object>(numbers, verdict) : Fit.TooLittleData<object>(verdict);
-        var findings = new Findings();
-        findings.Add("model-duel", unit, fit);
-        search.Report(findings);
-
-        search.Conclude(outcome, hasWinner, verdict);
+        search.Conclude(outcome, answered: winner is not null, VerdictFor(winner));
         return new DuelFought(outcome, search.Seconds, winner, evidence.Mean);
     }
 

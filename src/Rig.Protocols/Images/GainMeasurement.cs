@@ -1,5 +1,4 @@
 using Rig.Core.Generators;
-using Rig.Experiments.Analyses;
 using Rig.Models;
 using Rig.Models.Searches;
 using Rig.Recordings.Figures;
@@ -8,18 +7,22 @@ namespace Rig.Experiments.Searches;
 
 /// <summary>Keeps the responses of one run of <see cref="TailoredImages"/>, and says which pair comes next.</summary>
 /// <remarks>
-/// The pairs are shown in rounds, each in a new random order. After every pair, a line through the origin is fitted to
-/// the difference in response against the predicted difference. Its slope is the gain.
+/// The pairs are shown in rounds, each in a new random order. After every pair, the gain is fitted as
+/// <see cref="GainAnalysis"/> does it.
 /// </remarks>
 /// <param name="pairs">The pairs of stimuli, at least one.</param>
+/// <param name="linearShare">Their <see cref="StimulusPair.LinearShareOf"/>.</param>
 /// <param name="random">Shuffles each round.</param>
-internal sealed class GainMeasurement(List<StimulusPair> pairs, SeededRandom random)
+internal sealed class GainMeasurement(List<StimulusPair> pairs, double linearShare, SeededRandom random)
 {
     private const int RoundsBeforeGivingUp = 4;
 
     private readonly List<PairedResponses> responses = [];
     private readonly double largestDifference = pairs.Max(pair => pair.Difference);
     private Queue<int> restOfRound = [];
+
+    /// <summary>The part of the gain's error that more trials would make smaller.</summary>
+    private double errorOfScatter;
 
     /// <summary>The gain from all the responses so far.</summary>
     public Fit<PairedGain> Fit { get; private set; } = PairedGain.Of([]);
@@ -34,7 +37,7 @@ internal sealed class GainMeasurement(List<StimulusPair> pairs, SeededRandom ran
         if (!Fit.IsGood || restOfRound.Count > 0)
             return false;
 
-        var errorAtLargestDifference = Fit.Value.Gain.StandardError * largestDifference;
+        var errorAtLargestDifference = errorOfScatter * largestDifference;
         return errorAtLargestDifference <= errorShare * Fit.Value.MeanResponse;
     }
 
@@ -50,24 +53,12 @@ internal sealed class GainMeasurement(List<StimulusPair> pairs, SeededRandom ran
     public void Add(int pairIndex, double firstResponse, double secondResponse)
     {
         responses.Add(new PairedResponses(pairIndex, pairs[pairIndex].Difference, firstResponse, secondResponse));
-        Fit = PairedGain.Of(responses);
+        var fitted = PairedGain.Of(responses);
+        errorOfScatter = fitted.Value?.Gain.StandardError ?? double.PositiveInfinity;
+        Fit = GainAnalysis.WithErrorOfField(fitted, responses, linearShare);
     }
 
     /// <summary>Draws the mean difference in response for each pair, and the fitted line if there is one.</summary>
-    public Figure Draw(PatchChoice choice, string responseUnit)
-    {
-        var differences = responses.Select(pair => (pair.Difference, pair.First - pair.Second));
-        var meansWithErrors = Charts.Means(differences).Single(series => series.Kind == SeriesKind.Points);
-        List<Series> drawn = [meansWithErrors];
-        if (Fit.IsGood)
-        {
-            var lineEnd = (largestDifference, largestDifference * Fit.Value.Gain.Value);
-            drawn.Add(Series.Line([(0, 0), lineEnd], colour: 1));
-        }
-
-        var isAgainstDiscs = choice != PatchChoice.Pairs;
-        var xLabel = isAgainstDiscs ? "Subunit less LN prediction (contrast)" : "Difference in spatial contrast";
-        var yName = isAgainstDiscs ? "Image less disc" : "Difference in response";
-        return new Figure("Tailored patches", xLabel, $"{yName} ({responseUnit})", drawn);
-    }
+    public Figure Draw(PatchChoice choice, string responseUnit) =>
+        GainAnalysis.Draw(responses, Fit, choice, responseUnit);
 }

@@ -82,5 +82,6 @@ internal sealed record ImagePatch(
     /// <summary>Names the image and the place, for the stored choices and for captions.</summary>
     public override string ToString() => $"{Source.Image.Name} at column {Column}, row {Row}";
 
-    private int RadiusPx(double apertureUm) => (int)(apertureUm / 2 / UmPerPixel);
+    /// <summary>An aperture's radius in whole pixels of the image.</summary>
+    public int RadiusPx(double apertureUm) => (int)(apertureUm / 2 / UmPerPixel);
 }

@@ -7,6 +7,7 @@ using Rig.Models.Fields;
 using Rig.Models.Images;
 using Rig.Models.Searches;
 using Rig.Stimuli.Images;
+using Rig.Stimuli.Visuals;
 
 namespace Rig.Experiments.Searches;
 
@@ -20,16 +21,12 @@ namespace Rig.Experiments.Searches;
     "tailored-images",
     "Flashes image patches picked for one cell, to measure how far it departs from linear summation."
 )]
-public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, ICheckedSettings
+public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, ICheckedSettings, IAnalysis
 {
     private const double DefaultDiameterUm = 200;
 
     // The 2σ contour runs from −2σ to +2σ.
     private const double SigmasPerDiameter = 4;
-
-    // The values of the "member" condition, which says which stimulus of its pair a trial shows.
-    private const int FirstMember = 0;
-    private const int SecondMember = 1;
 
     /// <summary>Makes the search with a limit of 96 s, which is eight rounds of the default pairs.</summary>
     public TailoredImages() => LongestS = 96;
@@ -58,7 +55,7 @@ public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, IC
     public double ErrorShare { get; init; } = 0.1;
 
     /// <summary>How many different pairs are shown. A round has two flashes for each.</summary>
-    [Parameter("Pairs of stimuli.", 3, 1000)]
+    [Parameter("Pairs of stimuli, of which one is a control of two discs.", 3, 1000)]
     public int Patches { get; init; } = 12;
 
     /// <summary>How many image patches the pairs are picked from. More take longer before the first flash.</summary>
@@ -85,12 +82,24 @@ public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, IC
     [Parameter("SD of each image's contrast, before clipping at ±100%.", 0.01, 2)]
     public double Contrast { get; init; } = 0.5;
 
+    /// <summary>False, since the pairs were picked for one unit as it was sorted during the run.</summary>
+    bool IAnalysis.HoldsForOtherUnits => false;
+
+    /// <inheritdoc/>
+    PlaceRule IAnalysis.PlaceRule => PlaceRule.Latest;
+
+    /// <inheritdoc/>
+    IReadOnlyList<string> IAnalysis.NeededConditions => [GainAnalysis.ShowingKey];
+
     /// <inheritdoc/>
     public IEnumerable<(string Property, string Cause)> Problems()
     {
         if (Patches > Candidates)
             yield return (nameof(Patches), "patches must not be more than candidates");
     }
+
+    /// <inheritdoc/>
+    Findings IAnalysis.Analyse(TrialSet set) => GainAnalysis.Analyse(set, Choice, ResponseOf);
 
     /// <inheritdoc/>
     protected override async Task<GainFound> Run(Experiment rig)
@@ -111,17 +120,28 @@ public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, IC
     private async Task<GainFound> Measure(Experiment rig, Search search, Cell cell, List<StimulusPair> pairs)
     {
         var unit = cell.Unit;
-
-        var measurement = new GainMeasurement(pairs, rig.Random);
+        var linearShare = StimulusPair.LinearShareOf(pairs, cell.Polarity);
+        var measurement = new GainMeasurement(pairs, linearShare, rig.Random);
         var pairSeconds = 2 * TrialSeconds;
         while (true)
         {
             if (search.Outcome(measurement.IsPrecise(ErrorShare), pairSeconds, measurement.IsSilent) is { } outcome)
-                return Conclude(search, outcome, unit, measurement.Fit);
+            {
+                await search.Report(this);
+                return Conclude(search, outcome, measurement.Fit);
+            }
 
             var pairIndex = measurement.NextPairIndex();
-            var responses = await ShowPair(rig, search, cell, pairs[pairIndex], pairIndex);
-            measurement.Add(pairIndex, responses[FirstMember], responses[SecondMember]);
+            var pair = pairs[pairIndex];
+            var blank = GainAnalysis.Label(
+                Flash(),
+                showing: search.Shown.Count,
+                pairIndex,
+                pair.Difference,
+                linearShare
+            );
+            var responses = await ShowPair(rig, search, cell, pair, blank);
+            measurement.Add(pairIndex, responses[GainAnalysis.FirstMember], responses[GainAnalysis.SecondMember]);
 
             var fit = measurement.Fit;
             rig.Status = fit.IsGood ? $"gain {fit.Value.Gain}" : fit.Reason;
@@ -170,29 +190,24 @@ public sealed record TailoredImages : FlashSearch<GainFound>, IImageSettings, IC
     }
 
     /// <summary>Flashes both stimuli of a pair in a random order, and returns their responses by member.</summary>
-    private async Task<double[]> ShowPair(Experiment rig, Search search, Cell cell, StimulusPair pair, int pairIndex)
+    private async Task<double[]> ShowPair(Experiment rig, Search search, Cell cell, StimulusPair pair, Stimulus blank)
     {
         // One follows the other at once, so that a slow drift affects both alike.
-        int[] members = [FirstMember, SecondMember];
+        int[] members = [GainAnalysis.FirstMember, GainAnalysis.SecondMember];
         var responses = new double[members.Length];
         foreach (var member in rig.Random.Shuffled(members))
         {
-            var visual = member == FirstMember ? pair.First : pair.Second;
-            var flash = Flash(visual.At(cell.Centre)).Labelled("pair", pairIndex).Labelled("member", member);
+            var visual = member == GainAnalysis.FirstMember ? pair.First : pair.Second;
+            var flash = GainAnalysis.LabelMember(blank.And(visual.At(cell.Centre)), member);
             var trial = await search.Show(flash);
             responses[member] = ResponseOf(trial, cell.Unit);
         }
         return responses;
     }
 
-    private GainFound Conclude(Search search, SearchOutcome outcome, int unit, Fit<PairedGain> lastFit)
+    private static GainFound Conclude(Search search, SearchOutcome outcome, Fit<PairedGain> lastFit)
     {
         var fit = outcome == SearchOutcome.CellLost ? Fit.TooLittleData<PairedGain>("the cell was lost") : lastFit;
-        var modelName = Choice == PatchChoice.Pairs ? "spatial-contrast-gain" : "subunit-gain";
-        var findings = new Findings();
-        findings.Add(modelName, unit, fit);
-        search.Report(findings);
-
         var answer = fit.IsGood ? $"the gain is {fit.Value.Gain}" : fit.Reason;
         search.Conclude(outcome, fit.IsGood, answer, fit.Value);
         return new GainFound(outcome, search.Seconds, fit.Value?.Gain);

@@ -1,6 +1,7 @@
 using Rig.Core;
 using Rig.Core.Rigs;
 using Rig.Core.Settings;
+using Rig.Experiments.Analyses;
 using Rig.Experiments.Electrodes;
 using Rig.Models.Electrodes;
 using Rig.Stimuli.Visuals;
@@ -32,7 +33,7 @@ public sealed record AlternatingResult(IReadOnlyList<CellConductances> Cells);
     "alternating-clamp",
     "Follows excitation and inhibition together, by alternating between their reversal potentials (Turner 2017)."
 )]
-public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSettings
+public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSettings, IAnalysis
 {
     private const double PreMs = 400;
     private const double BarWidthUm = 150;
@@ -102,6 +103,21 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
     [Parameter("Times that the stimulus is shown.", 2, 1000)]
     public int Repeats { get; init; } = 5;
 
+    /// <summary>False, since the commands were played to the amplifiers' own units.</summary>
+    bool IAnalysis.HoldsForOtherUnits => false;
+
+    /// <inheritdoc/>
+    bool IAnalysis.HandlesGaps => NewAnalysis().HandlesGaps;
+
+    /// <inheritdoc/>
+    bool IAnalysis.HandlesGapsByUnit => NewAnalysis().HandlesGapsByUnit;
+
+    /// <inheritdoc/>
+    IReadOnlyList<string> IAnalysis.NeededConditions => [AlternationAnalysis.UnitsKey];
+
+    /// <inheritdoc/>
+    Findings IAnalysis.Analyse(TrialSet set) => NewAnalysis().Analyse(set);
+
     /// <inheritdoc/>
     public IEnumerable<(string Property, string Cause)> Problems()
     {
@@ -124,22 +140,24 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
         foreach (var amplifier in amplifiers)
             accessesMohm.Add(AccessMohm ?? await MeasureAccess(rig, amplifier));
 
-        var alternation = new Alternation(InhibitionMv, ExcitationMv, amplifiers[0].SamplesIn(HoldMs.Ms()));
+        var analysis = NewAnalysis();
+        var units = amplifiers.Select(amplifier => amplifier.Unit).ToList();
         var startSamples = new List<long>();
-        var shown = await PresentWhileAlternating(rig, amplifiers, alternation, startSamples);
+        Task<IReadOnlyList<Trial>> Present()
+        {
+            var stimulus = Light() with { Pre = PreMs.Ms(), Tail = GreyMs.Ms(), Centre = Centre };
+            var labelled = AlternationAnalysis.Label(stimulus, units, startSamples, accessesMohm);
+            return rig.Present(Enumerable.Repeat(labelled, Repeats));
+        }
+
+        var alternation = analysis.CommandAt(amplifiers[0].SampleRateHz);
+        var shown = await WhileAlternating(amplifiers, alternation, startSamples, Present);
         await amplifiers[0].Settle();
         if (rig.IsPreview)
             return new AlternatingResult([]);
 
-        var cells = new List<CellConductances>();
-        foreach (var (i, amplifier) in amplifiers.Index())
-        {
-            var analysis = new AlternationAnalysis(amplifier, alternation, startSamples[i], accessesMohm[i], HoldMs);
-            rig.Report(await rig.Analyse(analysis, shown, [amplifier.Unit]));
-            if (analysis.Latest is { } conductances)
-                cells.Add(conductances);
-        }
-        return new AlternatingResult(cells);
+        rig.Report(await rig.Analyse(analysis, shown, units));
+        return new AlternatingResult([.. analysis.Latest.Values]);
     }
 
     private static async Task<double> MeasureAccess(Experiment rig, Amplifier amplifier)
@@ -155,26 +173,25 @@ public sealed record AlternatingClamp : Protocol<AlternatingResult>, ICheckedSet
     /// Starts the next amplifier and calls itself, until all are alternating and the stimuli can be shown. Each one
     /// adds the sample at which it started to the list.
     /// </summary>
-    private Task<IReadOnlyList<Trial>> PresentWhileAlternating(
-        Experiment rig,
+    private static Task<IReadOnlyList<Trial>> WhileAlternating(
         IReadOnlyList<Amplifier> amplifiers,
         Alternation alternation,
-        List<long> startSamples
+        List<long> startSamples,
+        Func<Task<IReadOnlyList<Trial>>> present
     )
     {
         if (startSamples.Count == amplifiers.Count)
-        {
-            var stimulus = Light() with { Pre = PreMs.Ms(), Tail = GreyMs.Ms(), Centre = Centre };
-            return rig.Present(Enumerable.Repeat(stimulus, Repeats));
-        }
+            return present();
 
         Task<IReadOnlyList<Trial>> OnceStarted(long startSample)
         {
             startSamples.Add(startSample);
-            return PresentWhileAlternating(rig, amplifiers, alternation, startSamples);
+            return WhileAlternating(amplifiers, alternation, startSamples, present);
         }
         return amplifiers[startSamples.Count].PlayRepeatedly(alternation.CommandMv(), OnceStarted);
     }
+
+    private AlternationAnalysis NewAnalysis() => new(InhibitionMv, ExcitationMv, HoldMs);
 
     private Stimulus Light()
     {

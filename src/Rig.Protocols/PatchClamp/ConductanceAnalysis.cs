@@ -1,9 +1,9 @@
 using MathNet.Numerics.Statistics;
 using Rig.Experiments.Analyses;
-using Rig.Experiments.Electrodes;
 using Rig.Models;
 using Rig.Models.Electrodes;
 using Rig.Recordings.Figures;
+using Rig.Recordings.Log;
 
 namespace Rig.Experiments.Protocols;
 
@@ -22,7 +22,7 @@ internal sealed class ConductanceAnalysis
     private const double ClearSds = 6;
     private const int StoredDecimals = 3;
 
-    private readonly Amplifier amplifier;
+    private readonly AmplifierState amplifier;
     private readonly IReadOnlyList<Trial> trials;
     private readonly double accessMohm;
     private readonly double stepMs;
@@ -39,7 +39,7 @@ internal sealed class ConductanceAnalysis
     /// <param name="accessMohm">The series resistance to correct for.</param>
     /// <param name="stepMs">The time between the values that are read off.</param>
     public ConductanceAnalysis(
-        Amplifier amplifier,
+        AmplifierState amplifier,
         IReadOnlyList<Trial> trials,
         Alternation alternation,
         long startSample,
@@ -68,8 +68,8 @@ internal sealed class ConductanceAnalysis
     public CellConductances ByTrial() =>
         new(amplifier.Name, accessMohm, stepMs, FromOnset(excitationNs), FromOnset(inhibitionNs));
 
-    /// <summary>The peak of each mean conductance, and a figure of both.</summary>
-    public Findings Summarise()
+    /// <summary>Adds the peak of each mean conductance, and a figure of both.</summary>
+    public void AddTo(Findings findings)
     {
         var excitation = MeanOf(excitationNs);
         var inhibition = MeanOf(inhibitionNs);
@@ -92,10 +92,8 @@ internal sealed class ConductanceAnalysis
             Shaded = [0, MsPerSecond * trials[0].StimulusEndSeconds],
         };
 
-        var findings = new Findings();
         findings.Add("conductances", amplifier.Unit, fit);
         findings.Show(amplifier.Unit, () => figure);
-        return findings;
     }
 
     private double TimeMsOf(int step) => (step - stepsBeforeOnset) * stepMs;

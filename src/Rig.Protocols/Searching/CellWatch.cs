@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using Rig.Experiments.Analyses;
 
 namespace Rig.Experiments.Searches;
 
@@ -41,6 +42,15 @@ internal sealed class CellWatch(double frameHz, IReadOnlyList<int> units)
                 return recent.Count > 0 && recent.Max() < SilentShareOfCurrent * earlierMean;
             return earlierMean >= LowestRateHz && recent.Sum() == 0;
         }
+    }
+
+    /// <summary>Whether the units of an analysis were lost by the end of its trials.</summary>
+    public static bool AreLostIn(TrialSet set)
+    {
+        var cells = new CellWatch(set.Screen.FrameHz, set.Units);
+        foreach (var trial in set.Trials)
+            cells.Add(trial);
+        return cells.AreLost;
     }
 
     /// <summary>Takes the next trial, which must count for at least one of the units.</summary>

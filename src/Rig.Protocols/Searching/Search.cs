@@ -10,9 +10,9 @@ namespace Rig.Experiments.Searches;
 /// </summary>
 /// <remarks>
 /// A search does its work within <see cref="Attempt"/>. It shows each stimulus through <see cref="Show"/>, asks
-/// <see cref="Outcome"/> whether to go on, and ends with <see cref="Report"/> and <see cref="Conclude"/>. A spoilt
-/// trial is shown again. If the trials that it has steered by stop counting, because the operator has rejected one,
-/// started a group or moved the centre, the attempt is broken off and made afresh.
+/// <see cref="Outcome"/> whether to go on, and ends with <see cref="Report(IAnalysis)"/> and
+/// <see cref="Conclude"/>. A spoilt trial is shown again. If the trials that it has steered by stop counting, because
+/// the operator has rejected one, started a group or moved the centre, the attempt is broken off and made afresh.
 /// </remarks>
 /// <param name="rig">The running experiment.</param>
 /// <param name="budgetSeconds">The most stimulus time that the search may take.</param>
@@ -148,6 +148,13 @@ internal sealed class Search(Experiment rig, double budgetSeconds, params IReadO
     {
         trials.NoteIn(findings);
         rig.Report(findings);
+    }
+
+    /// <summary>Reports the search's analysis of all that it has shown, which <c>rig fit</c> can do again.</summary>
+    public async Task Report(IAnalysis analysis)
+    {
+        if (Shown.Count > 0)
+            rig.Report(await rig.Analyse(analysis, Shown, units));
     }
 
     /// <summary>Stores why the search stopped, and warns if it has no answer.</summary>

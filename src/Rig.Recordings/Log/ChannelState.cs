@@ -11,7 +11,7 @@ public enum ChannelCondition
     /// <summary>It is at the end of its range, or its filters have not yet recovered from that.</summary>
     Saturated = 1,
 
-    /// <summary>It carries no signal, so its silence says nothing about the cells.</summary>
+    /// <summary>It is flat, railed or very noisy, so its silence says nothing about the cells.</summary>
     Dead = 2,
 }
 

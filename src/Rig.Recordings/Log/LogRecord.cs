@@ -32,6 +32,8 @@ namespace Rig.Recordings.Log;
 [Union(26, typeof(Inheritance))]
 [Union(27, typeof(CellFits))]
 [Union(30, typeof(AnalysisScope))]
+[Union(31, typeof(FramesSubmitted))]
+[Union(32, typeof(SpikesLogged))]
 [Union(50, typeof(UnitImage))]
 [MessagePackObject(keyAsPropertyName: true)]
 public abstract record LogRecord

@@ -76,4 +76,8 @@ public enum RunOutcome
 /// <param name="Outcome">Whether the run finished, was stopped or failed.</param>
 /// <param name="Reason">Why it ended, in words. It may be empty.</param>
 [MessagePackObject(keyAsPropertyName: true)]
-public sealed record RunEnded(RunOutcome Outcome, string Reason) : LogRecord;
+public sealed record RunEnded(RunOutcome Outcome, string Reason) : LogRecord
+{
+    /// <summary>Recovery wrote this record, so the log lacks what the run had not yet logged.</summary>
+    public bool WasCutOff { get; init; }
+}

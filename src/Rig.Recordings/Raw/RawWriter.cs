@@ -46,6 +46,12 @@ internal sealed class RawWriter : IDisposable
     /// <summary>The handle of the samples' file, with which another thread can force the file to disk.</summary>
     public SafeFileHandle FileHandle => samples.SafeFileHandle;
 
+    /// <summary>The same for the file of the samples' indices.</summary>
+    public SafeFileHandle NumbersHandle => times.NumbersHandle;
+
+    /// <summary>Whether any samples have been written.</summary>
+    public bool HasSamples => nextSample is not null;
+
     /// <summary>The index of the sample in the file's first row, once there is one.</summary>
     public long FirstSample { get; private set; }
 
@@ -69,10 +75,10 @@ internal sealed class RawWriter : IDisposable
 
         if (isFirstBlock)
         {
-            FirstSample = block.FirstSample;
-            Flush();
             // The first sample's index is the one thing that cannot be worked out again after a crash.
-            times.FlushNumbersToDisk();
+            FirstSample = block.FirstSample;
+            times.Flush(toDisk: false);
+            HandOverSamples();
         }
 
         // A source with few channels and a low rate would take seconds to fill the stream's buffer.
@@ -94,6 +100,8 @@ internal sealed class RawWriter : IDisposable
         using (times)
         using (samples)
         {
+            times.Flush(toDisk: false);
+            RandomAccess.FlushToDisk(NumbersHandle);
             samples.Flush(flushToDisk: true);
         }
     }

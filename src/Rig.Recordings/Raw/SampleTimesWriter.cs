@@ -1,3 +1,4 @@
+using Microsoft.Win32.SafeHandles;
 using Rig.Core.Files;
 
 namespace Rig.Recordings.Raw;
@@ -16,6 +17,9 @@ internal sealed class SampleTimesWriter(string numbersPath, string timestampsPat
 
     private readonly NpyWriter<long> numbersFile = new(numbersPath);
     private readonly NpyWriter<double> timestampsFile = new(timestampsPath);
+
+    /// <summary>The handle of the sample numbers' file. The timestamps can be worked out from them.</summary>
+    public SafeFileHandle NumbersHandle => numbersFile.FileHandle;
 
     /// <summary>Appends the times of the samples from one index up to but excluding another.</summary>
     public void Append(long firstSample, long endSample)
@@ -43,9 +47,6 @@ internal sealed class SampleTimesWriter(string numbersPath, string timestampsPat
         numbersFile.Flush(toDisk);
         timestampsFile.Flush(toDisk);
     }
-
-    /// <summary>Waits until the disk has the sample numbers. The timestamps can be worked out from them.</summary>
-    public void FlushNumbersToDisk() => numbersFile.Flush(toDisk: true);
 
     /// <summary>Closes both files, even if closing one of them fails.</summary>
     public void Dispose()

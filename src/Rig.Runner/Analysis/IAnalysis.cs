@@ -33,6 +33,12 @@ public interface IAnalysis
     /// <summary>Which trials it gets if the operator moved the centre.</summary>
     PlaceRule PlaceRule => PlaceRule.Longest;
 
+    /// <summary>
+    /// The conditions with which its trials must be labelled. A recorded step that lacks one is not fitted again, and
+    /// keeps its stored results.
+    /// </summary>
+    IReadOnlyList<string> NeededConditions => [];
+
     /// <summary>Makes fits and figures. It runs off the protocol's thread, and must not use the rig.</summary>
     Findings Analyse(TrialSet set);
 }

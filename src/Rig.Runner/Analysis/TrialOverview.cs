@@ -9,6 +9,7 @@ namespace Rig.Experiments.Analyses;
 public static class TrialOverview
 {
     private const int MostColours = 8;
+    private const int LongestLabel = 200;
     private const int MostRasterTrials = 200;
     private const int MostTracePoints = 1000;
     private const double CurrentBinSeconds = 0.002;
@@ -72,8 +73,9 @@ public static class TrialOverview
     {
         foreach (var key in trials[^1].Epoch.Conditions.Keys)
         {
-            var values = trials.Select(trial => ConditionOf(trial, key)).Distinct();
-            if (values.Count() > 1)
+            var values = trials.Select(trial => ConditionOf(trial, key)).Distinct().ToList();
+            var fitsInLegend = values.TrueForAll(value => value is not string { Length: > LongestLabel });
+            if (values.Count > 1 && fitsInLegend)
                 return [key];
         }
         return [];

@@ -19,7 +19,7 @@ internal sealed class RunLedger
     public RunHistory History => holder.Get();
 
     /// <summary>Gives <see cref="History"/>. A trial that keeps this does not keep its whole run alive.</summary>
-    public Func<RunHistory> HistorySource => holder.Get;
+    public Func<RunHistory> HistorySource => field ??= holder.Get;
 
     /// <summary>The sample that the analysis had reached at the run's first record; null before that.</summary>
     public long? FirstSample { get; private set; }

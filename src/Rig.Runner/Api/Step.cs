@@ -52,6 +52,12 @@ internal sealed class Step(int id, string name, string place, SeededRandom rando
     /// <summary>What the responses that it measures by itself rest on.</summary>
     public CountWatch Counts { get; } = new();
 
+    /// <summary>Is given each of its trials, even one that is shown again and not handed to the protocol.</summary>
+    public Action<Trial>? KeepTrial { get; set; }
+
+    /// <summary>What its trials tell when they are measured. They all share it; it is null before the first.</summary>
+    public Action<Trial, TrialFaults>? OnMeasured { get; set; }
+
     /// <summary>What was known before its interim fits, which its final ones replace; null if it has none.</summary>
     public Knowledge? KnownBeforeInterim { get; set; }
 

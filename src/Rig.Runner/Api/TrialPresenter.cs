@@ -22,6 +22,11 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
     /// <summary>A longer stimulus is not shown again unasked, since most of its response is still good.</summary>
     private const double LongestRepeatedSeconds = 10;
 
+    /// <summary>A protocol mostly looks at its latest trials. Those before this many are packed.</summary>
+    private const int TrialsLeftUnpacked = 64;
+
+    /// <summary>Held weakly, since a trial that the protocol has let go of need be neither kept nor packed.</summary>
+    private readonly Queue<WeakReference<TrialBody>> unpacked = new();
     private bool hasBaseline;
 
     /// <summary>Raised for each trial, or stretch of one, before the protocol gets it.</summary>
@@ -275,16 +280,28 @@ internal sealed class TrialPresenter(Experiment rig, IPlayer player, OperatorCon
         var step = rig.CurrentStep;
         trial.Kind = step.Response;
         trial.HistorySource = ledger.HistorySource;
-        trial.Counted = (measured, faults) => OnMeasured(step, measured, faults);
+        step.OnMeasured ??= ListenerFor(step);
+        trial.Counted = step.OnMeasured;
         HasServedUnitUser |= step.NeedsUnits;
         if (step.NeedsUnits && trial.Awaited is { Labelled: null } awaited)
             awaited.Wait = rig.Sorter.BlockForUnits;
 
         step.Counts.Taken(trial);
         step.Analyses.Add(trial);
+        step.KeepTrial?.Invoke(trial);
         TrialTaken?.Invoke(trial.ForDisplay());
+        PackOlderThan(trial);
         return trial;
     }
+
+    private void PackOlderThan(Trial newest)
+    {
+        unpacked.Enqueue(new WeakReference<TrialBody>(newest.Body));
+        if (unpacked.Count > TrialsLeftUnpacked && unpacked.Dequeue().TryGetTarget(out var oldest))
+            oldest.Pack();
+    }
+
+    private Action<Trial, TrialFaults> ListenerFor(Step step) => (trial, faults) => OnMeasured(step, trial, faults);
 
     private void OnMeasured(Step step, Trial trial, TrialFaults faults)
     {

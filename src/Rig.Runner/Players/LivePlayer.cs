@@ -19,6 +19,7 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
 {
     private readonly SharedValues<Scene> scenes = new();
     private readonly SharedValues<LightLevel> lights = new();
+    private readonly SharedValues<IReadOnlyDictionary<string, object>> conditions = new();
 
     /// <summary>Says whether the step is a search, which goes back over its trials for each choice.</summary>
     public Func<bool> IsSearching { get; set; } = () => false;
@@ -54,6 +55,7 @@ internal sealed class LivePlayer(Pipeline pipeline, ProtocolLoop loop, Cancellat
         var shared = epoch with
         {
             Scene = scenes.Share(epoch.Scene),
+            Conditions = conditions.Share(epoch.Conditions),
             Light = epoch.Light is { } light ? lights.Share(light) : null,
         };
 

@@ -11,7 +11,12 @@ namespace Rig.Experiments.Running;
 internal sealed class PoolCandidate
 {
     /// <summary>The protocols of one long epoch whose analysis is known to take several.</summary>
-    private static readonly string[] LongProtocolsThatPool = ["checkerboard-noise", "shifted-noise"];
+    private static readonly string[] LongProtocolsThatPool =
+    [
+        "checkerboard-noise",
+        "shifted-noise",
+        "full-field-noise",
+    ];
 
     private readonly RecordingMetadata metadata;
     private readonly ShownStimuli stimuli;

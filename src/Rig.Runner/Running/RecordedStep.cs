@@ -46,24 +46,12 @@ internal sealed class RecordedStep
     /// <summary>The steps that showed something, in the order in which their analyses ran.</summary>
     /// <param name="recording">What to read.</param>
     /// <param name="sorted">Spikes sorted offline, to use in place of the recording's own.</param>
-    public static List<RecordedStep> Read(Recording recording, PhyFolder? sorted = null)
-    {
-        var starts = recording.All<StepStarted>().ToDictionary(start => start.Step);
-        var endOrder = recording.All<StepEnded>().Index().ToDictionary(end => end.Item.Step, end => (int?)end.Index);
-        var trialsByStep = RecordedTrials
-            .Read(recording, sorted?.Spikes, RunHistory.Of(recording, sorted?.Units))
-            .Where(trial => trial.Epoch.Scene.Layers.Count > 0 && starts.ContainsKey(trial.Epoch.Step))
-            .GroupBy(trial => trial.Epoch.Step);
+    public static List<RecordedStep> Read(Recording recording, PhyFolder? sorted = null) =>
+        Read(recording, sorted, isOwnSorting: sorted is null);
 
-        var steps = trialsByStep.Select(step => new RecordedStep(
-            recording,
-            sorted,
-            starts[step.Key],
-            [.. step],
-            endOrder.GetValueOrDefault(step.Key)
-        ));
-        return [.. steps.OrderBy(step => step.endIndex ?? int.MaxValue)];
-    }
+    /// <summary>The same steps, with trials that have everything but their spikes.</summary>
+    public static List<RecordedStep> ReadWithoutSpikes(Recording recording) =>
+        Read(recording, new PhyFolder(Spikes: [], recording.Units), isOwnSorting: true);
 
     /// <summary>The trials, units and target that an analysis had, or would have had, during the run.</summary>
     /// <param name="analysis">The analysis.</param>
@@ -91,6 +79,25 @@ internal sealed class RecordedStep
         var units = UnitsOf(sorted is null ? scope : null, target, keepsOldIds: !analysis.HoldsForOtherUnits);
         var merged = known.AfterMerging(Merges.MergedInto);
         return new TrialSet(given, units, recording.Screen, merged, recording.ReadImage, cancel);
+    }
+
+    private static List<RecordedStep> Read(Recording recording, PhyFolder? sorted, bool isOwnSorting)
+    {
+        var starts = recording.All<StepStarted>().ToDictionary(start => start.Step);
+        var endOrder = recording.All<StepEnded>().Index().ToDictionary(end => end.Item.Step, end => (int?)end.Index);
+        var trialsByStep = RecordedTrials
+            .Read(recording, sorted?.Spikes, RunHistory.Of(recording, sorted?.Units), isOwnSorting)
+            .Where(trial => trial.Epoch.Scene.Layers.Count > 0 && starts.ContainsKey(trial.Epoch.Step))
+            .GroupBy(trial => trial.Epoch.Step);
+
+        var steps = trialsByStep.Select(step => new RecordedStep(
+            recording,
+            sorted,
+            starts[step.Key],
+            [.. step],
+            endOrder.GetValueOrDefault(step.Key)
+        ));
+        return [.. steps.OrderBy(step => step.endIndex ?? int.MaxValue)];
     }
 
     /// <summary>A protocol that has stopped early never saw what was still shown before the stage obeyed.</summary>

@@ -33,6 +33,8 @@ public sealed class RecordingAnalyser(Registry registry)
     public Recording Analyse(Recording recording, CancellationToken cancel = default)
     {
         WarnOfChangedPlugins(recording);
+        if (Sorted is null && recording.UnloggedSpikesWarning is { } warning)
+            Warn?.Invoke(warning);
 
         // Inherited fits are of the units that were sorted online.
         var known = Sorted is null ? Knowledge.From(recording) : Knowledge.None;

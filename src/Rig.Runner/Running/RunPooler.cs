@@ -70,7 +70,7 @@ public sealed class RunPooler(RecordingAnalyser analyser, Registry registry)
     {
         cancel.ThrowIfCancellationRequested();
         var recording = run.Open();
-        var steps = TrialVerdicts.StepsWithoutSpikes(recording);
+        var steps = RecordedStep.ReadWithoutSpikes(recording);
         return steps.ConvertAll(step => new PoolCandidate(run, recording, step, rebuilder.Own(step)));
     }
 }

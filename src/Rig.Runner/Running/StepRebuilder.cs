@@ -12,13 +12,13 @@ namespace Rig.Experiments.Running;
 /// <param name="registry">The protocols and analyses that the recording may name.</param>
 internal sealed class StepRebuilder(Registry registry)
 {
-    /// <summary>The analysis of the step's protocol; null if it has none, or is not in the registry.</summary>
+    /// <summary>The analysis of the step's protocol; null if it has none that can be run on this step.</summary>
     public IAnalysis? Own(RecordedStep step)
     {
         if (registry.Find(ComponentKind.Protocol, step.Started.Protocol) is not { } protocol)
             return null;
         if (Deserialise(protocol, step.Started.ParametersJson) is { } rebuilt)
-            return rebuilt as IAnalysis;
+            return rebuilt is IAnalysis analysis && HasConditionsFor(analysis, step) ? analysis : null;
 
         var sweptKeys = SweptKeys(protocol, step);
         return sweptKeys.Count > 0 ? new FunctionAnalysis(set => TrialOverview.Analyse(set, sweptKeys)) : null;
@@ -29,6 +29,9 @@ internal sealed class StepRebuilder(Registry registry)
         registry.Find(ComponentKind.Analysis, attached.Name) is { } analysis
             ? Deserialise(analysis, attached.ParametersJson) as IAnalysis
             : null;
+
+    private static bool HasConditionsFor(IAnalysis analysis, RecordedStep step) =>
+        analysis.NeededConditions.All(step.Trials[0].Epoch.Conditions.ContainsKey);
 
     private static object? Deserialise(Component component, string parametersJson)
     {

@@ -18,7 +18,7 @@ public static class TrialVerdicts
     {
         var rebuilder = new StepRebuilder(registry);
         var verdicts = new Dictionary<int, TrialVerdict>();
-        foreach (var step in StepsWithoutSpikes(recording))
+        foreach (var step in RecordedStep.ReadWithoutSpikes(recording))
         {
             var witness = new Witness(rebuilder.Own(step));
             var shown = step.SetFor(witness, RecordedStep.OwnAnalysis, Knowledge.None, CancellationToken.None);
@@ -33,10 +33,6 @@ public static class TrialVerdicts
         }
         return verdicts;
     }
-
-    /// <summary>A recording's steps, with trials that have everything but their spikes.</summary>
-    internal static List<RecordedStep> StepsWithoutSpikes(Recording recording) =>
-        RecordedStep.Read(recording, new PhyFolder(Spikes: [], recording.Units));
 
     private static TrialVerdict VerdictOn(Trial trial, List<Trial> givenCopies, int? unit)
     {

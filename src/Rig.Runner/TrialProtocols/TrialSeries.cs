@@ -64,14 +64,15 @@ public static class TrialSeries
         }
 
         List<Trial> trials;
-        rig.TrialTaken += Keep;
+        var step = rig.CurrentStep;
+        step.KeepTrial += Keep;
         try
         {
             trials = await ShowAll(rig, WithAdaptation(rig, stimuli), repeatFaults, analysis);
         }
         finally
         {
-            rig.TrialTaken -= Keep;
+            step.KeepTrial -= Keep;
         }
 
         var findings = new Findings();

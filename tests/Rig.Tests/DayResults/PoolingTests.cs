@@ -36,6 +36,34 @@ public sealed class PoolingTests
     }
 
     [Fact]
+    public void FullFieldNoise_OfTwoRuns_IsFittedToAllTheirSpikesAndKeepsTheirFrozenBlocksApart()
+    {
+        const string Noise = "full-field-noise --set repeats=6 --set running_updates=900 --set frozen_updates=120";
+        using var day = new RecordedDay(folder =>
+            SmallPatchRig.Write(folder, simulation: "kinds = ['linear']", umPerPx: 24)
+        );
+        day.Run("a", $"{Noise} --cell c1");
+        day.Run("b", Noise);
+
+        var result = day.Pool();
+
+        List<JsonNode> Singles(string model) => result.Items("fits").FindAll(fit => fit.Text("model") == model);
+        JsonNode Pooled(string model) =>
+            result.Items("pools").Single().Items("fits").Single(fit => fit.Text("model") == model);
+        Assert.Equal(2, Singles("flicker-ln").Count);
+        var spikes = Singles("spike-triggered-covariance").Sum(fit => fit.Value("spikes"));
+        Assert.InRange(Pooled("spike-triggered-covariance").Value("spikes"), 0.97 * spikes, spikes);
+
+        // Spikes that were set against the wrong noise would tell nothing, and unlike blocks would not be reliable.
+        Assert.True(
+            Pooled("flicker-ln").Value("bits_per_spike")
+                > 0.9 * Singles("flicker-ln").Min(fit => fit.Value("bits_per_spike"))
+        );
+        Assert.Equal(Singles("unit-selection")[0].Value("reliability"), Pooled("unit-selection").Value("reliability"));
+        Assert.Contains("the frozen blocks differ", Pooled("flicker-ln").Text("reason"));
+    }
+
+    [Fact]
     public void Steps_OfTwoGroupsAndTwoCells_PoolOnlyWithinEachAndHeedEachRunsOwnRejections()
     {
         using var day = new RecordedDay();
@@ -71,12 +99,6 @@ public sealed class PoolingTests
     [InlineData(Spot, "set-light --set background=0.2 --set adapt_s=0.1", Spot, "in its light")]
     [InlineData("flashed-images --set repeats=1 --set image_count=4", null, null, "the stimuli that its conditions")]
     [InlineData("checkerboard-noise --set duration_s=1 --set noise_seed=7", null, null, "the same noise")]
-    [InlineData(
-        "full-field-noise --set repeats=1 --set running_updates=30 --set frozen_updates=0",
-        null,
-        null,
-        "full-field-noise takes one long epoch"
-    )]
     public void Steps_ThatDoNotAgree_AreNotPooledAndTheReasonIsGiven(
         string first,
         string? between,

@@ -45,8 +45,8 @@ internal sealed class DayAudit
     /// <summary>A sentence for each thing that is not as the operator meant.</summary>
     public IReadOnlyList<string> Faults => faults;
 
-    /// <summary>For each kill, how long before it the samples on disk end, or the frames if they end sooner.</summary>
-    public List<double> SecondsLostToKills { get; } = [];
+    /// <summary>What each kill during a run cost.</summary>
+    public List<KillLoss> Kills { get; } = [];
 
     /// <summary>How often a unit was seen again in a later run of its placement.</summary>
     public int UnitsSeenAgain { get; private set; }
@@ -127,7 +127,26 @@ internal sealed class DayAudit
 
         if (run.KilledAtS is not { } killedAtS)
             return;
-        var endSample = Math.Min(recording.FirstSample + recording.SampleCount, recording.Frames[^1].OnsetSample);
-        SecondsLostToKills.Add(killedAtS - (endSample / SimulatedDay.RateHz));
+        double SecondsAfter(double sample) => killedAtS - ((sample - recording.FirstSample) / SimulatedDay.RateHz);
+
+        var samplesEnd = recording.FirstSample + recording.SampleCount;
+        var spikesEnd = recording.UnloggedSpikes.Select(gap => gap.FirstSample).Append(samplesEnd).Min();
+        var wasLearning = recording.Units.Count == 0;
+        if (wasLearning)
+            Expect($"Run {run.Serial}: its first unlogged spike", recording.FirstSample, spikesEnd);
+        Kills.Add(
+            new KillLoss(
+                SamplesS: SecondsAfter(samplesEnd),
+                FramesS: SecondsAfter(recording.Frames[^1].OnsetSample),
+                SpikesS: wasLearning ? null : SecondsAfter(spikesEnd)
+            )
+        );
     }
+}
+
+/// <summary>How long before a kill the samples, the frames and the spikes on disk end.</summary>
+/// <param name="SpikesS">Null if the sorter was still learning, so that the log has no spikes at all.</param>
+internal sealed record KillLoss(double SamplesS, double FramesS, double? SpikesS)
+{
+    public double MostS => Math.Max(Math.Max(SamplesS, FramesS), SpikesS ?? 0);
 }

@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using System.Net.WebSockets;
 using System.Text.Json.Nodes;
 using Rig.Core.Generators;
+using Rig.Recordings;
 
 namespace Rig.Tests.Days;
 
@@ -17,7 +17,7 @@ internal enum Mishap
 }
 
 /// <summary>What the operator meant one run to be, and what became of it.</summary>
-/// <param name="KilledAtS">The rig's own clock at the kill, or a little later.</param>
+/// <param name="KilledAtS">The time of the kill, from the run's first sample.</param>
 internal sealed record MeantRun(int Serial, int Cell, string Group, Mishap Mishap, string Folder, double? KilledAtS);
 
 /// <summary>An operator who works through a seeded day at a real <c>rig serve</c>, while things go wrong.</summary>
@@ -171,10 +171,15 @@ internal sealed class SimulatedDay : IDisposable
             );
             folder = (string)state["recording"]!;
         }
-        if (flashes > 2)
+        if (mishap == Mishap.KillDuringRun)
         {
-            await Task.Delay(TimeSpan.FromSeconds(random.Uniform(0.2, 1.2)));
-            killedAtS = await Cause(mishap);
+            killedAtS = KillAfter(RandomDelay(), folder!);
+            Rig.Restart();
+        }
+        else if (flashes > 2)
+        {
+            await Task.Delay(RandomDelay());
+            await Cause(mishap);
         }
 
         if (mishap != Mishap.KillDuringRun)
@@ -195,50 +200,44 @@ internal sealed class SimulatedDay : IDisposable
         return (string)end["recording"]!;
     }
 
-    private async Task<double?> Cause(Mishap mishap)
+    private TimeSpan RandomDelay() => TimeSpan.FromSeconds(random.Uniform(0.2, 1.2));
+
+    private async Task Cause(Mishap mishap)
     {
         switch (mishap)
         {
-            case Mishap.KillDuringRun:
-                var killedAtS = await Kill();
-                Rig.Restart();
-                return killedAtS;
             case Mishap.DiskStalled:
                 disk.Stall();
                 await Task.Delay(TimeSpan.FromSeconds(2));
                 disk.Heal();
-                return null;
+                break;
             case Mishap.PhotodiodeUnplugged:
                 cables.Unplug("photodiode");
                 await Task.Delay(TimeSpan.FromSeconds(1));
                 cables.PlugIn();
-                return null;
+                break;
             default:
                 cables.Unplug(mishap == Mishap.SourceUnplugged ? "source" : "stage");
-                return null;
+                break;
         }
     }
 
     /// <summary>
-    /// Reads the rig's clock off the live feed, and counts the whole wait for that and for the kill too.
+    /// Kills the rig after a while, and gives the time of that from the run's first sample. The rig's clock is read off
+    /// the file of samples, at the moment when that is least behind.
     /// </summary>
-    private async Task<double> Kill()
+    private double KillAfter(TimeSpan delay, string run)
     {
-        using var socket = new ClientWebSocket();
-        socket.Options.Proxy = null;
-        await socket.ConnectAsync(Rig.Live, CancellationToken.None);
-        await Receive(socket);
-        await Receive(socket);
-
-        var waited = Stopwatch.StartNew();
-        var clockS = (double)(await Receive(socket))["live"]!["end_s"]!;
-        Rig.Kill();
-        return clockS + waited.Elapsed.TotalSeconds;
-    }
-
-    private static async Task<JsonNode> Receive(ClientWebSocket socket)
-    {
-        using var message = WebSocketStream.CreateReadableMessageStream(socket);
-        return (await JsonNode.ParseAsync(message))!;
+        var recording = Recording.Open(Path.Combine(Rig.Day, run));
+        var clock = Stopwatch.StartNew();
+        var aheadSeconds = 0.0;
+        while (clock.Elapsed < delay)
+        {
+            var savedSeconds = recording.SampleCount / RateHz;
+            aheadSeconds = Math.Max(aheadSeconds, savedSeconds - clock.Elapsed.TotalSeconds);
+            Thread.Sleep(2);
+        }
+        Rig.SendKill();
+        return aheadSeconds + clock.Elapsed.TotalSeconds;
     }
 }

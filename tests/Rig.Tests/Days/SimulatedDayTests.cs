@@ -14,7 +14,7 @@ public class SimulatedDayTests
 
         var audit = new DayAudit(day.Rig.Day, day.Runs);
         Assert.Empty(audit.Faults);
-        Assert.InRange(Assert.Single(audit.SecondsLostToKills), 0, 1);
+        Assert.InRange(Assert.Single(audit.Kills).MostS, 0, 1);
         Assert.Equal(isArray, audit.UnitsSeenAgain > 0);
 
         // The audit does see a run that is under the wrong cell.

@@ -22,11 +22,29 @@ public sealed class SelectionPropertyTests
         "population-images",
     ];
 
+    /// <summary>The protocols that have no analysis of their own, each with the reason.</summary>
+    private static readonly Dictionary<string, string> WithoutAnalysis = new()
+    {
+        ["adaptive-noise"] = "its steps of noise have theirs",
+        ["centre-split-field"] = "its result is kept as it was stored",
+        ["current-steps"] = "it has sweeps of the amplifier, and no trials",
+        ["dynamic-clamp"] = "it has sweeps of the amplifier, and no trials",
+        ["seal-test"] = "it has sweeps of the amplifier, and no trials",
+        ["voltage-steps"] = "it has sweeps of the amplifier, and no trials",
+        ["holding-potential"] = "it only changes a setting",
+        ["new-cell"] = "it only changes a setting",
+        ["set-amplifier"] = "it only changes a setting",
+        ["set-group"] = "it only changes a setting",
+        ["set-light"] = "it only changes a setting",
+        ["set-spike-detection"] = "it only changes a setting",
+    };
+
     /// <summary>Whichever of these a protocol has make it short, unless it has its own below.</summary>
     private static readonly string[] Brief = ["repeats=6", "grey_ms=300", "size_px=96", "patches=3", "candidates=100"];
 
     private static readonly Dictionary<string, string[]> OwnSettings = new()
     {
+        ["alternating-clamp"] = ["repeats=8", "stimulus='spot'", "contrast=-0.9"],
         ["blurred-images"] = ["repeats=3", "image_count=20", "scales_um=[0,120]", "grey_ms=150"],
         ["centre-surround-noise"] = ["repeats=6", "duration_s=8", "contrast=0.45"],
         ["checkerboard-noise"] = ["duration_s=150"],
@@ -41,8 +59,10 @@ public sealed class SelectionPropertyTests
         ["full-field-noise"] = ["repeats=5", "running_updates=900"],
         ["health-check"] = ["duration_s=3", "contrast=0.5"],
         ["image-against-disc"] = ["image_count=1", "repeats=8"],
+        ["iso-response"] = ["longest_s=90"],
         ["light-steps"] = ["repeats=12", "step_ms=500"],
         ["local-contrast-pairs"] = ["repeats=100", "flashes=20", "radii=3", "separation_um=320"],
+        ["model-duel"] = ["sequence_s=6", "longest_s=70", "certainty=100"],
         ["moving-bar"] = ["repeats=4", "directions=4", "speed_um_per_s=1700"],
         ["natural-intensities"] = ["repeats=4", "places=12"],
         ["population-images"] = ["image_count=60", "longest_s=35", "weight_error=0.01"],
@@ -57,6 +77,7 @@ public sealed class SelectionPropertyTests
         ["shifted-noise"] = ["duration_s=150"],
         ["shifting-grating"] = ["repeats=10", "fixation_ms=300", "contrast=1", "period_um=480"],
         ["sinusoidal-reversal"] = ["repeats=3", "bars_um=[20,40,80,160,300]"],
+        ["tailored-images"] = ["patches=5", "polarity='off'", "longest_s=50", "error_share=0"],
     };
 
     private static readonly Lazy<string> Centred = new(() =>
@@ -69,12 +90,22 @@ public sealed class SelectionPropertyTests
     public static TheoryData<string> ProtocolsWithAnAnalysis =>
         [.. Catalogue.All.Where(entry => entry.Defaults is IAnalysis).Select(entry => entry.Name)];
 
+    [Fact]
+    public void Catalogue_EveryProtocol_HasAnAnalysisThatIsTestedHereOrAReasonForNone()
+    {
+        var others = Catalogue.All.Where(entry => entry.Defaults is not IAnalysis).Select(entry => entry.Name);
+        Assert.Equal(string.Join(' ', WithoutAnalysis.Keys.Order()), string.Join(' ', others.Order()));
+    }
+
     [Theory]
     [Long]
     [MemberData(nameof(ProtocolsWithAnAnalysis))]
     public void Fit_GapsAndRejectionsAtRandom_LeaveEstimatesUnbiasedOrChangeTheVerdict(string name)
     {
-        using var cell = new PatchedCellRuns(CellSeed, umPerPx: 12);
+        // A duel has a winner only on a cell with suppression.
+        var simulation = name == "model-duel" ? "kinds = ['divisive']" : "";
+        var mode = name == "alternating-clamp" ? "voltage-clamp" : "cell-attached";
+        using var cell = new PatchedCellRuns(CellSeed, simulation, mode, umPerPx: 12);
         cell.Run(cell.Write("plan.toml", PlanFor(name)));
         var clean = cell.Last;
         Assert.Empty(clean.Notes(NoteKind.Alarm));
@@ -110,6 +141,8 @@ public sealed class SelectionPropertyTests
     [InlineData("find-size")]
     [InlineData("image-against-disc")]
     [InlineData("population-images")]
+    [InlineData("iso-response")]
+    [InlineData("tailored-images")]
     public void Fit_ClosedLoopRunThatLostSamples_GivesWhatWasFittedLive(string name)
     {
         using var cell = new PatchedCellRuns(CellSeed, "lost_share = 0.08\nlost_ms = 200", umPerPx: 12);
@@ -150,7 +183,12 @@ public sealed class SelectionPropertyTests
             .DistinctBy(setting => setting.Split('=')[0])
             .Where(setting => keys.Contains(setting.Split('=')[0]));
 
-        var mapping = NeedFields.Contains(name) ? "[[step]]\nprotocol='checkerboard-noise'\nduration_s=120\n" : "";
-        return $"{mapping}[[step]]\nprotocol='{name}'\n{string.Join('\n', settings)}\n";
+        var earlierStep = name switch
+        {
+            "model-duel" => "[[step]]\nprotocol='full-field-noise'\nrepeats=4\n",
+            _ when NeedFields.Contains(name) => "[[step]]\nprotocol='checkerboard-noise'\nduration_s=120\n",
+            _ => "",
+        };
+        return $"{earlierStep}[[step]]\nprotocol='{name}'\n{string.Join('\n', settings)}\n";
     }
 }

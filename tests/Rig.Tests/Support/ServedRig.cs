@@ -61,6 +61,9 @@ internal sealed class ServedRig : IDisposable
     /// <summary>Ends the process at once, as a crash would. Its folder stays.</summary>
     public void Kill() => process.Dispose();
 
+    /// <summary>Only sends the signal. The process has then stopped, but may not yet have gone.</summary>
+    public void SendKill() => process.Kill();
+
     /// <summary>Ends the process as Ctrl+C does, and waits for it. Not for Windows.</summary>
     public CliResult Interrupt()
     {
