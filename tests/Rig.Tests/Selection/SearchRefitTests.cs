@@ -60,7 +60,8 @@ public sealed class SearchRefitTests
         var assumed = new PatchModel(new Gaussian2D(default, 50, 50, AngleDeg: 0), ApertureUm, UmPerPx, Polarity.On);
         var image = DeadLeaves.Make(0, new SeededRandom(1), 256, 256);
         var library = new ImagePatchLibrary([image], contrastSd: 0.5, UmPerPx);
-        var patches = library.Draw(assumed, count: 11, new SeededRandom(2));
+        var candidates = library.Draw(assumed, count: 200, new SeededRandom(2));
+        var patches = candidates.OrderByDescending(patch => patch.ModelDifference).Take(11).ToList();
         var pairs = new StimulusPairPicker(patches, ApertureUm).Pick(PatchChoice.Random, count: 12);
         var linearShare = StimulusPair.LinearShareOf(pairs, Polarity.On);
 
