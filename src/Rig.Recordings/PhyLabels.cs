@@ -5,7 +5,7 @@ namespace Rig.Recordings;
 
 /// <summary>Reads the labels, such as <c>good</c> or <c>mua</c>, that Phy and Kilosort give to clusters.</summary>
 /// <remarks>
-/// Labels may be in any of three tab-separated files, under either of two headings. A cluster keeps the first label
+/// Labels may be in any of four tab-separated files, under either of two headings. A cluster keeps the first label
 /// that is found for it. The curator's column is searched in every file before the sorter's own, so the curator has
 /// the last word.
 /// </remarks>
@@ -15,7 +15,13 @@ internal static class PhyLabels
     private const string CuratorHeading = "group";
     private const string SorterHeading = "kslabel";
 
-    private static readonly string[] FileNames = ["cluster_info.tsv", "cluster_group.tsv", "cluster_KSLabel.tsv"];
+    private static readonly string[] FileNames =
+    [
+        "cluster_info.tsv",
+        "cluster_group.tsv",
+        "cluster_groups.csv",
+        "cluster_KSLabel.tsv",
+    ];
 
     /// <summary>Returns the labels in lower case, by cluster id. Clusters with no label are left out.</summary>
     /// <exception cref="InputException">A file has no column of ids, or an id is not a number.</exception>

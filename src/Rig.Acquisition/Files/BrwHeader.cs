@@ -73,8 +73,15 @@ internal sealed record BrwHeader(
     private static BrwHeader ReadVersion4(Hdf5Reader file, ReadContext context)
     {
         var wellName = ChooseWell(file, context);
-        var settingsText = file.GetDataset("/ExperimentSettings").Read<string[]>()[0];
+        var hasInfoOnly = !file.Root.LinkExists("ExperimentSettings") && file.Root.LinkExists("ExperimentInfo");
+        var settingsName = hasInfoOnly ? "ExperimentInfo" : "ExperimentSettings";
+        var settingsText = file.GetDataset($"/{settingsName}").Read<string[]>()[0];
         var settings = JsonNode.Parse(settingsText.TrimEnd('\0'));
+        if (hasInfoOnly)
+        {
+            settings = WithEarlierNames(settings?["SignalConverter"]);
+            context.Tell($"{file.FilePath} is from BrainWave 6, so its pitch is taken as {DefaultPitchUm} µm.");
+        }
 
         var rateHz = Setting("TimeConverter", "FrameRate");
         var minUv = Setting("ValueConverter", "MinAnalogValue");
@@ -98,8 +105,27 @@ internal sealed record BrwHeader(
         double Setting(string table, string key)
         {
             var value = (double?)settings?[table]?[key];
-            return value ?? throw new InputException(file.FilePath, $"ExperimentSettings has no {table}.{key}");
+            return value ?? throw new InputException(file.FilePath, $"{settingsName} has no {table}.{key}");
         }
+    }
+
+    /// <summary>BrainWave 6 keeps the same numbers under other names, and has no scale factor.</summary>
+    private static JsonObject WithEarlierNames(JsonNode? converter)
+    {
+        double? Level(string key) => (double?)converter?["DigitalToAnalogConverter"]?[key];
+        var rateHz = (double?)converter?["SampleToTimeConverter"]?["FrameRateHertz"];
+        return new JsonObject
+        {
+            ["TimeConverter"] = new JsonObject { ["FrameRate"] = rateHz },
+            ["ValueConverter"] = new JsonObject
+            {
+                ["MinAnalogValue"] = Level("MinAnalogValueMicroVolt"),
+                ["MaxAnalogValue"] = Level("MaxAnalogValueMicroVolt"),
+                ["MinDigitalValue"] = Level("MinDigitalValue"),
+                ["MaxDigitalValue"] = Level("MaxDigitalValue"),
+                ["ScaleFactor"] = 1.0,
+            },
+        };
     }
 
     /// <summary>Returns the name of the first well, which must hold uncompressed samples.</summary>

@@ -10,6 +10,11 @@ internal static class FileChecks
     private const double RateTolerance = 1e-3;
     private const double GainTolerance = 1e-2;
 
+    private const int ValuesLookedAt = 1 << 16;
+
+    /// <summary>Unsigned samples within a quarter of their range of the middle are beyond this when signed.</summary>
+    private const int FarSteps = 16_384;
+
     /// <summary>Checks that what the file says about itself is possible, and agrees with what the user said.</summary>
     /// <exception cref="InputException">A check has failed.</exception>
     public static void RequireUsable(SampleFile file, FileAcquisition settings)
@@ -28,6 +33,15 @@ internal static class FileChecks
             RequireFollowable(file);
         else if (file.Rows <= 0)
             throw new InputException(file.FilePath, "it holds no samples");
+    }
+
+    /// <summary>Whether nearly all of a file's first samples lie far from 0, as unsigned ones do when read so.</summary>
+    public static bool LooksUnsigned(FlatFile file)
+    {
+        var channels = file.Channels.Count;
+        var samples = new short[Math.Min(file.Rows, 1 + (ValuesLookedAt / channels)) * channels];
+        file.Read(firstRow: 0, samples);
+        return samples.Count(steps => Math.Abs((int)steps) > FarSteps) > 0.9 * samples.Length;
     }
 
     private static void RequirePossibleRate(SampleFile file)

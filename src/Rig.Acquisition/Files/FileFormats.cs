@@ -153,7 +153,7 @@ internal static class FileFormats
         }
 
         var uvPerStep = GivenOrDefaultGain(settings, context);
-        return FlatFile.OfElectrodes(
+        var file = FlatFile.OfElectrodes(
             stream,
             settings.Path,
             format: "flat binary",
@@ -162,6 +162,14 @@ internal static class FileFormats
             uvPerStep,
             IsGrowing(settings)
         );
+        if (FileChecks.LooksUnsigned(file))
+        {
+            context.Tell(
+                $"The samples of {settings.Path} look unsigned, and Rig reads flat binary as signed int16, so it will "
+                    + "find no spikes in them. Subtract 32,768 from each, or save them as a uint16 .npy file."
+            );
+        }
+        return file;
     }
 
     private static double RequireRateHz(FileAcquisition settings)

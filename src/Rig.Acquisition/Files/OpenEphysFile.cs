@@ -16,6 +16,9 @@ internal sealed class OpenEphysFile : SampleFile
     /// <summary>The most rows that one call of <see cref="Locate"/> looks at.</summary>
     private const int MaxRowsLocated = 1 << 16;
 
+    /// <summary>No block of the GUI is longer. A later jump back is an error.</summary>
+    private const int MostStaleRows = 10_000;
+
     private readonly FlatFile samplesFile;
     private readonly FileStream numbersStream;
     private readonly NpyHeader numbersHeader;
@@ -27,6 +30,10 @@ internal sealed class OpenEphysFile : SampleFile
 
     /// <summary>The device's sample number for the first of the rows that were last located.</summary>
     private long locatedNumber;
+
+    /// <summary>How many rows at the start have wrong numbers, and the number that the first should have.</summary>
+    private int staleRows;
+    private long staleStartNumber;
 
     /// <summary>Opens the stream that a path names, as <see cref="OpenEphysStream.Find"/> chooses it.</summary>
     public OpenEphysFile(string path, ReadContext context)
@@ -49,7 +56,8 @@ internal sealed class OpenEphysFile : SampleFile
             numbersHeader = NpyHeader.Read(numbersStream, numbersPath);
             samplesStream = InputFile.Open(samplesPath);
             samplesFile = new FlatFile(samplesStream, samplesPath, Format, RateHz, stream.Channels, isGrowing: false);
-            RequireOneNumberPerRow(numbersPath);
+            CheckNumbers(numbersPath, context);
+            FindStaleStart(context);
         }
         catch
         {
@@ -60,15 +68,12 @@ internal sealed class OpenEphysFile : SampleFile
     }
 
     /// <inheritdoc/>
-    public override long Rows => samplesFile.Rows;
+    public override long Rows => Math.Min(samplesFile.Rows, numbersHeader.Count);
 
     /// <inheritdoc/>
     public override ContiguousRows Locate(long firstRow, int maxRows)
     {
-        var numbers = numberBuffer.AsSpan(0, Math.Min(maxRows, numberBuffer.Length));
-        numbersStream.Position = numbersHeader.DataOffset + (firstRow * numbersHeader.ItemBytes);
-        Npy.ReadItems(numbersStream, numbersHeader, numbers);
-
+        var numbers = ReadNumbers(firstRow, Math.Min(maxRows, numberBuffer.Length));
         locatedNumber = numbers[0];
         if (firstRow == 0)
             fileStartNumber = locatedNumber;
@@ -112,19 +117,48 @@ internal sealed class OpenEphysFile : SampleFile
         numbersStream.Dispose();
     }
 
-    private void RequireOneNumberPerRow(string numbersPath)
+    private void CheckNumbers(string numbersPath, ReadContext context)
     {
         var holdsFloats = numbersHeader.Type.StartsWith('f');
         if (holdsFloats)
             throw new InputException(numbersPath, "it holds times, and sample_numbers.npy is missing");
 
-        if (numbersHeader.Count != Rows)
+        // The GUI does not always stop writing both files at the same sample.
+        if (numbersHeader.Count != samplesFile.Rows)
         {
-            var shorterPath = Rows < numbersHeader.Count ? samplesFile.FilePath : numbersPath;
-            throw new InputException(
-                shorterPath,
-                $"the file is cut short: there are {Rows:N0} samples and {numbersHeader.Count:N0} sample numbers"
+            context.Tell(
+                $"{FilePath} has {samplesFile.Rows:N0} samples and {numbersHeader.Count:N0} sample numbers, "
+                    + $"so only the first {Rows:N0} are read. If that is far too few, a file is cut short."
             );
         }
+    }
+
+    /// <summary>The GUI sometimes gives its first block the numbers of an earlier acquisition.</summary>
+    private void FindStaleStart(ReadContext context)
+    {
+        var numbers = ReadNumbers(firstRow: 0, (int)Math.Min(Rows, MostStaleRows));
+        var row = 1;
+        while (row < numbers.Length && numbers[row] == numbers[0] + row)
+            row++;
+        if (row >= numbers.Length || numbers[row] > numbers[row - 1])
+            return;
+
+        staleRows = row;
+        staleStartNumber = numbers[row] - row;
+        context.Tell(
+            $"The clock of {FilePath} jumps back after its first {row:N0} samples, "
+                + "which are taken to come just before the rest."
+        );
+    }
+
+    /// <summary>The sample numbers of some rows. They are valid until the next call.</summary>
+    private Span<long> ReadNumbers(long firstRow, int rowCount)
+    {
+        var numbers = numberBuffer.AsSpan(0, rowCount);
+        numbersStream.Position = numbersHeader.DataOffset + (firstRow * numbersHeader.ItemBytes);
+        Npy.ReadItems(numbersStream, numbersHeader, numbers);
+        for (var i = 0; i < rowCount && firstRow + i < staleRows; i++)
+            numbers[i] = staleStartNumber + firstRow + i;
+        return numbers;
     }
 }

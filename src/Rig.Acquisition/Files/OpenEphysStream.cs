@@ -60,7 +60,7 @@ internal sealed record OpenEphysStream(
             RateHz: entry.SampleRate,
             Channels: rigLayout?.Channels ?? [.. entry.Channels.Select(ToChannel)],
             ElectrodePositions: rigLayout?.ElectrodePositions,
-            EventFolders: FindEventFolders(structure.Events ?? [], entry, recordingFolder)
+            EventFolders: FindEventFolders(structure, entry, recordingFolder)
         );
     }
 
@@ -158,10 +158,18 @@ internal sealed record OpenEphysStream(
         return chosen;
     }
 
-    private static string[] FindEventFolders(EventEntry[] events, StreamEntry stream, string recordingFolder)
+    private static string[] FindEventFolders(Structure structure, StreamEntry stream, string recordingFolder)
     {
         var streamPrefix = stream.FolderName.TrimEnd('/') + "/";
-        var ofStream = events.Where(entry => entry.FolderName.StartsWith(streamPrefix, StringComparison.Ordinal));
+
+        // A plug-in's events lie in a folder of its own, and only their stream's name says where they belong.
+        var isNameUnique =
+            stream.StreamName is not null
+            && structure.Continuous!.Count(other => other.StreamName == stream.StreamName) == 1;
+        var ofStream = (structure.Events ?? []).Where(entry =>
+            entry.FolderName.StartsWith(streamPrefix, StringComparison.Ordinal)
+            || (isNameUnique && entry.StreamName == stream.StreamName)
+        );
         return [.. ofStream.Select(entry => Path.Combine(recordingFolder, "events", entry.FolderName))];
     }
 
@@ -204,13 +212,18 @@ internal sealed record OpenEphysStream(
     private sealed record Structure(StreamEntry[]? Continuous = null, EventEntry[]? Events = null);
 
     /// <summary>A continuous stream in a structure file. Its rate is in Hz.</summary>
-    private sealed record StreamEntry(string FolderName, double SampleRate, ChannelEntry[] Channels);
+    private sealed record StreamEntry(
+        string FolderName,
+        double SampleRate,
+        ChannelEntry[] Channels,
+        string? StreamName = null
+    );
 
     /// <summary>A channel in a structure file. One step is worth <c>BitVolts</c>, in <c>Units</c>.</summary>
     private sealed record ChannelEntry(double BitVolts, string? ChannelName = null, string? Units = null);
 
     /// <summary>A folder of events in a structure file.</summary>
-    private sealed record EventEntry(string FolderName);
+    private sealed record EventEntry(string FolderName, string? StreamName = null);
 
     /// <summary>The one part of Rig's <c>recording.json</c> that is needed here.</summary>
     private sealed record RigMetadata(SourceLayout? Acquisition = null);

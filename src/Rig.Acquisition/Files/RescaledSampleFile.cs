@@ -13,6 +13,9 @@ internal abstract class RescaledSampleFile(string filePath, string format) : Buf
     /// <summary>The most steps that a rescaled value takes. It is below the level that counts as saturation.</summary>
     private const double PeakSteps = 32_000;
 
+    /// <summary>A file that never reaches this is in another unit than was assumed.</summary>
+    private const double LeastPeakUv = 0.1;
+
     /// <summary>What one step of int16 is worth in the file's own units.</summary>
     protected double UnitsPerStep { get; init; } = 1;
 
@@ -43,6 +46,8 @@ internal abstract class RescaledSampleFile(string filePath, string format) : Buf
             $"{FilePath} reaches {peak * uvPerUnit:G4} µV, so to fit 16 bits its values are rounded to "
                 + $"steps of {unitsPerStep * uvPerUnit:G3} µV."
         );
+        if (peak * uvPerUnit < LeastPeakUv)
+            context.Tell("That is less than any electrode's noise. If the values are volts, give --uv-per-step 1e6.");
         return unitsPerStep;
     }
 

@@ -17,6 +17,8 @@ namespace Rig.Core.Files;
 internal sealed partial class NumberTableParser(string path, string text, int minColumns, int maxColumns)
 {
     private const int MaxSampledLines = 200;
+    private const int LongestLineOfFewColumns = 1 << 20;
+    private const int LongestCell = 32;
     private const string UnambiguousSeparators = ";\t|";
 
     private readonly NumberTableText source = new(path, text);
@@ -25,6 +27,7 @@ internal sealed partial class NumberTableParser(string path, string text, int mi
     /// <exception cref="InputException">The text is not such a table, or could be read in two ways.</exception>
     public NumberTable Parse()
     {
+        RequireShortLines();
         if (NumberTableText.DeclaredSeparator(source.FirstLine()) is { } declared)
             return ReadSeparatedBy(declared);
 
@@ -41,6 +44,23 @@ internal sealed partial class NumberTableParser(string path, string text, int mi
         if (sample.Any(line => SeparatingComma().IsMatch(line)))
             return ReadSeparatedBy(',');
         return ReadWithAmbiguousCommas(sample);
+    }
+
+    /// <summary>Refuses a line that cannot fit the columns, before it is split into millions of cells.</summary>
+    private void RequireShortLines()
+    {
+        var longestLine = LongestLineOfFewColumns + ((long)LongestCell * maxColumns);
+        if (text.Length <= longestLine)
+            return;
+
+        foreach (var (number, line) in source.Lines())
+        {
+            if (line.Length > longestLine && !NumberTableText.IsComment(line))
+                throw source.ErrorAt(
+                    number,
+                    $"the line has {line.Length:N0} characters; the table must have at most {maxColumns:N0} columns"
+                );
+        }
     }
 
     /// <summary>The first lines that start with a value, with a 0 in place of anything in quotes.</summary>

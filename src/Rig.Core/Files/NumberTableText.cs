@@ -34,11 +34,15 @@ internal sealed partial class NumberTableText(string path, string text)
     /// <summary>An exception, for the caller to throw, about one line.</summary>
     public InputException ErrorAt(int lineNumber, string cause) => new($"{path}:{lineNumber}", cause);
 
-    /// <summary>Whether a line starts with #, % or //. A spreadsheet's error such as #N/A is not a comment.</summary>
+    /// <summary>
+    /// Whether a line starts with #, % or //, or with the arrows by which a spectrometer marks its data's ends. A
+    /// spreadsheet's error such as #N/A is not a comment.
+    /// </summary>
     public static bool IsComment(string line)
     {
         var start = line.AsSpan().TrimStart(" \t\"");
-        var hasCommentMark = start.StartsWith('#') || start.StartsWith('%') || start.StartsWith("//");
+        var hasCommentMark =
+            start.StartsWith('#') || start.StartsWith('%') || start.StartsWith("//") || start.StartsWith(">>>");
         return hasCommentMark && !NumberTableCells.IsMeantAsValue(line);
     }
 

@@ -111,6 +111,8 @@ internal sealed class SettingConverter(Parameter parameter, Setting setting)
     private string ToPath()
     {
         var text = ToText();
+        if (text.AsSpan().ContainsAny("\b\f\n\r\t"))
+            throw setting.Error($"{parameter.Key} has a line break or the like in it: {Toml.BackslashRemedy}");
         var canBePath = text.Length > 0 && !text.Contains('\0');
 
         // A file written on Windows must also work elsewhere.

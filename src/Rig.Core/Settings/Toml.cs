@@ -17,6 +17,10 @@ public static partial class Toml
     /// <summary>How deep tables and lists may be nested, so that no file can overflow the stack.</summary>
     internal const int MaxDepth = 16;
 
+    /// <summary>What to tell someone who has pasted a Windows path between double quotes.</summary>
+    internal const string BackslashRemedy =
+        "between double quotes a backslash starts an escape; write a Windows path in 'single quotes', or with /";
+
     private const char NonBreakingSpace = '\u00A0';
 
     /// <summary>Reads a file of up to 1 MiB. Relative paths in it start from the file's own folder.</summary>
@@ -98,7 +102,9 @@ public static partial class Toml
                 return document;
 
             var line = firstError.Span.Start.Line + 1;
-            throw new InputException($"{name}:{line}", $"this is not valid TOML: {firstError.Message}");
+            var isAboutEscape = firstError.Message.Contains("escape", StringComparison.OrdinalIgnoreCase);
+            var cause = isAboutEscape ? BackslashRemedy : firstError.Message;
+            throw new InputException($"{name}:{line}", $"this is not valid TOML: {cause}");
         }
         catch (TomlException error)
         {

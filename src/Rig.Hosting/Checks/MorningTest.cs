@@ -18,7 +18,12 @@ public sealed class MorningTest(RigFile file, DeviceOptions options, Action<stri
     public IReadOnlyList<CheckResult> Run()
     {
         var gamma = file.Description.Display.Gamma is null ? null : file.Gamma;
-        return [.. Timing(), Linearity(), .. BoardLoopback(), MorningChecks.CalibrationAge(gamma, DateTimeOffset.Now)];
+        List<CheckResult> results = [.. Timing(), Linearity(), .. BoardLoopback()];
+
+        // A projector in pattern mode is linear by design, and takes no calibration.
+        if (file.Description.Display.Lightcrafter is null)
+            results.Add(MorningChecks.CalibrationAge(gamma, DateTimeOffset.Now));
+        return results;
     }
 
     private IEnumerable<CheckResult> Timing()
@@ -37,7 +42,10 @@ public sealed class MorningTest(RigFile file, DeviceOptions options, Action<stri
         tell("Measuring light.");
         using var rig = OpenRig.Open(file, options with { HideMarker = true }, tell, cancel);
         var sweep = new PhotodiodeSweep(rig.Pipeline, marker, cancel);
-        return MorningChecks.Linearity(sweep.MeasureLinearity);
+        var roundingPercent = file.Description.Display.Lightcrafter is { } projector
+            ? 50.0 / ((1 << projector.BitDepth) - 1)
+            : 0;
+        return MorningChecks.Linearity(sweep.MeasureLinearity, roundingPercent);
     }
 
     private IEnumerable<CheckResult> BoardLoopback()

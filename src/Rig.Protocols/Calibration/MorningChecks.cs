@@ -38,9 +38,15 @@ public static class MorningChecks
     /// Judges how far the light is from what is asked for. The measurement's own noise is allowed for.
     /// </summary>
     /// <param name="measure">Sweeps the display; null on a rig without a marker.</param>
-    public static CheckResult Linearity(Func<Linearity>? measure)
+    public static CheckResult Linearity(Func<Linearity>? measure) => Linearity(measure, roundingPercent: 0);
+
+    /// <summary>The same for a display with few levels.</summary>
+    /// <param name="measure">Sweeps the display; null on a rig without a marker.</param>
+    /// <param name="roundingPercent">Half a step between its levels, in percent of full light.</param>
+    public static CheckResult Linearity(Func<Linearity>? measure, double roundingPercent)
     {
         const string name = "linearity";
+        var limitPercent = MostNonlinearPercent + roundingPercent;
         try
         {
             if (measure?.Invoke() is not { } found)
@@ -49,10 +55,10 @@ public static class MorningChecks
             var offBy = $"off by {found.ErrorPercent:0.0} ± {found.NoisePercent:0.0}% of full light";
             return CheckResult.Judged(
                 name,
-                passes: found.ErrorPercent <= MostNonlinearPercent + (2 * found.NoisePercent),
+                passes: found.ErrorPercent <= limitPercent + (2 * found.NoisePercent),
                 found.ErrorPercent,
                 unit: "%",
-                detail: $"{offBy} (limit {MostNonlinearPercent}%)",
+                detail: $"{offBy} (limit {limitPercent:0.#}%)",
                 remedy: $"Let the display warm up. {Recalibrate}"
             );
         }

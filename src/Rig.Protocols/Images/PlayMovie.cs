@@ -18,7 +18,7 @@ public sealed record PlayMovie : TrialProtocol
     /// <summary>Makes the protocol with a single showing of the movie.</summary>
     public PlayMovie() => Repeats = 1;
 
-    /// <summary>The path of a <c>.npy</c> file of shape [frames, rows, columns], with the top row first.</summary>
+    /// <summary>The path of a <c>.npy</c> file of shape [frames, rows, columns], or of a folder of frames.</summary>
     [Parameter(
         "The movie; eight synthetic images if left out. A long one is read from disk as it plays.",
         IsPath = true

@@ -30,8 +30,12 @@ internal static class ImageSettings
     {
         if (settings.Images is { } path)
         {
-            var files = ImageFiles.List(path).Take(count);
-            return files.Select(file => ImageFiles.Read(file, settings.Encoding));
+            if (ImageFiles.ListUnreadable(path) is [var first, ..] unread)
+                rig.Warn(
+                    $"Rig does not read the format of {unread.Count} of the pictures, such as {first}, so they are left out."
+                );
+            var files = ImageFiles.List(path);
+            return files.SelectMany(file => EachFrameOf(ImageFiles.Read(file, settings.Encoding))).Take(count);
         }
 
         rig.Warn("No images were given, so these are synthetic (dead leaves), not natural.");
@@ -46,4 +50,19 @@ internal static class ImageSettings
     /// <summary>Reads the first image, or makes a synthetic one, for a protocol that uses only one.</summary>
     public static LinearImage LoadFirstImage(this IImageSettings settings, Experiment rig) =>
         settings.LoadImages(rig, count: 1).First();
+
+    /// <summary>A file may hold a stack of images, which are then named by their place in it.</summary>
+    private static IEnumerable<LinearImage> EachFrameOf(LinearImage stack)
+    {
+        if (stack.Frames == 1)
+            return [stack];
+        return Enumerable
+            .Range(0, stack.Frames)
+            .Select(index => new LinearImage(
+                $"{stack.Name} {index}",
+                stack.Width,
+                stack.Height,
+                stack.Frame(index).ToArray()
+            ));
+    }
 }

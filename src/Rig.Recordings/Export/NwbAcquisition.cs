@@ -84,6 +84,13 @@ internal sealed class NwbAcquisition(Recording recording, H5Group general, Strea
         var voltsPerStep = VoltsPerMicrovolt * Source.Channels[0].UnitsPerStep;
         var series = NwbObjects.Series("ElectricalSeries", "Raw voltages.", samples, voltsPerStep, unit: "volts");
 
+        var gains = Source
+            .Channels.Take(ElectrodeCount)
+            .Select(channel => (float)(channel.UnitsPerStep / Source.Channels[0].UnitsPerStep))
+            .ToArray();
+        if (gains.Any(gain => gain != 1))
+            series["channel_conversion"] = new H5Dataset(gains).WithAttribute("axis", 1);
+
         var tableRows = Enumerable.Range(0, ElectrodeCount).ToArray();
         series["electrodes"] = new H5Dataset(tableRows)
             .WithType("DynamicTableRegion", "All electrodes.")

@@ -89,9 +89,8 @@ public static class NwbFile
         file.WithType("NWBFile");
         file.WithAttribute("nwb_version", NwbVersion);
 
-        var trials = new TrialTable(recording);
-        if (trials.RowCount > 0)
-            file["intervals"] = BuildIntervals(trials);
+        if (NwbIntervals.Build(recording) is { Count: > 0 } intervals)
+            file["intervals"] = intervals;
 
         var hasSpikes = recording.Units.Any(unit => recording.SpikeCounts.ContainsKey(unit.Id));
         if (hasSpikes)
@@ -127,13 +126,6 @@ public static class NwbFile
         if (groups.Length > 0)
             general["experiment_description"] = NwbObjects.Text($"Groups: {groups}.");
         return general;
-    }
-
-    private static H5Group BuildIntervals(TrialTable trials)
-    {
-        var ids = Enumerable.Range(0, trials.RowCount);
-        var table = NwbObjects.Table("TimeIntervals", "One row for each epoch.", ids, trials.Columns);
-        return new H5Group { ["trials"] = table };
     }
 
     private static H5Group BuildUnits(Recording recording, StreamedDatasets datasets)

@@ -21,6 +21,9 @@ public sealed record Sweep : Protocol<object?>
     private const string ResponseKey = "response";
     private const int MostCombinations = 10_000;
 
+    /// <summary>At ten a second, this many would take longer than any retina lives.</summary>
+    private const int MostShowings = 1_000_000;
+
     private static readonly Parameter RepeatsParameter = new(
         RepeatsKey,
         typeof(int),
@@ -71,6 +74,12 @@ public sealed record Sweep : Protocol<object?>
         var hasRepeats = entry.Parameters.Any(parameter => parameter.Key == RepeatsKey);
         var once = hasRepeats ? new Setting(1L, settings.Place, Folder: "") : null;
         var combinations = Combinations(settings.With(RepeatsKey, once), sweptKeys);
+        if ((long)combinations.Count * repeats > MostShowings)
+        {
+            throw (settings[RepeatsKey] ?? settings[sweptKeys[0]]!).Error(
+                $"{combinations.Count:N0} combinations and {repeats:N0} repeats make more than {MostShowings:N0} trials"
+            );
+        }
         return new Sweep(sweptKeys, combinations.ConvertAll(entry.Create), repeats);
     }
 

@@ -43,6 +43,8 @@ internal sealed record GammaColumns(int? Level, int[] Readings)
         var level = namedLevel ?? 0;
         if (table.Find("light", "reading") is { } namedReading && namedReading != level)
             return new GammaColumns(level, [namedReading]);
+        if (FindLuminance(table) is { } luminance && luminance != level)
+            return new GammaColumns(level, [luminance]);
         return new GammaColumns(level, FindUnnamedReadings(table, level, path));
     }
 
@@ -54,6 +56,17 @@ internal sealed record GammaColumns(int? Level, int[] Readings)
         if (red is null || green is null || blue is null)
             return null;
         return [red.Value, green.Value, blue.Value];
+    }
+
+    /// <summary>A colorimeter gives the luminance with two numbers for the colour, as Lv, x, y or as X, Y, Z.</summary>
+    private static int? FindLuminance(NumberTable table)
+    {
+        var hasColour = table.Find("x", "u") is not null && table.Find("y", "v") is not null;
+        if (!hasColour)
+            return null;
+
+        var capitalY = table.Names!.ToList().IndexOf("Y");
+        return table.Find("lv", "luminance", "l") ?? (capitalY >= 0 ? capitalY : null);
     }
 
     private static int[] FindUnnamedReadings(NumberTable table, int levelColumn, string path)

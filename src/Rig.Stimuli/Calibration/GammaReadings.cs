@@ -28,6 +28,8 @@ public static class GammaReadings
     {
         var table = NumberTable.Read(path, maxColumns: MaxColumns, limitBytes: MaxFileBytes);
         var columns = GammaColumns.Find(table, path);
+        if (columns.Level is null)
+            RequireNoMissingRow(table, path);
         var levels = columns.Level is { } column ? ReadLevels(table, column, path) : ImpliedLevels(table.Rows);
         RequireEnoughLevels(levels, path);
         return [.. columns.Readings.Select(readingColumn => FitColumn(table, levels, readingColumn, path))];
@@ -69,6 +71,28 @@ public static class GammaReadings
 
         var steps = Math.Max(1, rowCount - 1);
         return [.. rows.Select(row => GammaTable.NearestLevel((double)GammaTable.TopLevel * row / steps))];
+    }
+
+    /// <summary>Where a row's place is its level, an empty line among the others would shift every level.</summary>
+    private static void RequireNoMissingRow(NumberTable table, string path)
+    {
+        if (table.Rows < 2 || table.Rows % GammaTable.Levels == 0)
+            return;
+
+        var lines = TextFile.Read(path, MaxFileBytes).Split('\n');
+        var usualStep = Enumerable.Range(1, table.Rows - 1).Min(row => table.Line(row) - table.Line(row - 1));
+        for (var row = 1; row < table.Rows; row++)
+        {
+            var expectedLine = table.Line(row - 1) + usualStep;
+            if (table.Line(row) > expectedLine && string.IsNullOrWhiteSpace(lines.ElementAtOrDefault(expectedLine - 1)))
+            {
+                throw new InputException(
+                    $"{path}:{expectedLine}",
+                    "the line is empty, so the levels of the readings are unclear; "
+                        + "fill it in, delete it, or add a column of drive levels"
+                );
+            }
+        }
     }
 
     private static void RequireEnoughLevels(int[] levels, string path)

@@ -7,8 +7,6 @@ namespace Rig.Stimuli.Calibration;
 /// <remarks>The wavelengths need not be evenly spaced. Between them, the spectrum is taken to be straight.</remarks>
 public sealed class Spectrum
 {
-    private const int WavelengthColumn = 0;
-    private const int ValueColumn = 1;
     private const int ColumnCount = 2;
     private const int MinRows = 2;
 
@@ -42,20 +40,21 @@ public sealed class Spectrum
     public double Peak => values.Max();
 
     /// <summary>Reads a spectrum. Negative values, which are a spectrometer's noise, become 0.</summary>
-    /// <param name="path">A table of two columns: wavelengths in nm that all rise or all fall, and values.</param>
+    /// <param name="path">Two columns in either order: wavelengths in nm that all rise or all fall, and values.</param>
     /// <exception cref="InputException">The file is no such table, or has no value above 0.</exception>
     public static Spectrum Read(string path)
     {
         var table = NumberTable.Read(path, minColumns: ColumnCount, maxColumns: ColumnCount);
         if (table.Rows < MinRows)
             throw new InputException(path, "a spectrum needs at least two rows, each a wavelength in nm and a value");
-        RequireOrderedWavelengths(table, path);
+        var wavelengthColumn = !CanBeWavelengths(table.Column(0)) && CanBeWavelengths(table.Column(1)) ? 1 : 0;
+        RequireOrderedWavelengths(table, wavelengthColumn, path);
 
-        var measured = table.Column(ValueColumn);
+        var measured = table.Column(1 - wavelengthColumn);
         if (measured.Max() <= 0)
-            throw new InputException(path, "no value is above 0; the second column must be linear, not logarithmic");
+            throw new InputException(path, "no value is above 0; the values must be linear, not logarithmic");
 
-        var wavelengthsNm = table.Column(WavelengthColumn);
+        var wavelengthsNm = table.Column(wavelengthColumn);
         var values = Array.ConvertAll(measured, value => Math.Max(0, value));
         Array.Sort(keys: wavelengthsNm, items: values);
         return new Spectrum(path, wavelengthsNm, values);
@@ -100,9 +99,15 @@ public sealed class Spectrum
         return areas;
     }
 
-    private static void RequireOrderedWavelengths(NumberTable table, string path)
+    private static bool CanBeWavelengths(double[] numbers)
     {
-        var wavelengthsNm = table.Column(WavelengthColumn);
+        var directions = numbers.Zip(numbers.Skip(1), (number, next) => Math.Sign(next - number)).Distinct().ToList();
+        return directions is [1] or [-1] && numbers.All(nm => nm is >= ShortestNm and <= LongestNm);
+    }
+
+    private static void RequireOrderedWavelengths(NumberTable table, int column, string path)
+    {
+        var wavelengthsNm = table.Column(column);
         var isRising = wavelengthsNm[^1] > wavelengthsNm[0];
         for (var row = 0; row < table.Rows; row++)
         {

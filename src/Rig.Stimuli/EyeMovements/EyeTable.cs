@@ -23,6 +23,7 @@ internal static class EyeTable
     private const int RateDecimals = 6;
 
     private static readonly string[] PixelUnits = ["", "px", "pixel", "pixels"];
+    private static readonly string[] OtherUnits = ["deg", "degrees", "dva", "arcmin", "rad", "um", "µm", "mm"];
     private static readonly string[] TimeNames = ["t", "time", "t_s", "time_s", "seconds", "timestamp"];
     private static readonly string[] TimeInMsNames = ["t_ms", "time_ms", "ms"];
 
@@ -33,8 +34,8 @@ internal static class EyeTable
         var columns = FindColumns(table, path);
         if (table.Rows < MinRows)
             throw new InputException(path, "an eye trace needs at least two rows");
-        RequirePixels(table.Unit(columns.X), path);
-        RequirePixels(table.Unit(columns.Y), path);
+        RequirePixels(UnitOf(table, columns.X), path);
+        RequirePixels(UnitOf(table, columns.Y), path);
 
         var sampleHz = columns.Time is { } timeColumn ? SampleHz(table, timeColumn, path) : EyeTraces.DovesHz;
         var xPx = table.Column(columns.X);
@@ -68,6 +69,14 @@ internal static class EyeTable
             path,
             $"it is not clear what the {table.Columns} columns are; head them x, y or t, x, y"
         );
+    }
+
+    /// <summary>The unit in brackets or, failing that, one at the end of a name such as "x_deg".</summary>
+    private static string UnitOf(NumberTable table, int column)
+    {
+        var nameEnd = table.Names?[column].Split('_', ' ', '.')[^1] ?? "";
+        var endsInUnit = OtherUnits.Contains(nameEnd, StringComparer.OrdinalIgnoreCase);
+        return table.Unit(column).Length == 0 && endsInUnit ? nameEnd : table.Unit(column);
     }
 
     private static void RequirePixels(string unit, string path)

@@ -20,12 +20,19 @@ public readonly record struct ImageContrast(double Gain, double Offset, double C
 
     /// <summary>Shows an image's mean as the background and 0 as black, which keeps its natural contrast.</summary>
     /// <param name="image">An image whose values are proportional to light.</param>
-    /// <exception cref="InputException">The image's mean is not above 0.</exception>
+    /// <exception cref="InputException">The image's mean is not above 0, or it has values far below 0.</exception>
     public static ImageContrast AboutMean(LinearImage image)
     {
         var mean = image.Statistics.Mean;
         if (mean is not > 0)
             throw new InputException(image.Name, "its mean is not above 0, so it has no Weber contrast");
+        if (image.Statistics.Min < -mean)
+        {
+            throw new InputException(
+                image.Name,
+                "it has values far below 0, and light cannot be negative; if they are Weber contrasts, add 1 to each"
+            );
+        }
         return new ImageContrast(Gain: 1 / mean, Offset: Black, NoCeiling);
     }
 

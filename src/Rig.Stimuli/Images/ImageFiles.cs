@@ -13,6 +13,18 @@ public static class ImageFiles
     private const int MaxSidePixels = 8192;
     private static readonly string[] Extensions = [".iml", ".imc", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".npy"];
 
+    private static readonly string[] UnreadExtensions =
+    [
+        ".bmp",
+        ".gif",
+        ".pgm",
+        ".ppm",
+        ".webp",
+        ".exr",
+        ".heic",
+        ".jp2",
+    ];
+
     private static string ExtensionList => string.Join(", ", Extensions);
 
     /// <summary>The image files in a folder, in order of name.</summary>
@@ -29,17 +41,32 @@ public static class ImageFiles
         return files;
     }
 
-    /// <summary>Reads an image, or a movie from a TIFF of several pages or an array of several frames.</summary>
-    /// <param name="path">The file, with at most 8,192 pixels a side.</param>
+    /// <summary>The names of the pictures in a folder that <see cref="List"/> leaves out for their format.</summary>
+    /// <param name="path">A folder. Any other path has none.</param>
+    public static IReadOnlyList<string> ListUnreadable(string path)
+    {
+        var files = Directory.Exists(path) ? Directory.EnumerateFiles(path) : [];
+        var pictures = files.Where(file => InputFile.HasExtension(file, UnreadExtensions) && !IsHidden(file));
+        return [.. pictures.Select(file => Path.GetFileName(file)).Order(StringComparer.Ordinal)];
+    }
+
+    /// <summary>Reads an image, or a movie from a TIFF of several pages, an array of several frames or a folder.</summary>
+    /// <param name="path">The file, with at most 8,192 pixels a side; or a folder with a file for each frame.</param>
     /// <param name="encoding">How its numbers relate to light. Van Hateren images are always read as linear.</param>
     /// <exception cref="InputException">The file is damaged, or does not give a light for every pixel.</exception>
     public static LinearImage Read(string path, ImageEncoding encoding = ImageEncoding.ByFormat)
     {
+        if (Directory.Exists(path))
+            return FrameCollector.Collect(
+                Path.GetFileName(Path.TrimEndingDirectorySeparator(path)),
+                FramesIn(path, encoding)
+            );
+
         var extension = Path.GetExtension(path).ToLowerInvariant();
         var image = extension switch
         {
             ".iml" or ".imc" => VanHaterenReader.Read(path),
-            ".png" or ".jpg" or ".jpeg" => PngJpegReader.Read(path, isSrgb: encoding != ImageEncoding.Linear),
+            ".png" or ".jpg" or ".jpeg" => PngJpegReader.Read(path, encoding),
             ".tif" or ".tiff" => TiffReader.Read(path, encoding),
             ".npy" => NpyImageReader.Read(path, isSrgb: encoding == ImageEncoding.Srgb, mayBeColour: true),
             _ => throw new InputException(
@@ -72,7 +99,28 @@ public static class ImageFiles
         }
     }
 
+    private static IEnumerable<DecodedFrame> FramesIn(string folder, ImageEncoding encoding)
+    {
+        if (ListUnreadable(folder) is [var unread, ..])
+            throw new InputException(folder, $"{unread} is not in a format that Rig reads ({ExtensionList})");
+
+        // Shorter names come first, so that frame9 is before frame10.
+        LinearImage? first = null;
+        foreach (var file in List(folder).OrderBy(file => file.Length))
+        {
+            var image = Read(file, encoding);
+            first ??= image;
+            if (image.Frames > 1 || (image.Width, image.Height) != (first.Width, first.Height))
+                throw new InputException(
+                    file,
+                    $"each file of a movie must be one frame of {first.Width} × {first.Height} pixels"
+                );
+            yield return new DecodedFrame(image.Width, image.Height, image.Frame().ToArray());
+        }
+    }
+
+    private static bool IsImageFile(string path) => InputFile.HasExtension(path, Extensions) && !IsHidden(path);
+
     // Hidden files are left out, since macOS leaves a "._" twin beside each file that it copies.
-    private static bool IsImageFile(string path) =>
-        InputFile.HasExtension(path, Extensions) && !Path.GetFileName(path).StartsWith('.');
+    private static bool IsHidden(string path) => Path.GetFileName(path).StartsWith('.');
 }

@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+using System.Text;
 using Rig.Core;
 using Rig.Core.Files;
 using SkiaSharp;
@@ -10,11 +12,15 @@ internal static class PngJpegReader
     private const int RgbaChannels = 4;
     private const int PngBitDepthOffset = 24;
     private const int RefusedBitDepth = 16;
+    private const int PngSignatureBytes = 8;
+
+    /// <summary>A PNG file's gAMA chunk holds this for a gamma of 1.</summary>
+    private const uint LinearGamma = 100_000;
 
     private static ReadOnlySpan<byte> PngSignature => [0x89, (byte)'P', (byte)'N', (byte)'G'];
 
     /// <summary>Reads a file as light from 0 to 1, turned as its orientation tag says.</summary>
-    public static LinearImage Read(string path, bool isSrgb)
+    public static LinearImage Read(string path, ImageEncoding encoding)
     {
         using var stream = InputFile.Open(path);
 
@@ -27,6 +33,7 @@ internal static class PngJpegReader
             );
         }
 
+        var isSrgb = encoding == ImageEncoding.Srgb || (encoding == ImageEncoding.ByFormat && !SaysItIsLinear(stream));
         using var codec = SKCodec.Create(stream);
         if (codec is null)
             throw new InputException(path, "this is not a readable PNG or JPEG image");
@@ -45,6 +52,35 @@ internal static class PngJpegReader
         stream.ReadAtLeast(header, header.Length, throwOnEndOfStream: false);
         stream.Position = 0;
         return header.StartsWith(PngSignature) && header[PngBitDepthOffset] == RefusedBitDepth;
+    }
+
+    /// <summary>
+    /// Whether it is a PNG file with a gamma of 1, and no colour profile that overrules that. It leaves the stream at
+    /// its start.
+    /// </summary>
+    private static bool SaysItIsLinear(Stream stream)
+    {
+        // A chunk is its length, its name, its data and a checksum. The length, name and checksum take 4 bytes each.
+        Span<byte> start = stackalloc byte[3 * sizeof(uint)];
+        stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        var position = start.StartsWith(PngSignature) ? PngSignatureBytes : stream.Length;
+        var isLinear = false;
+        while (position + start.Length <= stream.Length)
+        {
+            stream.Position = position;
+            stream.ReadExactly(start);
+            var name = Encoding.ASCII.GetString(start.Slice(sizeof(uint), sizeof(uint)));
+            if (name == "gAMA")
+                isLinear = BinaryPrimitives.ReadUInt32BigEndian(start[^sizeof(uint)..]) == LinearGamma;
+            if (name is "sRGB" or "iCCP" or "IDAT")
+            {
+                isLinear &= name == "IDAT";
+                break;
+            }
+            position += start.Length + BinaryPrimitives.ReadUInt32BigEndian(start);
+        }
+        stream.Position = 0;
+        return isLinear;
     }
 
     private static unsafe byte[] DecodeRgba(SKCodec codec, string path)

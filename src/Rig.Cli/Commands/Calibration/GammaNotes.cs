@@ -12,6 +12,9 @@ internal static class GammaNotes
     private const double NearlyFullLight = 0.995;
     private const int LowestUnclippedLevel = 240;
 
+    // Even a display that has been made linear gives only half of its light at half drive.
+    private const double MostLightAtHalfDrive = 0.65;
+
     // A reading above this is taken to be of the top drive level, 255.
     private const double NearlyTopLevel = 254.5;
 
@@ -34,6 +37,12 @@ internal static class GammaNotes
         {
             yield return $"The second sweep is off by more than {AimPercent}%. "
                 + "Let the display warm up, shut out room light, and measure again.";
+        }
+
+        if (curve.Light[curve.Light.Length / 2] > MostLightAtHalfDrive)
+        {
+            yield return "The curve bends the other way from a display's. "
+                + "If the file is a correction ramp it needs --ramp, and if it is not it must not have that flag.";
         }
 
         var firstFullLevel = Array.FindIndex(curve.Light, light => light > NearlyFullLight);

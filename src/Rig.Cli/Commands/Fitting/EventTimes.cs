@@ -6,7 +6,9 @@ namespace Rig.Cli.Commands;
 /// <summary>Reads and measures a lab's lists of times, such as those of spikes, onsets or frames.</summary>
 internal static class EventTimes
 {
-    /// <summary>Reads one column of times from a text, CSV or <c>.npy</c> file, in the file's own order.</summary>
+    private const int MostTimesInARow = 200_000;
+
+    /// <summary>Reads one list of times from a text, CSV or <c>.npy</c> file, in seconds and in its own order.</summary>
     /// <exception cref="InputException">The file holds anything but one list of finite numbers.</exception>
     public static double[] Read(string path) => InputFile.HasExtension(path, ".npy") ? ReadNpy(path) : ReadText(path);
 
@@ -34,11 +36,33 @@ internal static class EventTimes
 
     private static double[] ReadText(string path)
     {
-        // A silent cell's file is empty.
-        var file = new FileInfo(path);
-        if (file.Exists && file.Length == 0)
+        // A silent cell's file is empty, or has only its header.
+        var lines = TextFile.Read(path, NumberTable.DefaultLimitBytes).AsSpan().Trim();
+        var isOneLine = !lines.Contains('\n');
+        if (isOneLine && !lines.ContainsAnyInRange('0', '9'))
             return [];
-        return NumberTable.Read(path, maxColumns: 1).Column(0);
+
+        var isRow = isOneLine && (lines.ContainsAny(" \t;") || lines.Count(',') > 1 || lines.Contains('.'));
+        var table = NumberTable.Read(path, maxColumns: isRow ? MostTimesInARow : 1);
+        var unitsPerSecond = UnitsPerSecond(table, path);
+        return Array.ConvertAll(isRow ? table.Row(0) : table.Column(0), time => time / unitsPerSecond);
+    }
+
+    /// <summary>Goes by the unit in the header, as in "time (ms)" or "time_ms". With none, times are seconds.</summary>
+    private static double UnitsPerSecond(NumberTable table, string path)
+    {
+        var nameEnd = table.Names?[0].Split('_', ' ')[^1] ?? "";
+        var unit = table.Unit(0).Length > 0 ? table.Unit(0) : nameEnd;
+        return unit.ToLowerInvariant() switch
+        {
+            "ms" or "msec" or "milliseconds" => 1e3,
+            "us" or "µs" or "μs" or "microseconds" => 1e6,
+            "samples" or "frames" or "min" => throw new InputException(
+                path,
+                $"times are in '{unit}'; they must be in s, ms or µs"
+            ),
+            _ => 1,
+        };
     }
 
     private static double[] ReadNpy(string path)
