@@ -35,7 +35,7 @@ internal static class FileChecks
             throw new InputException(file.FilePath, "it holds no samples");
     }
 
-    /// <summary>Whether nearly all of a file's first samples lie far from 0, as unsigned ones do when read so.</summary>
+    /// <summary>Whether nearly all of a file's first samples lie far from 0, as unsigned ones would.</summary>
     public static bool LooksUnsigned(FlatFile file)
     {
         var channels = file.Channels.Count;

@@ -30,10 +30,8 @@ internal static class ImageSettings
     {
         if (settings.Images is { } path)
         {
-            if (ImageFiles.ListUnreadable(path) is [var first, ..] unread)
-                rig.Warn(
-                    $"Rig does not read the format of {unread.Count} of the pictures, such as {first}, so they are left out."
-                );
+            if (ImageFiles.ListUnreadable(path) is [var first, ..])
+                rig.Warn($"Pictures in a format that Rig does not read are left out, such as {first}.");
             var files = ImageFiles.List(path);
             return files.SelectMany(file => EachFrameOf(ImageFiles.Read(file, settings.Encoding))).Take(count);
         }

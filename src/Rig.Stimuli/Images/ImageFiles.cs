@@ -50,7 +50,7 @@ public static class ImageFiles
         return [.. pictures.Select(file => Path.GetFileName(file)).Order(StringComparer.Ordinal)];
     }
 
-    /// <summary>Reads an image, or a movie from a TIFF of several pages, an array of several frames or a folder.</summary>
+    /// <summary>Reads an image, or a movie from several pages, frames or files.</summary>
     /// <param name="path">The file, with at most 8,192 pixels a side; or a folder with a file for each frame.</param>
     /// <param name="encoding">How its numbers relate to light. Van Hateren images are always read as linear.</param>
     /// <exception cref="InputException">The file is damaged, or does not give a light for every pixel.</exception>

@@ -35,6 +35,18 @@ public sealed class AwkwardInputTests : IDisposable
         Assert.Empty(EventTimes.Read(folder.Write("times.csv", text)));
 
     [Fact]
+    public void Flicker_WithItsSpikesInMs_CountsThemInTheirFrames()
+    {
+        var stimulus = Write("stimulus.txt", ["1", "-1", "2", "0"]);
+        var frames = Write("frames.txt", ["0", "0.1", "0.2", "0.3"]);
+        var spikes = Write("spikes.txt", ["time (ms)", "110", "120", "350"]);
+
+        var data = new FlickerFiles(stimulus, frames, spikes).Read(runningFrames: 4, frozenFrames: 0);
+
+        Assert.Equal([0, 2, 0, 1], data.Counts);
+    }
+
+    [Fact]
     public void Table_OfOneHugeLine_IsRefusedByItsLength()
     {
         var path = folder.Write("line.txt", string.Concat(Enumerable.Repeat("1 ", 1 << 20)));

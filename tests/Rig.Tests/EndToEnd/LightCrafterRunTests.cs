@@ -40,6 +40,11 @@ public sealed class LightCrafterRunTests : IDisposable
     }
 
     [Fact]
+    [Long]
+    public void Check_PerfectProjectorOfFourBits_PassesWithoutACalibration() =>
+        RigCli.Succeed("check", "--rig", WriteRig("bit_depth = 4"));
+
+    [Fact]
     public void Run_NoiseFasterThanTheRefresh_FindsTheField()
     {
         var recording = Run(WriteRig("bit_depth = 8"), "duration_s=40", "update_hz=120", "check_um=80");

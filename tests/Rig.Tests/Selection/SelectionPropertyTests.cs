@@ -26,7 +26,6 @@ public sealed class SelectionPropertyTests
     private static readonly Dictionary<string, string> WithoutAnalysis = new()
     {
         ["adaptive-noise"] = "its steps of noise have theirs",
-        ["centre-split-field"] = "its result is kept as it was stored",
         ["current-steps"] = "it has sweeps of the amplifier, and no trials",
         ["dynamic-clamp"] = "it has sweeps of the amplifier, and no trials",
         ["seal-test"] = "it has sweeps of the amplifier, and no trials",

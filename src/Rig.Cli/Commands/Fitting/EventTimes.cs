@@ -8,7 +8,7 @@ internal static class EventTimes
 {
     private const int MostTimesInARow = 200_000;
 
-    /// <summary>Reads one list of times from a text, CSV or <c>.npy</c> file, in seconds and in its own order.</summary>
+    /// <summary>Reads a list of times from a text, CSV or <c>.npy</c> file, as seconds in its own order.</summary>
     /// <exception cref="InputException">The file holds anything but one list of finite numbers.</exception>
     public static double[] Read(string path) => InputFile.HasExtension(path, ".npy") ? ReadNpy(path) : ReadText(path);
 
@@ -34,22 +34,8 @@ internal static class EventTimes
         return sorted[sorted.Count / 2];
     }
 
-    private static double[] ReadText(string path)
-    {
-        // A silent cell's file is empty, or has only its header.
-        var lines = TextFile.Read(path, NumberTable.DefaultLimitBytes).AsSpan().Trim();
-        var isOneLine = !lines.Contains('\n');
-        if (isOneLine && !lines.ContainsAnyInRange('0', '9'))
-            return [];
-
-        var isRow = isOneLine && (lines.ContainsAny(" \t;") || lines.Count(',') > 1 || lines.Contains('.'));
-        var table = NumberTable.Read(path, maxColumns: isRow ? MostTimesInARow : 1);
-        var unitsPerSecond = UnitsPerSecond(table, path);
-        return Array.ConvertAll(isRow ? table.Row(0) : table.Column(0), time => time / unitsPerSecond);
-    }
-
     /// <summary>Goes by the unit in the header, as in "time (ms)" or "time_ms". With none, times are seconds.</summary>
-    private static double UnitsPerSecond(NumberTable table, string path)
+    public static double UnitsPerSecond(NumberTable table, string path)
     {
         var nameEnd = table.Names?[0].Split('_', ' ')[^1] ?? "";
         var unit = table.Unit(0).Length > 0 ? table.Unit(0) : nameEnd;
@@ -63,6 +49,20 @@ internal static class EventTimes
             ),
             _ => 1,
         };
+    }
+
+    private static double[] ReadText(string path)
+    {
+        // A silent cell's file is empty, or has only its header.
+        var lines = TextFile.Read(path, NumberTable.DefaultLimitBytes).AsSpan().Trim();
+        var isOneLine = !lines.Contains('\n');
+        if (isOneLine && !lines.ContainsAnyInRange('0', '9'))
+            return [];
+
+        var isRow = isOneLine && (lines.ContainsAny(" \t;") || lines.Count(',') > 1 || lines.Contains('.'));
+        var table = NumberTable.Read(path, maxColumns: isRow ? MostTimesInARow : 1);
+        var unitsPerSecond = UnitsPerSecond(table, path);
+        return Array.ConvertAll(isRow ? table.Row(0) : table.Column(0), time => time / unitsPerSecond);
     }
 
     private static double[] ReadNpy(string path)

@@ -30,9 +30,9 @@ internal sealed record FlickerFiles(string StimulusPath, string FrameTimesPath, 
     /// <exception cref="InputException">A file has a mistake in it, or does not agree with the others.</exception>
     public FlickerData Read(int runningFrames, int frozenFrames)
     {
-        var values = ReadNumbers(StimulusPath);
-        var frameTimes = ReadNumbers(FrameTimesPath);
-        var spikeTimes = ReadNumbers(SpikesPath);
+        var values = ReadNumbers(StimulusPath, areTimes: false);
+        var frameTimes = ReadNumbers(FrameTimesPath, areTimes: true);
+        var spikeTimes = ReadNumbers(SpikesPath, areTimes: true);
 
         var (stimulus, sd) = Standardise(values);
         CheckFrameTimes(frameTimes, frameCount: stimulus.Length);
@@ -45,9 +45,9 @@ internal sealed record FlickerFiles(string StimulusPath, string FrameTimesPath, 
         return new FlickerData(stimulus, counts, frameSeconds, Contrast: sd, runningFrames, frozenFrames);
     }
 
-    private static double[] ReadNumbers(string path)
+    private static double[] ReadNumbers(string path, bool areTimes)
     {
-        var (values, shape) = InputFile.HasExtension(path, ".npy") ? Npy.Read<double>(path) : ReadText(path);
+        var (values, shape) = InputFile.HasExtension(path, ".npy") ? Npy.Read<double>(path) : ReadText(path, areTimes);
         var longDimensions = shape.Count(length => length > 1);
         if (longDimensions > 1)
         {
@@ -63,11 +63,12 @@ internal sealed record FlickerFiles(string StimulusPath, string FrameTimesPath, 
         return values;
     }
 
-    private static (double[] Values, int[] Shape) ReadText(string path)
+    private static (double[] Values, int[] Shape) ReadText(string path, bool areTimes)
     {
         var table = NumberTable.Read(path);
         var values = table.Rows == 1 ? table.Row(0) : table.Column(0);
-        return (values, Shape: [table.Rows, table.Columns]);
+        var divisor = areTimes ? EventTimes.UnitsPerSecond(table, path) : 1;
+        return (Array.ConvertAll(values, value => value / divisor), Shape: [table.Rows, table.Columns]);
     }
 
     /// <summary>With wrong lengths of trial, the PSTH would average responses to different stimuli.</summary>
