@@ -24,11 +24,17 @@ internal static class TestLight
     public static Visual WithinMarker(this Visual visual, Experiment rig, MarkerDescription marker)
     {
         var screen = rig.Screen;
-        var centre = screen.ToRetina(marker.LeftPx + (marker.WidthPx / 2.0), marker.TopPx + (marker.HeightPx / 2.0));
+
+        // The marker is given in pixels of the video signal, each of which is two columns of a diamond array's canvas.
+        var columnsPerPx = screen.Canvas.Width / screen.All.Width;
+        var centre = screen.ToRetina(
+            columnsPerPx * (marker.LeftPx + (marker.WidthPx / 2.0)),
+            marker.TopPx + (marker.HeightPx / 2.0)
+        );
 
         // The marker is upright on the display, which the optics may have turned against the retina.
         return visual
-            .WithinRectangle(marker.WidthPx * screen.UmPerPx, marker.HeightPx * screen.UmPerPx)
+            .WithinRectangle(columnsPerPx * marker.WidthPx * screen.UmPerPx, marker.HeightPx * screen.UmPerPx)
             .At(centre)
             .Rotated(screen.Display.RotationDeg);
     }
