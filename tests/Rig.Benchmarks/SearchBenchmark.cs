@@ -145,6 +145,9 @@ internal static class SearchBenchmark
                 * Math.Abs(
                     (cell.Fit("area-summation").Values.GetValueOrDefault("centre_diameter_um", double.NaN) / trueUm) - 1
                 ),
+            ["within 1.96 SE"] = ShareCovered(
+                (Number(found["centre_um"]?["value"]) - trueUm, Number(found["centre_um"]?["standard_error"]))
+            ),
             ["time (s)"] = seconds,
             ["fixed time (s)"] = cell.Seconds,
         };

@@ -10,7 +10,8 @@ namespace Rig.Experiments.Searches;
 /// </remarks>
 /// <param name="Rough">What the stripes and rings say.</param>
 /// <param name="Fine">What the wheels add.</param>
-internal sealed record CentreFit(RoughFit Rough, WheelFit Fine)
+/// <param name="IsMisledByMotion">The probes were gated, and the cell has a <see cref="MotionPreference"/>.</param>
+internal sealed record CentreFit(RoughFit Rough, WheelFit Fine, bool IsMisledByMotion)
 {
     /// <summary>An answer needs wheels to every side of the centre, turning both ways.</summary>
     public const int WheelsForAnswer = 4;
@@ -64,6 +65,8 @@ internal sealed record CentreFit(RoughFit Rough, WheelFit Fine)
     {
         get
         {
+            if (IsMisledByMotion)
+                return "the cell prefers one direction of motion, so its null need not be its centre";
             if (RestsOnStripes)
                 return null;
             if (Fine.Readings.Count < WheelsForAnswer)
@@ -84,10 +87,11 @@ internal sealed record CentreFit(RoughFit Rough, WheelFit Fine)
         && Rough is { Evidence: >= EvidenceInAll, Chance: >= ChanceWithoutWheels };
 
     /// <summary>Fits some responses. The fit is good as soon as it can be steered by.</summary>
-    /// <param name="responses">Their probes must all be gated, or all not.</param>
+    /// <param name="all">Only those are fitted that are gated, or are not, as the last is.</param>
     /// <param name="area">Where the centre can be.</param>
-    public static Fit<CentreFit> Of(List<ProbeResponse> responses, SearchArea area)
+    public static Fit<CentreFit> Of(List<ProbeResponse> all, SearchArea area)
     {
+        var responses = all.FindAll(response => response.Probe.IsGated == all[^1].Probe.IsGated);
         var toStripes = responses.FindAll(response => response.Probe is Stripes);
         if (toStripes.Count < FewestStripes)
             return Fit.TooLittleData<CentreFit>($"it needs {FewestStripes} gratings");
@@ -108,7 +112,8 @@ internal sealed record CentreFit(RoughFit Rough, WheelFit Fine)
         );
         var wheels = Reading.Of(toWheels, WheelErrorShare);
         var gain = (FieldShape.GentleGain * rough.Gain, WheelGainSpread * rough.Gain.Magnitude);
-        var fit = new CentreFit(rough, WheelFit.Of(wheels, PlaceOf(rough), gain, area));
+        var isMisled = all[^1].Probe.IsGated && MotionPreference.IsShownBy(all);
+        var fit = new CentreFit(rough, WheelFit.Of(wheels, PlaceOf(rough), gain, area), isMisled);
         return Fit.Good(fit, $"{stripes.Count} gratings and {wheels.Count} wheels");
     }
 

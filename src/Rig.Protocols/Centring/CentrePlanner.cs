@@ -64,7 +64,11 @@ internal sealed class CentrePlanner(SearchArea area, PointUm start, ProbeFlicker
 
     private bool HasFailed => !Latest.IsGood && StripesShown >= StripesWithoutResponse;
 
-    private int StripesShown => responses.Count(response => response.Probe is Stripes);
+    /// <summary>The probes so far that are gated, or are not, as the next will be.</summary>
+    private IEnumerable<Probe> Shown =>
+        responses.Select(response => response.Probe).Where(probe => probe.IsGated == isGated);
+
+    private int StripesShown => Shown.OfType<Stripes>().Count();
 
     /// <summary>Whether there is an answer whose standard error on both axes is at most this.</summary>
     public bool IsPrecise(double errorUm) =>
@@ -84,7 +88,7 @@ internal sealed class CentrePlanner(SearchArea area, PointUm start, ProbeFlicker
         if (!isGated && HasFailed)
         {
             isGated = true;
-            responses.Clear();
+            isSteep = false;
         }
         return Latest;
     }
@@ -122,7 +126,7 @@ internal sealed class CentrePlanner(SearchArea area, PointUm start, ProbeFlicker
     private Ring? NextRing(CentreFit fit)
     {
         var innerUm = RingSigmas * fit.Rough.SigmaUm;
-        var shown = responses.Select(response => response.Probe).OfType<Ring>().ToList();
+        var shown = Shown.OfType<Ring>().ToList();
         var hasOneLikeIt = shown.Exists(ring => Math.Abs(Math.Log(ring.InnerUm / innerUm)) < Math.Log(RingSlack));
         if (hasOneLikeIt || shown.Count >= MostRings)
             return null;

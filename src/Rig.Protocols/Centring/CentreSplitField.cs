@@ -3,6 +3,7 @@ using Rig.Core;
 using Rig.Core.Settings;
 using Rig.Experiments.Analyses;
 using Rig.Models;
+using Rig.Recordings.Log;
 using Rig.Stimuli.Rendering;
 
 namespace Rig.Experiments.Searches;
@@ -19,8 +20,6 @@ namespace Rig.Experiments.Searches;
 )]
 public sealed record CentreSplitField : CellSearch<CentreFound>, IAnalysis
 {
-    private const string Model = "centre";
-
     /// <summary>Starts with a time limit of 40 s for both axes together.</summary>
     public CentreSplitField() => LongestS = 40;
 
@@ -68,15 +67,15 @@ public sealed record CentreSplitField : CellSearch<CentreFound>, IAnalysis
         trials.ForEach(cell.Add);
         if (cell.AreLost)
         {
-            findings.Add(Model, unit, Fit.TooLittleData<FittedCentre>("the cell was lost"));
+            findings.Add(FitRecord.CentreModel, unit, Fit.TooLittleData<FittedCentre>("the cell was lost"));
             return findings;
         }
 
         var area = SearchArea.Of(set.Screen, RangeUm);
         var stimuli = new ProbeStimulus(FlickerOn(set.Screen), area);
         var responses = trials.ConvertAll(trial => stimuli.ResponseIn(trial, unit));
-        var fit = CentreFit.Of(responses.FindAll(each => each.Probe.IsGated == responses[^1].Probe.IsGated), area);
-        findings.Add(Model, unit, CentreFit.AnswerOf(fit));
+        var fit = CentreFit.Of(responses, area);
+        findings.Add(FitRecord.CentreModel, unit, CentreFit.AnswerOf(fit));
         foreach (var figure in fit.IsGood ? CentreFigure.Of(fit.Value, RateUnit.Of(trials[0], unit)) : [])
             findings.Show(unit, () => figure);
         return findings;

@@ -86,8 +86,12 @@ internal sealed class ProbeFlicker(double frameHz, double frequencyHz, double co
     /// <param name="probe">What was shown.</param>
     /// <param name="course">The response from the onset, in bins of <see cref="BinSeconds"/>.</param>
     /// <param name="frameSeconds">When a frame of the probe was seen. The frame after the last gives the end.</param>
-    public ProbeResponse Read(Probe probe, double[] course, Func<int, double> frameSeconds) =>
-        new(probe, CutIntoCycles(probe, course, frameSeconds).ConvertAll(cycle => probe.Sign * F1Of(cycle)));
+    public ProbeResponse Read(Probe probe, double[] course, Func<int, double> frameSeconds)
+    {
+        var cycles = CutIntoCycles(probe, course, frameSeconds);
+        var mean = cycles.SelectMany(cycle => cycle).Select(bin => bin.Response).DefaultIfEmpty().Average();
+        return new ProbeResponse(probe, cycles.ConvertAll(cycle => probe.Sign * F1Of(cycle)), mean);
+    }
 
     /// <summary>The amplitude and phase of one cycle's response at the cycles' frequency.</summary>
     private static Complex F1Of(List<Bin> cycle)

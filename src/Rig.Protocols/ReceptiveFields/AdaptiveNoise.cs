@@ -8,7 +8,8 @@ namespace Rig.Experiments.Searches;
 /// <remarks>
 /// It runs two protocols as steps of its own. A rough <see cref="CheckerboardNoise"/> finds about how large the fields
 /// are. A fine <see cref="ShiftedNoise"/>, with checks half as wide as the median field, then gets the rest of the
-/// time.
+/// time. The rough checks cannot give the shape of a small or lumpy field, so the fine noise follows even if they have
+/// only shown a peak.
 /// </remarks>
 [Protocol(
     "adaptive-noise",
@@ -39,16 +40,18 @@ public sealed record AdaptiveNoise : Protocol<NoiseAdapted>
     protected override async Task<NoiseAdapted> Run(Experiment rig)
     {
         var rough = await rig.Run(RoughNoise());
-        if (rough.Fields == 0 && !rig.IsPreview)
+        if (rough is { Fields: 0, Undecided: 0 } && !rig.IsPreview)
             return GiveUp(rig, rough);
 
         var checkUm = ChooseCheckUm(rig, rough);
         var acceptance = rig.BeginSearch();
         var fine = await rig.Run(FineNoise(checkUm, durationS: LongestS - rough.NoiseSeconds));
 
-        var outcome = OutcomeOf(fine, acceptance, rig.IsPreview);
+        var outcome = OutcomeOf(rough, fine, acceptance, rig.IsPreview);
         if (outcome == SearchOutcome.CellLost)
             rig.Warn("The units that responded to the first noise did not respond to the second.");
+        else if (fine.Fields == 0 && !rig.IsPreview)
+            rig.Warn("The shifted noise gave no unit a field.");
 
         var seconds = rough.NoiseSeconds + fine.NoiseSeconds;
         return new NoiseAdapted(outcome, seconds, checkUm, fine.Units, fine.Fields, fine.Position, fine.DiameterUm);
@@ -69,33 +72,34 @@ public sealed record AdaptiveNoise : Protocol<NoiseAdapted>
         );
     }
 
-    private static double ChooseCheckUm(Experiment rig, FieldMap rough)
+    private double ChooseCheckUm(Experiment rig, FieldMap rough)
     {
-        // Only a preview comes here with no field.
-        var diametersUm = rig.Fields.Values.Select(field => field.DiameterUm.Value);
-        var medianUm = diametersUm.DefaultIfEmpty(CheckerboardNoise.PreviewDiameterUm).Median();
+        var hasSize = rough.Fields > 0 && rig.Fields.Count > 0;
+        var medianUm = rig.Fields.Values.Select(field => field.DiameterUm.Value).Median();
 
         // A shift is a whole number of pixels, so that the finer grid is even.
-        var idealCheckUm = medianUm / 2;
+        var idealCheckUm = hasSize ? medianUm / 2 : FirstCheckUm;
         var shiftPx = Math.Max(1, Math.Round(idealCheckUm / ShiftsPerCheck / rig.Screen.UmPerPx));
         var checkUm = ShiftsPerCheck * rig.Screen.UmPerPx * shiftPx;
 
         rig.Choose(
             $"Refine with checks of {checkUm:0.#} µm, shifted in steps of {checkUm / ShiftsPerCheck:0.#} µm",
-            $"The median of {rough.Fields} fields is {medianUm:0} µm wide; checks of half that drive them well.",
-            new { MedianDiameterUm = medianUm }
+            hasSize
+                ? $"The median of {rough.Fields} fields is {medianUm:0} µm wide; checks of half that drive them well."
+                : "No field has a clear size yet, so the same checks are shifted to resolve it.",
+            hasSize ? new { MedianDiameterUm = medianUm } : null
         );
         return checkUm;
     }
 
-    private static SearchOutcome OutcomeOf(FieldMap fine, Acceptance acceptance, bool isPreview)
+    private static SearchOutcome OutcomeOf(FieldMap rough, FieldMap fine, Acceptance acceptance, bool isPreview)
     {
         if (fine.Converged)
             return SearchOutcome.Precise;
         if (acceptance.IsAccepted)
             return SearchOutcome.Accepted;
-        if (fine.Fields == 0 && !isPreview)
-            return SearchOutcome.CellLost;
+        if (fine is { Fields: 0, Undecided: 0 } && !isPreview)
+            return rough.Fields > 0 ? SearchOutcome.CellLost : SearchOutcome.NoResponse;
         return SearchOutcome.TimeSpent;
     }
 

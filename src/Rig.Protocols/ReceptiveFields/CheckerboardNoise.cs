@@ -1,7 +1,9 @@
 using Rig.Core;
 using Rig.Core.Settings;
 using Rig.Experiments.Analyses;
+using Rig.Models;
 using Rig.Models.Fields;
+using Rig.Recordings.Log;
 using Rig.Stimuli.Scenes;
 using Rig.Stimuli.Visuals;
 
@@ -17,8 +19,8 @@ namespace Rig.Experiments.Protocols;
 [Protocol("checkerboard-noise", "Maps receptive fields with white noise, and can stop once they have converged.")]
 public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysis, INoiseSettings
 {
-    /// <summary>A preview finds no field, so it reports a typical one with which later steps can go on.</summary>
-    internal const double PreviewDiameterUm = 200;
+    // A preview finds no field, so it reports a typical one with which later steps can go on.
+    private const double PreviewDiameterUm = 200;
 
     private const double BinaryContrast = 1;
     private const double GaussianContrast = 0.3;
@@ -152,10 +154,17 @@ public record CheckerboardNoise : Protocol<FieldMap>, ICheckedSettings, IAnalysi
         var analysis = new FieldAnalysis(WindowSeconds, CentreErrorUm, Classes) { Running = mapper };
         var findings = await rig.Analyse(analysis, [Trial.Join(stretches)]);
         rig.Report(findings);
-        return Conclude(rig, findings, earlierSeconds + mapper.Seconds, hasConverged, acceptance.IsAccepted);
+        var map = Conclude(rig, findings, earlierSeconds + mapper.Seconds, hasConverged, acceptance.IsAccepted);
+        return map with { Undecided = findings.Fits.Count(fit => IsUndecided(fit, mapper)) };
     }
 
     private static List<int> GoodUnits(Experiment rig) => [.. rig.Units.Select(unit => unit.Id)];
+
+    private static bool IsUndecided(FitRecord fit, FieldMapper mapper) =>
+        fit.Model == FitRecord.ReceptiveFieldModel
+        && fit.Verdict == Parameter.Word(nameof(Verdict.TooLittleData))
+        && fit.Group == mapper.Group
+        && mapper.SpikesOf(fit.Unit) > 0;
 
     private static double? PreferredContrastOf(ReceptiveField? field)
     {

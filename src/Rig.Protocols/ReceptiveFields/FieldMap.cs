@@ -23,4 +23,7 @@ public sealed record FieldMap(
 {
     /// <summary>A strong Weber contrast that drives that field's centre: 0.9 for ON, and −0.9 for OFF.</summary>
     public double? PreferredContrast { get; init; }
+
+    /// <summary>The number of units that fired but have no field, which more or finer noise may still map.</summary>
+    public int Undecided { get; init; }
 }

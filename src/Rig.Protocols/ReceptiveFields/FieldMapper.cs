@@ -33,6 +33,9 @@ internal sealed class FieldMapper(Trial first, Screen screen, double windowSecon
 
     private readonly NoiseAverager averager = new(first, screen, windowSeconds);
     private readonly Dictionary<int, Fit<ReceptiveField>> fits = [];
+
+    // Each unit's latest field as it is in the average, with any blur of shifted checks; null if that fit failed.
+    private readonly Dictionary<int, ReceptiveField?> blurredFields = [];
     private readonly Dictionary<int, Fit<ParametricField>> parametricFits = [];
     private readonly HashSet<int> focusedUnits = [];
     private double nextFitSeconds = FirstFitSeconds;
@@ -63,6 +66,9 @@ internal sealed class FieldMapper(Trial first, Screen screen, double windowSecon
     /// <inheritdoc cref="NoiseAverager.Add"/>
     public void Add(Trial trial, int fromFrame, int toFrame) => averager.Add(trial, fromFrame, toFrame);
 
+    /// <summary>The number of a unit's spikes that have been averaged.</summary>
+    public long SpikesOf(int unit) => averager.Averages.Get(unit).Spikes;
+
     /// <summary>Whether a unit's latest field is placed well enough.</summary>
     public bool IsConverged(int unit) => FieldOf(unit) is { } field && field.CentreErrorUm <= centreErrorUm;
 
@@ -82,7 +88,10 @@ internal sealed class FieldMapper(Trial first, Screen screen, double windowSecon
         Refit(units, cancel);
         var mappedUnits = units.Where(unit => fits[unit].IsGood).Order().ToList();
         foreach (var unit in mappedUnits)
-            parametricFits[unit] = ParametricField.Of(averager.Averages.Get(unit), FieldOf(unit)!, cancel);
+        {
+            var blurred = ParametricField.Of(AverageOf(unit), blurredFields[unit]!, cancel);
+            parametricFits[unit] = averager.Blur.Sharpen(blurred);
+        }
 
         var findings = LatestFindings(units);
         var classes = FieldClasses.Of(mappedUnits.ConvertAll(unit => FieldOf(unit)!), classCount, cancel);
@@ -148,13 +157,17 @@ internal sealed class FieldMapper(Trial first, Screen screen, double windowSecon
     {
         foreach (var unit in units)
         {
-            var fit = ReceptiveFields.Fit(averager.Averages.Get(unit), averager.UpdateSeconds, FieldOf(unit), cancel);
-            fits[unit] = fit;
+            var start = blurredFields.GetValueOrDefault(unit);
+            var blurred = ReceptiveFields.Fit(AverageOf(unit), averager.UpdateSeconds, start, cancel);
+            blurredFields[unit] = blurred.Value;
+            fits[unit] = averager.Blur.Sharpen(blurred);
 
-            if (fit.IsGood && fit.Value.PeakZ > CertainPeakZ && !focusedUnits.Contains(unit))
-                Focus(unit, fit.Value);
+            if (blurred.IsGood && blurred.Value.PeakZ > CertainPeakZ && !focusedUnits.Contains(unit))
+                Focus(unit, blurred.Value);
         }
     }
+
+    private Sta AverageOf(int unit) => averager.Blur.WithSharedNoise(averager.Averages.Get(unit));
 
     /// <summary>Stops averaging the checks that are far from a unit's field.</summary>
     private void Focus(int unit, ReceptiveField field)

@@ -45,6 +45,7 @@ internal sealed class NoiseAverager
         noise = new NoiseSequence(Pattern);
         UpdateSeconds = Pattern.Hold / screen.FrameHz;
         Grid = GridOf(first);
+        Blur = new ShiftBlur(Pattern.CellsPerCheck, Pattern.CellUm);
 
         lags = Math.Max(FewestLags, (int)Math.Round(windowSeconds / UpdateSeconds));
         Averages = new SpikeTriggeredAverages(Grid, lags, binary: Pattern.Distribution == NoiseDistribution.Binary);
@@ -52,6 +53,9 @@ internal sealed class NoiseAverager
 
     /// <summary>The checks, where they fell on the retina.</summary>
     public CheckGrid Grid { get; }
+
+    /// <summary>What the shifts of the checks do to an average.</summary>
+    public ShiftBlur Blur { get; }
 
     /// <summary>The averages so far.</summary>
     public SpikeTriggeredAverages Averages { get; }
@@ -68,6 +72,7 @@ internal sealed class NoiseAverager
     public bool CanTake(Trial trial) =>
         trial.Epoch.Scene.Layers[0].Pattern is NoisePattern other
         && (other.Hold, other.Distribution) == (firstPattern.Hold, firstPattern.Distribution)
+        && other.CellsPerCheck == firstPattern.CellsPerCheck
         && GridOf(trial) == Grid;
 
     /// <summary>Whether it has been given just the frames and the spikes that this trial has.</summary>

@@ -16,7 +16,9 @@ internal static class AreaSummationAnalysis
     public const string DiameterKey = "diameter_um";
 
     /// <summary>Fits and draws every unit, and then compares the sizes of those with a clear surround.</summary>
-    public static Findings Analyse(TrialSet set)
+    /// <param name="set">The trials.</param>
+    /// <param name="noise">How the responses are taken to scatter; by default, as their kind does.</param>
+    public static Findings Analyse(TrialSet set, ResponseNoise? noise = null)
     {
         var findings = new Findings();
         var trials = set.Whole();
@@ -27,7 +29,7 @@ internal static class AreaSummationAnalysis
         foreach (var unit in set.Units)
         {
             set.Cancel.ThrowIfCancellationRequested();
-            var fit = AddUnit(findings, set, trials, unit);
+            var fit = AddUnit(findings, set, trials, unit, noise ?? set.Noise(unit));
             if (fit.IsGood && fit.Value.HasSurround)
                 sizes.Add((fit.Value.CentreDiameterUm.Value, fit.Value.SurroundDiameterUm.Value));
         }
@@ -38,10 +40,15 @@ internal static class AreaSummationAnalysis
     }
 
     /// <summary>Adds one unit's fits and figures, and gives its fit in the radial form.</summary>
-    private static Fit<AreaSummation> AddUnit(Findings findings, TrialSet set, List<Trial> trials, int unit)
+    private static Fit<AreaSummation> AddUnit(
+        Findings findings,
+        TrialSet set,
+        List<Trial> trials,
+        int unit,
+        ResponseNoise noise
+    )
     {
         var points = trials.ConvertAll(trial => (trial.Condition(DiameterKey), trial.FlashResponse(unit)));
-        var noise = set.Noise(unit);
         var earlier = set.Known.Of<AreaSummation>(unit);
         var lineFit = AreaSummation.Of(points, noise, SummationForm.LineIntegral, cancellation: set.Cancel);
         var radialFit = AreaSummation.Of(points, noise, SummationForm.Radial, earlier, set.Cancel);

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Statistics;
 using Rig.Core.Settings;
 using Rig.Experiments.Analyses;
 using Rig.Models;
@@ -23,6 +24,15 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings, IAnaly
     private const int SpotsBeforeFirstFit = 2 * DiameterChooser.OpeningCount;
     private const int SpotsBeforeGivingUp = 5 * DiameterChooser.OpeningCount;
     private const int SpotsBetweenFigures = DiameterChooser.OpeningCount;
+
+    // It goes on, whatever the fit says, while large spots beat the smallest by this many standard errors.
+    private const double PromisingErrors = 1.5;
+
+    // Every trial has the same weight, as charges do. Bursts scatter small counts more than Poisson noise would, and
+    // the refractory period scatters large ones less, so weights by the count would let a few blanks decide the fit.
+    private const ResponseNoise EvenNoise = ResponseNoise.Currents;
+
+    private const int MostPolarityRounds = 2;
 
     // The signs of a spot's contrast.
     private const int Bright = 1;
@@ -82,7 +92,7 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings, IAnaly
         }
 
         var preferred = set.Trials.Where(trial => SignOf(trial) == SignOf(set.Trials[^1]));
-        return AreaSummationAnalysis.Analyse(set with { Trials = [.. preferred], Units = [unit] });
+        return AreaSummationAnalysis.Analyse(set with { Trials = [.. preferred], Units = [unit] }, EvenNoise);
     }
 
     /// <inheritdoc/>
@@ -107,7 +117,8 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings, IAnaly
         var fit = Fit.TooLittleData<AreaSummation>("too few spots were shown");
         while (true)
         {
-            var isUnresponsive = fit.Verdict == Verdict.NoResponse && trials.Count >= SpotsBeforeGivingUp;
+            var isUnresponsive =
+                fit.Verdict == Verdict.NoResponse && trials.Count >= SpotsBeforeGivingUp && !IsPromising(trials, unit);
             if (search.Outcome(IsPrecise(fit), TrialSeconds, isUnresponsive) is { } outcome)
             {
                 if (search.Shown.Count > 0)
@@ -178,22 +189,43 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings, IAnaly
         // In this order, a steady drift in the response favours neither sign.
         int[] signs = [Bright, Dark, Dark, Bright];
         var middleUm = Math.Round(Math.Sqrt(SmallestUm * LargestUm));
-        var brightLessDark = 0.0;
-        foreach (var sign in signs)
+        var bright = new List<double>();
+        var dark = new List<double>();
+        for (var round = 0; round < MostPolarityRounds; round++)
         {
-            var trial = await search.Show(FlashSpot(middleUm, sign * Contrast));
-            brightLessDark += sign * ResponseOf(trial, unit);
+            foreach (var sign in signs)
+            {
+                var trial = await search.Show(FlashSpot(middleUm, sign * Contrast));
+                (sign == Bright ? bright : dark).Add(ResponseOf(trial, unit));
+            }
+
+            var isClear = bright.Min() > dark.Max() || dark.Min() > bright.Max();
+            if (isClear || search.Outcome(precise: false, signs.Length * TrialSeconds) is not null)
+                break;
         }
 
+        var brightLessDark = bright.Average() - dark.Average();
         var prefersBright = brightLessDark >= 0;
-        var pairs = signs.Length / 2;
         rig.Choose(
             prefersBright ? "Use bright spots" : "Use dark spots",
             "They drew the larger response.",
-            new { BrightLessDark = brightLessDark / pairs },
+            new { BrightLessDark = brightLessDark },
             unit
         );
         return prefersBright ? Bright : Dark;
+    }
+
+    /// <summary>Whether large spots draw more than the smallest. That shows long before the whole curve does.</summary>
+    private bool IsPromising(List<Trial> trials, int unit)
+    {
+        var byIsLarge = trials.ToLookup(
+            trial => trial.Condition(AreaSummationAnalysis.DiameterKey) > Math.Ceiling(SmallestUm),
+            trial => ResponseOf(trial, unit)
+        );
+        double VarianceOfMean(IEnumerable<double> responses) => responses.Variance() / responses.Count();
+
+        var excess = byIsLarge[true].Mean() - byIsLarge[false].Mean();
+        return excess > PromisingErrors * Math.Sqrt(VarianceOfMean(byIsLarge[true]) + VarianceOfMean(byIsLarge[false]));
     }
 
     private bool IsPrecise(Fit<AreaSummation> fit)
@@ -207,11 +239,10 @@ public sealed record FindSize : FlashSearch<SizeFound>, ICheckedSettings, IAnaly
 
     private Task<Fit<AreaSummation>> Refit(Experiment rig, List<Trial> trials, int unit, AreaSummation? earlier)
     {
-        var noise = trials[0].IsCharge(unit) ? ResponseNoise.Currents : ResponseNoise.Counts;
         var points = trials.ConvertAll(trial =>
             (trial.Condition(AreaSummationAnalysis.DiameterKey), ResponseOf(trial, unit))
         );
-        return rig.Compute(cancel => AreaSummation.Of(points, noise, earlier: earlier, cancellation: cancel));
+        return rig.Compute(cancel => AreaSummation.Of(points, EvenNoise, earlier: earlier, cancellation: cancel));
     }
 
     private Stimulus FlashSpot(double diameterUm, double contrast) =>

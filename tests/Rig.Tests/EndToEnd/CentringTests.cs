@@ -45,11 +45,21 @@ public class CentringTests
 
     [Fact]
     [Long]
-    public void Centring_CellAnswersBothSignsAlike_FindsItWithOneSideAtATime()
+    public void Centring_CellAnswersBothSignsAlike_FindsItWithGatedFlicker()
     {
         using var cell = new PatchedCellRuns(seed: 1, "kinds = ['on-off']", umPerPx: 12);
         var found = cell.Run("centre-split-field", "longest_s=60");
         Assert.InRange(PositionOf(found).DistanceTo(cell.Position), 0, 20);
+    }
+
+    [Fact]
+    [Long]
+    public void Centring_CellPrefersADirection_GivesNoCentreAndSaysWhy()
+    {
+        using var cell = new PatchedCellRuns(seed: 1, "kinds = ['direction-selective']", umPerPx: 12);
+        var found = cell.Run("centre-split-field");
+        Assert.Null(found["position"]);
+        Assert.Contains("prefers one direction", cell.Fit("centre").Reason);
     }
 
     [Fact]
