@@ -107,19 +107,29 @@ internal sealed class ProbeStimulus(ProbeFlicker flicker, SearchArea area)
         var angleDeg = Signal.ByFrame(frame => flicker.AngleDegAt(wheel, frame));
         var outerUm = wheel.RadiusUm + wheel.RimUm;
 
+        var crop = area.CropOf(wheel);
+        var roomUm = Math.Min(crop.X, crop.Y);
+
         // Each band is drawn over the inner part of the one before.
         foreach (var (radiusUm, share) in wheel.Bands())
         {
             var contrast = ContrastOf(wheel, wheel.IsGated ? share / 2 : share);
-            yield return new Grating(PeriodInRadii * outerUm, contrast) { Square = true }
-                .Rotated(angleDeg)
-                .Within(2 * radiusUm);
+            var split = new Grating(PeriodInRadii * outerUm, contrast) { Square = true }.Rotated(angleDeg);
+
+            // A rim is meant to be cropped, so it gets no edge that would be reported as running off the display.
+            if (radiusUm > wheel.RadiusUm && radiusUm > roomUm)
+            {
+                yield return split;
+                yield return new Mask(2 * radiusUm).Outside();
+                continue;
+            }
+
+            yield return split.Within(2 * radiusUm);
             if (wheel.IsGated)
                 yield return new Spot(2 * radiusUm, contrast).Added();
         }
 
-        var crop = area.CropOf(wheel);
-        if (Math.Min(crop.X, crop.Y) < outerUm)
+        if (outerUm > roomUm)
             yield return new Rectangle(2 * crop.X, 2 * crop.Y, contrast: 0).Outside();
     }
 }
