@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using Rig.Core;
 using Rig.Core.Settings;
 using Rig.Experiments.Analyses;
@@ -44,9 +43,7 @@ public sealed record CentreSplitField : CellSearch<CentreFound>, IAnalysis
     public double FrequencyHz { get; init; } = 4;
 
     /// <summary>The time for which a turning split field stays in one place, in seconds.</summary>
-    /// <remarks>A step stored without it showed other stimuli, so <c>rig fit</c> keeps its stored fit.</remarks>
     [Parameter("How long the split field turns in each place.", 0.1, 60)]
-    [JsonRequired]
     public double WheelS { get; init; } = 3;
 
     /// <summary>False, since the stimuli were chosen for one unit as it was sorted during the run.</summary>
@@ -54,6 +51,9 @@ public sealed record CentreSplitField : CellSearch<CentreFound>, IAnalysis
 
     /// <inheritdoc/>
     PlaceRule IAnalysis.PlaceRule => PlaceRule.Latest;
+
+    /// <inheritdoc/>
+    IReadOnlyList<string> IAnalysis.NeededConditions => ProbeStimulus.CommonKeys;
 
     /// <summary>Fits the searched cell's responses to the kind of flicker that the search settled on.</summary>
     Findings IAnalysis.Analyse(TrialSet set)

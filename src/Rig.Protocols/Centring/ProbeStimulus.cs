@@ -27,6 +27,9 @@ internal sealed class ProbeStimulus(ProbeFlicker flicker, SearchArea area)
     // A split disc is a square grating whose period is this many times its radius, so only one edge is ever seen.
     private const double PeriodInRadii = 4;
 
+    /// <summary>The conditions that every probe has.</summary>
+    public static IReadOnlyList<string> CommonKeys { get; } = [XKey, YKey, GatedKey, SignKey, CyclesKey];
+
     /// <summary>The stimulus that shows a probe.</summary>
     /// <param name="probe">Its middle is on the retina.</param>
     /// <param name="movedBy">The operator's move, which will be added to the stimulus and so is taken off here.</param>
