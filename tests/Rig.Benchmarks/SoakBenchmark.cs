@@ -8,6 +8,9 @@ internal static class SoakBenchmark
 {
     private const int Parts = 5;
 
+    /// <summary>The last analysis runs while the last samples have yet to be written.</summary>
+    private const double ShareBeforeAnalysis = 0.995;
+
     [Benchmark(
         "soak",
         "Lost samples and memory in a long run, and in its export: "
@@ -39,13 +42,17 @@ internal static class SoakBenchmark
                 "virtual-patch",
             ];
         var (samples, clock) = (new FileInfo(new RecordingLayout(folder["run"]).Samples), Stopwatch.StartNew());
-        // By the length of the file, so that the report at the end is not counted as part of the run.
+        // By the length of the file, so that the analysis and the report at the end are counted apart.
         var memory = Watch(["run", .. what, "--out", folder["run"], "--seed", "1"], () =>
             new FileInfo(samples.FullName) is { Exists: true } file ? file.Length : 0
         );
-        var (wallSeconds, summary) = (clock.Elapsed.TotalSeconds, RecordingSummary.Of(Recording.Open(folder["run"])));
+        var wallSeconds = clock.Elapsed.TotalSeconds;
+        if (!isArray)
+            ShowLiveHeap(["run", .. what, "--out", folder["again"], "--seed", "1"], folder["again"], samples.Length);
+
+        var summary = RecordingSummary.Of(Recording.Open(folder["run"]));
         var parts = memory
-            .Where(each => each.Bytes < samples.Length)
+            .Where(each => each.Bytes < ShareBeforeAnalysis * samples.Length)
             .GroupBy(each => Parts * each.Bytes / samples.Length, each => each.Megabytes);
         Table.Head(
             "Recorded (s)",
@@ -54,7 +61,7 @@ internal static class SoakBenchmark
             "Frames verified",
             "Alarms",
             "Most memory in each fifth (MB)",
-            "With the report",
+            "With the last analysis and the report",
             "NWB export (MB)"
         );
         Table.Row(
@@ -68,8 +75,6 @@ internal static class SoakBenchmark
             Watch(["export", folder["run"], "--nwb", folder["run.nwb"]], () => 0).Max(each => each.Megabytes)
         );
         summary.Alarms.ToList().ForEach(Console.WriteLine);
-        if (!isArray)
-            ShowLiveHeap(["run", .. what, "--out", folder["again"], "--seed", "1"], folder["again"], samples.Length);
     }
 
     /// <summary>Does the run again in this process, where a full collection can tell what is really kept.</summary>

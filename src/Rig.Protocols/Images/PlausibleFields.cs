@@ -26,12 +26,14 @@ internal sealed class PlausibleFields
     private const double LogSizeSd = 0.2;
     private const double MostElongation = 2;
 
-    // A field's weights are multiplied by a few waves across it, and then each by a factor of its own.
+    // A field's weights are multiplied by a few waves across it, and by a factor for each lump of half a σ. That leaves
+    // about 0.7 of its norm beyond any Gaussian, as in real cells.
     private const int Waves = 3;
     private const double WaveLogAmplitude = 0.2;
     private const double ShortestWavelength = 1;
     private const double LongestWavelength = 3;
-    private const double LogWeightSd = 0.4;
+    private const int SquaresPerLumpSide = 2;
+    private const double LumpLogSd = 0.8;
 
     private readonly int radiusPx;
     private readonly float[][] weightsByField;
@@ -63,13 +65,15 @@ internal sealed class PlausibleFields
         var stretch = Math.Sqrt(random.Uniform(1, MostElongation));
         var gaussian = new Gaussian2D(centre, size * stretch, size / stretch, AngleDeg: random.Uniform(0, 180));
         var waves = Enumerable.Range(0, Waves).Select(_ => DrawWave(random)).ToList();
+        var lumps = Enumerable.Range(0, GridSide * GridSide).Select(_ => LumpLogSd * random.Gaussian()).ToList();
 
         var weights = new float[GridSide * GridSide];
         for (var square = 0; square < weights.Length; square++)
         {
             var (row, column) = Math.DivRem(square, GridSide);
             var place = new PointUm(MiddleOf(column), MiddleOf(row));
-            var logFactor = waves.Sum(wave => wave(place)) + (LogWeightSd * random.Gaussian());
+            var lump = (row / SquaresPerLumpSide * GridSide) + (column / SquaresPerLumpSide);
+            var logFactor = waves.Sum(wave => wave(place)) + lumps[lump];
             weights[square] = (float)(gaussian.Weight(place) * Math.Exp(logFactor));
         }
         TensorPrimitives.Divide(weights, TensorPrimitives.Dot(weights, pixelsInSquare), weights);
