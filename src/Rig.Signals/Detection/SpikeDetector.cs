@@ -117,6 +117,9 @@ public sealed unsafe class SpikeDetector
     /// <summary>The band-pass that every electrode goes through.</summary>
     internal BandPass Filter { get; }
 
+    /// <summary>How many samples the filtered voltage lags behind the raw.</summary>
+    internal int FilterDelaySamples => filterDelaySamples;
+
     /// <summary>The sample after the last for which <see cref="FilteredUv"/> is known.</summary>
     internal long FilteredEndSample => nextSample - filterDelaySamples;
 

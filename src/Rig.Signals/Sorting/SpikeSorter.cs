@@ -14,7 +14,7 @@ namespace Rig.Signals.Sorting;
 /// told from the rest gets an id, and is then a unit. No ids are given until the learning time is over.
 /// </para>
 /// <para>
-/// Each block is worked through in slices of 0.5 ms. The <see cref="SpikeDetector"/> finds a slice's troughs, the
+/// Each block is worked through in slices of about 0.5 ms. The <see cref="SpikeDetector"/> finds a slice's troughs, the
 /// <see cref="SpikeLabeller"/> fits those whose waveforms have been filtered, and the <see cref="UnitLearner"/> does a
 /// little of its work. The slices keep the filtered voltage in the processor's cache, and their fixed rhythm means
 /// that the result is the same whatever the size of the blocks.
@@ -22,8 +22,6 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 public sealed class SpikeSorter
 {
-    private const double SliceMs = 0.5;
-
     // How often each electrode's noise is probed, and the whole array's at most: at first, and once it is known.
     private const double FirstProbingSeconds = 5;
     private const double FirstProbesPerSecond = 60;
@@ -45,7 +43,6 @@ public sealed class SpikeSorter
     private readonly UnitJudge judge;
     private readonly UnitMemory memory;
     private readonly UnitLearner learner;
-    private readonly TemplateMatcher matcher;
     private readonly SpikeLabeller labeller;
     private readonly OrderedSpikeBuffer output = new(SpikeCapacity);
     private readonly OrderedSpikeBuffer unsorted = new(SpikeCapacity);
@@ -73,24 +70,31 @@ public sealed class SpikeSorter
         var asked = options ?? new DetectorOptions();
         var timing = new SpikeTiming(sampleRateHz);
         this.sampleRateHz = sampleRateHz;
-        sliceSamples = Math.Max(1, timing.Samples(SliceMs));
+        sliceSamples = timing.Slice;
 
+        var triggers = new TriggerLevels(
+            positions.Length,
+            (float)asked.ThresholdSd,
+            SortingEffort.For(positions.Length)
+        );
         var detectorOptions = asked with
         {
-            ThresholdSd = TriggerLevels.LowestSd(asked.ThresholdSd),
-            HistoryMs = (SpikeLabeller.HistorySamples(timing) + sliceSamples) / timing.SamplesPerMs,
+            ThresholdSd = triggers.LowestSd,
+            HistoryMs = SpikeLabeller.HistorySamples(timing) / timing.SamplesPerMs,
             KeepsRinging = true,
         };
         createDetector = () => new SpikeDetector(sampleRateHz, uvPerStep, positions, detectorOptions);
         Detector = createDetector();
 
-        parts = new SorterParts(positions, timing, Detector.Filter, (float)asked.ThresholdSd);
+        parts = new SorterParts(positions, timing, Detector.Filter, triggers);
         library = parts.Library;
         memory = new UnitMemory(library, parts.Layout, timing);
         judge = new UnitJudge(parts);
-        learner = new UnitLearner(parts, judge, learningSamples: Math.Max(1, (long)(learnSeconds * sampleRateHz)));
-        matcher = new TemplateMatcher(library, parts.Noise, timing);
-        labeller = new SpikeLabeller(parts, matcher, output);
+        var matcher = new TemplateMatcher(library, parts.Noise, timing);
+        var learningSpikes = new LearningSpikes(parts, matcher);
+        var learningSamples = Math.Max(1, (long)(learnSeconds * sampleRateHz));
+        learner = new UnitLearner(parts, judge, learningSpikes, learningSamples);
+        labeller = new SpikeLabeller(parts, matcher, output) { Keeper = learningSpikes };
     }
 
     /// <summary>
@@ -109,7 +113,6 @@ public sealed class SpikeSorter
         init
         {
             field = value;
-            labeller.Keeper = value ? new LearningSpikes(parts, matcher, parts.Triggers.ThresholdSd) : null;
             labeller.Output = value ? unsorted : output;
         }
     }
@@ -139,11 +142,8 @@ public sealed class SpikeSorter
     /// How deep a trough on a channel must now be to count as a spike with no unit, as a positive number. It is
     /// infinite while the channel is set aside or its noise is still unknown.
     /// </summary>
-    public float ThresholdUv(int channel)
-    {
-        var thresholdSd = parts.Triggers.ThresholdSd;
-        return (float)(Detector.ThresholdUv(channel) * thresholdSd / TriggerLevels.LowestSd(thresholdSd));
-    }
+    public float ThresholdUv(int channel) =>
+        Detector.ThresholdUv(channel) * (parts.Triggers.ThresholdSd / parts.Triggers.LowestSd);
 
     /// <summary>A copy of what has been learnt, for <see cref="Restore"/>; null while the sorter is learning.</summary>
     /// <param name="isFresh">
@@ -169,7 +169,7 @@ public sealed class SpikeSorter
         Detector.AssumeNoise([.. learnt.NoiseUv]);
         learner.SkipLearning(Detector);
         memory.Restore(learnt);
-        learner.SetTriggers(Detector);
+        learner.SetTriggers();
         LabelHeldSpikesIfLearnt();
     }
 
@@ -185,12 +185,13 @@ public sealed class SpikeSorter
         {
             ReleaseAll();
             runStartSample = block.FirstSample;
+            labeller.Restart(block.FirstSample - Detector.FilterDelaySamples);
         }
 
         var row = 0;
         while (row < block.Count)
         {
-            var rowsLeftInSlice = sliceSamples - (int)(parts.SamplesSeen % sliceSamples);
+            var rowsLeftInSlice = sliceSamples - (int)((block.FirstSample + row - runStartSample) % sliceSamples);
             var rows = Math.Min(block.Count - row, rowsLeftInSlice);
             ProcessRows(block, row, rows);
             if (rows == rowsLeftInSlice)
@@ -258,7 +259,9 @@ public sealed class SpikeSorter
     {
         if (IsLearning || labeller.Keeper is not { } keeper)
             return;
-        keeper.LabelInto(output, Detector);
+        if (HoldsSpikesWhileLearning)
+            keeper.LabelInto(output, Detector);
+        keeper.Clear();
         labeller.Keeper = null;
         labeller.Output = output;
     }

@@ -83,7 +83,9 @@ public class WaveformTests
         const int RateHz = 20_000;
         var timing = new SpikeTiming(RateHz);
         var detector = new SpikeDetector(RateHz, 1, Row, new DetectorOptions { HistoryMs = 5 });
-        var parts = new SorterParts(Row, timing, detector.Filter, thresholdSd: 5);
+        var parts = new SorterParts(Row, timing, detector.Filter, new TriggerLevels(Row.Length, 5, SortingEffort.Full));
+        var residual = new ResidualVoltage(Row.Length, pastSamples: 200, futureSamples: 0);
+        residual.Restart(-detector.FilterDelaySamples);
         var rows = new SlotRows(parts.Layout, channel: 2, timing.TemplateLength);
         var random = new SeededRandom(1);
         var block = new SampleBlock(Row.Length, capacity: 60) { Count = 60, FirstSample = -60 };
@@ -102,10 +104,11 @@ public class WaveformTests
                     );
             }
             detector.Process(block);
+            residual.TakeFrom(detector);
             if (probe < 300)
                 continue;
 
-            rows.Cut(detector, channel: 2, detector.FilteredEndSample - 50, count: 50);
+            residual.Cut(rows, channel: 2, residual.EndSample - 50);
             snippets.Add(new float[parts.Layout.FeatureCount(2)]);
             rows.Project(parts.Basis, trough: 20, snippets[^1]);
             parts.Noise.Add(channel: 2, snippets[^1], detector);

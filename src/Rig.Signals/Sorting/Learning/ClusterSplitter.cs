@@ -17,34 +17,44 @@ internal sealed class ClusterSplitter(SpikeCloud cloud, int capacity)
     /// <summary>How many times the direction is improved. A rough one is enough to tell two cells apart.</summary>
     private const int PowerIterations = 8;
 
-    private readonly float[] residuals = new float[capacity * SnippetLayout.MaxSlots * WaveformBasis.Features];
+    private readonly ClusterCentre centre = new();
+    private readonly float[] residuals = new float[capacity * FeatureMath.MaxCount];
 
     /// <summary>Reorders a group so that its two parts lie one after the other.</summary>
     /// <param name="members">The numbers of the group's spikes in the cloud. They are sorted in place.</param>
     /// <param name="mean">The mean of those spikes.</param>
     /// <returns>How many members are in the first part.</returns>
-    public int SortAndCut(int[] members, MeanFeatures mean)
+    public int SortAndCut(Span<int> members, MeanFeatures mean)
     {
-        var centre = cloud.CentreOf(mean);
-        var norms = new float[members.Length];
+        centre.MoveTo(mean);
+        Span<float> norms = stackalloc float[members.Length];
         for (var i = 0; i < members.Length; i++)
         {
-            cloud.Residual(members[i], centre, Residual(i));
-            norms[i] = TensorPrimitives.Norm(Residual(i));
+            centre.Residual(cloud.Features(members[i]), Residual(i));
+            norms[i] = MathF.Sqrt(FeatureMath.Energy(Residual(i)));
         }
 
-        var medianNorm = norms.Order().ElementAt(norms.Length / 2);
+        var medianNorm = Median(norms);
         ShortenOutliers(norms, medianNorm);
 
-        var scores = PrincipalScores(members.Length, startingResidual: Array.IndexOf(norms, medianNorm));
-        Array.Sort(scores, members);
+        Span<float> scores = stackalloc float[members.Length];
+        FindPrincipalScores(scores, startingResidual: Math.Max(0, norms.IndexOf(medianNorm)));
+        scores.Sort(members);
         return BestCut(scores);
     }
 
-    /// <summary>How many of the sorted scores to put in the lower part, for the most variance between parts.</summary>
-    private static int BestCut(float[] sortedScores)
+    private static float Median(ReadOnlySpan<float> values)
     {
-        var total = sortedScores.Sum();
+        Span<float> sorted = stackalloc float[values.Length];
+        values.CopyTo(sorted);
+        sorted.Sort();
+        return sorted[values.Length / 2];
+    }
+
+    /// <summary>How many of the sorted scores to put in the lower part, for the most variance between parts.</summary>
+    private static int BestCut(ReadOnlySpan<float> sortedScores)
+    {
+        var total = TensorPrimitives.Sum(sortedScores);
         var lowerSum = 0f;
         var bestSeparation = -1f;
         var bestCut = 1;
@@ -64,13 +74,13 @@ internal sealed class ClusterSplitter(SpikeCloud cloud, int capacity)
     }
 
     /// <summary>Overlapping spikes leave very long residuals, which must not choose the direction.</summary>
-    private void ShortenOutliers(float[] norms, float medianNorm)
+    private void ShortenOutliers(ReadOnlySpan<float> norms, float medianNorm)
     {
         var maxNorm = MaxRelativeNorm * medianNorm;
         for (var i = 0; i < norms.Length; i++)
         {
             if (norms[i] > maxNorm)
-                TensorPrimitives.Multiply(Residual(i), maxNorm / norms[i], Residual(i));
+                FeatureMath.Scale(Residual(i), maxNorm / norms[i]);
         }
     }
 
@@ -78,28 +88,26 @@ internal sealed class ClusterSplitter(SpikeCloud cloud, int capacity)
     /// Where each residual lies along the first principal component. The component is found by power iteration,
     /// starting from the direction of one of the residuals.
     /// </summary>
-    private float[] PrincipalScores(int count, int startingResidual)
+    private void FindPrincipalScores(Span<float> scores, int startingResidual)
     {
         Span<float> direction = stackalloc float[cloud.FeatureCount];
         Residual(startingResidual).CopyTo(direction);
-        var scores = new float[count];
         ScoreAlong(direction, scores);
         for (var iteration = 0; iteration < PowerIterations; iteration++)
         {
-            var meanScore = TensorPrimitives.Sum(scores) / count;
+            var meanScore = TensorPrimitives.Sum(scores) / scores.Length;
             direction.Clear();
-            for (var i = 0; i < count; i++)
-                TensorPrimitives.MultiplyAdd(Residual(i), scores[i] - meanScore, direction, direction);
+            for (var i = 0; i < scores.Length; i++)
+                FeatureMath.AddScaled(Residual(i), scores[i] - meanScore, direction);
             ScoreAlong(direction, scores);
         }
-        return scores;
     }
 
-    private void ScoreAlong(ReadOnlySpan<float> direction, float[] scores)
+    private void ScoreAlong(ReadOnlySpan<float> direction, Span<float> scores)
     {
-        var norm = Math.Max(TensorPrimitives.Norm(direction), float.Epsilon);
+        var norm = Math.Max(MathF.Sqrt(FeatureMath.Energy(direction)), float.Epsilon);
         for (var i = 0; i < scores.Length; i++)
-            scores[i] = TensorPrimitives.Dot(Residual(i), direction) / norm;
+            scores[i] = FeatureMath.Dot(Residual(i), direction) / norm;
     }
 
     private Span<float> Residual(int index) => residuals.AsSpan(index * cloud.FeatureCount, cloud.FeatureCount);

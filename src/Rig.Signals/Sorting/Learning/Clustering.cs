@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
-
 namespace Rig.Signals.Sorting;
 
 /// <summary>Finds the cells among a pool of spikes.</summary>
@@ -33,9 +30,13 @@ internal sealed class Clustering
     /// <summary>In this many rounds small clusters are kept, since they may yet grow or merge.</summary>
     private const int EarlyRounds = 2;
 
+    private const int NoCluster = -1;
+
     private readonly SpikeCloud cloud;
     private readonly ClusterSplitter splitter;
     private readonly WaveformDistance distance;
+    private readonly ClusterCentre centre = new();
+    private readonly List<MeanFeatures> means = [];
 
     /// <summary>Allocates room to cluster up to <paramref name="capacity"/> spikes at a time.</summary>
     public Clustering(WaveformBasis basis, WaveformDistance distance, int capacity)
@@ -50,96 +51,109 @@ internal sealed class Clustering
     /// <param name="whitener">The whitener of their channel.</param>
     /// <param name="minSpikes">Clusters with fewer spikes than this are dropped.</param>
     /// <param name="onlyIfSeveral">Gives nothing, and saves the work, if the pool cannot be cut in two.</param>
+    /// <returns>Means that are valid until the next call.</returns>
     public List<MeanFeatures> FindMeans(FeaturePool pool, Whitener whitener, int minSpikes, bool onlyIfSeveral)
     {
         cloud.Load(pool, whitener);
         pool.MarkSeen();
 
-        var means = new List<MeanFeatures>();
-        SplitRecursively([.. Enumerable.Range(0, cloud.Count)], means);
-        if (onlyIfSeveral && means.Count < 2)
-            return [];
+        Span<int> numbers = stackalloc int[cloud.Count];
+        for (var spike = 0; spike < numbers.Length; spike++)
+            numbers[spike] = spike;
 
-        foreach (var (round, slack) in SlackByRound.Index())
+        means.Clear();
+        if (numbers.Length > 0)
+            SplitRecursively(numbers, cloud.Mean(numbers));
+        if (onlyIfSeveral && means.Count < 2)
+            means.Clear();
+
+        for (var round = 0; round < SlackByRound.Length && means.Count > 0; round++)
         {
-            var clusters = Assign(means, slack);
-            var minSize = round < EarlyRounds ? MinEarlyClusterSize : minSpikes;
-            clusters.RemoveAll(members => members.Count < minSize);
-            means = MergeAlike(clusters);
+            Assign(clusterOfSpike: numbers, SlackByRound[round]);
+            RenewMeans(clusterOfSpike: numbers, minSize: round < EarlyRounds ? MinEarlyClusterSize : minSpikes);
+            MergeAlike();
         }
-        return [.. means.OrderByDescending(mean => mean.Spikes)];
+        means.Sort((first, second) => second.Spikes - first.Spikes);
+        return means;
     }
 
     /// <summary>Adds the mean of a group of spikes or, if it has distinct parts, of each of those.</summary>
-    private void SplitRecursively(int[] members, List<MeanFeatures> means)
+    private void SplitRecursively(Span<int> members, MeanFeatures mean)
     {
         if (members.Length < MinEarlyClusterSize)
             return;
 
-        var mean = cloud.Mean(members);
         if (members.Length >= 2 * MinEarlyClusterSize)
         {
             var cut = splitter.SortAndCut(members, mean);
-            var lower = members[..cut];
-            var upper = members[cut..];
-            if (distance.Between(cloud.Mean(lower), cloud.Mean(upper), cloud.Whitener) > SplitDistance)
+            var lower = cloud.Mean(members[..cut]);
+            var upper = cloud.Mean(members[cut..]);
+            if (distance.Between(lower, upper) > SplitDistance)
             {
-                SplitRecursively(lower, means);
-                SplitRecursively(upper, means);
+                SplitRecursively(members[..cut], lower);
+                SplitRecursively(members[cut..], upper);
                 return;
             }
         }
         means.Add(mean);
     }
 
-    /// <summary>For each mean, the numbers of the spikes that it fits best, and well enough.</summary>
-    private List<List<int>> Assign(List<MeanFeatures> means, float slack)
+    /// <summary>Gives each spike the index of the mean that fits it best, if that fits well enough.</summary>
+    private void Assign(Span<int> clusterOfSpike, float slack)
     {
-        var centres = means.ConvertAll(cloud.CentreOf);
-        var clusters = means.ConvertAll(_ => new List<int>());
         var noiseEnergy = cloud.FeatureCount + (MemberSd * MathF.Sqrt(2 * cloud.FeatureCount));
-
-        Span<float> residual = stackalloc float[cloud.FeatureCount];
-        for (var spike = 0; spike < cloud.Count; spike++)
+        Span<float> leastCosts = stackalloc float[cloud.Count];
+        leastCosts.Fill(float.MaxValue);
+        clusterOfSpike.Fill(NoCluster);
+        for (var cluster = 0; cluster < means.Count; cluster++)
         {
-            var bestIndex = -1;
-            var leastCost = float.MaxValue;
-            var isMember = false;
-            for (var i = 0; i < centres.Count; i++)
+            // A mean of few spikes is near each of them only because it is made of them.
+            var mean = means[cluster];
+            var smallnessFactor = 1 + (1f / mean.Spikes);
+            var sizeBonus = 2 * MathF.Log(mean.Spikes);
+            centre.MoveTo(mean);
+            for (var spike = 0; spike < cloud.Count; spike++)
             {
-                // A mean of few spikes is near each of them only because it is made of them.
-                cloud.Residual(spike, centres[i], residual);
-                var energy = TensorPrimitives.SumOfSquares(residual) * (1 + (1f / centres[i].Spikes));
-                var cost = energy - (2 * MathF.Log(centres[i].Spikes));
-                if (cost >= leastCost)
+                var energy = smallnessFactor * centre.ResidualEnergy(cloud.Features(spike), cloud.Energy(spike));
+                if (energy - sizeBonus >= leastCosts[spike])
                     continue;
 
-                bestIndex = i;
-                leastCost = cost;
-                isMember = energy < noiseEnergy + (slack * centres[i].Energy);
+                leastCosts[spike] = energy - sizeBonus;
+                clusterOfSpike[spike] = energy < noiseEnergy + (slack * mean.Energy) ? cluster : NoCluster;
             }
-            if (isMember)
-                clusters[bestIndex].Add(spike);
         }
-        return clusters;
     }
 
-    /// <summary>Merges clusters, closest first, until all are distinct, and returns their means.</summary>
-    private List<MeanFeatures> MergeAlike(List<List<int>> clusters)
+    private void RenewMeans(ReadOnlySpan<int> clusterOfSpike, int minSize)
     {
-        var means = clusters.ConvertAll(MeanOf);
-        while (FindClosestAlike(means) is { } pair)
+        Span<int> members = stackalloc int[cloud.Count];
+        var clusters = means.Count;
+        means.Clear();
+        for (var cluster = 0; cluster < clusters; cluster++)
         {
-            clusters[pair.First].AddRange(clusters[pair.Second]);
-            means[pair.First] = MeanOf(clusters[pair.First]);
-            clusters.RemoveAt(pair.Second);
+            var size = 0;
+            for (var spike = 0; spike < clusterOfSpike.Length; spike++)
+            {
+                if (clusterOfSpike[spike] == cluster)
+                    members[size++] = spike;
+            }
+            if (size >= minSize)
+                means.Add(cloud.Mean(members[..size]));
+        }
+    }
+
+    /// <summary>Merges clusters, closest first, until all are distinct.</summary>
+    private void MergeAlike()
+    {
+        while (FindClosestAlike() is { } pair)
+        {
+            means[pair.First].Absorb(means[pair.Second]);
             means.RemoveAt(pair.Second);
         }
-        return means;
     }
 
     /// <summary>The indices of the two closest means, or null if even those are different cells.</summary>
-    private (int First, int Second)? FindClosestAlike(List<MeanFeatures> means)
+    private (int First, int Second)? FindClosestAlike()
     {
         (int First, int Second)? closest = null;
         var leastDistance = WaveformDistance.Distinct;
@@ -147,7 +161,7 @@ internal sealed class Clustering
         {
             for (var second = first + 1; second < means.Count; second++)
             {
-                var apart = distance.Between(means[first], means[second], cloud.Whitener);
+                var apart = distance.Between(means[first], means[second]);
                 if (apart < leastDistance)
                 {
                     leastDistance = apart;
@@ -157,6 +171,4 @@ internal sealed class Clustering
         }
         return closest;
     }
-
-    private MeanFeatures MeanOf(List<int> members) => cloud.Mean(CollectionsMarshal.AsSpan(members));
 }

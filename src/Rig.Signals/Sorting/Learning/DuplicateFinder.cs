@@ -20,28 +20,35 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     private const double RareShare = 0.12;
     private const float RareDistance = 2.5f;
 
-    /// <summary>A copy that follows another in bursts may be this much smaller.</summary>
-    private const float MinSizeRatioInBurst = 0.35f;
+    /// <summary>So must two templates that share their bursts.</summary>
+    private const float SharedBurstsDistance = 4;
 
     /// <summary>A template is judged rare only once the other has had time for this many spikes.</summary>
     private const int MinSpikesToJudge = 24;
 
-    private readonly SpikeTimeTests spikeTimes = new(parts.Timing);
+    private readonly BurstTest bursts = new(parts.Timing);
     private readonly TemplateLibrary library = parts.Library;
+    private readonly MeanFeatures ownMean = new();
+    private readonly MeanFeatures otherMean = new();
 
     /// <summary>The template that a new cluster is a copy of, or null.</summary>
     public Template? OfCluster(MeanFeatures mean, int channel, Template? except) =>
         Find(mean, channel, except, own: null);
 
     /// <summary>The template that another is a copy of, or null.</summary>
-    public Template? OfTemplate(Template template) => Find(FeaturesOf(template), template.Channel, template, template);
+    public Template? OfTemplate(Template template) =>
+        FeaturesOf(template) is { } mean ? Find(mean, template.Channel, template, template) : null;
 
-    /// <summary>A template's features on its own electrodes.</summary>
-    public MeanFeatures FeaturesOf(Template template)
+    /// <summary>A template's features on its own electrodes, until the next call; null if their noise is unknown.</summary>
+    public MeanFeatures? FeaturesOf(Template template)
     {
-        var features = new float[parts.Layout.FeatureCount(template.Channel)];
-        template.Mean.Project(parts.Basis, parts.Timing.TemplateBefore, features);
-        return new MeanFeatures(features, template.Weight);
+        if (parts.Noise.WhitenerOf(template.Channel) is not { } whitener)
+            return null;
+
+        ownMean.Reset(parts.Layout.FeatureCount(template.Channel), template.Weight);
+        template.Mean.Project(parts.Basis, parts.Timing.TemplateBefore, ownMean.InUv);
+        ownMean.Whiten(parts.Basis, whitener);
+        return ownMean;
     }
 
     private Template? Find(MeanFeatures mean, int channel, Template? except, Template? own)
@@ -75,24 +82,34 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
         if (trough.Uv > MinDepthShare * library.TroughOn(other.Mean, slot: 0).Uv)
             return float.MaxValue;
 
-        var minSizeRatio =
-            own is not null && spikeTimes.FollowsInBursts(own.Tally, other.Tally)
-                ? MinSizeRatioInBurst
-                : WaveformDistance.MinSizeRatio;
-        var seen = new MeanFeatures(new float[mean.Values.Length], other.Weight);
         var least = float.MaxValue;
+        var leastInBurst = float.MaxValue;
         for (var step = -DelaySteps; step <= DelaySteps; step++)
         {
-            library.ProjectOn(
-                channel,
-                other.Mean,
-                trough.Place + (step * DelayStepMs * parts.Timing.SamplesPerMs),
-                seen.Values
-            );
-            CopyUnknownSlots(mean, seen, channel, other.Channel);
-            least = Math.Min(least, distance.Between(mean, seen, whitener, minSizeRatio));
+            var place = trough.Place + (step * DelayStepMs * parts.Timing.SamplesPerMs);
+            otherMean.Reset(mean.InUv.Length, other.Weight);
+            library.ProjectOn(channel, other.Mean, place, otherMean.InUv);
+            CopyUnknownSlots(mean, otherMean, channel, other.Channel);
+            otherMean.Whiten(parts.Basis, whitener);
+            least = Math.Min(least, distance.Between(mean, otherMean));
+            leastInBurst = Math.Min(leastInBurst, distance.Between(mean, otherMean, mayBeBurst: true));
         }
-        return own is not null && IsRareBeside(own, other) ? least / RareDistance : least;
+
+        if (own is null)
+            return least;
+        if (leastInBurst < SharedBurstsDistance && ShareBursts(own, other))
+            return leastInBurst / SharedBurstsDistance;
+
+        // A rare deep cell is no variant of the faint ones around it.
+        var mayBeVariant = other.IsDeep || !own.IsDeep;
+        return mayBeVariant && IsRareBeside(own, other) ? least / RareDistance : least;
+    }
+
+    /// <summary>A faint template has a few spikes of every cell around it, so both must be deep.</summary>
+    private bool ShareBursts(Template first, Template second)
+    {
+        var (shallower, deeper) = first.DepthSd < second.DepthSd ? (first, second) : (second, first);
+        return shallower.IsDeep && bursts.AreShared(shallower.Tally, deeper.Tally);
     }
 
     /// <summary>Electrodes that only one of two waveforms has say nothing about whether they differ.</summary>
@@ -103,7 +120,7 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
         {
             var start = slot * WaveformBasis.Features;
             if (parts.Layout.SlotOf(channels[slot], otherChannel) == SnippetLayout.NoSlot)
-                Array.Copy(from.Values, start, to.Values, start, WaveformBasis.Features);
+                from.InUv.Slice(start, WaveformBasis.Features).CopyTo(to.InUv[start..]);
         }
     }
 

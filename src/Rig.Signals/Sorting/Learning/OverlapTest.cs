@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Rig.Signals.Sorting;
 
 /// <summary>Says whether a rare waveform is only the spikes of two commoner templates that came together.</summary>
@@ -10,7 +8,7 @@ namespace Rig.Signals.Sorting;
 internal sealed class OverlapTest(SorterParts parts)
 {
     /// <summary>Each of the two must fire at least this many times as often as their sum does.</summary>
-    private const double MinRateRatio = 2.5;
+    private const double MinRateRatio = 7;
 
     // The second spike is tried at delays of up to this, in these steps.
     private const double LongestDelayMs = 0.8;
@@ -21,35 +19,41 @@ internal sealed class OverlapTest(SorterParts parts)
     private const float MaxScale = 1.45f;
 
     /// <summary>The pair must leave no more than this share of what the first spike alone leaves.</summary>
-    private const float MostLeftShare = 0.45f;
+    private const float MostLeftShare = 0.25f;
 
-    private readonly float[] waveformBuffer = new float[SnippetLayout.MaxSlots * WaveformBasis.Features];
-    private readonly float[] secondBuffer = new float[SnippetLayout.MaxSlots * WaveformBasis.Features];
+    /// <summary>The first spike alone is taken to be no larger than this.</summary>
+    private const float MaxScaleAlone = 1.1f;
+
+    private readonly float[] firstBuffer = new float[FeatureMath.MaxCount];
+    private readonly float[] secondBuffer = new float[FeatureMath.MaxCount];
 
     /// <summary>Whether a mean waveform on a channel, which comes at this rate, is such a sum.</summary>
     public bool IsSum(MeanFeatures mean, int channel, double ratePerSample, Whitener whitener)
     {
-        var waveform = waveformBuffer.AsSpan(0, mean.Values.Length);
-        whitener.Apply(mean.Values, waveform);
-
         var leastRate = MinRateRatio * ratePerSample;
-        foreach (var first in parts.Library.ViewsOn(channel))
+        var views = parts.Library.ViewsOn(channel);
+        var first = firstBuffer.AsSpan(0, mean.Whitened.Length);
+        for (var index = 0; index < views.Count; index++)
         {
-            var scale = TensorPrimitives.Dot(waveform, first.Features) / first.Energy;
-            var mayBePart = first.Template.Tally.RatePerSample > leastRate && scale > MinScale;
-            if (mayBePart && HasSecondPart(waveform, mean.Spikes, first, leastRate, whitener))
+            var template = views.Templates[index];
+            var scale = views.Compare(index, mean.Whitened).AlongTemplate / views.Figures(index).Energy;
+            if (scale <= MinScale || template.Tally.RatePerSample <= leastRate)
+                continue;
+
+            views.CopyFeatures(index, first);
+            if (HasSecondPart(mean, new FirstPart(template, channel, first), leastRate, whitener))
                 return true;
         }
         return false;
     }
 
     /// <summary>The energy that two waveforms explain of a third, or 0 if either would need an unlikely size.</summary>
-    private static float Explained(ReadOnlySpan<float> waveform, TemplateView first, ReadOnlySpan<float> second)
+    private static float Explained(ReadOnlySpan<float> waveform, FirstPart first, ReadOnlySpan<float> second)
     {
-        var alongFirst = TensorPrimitives.Dot(waveform, first.Features);
-        var alongSecond = TensorPrimitives.Dot(waveform, second);
-        var shared = TensorPrimitives.Dot(first.Features, second);
-        var secondEnergy = TensorPrimitives.SumOfSquares(second);
+        var alongFirst = FeatureMath.Dot(waveform, first.Features);
+        var alongSecond = FeatureMath.Dot(waveform, second);
+        var shared = FeatureMath.Dot(first.Features, second);
+        var secondEnergy = FeatureMath.Energy(second);
 
         var determinant = (first.Energy * secondEnergy) - (shared * shared);
         var firstScale = ((alongFirst * secondEnergy) - (alongSecond * shared)) / determinant;
@@ -58,18 +62,13 @@ internal sealed class OverlapTest(SorterParts parts)
         return areLikely ? (firstScale * alongFirst) + (secondScale * alongSecond) : 0;
     }
 
-    private bool HasSecondPart(
-        ReadOnlySpan<float> waveform,
-        int spikes,
-        TemplateView first,
-        double leastRate,
-        Whitener whitener
-    )
+    private bool HasSecondPart(MeanFeatures mean, FirstPart first, double leastRate, Whitener whitener)
     {
         // The mean's own noise can be explained by nothing.
-        var energy = TensorPrimitives.SumOfSquares(waveform) - ((float)waveform.Length / spikes);
-        var alongFirst = TensorPrimitives.Dot(waveform, first.Features);
-        var scale = Math.Min(alongFirst / first.Energy, 1.1f);
+        var waveform = mean.Whitened;
+        var energy = mean.Energy - ((float)waveform.Length / mean.Spikes);
+        var alongFirst = FeatureMath.Dot(waveform, first.Features);
+        var scale = Math.Min(alongFirst / first.Energy, MaxScaleAlone);
         var leftByFirst = energy - (scale * ((2 * alongFirst) - (scale * first.Energy)));
 
         var second = secondBuffer.AsSpan(0, waveform.Length);
@@ -93,5 +92,17 @@ internal sealed class OverlapTest(SorterParts parts)
             }
         }
         return false;
+    }
+
+    /// <summary>A template, as it appears in the whitened features of a channel.</summary>
+    private readonly ref struct FirstPart(Template template, int channel, ReadOnlySpan<float> features)
+    {
+        public Template Template { get; } = template;
+
+        public int Channel { get; } = channel;
+
+        public ReadOnlySpan<float> Features { get; } = features;
+
+        public float Energy { get; } = FeatureMath.Energy(features);
     }
 }

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Rig.Signals.Sorting;
 
 /// <summary>Makes, splits, merges and drops templates.</summary>
@@ -28,34 +26,24 @@ internal sealed class TemplateReview
     {
         this.parts = parts;
         library = parts.Library;
-        var distance = new WaveformDistance(parts.Basis, parts.Timing);
-        clustering = new Clustering(parts.Basis, distance, Math.Max(Template.PoolSize, SorterParts.UnclaimedPoolSize));
+        var distance = new WaveformDistance(parts.Timing);
+        clustering = new Clustering(parts.Basis, distance, FeaturePool.Capacity);
         duplicates = new DuplicateFinder(parts, distance);
         overlaps = new OverlapTest(parts);
     }
 
     /// <summary>Clusters an electrode's unclaimed spikes, and gives a template to each cluster that has none.</summary>
+    /// <param name="pool">The spikes.</param>
     /// <param name="channel">The electrode.</param>
     /// <param name="whitener">Its whitener.</param>
     /// <param name="minSpikes">The fewest spikes that make a cluster.</param>
     /// <param name="overSamples">The time in which the spikes were gathered.</param>
     /// <returns>Whether any template was made.</returns>
-    public bool ClusterUnclaimed(int channel, Whitener whitener, int minSpikes, long overSamples)
+    public bool ClusterUnclaimed(FeaturePool pool, int channel, Whitener whitener, int minSpikes, long overSamples)
     {
         var hasMadeAny = false;
-        foreach (
-            var cluster in clustering.FindMeans(parts.Unclaimed[channel], whitener, minSpikes, onlyIfSeveral: false)
-        )
-        {
-            var start = library.NewMean(channel);
-            hasMadeAny |= TryAdd(
-                cluster,
-                start,
-                whitener,
-                intervalSamples: (double)overSamples / cluster.Spikes,
-                parent: null
-            );
-        }
+        foreach (var cluster in clustering.FindMeans(pool, whitener, minSpikes, onlyIfSeveral: false))
+            hasMadeAny |= TryAdd(cluster, channel, whitener, (double)overSamples / cluster.Spikes, parent: null);
         return hasMadeAny;
     }
 
@@ -68,16 +56,10 @@ internal sealed class TemplateReview
         var clusters = clustering.FindMeans(template.Pool, whitener, minPart, onlyIfSeveral: true);
 
         var isSplit = false;
-        foreach (var cluster in clusters.Skip(1))
+        for (var part = 1; part < clusters.Count; part++)
         {
-            var intervalSamples = template.Tally.MeanIntervalSamples * pooled / cluster.Spikes;
-            isSplit |= TryAdd(
-                cluster,
-                CopyOf(template.Mean, template.Channel, delay: 0),
-                whitener,
-                intervalSamples,
-                template
-            );
+            var intervalSamples = template.Tally.MeanIntervalSamples * pooled / clusters[part].Spikes;
+            isSplit |= TryAdd(clusters[part], template.Channel, whitener, intervalSamples, template);
         }
         if (!isSplit)
             return false;
@@ -120,7 +102,7 @@ internal sealed class TemplateReview
     {
         if (template.IsUnit || parts.Noise.WhitenerOf(template.Channel) is not { } whitener)
             return false;
-        if (!overlaps.IsSum(duplicates.FeaturesOf(template), template.Channel, template.Tally.RatePerSample, whitener))
+        if (!overlaps.IsSum(duplicates.FeaturesOf(template)!, template.Channel, template.Tally.RatePerSample, whitener))
             return false;
 
         library.Remove(template, successor: null);
@@ -155,26 +137,19 @@ internal sealed class TemplateReview
         library.Reshape(template, CopyOf(mean, mean.Channels[deepestSlot], -offset), weight);
     }
 
-    private bool TryAdd(
-        MeanFeatures cluster,
-        SlotRows mean,
-        Whitener whitener,
-        double intervalSamples,
-        Template? parent
-    )
+    private bool TryAdd(MeanFeatures cluster, int channel, Whitener whitener, double intervalSamples, Template? parent)
     {
-        var whitened = new float[cluster.Values.Length];
-        whitener.Apply(cluster.Values, whitened);
-        var energy = TensorPrimitives.SumOfSquares(whitened) - ((float)whitened.Length / cluster.Spikes);
-        if (energy < MinLengthSd * MinLengthSd || !library.HasRoomOn(mean.Channel))
+        var energy = cluster.Energy - ((float)cluster.Whitened.Length / cluster.Spikes);
+        if (energy < MinLengthSd * MinLengthSd || !library.HasRoomOn(channel))
             return false;
-        if (duplicates.OfCluster(cluster, mean.Channel, except: parent) is not null)
+        if (duplicates.OfCluster(cluster, channel, except: parent) is not null)
             return false;
-        if (overlaps.IsSum(cluster, mean.Channel, 1 / intervalSamples, whitener))
+        if (overlaps.IsSum(cluster, channel, 1 / intervalSamples, whitener))
             return false;
 
+        var mean = parent is null ? library.NewMean(channel) : CopyOf(parent.Mean, channel, delay: 0);
         Correct(mean, cluster);
-        var template = new Template(mean, Math.Min(cluster.Spikes, RebuiltWeight), parts.SamplesSeen);
+        var template = new Template(mean, Math.Min(cluster.Spikes, RebuiltWeight), parts.SamplesSeen, library.Store);
         template.Tally.MeanIntervalSamples = intervalSamples;
         library.Add(template);
         return true;
@@ -183,11 +158,12 @@ internal sealed class TemplateReview
     /// <summary>Changes a waveform as little as it can, so that it has these features.</summary>
     private void Correct(SlotRows mean, MeanFeatures wanted)
     {
-        var lacking = new float[wanted.Values.Length];
+        Span<float> lacking = stackalloc float[wanted.InUv.Length];
         mean.Project(parts.Basis, parts.Timing.TemplateBefore, lacking);
-        TensorPrimitives.Subtract(wanted.Values, lacking, lacking);
+        FeatureMath.Scale(lacking, -1);
+        FeatureMath.AddScaled(wanted.InUv, 1, lacking);
         for (var slot = 0; slot < mean.Channels.Length; slot++)
-            parts.Basis.AddRebuilt(lacking.AsSpan(slot * WaveformBasis.Features, WaveformBasis.Features), mean[slot]);
+            parts.Basis.AddRebuilt(lacking.Slice(slot * WaveformBasis.Features, WaveformBasis.Features), mean[slot]);
     }
 
     private SlotRows CopyOf(SlotRows mean, int channel, double delay)

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.Distributions;
 using Rig.Core;
 using Rig.Signals.Detection;
@@ -46,7 +45,7 @@ internal sealed class UnitJudge(SorterParts parts)
             tally.Stability
         )
         {
-            MissedShare = missedShare,
+            MissedShare = Math.Max(missedShare, ShareBeyondEdge(template, detector)),
             Contamination = Math.Max(falseShare, tally.Errors.RefractoryShare),
             LabelledShare = LabelledShare(template),
             Image = template.Image,
@@ -69,6 +68,21 @@ internal sealed class UnitJudge(SorterParts parts)
     {
         var noiseUv = detector.SettledNoiseUv(template.Channel);
         return noiseUv > 0 ? -library.TroughOn(template.Mean, slot: 0).Uv / noiseUv : 0;
+    }
+
+    /// <summary>
+    /// The share of a template's spikes that noise makes deepest at the edge of its electrodes. An axon can be as deep
+    /// all along, and such a spike is then taken for another stretch of it.
+    /// </summary>
+    private double ShareBeyondEdge(Template template, SpikeDetector detector)
+    {
+        var noiseUv = detector.SettledNoiseUv(template.Channel);
+        var edgeUv = float.PositiveInfinity;
+        for (var slot = parts.Layout.FirstEdgeSlot(template.Channel); slot < template.Mean.Channels.Length; slot++)
+            edgeUv = Math.Min(edgeUv, library.TroughOn(template.Mean, slot).Uv);
+
+        var marginSd = (edgeUv - library.TroughOn(template.Mean, slot: 0).Uv) / noiseUv;
+        return noiseUv > 0 ? Below(-marginSd / (Math.Sqrt(2) * OutlierFactor)) : 0;
     }
 
     private double LabelledShare(Template template)
@@ -98,15 +112,19 @@ internal sealed class UnitJudge(SorterParts parts)
     /// <summary>How many SDs of the noise lie between a template and the nearest other, or no spike at all.</summary>
     private double NearestDistance(Template template)
     {
-        if (template.Views.Count == 0)
+        var views = library.ViewsOn(template.Channel);
+        var ownIndex = views.IndexOf(template);
+        if (ownIndex == views.Count)
             return 0;
 
-        var own = template.Views[0];
-        var nearest = MathF.Sqrt(own.Energy);
-        foreach (var other in library.ViewsOn(own.Channel))
+        Span<float> own = stackalloc float[parts.Layout.FeatureCount(template.Channel)];
+        views.CopyFeatures(ownIndex, own);
+        var nearest = MathF.Sqrt(template.Energy);
+        for (var index = 0; index < views.Count; index++)
         {
-            if (other != own)
-                nearest = Math.Min(nearest, TensorPrimitives.Distance(own.Features, other.Features));
+            var apart = template.Energy + views.Figures(index).Energy - (2 * views.Compare(index, own).AlongTemplate);
+            if (index != ownIndex)
+                nearest = Math.Min(nearest, MathF.Sqrt(Math.Max(0, apart)));
         }
         return nearest;
     }

@@ -18,9 +18,10 @@ internal sealed class UnitLearner
     /// <summary>A whitener is made again after 1, 2, 4 and so on rounds, and in the end after every so many.</summary>
     private const int MostRoundsPerWhitener = 32;
 
-    // The fewest spikes that make a template: at the end of the learning time, and otherwise.
+    // The fewest spikes that make a template: at the end of the learning time, otherwise, and of deep spikes.
     private const int MinSpikesAtFirst = 8;
     private const int MinSpikes = 14;
+    private const int MinDeepSpikes = 9;
 
     /// <summary>Unclaimed spikes are clustered when there are this many new ones, or after this long.</summary>
     private const int UnclaimedPerClustering = 128;
@@ -32,6 +33,9 @@ internal sealed class UnitLearner
     private const int SpikesPerReview = 64;
     private const int MostDoublings = 2;
 
+    /// <summary>A new template is tested for a merge in each of its first rounds, and then only at its reviews.</summary>
+    private const int RoundsOfMergeTests = 3;
+
     /// <summary>A template that is no unit is dropped if it has matched nothing for this long.</summary>
     private const double LongestSilenceMs = 40_000;
 
@@ -41,13 +45,12 @@ internal sealed class UnitLearner
     private readonly UnitPromoter promoter;
     private readonly long learningSamples;
     private readonly double roundSamples;
-    private readonly long[] unclaimedSince;
-    private readonly long[] clusteredAt;
+    private readonly LearningSpikes learningSpikes;
     private readonly List<Template> visited = [];
     private long visits;
 
     /// <summary>Starts the learning time.</summary>
-    public UnitLearner(SorterParts parts, UnitJudge judge, long learningSamples)
+    public UnitLearner(SorterParts parts, UnitJudge judge, LearningSpikes learningSpikes, long learningSamples)
     {
         this.parts = parts;
         this.learningSamples = learningSamples;
@@ -58,8 +61,7 @@ internal sealed class UnitLearner
         const double ShortestRoundMs = 100;
         var roundMs = learningSamples / parts.Timing.SamplesPerMs / FewestRoundsInLearning;
         roundSamples = Math.Clamp(roundMs, ShortestRoundMs, LongestRoundMs) * parts.Timing.SamplesPerMs;
-        unclaimedSince = new long[parts.Layout.ChannelCount];
-        clusteredAt = new long[parts.Layout.ChannelCount];
+        this.learningSpikes = learningSpikes;
     }
 
     /// <summary>True until the first units have their ids.</summary>
@@ -83,6 +85,7 @@ internal sealed class UnitLearner
             visits++;
         }
 
+        promoter.ContinueLate();
         if (IsLearning && parts.SamplesSeen >= learningSamples)
             FinishLearning(detector);
     }
@@ -96,19 +99,25 @@ internal sealed class UnitLearner
         for (var channel = 0; channel < Channels; channel++)
         {
             var whitener = parts.Noise.WhitenerOf(channel) ?? RenewWhitener(channel, detector);
-            if (parts.Unclaimed[channel] is { Unseen: > 0, Count: >= MinSpikesAtFirst })
-                ClusterUnclaimed(channel, whitener, MinSpikesAtFirst);
+            foreach (var unclaimed in (UnclaimedSpikes[])[parts.DeepUnclaimed[channel], parts.FaintUnclaimed[channel]])
+            {
+                if (unclaimed.Pool is { Unseen: > 0, Count: >= MinSpikesAtFirst })
+                    ClusterUnclaimed(unclaimed, channel, whitener, MinSpikesAtFirst);
+            }
         }
 
         foreach (var template in library.All().ToList())
         {
+            var hasNewSpikes = template is { IsRemoved: false, IsDeep: true, Pool.Unseen: > 0 };
+            if (hasNewSpikes)
+                Review(template, parts.Noise.WhitenerOf(template.Channel)!);
             if (!template.IsRemoved)
                 review.Merge(template);
         }
 
-        SetTriggers(detector);
-        foreach (var template in library.All().ToList())
-            promoter.PromoteAtFirst(template, detector);
+        SetTriggers();
+        learningSpikes.MatchAgain();
+        promoter.PromoteAtFirst(detector);
         IsLearning = false;
     }
 
@@ -121,10 +130,10 @@ internal sealed class UnitLearner
     }
 
     /// <summary>Gives every electrode the trigger level that its templates need.</summary>
-    public void SetTriggers(SpikeDetector detector)
+    public void SetTriggers()
     {
         for (var channel = 0; channel < Channels; channel++)
-            SetTrigger(channel, detector);
+            SetTrigger(channel);
     }
 
     private Whitener RenewWhitener(int channel, SpikeDetector detector)
@@ -140,9 +149,9 @@ internal sealed class UnitLearner
             return;
 
         // One clustering is enough work for one visit.
-        var hasClustered = IsClusteringDue(channel);
-        if (hasClustered)
-            ClusterUnclaimed(channel, whitener, MinSpikes);
+        var hasClustered =
+            ClusterIfDue(parts.DeepUnclaimed[channel], channel, whitener, MinDeepSpikes)
+            || ClusterIfDue(parts.FaintUnclaimed[channel], channel, whitener, MinSpikes);
 
         foreach (var template in CopyOfTemplatesOn(channel))
         {
@@ -155,25 +164,24 @@ internal sealed class UnitLearner
                 hasClustered = true;
                 Review(template, whitener);
             }
-            else if (!template.IsUnit && template.Tally.Spikes < 4 * SpikesPerReview)
+            else if (!template.IsUnit && parts.SamplesSeen - template.BornAt < RoundsOfMergeTests * roundSamples)
             {
                 review.Merge(template);
             }
 
             if (!IsLearning)
-                promoter.PromoteLate(template, detector);
+                promoter.ConsiderLate(template, detector);
         }
-        SetTrigger(channel, detector);
+        SetTrigger(channel);
     }
 
-    private void SetTrigger(int channel, SpikeDetector detector)
+    private void SetTrigger(int channel)
     {
         parts.Triggers.Reset(channel);
-        foreach (var view in library.ViewsOn(channel))
+        foreach (var template in library.ViewsOn(channel).Templates)
         {
-            var noiseUv = detector.SettledNoiseUv(view.Template.Channel);
-            if (noiseUv > 0)
-                parts.Triggers.LowerFor(channel, -library.TroughOn(view.Template.Mean, slot: 0).Uv / noiseUv);
+            if (!template.IsEcho)
+                parts.Triggers.LowerFor(channel, template.DepthSd);
         }
     }
 
@@ -184,30 +192,28 @@ internal sealed class UnitLearner
         return visited;
     }
 
-    private bool IsClusteringDue(int channel)
+    private bool ClusterIfDue(UnclaimedSpikes unclaimed, int channel, Whitener whitener, int minSpikes)
     {
-        var pool = parts.Unclaimed[channel];
-        var hasWaited = parts.SamplesSeen - clusteredAt[channel] > UnclaimedWaitMs * parts.Timing.SamplesPerMs;
-        var hasGrown = pool.Count >= MinSpikes && 2 * pool.Unseen >= pool.Count;
-        return pool.Unseen >= UnclaimedPerClustering || (hasWaited && hasGrown);
+        var pool = unclaimed.Pool;
+        var hasWaited = parts.SamplesSeen - unclaimed.ClusteredAt > UnclaimedWaitMs * parts.Timing.SamplesPerMs;
+        var hasGrown = pool.Count >= minSpikes && 3 * pool.Unseen >= pool.Count;
+        var isDue = pool.Unseen >= UnclaimedPerClustering || (hasWaited && hasGrown);
+        if (isDue)
+            ClusterUnclaimed(unclaimed, channel, whitener, minSpikes);
+        return isDue;
     }
 
-    private void ClusterUnclaimed(int channel, Whitener whitener, int minSpikes)
+    private void ClusterUnclaimed(UnclaimedSpikes unclaimed, int channel, Whitener whitener, int minSpikes)
     {
-        var pool = parts.Unclaimed[channel];
-        var hasMadeAny = review.ClusterUnclaimed(
-            channel,
-            whitener,
-            minSpikes,
-            parts.SamplesSeen - unclaimedSince[channel]
-        );
-        clusteredAt[channel] = parts.SamplesSeen;
+        var overSamples = parts.SamplesSeen - unclaimed.GatheredSince;
+        var hasMadeAny = review.ClusterUnclaimed(unclaimed.Pool, channel, whitener, minSpikes, overSamples);
+        unclaimed.ClusteredAt = parts.SamplesSeen;
 
         // The spikes of a rare cell are left to gather, until the pool is full or some of it has found a template.
-        if (hasMadeAny || pool.Count == SorterParts.UnclaimedPoolSize)
+        if (hasMadeAny || unclaimed.Pool.Count == FeaturePool.Capacity)
         {
-            pool.Clear();
-            unclaimedSince[channel] = parts.SamplesSeen;
+            unclaimed.Pool.Clear();
+            unclaimed.GatheredSince = parts.SamplesSeen;
         }
     }
 

@@ -3,11 +3,18 @@ using Rig.Signals.Detection;
 namespace Rig.Signals.Sorting;
 
 /// <summary>Gives ids to the templates that can be told from the rest. The others are multi-unit activity.</summary>
-/// <remarks>An id cannot be taken back, so a template must first pass every test that could remove it.</remarks>
+/// <remarks>
+/// An id cannot be taken back, so a template must first pass every test that could remove it. The last of them compares
+/// it with every unit. On a large array that takes a millisecond, so after the learning time it is done a little at a
+/// time, for one template after another.
+/// </remarks>
 internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateReview review)
 {
     /// <summary>A template becomes a unit if it is thought to have at least this accuracy.</summary>
     private const double MinAccuracy = 0.72;
+
+    /// <summary>A new cluster may be only the edge of a large spike, so it must also have matched this many.</summary>
+    private const int MinFirstSpikes = 10;
 
     /// <summary>
     /// After the learning time it needs more, and this many spikes to show it. A template is then tested every second,
@@ -16,59 +23,83 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     private const double MinLateAccuracy = 0.87;
     private const int MinLateSpikes = 25;
 
-    /// <summary>
-    /// A new cluster may be only the edge of a large spike, so at first too a template must have matched this many
-    /// spikes. One that is this many SDs deep need not, if its accuracy is this high.
-    /// </summary>
-    private const int MinFirstSpikes = 15;
-    private const double MinUntriedDepthSd = 9;
-    private const double MinUntriedAccuracy = 0.97;
+    private const int UnitsComparedPerStep = 48;
 
-    private readonly SpikeTimeTests spikeTimes = new(parts.Timing);
+    private readonly EchoTest echoes = new(parts.Timing);
+    private readonly Queue<Template> lateCandidates = new();
 
-    /// <summary>Makes a template a unit at the end of the learning time, if it deserves that.</summary>
-    public void PromoteAtFirst(Template template, SpikeDetector detector)
+    /// <summary>How many units the template that is first in line has been compared with.</summary>
+    private int unitsCompared;
+
+    /// <summary>Makes units of the templates that deserve it, at the end of the learning time.</summary>
+    /// <remarks>The best go first, so that an axon's id goes to the stretch of it that is seen best.</remarks>
+    public void PromoteAtFirst(SpikeDetector detector)
     {
-        if (template.Tally.Errors.Spikes >= MinFirstSpikes)
-            Promote(template, MinAccuracy, detector);
-        else if (judge.DepthSd(template, detector) >= MinUntriedDepthSd)
-            Promote(template, MinUntriedAccuracy, detector);
+        var candidates = parts.Library.All().Where(template => template.Tally.Spikes >= MinFirstSpikes);
+        foreach (var template in candidates.OrderByDescending(template => Merit(template, detector)).ToList())
+        {
+            if (Vet(template, MinAccuracy, detector) is not { } vetted)
+                continue;
+
+            vetted.IsEcho = EchoesAny(vetted, fromIndex: 0, parts.Library.Units.Count);
+            if (!vetted.IsEcho)
+                parts.Library.MakeUnit(vetted);
+        }
     }
 
-    /// <summary>Makes a template a unit after the learning time, if it deserves that.</summary>
-    public void PromoteLate(Template template, SpikeDetector detector)
+    /// <summary>Puts a template in line for an id after the learning time, if it deserves that.</summary>
+    public void ConsiderLate(Template template, SpikeDetector detector)
     {
         if (template.IsUnit || template.Tally.Errors.Spikes < MinLateSpikes)
             return;
+        if (Vet(template, MinLateAccuracy, detector) is { } vetted && !lateCandidates.Contains(vetted))
+            lateCandidates.Enqueue(vetted);
+    }
+
+    /// <summary>Takes the template that is first in line one step further.</summary>
+    public void ContinueLate()
+    {
+        if (!lateCandidates.TryPeek(out var template))
+            return;
+
+        var units = parts.Library.Units.Count;
+        var endIndex = Math.Min(units, unitsCompared + UnitsComparedPerStep);
+        template.IsEcho = EchoesAny(template, unitsCompared, endIndex);
+        unitsCompared = endIndex;
+        var isRuledOut = template.IsEcho || template.IsRemoved;
+        if (!isRuledOut && endIndex < units)
+            return;
+
+        lateCandidates.Dequeue();
+        unitsCompared = 0;
+        if (isRuledOut)
+            return;
 
         template.LabelledSince = parts.SamplesSeen;
-        Promote(template, MinLateAccuracy, detector);
+        parts.Library.MakeUnit(template);
     }
 
-    private static float EnergyOf(Template template) => template.Views.Count > 0 ? template.Views[0].Energy : 0;
+    private double Merit(Template template, SpikeDetector detector) =>
+        judge.Accuracy(template, detector) * Math.Pow(template.DepthSd, 2) * Math.Sqrt(template.Tally.RatePerSample);
 
-    private void Promote(Template template, double minAccuracy, SpikeDetector detector)
+    /// <returns>The template, or the one that it is merged into, if that has no id and may have one.</returns>
+    private Template? Vet(Template template, double minAccuracy, SpikeDetector detector)
     {
-        if (template.IsUnit || template.IsRemoved || template.IsEcho)
-            return;
+        if (template.IsUnit || template.IsRemoved || template.IsEcho || parts.Triggers.IsHopeless(template.DepthSd))
+            return null;
         if (judge.Accuracy(template, detector) < minAccuracy)
-            return;
-        if (review.Merge(template) || review.DropIfSum(template))
-            return;
-
-        template.IsEcho = HasSource(template);
-        if (!template.IsEcho)
-            parts.Library.MakeUnit(template);
+            return null;
+        if (review.Merge(template))
+            return Vet(template.Survivor!, minAccuracy, detector);
+        return review.DropIfSum(template) ? null : template;
     }
 
-    /// <summary>Whether a unit, or a larger template, has this one's spikes already.</summary>
-    private bool HasSource(Template template)
+    private bool EchoesAny(Template template, int fromIndex, int endIndex)
     {
-        var energy = EnergyOf(template);
-        foreach (var other in parts.Library.All())
+        var units = parts.Library.Units;
+        for (var index = fromIndex; index < endIndex; index++)
         {
-            var comesFirst = other.IsUnit || EnergyOf(other) > energy;
-            if (comesFirst && spikeTimes.Echoes(template.Tally, other.Tally))
+            if (echoes.Echoes(template, units[index]))
                 return true;
         }
         return false;

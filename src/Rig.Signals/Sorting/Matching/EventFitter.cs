@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Rig.Signals.Detection;
 
@@ -6,11 +5,16 @@ namespace Rig.Signals.Sorting;
 
 /// <summary>Fits one event, given the spikes around it, and looks for further spikes in what that leaves.</summary>
 /// <remarks>
-/// The spikes that are known so far are subtracted from the event's snippet. If its trough is still there, it is
-/// aligned on that and matched. Its own spike is then subtracted too, and a trough that remains becomes a new event.
+/// The event's snippet is cut from the <see cref="ResidualVoltage"/>, which lacks the spikes that are known so far. If
+/// its trough is still there, it is aligned on that and matched. Its own spike is then subtracted too, and a trough that remains becomes a new event.
 /// That finds the second of two simultaneous spikes, and one that the first had hidden.
 /// </remarks>
-internal sealed class EventFitter(SorterParts parts, EventList events, TemplateMatcher matcher)
+internal sealed class EventFitter(
+    SorterParts parts,
+    ResidualVoltage residual,
+    EventList events,
+    TemplateMatcher matcher
+)
 {
     /// <summary>
     /// An event is no spike if the others leave less of its trough than this share of the trigger level.
@@ -40,8 +44,9 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
     private readonly SlotRows snippet = new(
         parts.Layout,
         channel: 0,
-        parts.Timing.FitBefore + 1 + parts.Timing.FitAfter
+        parts.Timing.FitBefore + parts.Timing.FitAfter + Interpolation.Lanes
     );
+    private readonly double coincidenceSamples = SpikeTally.CoincidenceMs * parts.Timing.SamplesPerMs;
     private readonly List<SpikeEvent> near = [];
     private readonly List<Template> excluded = [];
 
@@ -68,41 +73,54 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
     public SpikeEvent? Fit(SpikeEvent fitted, SpikeDetector detector)
     {
         var before = fitted.Match;
-        var firstSample = fitted.Sample - timing.FitBefore;
-        snippet.Cut(detector, fitted.Channel, firstSample, timing.FitBefore + 1 + timing.FitAfter);
-        var unexplainedUv = SubtractOthers(fitted, firstSample);
+        var firstSample = residual.Cut(snippet, fitted.Channel, fitted.Sample - timing.FitBefore);
+        if (before.Waveform is { } subtracted)
+            snippet.Add(subtracted, before.Sample - timing.TemplateBefore - firstSample, before.Scale);
+        var unexplainedUv = SurveyOthers(fitted);
 
         var triggerUv = -parts.Triggers.DepthSd(fitted.Channel) * detector.NoiseUv(fitted.Channel);
-        var trough = snippet.FindTrough(
-            slot: 0,
-            timing.FitBefore - timing.TroughSearch,
-            timing.FitBefore + timing.TroughSearch
-        );
+        var place = (int)(fitted.Sample - firstSample);
+        var trough = snippet.FindTrough(slot: 0, place - timing.TroughSearch, place + timing.TroughSearch);
         var isLeft = triggerUv < 0 && trough.Uv < MinRemainingShare * triggerUv;
         fitted.TroughSample = firstSample + trough.Place;
         fitted.TroughUv = isLeft ? trough.Uv : 0;
         fitted.MayBeRinging = trough.Uv > triggerUv + (RingingShare * unexplainedUv) && unexplainedUv < 2 * trough.Uv;
-        fitted.Match = isLeft ? MatchAt(fitted, trough.Place) : default;
         fitted.NeedsFit = false;
         fitted.HasBeenFitted = true;
 
-        if (HasChanged(before, fitted.Match))
-            MarkOverlappingForFit(fitted);
-        if (fitted.Match.Template is null || fitted.Generation == MaxGeneration)
+        var match = isLeft ? MatchAt(fitted, trough.Place) : default;
+        if (match.Template is { } template && parts.Triggers.IsWorthSubtracting(template.DepthSd))
+            match = match with { Waveform = template.Mean };
+        if (!HasChanged(before, match))
+        {
+            // The residual keeps the earlier fit, so the match must too.
+            fitted.Match = match with { Waveform = before.Waveform, Sample = before.Sample, Scale = before.Scale };
+            return null;
+        }
+
+        fitted.Match = match;
+        if (before.Waveform is null && match.Waveform is null)
             return null;
 
-        Subtract(fitted.Match, snippet, firstSample);
-        return FindFurtherEvent(fitted, firstSample, detector);
+        AddToResidual(before, sign: 1);
+        AddToResidual(match, sign: -1);
+        MarkOverlappingForFit(fitted);
+        return match.Waveform is null || fitted.Generation == MaxGeneration ? null : FindFurtherEvent(fitted, detector);
     }
-
-    /// <summary>Subtracts a matched spike from a snippet that starts at some sample.</summary>
-    public void Subtract(in TemplateMatch match, SlotRows from, long firstSample) =>
-        from.Add(match.Template!.Mean, match.Sample - timing.TemplateBefore - firstSample, -match.Scale);
 
     private static bool HasChanged(in TemplateMatch before, in TemplateMatch now) =>
         before.Template != now.Template
         || Math.Abs(before.Scale - now.Scale) > SlightScaleChange
         || Math.Abs(before.Sample - now.Sample) > SlightShiftSamples;
+
+    private void AddToResidual(in TemplateMatch match, float sign)
+    {
+        if (match.Waveform is { } waveform)
+        {
+            waveform.Warm();
+            residual.Add(waveform, match.Sample - timing.TemplateBefore, sign * match.Scale);
+        }
+    }
 
     private TemplateMatch MatchAt(SpikeEvent fitted, double troughPlace)
     {
@@ -111,15 +129,12 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
         return matcher.Match(fitted.Channel, fitted.TroughSample, features, excluded);
     }
 
+    /// <summary>Lists the events around one, and the templates that have a spike at its very time.</summary>
     /// <returns>The voltage of the deepest event just before or at this one that no template explains, or 0.</returns>
-    private float SubtractOthers(SpikeEvent fitted, long firstSample)
+    private float SurveyOthers(SpikeEvent fitted)
     {
-        events.FindNear(
-            fitted.Channel,
-            firstSample - timing.TemplateAfter,
-            fitted.Sample + timing.FitAfter + timing.TemplateBefore,
-            near
-        );
+        var fromSample = fitted.Sample - timing.Samples(RingingMs);
+        events.FindNear(fitted.Channel, fromSample, fitted.Sample + timing.FitAfter + timing.TemplateBefore, near);
         excluded.Clear();
 
         var unexplainedUv = 0f;
@@ -128,12 +143,9 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
             if (other == fitted)
                 continue;
 
-            if (other.Match.Template is { } template)
-            {
-                Subtract(other.Match, snippet, firstSample);
-                if (Math.Abs(other.Match.Sample - fitted.Sample) < SpikeTally.CoincidenceMs * timing.SamplesPerMs)
-                    excluded.Add(template);
-            }
+            var isSimultaneous = Math.Abs(other.Match.Sample - fitted.Sample) < coincidenceSamples;
+            if (other.Match.Template is { } template && isSimultaneous)
+                excluded.Add(template);
 
             var msBefore = (fitted.Sample - other.Sample) / timing.SamplesPerMs;
             var isUnexplained =
@@ -148,30 +160,30 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
     {
         foreach (var other in near)
         {
-            if (other != fitted && other.Stage < EventStage.Final)
+            if (other != fitted)
                 other.NeedsFit = true;
         }
     }
 
-    private SpikeEvent? FindFurtherEvent(SpikeEvent fitted, long firstSample, SpikeDetector detector)
+    private SpikeEvent? FindFurtherEvent(SpikeEvent fitted, SpikeDetector detector)
     {
-        var from = timing.FitBefore - timing.Samples(SearchBeforeMs);
-        var to = timing.FitBefore + timing.WindowAfter;
+        var firstSample = residual.Cut(snippet, fitted.Channel, fitted.Sample - timing.FitBefore);
+        var from = (int)(fitted.Sample - firstSample) - timing.Samples(SearchBeforeMs);
+        var to = (int)(fitted.Sample - firstSample) + timing.WindowAfter;
         var channels = snippet.Channels;
 
         var deepest = new Trough(Place: 0, Uv: 0);
         var deepestChannel = -1;
         for (var slot = 0; slot < channels.Length; slot++)
         {
-            var lowestUv = TensorPrimitives.Min(snippet[slot][from..(to + 1)]);
             var triggerUv = -parts.Triggers.DepthSd(channels[slot]) * detector.NoiseUv(channels[slot]);
-            var isDeep = triggerUv < 0 && lowestUv < triggerUv + (SubtractionErrorShare * fitted.TroughUv);
-            if (!isDeep || lowestUv >= deepest.Uv)
+            var levelUv = Math.Min(deepest.Uv, triggerUv + (SubtractionErrorShare * fitted.TroughUv));
+            if (triggerUv == 0 || !snippet.FallsBelow(slot, from, to, levelUv))
                 continue;
 
             var trough = snippet.FindTrough(slot, from, to);
             var isAtEnd = trough.Place <= from || trough.Place >= to;
-            if (!isAtEnd && !HasEventAt(channels[slot], firstSample + trough.Place, fitted))
+            if (trough.Uv < levelUv && !isAtEnd && !HasEventAt(channels[slot], firstSample + trough.Place, fitted))
             {
                 deepest = trough;
                 deepestChannel = channels[slot];
@@ -193,7 +205,7 @@ internal sealed class EventFitter(SorterParts parts, EventList events, TemplateM
     {
         foreach (var other in near)
         {
-            var isOpen = other != fitted && other.Match.Template is null && other.TroughUv < 0;
+            var isOpen = other != fitted && other.Match.Waveform is null && other.TroughUv < 0;
             var isThen = Math.Abs(other.Sample - sample) <= SameEventMs * timing.SamplesPerMs;
             if (isOpen && isThen && parts.Layout.SlotOf(other.Channel, channel) != SnippetLayout.NoSlot)
                 return true;

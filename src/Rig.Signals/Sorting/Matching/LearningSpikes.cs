@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using Rig.Core;
 using Rig.Signals.Detection;
 
@@ -6,94 +6,160 @@ namespace Rig.Signals.Sorting;
 
 /// <summary>Keeps the events of the learning time, and labels them once there are units.</summary>
 /// <remarks>
-/// An event is kept as its features, less the spikes around it that had templates by then. It is later matched with
-/// the templates as they finally are.
+/// A deep event is kept with its features, and is matched again with the templates as they finally are. That also shows
+/// how well the youngest templates do, which have had few spikes of their own. Shallow events are far commoner, so each
+/// keeps only the template that it had at the time.
 /// </remarks>
-internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher, float thresholdSd)
+internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
 {
     /// <summary>The features are kept in arrays of this many, so that none has to be copied as they grow.</summary>
     private const int ValuesPerChunk = 1 << 20;
 
+    /// <summary>An event keeps its features from this share of the threshold on.</summary>
+    private const float DeepShare = 0.86f;
+
+    /// <summary>A template that has matched fewer spikes than this since it last changed is judged anew.</summary>
+    private const int YoungSpikes = 60;
+
     private readonly List<Chunk> chunks = [];
 
     /// <summary>Keeps an event that is final.</summary>
-    public void Add(SpikeEvent finished)
+    public void Add(SpikeEvent finished, SpikeDetector detector)
     {
-        if (finished.MayBeRinging && finished.Match.Quality == FitQuality.Wrong)
+        var match = finished.Match.Quality == FitQuality.Wrong ? default : finished.Match;
+        var isDeep = finished.TroughUv < -DeepShare * parts.Triggers.ThresholdSd * detector.NoiseUv(finished.Channel);
+        var isWanted = isDeep ? match.Template is not null || !finished.MayBeRinging : MayBecomeUnit(match.Template);
+        if (!isWanted)
             return;
 
-        var count = parts.Layout.FeatureCount(finished.Channel);
+        var count = isDeep ? parts.Layout.FeatureCount(finished.Channel) : 0;
         if (chunks.Count == 0 || chunks[^1].ValuesUsed + count > ValuesPerChunk)
             chunks.Add(new Chunk());
 
+        // Later fits may have explained an unknown cell as a sum of faint ones, and taken part of it away.
+        var isExplained = match is { Quality: FitQuality.Close, Template.IsDeep: true };
+        var features = isExplained ? finished.Features : finished.FirstFeatures;
         var chunk = chunks[^1];
-        TensorPrimitives.ConvertToHalf(finished.Features.AsSpan(0, count), chunk.Values.AsSpan(chunk.ValuesUsed));
+        FeatureMath.Pack(features.AsSpan(0, count), chunk.Values.AsSpan(chunk.ValuesUsed));
         chunk.ValuesUsed += count;
         chunk.Events.Add(
-            new KeptEvent(finished.TroughSample, finished.Channel, finished.TroughUv, finished.Generation)
+            new KeptEvent
+            {
+                Template = match.Template,
+                Sample = isDeep ? finished.TroughSample : match.Sample,
+                TroughUv = finished.TroughUv,
+                Channel = (short)finished.Channel,
+                IsDetectorsOwn = finished.Generation == 0,
+                HasFeatures = isDeep,
+            }
         );
     }
 
-    /// <summary>Labels every event that was kept, and forgets them.</summary>
-    public void LabelInto(OrderedSpikeBuffer output, SpikeDetector detector)
+    /// <summary>Matches the deep events again, and counts them towards the young templates.</summary>
+    public void MatchAgain()
     {
         // The matcher looks at each template's last spike, which must be the last of these for the while.
         var lastSampleNow = new Dictionary<Template, double>();
+        var young = new HashSet<Template>();
         foreach (var template in parts.Library.All())
         {
             lastSampleNow[template] = template.LastSample;
             template.LastSample = double.NegativeInfinity;
+            if (template.Tally.Errors.Spikes < YoungSpikes && template.IsDeep && young.Add(template))
+                template.Tally = new SpikeTally { MeanIntervalSamples = template.Tally.MeanIntervalSamples };
         }
 
-        var featureBuffer = new float[SnippetLayout.MaxSlots * WaveformBasis.Features];
+        var featureBuffer = new float[FeatureMath.MaxCount];
         foreach (var chunk in chunks)
         {
             var start = 0;
-            foreach (var kept in chunk.Events)
+            foreach (ref var kept in CollectionsMarshal.AsSpan(chunk.Events))
             {
+                if (!kept.HasFeatures)
+                    continue;
                 var features = featureBuffer.AsSpan(0, parts.Layout.FeatureCount(kept.Channel));
-                TensorPrimitives.ConvertToSingle(chunk.Values.AsSpan(start, features.Length), features);
+                FeatureMath.Unpack(chunk.Values.AsSpan(start, features.Length), features);
                 start += features.Length;
-                Label(kept, features, output, detector);
+                MatchAgain(ref kept, features, young);
             }
         }
 
-        chunks.Clear();
         foreach (var (template, sample) in lastSampleNow)
             template.LastSample = sample;
     }
 
-    private void Label(KeptEvent kept, ReadOnlySpan<float> features, OrderedSpikeBuffer output, SpikeDetector detector)
+    /// <summary>Gives out every event that was kept, with the unit that its template now has.</summary>
+    public void LabelInto(OrderedSpikeBuffer output, SpikeDetector detector)
     {
-        var match = matcher.Match(kept.Channel, kept.Sample, features, excluded: []);
-        var template = match.Quality == FitQuality.Wrong ? null : match.Template;
-        if (template is not null)
+        var lastSamples = new Dictionary<Template, double>();
+        foreach (var kept in chunks.SelectMany(chunk => chunk.Events))
         {
-            // A spike that had no template yet may have made an event on each of several electrodes.
-            var isFoundTwice =
-                Math.Abs(match.Sample - template.LastSample) < SpikeTally.CoincidenceMs * parts.Timing.SamplesPerMs;
-            if (isFoundTwice || template.IsEcho)
-                return;
-            template.LastSample = match.Sample;
-        }
+            var template = kept.Template?.Survivor;
+            if (template is { IsUnit: true })
+            {
+                // A spike that had no template yet may have made an event on each of several electrodes.
+                if (!IsSameSpike(kept.Sample, lastSamples.GetValueOrDefault(template, double.NegativeInfinity)))
+                    output.Add(new Spike(WholeSample(kept.Sample), template.Channel, kept.TroughUv, template.Id));
+                lastSamples[template] = kept.Sample;
+                continue;
+            }
 
-        var isPastThreshold = kept.TroughUv < -thresholdSd * detector.SettledNoiseUv(kept.Channel);
-        if (template is { IsUnit: true })
-            output.Add(
-                new Spike(Math.Max(0, (long)Math.Round(match.Sample)), template.Channel, kept.TroughUv, template.Id)
-            );
-        else if (isPastThreshold && (template is not null || kept.Generation == 0))
-            output.Add(new Spike((long)Math.Round(kept.Sample), kept.Channel, kept.TroughUv));
+            var isPastThreshold = kept.TroughUv < -parts.Triggers.ThresholdSd * detector.SettledNoiseUv(kept.Channel);
+            var isOwnSpike = template is null ? kept.IsDetectorsOwn : !template.IsEcho;
+            if (isPastThreshold && isOwnSpike)
+                output.Add(new Spike(WholeSample(kept.Sample), kept.Channel, kept.TroughUv));
+        }
     }
 
-    private readonly record struct KeptEvent(double Sample, int Channel, float TroughUv, int Generation);
+    /// <summary>Forgets every event.</summary>
+    public void Clear() => chunks.Clear();
+
+    private static long WholeSample(double sample) => Math.Max(0, (long)Math.Round(sample));
+
+    private bool MayBecomeUnit(Template? template) =>
+        template is not null && !parts.Triggers.IsHopeless(template.DepthSd);
+
+    private bool IsSameSpike(double sample, double otherSample) =>
+        Math.Abs(sample - otherSample) < SpikeTally.CoincidenceMs * parts.Timing.SamplesPerMs;
+
+    private void MatchAgain(ref KeptEvent kept, ReadOnlySpan<float> features, HashSet<Template> young)
+    {
+        var match = matcher.Match(kept.Channel, kept.Sample, features, excluded: null);
+        kept.Template = match.Quality == FitQuality.Wrong ? null : match.Template;
+        if (match.Rival is { } rival && young.Contains(rival))
+            rival.Tally.Errors.CountPossibleMiss(match.RivalProbability);
+        if (kept.Template is not { } template)
+            return;
+
+        kept.Sample = match.Sample;
+        if (young.Contains(template) && !IsSameSpike(match.Sample, template.LastSample))
+            template.Tally.Count(
+                match.Sample,
+                kept.TroughUv,
+                match.Probability,
+                parts.Timing.SamplesPerMs,
+                parts.SamplesSeen
+            );
+        template.LastSample = match.Sample;
+    }
+
+    /// <summary>An event. Its time is that of its trough until it has been matched again, if it has features.</summary>
+    private struct KeptEvent
+    {
+        public Template? Template;
+        public double Sample;
+        public float TroughUv;
+        public short Channel;
+        public bool IsDetectorsOwn;
+        public bool HasFeatures;
+    }
 
     /// <summary>Some events, and their features end to end.</summary>
     private sealed class Chunk
     {
         public List<KeptEvent> Events { get; } = [];
 
-        public Half[] Values { get; } = new Half[ValuesPerChunk];
+        public ushort[] Values { get; } = new ushort[ValuesPerChunk];
 
         public int ValuesUsed { get; set; }
     }

@@ -1,21 +1,5 @@
 namespace Rig.Signals.Sorting;
 
-/// <summary>How far the sorter has got with an event.</summary>
-internal enum EventStage
-{
-    /// <summary>Its waveform has not all been filtered yet.</summary>
-    Waiting,
-
-    /// <summary>It has had a first fit, or is waiting for a deeper neighbour to have one.</summary>
-    Provisional,
-
-    /// <summary>Its spike, if it has one, has been given out.</summary>
-    Final,
-
-    /// <summary>Its template has learnt from it. It is kept only to be subtracted from later events.</summary>
-    Learnt,
-}
-
 /// <summary>A trough that may be a spike, for the few milliseconds in which it is being worked on.</summary>
 /// <remarks>
 /// The objects are used again, so nothing may keep one once the <see cref="EventList"/> has let it go.
@@ -34,9 +18,6 @@ internal sealed class SpikeEvent
     /// <summary>0 for the detector's own event, and one more for each spike that was subtracted to find it.</summary>
     public int Generation { get; private set; }
 
-    /// <summary>How far the sorter has got with it.</summary>
-    public EventStage Stage { get; set; }
-
     /// <summary>It has no fit yet, or a spike near it has changed since its last.</summary>
     public bool NeedsFit { get; set; }
 
@@ -53,7 +34,10 @@ internal sealed class SpikeEvent
     public bool MayBeRinging { get; set; }
 
     /// <summary>Its features in µV, less the spikes around it.</summary>
-    public float[] Features { get; } = new float[SnippetLayout.MaxSlots * WaveformBasis.Features];
+    public float[] Features { get; } = new float[FeatureMath.MaxCount];
+
+    /// <summary>Its features at its first fit, when no shallower spike near it had been subtracted.</summary>
+    public float[] FirstFeatures { get; } = new float[FeatureMath.MaxCount];
 
     /// <summary>The template that explains it best, if any does.</summary>
     public TemplateMatch Match { get; set; }
@@ -68,7 +52,6 @@ internal sealed class SpikeEvent
         Sample = sample;
         DetectedUv = detectedUv;
         Generation = generation;
-        Stage = EventStage.Waiting;
         NeedsFit = true;
         HasBeenFitted = false;
         TroughSample = sample;

@@ -6,14 +6,17 @@ namespace Rig.Signals.Sorting;
 /// <summary>Takes each event through its fits, and gives out its spike.</summary>
 /// <remarks>
 /// This is a matching pursuit that runs as the samples come. An event gets a first fit as soon as its window has been
-/// filtered, unless a deeper one overlaps it, which then goes first. A millisecond later all that overlap it have had
+/// filtered, unless a deeper one overlaps it, which then goes first. Half a millisecond later those that overlap it most have had
 /// theirs. It is fitted again if any of them has changed, and its spike is given out. Once the spike's tail has been
 /// filtered too, its template learns from it.
 /// </remarks>
 internal sealed class SpikeLabeller
 {
     /// <summary>Fitting can give a spike a time this much before that of the event which led to it.</summary>
-    private const double EarliestSpikeMs = 0.4;
+    private const double EarliestSpikeMs = 0.3;
+
+    /// <summary>After its first fit an event waits this long, for the fits of later ones that overlap it.</summary>
+    private const double OverlapWaitMs = 0.55;
 
     /// <summary>A spike within this many SDs of the trigger level was only just found.</summary>
     private const float MarginalSd = 0.6f;
@@ -21,13 +24,16 @@ internal sealed class SpikeLabeller
     private readonly SorterParts parts;
     private readonly SpikeTiming timing;
     private readonly ElectricalImager imager;
+    private readonly ResidualVoltage residual;
     private readonly EventList events;
+    private readonly CacheWarmer warmer;
     private readonly EventFitter fitter;
     private readonly SpikeTeacher teacher;
     private readonly int finalDelay;
     private readonly int learnDelay;
-    private readonly List<SpikeEvent> due = [];
-    private long filteredEndSample;
+    private readonly EventQueue waiting = new();
+    private readonly EventQueue provisional = new();
+    private readonly EventQueue lessons = new();
 
     /// <summary>Makes a labeller that adds its spikes to <paramref name="output"/>.</summary>
     public SpikeLabeller(SorterParts parts, TemplateMatcher matcher, OrderedSpikeBuffer output)
@@ -37,10 +43,16 @@ internal sealed class SpikeLabeller
         imager = new ElectricalImager(parts);
         timing = parts.Timing;
         events = new EventList(parts.Layout);
-        fitter = new EventFitter(parts, events, matcher);
-        teacher = new SpikeTeacher(parts, events, fitter);
-        finalDelay = timing.FitAfter + timing.WindowAfter;
-        learnDelay = Math.Max(finalDelay, teacher.SamplesAfter + timing.WindowAfter);
+        finalDelay = timing.FitAfter + timing.Samples(OverlapWaitMs);
+        learnDelay = Math.Max(finalDelay, timing.TemplateAfter + Interpolation.Lanes + timing.WindowAfter);
+        residual = new ResidualVoltage(
+            parts.Layout.ChannelCount,
+            pastSamples: HistorySamples(timing),
+            futureSamples: timing.TemplateLength
+        );
+        warmer = new CacheWarmer(parts, residual);
+        fitter = new EventFitter(parts, residual, events, matcher);
+        teacher = new SpikeTeacher(parts, residual, events);
     }
 
     /// <summary>Takes the spikes.</summary>
@@ -49,72 +61,67 @@ internal sealed class SpikeLabeller
     /// <summary>Keeps each event to be labelled again later; null if none are to be.</summary>
     public LearningSpikes? Keeper { get; set; }
 
-    /// <summary>How many of the latest filtered samples it reads, beyond those of one slice.</summary>
+    /// <summary>How many of the latest filtered samples it reads.</summary>
     public static int HistorySamples(SpikeTiming timing) =>
-        (2 * timing.TemplateLength) + timing.FitAfter + timing.FitBefore;
+        timing.TemplateLength + timing.FitAfter + timing.FitBefore + timing.Slice + Interpolation.Lanes;
+
+    /// <summary>Gets ready for samples that do not follow on from the last.</summary>
+    /// <param name="firstFilteredSample">The first that the detector will have filtered.</param>
+    public void Restart(long firstFilteredSample) => residual.Restart(firstFilteredSample);
 
     /// <summary>Takes a trough of the detector, if it is deep enough. Troughs must come in order of sample.</summary>
     public void Add(in Spike trough, SpikeDetector detector)
     {
         if (trough.AmplitudeUv < -parts.Triggers.DepthSd(trough.Channel) * detector.NoiseUv(trough.Channel))
-            events.Add(trough.Channel, trough.Sample, trough.AmplitudeUv, generation: 0);
+            waiting.Add(events.Add(trough.Channel, trough.Sample, trough.AmplitudeUv, generation: 0));
     }
 
     /// <summary>Does all that the samples so far allow.</summary>
     /// <returns>The sample before which no further spike will be given out.</returns>
     public long Advance(SpikeDetector detector)
     {
-        filteredEndSample = detector.FilteredEndSample;
-        foreach (var waiting in Due(EventStage.Waiting, timing.FitAfter))
-            Begin(waiting, detector);
-        foreach (var provisional in Due(EventStage.Provisional, finalDelay))
-            Finish(provisional, detector);
+        residual.TakeFrom(detector);
+        var endSample = residual.EndSample;
+        warmer.BeforeFits(waiting, endSample - timing.FitAfter);
+        while (waiting.TryTakeBefore(endSample - timing.FitAfter, out var ready))
+            Begin(ready, detector);
 
-        foreach (var final in Due(EventStage.Final, learnDelay))
+        CacheWarmer.BeforeCounting(provisional, endSample - finalDelay);
+        while (provisional.TryTakeBefore(endSample - finalDelay, out var ready))
+            Finish(ready, detector);
+
+        warmer.BeforeLessons(lessons, endSample - learnDelay);
+        while (lessons.TryTakeBefore(endSample - learnDelay, out var lesson))
         {
-            teacher.Learn(final, detector);
-            imager.Add(final.Match.Template!, final.Match.Sample, detector);
-            final.Stage = EventStage.Learnt;
+            teacher.Learn(lesson);
+            imager.Add(lesson.Match.Template!, lesson.Match.Sample, detector);
         }
-        imager.EndOverdueTurn(detector);
+        imager.FinishSlice(detector);
 
-        events.RemoveBefore(filteredEndSample - learnDelay - timing.TemplateLength);
-        return filteredEndSample - finalDelay - timing.Samples(EarliestSpikeMs);
+        events.RemoveBefore(endSample - learnDelay - timing.WindowAfter);
+        return endSample - finalDelay - timing.Samples(EarliestSpikeMs);
     }
 
     /// <summary>Shows the noise model a channel, at a time whose spikes are all known.</summary>
     public void ProbeNoise(int channel, SpikeDetector detector) =>
-        teacher.ProbeNoise(channel, filteredEndSample - learnDelay, detector);
+        teacher.ProbeNoise(channel, residual.EndSample - learnDelay, detector);
 
     /// <summary>Gives out every event, as at a gap. Those whose windows are cut short get no unit.</summary>
     public void FinishAll(SpikeDetector detector)
     {
-        foreach (var provisional in Due(EventStage.Provisional, delay: 0))
-            Finish(provisional, detector);
-        foreach (var waiting in events.InOrder.Where(other => other.Stage == EventStage.Waiting))
-            GiveOutUnassigned(waiting, detector);
+        while (provisional.TryTakeBefore(long.MaxValue, out var ready))
+            Finish(ready, detector);
+        while (waiting.TryTakeBefore(long.MaxValue, out var cutShort))
+            GiveOutUnassigned(cutShort, detector);
+        lessons.Clear();
         events.RemoveBefore(long.MaxValue);
     }
 
-    /// <summary>The events at one stage that are old enough. It is a copy, since fitting adds events.</summary>
-    private List<SpikeEvent> Due(EventStage stage, int delay)
+    private void Begin(SpikeEvent ready, SpikeDetector detector)
     {
-        due.Clear();
-        foreach (var candidate in events.InOrder)
-        {
-            if (candidate.Sample + delay >= filteredEndSample)
-                break;
-            if (candidate.Stage == stage)
-                due.Add(candidate);
-        }
-        return due;
-    }
-
-    private void Begin(SpikeEvent waiting, SpikeDetector detector)
-    {
-        waiting.Stage = EventStage.Provisional;
-        if (!fitter.HasDeeperUnfitted(waiting))
-            Fit(waiting, detector);
+        provisional.Add(ready);
+        if (!fitter.HasDeeperUnfitted(ready))
+            Fit(ready, detector);
     }
 
     private void Fit(SpikeEvent fitted, SpikeDetector detector)
@@ -123,12 +130,19 @@ internal sealed class SpikeLabeller
         var further = fitter.Fit(fitted, detector);
         if (isFirstFit)
             teacher.PoolIfUnclaimed(fitted, detector);
-
-        if (further is null || further.Sample + timing.FitAfter >= filteredEndSample)
+        if (isFirstFit && Keeper is not null)
+            fitted.Features.CopyTo(fitted.FirstFeatures, 0);
+        if (further is null)
             return;
 
+        if (further.Sample + timing.FitAfter >= residual.EndSample)
+        {
+            waiting.Add(further);
+            return;
+        }
+
         // Two spikes that overlap closely each move the other's fit, so both are fitted once more.
-        further.Stage = EventStage.Provisional;
+        provisional.Add(further);
         Fit(further, detector);
         if (fitted.NeedsFit && fitted.Generation == 0 && isFirstFit)
             Fit(fitted, detector);
@@ -138,11 +152,10 @@ internal sealed class SpikeLabeller
     {
         if (finished.NeedsFit)
             Fit(finished, detector);
-        finished.Stage = EventStage.Learnt;
         if (finished.TroughUv == 0)
             return;
 
-        Keeper?.Add(finished);
+        Keeper?.Add(finished, detector);
         var match = finished.Match;
         match.Rival?.Tally.Errors.CountPossibleMiss(match.RivalProbability);
         if (match.Template is not { } template || match.Quality == FitQuality.Wrong)
@@ -152,7 +165,7 @@ internal sealed class SpikeLabeller
         }
 
         if (teacher.IsWorthLearning(match))
-            finished.Stage = EventStage.Final;
+            lessons.Add(finished);
         template.LastSample = match.Sample;
         template.Tally.Count(
             match.Sample,
@@ -165,8 +178,7 @@ internal sealed class SpikeLabeller
         if (finished.TroughUv > marginalUv)
             template.Tally.Errors.CountMarginal();
 
-        var unit = template.Survivor;
-        if (unit is { IsUnit: true })
+        if (template.Survivor is { IsUnit: true } unit)
             GiveOut(match.Sample, template.Channel, finished.TroughUv, unit.Id);
         else if (!template.IsEcho)
             GiveOutUnassigned(finished, detector);

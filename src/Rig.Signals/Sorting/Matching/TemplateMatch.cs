@@ -6,6 +6,9 @@ internal readonly record struct TemplateMatch
     /// <summary>The template, or null.</summary>
     public Template? Template { get; init; }
 
+    /// <summary>The template's waveform at the time, which it may since have swapped for another.</summary>
+    public SlotRows? Waveform { get; init; }
+
     /// <summary>The time of the spike's trough on the template's own electrode, to a fraction of a sample.</summary>
     public double Sample { get; init; }
 

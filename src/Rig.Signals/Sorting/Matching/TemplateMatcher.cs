@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace Rig.Signals.Sorting;
@@ -38,6 +37,14 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
     /// <summary>Scores are divided by this to give probabilities.</summary>
     private const float Softening = 2;
 
+    /// <summary>A view that scores this much less than the best has no chance worth counting.</summary>
+    private const float NegligibleScore = 10;
+
+    /// <summary>A spike of under this size may have shrunk in a burst.</summary>
+    private const float ShrunkScale = 0.92f;
+
+    private const int NoIndex = -1;
+
     // What a fit may leave beyond the noise: so many SDs of the noise's energy, and a share of the spike's.
     private const float CloseSd = 3;
     private const float CloseShare = 0.02f;
@@ -45,7 +52,7 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
     private const float FairShare = 0.1f;
     private const float RoughShare = 0.7f;
 
-    private readonly float[] whitenedBuffer = new float[SnippetLayout.MaxSlots * WaveformBasis.Features];
+    private readonly float[] whitenedBuffer = new float[FeatureMath.MaxCount];
     private readonly float delayPrecision = (float)Math.Pow(DelaySdMs * timing.SamplesPerMs, -2);
     private readonly float maxDelaySamples = (float)(MaxDelayMs * timing.SamplesPerMs);
     private readonly double burstSamples = BurstMs * timing.SamplesPerMs;
@@ -56,7 +63,7 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
     /// <param name="features">Its features in µV, less any spikes around it.</param>
     /// <param name="excluded">Templates that have a spike at this very time already.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public TemplateMatch Match(int channel, double troughSample, ReadOnlySpan<float> features, List<Template> excluded)
+    public TemplateMatch Match(int channel, double troughSample, ReadOnlySpan<float> features, List<Template>? excluded)
     {
         var views = library.ViewsOn(channel);
         if (views.Count == 0 || noise.WhitenerOf(channel) is not { } whitener)
@@ -65,57 +72,89 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
         var whitened = whitenedBuffer.AsSpan(0, features.Length);
         whitener.Apply(features, whitened);
 
-        var best = new Candidate(View: null, NoiseScore);
-        var rival = new Candidate(View: null, float.NegativeInfinity);
-        var totalOdds = 1f;
-        foreach (var view in views)
+        Span<Candidate> candidates = stackalloc Candidate[views.Count];
+        var bestScore = NoiseScore;
+        for (var index = 0; index < candidates.Length; index++)
         {
-            if (excluded.Contains(view.Template))
-                continue;
-
-            // The odds are kept relative to the best so far, so that they cannot overflow.
-            var candidate = Score(view, troughSample, whitened);
-            if (candidate.Score > best.Score)
-            {
-                totalOdds = (totalOdds * Odds(best, candidate)) + 1;
-                rival = best.View is null ? rival : best;
-                best = candidate;
-                continue;
-            }
-
-            totalOdds += Odds(candidate, best);
-            if (candidate.Score > rival.Score)
-                rival = candidate;
+            var (alongTemplate, alongSlope) = views.Compare(index, whitened);
+            candidates[index] = Score(views.Figures(index), alongTemplate, alongSlope, isInBurst: false);
         }
 
-        var unmatched = new TemplateMatch
+        // Only the few templates that have a chance are asked about their last spikes.
+        var bestIndex = NoIndex;
+        for (var index = 0; index < candidates.Length; index++)
         {
-            Rival = rival.View?.Template,
-            RivalProbability = Odds(rival, best) / totalOdds,
-        };
-        if (best.View is not { } chosen)
+            ref var candidate = ref candidates[index];
+            if (candidate.Score < bestScore - NegligibleScore && !candidate.MayHaveShrunk)
+                continue;
+
+            var template = views.Templates[index];
+            if (candidate.MayHaveShrunk && Math.Abs(troughSample - template.LastSample) < burstSamples)
+                candidate = Score(views.Figures(index), candidate.AlongTemplate, candidate.AlongSlope, isInBurst: true);
+            if (excluded is { Count: > 0 } && excluded.Contains(template))
+                candidate.Score = float.NegativeInfinity;
+            if (candidate.Score > bestScore)
+                (bestScore, bestIndex) = (candidate.Score, index);
+        }
+
+        var (totalOdds, rivalIndex) = WeighRivals(candidates, bestIndex, bestScore);
+        var unmatched =
+            rivalIndex == NoIndex
+                ? default
+                : new TemplateMatch
+                {
+                    Rival = views.Templates[rivalIndex],
+                    RivalProbability = Odds(candidates[rivalIndex].Score, bestScore) / totalOdds,
+                };
+        if (bestIndex == NoIndex)
             return unmatched;
 
+        ref var best = ref candidates[bestIndex];
         return unmatched with
         {
-            Template = chosen.Template,
-            Sample = troughSample - chosen.Lag + best.Delay,
+            Template = views.Templates[bestIndex],
+            Sample = troughSample - views.Figures(bestIndex).Lag + best.Delay,
             Scale = best.Scale,
             Probability = 1 / totalOdds,
-            Quality = Judge(best, whitened),
+            Quality = Judge(best, views.Figures(bestIndex).Energy, whitened),
         };
     }
 
-    private static float Odds(in Candidate candidate, in Candidate against) =>
-        MathF.Exp((candidate.Score - against.Score) / Softening);
-
-    private static FitQuality Judge(in Candidate fit, ReadOnlySpan<float> whitened)
+    /// <returns>The odds of noise and of every template, relative to the best, and the likeliest other template.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (float TotalOdds, int RivalIndex) WeighRivals(
+        ReadOnlySpan<Candidate> candidates,
+        int bestIndex,
+        float bestScore
+    )
     {
-        if (!fit.HasPossibleSize)
+        var totalOdds = bestIndex == NoIndex ? 1 : 1 + Odds(NoiseScore, bestScore);
+        var rivalIndex = NoIndex;
+        for (var index = 0; index < candidates.Length; index++)
+        {
+            var score = candidates[index].Score;
+            if (index == bestIndex || score < bestScore - NegligibleScore)
+                continue;
+
+            totalOdds += Odds(score, bestScore);
+            if (rivalIndex == NoIndex || score > candidates[rivalIndex].Score)
+                rivalIndex = index;
+        }
+        return (totalOdds, rivalIndex);
+    }
+
+    private static float Odds(float score, float bestScore) => MathF.Exp((score - bestScore) / Softening);
+
+    private static FitQuality Judge(in Candidate fit, float templateEnergy, ReadOnlySpan<float> whitened)
+    {
+        var ownScale = fit.AlongTemplate / templateEnergy;
+        var margin = ScaleMarginSd / MathF.Sqrt(templateEnergy);
+        var minScale = fit.IsInBurst ? MinScaleInBurst : MinScale;
+        if (ownScale <= minScale - margin || ownScale >= MaxPossibleScale + (2 * margin))
             return FitQuality.Wrong;
 
-        var spikeEnergy = fit.Scale * fit.Scale * fit.View!.Energy;
-        var excess = TensorPrimitives.SumOfSquares(whitened) - fit.Explained - whitened.Length;
+        var spikeEnergy = fit.Scale * fit.Scale * templateEnergy;
+        var excess = FeatureMath.Energy(whitened) - fit.Explained - whitened.Length;
         var noiseEnergySd = MathF.Sqrt(2 * whitened.Length);
         if (excess < (CloseSd * noiseEnergySd) + (CloseShare * spikeEnergy))
             return FitQuality.Close;
@@ -125,20 +164,14 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Candidate Score(TemplateView view, double troughSample, ReadOnlySpan<float> whitened)
+    private Candidate Score(in ViewFigures view, float alongTemplate, float alongSlope, bool isInBurst)
     {
-        var alongTemplate = TensorPrimitives.Dot(whitened, view.Features);
-        var alongSlope = TensorPrimitives.Dot(whitened, view.Slope);
-
-        var isInBurst = Math.Abs(troughSample - view.Template.LastSample) < burstSamples;
-        var ownScale = alongTemplate / view.Energy;
-        var scaleSd = isInBurst && ownScale < 1 ? ScaleSdInBurst : ScaleSd;
-        var minScale = isInBurst ? MinScaleInBurst : MinScale;
-        var scalePrecision = 1 / (scaleSd * scaleSd);
-        var scale = Math.Clamp((alongTemplate + scalePrecision) / (view.Energy + scalePrecision), minScale, MaxScale);
+        var scalePrecision = isInBurst ? 1 / (ScaleSdInBurst * ScaleSdInBurst) : 1 / (ScaleSd * ScaleSd);
+        var likeliestScale = (alongTemplate + scalePrecision) / (view.Energy + scalePrecision);
+        var scale = float.ClampNative(likeliestScale, isInBurst ? MinScaleInBurst : MinScale, MaxScale);
 
         var delayCurvature = (scale * scale * view.SlopeEnergy) + delayPrecision;
-        var delay = Math.Clamp(scale * alongSlope / delayCurvature, -maxDelaySamples, maxDelaySamples);
+        var delay = float.ClampNative(scale * alongSlope / delayCurvature, -maxDelaySamples, maxDelaySamples);
 
         // This is |event|² − |event − fit|².
         var shift = scale * delay;
@@ -146,25 +179,32 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
             (scale * ((2 * alongTemplate) - (scale * view.Energy)))
             + (shift * ((2 * alongSlope) - (shift * view.SlopeEnergy)));
         var unusualness = (scalePrecision * (scale - 1) * (scale - 1)) + (delayPrecision * delay * delay);
-        var margin = ScaleMarginSd / MathF.Sqrt(view.Energy);
-        return new Candidate(view, Score: view.LogOdds + ((explained - unusualness) / 2))
+        return new Candidate
         {
+            Score = view.LogOdds + ((explained - unusualness) / 2),
+            AlongTemplate = alongTemplate,
+            AlongSlope = alongSlope,
             Scale = scale,
             Delay = delay,
             Explained = explained,
-            HasPossibleSize = ownScale > minScale - margin && ownScale < MaxPossibleScale + (2 * margin),
+            IsInBurst = isInBurst,
+            MayHaveShrunk =
+                (alongTemplate > MinScaleInBurst * view.Energy) & (alongTemplate < ShrunkScale * view.Energy),
         };
     }
 
-    /// <summary>One view's fit to an event. With no view, it stands for noise.</summary>
-    private readonly record struct Candidate(TemplateView? View, float Score)
+    /// <summary>One view's fit to an event.</summary>
+    private struct Candidate
     {
-        public float Scale { get; init; }
+        public float Score;
+        public float AlongTemplate;
+        public float AlongSlope;
+        public float Scale;
+        public float Delay;
+        public float Explained;
+        public bool IsInBurst;
 
-        public float Delay { get; init; }
-
-        public float Explained { get; init; }
-
-        public bool HasPossibleSize { get; init; }
+        /// <summary>It would fit much better as a spike within a burst.</summary>
+        public bool MayHaveShrunk;
     }
 }

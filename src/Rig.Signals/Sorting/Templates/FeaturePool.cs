@@ -1,23 +1,25 @@
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace Rig.Signals.Sorting;
 
 /// <summary>The features, in µV, of the latest spikes of some kind, which are waiting to be clustered.</summary>
-/// <remarks>A large array has thousands of pools, so each grows as it fills, and is kept at half precision.</remarks>
+/// <param name="store">Lends it memory as it fills.</param>
 /// <param name="featureCount">The number of features of each spike.</param>
-/// <param name="capacity">The most spikes that are kept. Beyond that, each replaces the oldest.</param>
-internal sealed class FeaturePool(int featureCount, int capacity)
+internal sealed class FeaturePool(FeatureStore store, int featureCount)
 {
-    private const int FirstRoom = 16;
+    /// <summary>The most spikes that are kept. Beyond that, each replaces the oldest.</summary>
+    public const int Capacity = PageCount * FeatureStore.SpikesPerPage;
 
-    private Half[] values = [];
-    private int added;
+    private const int PageCount = 12;
+
+    private Pages pages;
+    private int nextPlace;
 
     /// <summary>The number of features of each spike.</summary>
-    public int FeatureCount => featureCount;
+    public int FeatureCount { get; private set; } = featureCount;
 
     /// <summary>How many spikes it holds.</summary>
-    public int Count => Math.Min(added, capacity);
+    public int Count { get; private set; }
 
     /// <summary>How many spikes it has been given since <see cref="MarkSeen"/>.</summary>
     public int Unseen { get; private set; }
@@ -25,26 +27,56 @@ internal sealed class FeaturePool(int featureCount, int capacity)
     /// <summary>Keeps one more spike.</summary>
     public void Add(ReadOnlySpan<float> features)
     {
-        var start = added % capacity * featureCount;
-        if (start >= values.Length)
-            Array.Resize(ref values, Math.Min(capacity, Math.Max(FirstRoom, 2 * added)) * featureCount);
+        ref var page = ref pages[nextPlace / FeatureStore.SpikesPerPage];
+        if (page.IsEmpty)
+            page = store.Borrow();
 
-        TensorPrimitives.ConvertToHalf(features, values.AsSpan(start, featureCount));
-        added = added == (2 * capacity) - 1 ? capacity : added + 1;
+        FeatureMath.Pack(features, Packed(nextPlace));
+        nextPlace = (nextPlace + 1) % Capacity;
+        Count = Math.Min(Count + 1, Capacity);
         Unseen++;
     }
 
     /// <summary>Copies the spikes end to end, in no particular order.</summary>
-    public void CopyTo(Span<float> target) =>
-        TensorPrimitives.ConvertToSingle(values.AsSpan(0, Count * featureCount), target);
+    public void CopyTo(Span<float> target)
+    {
+        for (var place = 0; place < Count; place++)
+            FeatureMath.Unpack(Packed(place), target[(place * FeatureCount)..]);
+    }
 
     /// <summary>Notes that the spikes so far have been looked at.</summary>
     public void MarkSeen() => Unseen = 0;
 
-    /// <summary>Drops every spike.</summary>
+    /// <summary>Drops every spike, and gives its memory back.</summary>
     public void Clear()
     {
-        added = 0;
+        foreach (ref var page in pages)
+        {
+            if (!page.IsEmpty)
+                store.Return(page);
+            page = default;
+        }
+        nextPlace = 0;
+        Count = 0;
         Unseen = 0;
+    }
+
+    /// <summary>Drops every spike, and takes spikes with another number of features from now on.</summary>
+    public void ClearFor(int newFeatureCount)
+    {
+        Clear();
+        FeatureCount = newFeatureCount;
+    }
+
+    private Span<ushort> Packed(int place)
+    {
+        var (page, spike) = Math.DivRem(place, FeatureStore.SpikesPerPage);
+        return pages[page].Span.Slice(spike * FeatureCount, FeatureCount);
+    }
+
+    [InlineArray(PageCount)]
+    private struct Pages
+    {
+        private Memory<ushort> first;
     }
 }

@@ -25,6 +25,7 @@ public sealed record SortedUnit(
 )
 {
     private const double MinGoodSnr = 5;
+    private const int MinGoodSpikes = 30;
     private const double MaxGoodErrorShare = 0.1;
     private const double MaxGoodViolations = 0.02;
     private const double MinGoodStability = 0.5;
@@ -52,6 +53,7 @@ public sealed record SortedUnit(
     /// </summary>
     public bool IsGood =>
         Snr >= MinGoodSnr
+        && Spikes >= MinGoodSpikes
         && Math.Max(MissedShare, Contamination) <= MaxGoodErrorShare
         && RefractoryViolations <= MaxGoodViolations
         && LabelledShare >= MinGoodLabelledShare

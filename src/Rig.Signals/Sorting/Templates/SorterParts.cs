@@ -6,21 +6,25 @@ namespace Rig.Signals.Sorting;
 /// <summary>What matching and learning both work with: the array, the noise, and all that has been learnt.</summary>
 internal sealed class SorterParts
 {
-    /// <summary>The most unclaimed spikes that an electrode keeps.</summary>
-    public const int UnclaimedPoolSize = 192;
-
     /// <summary>Makes the parts for an array, with nothing learnt.</summary>
-    public SorterParts(PointUm[] positions, SpikeTiming timing, BandPass filter, float thresholdSd)
+    public SorterParts(PointUm[] positions, SpikeTiming timing, BandPass filter, TriggerLevels triggers)
     {
         Timing = timing;
-        Triggers = new TriggerLevels(positions.Length, thresholdSd);
+        Triggers = triggers;
         Layout = new SnippetLayout(positions);
         Basis = new WaveformBasis(timing, filter);
         Noise = new NoiseModel(Layout, Basis);
         Library = new TemplateLibrary(Layout, timing, Basis, Noise);
 
         var channels = Enumerable.Range(0, positions.Length);
-        Unclaimed = [.. channels.Select(channel => new FeaturePool(Layout.FeatureCount(channel), UnclaimedPoolSize))];
+        DeepUnclaimed =
+        [
+            .. channels.Select(channel => new UnclaimedSpikes(Library.Store, Layout.FeatureCount(channel))),
+        ];
+        FaintUnclaimed =
+        [
+            .. channels.Select(channel => new UnclaimedSpikes(Library.Store, Layout.FeatureCount(channel))),
+        ];
     }
 
     /// <summary>The stretches of time around a trough.</summary>
@@ -41,8 +45,11 @@ internal sealed class SorterParts
     /// <summary>The templates and units.</summary>
     public TemplateLibrary Library { get; }
 
-    /// <summary>For each electrode, its latest spikes that no template fits closely.</summary>
-    public IReadOnlyList<FeaturePool> Unclaimed { get; }
+    /// <summary>For each electrode, the deep spikes that have no template. Faint ones would crowd them out.</summary>
+    public IReadOnlyList<UnclaimedSpikes> DeepUnclaimed { get; }
+
+    /// <summary>For each electrode, the other spikes that have no template.</summary>
+    public IReadOnlyList<UnclaimedSpikes> FaintUnclaimed { get; }
 
     /// <summary>How many samples have been processed in all. Gaps and rewinding do not change it.</summary>
     public long SamplesSeen { get; set; }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Rig.Signals.Sorting;
 
 /// <summary>Figures on the spikes that a template has matched.</summary>
@@ -10,7 +12,7 @@ internal sealed class SpikeTally
     public const double CoincidenceMs = 0.5;
 
     /// <summary>The times of this many of the latest spikes are kept.</summary>
-    private const int RecentCount = 64;
+    private const int RecentCount = 256;
 
     /// <summary>The running means are over about this many spikes.</summary>
     private const int MemorySpikes = 200;
@@ -24,7 +26,7 @@ internal sealed class SpikeTally
     /// <summary>Violations are counted against at least this many spikes, so one cannot condemn a new unit.</summary>
     private const double MinSpikesForViolations = 50;
 
-    private readonly double[] recentSamples = new double[RecentCount];
+    private RecentTimes recentSamples;
     private long recentAdded;
     private long violations;
     private double amplitudeUv;
@@ -47,7 +49,7 @@ internal sealed class SpikeTally
     public int RecentSpikes => (int)Math.Min(recentAdded, RecentCount);
 
     /// <summary>The time of the latest spike; minus infinity if there is none.</summary>
-    public double LastSample => recentAdded > 0 ? RecentSample(0) : double.NegativeInfinity;
+    public double LastSample { get; private set; } = double.NegativeInfinity;
 
     /// <summary>The share of its spikes that came within the refractory period of the one before.</summary>
     public double RefractoryViolations => violations / Math.Max(MinSpikesForViolations, Spikes);
@@ -74,7 +76,8 @@ internal sealed class SpikeTally
         new(id, waveforms, Spikes, violations, amplitudeUv, Math.Min(smallestMeanUv, largestMeanUv), largestMeanUv);
 
     /// <summary>The time of a recent spike, where 0 is the latest.</summary>
-    public double RecentSample(int age) => recentSamples[(recentAdded - 1 - age) % RecentCount];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double RecentSample(int age) => recentSamples[(int)(recentAdded - 1 - age) & (RecentCount - 1)];
 
     /// <summary>Counts a spike.</summary>
     /// <param name="sample">Its time.</param>
@@ -90,7 +93,8 @@ internal sealed class SpikeTally
             violations++;
         Spikes++;
         LastSeenAt = samplesSeen;
-        recentSamples[recentAdded % RecentCount] = sample;
+        LastSample = sample;
+        recentSamples[(int)recentAdded & (RecentCount - 1)] = sample;
         recentAdded++;
 
         AddInterval(intervalSamples);
@@ -100,7 +104,11 @@ internal sealed class SpikeTally
     }
 
     /// <summary>Forgets the times of its spikes, as when time starts again.</summary>
-    public void ForgetTimes() => recentAdded = 0;
+    public void ForgetTimes()
+    {
+        recentAdded = 0;
+        LastSample = double.NegativeInfinity;
+    }
 
     private void AddInterval(double intervalSamples)
     {
@@ -121,5 +129,11 @@ internal sealed class SpikeTally
             return;
         smallestMeanUv = Math.Min(smallestMeanUv, amplitudeUv);
         largestMeanUv = Math.Max(largestMeanUv, amplitudeUv);
+    }
+
+    [InlineArray(RecentCount)]
+    private struct RecentTimes
+    {
+        private double first;
     }
 }

@@ -1,4 +1,5 @@
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Rig.Signals.Sorting;
 
@@ -14,8 +15,8 @@ internal sealed class Template
     /// <summary>The <see cref="Id"/> of a template that is not a unit.</summary>
     public const int NoId = -1;
 
-    /// <summary>The most spikes that are kept for the tests of whether it is one cell.</summary>
-    public const int PoolSize = 192;
+    /// <summary>A trough of this many SDs of the noise stands clear of the faint cells.</summary>
+    public const float DeepSd = 5.5f;
 
     /// <summary>Old spikes fade over about this many, so the template follows slow changes of size and shape.</summary>
     private const int MaxWeight = 120;
@@ -29,12 +30,13 @@ internal sealed class Template
     /// <param name="mean">Its waveform, which it keeps and changes.</param>
     /// <param name="weight">How many spikes that waveform is worth.</param>
     /// <param name="bornAt">The number of samples that the sorter had seen.</param>
-    public Template(SlotRows mean, int weight, long bornAt)
+    /// <param name="store">The memory for its pool.</param>
+    public Template(SlotRows mean, int weight, long bornAt, FeatureStore store)
     {
         Mean = mean;
         Weight = Math.Min(weight, MaxWeight);
         BornAt = bornAt;
-        Pool = new FeaturePool(mean.Channels.Length * WaveformBasis.Features, PoolSize);
+        Pool = new FeaturePool(store, mean.Channels.Length * WaveformBasis.Features);
     }
 
     /// <summary>The number that its spikes carry, or <see cref="NoId"/>. Older units have lower ids.</summary>
@@ -49,6 +51,15 @@ internal sealed class Template
     /// <summary>The electrode on which its spikes are deepest.</summary>
     public int Channel => Mean.Channel;
 
+    /// <summary>The depth of its trough in SDs of the noise, when its views were made.</summary>
+    public float DepthSd { get; set; }
+
+    /// <summary>Whether it stands clear of the faint cells, of which every electrode has many.</summary>
+    public bool IsDeep => DepthSd >= DeepSd;
+
+    /// <summary>The energy of its whitened features on its own channel, in variances of the noise.</summary>
+    public float Energy { get; set; }
+
     /// <summary>How many spikes it is the mean of, up to 120.</summary>
     public int Weight { get; private set; }
 
@@ -61,13 +72,13 @@ internal sealed class Template
     public long LabelledSince { get; set; }
 
     /// <summary>Its latest spikes, less any that overlapped them.</summary>
-    public FeaturePool Pool { get; private set; }
+    public FeaturePool Pool { get; }
 
     /// <summary>The times and sizes of its spikes, and how surely they are its own.</summary>
-    public SpikeTally Tally { get; init; } = new();
+    public SpikeTally Tally { get; set; } = new();
 
-    /// <summary>How it appears on each channel where its spikes can be detected, with its own first.</summary>
-    public List<TemplateView> Views { get; } = [];
+    /// <summary>The channels where its spikes can be detected, and on which it therefore has a view.</summary>
+    public List<int> ViewChannels { get; } = [];
 
     /// <summary>How many spikes it has learnt from since its views were made.</summary>
     public int SpikesSinceViews { get; set; }
@@ -75,9 +86,7 @@ internal sealed class Template
     /// <summary>How many reviews in a row have found it to be one cell.</summary>
     public int QuietReviews { get; set; }
 
-    /// <summary>
-    /// Its spikes are those of another template, seen further along the axon, and so are not given out.
-    /// </summary>
+    /// <summary>Its spikes are those of a unit, seen further along the axon, and so are not given out.</summary>
     public bool IsEcho { get; set; }
 
     /// <summary>The time of the latest spike that it was matched with, to a fraction of a sample.</summary>
@@ -86,8 +95,8 @@ internal sealed class Template
     /// <summary>Its mean spike over the whole array; null until that has been averaged.</summary>
     public ElectricalImage? Image { get; set; }
 
-    /// <summary>The number of samples that the sorter had seen when the image was made.</summary>
-    public long ImagedAt { get; set; }
+    /// <summary>Its image is made again once the sorter has seen this many samples.</summary>
+    public long NextImageAt { get; set; }
 
     /// <summary>It has been merged into another or dropped, and matches nothing more.</summary>
     public bool IsRemoved { get; set; }
@@ -102,21 +111,28 @@ internal sealed class Template
     public LearntUnit? LastCopy { get; set; }
 
     /// <summary>Adds one more spike to the running mean.</summary>
-    /// <param name="spike">The spike, aligned as the mean is. It is overwritten.</param>
+    /// <param name="spike">The spike, aligned as the mean is.</param>
     /// <param name="noiseUv">The SD of the noise on each slot.</param>
     /// <param name="troughSample">Where the mean has its trough.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Learn(SlotRows spike, ReadOnlySpan<float> noiseUv, int troughSample)
     {
         Weight = Math.Min(Weight + 1, MaxWeight);
         SpikesSinceViews++;
+        var share = Vector256.Create(1f / Weight);
         for (var slot = 0; slot < noiseUv.Length; slot++)
         {
-            var mean = Mean[slot];
-            var difference = spike[slot];
-            var mostUv = (MostDifferenceSd * noiseUv[slot]) + (MostDifferenceShare * Math.Abs(mean[troughSample]));
-            TensorPrimitives.Subtract(difference, mean, difference);
-            TensorPrimitives.Clamp(difference, -mostUv, mostUv, difference);
-            TensorPrimitives.MultiplyAdd(difference, 1f / Weight, mean, mean);
+            var meanRow = Mean[slot];
+            var spikeRow = spike[slot];
+            var depthUv = Math.Abs(meanRow[troughSample]);
+            var mostUv = Vector256.Create((MostDifferenceSd * noiseUv[slot]) + (MostDifferenceShare * depthUv));
+            for (var start = 0; start < meanRow.Length; start += Interpolation.Lanes)
+            {
+                var mean = Vector256.Create<float>(meanRow[start..]);
+                var difference = Vector256.Create<float>(spikeRow[start..]) - mean;
+                var limited = Vector256.ClampNative(difference, -mostUv, mostUv);
+                Vector256.MultiplyAddEstimate(limited, share, mean).CopyTo(meanRow[start..]);
+            }
         }
     }
 
@@ -125,6 +141,6 @@ internal sealed class Template
     {
         Mean = mean;
         Weight = Math.Min(Weight, weight);
-        Pool = new FeaturePool(mean.Channels.Length * WaveformBasis.Features, PoolSize);
+        Pool.ClearFor(mean.Channels.Length * WaveformBasis.Features);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Rig.Signals.Sorting;
@@ -32,9 +33,16 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
     private const double LowestRateHz = 1;
 
     private readonly List<Template>[] templatesByChannel = [.. layout.Positions.Select(_ => new List<Template>())];
-    private readonly List<TemplateView>[] viewsByChannel = [.. layout.Positions.Select(_ => new List<TemplateView>())];
+    private readonly ChannelViews[] viewsByChannel =
+    [
+        .. layout.Positions.Select((_, channel) => new ChannelViews(layout.FeatureCount(channel))),
+    ];
     private readonly List<Template> units = [];
-    private readonly List<TemplateView> earlierViews = [];
+    private readonly List<int> earlierViewChannels = [];
+    private readonly float[] ownFeatures = new float[FeatureMath.MaxCount];
+
+    /// <summary>The memory for the pools of its templates, and of the spikes that have none.</summary>
+    public FeatureStore Store { get; } = new(layout.ChannelCount);
 
     /// <summary>The id for the next new unit.</summary>
     public int NextId { get; set; }
@@ -52,7 +60,7 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
     public List<Template> TemplatesOn(int channel) => templatesByChannel[channel];
 
     /// <summary>The templates whose spikes can be detected on an electrode, as they appear there.</summary>
-    public List<TemplateView> ViewsOn(int channel) => viewsByChannel[channel];
+    public ChannelViews ViewsOn(int channel) => viewsByChannel[channel];
 
     /// <summary>Whether an electrode can take another template.</summary>
     public bool HasRoomOn(int channel) => templatesByChannel[channel].Count < MaxTemplatesPerChannel;
@@ -83,6 +91,7 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
     {
         RemoveViews(template);
         templatesByChannel[template.Channel].Remove(template);
+        template.Pool.Clear();
         template.IsRemoved = true;
         template.Successor = successor;
         if (!template.IsUnit)
@@ -104,8 +113,8 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
     /// <summary>Works out a template's views again, from its waveform and its rate as they are now.</summary>
     public void RenewViews(Template template)
     {
-        earlierViews.AddRange(template.Views);
-        RemoveViews(template);
+        earlierViewChannels.AddRange(template.ViewChannels);
+        template.ViewChannels.Clear();
         template.SpikesSinceViews = 0;
 
         var ownUv = TroughOn(template.Mean, slot: 0).Uv;
@@ -117,24 +126,30 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
 
             var trough = TroughOn(template.Mean, slot);
             var noiseUv = whitener.NoiseUv[0];
+            if (slot == 0)
+                template.DepthSd = noiseUv > 0 ? -ownUv / noiseUv : 0;
             var rivalUv = Math.Min((RivalDepthShare * ownUv) + (RivalNoiseSd * noiseUv), -MinViewDepthSd * noiseUv);
             if (slot > 0 && trough.Uv >= rivalUv)
                 continue;
 
-            var view = EarlierOrNewView(template, channels[slot]);
-            view.Lag = trough.Place - timing.TemplateBefore;
-            Renew(view, whitener);
-            template.Views.Add(view);
-            viewsByChannel[view.Channel].Add(view);
+            template.ViewChannels.Add(channels[slot]);
+            PutView(template, channels[slot], (float)(trough.Place - timing.TemplateBefore), whitener);
         }
-        earlierViews.Clear();
+
+        foreach (var channel in earlierViewChannels)
+        {
+            if (!template.ViewChannels.Contains(channel))
+                viewsByChannel[channel].Remove(template);
+        }
+        earlierViewChannels.Clear();
     }
 
     /// <summary>Works out the views on a channel again, for its new whitener.</summary>
     public void RenewViewsOn(int channel, Whitener whitener)
     {
-        foreach (var view in viewsByChannel[channel])
-            Renew(view, whitener);
+        var views = viewsByChannel[channel];
+        for (var index = 0; index < views.Count; index++)
+            PutView(views.Templates[index], channel, views.Figures(index).Lag, whitener);
     }
 
     /// <summary>The trough of a template's waveform on one slot.</summary>
@@ -147,39 +162,44 @@ internal sealed class TemplateLibrary(SnippetLayout layout, SpikeTiming timing, 
     /// <summary>The features, in µV, that a waveform has on any channel's electrodes around any place.</summary>
     public void ProjectOn(int channel, SlotRows mean, double trough, Span<float> features)
     {
+        if (channel == mean.Channel)
+        {
+            mean.Project(basis, trough, features);
+            return;
+        }
+
+        mean.Project(basis, trough, ownFeatures);
+        var ownBySlot = MemoryMarshal.Cast<float, Vector256<float>>(ownFeatures);
+        var bySlot = MemoryMarshal.Cast<float, Vector256<float>>(features);
         var channels = layout.Channels(channel);
-        features[..(channels.Length * WaveformBasis.Features)].Clear();
         for (var slot = 0; slot < channels.Length; slot++)
         {
             var ownSlot = layout.SlotOf(channels[slot], mean.Channel);
-            if (ownSlot != SnippetLayout.NoSlot)
-                basis.Project(mean[ownSlot], trough).CopyTo(features[(slot * WaveformBasis.Features)..]);
+            bySlot[slot] = ownSlot == SnippetLayout.NoSlot ? Vector256<float>.Zero : ownBySlot[ownSlot];
         }
     }
 
-    private TemplateView EarlierOrNewView(Template template, int channel)
+    private void PutView(Template template, int channel, float lag, Whitener whitener)
     {
-        foreach (var view in earlierViews)
-        {
-            if (view.Channel == channel)
-                return view;
-        }
-        return new TemplateView(template, channel, layout.FeatureCount(channel));
-    }
+        Span<float> features = stackalloc float[layout.FeatureCount(channel)];
+        Span<float> slope = stackalloc float[features.Length];
+        ProjectOn(channel, template.Mean, timing.TemplateBefore + lag, features);
+        basis.Slope(features, slope);
+        whitener.Apply(features, features);
+        whitener.Apply(slope, slope);
 
-    private void Renew(TemplateView view, Whitener whitener)
-    {
-        ProjectOn(view.Channel, view.Template.Mean, timing.TemplateBefore + view.Lag, view.Features);
-        view.Whiten(basis, whitener);
-
-        var ratePerMs = Math.Max(view.Template.Tally.RatePerSample * timing.SamplesPerMs, LowestRateHz / 1000);
-        view.LogOdds = (float)Math.Log(Math.Min(1, ratePerMs * EventWidthMs));
+        var ratePerMs = Math.Max(template.Tally.RatePerSample * timing.SamplesPerMs, LowestRateHz / 1000);
+        ref var figures = ref viewsByChannel[channel].Put(template, features, slope);
+        figures.Lag = lag;
+        figures.LogOdds = (float)Math.Log(Math.Min(1, ratePerMs * EventWidthMs));
+        if (channel == template.Channel)
+            template.Energy = figures.Energy;
     }
 
     private void RemoveViews(Template template)
     {
-        foreach (var view in template.Views)
-            viewsByChannel[view.Channel].Remove(view);
-        template.Views.Clear();
+        foreach (var channel in template.ViewChannels)
+            viewsByChannel[channel].Remove(template);
+        template.ViewChannels.Clear();
     }
 }

@@ -7,38 +7,42 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 internal sealed class TriggerLevels
 {
-    // As shares of the threshold, which by default is 5 SDs.
-    private const float LowestShare = 0.58f;
-    private const float HighestShare = 0.8f;
-
     /// <summary>A template's spikes are nearly all at least this share of its depth, less this many SDs.</summary>
     private const float SmallestShare = 0.55f;
     private const float NoiseMarginSd = 2;
 
-    /// <summary>A template that is shallower than this share of the threshold will never be a unit.</summary>
-    private const float HopelessShare = 0.76f;
-
     private readonly float[] depthsSd;
 
     /// <summary>Starts with the highest level on every electrode.</summary>
-    public TriggerLevels(int channels, float thresholdSd)
+    public TriggerLevels(int channels, float thresholdSd, SortingEffort effort)
     {
         ThresholdSd = thresholdSd;
+        Effort = effort;
         depthsSd = new float[channels];
         Array.Fill(depthsSd, HighestSd);
     }
+
+    /// <summary>How far faint cells are pursued.</summary>
+    public SortingEffort Effort { get; }
 
     /// <summary>The depth from which an event that has no unit still counts as a spike.</summary>
     public float ThresholdSd { get; }
 
     /// <summary>The level of an electrode that has no faint template. Noise seldom reaches it.</summary>
-    public float HighestSd => HighestShare * ThresholdSd;
+    public float HighestSd => Effort.HighestTrigger * ThresholdSd;
 
     /// <summary>The lowest that any level can be, which the detector must therefore use.</summary>
-    public static double LowestSd(double thresholdSd) => Math.Max(Math.Min(1, thresholdSd), LowestShare * thresholdSd);
+    public float LowestSd => Math.Max(Math.Min(1, ThresholdSd), Effort.LowestTrigger * ThresholdSd);
 
     /// <summary>The level on an electrode.</summary>
     public float DepthSd(int channel) => depthsSd[channel];
+
+    /// <summary>Whether a template of this depth is too shallow ever to be a unit.</summary>
+    public bool IsHopeless(float templateDepthSd) => templateDepthSd < Effort.ShallowestUnit * ThresholdSd;
+
+    /// <summary>Whether the spikes of a template of this depth are taken out of the voltage.</summary>
+    public bool IsWorthSubtracting(float templateDepthSd) =>
+        templateDepthSd >= Effort.ShallowestSubtracted * ThresholdSd;
 
     /// <summary>Puts an electrode back to the highest level.</summary>
     public void Reset(int channel) => depthsSd[channel] = HighestSd;
@@ -46,9 +50,9 @@ internal sealed class TriggerLevels
     /// <summary>Lowers an electrode's level as far as a template of this depth needs.</summary>
     public void LowerFor(int channel, float templateDepthSd)
     {
-        if (templateDepthSd < HopelessShare * ThresholdSd)
+        if (IsHopeless(templateDepthSd))
             return;
-        var neededSd = Math.Max((SmallestShare * templateDepthSd) - NoiseMarginSd, (float)LowestSd(ThresholdSd));
+        var neededSd = Math.Max((SmallestShare * templateDepthSd) - NoiseMarginSd, LowestSd);
         depthsSd[channel] = Math.Min(depthsSd[channel], neededSd);
     }
 }

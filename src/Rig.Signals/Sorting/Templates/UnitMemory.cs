@@ -29,7 +29,7 @@ internal sealed class UnitMemory(TemplateLibrary library, SnippetLayout layout, 
         foreach (var unit in learnt.Units)
         {
             var waveform = unit.Waveforms.MaxBy(candidate => candidate.Spikes)!;
-            var template = new Template(ToMean(waveform), waveform.Spikes, bornAt: 0)
+            var template = new Template(ToMean(waveform), waveform.Spikes, bornAt: 0, library.Store)
             {
                 Id = unit.Id,
                 Tally = SpikeTally.From(unit),

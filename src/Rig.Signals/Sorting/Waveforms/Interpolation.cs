@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Rig.Signals.Sorting;
@@ -38,38 +37,6 @@ internal static class Interpolation
     /// <summary>A length rounded up to whole vectors.</summary>
     public static int WholeVectors(int length) => (length + Lanes - 1) & -Lanes;
 
-    /// <summary>Adds a multiple of a row, read at a phase after each of its samples, to another row.</summary>
-    /// <param name="source">Starts <see cref="TapsBefore"/> early, and is five values longer than the target.</param>
-    /// <param name="phase">How far after each sample to read.</param>
-    /// <param name="scale">The multiple.</param>
-    /// <param name="target">A whole number of vectors.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddShifted(ReadOnlySpan<float> source, int phase, float scale, Span<float> target)
-    {
-        ArgumentOutOfRangeException.ThrowIfLessThan(source.Length, target.Length + Taps - 1);
-        var weights = Weights(phase);
-        var weight0 = Vector256.Create(scale * weights[0]);
-        var weight1 = Vector256.Create(scale * weights[1]);
-        var weight2 = Vector256.Create(scale * weights[2]);
-        var weight3 = Vector256.Create(scale * weights[3]);
-        var weight4 = Vector256.Create(scale * weights[4]);
-        var weight5 = Vector256.Create(scale * weights[5]);
-
-        ref var from = ref MemoryMarshal.GetReference(source);
-        ref var to = ref MemoryMarshal.GetReference(target);
-        for (nuint i = 0; i + Lanes <= (nuint)target.Length; i += Lanes)
-        {
-            var sum = Vector256.LoadUnsafe(ref to, i);
-            sum = Vector256.MultiplyAddEstimate(weight0, Vector256.LoadUnsafe(ref from, i), sum);
-            sum = Vector256.MultiplyAddEstimate(weight1, Vector256.LoadUnsafe(ref from, i + 1), sum);
-            sum = Vector256.MultiplyAddEstimate(weight2, Vector256.LoadUnsafe(ref from, i + 2), sum);
-            sum = Vector256.MultiplyAddEstimate(weight3, Vector256.LoadUnsafe(ref from, i + 3), sum);
-            sum = Vector256.MultiplyAddEstimate(weight4, Vector256.LoadUnsafe(ref from, i + 4), sum);
-            sum = Vector256.MultiplyAddEstimate(weight5, Vector256.LoadUnsafe(ref from, i + 5), sum);
-            sum.StoreUnsafe(ref to, i);
-        }
-    }
-
     /// <summary>
     /// Where the parabola through three consecutive values is lowest, counted from the middle one and kept within half
     /// a step of it. The result is 0 if the parabola has no minimum.
@@ -101,5 +68,42 @@ internal static class Interpolation
                 table[(phase * Taps) + tap] = (float)(weights[tap] / sum);
         }
         return table;
+    }
+
+    /// <summary>Reads eight places of a row at once, each at the same phase after a sample, and scales them.</summary>
+    public readonly struct Shifter
+    {
+        private readonly Vector256<float> weight0;
+        private readonly Vector256<float> weight1;
+        private readonly Vector256<float> weight2;
+        private readonly Vector256<float> weight3;
+        private readonly Vector256<float> weight4;
+        private readonly Vector256<float> weight5;
+
+        /// <summary>Gets ready for one phase and one multiple.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Shifter(int phase, float scale)
+        {
+            var weights = Weights(phase);
+            weight0 = Vector256.Create(scale * weights[0]);
+            weight1 = Vector256.Create(scale * weights[1]);
+            weight2 = Vector256.Create(scale * weights[2]);
+            weight3 = Vector256.Create(scale * weights[3]);
+            weight4 = Vector256.Create(scale * weights[4]);
+            weight5 = Vector256.Create(scale * weights[5]);
+        }
+
+        /// <summary>Adds the places from one sample on. The row must go on for two samples before, and ten after.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector256<float> AddTo(Vector256<float> sum, ref float sample)
+        {
+            ref var first = ref Unsafe.Subtract(ref sample, TapsBefore);
+            sum = Vector256.MultiplyAddEstimate(weight0, Vector256.LoadUnsafe(ref first), sum);
+            sum = Vector256.MultiplyAddEstimate(weight1, Vector256.LoadUnsafe(ref first, 1), sum);
+            sum = Vector256.MultiplyAddEstimate(weight2, Vector256.LoadUnsafe(ref first, 2), sum);
+            sum = Vector256.MultiplyAddEstimate(weight3, Vector256.LoadUnsafe(ref first, 3), sum);
+            sum = Vector256.MultiplyAddEstimate(weight4, Vector256.LoadUnsafe(ref first, 4), sum);
+            return Vector256.MultiplyAddEstimate(weight5, Vector256.LoadUnsafe(ref first, 5), sum);
+        }
     }
 }

@@ -55,7 +55,7 @@ internal sealed class NoiseModel
         countsInSpace = new float[layout.ChannelCount];
         sumsInSpace = new float[layout.ChannelCount][];
         for (var channel = 0; channel < sumsInSpace.Length; channel++)
-            sumsInSpace[channel] = new float[TriangleSize(layout.Channels(channel).Length)];
+            sumsInSpace[channel] = new float[Triangles.Size(layout.Channels(channel).Length)];
     }
 
     /// <summary>A channel's whitener; null until <see cref="Renew"/> has made its first.</summary>
@@ -89,49 +89,25 @@ internal sealed class NoiseModel
     public Whitener Renew(int channel, SpikeDetector detector)
     {
         var channels = layout.Channels(channel);
-        var noiseUv = new float[channels.Length];
+        Span<float> noiseUv = stackalloc float[channels.Length];
         for (var slot = 0; slot < channels.Length; slot++)
             noiseUv[slot] = detector.SettledNoiseUv(channels[slot]);
 
-        var inSpace = InverseCholesky(CovarianceInSpace(channel), channels.Length);
+        Span<float> inSpace = stackalloc float[Triangles.Size(channels.Length)];
+        FindCovarianceInSpace(channel, inSpace);
+        Triangles.InvertCholeskyFactor(inSpace, channels.Length);
         for (var row = 0; row < channels.Length; row++)
         {
             for (var column = 0; column <= row; column++)
-                inSpace[TriangleSize(row) + column] *= Reciprocal(noiseUv[column]);
+                inSpace[Triangles.Size(row) + column] *= Reciprocal(noiseUv[column]);
         }
 
-        var whitener = new Whitener(whiteningInTime, inSpace, noiseUv);
-        whiteners[channel] = whitener;
+        var whitener = whiteners[channel] ??= new Whitener(channels.Length);
+        whitener.Set(whiteningInTime, inSpace, noiseUv);
         return whitener;
     }
 
     private static float Reciprocal(float noiseUv) => noiseUv > 0 ? 1 / noiseUv : 0;
-
-    private static int TriangleSize(int rows) => rows * (rows + 1) / 2;
-
-    /// <summary>
-    /// The inverse of the lower Cholesky factor. Both it and the covariance are triangles, row after row.
-    /// </summary>
-    private static float[] InverseCholesky(float[] covariance, int size)
-    {
-        var whole = Matrix<double>.Build.Dense(size, size, (a, b) =>
-            covariance[TriangleSize(Math.Max(a, b)) + Math.Min(a, b)]
-        );
-        var factor = whole.Cholesky().Factor;
-
-        var inverse = new float[covariance.Length];
-        for (var row = 0; row < size; row++)
-        {
-            for (var column = 0; column <= row; column++)
-            {
-                var sum = row == column ? 1.0 : 0;
-                for (var i = column; i < row; i++)
-                    sum -= factor.At(row, i) * inverse[TriangleSize(i) + column];
-                inverse[TriangleSize(row) + column] = (float)(sum / factor.At(row, row));
-            }
-        }
-        return inverse;
-    }
 
     private void AddInTime(ReadOnlySpan<float> inSds, float weight)
     {
@@ -162,16 +138,14 @@ internal sealed class NoiseModel
         }
     }
 
-    private float[] CovarianceInSpace(int channel)
+    private void FindCovarianceInSpace(int channel, Span<float> covariance)
     {
         var count = countsInSpace[channel] + AssumedSnippetsInSpace;
-        var covariance = new float[sumsInSpace[channel].Length];
         TensorPrimitives.Multiply(sumsInSpace[channel], (1 - FloorInSpace) / count, covariance);
 
         var diagonal = FloorInSpace + ((1 - FloorInSpace) * AssumedSnippetsInSpace / count);
         for (var slot = 0; slot < layout.Channels(channel).Length; slot++)
-            covariance[TriangleSize(slot) + slot] += diagonal;
-        return covariance;
+            covariance[Triangles.Size(slot) + slot] += diagonal;
     }
 
     private Vector256<float>[] WhiteningInTime()

@@ -1,6 +1,6 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using Rig.Signals.Detection;
 
 namespace Rig.Signals.Sorting;
 
@@ -15,6 +15,7 @@ internal sealed class SlotRows
 
     private readonly SnippetLayout layout;
     private readonly float[] values;
+    private readonly int valueCount;
     private readonly int stride;
 
     /// <summary>Makes a waveform of zeros, whose rows have at least this length.</summary>
@@ -24,11 +25,14 @@ internal sealed class SlotRows
         Channel = channel;
         Length = Interpolation.WholeVectors(length);
         stride = Length + Padding;
-        values = new float[(slots * stride) + Padding];
+        valueCount = (slots * stride) + Padding;
+
+        // Templates keep being made and last long. The collector would hold up the labels to move them.
+        values = GC.AllocateArray<float>(valueCount, pinned: true);
     }
 
     /// <summary>The channel whose electrodes it has.</summary>
-    public int Channel { get; private set; }
+    public int Channel { get; set; }
 
     /// <summary>The channel in each slot.</summary>
     public ReadOnlySpan<int> Channels => layout.Channels(Channel);
@@ -39,33 +43,18 @@ internal sealed class SlotRows
     /// <summary>The samples of one slot.</summary>
     public Span<float> this[int slot] => values.AsSpan(Padding + (slot * stride), Length);
 
-    /// <summary>Makes it a waveform of zeros on a channel.</summary>
-    public void Clear(int channel)
+    /// <summary>Makes it a multiple of another waveform of the same length, on that one's electrodes.</summary>
+    public void SetTo(SlotRows other, float scale)
     {
-        Channel = channel;
-        values.AsSpan().Clear();
+        Channel = other.Channel;
+        TensorPrimitives.Multiply(other.values, scale, values);
     }
 
-    /// <summary>Fills the start of each row from the detector's latest samples, and the rest with zeros.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Cut(SpikeDetector detector, int channel, long firstSample, int count)
-    {
-        Channel = channel;
-        var channels = Channels;
-        for (var sample = 0; sample < count; sample++)
-        {
-            var filteredUv = detector.FilteredUv(firstSample + sample);
-            var index = Padding + sample;
-            foreach (var electrode in channels)
-            {
-                values[index] = filteredUv[electrode];
-                index += stride;
-            }
-        }
+    /// <summary>Asks for its rows to be fetched into the cache.</summary>
+    public void Warm() => Prefetch.Values(values, valueCount);
 
-        for (var slot = 0; slot < channels.Length; slot++)
-            this[slot][count..].Clear();
-    }
+    /// <summary>How many values lie between the start of the first slot's row and that of another.</summary>
+    public nuint StartOf(int slot) => (nuint)(slot * stride);
 
     /// <summary>Adds a multiple of another waveform, on the electrodes and at the times that both have.</summary>
     /// <param name="other">The waveform to add.</param>
@@ -82,25 +71,37 @@ internal sealed class SlotRows
         if (end <= start)
             return;
 
+        var shifter = new Interpolation.Shifter(phase, scale);
         var channels = Channels;
-        var otherChannels = other.Channels;
         for (var slot = 0; slot < channels.Length; slot++)
         {
-            var otherSlot = otherChannels.IndexOf(channels[slot]);
-            if (otherSlot < 0)
+            var otherSlot = other.Channel == Channel ? slot : layout.SlotOf(channels[slot], other.Channel);
+            if (otherSlot == SnippetLayout.NoSlot)
                 continue;
 
-            var otherStart = Padding + (otherSlot * other.stride) + start + offset - Interpolation.TapsBefore;
-            Interpolation.AddShifted(other.values.AsSpan(otherStart), phase, scale, this[slot][start..end]);
+            ref var target = ref this[slot][0];
+            ref var source = ref Unsafe.Add(ref other[otherSlot][0], offset);
+            for (var i = (nuint)start; i < (nuint)end; i += Interpolation.Lanes)
+            {
+                var sum = shifter.AddTo(Vector256.LoadUnsafe(ref target, i), ref Unsafe.Add(ref source, i));
+                sum.StoreUnsafe(ref target, i);
+            }
         }
     }
 
     /// <summary>Works out the features of every slot, around a trough at this place in the rows.</summary>
-    public void Project(WaveformBasis basis, double trough, Span<float> features)
+    public void Project(WaveformBasis basis, double trough, Span<float> features) =>
+        basis.Project(values.AsSpan(Padding), Length, stride, trough, features[..layout.FeatureCount(Channel)]);
+
+    /// <summary>Whether a slot is below a level in the whole vectors that hold one sample up to another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool FallsBelow(int slot, int from, int to, float levelUv)
     {
-        var slots = Channels.Length;
-        for (var slot = 0; slot < slots; slot++)
-            basis.Project(this[slot], trough).CopyTo(features[(slot * WaveformBasis.Features)..]);
+        var row = this[slot];
+        var lowest = Vector256<float>.Zero;
+        for (var start = from & -Interpolation.Lanes; start <= to; start += Interpolation.Lanes)
+            lowest = Vector256.MinNative(lowest, Vector256.Create<float>(row[start..]));
+        return Vector256.LessThanAny(lowest, Vector256.Create(levelUv));
     }
 
     /// <summary>Finds the deepest place of one slot, from one sample up to another. Neither may be at an end.</summary>

@@ -13,6 +13,9 @@ internal sealed class SnippetLayout
     /// <summary>The most electrodes in a waveform. On a square grid, this many lie within two pitches.</summary>
     public const int MaxSlots = 13;
 
+    /// <summary>The most channels that <see cref="WithinReach"/> gives.</summary>
+    public const int MaxWithinReach = 40;
+
     /// <summary>The slot of an electrode that a waveform does not have.</summary>
     public const int NoSlot = -1;
 
@@ -23,7 +26,11 @@ internal sealed class SnippetLayout
 
     /// <summary>A spike further than this many radii away has little of itself on a waveform's electrodes.</summary>
     private const double ReachInRadii = 1.5;
-    private const int MaxWithinReach = 40;
+
+    // An electrode at the edge of a waveform is at least this far out: in µm, in pitches, and as a share of the last.
+    private const double MinEdgeUm = 75;
+    private const double MinEdgePitches = 1.3;
+    private const double EdgeShare = 0.65;
 
     private readonly int[][] slotChannels;
     private readonly int[][] channelsWithinReach;
@@ -60,8 +67,26 @@ internal sealed class SnippetLayout
     /// <summary>The channels whose spikes can overlap those of a channel, itself first.</summary>
     public ReadOnlySpan<int> WithinReach(int channel) => channelsWithinReach[channel];
 
+    /// <summary>Asks for a channel's lists of electrodes to be fetched into the cache.</summary>
+    public void Warm(int channel)
+    {
+        Prefetch.Values(slotChannels[channel], MaxSlots);
+        Prefetch.Values(channelsWithinReach[channel], MaxWithinReach);
+    }
+
     /// <summary>The number of features of a spike on a channel.</summary>
     public int FeatureCount(int channel) => slotChannels[channel].Length * WaveformBasis.Features;
+
+    /// <summary>The first of a waveform's outermost slots, if a cell body leaves little on those; or else its end.</summary>
+    public int FirstEdgeSlot(int channel)
+    {
+        var distancesUm = Array.ConvertAll(slotChannels[channel], other =>
+            Positions[other].DistanceTo(Positions[channel])
+        );
+        var pitchUm = distancesUm.ElementAtOrDefault(1);
+        var edgeUm = Math.Max(Math.Max(MinEdgeUm, MinEdgePitches * pitchUm), EdgeShare * distancesUm[^1]);
+        return distancesUm.Count(distanceUm => distanceUm < edgeUm);
+    }
 
     /// <summary>The slot that an electrode has in a channel's waveform, or <see cref="NoSlot"/>.</summary>
     public int SlotOf(int electrode, int channel) => Channels(channel).IndexOf(electrode);

@@ -4,12 +4,13 @@ namespace Rig.Signals.Sorting;
 internal sealed class SpikeTiming
 {
     private const double WindowBeforeMs = 0.7;
-    private const double WindowAfterMs = 1.0;
+    private const double WindowAfterMs = 1;
     private const double TemplateBeforeMs = 1;
 
     /// <summary>The high-pass rings this long after a large spike, and that must be subtracted too.</summary>
     private const double TemplateAfterMs = 3;
     private const double TroughSearchMs = 0.15;
+    private const double SliceMs = 0.45;
 
     /// <summary>Works out the stretches for a sample rate.</summary>
     public SpikeTiming(double sampleRateHz)
@@ -23,6 +24,8 @@ internal sealed class SpikeTiming
         var templateAfter = Math.Max(WindowAfter, Samples(TemplateAfterMs));
         TemplateLength = Interpolation.WholeVectors(TemplateBefore + 1 + templateAfter);
         TroughSearch = Math.Max(1, Samples(TroughSearchMs));
+        var groups = Math.Max(1, Samples(SliceMs / ResidualVoltage.SamplesPerGroup));
+        Slice = groups * ResidualVoltage.SamplesPerGroup;
     }
 
     /// <summary>The sample rate, in kHz.</summary>
@@ -48,6 +51,9 @@ internal sealed class SpikeTiming
 
     /// <summary>The true trough is looked for this far on either side of a detected one.</summary>
     public int TroughSearch { get; }
+
+    /// <summary>The samples that are worked through at a time.</summary>
+    public int Slice { get; }
 
     /// <summary>The samples before a detected trough that fitting it reads.</summary>
     public int FitBefore => WindowBefore + TroughSearch + Interpolation.TapsBefore + 1;

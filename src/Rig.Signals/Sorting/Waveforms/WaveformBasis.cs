@@ -22,6 +22,8 @@ internal sealed class WaveformBasis
     /// </summary>
     private const double RebuildRidge = 1e-4;
 
+    private const int RowsAtOnce = 6;
+
     private readonly SpikeTiming timing;
 
     /// <summary>For each phase, a vector of weights for each sample of the window and its margins.</summary>
@@ -66,44 +68,58 @@ internal sealed class WaveformBasis
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Transform(ReadOnlySpan<Vector256<float>> columns, ReadOnlySpan<float> features)
     {
-        var sum = Vector256<float>.Zero;
-        for (var i = 0; i < Features; i++)
-            sum = Vector256.MultiplyAddEstimate(columns[i], Vector256.Create(features[i]), sum);
-        return sum;
+        // It is written out in two sums, and from the end so that the lengths are checked only once.
+        var odd = columns[7] * features[7];
+        var even = columns[6] * features[6];
+        odd = Vector256.MultiplyAddEstimate(columns[5], Vector256.Create(features[5]), odd);
+        even = Vector256.MultiplyAddEstimate(columns[4], Vector256.Create(features[4]), even);
+        odd = Vector256.MultiplyAddEstimate(columns[3], Vector256.Create(features[3]), odd);
+        even = Vector256.MultiplyAddEstimate(columns[2], Vector256.Create(features[2]), even);
+        odd = Vector256.MultiplyAddEstimate(columns[1], Vector256.Create(features[1]), odd);
+        even = Vector256.MultiplyAddEstimate(columns[0], Vector256.Create(features[0]), even);
+        return odd + even;
     }
 
     /// <summary>Eight numbers as a vector.</summary>
     public static Vector256<float> ToVector(Vector<double> values) =>
         Vector256.Create([.. values.Select(value => (float)value)]);
 
-    /// <summary>The features of one electrode's voltage, around a trough at any place in it.</summary>
-    /// <param name="row">The voltage. It counts as zero beyond its ends.</param>
-    /// <param name="trough">The place of the trough, in samples from the row's start.</param>
+    /// <summary>The features of rows of voltage, around a trough at any place in them.</summary>
+    /// <param name="values">The rows, from the start of the first. Each counts as zero beyond its ends.</param>
+    /// <param name="rowLength">The samples in a row.</param>
+    /// <param name="stride">The values from the start of one row to that of the next.</param>
+    /// <param name="trough">The place of the trough, in samples from a row's start.</param>
+    /// <param name="features">Takes the features. Its length says how many rows there are.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Vector256<float> Project(ReadOnlySpan<float> row, double trough)
+    public unsafe void Project(
+        ReadOnlySpan<float> values,
+        int rowLength,
+        int stride,
+        double trough,
+        Span<float> features
+    )
     {
         var (sample, phase) = Interpolation.Split(trough);
-        var weights = weightsByPhase[phase];
         var start = (int)sample - timing.WindowBefore - Interpolation.TapsBefore;
-        var end = Math.Min(weights.Length, row.Length - start);
-
-        // Two sums are kept, so that each addition need not wait for the one before.
-        ref var value = ref MemoryMarshal.GetReference(row);
-        var even = Vector256<float>.Zero;
-        var odd = Vector256<float>.Zero;
-        var i = Math.Max(0, -start);
-        for (; i + 1 < end; i += 2)
+        var from = Math.Max(0, -start);
+        var count = Math.Min(weightsByPhase[phase].Length, rowLength - start) - from;
+        var results = MemoryMarshal.Cast<float, Vector256<float>>(features);
+        fixed (Vector256<float>* allWeights = weightsByPhase[phase])
+        fixed (float* rows = values[..(((results.Length - 1) * stride) + rowLength)])
         {
-            even = Vector256.MultiplyAddEstimate(weights[i], Vector256.Create(Unsafe.Add(ref value, start + i)), even);
-            odd = Vector256.MultiplyAddEstimate(
-                weights[i + 1],
-                Vector256.Create(Unsafe.Add(ref value, start + i + 1)),
-                odd
-            );
+            var weights = allWeights + from;
+            var row = 0;
+            for (; row + RowsAtOnce <= results.Length; row += RowsAtOnce)
+                ProjectSix(
+                    weights,
+                    rows + (row * stride) + start + from,
+                    stride,
+                    count,
+                    results.Slice(row, RowsAtOnce)
+                );
+            for (; row < results.Length; row++)
+                results[row] = ProjectOne(weights, rows + (row * stride) + start + from, count);
         }
-        if (i < end)
-            even = Vector256.MultiplyAddEstimate(weights[i], Vector256.Create(Unsafe.Add(ref value, start + i)), even);
-        return even + odd;
     }
 
     /// <summary>Adds to one electrode of a template the likeliest waveform that has these features.</summary>
@@ -119,6 +135,57 @@ internal sealed class WaveformBasis
     {
         for (var start = 0; start < features.Length; start += Features)
             Transform(delayWeights, features[start..]).CopyTo(slope[start..]);
+    }
+
+    /// <summary>Six rows share each weight that is loaded, and no sum has to wait for its last term.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static unsafe void ProjectSix(
+        Vector256<float>* weights,
+        float* first,
+        nint stride,
+        nint count,
+        Span<Vector256<float>> results
+    )
+    {
+        Vector256<float> sum0 = default,
+            sum1 = default,
+            sum2 = default,
+            sum3 = default,
+            sum4 = default,
+            sum5 = default;
+        var fourth = first + (3 * stride);
+        for (var end = weights + count; weights < end; weights++, first++, fourth++)
+        {
+            var weight = *weights;
+            sum0 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(first[0]), sum0);
+            sum1 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(first[stride]), sum1);
+            sum2 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(first[2 * stride]), sum2);
+            sum3 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(fourth[0]), sum3);
+            sum4 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(fourth[stride]), sum4);
+            sum5 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(fourth[2 * stride]), sum5);
+        }
+        results[5] = sum5;
+        results[4] = sum4;
+        results[3] = sum3;
+        results[2] = sum2;
+        results[1] = sum1;
+        results[0] = sum0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe Vector256<float> ProjectOne(Vector256<float>* weights, float* row, nint count)
+    {
+        var even = Vector256<float>.Zero;
+        var odd = Vector256<float>.Zero;
+        nint i = 0;
+        for (; i + 1 < count; i += 2)
+        {
+            even = Vector256.MultiplyAddEstimate(weights[i], Vector256.Create(row[i]), even);
+            odd = Vector256.MultiplyAddEstimate(weights[i + 1], Vector256.Create(row[i + 1]), odd);
+        }
+        if (i < count)
+            even = Vector256.MultiplyAddEstimate(weights[i], Vector256.Create(row[i]), even);
+        return even + odd;
     }
 
     private static Vector256<float>[] Shifted(Matrix<double> components, int phase)
@@ -137,9 +204,11 @@ internal sealed class WaveformBasis
     {
         const float StepSamples = 0.25f;
         var row = Array.ConvertAll(rebuildWeights, weights => weights[feature]);
-        var later = Project(row, timing.TemplateBefore - StepSamples);
-        var earlier = Project(row, timing.TemplateBefore + StepSamples);
-        return (later - earlier) / (2 * StepSamples);
+        Span<float> later = stackalloc float[Features];
+        Span<float> earlier = stackalloc float[Features];
+        Project(row, row.Length, stride: 0, timing.TemplateBefore - StepSamples, later);
+        Project(row, row.Length, stride: 0, timing.TemplateBefore + StepSamples, earlier);
+        return (Vector256.Create<float>(later) - Vector256.Create<float>(earlier)) / (2 * StepSamples);
     }
 
     private Matrix<double> CovarianceOfFilteredNoise(Matrix<double> components, BandPass bandPass)
