@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
 using Rig.Core;
 using Rig.Core.Devices;
 using Rig.Core.Generators;
@@ -122,6 +123,160 @@ public class WaveformTests
         snippets.ForEach(snippet => whitener.Apply(snippet, snippet));
         Assert.InRange(Correlation(), -0.1, 0.25);
         Assert.InRange(snippets.Average(snippet => TensorPrimitives.SumOfSquares(snippet) / snippet.Length), 0.65, 1.1);
+    }
+
+    [Theory]
+    [InlineData(10_000, 5)]
+    [InlineData(25_000, 38)]
+    public void Residual_SpikesSubtractedAtAnyTime_IsTheFilteredVoltageLessTheFormula(int rateHz, int channels)
+    {
+        PointUm[] places = [.. Enumerable.Range(0, channels).Select(i => new PointUm(i % 6 * 60, i / 6 * 60))];
+        var random = new SeededRandom(rateHz);
+        var layout = new SnippetLayout(places);
+        var length = new SpikeTiming(rateHz).TemplateLength;
+        var detector = new SpikeDetector(rateHz, 1, places, new DetectorOptions { HistoryMs = 20 });
+        var residual = new ResidualVoltage(channels, pastSamples: 2 * length, futureSamples: length);
+        var block = new SampleBlock(channels, capacity: 13) { Count = 13, FirstSample = 990 };
+        residual.Restart(block.EndSample - detector.FilterDelaySamples);
+
+        // The tail of each spike lies beyond the samples that have come, and the ring wraps many times.
+        var spikes = new List<(SlotRows Waveform, double Start)>();
+        var snippet = new SlotRows(layout, channel: 0, length);
+        for (var step = 0; step < 200; step++)
+        {
+            block.FirstSample = block.EndSample;
+            for (var i = 0; i < block.Samples.Length; i++)
+                block.Buffer[i] = (short)(20 * random.Gaussian());
+            detector.Process(block);
+            residual.TakeFrom(detector);
+
+            var waveform = new SlotRows(layout, random.Below(channels), length);
+            Fill(waveform, rateHz, troughSample: length / 2.0);
+            spikes.Add((waveform, residual.EndSample - random.Uniform(0, length)));
+            residual.Add(waveform, spikes[^1].Start, scale: -0.1f);
+
+            var first = residual.Cut(snippet, random.Below(channels), residual.EndSample - length);
+            foreach (var (slot, channel) in snippet.Channels.ToArray().Index())
+            {
+                var sample = first + random.Below(length);
+                var subtracted = spikes
+                    .Where(spike => spike.Waveform.Channels.Contains(channel))
+                    .Sum(spike => 0.1 * Spike(channel, (sample - spike.Start - (length / 2.0)) / rateHz));
+                var expected = detector.FilteredUv(sample)[channel] - subtracted;
+                Assert.Equal(expected, snippet[slot][(int)(sample - first)], tolerance: 0.005 * (channel + 1));
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(6)]
+    [InlineData(13)]
+    public void Whitener_OfAnySize_MultipliesByTheInverseCholeskyFactor(int slots)
+    {
+        var random = new SeededRandom(slots);
+        var mixing = Matrix<double>.Build.Dense(slots, 3 * slots, (_, _) => random.Gaussian());
+        var covariance = mixing.TransposeAndMultiply(mixing);
+        var inTime = Matrix<double>.Build.Dense(8, 8, (_, _) => random.Gaussian());
+        var features = Matrix<double>.Build.Dense(slots, 8, (_, _) => random.Gaussian());
+
+        var rows = Enumerable.Range(0, slots);
+        float[] triangle = [.. rows.SelectMany(row => covariance.Row(row).Take(row + 1)).Select(value => (float)value)];
+        Triangles.InvertCholeskyFactor(triangle, slots);
+        var whitener = new Whitener(slots);
+        whitener.Set([.. inTime.EnumerateColumns().Select(WaveformBasis.ToVector)], triangle, new float[slots]);
+        var whitened = features.ToSingle().ToRowMajorArray();
+        whitener.Apply(whitened, whitened);
+
+        var expected = covariance.Cholesky().Factor.Inverse() * features * inTime.Transpose();
+        Assert.All(expected.ToRowMajorArray().Zip(whitened), pair => Assert.Equal(pair.First, pair.Second, 1e-3));
+    }
+
+    [Fact]
+    public void Project_ManyElectrodesAtOnce_GivesWhatEachGivesAlone()
+    {
+        var timing = new SpikeTiming(18_000);
+        var basis = new WaveformBasis(timing, BandPass.Design(18_000, 300, 3000));
+        var random = new SeededRandom(1);
+        float[] values = [.. Enumerable.Range(0, 13 * 50).Select(_ => (float)random.Gaussian())];
+        for (var trial = 0; trial < 100; trial++)
+        {
+            // Some of the windows reach past the ends of the rows.
+            var trough = random.Uniform(-30, 70);
+            var together = new float[8 * (1 + random.Below(13))];
+            basis.Project(values, rowLength: 40, stride: 50, trough, together);
+            foreach (var (row, features) in together.Chunk(8).Index())
+            {
+                float[] padded = [.. new float[100], .. values.AsSpan(50 * row, 40), .. new float[100]];
+                var alone = new float[8];
+                basis.Project(padded, padded.Length, stride: 0, 100 + trough, alone);
+                Assert.InRange(TensorPrimitives.Distance(alone, features), 0, 1e-4);
+            }
+        }
+    }
+
+    [Fact]
+    public void Pool_GivenMoreThanItHolds_KeepsTheLatestToWithinHalfAPercent()
+    {
+        var random = new SeededRandom(1);
+        var store = new FeatureStore(channels: 1);
+        FeaturePool[] pools = [.. Enumerable.Range(1, 5).Select(slots => new FeaturePool(store, 8 * slots))];
+        foreach (var added in new[] { 500, 37, 192 })
+        {
+            // The pools fill side by side, from pages that they have given back and from several arrays.
+            var given = pools.ToDictionary(pool => pool, _ => new List<float[]>());
+            Array.ForEach(pools, pool => pool.Clear());
+            foreach (var pool in Enumerable.Repeat(pools, added).SelectMany(all => all))
+            {
+                given[pool].Add([.. new float[pool.FeatureCount].Select(_ => (float)Math.Exp(5 * random.Gaussian()))]);
+                pool.Add(given[pool][^1]);
+            }
+
+            foreach (var pool in pools)
+            {
+                var kept = new float[pool.Count * pool.FeatureCount];
+                pool.CopyTo(kept);
+                var expected = given[pool].TakeLast(FeaturePool.Capacity).SelectMany(spike => spike).Order().ToList();
+                Assert.Equal(expected.Count, kept.Length);
+                Assert.All(expected.Zip(kept.Order()), pair => Assert.Equal(1, pair.Second / pair.First, 0.004));
+            }
+        }
+    }
+
+    [Fact]
+    public void Views_AddedReplacedAndRemoved_GiveTheProductsOfWhatWasPut()
+    {
+        var random = new SeededRandom(1);
+        float[] Draw() => [.. Enumerable.Range(0, 40).Select(_ => (float)random.Gaussian())];
+        var mean = new SlotRows(new SnippetLayout(Row), channel: 0, length: 8);
+        var store = new FeatureStore(channels: 1);
+        Template[] templates = [.. Enumerable.Range(0, 15).Select(_ => new Template(mean, 1, 0, store))];
+        var views = new ChannelViews(featureCount: 40);
+        var put = new Dictionary<Template, (float[] Features, float[] Slope)>();
+        for (var step = 0; step < 200; step++)
+        {
+            var template = templates[random.Below(templates.Length)];
+            if (random.Uniform() < 0.3 && put.Remove(template))
+            {
+                views.Remove(template);
+            }
+            else
+            {
+                put[template] = (Draw(), Draw());
+                views.Put(template, put[template].Features.ToArray(), put[template].Slope.ToArray());
+            }
+
+            var spike = Draw();
+            Assert.Equal(put.Count, views.Count);
+            foreach (var (other, (features, slope)) in put)
+            {
+                var along = TensorPrimitives.Dot(spike, features);
+                var slopeShare = TensorPrimitives.Dot(slope, features) / TensorPrimitives.SumOfSquares(features);
+                var found = views.Compare(views.IndexOf(other), spike);
+                Assert.Equal(along, found.AlongTemplate, 0.1);
+                Assert.Equal(TensorPrimitives.Dot(spike, slope) - (slopeShare * along), found.AlongSlope, 0.1);
+            }
+        }
     }
 
     /// <summary>A trough with a peak on either side, which is larger on later channels.</summary>

@@ -1,6 +1,8 @@
 namespace Rig.Signals.Sorting;
 
-/// <summary>Says whether the spikes of single bursts are dealt out between two templates, which are then one cell.</summary>
+/// <summary>
+/// Says whether the spikes of single bursts are dealt out between two templates, which are then one cell.
+/// </summary>
 /// <remarks>
 /// If one cell has two templates, its bursts make twice as many pairs of spikes between them as the geometric mean of
 /// the pairs within each. Half of that is asked for. Light also makes cells fire together, but over a longer time, so

@@ -37,7 +37,9 @@ internal sealed class ClusterCentre
         FeatureMath.AddScaled(unitSlope.AsSpan(0, features.Length), -alongSlope, residual);
     }
 
-    /// <summary>The sum of the squares of that residual, given the spike's own. It is quicker than the residual.</summary>
+    /// <summary>
+    /// The sum of the squares of that residual, given the spike's own. It is quicker than the residual.
+    /// </summary>
     public float ResidualEnergy(ReadOnlySpan<float> features, float energy)
     {
         var along = FeatureMath.Dot(features, mean.Whitened);

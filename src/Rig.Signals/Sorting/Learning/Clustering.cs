@@ -134,8 +134,10 @@ internal sealed class Clustering
             var size = 0;
             for (var spike = 0; spike < clusterOfSpike.Length; spike++)
             {
-                if (clusterOfSpike[spike] == cluster)
-                    members[size++] = spike;
+                if (clusterOfSpike[spike] != cluster)
+                    continue;
+                members[size] = spike;
+                size++;
             }
             if (size >= minSize)
                 means.Add(cloud.Mean(members[..size]));

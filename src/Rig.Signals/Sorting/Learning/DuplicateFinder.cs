@@ -39,7 +39,9 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     public Template? OfTemplate(Template template) =>
         FeaturesOf(template) is { } mean ? Find(mean, template.Channel, template, template) : null;
 
-    /// <summary>A template's features on its own electrodes, until the next call; null if their noise is unknown.</summary>
+    /// <summary>
+    /// A template's features on its own electrodes, until the next call; null if their noise is unknown.
+    /// </summary>
     public MeanFeatures? FeaturesOf(Template template)
     {
         if (parts.Noise.WhitenerOf(template.Channel) is not { } whitener)

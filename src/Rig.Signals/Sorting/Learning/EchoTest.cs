@@ -7,11 +7,15 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 internal sealed class EchoTest(SpikeTiming timing)
 {
-    /// <summary>Spikes come at one delay if it varies by less than this. Even coupled cells are never so exact.</summary>
+    /// <summary>
+    /// Spikes come at one delay if it varies by less than this. Even coupled cells are never so exact.
+    /// </summary>
     private const double JitterMs = 0.15;
     private const double LongestDelayMs = 4;
 
-    /// <summary>Two templates are one cell if each has this share of its spikes at one delay from the other's.</summary>
+    /// <summary>
+    /// Two templates are one cell if each has this share of its spikes at one delay from the other's.
+    /// </summary>
     private const double MutualShare = 0.25;
 
     // So they are if one has this share at one delay, and the other has at least this share of its energy.

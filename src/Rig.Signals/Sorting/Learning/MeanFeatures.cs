@@ -1,6 +1,8 @@
 namespace Rig.Signals.Sorting;
 
-/// <summary>The mean of some spikes on one channel's electrodes. It is filled again and again, in the same memory.</summary>
+/// <summary>
+/// The mean of some spikes on one channel's electrodes. It is filled again and again, in the same memory.
+/// </summary>
 internal sealed class MeanFeatures
 {
     private readonly float[] values = new float[3 * FeatureMath.MaxCount];

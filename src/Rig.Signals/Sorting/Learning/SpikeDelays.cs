@@ -11,7 +11,9 @@ internal sealed class SpikeDelays(SpikeTiming timing)
     /// <summary>How many delays were found.</summary>
     public int Count => delaysSamples.Count;
 
-    /// <summary>Finds the delays, up to a limit either way, from another template's spikes to one's own latest.</summary>
+    /// <summary>
+    /// Finds the delays, up to a limit either way, from another template's spikes to one's own latest.
+    /// </summary>
     /// <returns>How many of its own were looked at. They go back only as far as the other's are known.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Find(SpikeTally own, SpikeTally other, double longestMs, int mostSpikes)

@@ -33,7 +33,9 @@ internal sealed class UnitLearner
     private const int SpikesPerReview = 64;
     private const int MostDoublings = 2;
 
-    /// <summary>A new template is tested for a merge in each of its first rounds, and then only at its reviews.</summary>
+    /// <summary>
+    /// A new template is tested for a merge in each of its first rounds, and then only at its reviews.
+    /// </summary>
     private const int RoundsOfMergeTests = 3;
 
     /// <summary>A template that is no unit is dropped if it has matched nothing for this long.</summary>

@@ -10,7 +10,9 @@ internal sealed class WaveformDistance(SpikeTiming timing)
     /// <summary>Two means whose distance is at least this are different cells.</summary>
     public const float Distinct = 1;
 
-    /// <summary>Halves of one cell's spikes lie under 2 SDs of the noise apart, and two cells at least this far.</summary>
+    /// <summary>
+    /// Halves of one cell's spikes lie under 2 SDs of the noise apart, and two cells at least this far.
+    /// </summary>
     private const float DistinctSd = 3.2f;
 
     /// <summary>The share of a spike's energy by which alignment and its cell's own variation may change it.</summary>

@@ -17,7 +17,9 @@ internal sealed class ElectricalImager
     /// <summary>A slice adds spikes until it has added this many electrodes' waveforms.</summary>
     private const int WaveformsPerSlice = 2048;
 
-    /// <summary>A unit that fires slowly gives up its turn after this long, with an image if it has enough spikes.</summary>
+    /// <summary>
+    /// A unit that fires slowly gives up its turn after this long, with an image if it has enough spikes.
+    /// </summary>
     private const double LongestTurnMs = 30_000;
     private const int FewestSpikes = 20;
 
@@ -95,5 +97,6 @@ internal sealed class ElectricalImager
             turn.Unit.NextImageAt = parts.SamplesSeen + (long)(RenewalMs * parts.Timing.SamplesPerMs);
     }
 
+    /// <summary>A unit's time with one set of sums, from when the sorter had seen so many samples.</summary>
     private readonly record struct Turn(Template Unit, ImageSums Sums, long BegunAt);
 }

@@ -6,8 +6,8 @@ namespace Rig.Signals.Sorting;
 /// <summary>Fits one event, given the spikes around it, and looks for further spikes in what that leaves.</summary>
 /// <remarks>
 /// The event's snippet is cut from the <see cref="ResidualVoltage"/>, which lacks the spikes that are known so far. If
-/// its trough is still there, it is aligned on that and matched. Its own spike is then subtracted too, and a trough that remains becomes a new event.
-/// That finds the second of two simultaneous spikes, and one that the first had hidden.
+/// its trough is still there, it is aligned on that and matched. Its own spike is then subtracted too, and a trough
+/// that remains becomes a new event. That finds the second of two simultaneous spikes, or one that was hidden.
 /// </remarks>
 internal sealed class EventFitter(
     SorterParts parts,

@@ -58,5 +58,6 @@ internal sealed class EventQueue
 
     private ref Entry At(int place) => ref ring[(head + place) & (ring.Length - 1)];
 
+    /// <summary>An event, with copies of what is needed without reading it.</summary>
     private readonly record struct Entry(long Sample, int Channel, SpikeEvent Event);
 }

@@ -66,7 +66,9 @@ internal sealed class ImageSums(SpikeTiming timing, int channels)
         return channelsRead < channels ? null : TakeImage();
     }
 
-    /// <summary>Zeros that have been written, so that adding the first spike does not wait for the system to find memory.</summary>
+    /// <summary>
+    /// Zeros that have been written, so that adding the first spike does not wait for the system to find memory.
+    /// </summary>
     private static float[] Touched(int length)
     {
         var zeros = GC.AllocateUninitializedArray<float>(length);

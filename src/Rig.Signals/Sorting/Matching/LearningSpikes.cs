@@ -12,11 +12,12 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
 {
-    /// <summary>The features are kept in arrays of this many, so that none has to be copied as they grow.</summary>
-    private const int ValuesPerChunk = 1 << 20;
+    /// <summary>Events are kept in arrays of a fixed size, so that none has to be copied as they grow.</summary>
+    private const int EventsPerChunk = 1 << 13;
+    private const int ValuesPerChunk = 80 * EventsPerChunk;
 
-    /// <summary>An event keeps its features from this share of the threshold on.</summary>
-    private const float DeepShare = 0.86f;
+    /// <summary>An event keeps its features from this multiple of the highest trigger level on.</summary>
+    private const float DeepShare = 1.08f;
 
     /// <summary>A template that has matched fewer spikes than this since it last changed is judged anew.</summary>
     private const int YoungSpikes = 60;
@@ -27,13 +28,13 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
     public void Add(SpikeEvent finished, SpikeDetector detector)
     {
         var match = finished.Match.Quality == FitQuality.Wrong ? default : finished.Match;
-        var isDeep = finished.TroughUv < -DeepShare * parts.Triggers.ThresholdSd * detector.NoiseUv(finished.Channel);
+        var isDeep = finished.TroughUv < -DeepShare * parts.Triggers.HighestSd * detector.NoiseUv(finished.Channel);
         var isWanted = isDeep ? match.Template is not null || !finished.MayBeRinging : MayBecomeUnit(match.Template);
         if (!isWanted)
             return;
 
         var count = isDeep ? parts.Layout.FeatureCount(finished.Channel) : 0;
-        if (chunks.Count == 0 || chunks[^1].ValuesUsed + count > ValuesPerChunk)
+        if (chunks.Count == 0 || !chunks[^1].HasRoomFor(count))
             chunks.Add(new Chunk());
 
         // Later fits may have explained an unknown cell as a sum of faint ones, and taken part of it away.
@@ -157,10 +158,12 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
     /// <summary>Some events, and their features end to end.</summary>
     private sealed class Chunk
     {
-        public List<KeptEvent> Events { get; } = [];
+        public List<KeptEvent> Events { get; } = new(EventsPerChunk);
 
-        public ushort[] Values { get; } = new ushort[ValuesPerChunk];
+        public ushort[] Values { get; } = GC.AllocateUninitializedArray<ushort>(ValuesPerChunk);
 
         public int ValuesUsed { get; set; }
+
+        public bool HasRoomFor(int values) => Events.Count < EventsPerChunk && ValuesUsed + values <= ValuesPerChunk;
     }
 }

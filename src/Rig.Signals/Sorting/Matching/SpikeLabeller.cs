@@ -6,9 +6,9 @@ namespace Rig.Signals.Sorting;
 /// <summary>Takes each event through its fits, and gives out its spike.</summary>
 /// <remarks>
 /// This is a matching pursuit that runs as the samples come. An event gets a first fit as soon as its window has been
-/// filtered, unless a deeper one overlaps it, which then goes first. Half a millisecond later those that overlap it most have had
-/// theirs. It is fitted again if any of them has changed, and its spike is given out. Once the spike's tail has been
-/// filtered too, its template learns from it.
+/// filtered, unless a deeper one overlaps it, which then goes first. Half a millisecond later, those that overlap it
+/// most have had theirs. It is fitted again if any of them has changed, and its spike is given out. Once the spike's
+/// tail has been filtered too, its template learns from it.
 /// </remarks>
 internal sealed class SpikeLabeller
 {

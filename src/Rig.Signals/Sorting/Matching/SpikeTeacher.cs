@@ -136,7 +136,8 @@ internal sealed class SpikeTeacher(SorterParts parts, ResidualVoltage residual, 
         foreach (var other in near)
         {
             var mayBePart = other != spike && other.DetectedUv > CompanionDepthRatio * spike.DetectedUv;
-            if (mayBePart && other.Match.Waveform is { } waveform)
+            var isKnownCell = other.Match.Template is { IsUnit: true, IsDeep: true };
+            if (mayBePart && !isKnownCell && other.Match.Waveform is { } waveform)
                 aligned.Add(waveform, other.Match.Sample - timing.TemplateBefore - startSample, other.Match.Scale);
         }
     }

@@ -93,8 +93,10 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
                 candidate = Score(views.Figures(index), candidate.AlongTemplate, candidate.AlongSlope, isInBurst: true);
             if (excluded is { Count: > 0 } && excluded.Contains(template))
                 candidate.Score = float.NegativeInfinity;
-            if (candidate.Score > bestScore)
-                (bestScore, bestIndex) = (candidate.Score, index);
+            if (candidate.Score <= bestScore)
+                continue;
+            bestScore = candidate.Score;
+            bestIndex = index;
         }
 
         var (totalOdds, rivalIndex) = WeighRivals(candidates, bestIndex, bestScore);
@@ -120,7 +122,9 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
         };
     }
 
-    /// <returns>The odds of noise and of every template, relative to the best, and the likeliest other template.</returns>
+    /// <returns>
+    /// The odds of noise and of every template, relative to the best, and the likeliest other template.
+    /// </returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (float TotalOdds, int RivalIndex) WeighRivals(
         ReadOnlySpan<Candidate> candidates,

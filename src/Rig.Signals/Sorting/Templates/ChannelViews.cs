@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics;
 
 namespace Rig.Signals.Sorting;
 
-/// <summary>The templates whose spikes can be detected on one channel, as they appear in its whitened features.</summary>
+/// <summary>
+/// The templates whose spikes can be detected on one channel, as they appear in its whitened features.
+/// </summary>
 /// <remarks>
 /// Every event on the channel is compared with all of them, so they lie in one table that is read from end to end. A
 /// template's row starts with its <see cref="ViewFigures"/>. Each further word holds a feature in its upper half, and
@@ -145,6 +147,8 @@ internal struct ViewFigures
     /// <summary>How many samples after the template's own trough that on this channel comes.</summary>
     public float Lag;
 
-    /// <summary>The logarithm of the odds, before its waveform is seen, that an event is this template's spike.</summary>
+    /// <summary>
+    /// The logarithm of the odds, before its waveform is seen, that an event is this template's spike.
+    /// </summary>
     public float LogOdds;
 }

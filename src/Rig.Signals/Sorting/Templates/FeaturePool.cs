@@ -74,6 +74,7 @@ internal sealed class FeaturePool(FeatureStore store, int featureCount)
         return pages[page].Span.Slice(spike * FeatureCount, FeatureCount);
     }
 
+    /// <summary>The borrowed pages, kept in the pool itself so that reaching one follows no reference.</summary>
     [InlineArray(PageCount)]
     private struct Pages
     {

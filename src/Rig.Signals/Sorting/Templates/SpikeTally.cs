@@ -131,6 +131,7 @@ internal sealed class SpikeTally
         largestMeanUv = Math.Max(largestMeanUv, amplitudeUv);
     }
 
+    /// <summary>A ring of times, kept in the tally itself so that reaching one follows no reference.</summary>
     [InlineArray(RecentCount)]
     private struct RecentTimes
     {

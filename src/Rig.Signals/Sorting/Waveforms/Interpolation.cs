@@ -93,7 +93,9 @@ internal static class Interpolation
             weight5 = Vector256.Create(scale * weights[5]);
         }
 
-        /// <summary>Adds the places from one sample on. The row must go on for two samples before, and ten after.</summary>
+        /// <summary>
+        /// Adds the places from one sample on. The row must go on for two samples before, and ten after.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Vector256<float> AddTo(Vector256<float> sum, ref float sample)
         {

@@ -102,7 +102,8 @@ internal sealed class NoiseModel
                 inSpace[Triangles.Size(row) + column] *= Reciprocal(noiseUv[column]);
         }
 
-        var whitener = whiteners[channel] ??= new Whitener(channels.Length);
+        var whitener = whiteners[channel] ?? new Whitener(channels.Length);
+        whiteners[channel] = whitener;
         whitener.Set(whiteningInTime, inSpace, noiseUv);
         return whitener;
     }

@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Rig.Signals.Sorting;
 
-/// <summary>Asks the processor for memory that will soon be read. It changes no result, and does nothing on Arm.</summary>
+/// <summary>
+/// Asks the processor for memory that will soon be read. It changes no result, and does nothing on Arm.
+/// </summary>
 /// <remarks>
 /// What is known of a large array does not fit in the cache, and spikes come on its electrodes in no order. Without
 /// this, the sorter spends most of its time waiting for one line of memory after another. Nothing needs

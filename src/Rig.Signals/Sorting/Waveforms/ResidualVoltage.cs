@@ -117,7 +117,9 @@ internal sealed unsafe class ResidualVoltage
 
     private int RingIndex(long tile) => (int)(tile & (tileCount - 1));
 
-    /// <summary>Adds the next four samples of every electrode. The detector's rows are padded to whole vectors.</summary>
+    /// <summary>
+    /// Adds the next four samples of every electrode. The detector's rows are padded to whole vectors.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddGroup(SpikeDetector detector, float* target)
     {

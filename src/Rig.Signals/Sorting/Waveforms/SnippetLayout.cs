@@ -29,7 +29,7 @@ internal sealed class SnippetLayout
 
     // An electrode at the edge of a waveform is at least this far out: in µm, in pitches, and as a share of the last.
     private const double MinEdgeUm = 75;
-    private const double MinEdgePitches = 1.3;
+    private const double MinEdgePitches = 1.6;
     private const double EdgeShare = 0.65;
 
     private readonly int[][] slotChannels;
@@ -77,7 +77,9 @@ internal sealed class SnippetLayout
     /// <summary>The number of features of a spike on a channel.</summary>
     public int FeatureCount(int channel) => slotChannels[channel].Length * WaveformBasis.Features;
 
-    /// <summary>The first of a waveform's outermost slots, if a cell body leaves little on those; or else its end.</summary>
+    /// <summary>
+    /// The first of a waveform's outermost slots, if a cell body leaves little on those; or else its end.
+    /// </summary>
     public int FirstEdgeSlot(int channel)
     {
         var distancesUm = Array.ConvertAll(slotChannels[channel], other =>

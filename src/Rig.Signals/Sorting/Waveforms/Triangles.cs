@@ -1,7 +1,9 @@
 namespace Rig.Signals.Sorting;
 
 /// <summary>Small symmetric or triangular matrices, kept as their lower triangles, row after row.</summary>
-/// <remarks>A large array needs a hundred of these a second, so they are worked on in place and leave no garbage.</remarks>
+/// <remarks>
+/// A large array needs a hundred of these a second, so they are worked on in place and leave no garbage.
+/// </remarks>
 internal static class Triangles
 {
     /// <summary>The number of values in so many rows, which is also where the next row starts.</summary>

@@ -147,14 +147,14 @@ internal sealed class WaveformBasis
         Span<Vector256<float>> results
     )
     {
-        Vector256<float> sum0 = default,
-            sum1 = default,
-            sum2 = default,
-            sum3 = default,
-            sum4 = default,
-            sum5 = default;
+        var sum0 = Vector256<float>.Zero;
+        var sum1 = Vector256<float>.Zero;
+        var sum2 = Vector256<float>.Zero;
+        var sum3 = Vector256<float>.Zero;
+        var sum4 = Vector256<float>.Zero;
+        var sum5 = Vector256<float>.Zero;
         var fourth = first + (3 * stride);
-        for (var end = weights + count; weights < end; weights++, first++, fourth++)
+        for (var end = weights + count; weights < end; weights++)
         {
             var weight = *weights;
             sum0 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(first[0]), sum0);
@@ -163,6 +163,8 @@ internal sealed class WaveformBasis
             sum3 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(fourth[0]), sum3);
             sum4 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(fourth[stride]), sum4);
             sum5 = Vector256.MultiplyAddEstimate(weight, Vector256.Create(fourth[2 * stride]), sum5);
+            first++;
+            fourth++;
         }
         results[5] = sum5;
         results[4] = sum4;

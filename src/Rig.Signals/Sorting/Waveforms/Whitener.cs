@@ -42,8 +42,11 @@ internal sealed class Whitener(int slots)
         {
             for (var column = 0; column < Math.Min(slots, first + SlotsAtOnce); column++)
             {
-                for (var row = first; row < first + SlotsAtOnce; row++, index++)
+                for (var row = first; row < first + SlotsAtOnce; row++)
+                {
                     weights[index] = row < slots && column <= row ? inSpace[Triangles.Size(row) + column] : 0;
+                    index++;
+                }
             }
         }
     }
@@ -62,10 +65,10 @@ internal sealed class Whitener(int slots)
         ref var weight = ref weights[0];
         for (var first = 0; first < slots; first += SlotsAtOnce)
         {
-            Vector256<float> sum0 = default,
-                sum1 = default,
-                sum2 = default,
-                sum3 = default;
+            var sum0 = Vector256<float>.Zero;
+            var sum1 = Vector256<float>.Zero;
+            var sum2 = Vector256<float>.Zero;
+            var sum3 = Vector256<float>.Zero;
             var end = Math.Min(slots, first + SlotsAtOnce);
             for (var other = 0; other < end; other++)
             {
@@ -87,6 +90,7 @@ internal sealed class Whitener(int slots)
         }
     }
 
+    /// <summary>The weights, kept in the whitener itself so that reaching them follows no reference.</summary>
     [InlineArray(MostWeights)]
     private struct Weights
     {
