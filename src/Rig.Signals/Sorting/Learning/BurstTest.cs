@@ -11,12 +11,16 @@ namespace Rig.Signals.Sorting;
 internal sealed class BurstTest(SpikeTiming timing)
 {
     private const double LongestInBurstMs = 10;
-    private const double LongestByChanceMs = 40;
+    private const double ShortestByChanceMs = 25;
+    private const double LongestByChanceMs = 55;
 
     // The pairs beyond chance must be this many, this many of its SDs, and this share of the shallower one's spikes.
     private const int MinPairs = 6;
     private const double MinPairsSd = 4;
     private const double MinPairsShare = 0.1;
+
+    /// <summary>This many pairs for each of those spikes are enough, however much either template bursts.</summary>
+    private const double SurePairsShare = 0.6;
 
     private readonly SpikeDelays delays = new(timing);
 
@@ -30,7 +34,7 @@ internal sealed class BurstTest(SpikeTiming timing)
 
         var deeperPerShallower = deeper.RatePerSample / shallower.RatePerSample;
         var within = Math.Sqrt(OwnPairsPerSpike(shallower) * OwnPairsPerSpike(deeper) * deeperPerShallower);
-        return between.Excess / between.Spikes >= within;
+        return between.Excess / between.Spikes >= Math.Min(within, SurePairsShare);
     }
 
     /// <summary>Each pair within one template is found from both its spikes, so the count is halved.</summary>
@@ -40,10 +44,10 @@ internal sealed class BurstTest(SpikeTiming timing)
     private (double Excess, double ByChance, int Spikes) PairsInBursts(SpikeTally first, SpikeTally second)
     {
         const double ChancePerFurtherPair =
-            (LongestInBurstMs - SpikeTally.RefractoryMs) / (LongestByChanceMs - LongestInBurstMs);
+            (LongestInBurstMs - SpikeTally.RefractoryMs) / (LongestByChanceMs - ShortestByChanceMs);
 
         var spikes = delays.Find(first, second, LongestByChanceMs, first.RecentSpikes);
-        var byChance = ChancePerFurtherPair * delays.CountBetween(LongestInBurstMs, LongestByChanceMs);
+        var byChance = ChancePerFurtherPair * delays.CountBetween(ShortestByChanceMs, LongestByChanceMs);
         return (delays.CountBetween(SpikeTally.RefractoryMs, LongestInBurstMs) - byChance, byChance, spikes);
     }
 }

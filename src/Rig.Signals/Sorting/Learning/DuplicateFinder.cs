@@ -12,9 +12,10 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     /// </summary>
     private const float MinDepthShare = 0.4f;
 
-    /// <summary>Delays are tried in steps of this, to either side of the trough.</summary>
+    /// <summary>Delays are tried in steps of this, to either side of each of the first few troughs.</summary>
     private const double DelayStepMs = 0.15;
     private const int DelaySteps = 1;
+    private const int MostTroughs = 3;
 
     /// <summary>A template with under this share of another's rate must be this many times as far from it.</summary>
     private const double RareShare = 0.12;
@@ -80,21 +81,24 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
         var slot = parts.Layout.SlotOf(channel, other.Channel);
         if (slot == SnippetLayout.NoSlot)
             return float.MaxValue;
-        var trough = library.TroughOn(other.Mean, slot);
-        if (trough.Uv > MinDepthShare * library.TroughOn(other.Mean, slot: 0).Uv)
-            return float.MaxValue;
 
+        // A spike with a large peak has a trough on either side of it, and may be found at either.
         var least = float.MaxValue;
         var leastInBurst = float.MaxValue;
-        for (var step = -DelaySteps; step <= DelaySteps; step++)
+        var levelUv = MinDepthShare * library.TroughOn(other.Mean, slot: 0).Uv;
+        Span<Trough> troughs = stackalloc Trough[MostTroughs];
+        foreach (var trough in other.Mean.FindTroughs(slot, 2 * parts.Timing.TemplateBefore, levelUv, troughs))
         {
-            var place = trough.Place + (step * DelayStepMs * parts.Timing.SamplesPerMs);
-            otherMean.Reset(mean.InUv.Length, other.Weight);
-            library.ProjectOn(channel, other.Mean, place, otherMean.InUv);
-            CopyUnknownSlots(mean, otherMean, channel, other.Channel);
-            otherMean.Whiten(parts.Basis, whitener);
-            least = Math.Min(least, distance.Between(mean, otherMean));
-            leastInBurst = Math.Min(leastInBurst, distance.Between(mean, otherMean, mayBeBurst: true));
+            for (var step = -DelaySteps; step <= DelaySteps; step++)
+            {
+                var place = trough.Place + (step * DelayStepMs * parts.Timing.SamplesPerMs);
+                otherMean.Reset(mean.InUv.Length, other.Weight);
+                library.ProjectOn(channel, other.Mean, place, otherMean.InUv);
+                CopyUnknownSlots(mean, otherMean, channel, other.Channel);
+                otherMean.Whiten(parts.Basis, whitener);
+                least = Math.Min(least, distance.Between(mean, otherMean));
+                leastInBurst = Math.Min(leastInBurst, distance.Between(mean, otherMean, mayBeBurst: true));
+            }
         }
 
         if (own is null)

@@ -10,6 +10,9 @@ internal sealed class OverlapTest(SorterParts parts)
     /// <summary>Each of the two must fire at least this many times as often as their sum does.</summary>
     private const double MinRateRatio = 7;
 
+    /// <summary>A unit that stands clear of the faint cells is surely a cell of its own, and need only fire as often.</summary>
+    private const double MinRateRatioOfUnit = 1;
+
     // The second spike is tried at delays of up to this, in these steps.
     private const double LongestDelayMs = 0.8;
     private const double DelayStepMs = 0.08;
@@ -30,21 +33,26 @@ internal sealed class OverlapTest(SorterParts parts)
     /// <summary>Whether a mean waveform on a channel, which comes at this rate, is such a sum.</summary>
     public bool IsSum(MeanFeatures mean, int channel, double ratePerSample, Whitener whitener)
     {
-        var leastRate = MinRateRatio * ratePerSample;
         var views = parts.Library.ViewsOn(channel);
         var first = firstBuffer.AsSpan(0, mean.Whitened.Length);
         for (var index = 0; index < views.Count; index++)
         {
             var template = views.Templates[index];
             var scale = views.Compare(index, mean.Whitened).AlongTemplate / views.Figures(index).Energy;
-            if (scale <= MinScale || template.Tally.RatePerSample <= leastRate)
+            if (scale <= MinScale || !MayBePart(template, ratePerSample))
                 continue;
 
             views.CopyFeatures(index, first);
-            if (HasSecondPart(mean, new FirstPart(template, channel, first), leastRate, whitener))
+            if (HasSecondPart(mean, new FirstPart(template, channel, first), ratePerSample, whitener))
                 return true;
         }
         return false;
+    }
+
+    private static bool MayBePart(Template template, double sumsPerSample)
+    {
+        var minRatio = template is { IsUnit: true, IsDeep: true } ? MinRateRatioOfUnit : MinRateRatio;
+        return template.Tally.RatePerSample > minRatio * sumsPerSample;
     }
 
     /// <summary>The energy that two waveforms explain of a third, or 0 if either would need an unlikely size.</summary>
@@ -62,7 +70,7 @@ internal sealed class OverlapTest(SorterParts parts)
         return areLikely ? (firstScale * alongFirst) + (secondScale * alongSecond) : 0;
     }
 
-    private bool HasSecondPart(MeanFeatures mean, FirstPart first, double leastRate, Whitener whitener)
+    private bool HasSecondPart(MeanFeatures mean, FirstPart first, double ratePerSample, Whitener whitener)
     {
         // The mean's own noise can be explained by nothing.
         var waveform = mean.Whitened;
@@ -77,7 +85,7 @@ internal sealed class OverlapTest(SorterParts parts)
         {
             foreach (var other in parts.Library.TemplatesOn(nearChannel))
             {
-                if (other == first.Template || other.Tally.RatePerSample < leastRate)
+                if (other == first.Template || !MayBePart(other, ratePerSample))
                     continue;
 
                 for (var step = -steps; step <= steps; step++)

@@ -117,6 +117,21 @@ internal sealed class SlotRows
         var offset = Interpolation.MinimumOffset(row[deepest - 1], row[deepest], row[deepest + 1]);
         return new Trough(deepest + offset, row[deepest]);
     }
+
+    /// <summary>Finds the troughs of one slot that pass a level before some sample, as many as there is room for.</summary>
+    public Span<Trough> FindTroughs(int slot, int endSample, float levelUv, Span<Trough> room)
+    {
+        var row = this[slot];
+        var count = 0;
+        for (var sample = 1; sample < Math.Min(endSample, Length - 1) && count < room.Length; sample++)
+        {
+            if (row[sample] > levelUv || row[sample] > row[sample - 1] || row[sample] >= row[sample + 1])
+                continue;
+            room[count] = FindTrough(slot, sample, sample);
+            count++;
+        }
+        return room[..count];
+    }
 }
 
 /// <summary>The deepest place on one electrode of a waveform.</summary>
