@@ -25,10 +25,14 @@ internal sealed class BurstTest(SpikeTiming timing)
     private readonly SpikeDelays delays = new(timing);
 
     /// <summary>Whether two templates share their bursts.</summary>
-    public bool AreShared(SpikeTally shallower, SpikeTally deeper)
+    /// <param name="shallower">The spikes of the shallower.</param>
+    /// <param name="deeper">Those of the deeper.</param>
+    /// <param name="differOnlyInSize">Their waveforms have the same shape, so that less evidence will do.</param>
+    public bool AreShared(SpikeTally shallower, SpikeTally deeper, bool differOnlyInSize = false)
     {
         var between = PairsInBursts(shallower, deeper);
-        var leastExcess = Math.Max(MinPairsSd * Math.Sqrt(between.ByChance), MinPairsShare * between.Spikes);
+        var minSd = differOnlyInSize ? MinPairsSd / 2 : MinPairsSd;
+        var leastExcess = Math.Max(minSd * Math.Sqrt(between.ByChance), MinPairsShare * between.Spikes);
         if (between.Excess < Math.Max(MinPairs, leastExcess))
             return false;
 

@@ -13,8 +13,8 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     private const float MinDepthShare = 0.4f;
 
     /// <summary>Delays are tried in steps of this, to either side of each of the first few troughs.</summary>
-    private const double DelayStepMs = 0.15;
-    private const int DelaySteps = 1;
+    private const double DelayStepMs = 0.12;
+    private const int DelaySteps = 2;
     private const int MostTroughs = 3;
 
     /// <summary>A template with under this share of another's rate must be this many times as far from it.</summary>
@@ -103,7 +103,7 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
 
         if (own is null)
             return least;
-        if (leastInBurst < SharedBurstsDistance && ShareBursts(own, other))
+        if (leastInBurst < SharedBurstsDistance && ShareBursts(own, other, leastInBurst))
             return leastInBurst / SharedBurstsDistance;
 
         // A rare deep cell is no variant of the faint ones around it.
@@ -112,10 +112,10 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     }
 
     /// <summary>A faint template has a few spikes of every cell around it, so both must be deep.</summary>
-    private bool ShareBursts(Template first, Template second)
+    private bool ShareBursts(Template first, Template second, float distanceInBurst)
     {
         var (shallower, deeper) = first.DepthSd < second.DepthSd ? (first, second) : (second, first);
-        return shallower.IsDeep && bursts.AreShared(shallower.Tally, deeper.Tally);
+        return shallower.IsDeep && bursts.AreShared(shallower.Tally, deeper.Tally, differOnlyInSize: distanceInBurst < WaveformDistance.Distinct);
     }
 
     /// <summary>Electrodes that only one of two waveforms has say nothing about whether they differ.</summary>

@@ -10,8 +10,8 @@ internal sealed class OverlapTest(SorterParts parts)
     /// <summary>Each of the two must fire at least this many times as often as their sum does.</summary>
     private const double MinRateRatio = 7;
 
-    /// <summary>A unit that stands clear of the faint cells is surely a cell of its own, and need only fire as often.</summary>
-    private const double MinRateRatioOfUnit = 1;
+    /// <summary>A known cell need only fire as often.</summary>
+    private const double MinRateRatioOfKnownCell = 1;
 
     // The second spike is tried at delays of up to this, in these steps.
     private const double LongestDelayMs = 0.8;
@@ -21,8 +21,9 @@ internal sealed class OverlapTest(SorterParts parts)
     private const float MinScale = 0.55f;
     private const float MaxScale = 1.45f;
 
-    /// <summary>The pair must leave no more than this share of what the first spike alone leaves.</summary>
+    /// <summary>The pair must leave no more than this share of what the first spike alone leaves, or more if both are known cells.</summary>
     private const float MostLeftShare = 0.25f;
+    private const float MostLeftShareByKnownCells = 0.55f;
 
     /// <summary>The first spike alone is taken to be no larger than this.</summary>
     private const float MaxScaleAlone = 1.1f;
@@ -51,7 +52,7 @@ internal sealed class OverlapTest(SorterParts parts)
 
     private static bool MayBePart(Template template, double sumsPerSample)
     {
-        var minRatio = template is { IsUnit: true, IsDeep: true } ? MinRateRatioOfUnit : MinRateRatio;
+        var minRatio = template.IsKnownCell ? MinRateRatioOfKnownCell : MinRateRatio;
         return template.Tally.RatePerSample > minRatio * sumsPerSample;
     }
 
@@ -88,13 +89,15 @@ internal sealed class OverlapTest(SorterParts parts)
                 if (other == first.Template || !MayBePart(other, ratePerSample))
                     continue;
 
+                var areKnown = first.Template.IsKnownCell && other.IsKnownCell;
+                var mostLeftShare = areKnown ? MostLeftShareByKnownCells : MostLeftShare;
                 for (var step = -steps; step <= steps; step++)
                 {
                     var trough = parts.Timing.TemplateBefore + (step * DelayStepMs * parts.Timing.SamplesPerMs);
                     parts.Library.ProjectOn(first.Channel, other.Mean, trough, second);
                     whitener.Apply(second, second);
                     var explained = Explained(waveform, first, second);
-                    if (explained > 0 && energy - explained < MostLeftShare * leftByFirst)
+                    if (explained > 0 && energy - explained < mostLeftShare * leftByFirst)
                         return true;
                 }
             }

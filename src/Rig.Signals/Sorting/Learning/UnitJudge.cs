@@ -24,6 +24,12 @@ internal sealed class UnitJudge(SorterParts parts)
     /// <summary>About this many spikes are too shallow for each that only just makes an event.</summary>
     private const double UndetectedPerMarginal = 1;
 
+    /// <summary>
+    /// A faint template that takes a cell's spike has learnt from such spikes, and so seems surer of it than it should.
+    /// On realistic tissue there are this many misses for each that the waveforms show.
+    /// </summary>
+    private const double MissesPerSeenMiss = 2;
+
     /// <summary>A unit that got its id late is judged on this much of the past.</summary>
     private const double LabelledSpanMs = 300_000;
 
@@ -45,7 +51,7 @@ internal sealed class UnitJudge(SorterParts parts)
             tally.Stability
         )
         {
-            MissedShare = Math.Max(missedShare, ShareBeyondEdge(template, detector)),
+            MissedShare = Math.Max(WithUnseenMisses(missedShare), ShareBeyondEdge(template, detector)),
             Contamination = Math.Max(falseShare, tally.Errors.RefractoryShare),
             LabelledShare = LabelledShare(template),
             Image = template.Image,
@@ -60,6 +66,9 @@ internal sealed class UnitJudge(SorterParts parts)
         var (missedShare, falseShare) = ErrorsByWaveform(template, DepthSd(template, detector));
         return (1 - missedShare) * (1 - falseShare);
     }
+
+    private static double WithUnseenMisses(double missedShare) =>
+        MissesPerSeenMiss * missedShare / (1 + ((MissesPerSeenMiss - 1) * missedShare));
 
     private static double Below(double z) => Normal.CDF(mean: 0, stddev: 1, z);
 

@@ -32,6 +32,10 @@ internal sealed class EventFitter(
 
     private const int MaxGeneration = 2;
 
+    /// <summary>A spike that fits badly and this far from its trough is aligned anew, up to this many times.</summary>
+    private const double MisalignedMs = 0.04;
+    private const int MostRealignments = 3;
+
     // A smaller change of a spike's size or time alters the fits of other events too little to do them again.
     private const float SlightScaleChange = 0.05f;
     private const double SlightShiftSamples = 0.3;
@@ -88,7 +92,7 @@ internal sealed class EventFitter(
         fitted.NeedsFit = false;
         fitted.HasBeenFitted = true;
 
-        var match = isLeft ? MatchAt(fitted, trough.Place) : default;
+        var match = isLeft ? MatchAt(fitted, firstSample, trough.Place) : default;
         if (match.Template is { } template && parts.Triggers.IsWorthSubtracting(template.DepthSd))
             match = match with { Waveform = template.Mean };
         if (!HasChanged(before, match))
@@ -122,12 +126,32 @@ internal sealed class EventFitter(
         }
     }
 
-    private TemplateMatch MatchAt(SpikeEvent fitted, double troughPlace)
+    private TemplateMatch MatchAt(SpikeEvent fitted, long firstSample, double troughPlace)
     {
         var features = fitted.Features.AsSpan(0, parts.Layout.FeatureCount(fitted.Channel));
         snippet.Project(parts.Basis, troughPlace, features);
-        return matcher.Match(fitted.Channel, fitted.TroughSample, features, excluded);
+        var match = matcher.Match(fitted.Channel, firstSample + troughPlace, features, excluded);
+
+        // A broad trough, or one that another spike overlaps, lies further from its place than one fit can move it.
+        Span<float> moved = stackalloc float[features.Length];
+        for (var i = 0; i < MostRealignments && IsMisaligned(match); i++)
+        {
+            troughPlace += match.Delay;
+            snippet.Project(parts.Basis, troughPlace, moved);
+            var realigned = matcher.Match(fitted.Channel, firstSample + troughPlace, moved, excluded);
+            if (realigned.Template is null || realigned.Score <= match.Score)
+                break;
+
+            match = realigned;
+            moved.CopyTo(features);
+            fitted.TroughSample = firstSample + troughPlace;
+        }
+        return match;
     }
+
+    private bool IsMisaligned(in TemplateMatch match) =>
+        match is { Quality: < FitQuality.Close, Template.IsDeep: true }
+        && Math.Abs(match.Delay) > MisalignedMs * timing.SamplesPerMs;
 
     /// <summary>Lists the events around one, and the templates that have a spike at its very time.</summary>
     /// <returns>The voltage of the deepest event just before or at this one that no template explains, or 0.</returns>

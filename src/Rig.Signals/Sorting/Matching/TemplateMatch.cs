@@ -12,6 +12,12 @@ internal readonly record struct TemplateMatch
     /// <summary>The time of the spike's trough on the template's own electrode, to a fraction of a sample.</summary>
     public double Sample { get; init; }
 
+    /// <summary>How many samples later the spike fits than where the event was aligned.</summary>
+    public float Delay { get; init; }
+
+    /// <summary>The logarithm of the fit's odds against noise.</summary>
+    public float Score { get; init; }
+
     /// <summary>The spike's size, as a multiple of the template's.</summary>
     public float Scale { get; init; }
 

@@ -116,6 +116,8 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
         {
             Template = views.Templates[bestIndex],
             Sample = troughSample - views.Figures(bestIndex).Lag + best.Delay,
+            Delay = best.Delay,
+            Score = bestScore,
             Scale = best.Scale,
             Probability = 1 / totalOdds,
             Quality = Judge(best, views.Figures(bestIndex).Energy, whitened),
