@@ -21,7 +21,10 @@ internal sealed class OverlapTest(SorterParts parts)
     private const float MinScale = 0.55f;
     private const float MaxScale = 1.45f;
 
-    /// <summary>The pair must leave no more than this share of what the first spike alone leaves, or more if both are known cells.</summary>
+    /// <summary>
+    /// The pair must leave no more than this share of what the first spike alone leaves, or more if both are known
+    /// cells.
+    /// </summary>
     private const float MostLeftShare = 0.25f;
     private const float MostLeftShareByKnownCells = 0.55f;
 

@@ -118,7 +118,9 @@ internal sealed class SlotRows
         return new Trough(deepest + offset, row[deepest]);
     }
 
-    /// <summary>Finds the troughs of one slot that pass a level before some sample, as many as there is room for.</summary>
+    /// <summary>
+    /// Finds the troughs of one slot that pass a level before some sample, as many as there is room for.
+    /// </summary>
     public Span<Trough> FindTroughs(int slot, int endSample, float levelUv, Span<Trough> room)
     {
         var row = this[slot];
