@@ -114,8 +114,9 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     /// <summary>A faint template has a few spikes of every cell around it, so both must be deep.</summary>
     private bool ShareBursts(Template first, Template second, float distanceInBurst)
     {
+        var differOnlyInSize = distanceInBurst < WaveformDistance.Distinct;
         var (shallower, deeper) = first.DepthSd < second.DepthSd ? (first, second) : (second, first);
-        return shallower.IsDeep && bursts.AreShared(shallower.Tally, deeper.Tally, differOnlyInSize: distanceInBurst < WaveformDistance.Distinct);
+        return shallower.IsDeep && bursts.AreShared(shallower.Tally, deeper.Tally, differOnlyInSize);
     }
 
     /// <summary>Electrodes that only one of two waveforms has say nothing about whether they differ.</summary>

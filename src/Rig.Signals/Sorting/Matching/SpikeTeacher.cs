@@ -136,7 +136,7 @@ internal sealed class SpikeTeacher(SorterParts parts, ResidualVoltage residual, 
         foreach (var other in near)
         {
             var mayBePart = other != spike && other.DetectedUv > CompanionDepthRatio * spike.DetectedUv;
-            var isKnownCell = other.Match.Template is { IsKnownCell: true };
+            var isKnownCell = other.Match.Template is { IsUnit: true, IsDeep: true };
             if (mayBePart && !isKnownCell && other.Match.Waveform is { } waveform)
                 aligned.Add(waveform, other.Match.Sample - timing.TemplateBefore - startSample, other.Match.Scale);
         }

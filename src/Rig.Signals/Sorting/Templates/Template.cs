@@ -57,9 +57,6 @@ internal sealed class Template
     /// <summary>Whether it stands clear of the faint cells, of which every electrode has many.</summary>
     public bool IsDeep => DepthSd >= DeepSd;
 
-    /// <summary>Whether it is a deep unit, and so surely a cell of its own.</summary>
-    public bool IsKnownCell => IsUnit && IsDeep;
-
     /// <summary>The energy of its whitened features on its own channel, in variances of the noise.</summary>
     public float Energy { get; set; }
 
