@@ -35,9 +35,6 @@ public sealed class UnitQualityTests
         );
         var good = tissue.Units.Where(unit => unit.Unit.IsGood).ToList();
         var wellSorted = tissue.LargeCells.Count(cell => cell.Accuracy >= 0.8);
-        TestContext.Current.TestOutputHelper!.WriteLine(
-            $"{wellSorted} of {tissue.LargeCells.Count}; {good.Count(unit => unit.Truth.Accuracy < 0.5)} of {good.Count}"
-        );
 
         Assert.InRange(wellSorted, 0.88 * tissue.LargeCells.Count, 190);
         Assert.InRange(good.Count, 0.7 * tissue.LargeCells.Count, 250);

@@ -20,7 +20,7 @@ internal sealed class BurstTest(SpikeTiming timing)
     private const double MinPairsShare = 0.1;
 
     /// <summary>This many pairs for each of those spikes are enough, however much either template bursts.</summary>
-    private const double SurePairsShare = 0.6;
+    private const double SurePairsShare = 0.5;
 
     private readonly SpikeDelays delays = new(timing);
 
@@ -31,14 +31,16 @@ internal sealed class BurstTest(SpikeTiming timing)
     public bool AreShared(SpikeTally shallower, SpikeTally deeper, bool differOnlyInSize = false)
     {
         var between = PairsInBursts(shallower, deeper);
-        var minSd = differOnlyInSize ? MinPairsSd / 2 : MinPairsSd;
-        var leastExcess = Math.Max(minSd * Math.Sqrt(between.ByChance), MinPairsShare * between.Spikes);
-        if (between.Excess < Math.Max(MinPairs, leastExcess))
+        var excessSd = between.Excess / Math.Sqrt(Math.Max(1, between.ByChance));
+        var share = between.Excess / between.Spikes;
+        if (between.Excess < MinPairs || share < MinPairsShare)
             return false;
+        if (share >= SurePairsShare)
+            return excessSd >= (differOnlyInSize ? MinPairsSd / 2 : MinPairsSd);
 
         var deeperPerShallower = deeper.RatePerSample / shallower.RatePerSample;
         var within = Math.Sqrt(OwnPairsPerSpike(shallower) * OwnPairsPerSpike(deeper) * deeperPerShallower);
-        return between.Excess / between.Spikes >= Math.Min(within, SurePairsShare);
+        return excessSd >= MinPairsSd && share >= within;
     }
 
     /// <summary>Each pair within one template is found from both its spikes, so the count is halved.</summary>

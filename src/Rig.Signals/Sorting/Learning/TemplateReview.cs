@@ -4,7 +4,7 @@ namespace Rig.Signals.Sorting;
 internal sealed class TemplateReview
 {
     /// <summary>A cluster whose whitened length is less than this is too like noise to have a template.</summary>
-    private const float MinLengthSd = 6;
+    private const float MinLengthSd = 5.3f;
 
     /// <summary>A waveform that was rebuilt from features is worth no more than this many real spikes.</summary>
     private const int RebuiltWeight = 24;
@@ -61,12 +61,15 @@ internal sealed class TemplateReview
             var intervalSamples = template.Tally.MeanIntervalSamples * pooled / clusters[part].Spikes;
             isSplit |= TryAdd(clusters[part], template.Channel, whitener, intervalSamples, template);
         }
-        if (!isSplit)
+
+        // A deep template also sheds the spikes for which others have templates already.
+        if (!isSplit && !(template.IsDeep && clusters.Count > 1))
             return false;
 
         var mean = CopyOf(template.Mean, template.Channel, delay: 0);
         Correct(mean, clusters[0]);
-        template.Tally.Errors = new SpikeErrors();
+        if (isSplit)
+            template.Tally.Errors = new SpikeErrors();
         library.Reshape(template, mean, RebuiltWeight);
         return true;
     }

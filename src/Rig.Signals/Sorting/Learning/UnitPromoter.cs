@@ -14,7 +14,7 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     private const double MinAccuracy = 0.72;
 
     /// <summary>A new cluster may be only the edge of a large spike, so it must also have matched this many.</summary>
-    private const int MinFirstSpikes = 10;
+    private const int MinFirstSpikes = 12;
 
     /// <summary>
     /// After the learning time it needs more, and this many spikes to show it. A template is then tested every second,
@@ -22,6 +22,10 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     /// </summary>
     private const double MinLateAccuracy = 0.87;
     private const int MinLateSpikes = 25;
+
+    /// <summary>Luck counts for less and less, until this accuracy is enough for one with this many spikes.</summary>
+    private const double MinSureAccuracy = 0.77;
+    private const double SureSpikes = 1000;
 
     private const int UnitsComparedPerStep = 48;
 
@@ -52,7 +56,10 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     {
         if (template.IsUnit || template.Tally.Errors.Spikes < MinLateSpikes)
             return;
-        if (Vet(template, MinLateAccuracy, detector) is { } vetted && !lateCandidates.Contains(vetted))
+
+        var evidenceShare = Math.Min(1, template.Tally.Errors.Spikes / SureSpikes);
+        var minAccuracy = double.Lerp(MinLateAccuracy, MinSureAccuracy, evidenceShare);
+        if (Vet(template, minAccuracy, detector) is { } vetted && !lateCandidates.Contains(vetted))
             lateCandidates.Enqueue(vetted);
     }
 

@@ -6,17 +6,14 @@ namespace Rig.Signals.Sorting;
 /// <summary>Takes each event through its fits, and gives out its spike.</summary>
 /// <remarks>
 /// This is a matching pursuit that runs as the samples come. An event gets a first fit as soon as its window has been
-/// filtered, unless a deeper one overlaps it, which then goes first. Half a millisecond later, those that overlap it
-/// most have had theirs. It is fitted again if any of them has changed, and its spike is given out. Once the spike's
+/// filtered, unless a deeper one overlaps it, which then goes first. Within a millisecond, those that overlap it
+/// have had theirs. It is fitted again if any of them has changed, and its spike is given out. Once the spike's
 /// tail has been filtered too, its template learns from it.
 /// </remarks>
 internal sealed class SpikeLabeller
 {
     /// <summary>Fitting can give a spike a time this much before that of the event which led to it.</summary>
     private const double EarliestSpikeMs = 0.3;
-
-    /// <summary>After its first fit an event waits this long, for the fits of later ones that overlap it.</summary>
-    private const double OverlapWaitMs = 0.55;
 
     /// <summary>A spike within this many SDs of the trigger level was only just found.</summary>
     private const float MarginalSd = 0.6f;
@@ -43,7 +40,7 @@ internal sealed class SpikeLabeller
         imager = new ElectricalImager(parts);
         timing = parts.Timing;
         events = new EventList(parts.Layout);
-        finalDelay = timing.FitAfter + timing.Samples(OverlapWaitMs);
+        finalDelay = timing.FitAfter + timing.Samples(parts.Triggers.Effort.OverlapWaitMs);
         learnDelay = Math.Max(finalDelay, timing.TemplateAfter + Interpolation.Lanes + timing.WindowAfter);
         residual = new ResidualVoltage(
             parts.Layout.ChannelCount,

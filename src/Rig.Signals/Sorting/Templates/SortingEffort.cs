@@ -10,12 +10,17 @@ namespace Rig.Signals.Sorting;
 /// <param name="ShallowestUnit">A shallower template gets no id, and no trough is fitted for its sake.</param>
 /// <param name="ShallowestSubtracted">A shallower template's spikes are left in the voltage, as noise.</param>
 /// <param name="SpikesPerFaintLesson">A template that can get no id learns from one in this many spikes.</param>
+/// <param name="OverlapWaitMs">
+/// How long an event waits after its first fit, for the fits of later ones that overlap it. A large array's own work
+/// delays its labels, so there is less time to spare.
+/// </param>
 internal sealed record SortingEffort(
     float LowestTrigger,
     float HighestTrigger,
     float ShallowestUnit,
     float ShallowestSubtracted,
-    int SpikesPerFaintLesson
+    int SpikesPerFaintLesson,
+    double OverlapWaitMs
 )
 {
     /// <summary>The most electrodes on which faint cells are sorted.</summary>
@@ -28,7 +33,7 @@ internal sealed record SortingEffort(
             HighestTrigger: 0.8f,
             ShallowestUnit: 0.72f,
             ShallowestSubtracted: 0,
-            SpikesPerFaintLesson: 2
+            SpikesPerFaintLesson: 2, OverlapWaitMs: 1
         );
 
     /// <summary>Sorts only the cells that pass the threshold.</summary>
@@ -38,7 +43,7 @@ internal sealed record SortingEffort(
             HighestTrigger: 0.92f,
             ShallowestUnit: 1.1f,
             ShallowestSubtracted: 1.1f,
-            SpikesPerFaintLesson: 5
+            SpikesPerFaintLesson: 5, OverlapWaitMs: 0.55
         );
 
     /// <summary>The effort for an array of some size.</summary>
