@@ -9,30 +9,28 @@ public class SpikeTimeTests
     private const double Seconds = 30;
     private static readonly SpikeTiming Timing = new(20_000);
 
-    [Theory]
-    [InlineData(0.5)]
-    [InlineData(0.15)]
-    public void AreShared_OneBurstingCellDealtToTwoTemplates_IsNearlyAlwaysTrue(double firstShare)
+    [Fact]
+    public void Follows_TheLateSpikesOfACellsBursts_IsNearlyAlwaysTrue()
     {
-        var shared = CountOfSeeds(random =>
+        var follows = CountOfSeeds(random =>
         {
-            var parts = Bursts(random, _ => 1).ToLookup(_ => random.Uniform() < firstShare);
-            return new BurstTest(Timing).AreShared(TemplateOf(parts[true]).Tally, TemplateOf(parts[false]).Tally);
+            var spikes = Bursts(random, _ => 1);
+            var late = spikes.Skip(2).Where((ms, i) => ms - spikes[i] < 14).ToList();
+            return new BurstTest(Timing).Follows(TemplateOf(late).Tally, TemplateOf(spikes.Except(late)).Tally);
         });
-        Assert.InRange(shared, 36, 40);
+        Assert.InRange(follows, 36, 40);
     }
 
     [Fact]
-    public void AreShared_TwoBurstingCellsUnderTheSameFlashes_IsHardlyEverTrue()
+    public void Follows_TwoBurstingCellsUnderTheSameBriefFlashes_IsNeverTrue()
     {
-        static double InFlash(double ms) => ms % 500 < 100 ? 1 : 0.05;
-        var shared = CountOfSeeds(random =>
-            new BurstTest(Timing).AreShared(
-                TemplateOf(Bursts(random, InFlash)).Tally,
-                TemplateOf(Bursts(random, InFlash)).Tally
-            )
+        static SpikeTally UnderFlashes(SeededRandom random) =>
+            TemplateOf(Bursts(random, ms => ms % 200 < 10 ? 1 : 0.005, meanWaitMs: 10)).Tally;
+
+        Assert.Equal(
+            0,
+            CountOfSeeds(random => new BurstTest(Timing).Follows(UnderFlashes(random), UnderFlashes(random)))
         );
-        Assert.InRange(shared, 0, 1);
     }
 
     [Theory]
@@ -65,11 +63,11 @@ public class SpikeTimeTests
     private static int CountOfSeeds(Func<SeededRandom, bool> test) =>
         Enumerable.Range(1, 40).Count(seed => test(new SeededRandom(seed)));
 
-    /// <summary>The times in ms of bursts of two spikes on average, which come at up to 5 a second.</summary>
-    private static List<double> Bursts(SeededRandom random, Func<double, double> shareOfRate)
+    /// <summary>The times in ms of bursts of two spikes on average.</summary>
+    private static List<double> Bursts(SeededRandom random, Func<double, double> shareOfRate, double meanWaitMs = 200)
     {
         List<double> spikes = [];
-        for (var ms = 0.0; ms < 1000 * Seconds; ms += 200 * random.Exponential())
+        for (var ms = 0.0; ms < 1000 * Seconds; ms += meanWaitMs * random.Exponential())
         {
             for (var goesOn = random.Uniform() < shareOfRate(ms); goesOn; goesOn = random.Uniform() < 0.5)
             {

@@ -21,8 +21,8 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     private const double RareShare = 0.12;
     private const float RareDistance = 2.5f;
 
-    /// <summary>So must two templates that share their bursts.</summary>
-    private const float SharedBurstsDistance = 4;
+    /// <summary>So must one that follows the other as the late spikes of a burst do.</summary>
+    private const float BurstDistance = 3;
 
     /// <summary>A template is judged rare only once the other has had time for this many spikes.</summary>
     private const int MinSpikesToJudge = 24;
@@ -103,8 +103,8 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
 
         if (own is null)
             return least;
-        if (leastInBurst < SharedBurstsDistance && ShareBursts(own, other, leastInBurst))
-            return leastInBurst / SharedBurstsDistance;
+        if (leastInBurst < BurstDistance && AreOneCellsBursts(own, other))
+            return leastInBurst / BurstDistance;
 
         // A rare deep cell is no variant of the faint ones around it.
         var mayBeVariant = other.IsDeep || !own.IsDeep;
@@ -112,11 +112,10 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
     }
 
     /// <summary>A faint template has a few spikes of every cell around it, so both must be deep.</summary>
-    private bool ShareBursts(Template first, Template second, float distanceInBurst)
+    private bool AreOneCellsBursts(Template first, Template second)
     {
-        var differOnlyInSize = distanceInBurst < WaveformDistance.Distinct;
         var (shallower, deeper) = first.DepthSd < second.DepthSd ? (first, second) : (second, first);
-        return shallower.IsDeep && bursts.AreShared(shallower.Tally, deeper.Tally, differOnlyInSize);
+        return shallower.IsDeep && bursts.Follows(shallower.Tally, deeper.Tally);
     }
 
     /// <summary>Electrodes that only one of two waveforms has say nothing about whether they differ.</summary>

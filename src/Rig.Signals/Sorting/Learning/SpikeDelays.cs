@@ -39,13 +39,13 @@ internal sealed class SpikeDelays(SpikeTiming timing)
         return age;
     }
 
-    /// <summary>How many of the delays, whatever their sign, are at least one time and under another.</summary>
+    /// <summary>How many of the delays are at least one time and under another.</summary>
     public int CountBetween(double fromMs, double toMs)
     {
         var count = 0;
         foreach (var delay in delaysSamples)
         {
-            var ms = Math.Abs(delay) / timing.SamplesPerMs;
+            var ms = delay / timing.SamplesPerMs;
             count += ms >= fromMs && ms < toMs ? 1 : 0;
         }
         return count;
