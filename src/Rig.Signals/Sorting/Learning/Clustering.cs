@@ -37,6 +37,7 @@ internal sealed class Clustering
     private readonly WaveformDistance distance;
     private readonly ClusterCentre centre = new();
     private readonly List<MeanFeatures> means = [];
+    private Variation allowed = Variation.Usual;
 
     /// <summary>Allocates room to cluster up to <paramref name="capacity"/> spikes at a time.</summary>
     public Clustering(WaveformBasis basis, WaveformDistance distance, int capacity)
@@ -50,10 +51,18 @@ internal sealed class Clustering
     /// <param name="pool">The spikes, which stay in it.</param>
     /// <param name="whitener">The whitener of their channel.</param>
     /// <param name="minSpikes">Clusters with fewer spikes than this are dropped.</param>
+    /// <param name="variation">How far the means of one cell may differ.</param>
     /// <param name="onlyIfSeveral">Gives nothing, and saves the work, if the pool cannot be cut in two.</param>
     /// <returns>Means that are valid until the next call.</returns>
-    public List<MeanFeatures> FindMeans(FeaturePool pool, Whitener whitener, int minSpikes, bool onlyIfSeveral)
+    public List<MeanFeatures> FindMeans(
+        FeaturePool pool,
+        Whitener whitener,
+        int minSpikes,
+        Variation variation,
+        bool onlyIfSeveral
+    )
     {
+        allowed = variation;
         cloud.Load(pool, whitener);
         pool.MarkSeen();
 
@@ -88,7 +97,7 @@ internal sealed class Clustering
             var cut = splitter.SortAndCut(members, mean);
             var lower = cloud.Mean(members[..cut]);
             var upper = cloud.Mean(members[cut..]);
-            if (distance.Between(lower, upper) > SplitDistance)
+            if (distance.Between(lower, upper, allowed) > SplitDistance)
             {
                 SplitRecursively(members[..cut], lower);
                 SplitRecursively(members[cut..], upper);
@@ -163,7 +172,7 @@ internal sealed class Clustering
         {
             for (var second = first + 1; second < means.Count; second++)
             {
-                var apart = distance.Between(means[first], means[second]);
+                var apart = distance.Between(means[first], means[second], allowed);
                 if (apart < leastDistance)
                 {
                     leastDistance = apart;

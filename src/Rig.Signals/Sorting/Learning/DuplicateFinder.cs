@@ -82,6 +82,9 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
         if (slot == SnippetLayout.NoSlot)
             return float.MaxValue;
 
+        // The parts of a mixture were cut finely, and must not be joined again for that.
+        var allowed = own is { HasBeenMixture: true } && other.HasBeenMixture ? Variation.InMixture : Variation.Usual;
+
         // A spike with a large peak has a trough on either side of it, and may be found at either.
         var least = float.MaxValue;
         var leastInBurst = float.MaxValue;
@@ -96,8 +99,8 @@ internal sealed class DuplicateFinder(SorterParts parts, WaveformDistance distan
                 library.ProjectOn(channel, other.Mean, place, otherMean.InUv);
                 CopyUnknownSlots(mean, otherMean, channel, other.Channel);
                 otherMean.Whiten(parts.Basis, whitener);
-                least = Math.Min(least, distance.Between(mean, otherMean));
-                leastInBurst = Math.Min(leastInBurst, distance.Between(mean, otherMean, mayBeBurst: true));
+                least = Math.Min(least, distance.Between(mean, otherMean, allowed));
+                leastInBurst = Math.Min(leastInBurst, distance.Between(mean, otherMean, allowed, mayBeBurst: true));
             }
         }
 

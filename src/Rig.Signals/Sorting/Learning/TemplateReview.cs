@@ -12,6 +12,9 @@ internal sealed class TemplateReview
     /// <summary>A part is split off only if it has this share of a template's spikes.</summary>
     private const double MinPartShare = 0.08;
 
+    /// <summary>A template holds several cells if its intervals show more contamination than this.</summary>
+    private const double MixedShare = 0.1;
+
     /// <summary>A template moves to another electrode once it is this many times as deep there.</summary>
     private const float MoveDepthRatio = 1.1f;
 
@@ -42,7 +45,7 @@ internal sealed class TemplateReview
     public bool ClusterUnclaimed(FeaturePool pool, int channel, Whitener whitener, int minSpikes, long overSamples)
     {
         var hasMadeAny = false;
-        foreach (var cluster in clustering.FindMeans(pool, whitener, minSpikes, onlyIfSeveral: false))
+        foreach (var cluster in clustering.FindMeans(pool, whitener, minSpikes, Variation.Usual, onlyIfSeveral: false))
             hasMadeAny |= TryAdd(cluster, channel, whitener, (double)overSamples / cluster.Spikes, parent: null);
         return hasMadeAny;
     }
@@ -53,7 +56,10 @@ internal sealed class TemplateReview
     {
         var pooled = template.Pool.Count;
         var minPart = Math.Max(minSpikes, (int)(MinPartShare * pooled));
-        var clusters = clustering.FindMeans(template.Pool, whitener, minPart, onlyIfSeveral: true);
+        var isMixture = template.IsDeep && template.Tally.Errors.RefractoryShare > MixedShare;
+        template.HasBeenMixture |= isMixture;
+        var variation = isMixture ? Variation.InMixture : Variation.Usual;
+        var clusters = clustering.FindMeans(template.Pool, whitener, minPart, variation, onlyIfSeveral: true);
 
         var isSplit = false;
         for (var part = 1; part < clusters.Count; part++)
@@ -154,6 +160,7 @@ internal sealed class TemplateReview
         Correct(mean, cluster);
         var template = new Template(mean, Math.Min(cluster.Spikes, RebuiltWeight), parts.SamplesSeen, library.Store);
         template.Tally.MeanIntervalSamples = intervalSamples;
+        template.HasBeenMixture = parent?.HasBeenMixture ?? false;
         library.Add(template);
         return true;
     }

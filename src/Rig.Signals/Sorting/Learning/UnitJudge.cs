@@ -30,6 +30,10 @@ internal sealed class UnitJudge(SorterParts parts)
     /// </summary>
     private const double MissesPerSeenMiss = 2;
 
+    // This share of a cell's spikes are odd enough to fit another template, if it has this share of that one's depth.
+    private const double OddSpikeShare = 0.006;
+    private const float StrayDepthShare = 0.45f;
+
     /// <summary>A unit that got its id late is judged on this much of the past.</summary>
     private const double LabelledSpanMs = 300_000;
 
@@ -52,7 +56,7 @@ internal sealed class UnitJudge(SorterParts parts)
         )
         {
             MissedShare = Math.Max(WithUnseenMisses(missedShare), ShareBeyondEdge(template, detector)),
-            Contamination = Math.Max(falseShare, tally.Errors.RefractoryShare),
+            Contamination = Math.Max(Math.Max(falseShare, StrayShare(template)), tally.Errors.RefractoryShare),
             LabelledShare = LabelledShare(template),
             Image = template.Image,
         };
@@ -65,6 +69,21 @@ internal sealed class UnitJudge(SorterParts parts)
     {
         var (missedShare, falseShare) = ErrorsByWaveform(template, DepthSd(template, detector));
         return (1 - missedShare) * (1 - falseShare);
+    }
+
+    /// <summary>
+    /// The share of a template's spikes that may be only the odd spikes of busier cells on its electrode, such as those
+    /// that overlap. Their waveforms are far from those cells', so nothing else would show it.
+    /// </summary>
+    public double StrayShare(Template template)
+    {
+        var othersPerSample = 0.0;
+        foreach (var other in library.TemplatesOn(template.Channel))
+        {
+            if (other != template && other.IsDeep && other.DepthSd > StrayDepthShare * template.DepthSd)
+                othersPerSample += other.Tally.RatePerSample;
+        }
+        return othersPerSample > 0 ? Math.Min(1, OddSpikeShare * othersPerSample / template.Tally.RatePerSample) : 0;
     }
 
     private static double WithUnseenMisses(double missedShare) =>

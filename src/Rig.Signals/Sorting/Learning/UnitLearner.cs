@@ -41,6 +41,13 @@ internal sealed class UnitLearner
     /// <summary>A template that is no unit is dropped if it has matched nothing for this long.</summary>
     private const double LongestSilenceMs = 40_000;
 
+    /// <summary>
+    /// So is one that has had hardly any of the spikes that its cluster promised. The cluster was then of something
+    /// that another template now explains, such as the filter's ringing after a large spike.
+    /// </summary>
+    private const int SpikesToExpect = 30;
+    private const int FewestOfExpected = 4;
+
     private readonly SorterParts parts;
     private readonly TemplateLibrary library;
     private readonly TemplateReview review;
@@ -231,8 +238,12 @@ internal sealed class UnitLearner
     private bool DropIfIdle(Template template)
     {
         var silentSamples = parts.SamplesSeen - Math.Max(template.BornAt, template.Tally.LastSeenAt);
-        if (template.IsUnit || silentSamples < LongestSilenceMs * parts.Timing.SamplesPerMs)
+        var isSilent = silentSamples > LongestSilenceMs * parts.Timing.SamplesPerMs;
+        var expectedSpikes = (parts.SamplesSeen - template.BornAt) * template.Tally.RatePerSample;
+        var isUnfounded = expectedSpikes > SpikesToExpect && template.Tally.Spikes < FewestOfExpected;
+        if (template.IsUnit || !(isSilent || isUnfounded))
             return false;
+
         library.Remove(template, successor: null);
         return true;
     }

@@ -13,6 +13,9 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     /// <summary>A template becomes a unit if it is thought to have at least this accuracy.</summary>
     private const double MinAccuracy = 0.72;
 
+    /// <summary>The parts of a mixture need less, since the mixture itself would have had an id.</summary>
+    private const double MinAccuracyInMixture = 0.55;
+
     /// <summary>A new cluster may be only the edge of a large spike, so it must also have matched this many.</summary>
     private const int MinFirstSpikes = 12;
 
@@ -26,6 +29,9 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     /// <summary>Luck counts for less and less, until this accuracy is enough for one with this many spikes.</summary>
     private const double MinSureAccuracy = 0.77;
     private const double SureSpikes = 1000;
+
+    /// <summary>A template that is so rare beside its neighbours is more likely their odd spikes than a cell.</summary>
+    private const double MostStrayShare = 0.16;
 
     private const int UnitsComparedPerStep = 48;
 
@@ -42,7 +48,7 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
         var candidates = parts.Library.All().Where(template => template.Tally.Spikes >= MinFirstSpikes);
         foreach (var template in candidates.OrderByDescending(template => Merit(template, detector)).ToList())
         {
-            if (Vet(template, MinAccuracy, detector) is not { } vetted)
+            if (Vet(template, template.HasBeenMixture ? MinAccuracyInMixture : MinAccuracy, detector) is not { } vetted)
                 continue;
 
             vetted.IsEcho = EchoesAny(vetted, fromIndex: 0, parts.Library.Units.Count);
@@ -94,7 +100,7 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     {
         if (template.IsUnit || template.IsRemoved || template.IsEcho || parts.Triggers.IsHopeless(template.DepthSd))
             return null;
-        if (judge.Accuracy(template, detector) < minAccuracy)
+        if (judge.StrayShare(template) > MostStrayShare || judge.Accuracy(template, detector) < minAccuracy)
             return null;
         if (review.Merge(template))
             return Vet(template.Survivor!, minAccuracy, detector);

@@ -10,19 +10,7 @@ internal sealed class WaveformDistance(SpikeTiming timing)
     /// <summary>Two means whose distance is at least this are different cells.</summary>
     public const float Distinct = 1;
 
-    /// <summary>
-    /// Halves of one cell's spikes lie under 2 SDs of the noise apart, and two cells at least this far.
-    /// </summary>
-    private const float DistinctSd = 3.2f;
-
-    /// <summary>The share of a spike's energy by which alignment and its cell's own variation may change it.</summary>
-    private const float VariationShare = 0.012f;
-
-    /// <summary>
-    /// Two means of one cell may differ in size by this share, of what the larger has beyond a faint spike's length.
-    /// The limit is tight because size is often all that tells a cell from its neighbour, or from the faint ones.
-    /// </summary>
-    private const float SizeShare = 0.15f;
+    /// <summary>The allowance for size is a share of what the larger mean has beyond a faint spike's length.</summary>
     private const float FaintLengthSd = 8;
 
     /// <summary>The late spikes of a burst have at least this share of the full size.</summary>
@@ -35,11 +23,12 @@ internal sealed class WaveformDistance(SpikeTiming timing)
     /// <summary>The distance between two means.</summary>
     /// <param name="first">One of them.</param>
     /// <param name="second">The other.</param>
+    /// <param name="allowed">How far two means of one cell may differ.</param>
     /// <param name="mayBeBurst">Whether the smaller may have shrunk as far as spikes do in a burst.</param>
-    public float Between(MeanFeatures first, MeanFeatures second, bool mayBeBurst = false)
+    public float Between(MeanFeatures first, MeanFeatures second, Variation allowed, bool mayBeBurst = false)
     {
         var (smaller, larger) = first.Energy <= second.Energy ? (first, second) : (second, first);
-        var usualLeastScale = 1 - (SizeShare * Math.Max(0, 1 - (FaintLengthSd / MathF.Sqrt(larger.Energy))));
+        var usualLeastScale = 1 - (allowed.SizeShare * Math.Max(0, 1 - (FaintLengthSd / MathF.Sqrt(larger.Energy))));
         var scale = Math.Max(
             MathF.Sqrt(smaller.Energy / larger.Energy),
             mayBeBurst ? LeastSizeInBurst : usualLeastScale
@@ -61,7 +50,22 @@ internal sealed class WaveformDistance(SpikeTiming timing)
 
         // Each mean still holds some noise, which would set even two means of one cell apart.
         var noiseEnergy = difference.Length * ((1f / smaller.Spikes) + (scale * scale / larger.Spikes));
-        var distinctEnergy = (DistinctSd * DistinctSd) + (VariationShare * smaller.Energy);
+        var distinctEnergy = (allowed.NoiseSd * allowed.NoiseSd) + (allowed.EnergyShare * smaller.Energy);
         return (FeatureMath.Energy(difference) - noiseEnergy) / distinctEnergy;
     }
+}
+
+/// <summary>How far two means of one cell's spikes may differ.</summary>
+/// <param name="NoiseSd">In SDs of the noise. Cutting one cell's spikes in half gives parts under 2 SDs apart.</param>
+/// <param name="EnergyShare">The share of the spike's energy that alignment and the cell's own changes add.</param>
+/// <param name="SizeShare">
+/// The share by which their sizes may differ. Size is often all that tells two cells apart.
+/// </param>
+internal sealed record Variation(float NoiseSd, float EnergyShare, float SizeShare)
+{
+    /// <summary>The allowance when only waveforms are known. It is wide, so that a cell is seldom cut in two.</summary>
+    public static Variation Usual { get; } = new(NoiseSd: 3.2f, EnergyShare: 0.012f, SizeShare: 0.15f);
+
+    /// <summary>The allowance among spikes whose intervals have shown that they are of more than one cell.</summary>
+    public static Variation InMixture { get; } = new(NoiseSd: 2.4f, EnergyShare: 0.002f, SizeShare: 0.08f);
 }

@@ -83,6 +83,9 @@ internal sealed class Template
     /// <summary>How many spikes it has learnt from since its views were made.</summary>
     public int SpikesSinceViews { get; set; }
 
+    /// <summary>Its intervals, or those of a template that it was split from, have shown several cells.</summary>
+    public bool HasBeenMixture { get; set; }
+
     /// <summary>How many reviews in a row have found it to be one cell.</summary>
     public int QuietReviews { get; set; }
 
