@@ -12,9 +12,6 @@ internal sealed class TemplateReview
     /// <summary>A part is split off only if it has this share of a template's spikes.</summary>
     private const double MinPartShare = 0.08;
 
-    /// <summary>A template holds several cells if its intervals show more contamination than this.</summary>
-    private const double MixedShare = 0.1;
-
     /// <summary>A template moves to another electrode once it is this many times as deep there.</summary>
     private const float MoveDepthRatio = 1.1f;
 
@@ -56,9 +53,8 @@ internal sealed class TemplateReview
     {
         var pooled = template.Pool.Count;
         var minPart = Math.Max(minSpikes, (int)(MinPartShare * pooled));
-        var isMixture = template.IsDeep && template.Tally.Errors.RefractoryShare > MixedShare;
-        template.HasBeenMixture |= isMixture;
-        var variation = isMixture ? Variation.InMixture : Variation.Usual;
+        template.HasBeenMixture |= template.IsMixture;
+        var variation = template.IsMixture ? Variation.InMixture : Variation.Usual;
         var clusters = clustering.FindMeans(template.Pool, whitener, minPart, variation, onlyIfSeveral: true);
 
         var isSplit = false;

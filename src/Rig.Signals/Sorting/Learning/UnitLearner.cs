@@ -167,7 +167,8 @@ internal sealed class UnitLearner
             if (template.IsRemoved || DropIfIdle(template))
                 continue;
 
-            var isReviewDue = template.Pool.Unseen >= SpikesPerReview << Math.Min(template.QuietReviews, MostDoublings);
+            var doublings = template.IsMixture ? 0 : Math.Min(template.QuietReviews, MostDoublings);
+            var isReviewDue = template.Pool.Unseen >= SpikesPerReview << doublings;
             if (isReviewDue && !hasClustered)
             {
                 hasClustered = true;

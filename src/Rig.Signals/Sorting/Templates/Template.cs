@@ -18,6 +18,9 @@ internal sealed class Template
     /// <summary>A trough of this many SDs of the noise stands clear of the faint cells.</summary>
     public const float DeepSd = 5.5f;
 
+    /// <summary>More contamination than this shows a second cell.</summary>
+    private const double MixedShare = 0.1;
+
     /// <summary>Old spikes fade over about this many, so the template follows slow changes of size and shape.</summary>
     private const int MaxWeight = 120;
 
@@ -82,6 +85,9 @@ internal sealed class Template
 
     /// <summary>How many spikes it has learnt from since its views were made.</summary>
     public int SpikesSinceViews { get; set; }
+
+    /// <summary>Whether it is deep, and its intervals show that it holds several cells.</summary>
+    public bool IsMixture => IsDeep && Tally.Errors.RefractoryShare > MixedShare;
 
     /// <summary>Its intervals, or those of a template that it was split from, have shown several cells.</summary>
     public bool HasBeenMixture { get; set; }
