@@ -40,10 +40,13 @@ public sealed class Duel
     {
         data = fit.Data;
         lags = fit.Best.Model.Excitation.Filter.Length;
-        fittedBins = [.. Enumerable.Range(0, data.Counts.Length).Skip(lags)];
+        fittedBins =
+        [
+            .. Enumerable.Range(0, data.Counts.Length).Skip(lags).Where(bin => fit.Data.LeftOut?[bin] != true),
+        ];
 
         var triggered = SpikeTriggered.Of(data, lags).Value!;
-        var starts = new FlickerStarts(data, triggered, data.Counts.Mean());
+        var starts = new FlickerStarts(data, triggered, MeanCount());
         var ln = fit[FlickerKind.Ln].Model;
         FlickerModel[] StartsFor(FlickerKind kind) =>
             [.. starts.Published(kind), fit[kind].Model, starts.FromLn(ln, kind)];
@@ -166,10 +169,12 @@ public sealed class Duel
         return gradient;
     }
 
+    private double MeanCount() => fittedBins.Average(bin => data.Counts[bin]);
+
     /// <summary>The best fit to all the data so far, from starts that are all of one kind.</summary>
     private FlickerModel Refit(FlickerModel[] starts, CancellationToken cancel)
     {
-        var layout = new ModelLayout(starts[0].Kind, lags, data, data.Counts.Mean(), rectifying: true);
+        var layout = new ModelLayout(starts[0].Kind, lags, data, MeanCount(), rectifying: true);
         var likelihood = new FlickerLikelihood(data, [.. fittedBins], lags);
         return new FisherScoring(likelihood, layout, cancel).BestOf(starts, FitToleranceNats);
     }

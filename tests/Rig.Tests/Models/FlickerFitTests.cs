@@ -66,6 +66,25 @@ public class FlickerFitTests
     }
 
     [Fact]
+    public void Duel_NoiseWithAGap_DoesNotDependOnTheCountsInIt()
+    {
+        var whole = Simulate(FlickerKind.Subtractive, 1, 6000);
+        var data = whole with { LeftOut = [.. whole.Counts.Select((_, bin) => bin is >= 2000 and < 4000)] };
+        var silent = data with
+        {
+            Counts = [.. data.Counts.Select((count, bin) => bin is >= 2000 and < 3900 ? 0 : count)],
+        };
+        var sequence = whole.Stimulus[..480];
+        double Evidence(FlickerData noise) =>
+            new Rig.Models.Searches.Duel(FlickerFit.Of(noise, Lags, cancel: Cancel).Value!).Evidence(
+                sequence,
+                whole.Counts[..480]
+            );
+
+        Assert.Equal(Evidence(data), Evidence(silent), 6);
+    }
+
+    [Fact]
     [Long]
     public void Fit_LnCells_HasIntervalsThatCoverTheTruthAndNoRealGainFromSuppression()
     {

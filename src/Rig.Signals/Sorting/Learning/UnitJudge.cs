@@ -30,6 +30,9 @@ internal sealed class UnitJudge(SorterParts parts)
     /// </summary>
     private const double MissesPerSeenMiss = 2;
 
+    /// <summary>A unit this deep loses no spikes to faint templates.</summary>
+    private const double ClearOfFaintSd = 10;
+
     // This share of a cell's spikes are odd enough to fit another template, if it has this share of that one's depth.
     private const double OddSpikeShare = 0.006;
     private const float StrayDepthShare = 0.45f;
@@ -55,7 +58,7 @@ internal sealed class UnitJudge(SorterParts parts)
             tally.Stability
         )
         {
-            MissedShare = Math.Max(WithUnseenMisses(missedShare), ShareBeyondEdge(template, detector)),
+            MissedShare = Math.Max(WithUnseenMisses(missedShare, depthSd), ShareBeyondEdge(template, detector)),
             Contamination = Math.Max(Math.Max(falseShare, StrayShare(template)), tally.Errors.RefractoryShare),
             LabelledShare = LabelledShare(template),
             Image = template.Image,
@@ -86,8 +89,12 @@ internal sealed class UnitJudge(SorterParts parts)
         return othersPerSample > 0 ? Math.Min(1, OddSpikeShare * othersPerSample / template.Tally.RatePerSample) : 0;
     }
 
-    private static double WithUnseenMisses(double missedShare) =>
-        MissesPerSeenMiss * missedShare / (1 + ((MissesPerSeenMiss - 1) * missedShare));
+    private static double WithUnseenMisses(double missedShare, double depthSd)
+    {
+        var clearShare = Math.Clamp((depthSd - Template.DeepSd) / (ClearOfFaintSd - Template.DeepSd), 0, 1);
+        var factor = double.Lerp(MissesPerSeenMiss, 1, clearShare);
+        return factor * missedShare / (1 + ((factor - 1) * missedShare));
+    }
 
     private static double Below(double z) => Normal.CDF(mean: 0, stddev: 1, z);
 

@@ -26,6 +26,10 @@ internal sealed class SpikeTally
     /// <summary>Violations are counted against at least this many spikes, so one cannot condemn a new unit.</summary>
     private const double MinSpikesForViolations = 50;
 
+    // The rate around a spike is counted between these times before it.
+    private const double SameBurstMs = 12;
+    private const double ShortlyBeforeMs = 30;
+
     private RecentTimes recentSamples;
     private long recentAdded;
     private long violations;
@@ -99,7 +103,7 @@ internal sealed class SpikeTally
 
         AddInterval(intervalSamples);
         AddAmplitude(Math.Abs(troughUv));
-        var chance = Math.Min(1, RatePerSample * (RefractoryMs - CoincidenceMs) * samplesPerMs);
+        var chance = Math.Min(1, RateAround(sample, samplesPerMs) * (RefractoryMs - CoincidenceMs));
         Errors.Count(probability, isViolation, chance);
     }
 
@@ -108,6 +112,25 @@ internal sealed class SpikeTally
     {
         recentAdded = 0;
         LastSample = double.NegativeInfinity;
+    }
+
+    /// <summary>Light crowds spikes together, so they meet far more often than their mean rate would suggest.</summary>
+    /// <returns>
+    /// In spikes a millisecond, from those that came shortly before one. It is right only on average.
+    /// </returns>
+    private double RateAround(double sample, double samplesPerMs)
+    {
+        var spikes = 0;
+        for (var age = 1; age < RecentSpikes; age++)
+        {
+            var msBefore = (sample - RecentSample(age)) / samplesPerMs;
+            if (msBefore >= ShortlyBeforeMs)
+                break;
+            spikes += msBefore >= SameBurstMs ? 1 : 0;
+        }
+
+        // Half the weight stays on the mean rate, since a long burst of the cell's own would also count.
+        return ((spikes / (ShortlyBeforeMs - SameBurstMs)) + (RatePerSample * samplesPerMs)) / 2;
     }
 
     private void AddInterval(double intervalSamples)
