@@ -43,6 +43,7 @@ internal sealed class LoadTimer
     private readonly NoiseSequence noise = BinaryNoise.On(Grid);
     private readonly SpikeTriggeredAverages averages = new(Grid, Lags, binary: true);
     private readonly LatencyHistogram latencies = new();
+    private readonly HashSet<int> focusedUnits = [];
 
     // The unit of each spike since the last update of the noise.
     private readonly List<int> pendingSpikeUnits = [];
@@ -105,8 +106,6 @@ internal sealed class LoadTimer
             sortedAtSeconds = Math.Max(sortedAtSeconds, SignalSeconds) + Stopwatch.GetElapsedTime(start).TotalSeconds;
 
         CollectSorted(spikes);
-        if (wasLearning && !sorter.IsLearning)
-            FocusAverages();
         if (!sorter.IsLearning)
             AddDueNoiseUpdates();
 
@@ -126,6 +125,8 @@ internal sealed class LoadTimer
         {
             if (spike.Unit == Spike.Unassigned)
                 continue;
+            if (focusedUnits.Add(spike.Unit))
+                Focus(spike);
             pendingSpikeUnits.Add(spike.Unit);
             latencies.Add(sortedAtSeconds - (spike.Sample / rateHz));
         }
@@ -134,11 +135,8 @@ internal sealed class LoadTimer
     /// <summary>
     /// These cells ignore light, so each is given the window that a real cell gets once its field is found.
     /// </summary>
-    private void FocusAverages()
-    {
-        foreach (var unit in sorter.Units())
-            averages.Focus(unit.Id, unit.Position, WindowRadiusUm);
-    }
+    private void Focus(Spike firstSpike) =>
+        averages.Focus(firstSpike.Unit, array.Layout.ElectrodePositions[firstSpike.Channel], WindowRadiusUm);
 
     private void AddDueNoiseUpdates()
     {

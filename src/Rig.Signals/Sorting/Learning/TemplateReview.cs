@@ -70,6 +70,9 @@ internal sealed class TemplateReview
 
         var mean = CopyOf(template.Mean, template.Channel, delay: 0);
         Correct(mean, clusters[0]);
+        // Its id keeps the mixed spikes that it has had, so it is good only once they are well behind it.
+        if (isSplit && template is { IsUnit: true, IsMixture: true })
+            template.LabelledSince = parts.SamplesSeen;
         if (isSplit)
             template.Tally.Errors = new SpikeErrors();
         library.Reshape(template, mean, RebuiltWeight);

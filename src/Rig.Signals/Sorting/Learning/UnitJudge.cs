@@ -109,7 +109,7 @@ internal sealed class UnitJudge(SorterParts parts)
     /// The share of a template's spikes that noise makes deepest at the edge of its electrodes. An axon can be as deep
     /// all along, and such a spike is then taken for another stretch of it.
     /// </summary>
-    private double ShareBeyondEdge(Template template, SpikeDetector detector)
+    public double ShareBeyondEdge(Template template, SpikeDetector detector)
     {
         var noiseUv = detector.SettledNoiseUv(template.Channel);
         var edgeUv = float.PositiveInfinity;

@@ -25,8 +25,11 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
     /// </summary>
     private const double MinLateAccuracy = 0.87;
     private const int MinLateSpikes = 25;
+    private const double MostLateShareBeyondEdge = 0.08;
 
-    /// <summary>Luck counts for less and less, until this accuracy is enough for one with this many spikes.</summary>
+    /// <summary>
+    /// Luck counts for less and less, until this accuracy is enough for a faint one with this many spikes.
+    /// </summary>
     private const double MinSureAccuracy = 0.77;
     private const double SureSpikes = 1000;
 
@@ -63,7 +66,11 @@ internal sealed class UnitPromoter(SorterParts parts, UnitJudge judge, TemplateR
         if (template.IsUnit || template.Tally.Errors.Spikes < MinLateSpikes)
             return;
 
-        var evidenceShare = Math.Min(1, template.Tally.Errors.Spikes / SureSpikes);
+        // Axons keep yielding new pieces, which would add to the units for as long as the recording lasts.
+        if (template.IsEcho || judge.ShareBeyondEdge(template, detector) > MostLateShareBeyondEdge)
+            return;
+
+        var evidenceShare = template.IsDeep ? 0 : Math.Min(1, template.Tally.Errors.Spikes / SureSpikes);
         var minAccuracy = double.Lerp(MinLateAccuracy, MinSureAccuracy, evidenceShare);
         if (Vet(template, minAccuracy, detector) is { } vetted && !lateCandidates.Contains(vetted))
             lateCandidates.Enqueue(vetted);

@@ -50,9 +50,8 @@ internal sealed class EventFitter(
         channel: 0,
         parts.Timing.FitBefore + parts.Timing.FitAfter + Interpolation.Lanes
     );
-    private readonly double coincidenceSamples = SpikeTally.CoincidenceMs * parts.Timing.SamplesPerMs;
     private readonly List<SpikeEvent> near = [];
-    private readonly List<Template> excluded = [];
+    private readonly List<NearSpike> nearSpikes = [];
 
     /// <summary>Whether a deeper event, which has no fit yet, overlaps this one.</summary>
     public bool HasDeeperUnfitted(SpikeEvent candidate)
@@ -130,7 +129,7 @@ internal sealed class EventFitter(
     {
         var features = fitted.Features.AsSpan(0, parts.Layout.FeatureCount(fitted.Channel));
         snippet.Project(parts.Basis, troughPlace, features);
-        var match = matcher.Match(fitted.Channel, firstSample + troughPlace, features, excluded);
+        var match = matcher.Match(fitted.Channel, firstSample + troughPlace, features, nearSpikes);
 
         // A broad trough, or one that another spike overlaps, lies further from its place than one fit can move it.
         Span<float> moved = stackalloc float[features.Length];
@@ -138,7 +137,7 @@ internal sealed class EventFitter(
         {
             troughPlace += match.Delay;
             snippet.Project(parts.Basis, troughPlace, moved);
-            var realigned = matcher.Match(fitted.Channel, firstSample + troughPlace, moved, excluded);
+            var realigned = matcher.Match(fitted.Channel, firstSample + troughPlace, moved, nearSpikes);
             if (realigned.Template is null || realigned.Score <= match.Score)
                 break;
 
@@ -153,13 +152,13 @@ internal sealed class EventFitter(
         match is { Quality: < FitQuality.Close, Template.IsDeep: true }
         && Math.Abs(match.Delay) > MisalignedMs * timing.SamplesPerMs;
 
-    /// <summary>Lists the events around one, and the templates that have a spike at its very time.</summary>
+    /// <summary>Lists the events around one, and the templates that have a spike close to it.</summary>
     /// <returns>The voltage of the deepest event just before or at this one that no template explains, or 0.</returns>
     private float SurveyOthers(SpikeEvent fitted)
     {
         var fromSample = fitted.Sample - timing.Samples(RingingMs);
         events.FindNear(fitted.Channel, fromSample, fitted.Sample + timing.FitAfter + timing.TemplateBefore, near);
-        excluded.Clear();
+        nearSpikes.Clear();
 
         var unexplainedUv = 0f;
         foreach (var other in near)
@@ -167,9 +166,9 @@ internal sealed class EventFitter(
             if (other == fitted)
                 continue;
 
-            var isSimultaneous = Math.Abs(other.Match.Sample - fitted.Sample) < coincidenceSamples;
-            if (other.Match.Template is { } template && isSimultaneous)
-                excluded.Add(template);
+            var msApart = Math.Abs(other.Match.Sample - fitted.Sample) / timing.SamplesPerMs;
+            if (other.Match.Template is { } template && msApart < SpikeTally.RefractoryMs)
+                nearSpikes.Add(new NearSpike(template, msApart));
 
             var msBefore = (fitted.Sample - other.Sample) / timing.SamplesPerMs;
             var isUnexplained =

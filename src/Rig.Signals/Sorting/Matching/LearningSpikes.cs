@@ -12,9 +12,8 @@ namespace Rig.Signals.Sorting;
 /// </remarks>
 internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
 {
-    /// <summary>Events are kept in arrays of a fixed size, so that none has to be copied as they grow.</summary>
+    /// <summary>Events are kept in lists of this many, so that none has to be copied as they grow.</summary>
     private const int EventsPerChunk = 1 << 13;
-    private const int ValuesPerChunk = 80 * EventsPerChunk;
 
     /// <summary>An event keeps its features from this multiple of the highest trigger level on.</summary>
     private const float DeepShare = 1.08f;
@@ -22,7 +21,13 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
     /// <summary>A template that has matched fewer spikes than this since it last changed is judged anew.</summary>
     private const int YoungSpikes = 60;
 
-    private readonly List<Chunk> chunks = [];
+    private readonly List<List<KeptEvent>> chunks = [];
+
+    /// <summary>
+    /// The features of the deep events, in order. The pools get this memory when the learning is over.
+    /// </summary>
+    private readonly List<Memory<ushort>> pages = [];
+    private int deepEvents;
 
     /// <summary>Keeps an event that is final.</summary>
     public void Add(SpikeEvent finished, SpikeDetector detector)
@@ -33,27 +38,26 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
         if (!isWanted)
             return;
 
-        var count = isDeep ? parts.Layout.FeatureCount(finished.Channel) : 0;
-        if (chunks.Count == 0 || !chunks[^1].HasRoomFor(count))
-            chunks.Add(new Chunk());
-
         // Later fits may have explained an unknown cell as a sum of faint ones, and taken part of it away.
         var isExplained = match is { Quality: FitQuality.Close, Template.IsDeep: true };
         var features = isExplained ? finished.Features : finished.FirstFeatures;
-        var chunk = chunks[^1];
-        FeatureMath.Pack(features.AsSpan(0, count), chunk.Values.AsSpan(chunk.ValuesUsed));
-        chunk.ValuesUsed += count;
-        chunk.Events.Add(
-            new KeptEvent
-            {
-                Template = match.Template,
-                Sample = isDeep ? finished.TroughSample : match.Sample,
-                TroughUv = finished.TroughUv,
-                Channel = (short)finished.Channel,
-                IsDetectorsOwn = finished.Generation == 0,
-                HasFeatures = isDeep,
-            }
-        );
+        if (isDeep)
+            KeepFeatures(features.AsSpan(0, parts.Layout.FeatureCount(finished.Channel)));
+
+        if (chunks.Count == 0 || chunks[^1].Count == EventsPerChunk)
+            chunks.Add(new List<KeptEvent>(EventsPerChunk));
+        chunks[^1]
+            .Add(
+                new KeptEvent
+                {
+                    Template = match.Template,
+                    Sample = isDeep ? finished.TroughSample : match.Sample,
+                    TroughUv = finished.TroughUv,
+                    Channel = (short)finished.Channel,
+                    IsDetectorsOwn = finished.Generation == 0,
+                    HasFeatures = isDeep,
+                }
+            );
     }
 
     /// <summary>Matches the deep events again, and counts them towards the young templates.</summary>
@@ -71,16 +75,16 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
         }
 
         var featureBuffer = new float[FeatureMath.MaxCount];
+        var deepEvent = 0;
         foreach (var chunk in chunks)
         {
-            var start = 0;
-            foreach (ref var kept in CollectionsMarshal.AsSpan(chunk.Events))
+            foreach (ref var kept in CollectionsMarshal.AsSpan(chunk))
             {
                 if (!kept.HasFeatures)
                     continue;
                 var features = featureBuffer.AsSpan(0, parts.Layout.FeatureCount(kept.Channel));
-                FeatureMath.Unpack(chunk.Values.AsSpan(start, features.Length), features);
-                start += features.Length;
+                FeatureMath.Unpack(Packed(deepEvent)[..features.Length], features);
+                deepEvent++;
                 MatchAgain(ref kept, features, young);
             }
         }
@@ -93,7 +97,7 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
     public void LabelInto(OrderedSpikeBuffer output, SpikeDetector detector)
     {
         var lastSamples = new Dictionary<Template, double>();
-        foreach (var kept in chunks.SelectMany(chunk => chunk.Events))
+        foreach (var kept in chunks.SelectMany(chunk => chunk))
         {
             var template = kept.Template?.Survivor;
             if (template is { IsUnit: true })
@@ -113,9 +117,29 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
     }
 
     /// <summary>Forgets every event.</summary>
-    public void Clear() => chunks.Clear();
+    public void Clear()
+    {
+        pages.ForEach(parts.Library.Store.Return);
+        pages.Clear();
+        chunks.Clear();
+        deepEvents = 0;
+    }
 
     private static long WholeSample(double sample) => Math.Max(0, (long)Math.Round(sample));
+
+    private void KeepFeatures(ReadOnlySpan<float> features)
+    {
+        if (deepEvents % FeatureStore.SpikesPerPage == 0)
+            pages.Add(parts.Library.Store.Borrow());
+        FeatureMath.Pack(features, Packed(deepEvents));
+        deepEvents++;
+    }
+
+    private Span<ushort> Packed(int deepEvent)
+    {
+        var (page, place) = Math.DivRem(deepEvent, FeatureStore.SpikesPerPage);
+        return pages[page].Span.Slice(place * FeatureMath.MaxCount, FeatureMath.MaxCount);
+    }
 
     private bool MayBecomeUnit(Template? template) =>
         template is not null && !parts.Triggers.IsHopeless(template.DepthSd);
@@ -125,7 +149,7 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
 
     private void MatchAgain(ref KeptEvent kept, ReadOnlySpan<float> features, HashSet<Template> young)
     {
-        var match = matcher.Match(kept.Channel, kept.Sample, features, excluded: null);
+        var match = matcher.Match(kept.Channel, kept.Sample, features, nearSpikes: null);
         kept.Template = match.Quality == FitQuality.Wrong ? null : match.Template;
         if (match.Rival is { } rival && young.Contains(rival))
             rival.Tally.Errors.CountPossibleMiss(match.RivalProbability);
@@ -153,17 +177,5 @@ internal sealed class LearningSpikes(SorterParts parts, TemplateMatcher matcher)
         public short Channel;
         public bool IsDetectorsOwn;
         public bool HasFeatures;
-    }
-
-    /// <summary>Some events, and their features end to end.</summary>
-    private sealed class Chunk
-    {
-        public List<KeptEvent> Events { get; } = new(EventsPerChunk);
-
-        public ushort[] Values { get; } = GC.AllocateUninitializedArray<ushort>(ValuesPerChunk);
-
-        public int ValuesUsed { get; set; }
-
-        public bool HasRoomFor(int values) => Events.Count < EventsPerChunk && ValuesUsed + values <= ValuesPerChunk;
     }
 }

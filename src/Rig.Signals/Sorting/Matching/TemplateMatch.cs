@@ -51,3 +51,8 @@ internal enum FitQuality
     /// <summary>No more than noise.</summary>
     Close,
 }
+
+/// <summary>A spike that has been matched close to an event.</summary>
+/// <param name="Template">Its template.</param>
+/// <param name="MsApart">How long before or after the event it came.</param>
+internal readonly record struct NearSpike(Template Template, double MsApart);

@@ -43,6 +43,12 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
     /// <summary>A spike of under this size may have shrunk in a burst.</summary>
     private const float ShrunkScale = 0.92f;
 
+    /// <summary>
+    /// A second spike within a template's refractory period scores this much less. It goes to a close rival if there is
+    /// one, and otherwise stays, to show that the template holds several cells.
+    /// </summary>
+    private const float RefractoryPenalty = 7;
+
     private const int NoIndex = -1;
 
     // What a fit may leave beyond the noise: so many SDs of the noise's energy, and a share of the spike's.
@@ -61,9 +67,14 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
     /// <param name="channel">The electrode that it was detected on.</param>
     /// <param name="troughSample">The time of its trough there.</param>
     /// <param name="features">Its features in µV, less any spikes around it.</param>
-    /// <param name="excluded">Templates that have a spike at this very time already.</param>
+    /// <param name="nearSpikes">The spikes that are known within a refractory period of it.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public TemplateMatch Match(int channel, double troughSample, ReadOnlySpan<float> features, List<Template>? excluded)
+    public TemplateMatch Match(
+        int channel,
+        double troughSample,
+        ReadOnlySpan<float> features,
+        List<NearSpike>? nearSpikes
+    )
     {
         var views = library.ViewsOn(channel);
         if (views.Count == 0 || noise.WhitenerOf(channel) is not { } whitener)
@@ -91,8 +102,8 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
             var template = views.Templates[index];
             if (candidate.MayHaveShrunk && Math.Abs(troughSample - template.LastSample) < burstSamples)
                 candidate = Score(views.Figures(index), candidate.AlongTemplate, candidate.AlongSlope, isInBurst: true);
-            if (excluded is { Count: > 0 } && excluded.Contains(template))
-                candidate.Score = float.NegativeInfinity;
+            if (nearSpikes is { Count: > 0 })
+                candidate.Score -= RefractoryPenaltyOf(template, nearSpikes);
             if (candidate.Score <= bestScore)
                 continue;
             bestScore = candidate.Score;
@@ -147,6 +158,17 @@ internal sealed class TemplateMatcher(TemplateLibrary library, NoiseModel noise,
                 rivalIndex = index;
         }
         return (totalOdds, rivalIndex);
+    }
+
+    private static float RefractoryPenaltyOf(Template template, List<NearSpike> nearSpikes)
+    {
+        var penalty = 0f;
+        foreach (var spike in nearSpikes)
+        {
+            if (spike.Template == template)
+                penalty += spike.MsApart < SpikeTally.CoincidenceMs ? float.PositiveInfinity : RefractoryPenalty;
+        }
+        return penalty;
     }
 
     private static float Odds(float score, float bestScore) => MathF.Exp((score - bestScore) / Softening);

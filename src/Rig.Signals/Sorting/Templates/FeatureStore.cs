@@ -1,6 +1,6 @@
 namespace Rig.Signals.Sorting;
 
-/// <summary>Lends out the memory in which every <see cref="FeaturePool"/> keeps its spikes.</summary>
+/// <summary>Lends out the memory in which the features of spikes are kept.</summary>
 /// <remarks>
 /// A large array has thousands of pools, which keep filling and emptying. If each had arrays of its own, the garbage
 /// collector would hold up the labels several times a second to move them. So they borrow pages of a few large arrays.

@@ -70,7 +70,7 @@ internal sealed class Template
     public long BornAt { get; }
 
     /// <summary>
-    /// The number of samples that had been seen when it got its id; 0 if it was among the first units.
+    /// The number of samples that had been seen when it got its id, or shed a second cell; 0 for a first unit.
     /// </summary>
     public long LabelledSince { get; set; }
 

@@ -34,6 +34,7 @@ internal sealed class SnippetLayout
 
     private readonly int[][] slotChannels;
     private readonly int[][] channelsWithinReach;
+    private readonly int[] firstEdgeSlots;
 
     /// <summary>Chooses the electrodes of every channel's waveform.</summary>
     public SnippetLayout(PointUm[] positions)
@@ -53,6 +54,7 @@ internal sealed class SnippetLayout
             slotChannels[channel] = [.. withinRadius.Take(MaxSlots)];
             channelsWithinReach[channel] = [.. nearestFirst.Take(MaxWithinReach)];
         }
+        firstEdgeSlots = [.. Enumerable.Range(0, positions.Length).Select(FindFirstEdgeSlot)];
     }
 
     /// <summary>Where each electrode lies on the array.</summary>
@@ -80,7 +82,12 @@ internal sealed class SnippetLayout
     /// <summary>
     /// The first of a waveform's outermost slots, if a cell body leaves little on those; or else its end.
     /// </summary>
-    public int FirstEdgeSlot(int channel)
+    public int FirstEdgeSlot(int channel) => firstEdgeSlots[channel];
+
+    /// <summary>The slot that an electrode has in a channel's waveform, or <see cref="NoSlot"/>.</summary>
+    public int SlotOf(int electrode, int channel) => Channels(channel).IndexOf(electrode);
+
+    private int FindFirstEdgeSlot(int channel)
     {
         var distancesUm = Array.ConvertAll(slotChannels[channel], other =>
             Positions[other].DistanceTo(Positions[channel])
@@ -89,7 +96,4 @@ internal sealed class SnippetLayout
         var edgeUm = Math.Max(Math.Max(MinEdgeUm, MinEdgePitches * pitchUm), EdgeShare * distancesUm[^1]);
         return distancesUm.Count(distanceUm => distanceUm < edgeUm);
     }
-
-    /// <summary>The slot that an electrode has in a channel's waveform, or <see cref="NoSlot"/>.</summary>
-    public int SlotOf(int electrode, int channel) => Channels(channel).IndexOf(electrode);
 }
