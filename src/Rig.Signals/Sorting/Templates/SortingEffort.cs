@@ -33,7 +33,8 @@ internal sealed record SortingEffort(
             HighestTrigger: 0.8f,
             ShallowestUnit: 0.72f,
             ShallowestSubtracted: 0,
-            SpikesPerFaintLesson: 2, OverlapWaitMs: 1
+            SpikesPerFaintLesson: 2,
+            OverlapWaitMs: 1
         );
 
     /// <summary>Sorts only the cells that pass the threshold.</summary>
@@ -43,7 +44,8 @@ internal sealed record SortingEffort(
             HighestTrigger: 0.92f,
             ShallowestUnit: 1.1f,
             ShallowestSubtracted: 1.1f,
-            SpikesPerFaintLesson: 5, OverlapWaitMs: 0.55
+            SpikesPerFaintLesson: 5,
+            OverlapWaitMs: 0.55
         );
 
     /// <summary>The effort for an array of some size.</summary>
