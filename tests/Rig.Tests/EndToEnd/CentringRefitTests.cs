@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Rig.Experiments.Analyses;
 using Rig.Experiments.Searches;
 using Rig.Recordings;
 using Rig.Recordings.Log;

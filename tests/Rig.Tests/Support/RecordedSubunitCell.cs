@@ -1,5 +1,4 @@
 using MathNet.Numerics;
-using MathNet.Numerics.Distributions;
 using Rig.Core;
 using Rig.Core.Generators;
 using Rig.Experiments.Searches;
