@@ -97,10 +97,10 @@ public sealed class StoredFitTests : IDisposable
         var fits = methods
             .Select(method => method.ReturnType)
             .Where(type => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(Fit<>));
-        return
-        [
-            .. fits.Select(fit => fit.GetGenericArguments()[0]).Where(t => !t.ContainsGenericParameters).Distinct(),
-        ];
+        var types = fits.Select(fit => fit.GetGenericArguments()[0]).Where(type => !type.ContainsGenericParameters);
+
+        // Centring steers by a CentreFit, which holds its stimuli, and reports only the FittedCentre within it.
+        return [.. types.Where(type => type.Name != "CentreFit").Distinct()];
     }
 
     private static IEnumerable<FieldInfo> FieldsOf(Type? type) =>
