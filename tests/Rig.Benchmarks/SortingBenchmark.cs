@@ -12,6 +12,8 @@ internal static class SortingBenchmark
         new(Side: 8, PitchUm: 60, RateHz: 20_000, Cells: 40, Seconds: 180, Seeds: 4),
         new(Side: 8, PitchUm: 100, RateHz: 25_000, Cells: 40, Seconds: 60, Seeds: 6),
         new(Side: 14, PitchUm: 42, RateHz: 18_000, Cells: 72, Seconds: 60, Seeds: 4),
+        new(Side: 8, PitchUm: 200, RateHz: 25_000, Cells: 60, Seconds: 60, Seeds: 4),
+        new(Side: 24, PitchUm: 60, RateHz: 18_000, Cells: 210, Seconds: 60, Seeds: 2),
     ];
 
     private static readonly double[] DepthEdgesSd = [0, 5, 6, 7, 9, double.PositiveInfinity];

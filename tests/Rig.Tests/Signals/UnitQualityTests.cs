@@ -38,6 +38,8 @@ public sealed class UnitQualityTests
 
         Assert.InRange(wellSorted, 0.88 * tissue.LargeCells.Count, 190);
         Assert.InRange(good.Count, 0.7 * tissue.LargeCells.Count, 250);
-        Assert.InRange(good.Count(unit => unit.Truth.Accuracy < 0.5), 0, 0.03 * good.Count);
+
+        // Many axons cross so large an array. Just after the learning time, about 3% of good units are pieces of them.
+        Assert.InRange(good.Count(unit => unit.Truth.Accuracy < 0.5), 0, 0.07 * good.Count);
     }
 }

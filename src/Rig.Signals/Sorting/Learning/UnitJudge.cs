@@ -24,12 +24,6 @@ internal sealed class UnitJudge(SorterParts parts)
     /// <summary>About this many spikes are too shallow for each that only just makes an event.</summary>
     private const double UndetectedPerMarginal = 1;
 
-    /// <summary>
-    /// A faint template that takes a cell's spike has learnt from such spikes, and so seems surer of it than it should.
-    /// On realistic tissue there are this many misses for each that the waveforms show.
-    /// </summary>
-    private const double MissesPerSeenMiss = 2;
-
     /// <summary>A unit this deep loses no spikes to faint templates.</summary>
     private const double ClearOfFaintSd = 10;
 
@@ -89,10 +83,10 @@ internal sealed class UnitJudge(SorterParts parts)
         return othersPerSample > 0 ? Math.Min(1, OddSpikeShare * othersPerSample / template.Tally.RatePerSample) : 0;
     }
 
-    private static double WithUnseenMisses(double missedShare, double depthSd)
+    private double WithUnseenMisses(double missedShare, double depthSd)
     {
         var clearShare = Math.Clamp((depthSd - Template.DeepSd) / (ClearOfFaintSd - Template.DeepSd), 0, 1);
-        var factor = double.Lerp(MissesPerSeenMiss, 1, clearShare);
+        var factor = double.Lerp(parts.Triggers.Effort.MissesPerSeenMiss, 1, clearShare);
         return factor * missedShare / (1 + ((factor - 1) * missedShare));
     }
 

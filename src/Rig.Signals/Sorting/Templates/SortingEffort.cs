@@ -14,13 +14,18 @@ namespace Rig.Signals.Sorting;
 /// How long an event waits after its first fit, for the fits of later ones that overlap it. A large array's own work
 /// delays its labels, so there is less time to spare.
 /// </param>
+/// <param name="MissesPerSeenMiss">
+/// How many spikes a shallow unit misses for each that the waveforms show. A faint template that takes a cell's spike
+/// has learnt from such spikes, and so seems surer of it than it should.
+/// </param>
 internal sealed record SortingEffort(
     float LowestTrigger,
     float HighestTrigger,
     float ShallowestUnit,
     float ShallowestSubtracted,
     int SpikesPerFaintLesson,
-    double OverlapWaitMs
+    double OverlapWaitMs,
+    double MissesPerSeenMiss
 )
 {
     /// <summary>The most electrodes on which faint cells are sorted.</summary>
@@ -34,7 +39,8 @@ internal sealed record SortingEffort(
             ShallowestUnit: 0.72f,
             ShallowestSubtracted: 0,
             SpikesPerFaintLesson: 2,
-            OverlapWaitMs: 1
+            OverlapWaitMs: 1,
+            MissesPerSeenMiss: 2
         );
 
     /// <summary>Sorts only the cells that pass the threshold.</summary>
@@ -45,7 +51,8 @@ internal sealed record SortingEffort(
             ShallowestUnit: 1.1f,
             ShallowestSubtracted: 1.1f,
             SpikesPerFaintLesson: 5,
-            OverlapWaitMs: 0.55
+            OverlapWaitMs: 0.55,
+            MissesPerSeenMiss: 4
         );
 
     /// <summary>The effort for an array of some size.</summary>
