@@ -66,7 +66,7 @@ public class SorterTests
             .ToList();
 
         Assert.InRange(truths.Average(truth => truth.OfCell(0).Accuracy), 0.85, 1);
-        Assert.InRange(truths.Average(truth => truth.OfCell(1).Accuracy), 0.8, 1);
+        Assert.InRange(truths.Average(truth => truth.OfCell(1).Accuracy), 0.85, 1);
     }
 
     [Fact]

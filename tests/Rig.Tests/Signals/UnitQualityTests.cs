@@ -14,7 +14,7 @@ public sealed class UnitQualityTests
             Math.Abs(((1 - unit.Unit.MissedShare) * (1 - unit.Unit.Contamination)) - unit.Truth.Accuracy)
         );
 
-        Assert.InRange(good.Count, 9, 40);
+        Assert.InRange(good.Count, 11, 40);
         Assert.InRange(good.Select(unit => unit.Truth.Accuracy).Median(), 0.9, 1);
         Assert.InRange(surprises.Median(), 0, 0.05);
         Assert.InRange(others.Select(unit => unit.Truth.Accuracy).Median(), 0, 0.8);
@@ -38,8 +38,6 @@ public sealed class UnitQualityTests
 
         Assert.InRange(wellSorted, 0.88 * tissue.LargeCells.Count, 190);
         Assert.InRange(good.Count, 0.7 * tissue.LargeCells.Count, 250);
-
-        // Many axons cross so large an array. Just after the learning time, about 3% of good units are pieces of them.
-        Assert.InRange(good.Count(unit => unit.Truth.Accuracy < 0.5), 0, 0.07 * good.Count);
+        Assert.InRange(good.Count(unit => unit.Truth.Accuracy < 0.5), 0, 0.03 * good.Count);
     }
 }
