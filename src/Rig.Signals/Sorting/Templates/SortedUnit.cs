@@ -39,7 +39,7 @@ public sealed record SortedUnit(
 
     /// <summary>
     /// The share of the last five minutes, or of all the time so far if that is less, in which it has had its id.
-    /// Before then its spikes had no unit.
+    /// Before then its spikes had no unit, or were mixed with those of a cell that has since been split off.
     /// </summary>
     public double LabelledShare { get; init; } = 1;
 
@@ -47,9 +47,9 @@ public sealed record SortedUnit(
     public ElectricalImage? Image { get; init; }
 
     /// <summary>
-    /// Whether it is likely to be one whole cell. Its trough is at least 5 SDs deep, its misses and its contamination
-    /// are each at most 10%, at most 2% of its intervals are too short, its stability is at least 0.5, and its labelled
-    /// share at least 0.75.
+    /// Whether it is likely to be one whole cell. It has at least 30 spikes, and its trough is at least 5 SDs deep. Its
+    /// misses and its contamination are each at most 10%, at most 2% of its intervals are too short, its stability is
+    /// at least 0.5, and its labelled share at least 0.75.
     /// </summary>
     public bool IsGood =>
         Snr >= MinGoodSnr
